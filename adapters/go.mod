@@ -1,0 +1,7 @@
+module github.com/crossbook-go/crossbook/adapters
+
+go 1.26.0
+
+require github.com/crossbook-go/crossbook v0.0.0
+
+replace github.com/crossbook-go/crossbook => ../

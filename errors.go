@@ -1,0 +1,83 @@
+package crossbook
+
+import (
+	"errors"
+	"fmt"
+)
+
+// Refusals. A command that returns one of these changed nothing. Test for them with [errors.Is]:
+// the Engine wraps them with the figures that explain them.
+var (
+	// ErrInvalid means that a field is missing, malformed, off its grid or too large. The Engine
+	// returns it as a [*FieldError].
+	ErrInvalid = errors.New("invalid input")
+	// ErrAssetNotFound means that no asset has the given ID.
+	ErrAssetNotFound = errors.New("asset not found")
+	// ErrMarketNotFound means that no market has the given ID.
+	ErrMarketNotFound = errors.New("market not found")
+	// ErrOrderNotFound means that the order is not resting, or is another user's.
+	ErrOrderNotFound = errors.New("order not found")
+	// ErrConflict means that an ID or key is already taken by something different.
+	ErrConflict = errors.New("conflict")
+	// ErrInsufficientFunds means that the user has too little cash, base asset or shares available.
+	ErrInsufficientFunds = errors.New("insufficient funds")
+	// ErrWouldCross means that a post-only order could not rest without meeting another order.
+	ErrWouldCross = errors.New("post-only order would cross the book")
+	// ErrCannotFill means that the book cannot fill all of a fill-or-kill order.
+	ErrCannotFill = errors.New("fill-or-kill order cannot be filled")
+	// ErrMarketNotOpen means that the market is halted, closed or settled.
+	ErrMarketNotOpen = errors.New("market is not open")
+	// ErrLimit means that the command would pass a limit: a user's open orders, a market's position
+	// limit, or the largest total that a price level or an asset can hold.
+	ErrLimit = errors.New("limit exceeded")
+)
+
+// The condition of the Engine. Any of its methods that takes a context can return these.
+var (
+	// ErrBacklog means that the Publisher or the Store has fallen too far behind. The command
+	// changed nothing, and may be sent again later. Cancels and reads never return it.
+	ErrBacklog = errors.New("backlog is full")
+	// ErrFollower means that a command was sent to a follower. It changed nothing.
+	ErrFollower = errors.New("engine is a follower and takes no commands")
+	// ErrClosed means that the Engine or the Store has been closed.
+	ErrClosed = errors.New("closed")
+	// ErrStopped means that the Engine has stopped for good, because a write failed, another Engine
+	// took over or an invariant broke. It wraps the cause. Close the Engine and open a new one.
+	ErrStopped = errors.New("engine stopped")
+	// ErrOutcomeUnknown means that the command may or may not take effect: its write failed, or its
+	// context ended while it waited for the Store. Send it again under the same key to find out.
+	// It takes precedence over any other error that it wraps.
+	ErrOutcomeUnknown = errors.New("outcome unknown")
+	// ErrUndelivered means that Close gave up on events that the Publisher had not accepted.
+	ErrUndelivered = errors.New("events undelivered")
+)
+
+// Errors of a [Store], which [Open] and the Engine pass on.
+var (
+	// ErrFenced means that a batch does not follow the last one stored: there is another writer.
+	ErrFenced = errors.New("fenced out by another writer")
+	// ErrLocked means that another process has the Store open for writing.
+	ErrLocked = errors.New("store is locked")
+	// ErrNotStored means that the batch or snapshot asked for has been pruned, or never existed.
+	ErrNotStored = errors.New("not in the store")
+	// ErrCorrupt means that stored data is damaged.
+	ErrCorrupt = errors.New("stored data is damaged")
+	// ErrNewerFormat means that the data was stored by a newer release of crossbook.
+	ErrNewerFormat = errors.New("stored by a newer release of crossbook")
+)
+
+// FieldError says which field of a request is wrong, and why. It matches [ErrInvalid].
+type FieldError struct {
+	Field string // as the field is named in JSON, such as "price" or "fees.maker"
+	Cause string // what is wrong with it, in plain words
+}
+
+// Error returns "field: cause".
+func (e *FieldError) Error() string { return e.Field + ": " + e.Cause }
+
+// Unwrap returns [ErrInvalid].
+func (e *FieldError) Unwrap() error { return ErrInvalid }
+
+func invalid(field, format string, figures ...any) error {
+	return &FieldError{Field: field, Cause: fmt.Sprintf(format, figures...)}
+}

@@ -1,0 +1,268 @@
+// Package book is the price-time order book that Orderbook and Engine share. It knows resting
+// orders by handle and keeps no table of IDs.
+//
+// Matching is in two halves. [Book.Match] plans what an order would do and changes nothing, so the
+// caller can still refuse the order. The caller then applies the plan with [Book.Resize],
+// [Book.Remove] and [Book.Add], which are the only ways in which a book changes.
+package book
+
+import (
+	"iter"
+	"math"
+)
+
+// Ticks is a price. Every value is valid, negative ones too.
+type Ticks int64
+
+// Lots is a quantity.
+type Lots int64
+
+// Side is a side of the book.
+type Side uint8
+
+// The sides.
+const (
+	Bid Side = 0
+	Ask Side = 1
+)
+
+// Opposite returns the side that s trades with.
+func (s Side) Opposite() Side { return s ^ 1 }
+
+// Ref is the handle of a resting order, and 0 is none. Handles are small numbers, reused after
+// Remove, so a caller can index a slice of its own by them.
+type Ref uint32
+
+// Order is a resting order.
+type Order struct {
+	ID       uint64 // the caller's; the book only carries it
+	Owner    uint32 // 0 is nobody, and never makes a self-trade
+	Side     Side
+	Price    Ticks
+	Quantity Lots
+}
+
+// Level sums up the orders at one price.
+type Level struct {
+	Price    Ticks
+	Quantity Lots
+	Orders   int
+}
+
+// Book holds the resting orders of one market. Methods that only read may run concurrently with
+// each other. A Book must not change while one of its iterators runs.
+type Book struct {
+	orders  slab[Ref, node]
+	queues  slab[queueRef, queue]
+	ladders [2]ladder // by Side
+	resting int
+	peak    Lots // no level holds more
+}
+
+// node is a resting order, linked into the ring of its queue.
+type node struct {
+	id         uint64
+	quantity   Lots
+	prev, next Ref
+	queue      queueRef
+	owner      uint32
+}
+
+type queueRef uint32
+
+// queue is the orders at one price, and is never empty. They form a ring: the last is head's prev.
+type queue struct {
+	price    Ticks
+	quantity Lots
+	head     Ref
+	orders   uint32
+	page     pageRef
+	side     Side
+}
+
+func (q *queue) level() Level {
+	return Level{Price: q.price, Quantity: q.quantity, Orders: int(q.orders)}
+}
+
+// New returns an empty book, which takes further memory only as orders arrive.
+func New() *Book { return new(Book) }
+
+// Len returns the number of resting orders.
+func (b *Book) Len() int { return b.resting }
+
+// Add rests o at the back of its level, without matching. The caller has checked that its quantity
+// is positive and [Book.Fits].
+func (b *Book) Add(o Order) Ref {
+	ladder, at := &b.ladders[o.Side], rankOf(o.Side, o.Price)
+	r := b.orders.take()
+	n := &b.orders.items[r]
+	n.id, n.quantity, n.owner = o.ID, o.Quantity, o.Owner
+	b.resting++
+
+	p := ladder.cached(at)
+	if p == 0 {
+		p = ladder.open(at)
+	}
+	n.queue = ladder.queueAt(p, at)
+	if n.queue == 0 {
+		n.prev, n.next, n.queue = r, r, b.queues.take()
+		q := &b.queues.items[n.queue]
+		q.price, q.quantity, q.head, q.orders, q.page, q.side = o.Price, o.Quantity, r, 1, p, o.Side
+		b.peak = max(b.peak, o.Quantity)
+		ladder.occupy(p, at, n.queue)
+		return r
+	}
+
+	q := &b.queues.items[n.queue]
+	head := &b.orders.items[q.head]
+	n.prev, n.next = head.prev, q.head
+	b.orders.items[head.prev].next = r
+	head.prev = r
+	q.orders++
+	q.quantity += o.Quantity
+	b.peak = max(b.peak, q.quantity)
+	return r
+}
+
+// Remove takes a resting order out of the book.
+func (b *Book) Remove(r Ref) {
+	n := &b.orders.items[r]
+	q := &b.queues.items[n.queue]
+	b.orders.release(r)
+	b.resting--
+	if q.orders == 1 {
+		b.queues.release(n.queue)
+		b.ladders[q.side].vacate(q.page, rankOf(q.side, q.price))
+		return
+	}
+	b.orders.items[n.prev].next = n.next
+	b.orders.items[n.next].prev = n.prev
+	if q.head == r {
+		q.head = n.next
+	}
+	q.orders--
+	q.quantity -= n.quantity
+}
+
+// Resize sets a resting order's quantity, which must be positive, and keeps its place. The caller
+// has checked that an increase [Book.Fits].
+func (b *Book) Resize(r Ref, quantity Lots) {
+	n := &b.orders.items[r]
+	q := &b.queues.items[n.queue]
+	q.quantity += quantity - n.quantity
+	n.quantity = quantity
+	b.peak = max(b.peak, q.quantity)
+}
+
+// Room returns how much more a level can hold before its total overflows.
+func (b *Book) Room(s Side, p Ticks) Lots { return math.MaxInt64 - b.Level(s, p).Quantity }
+
+// Fits reports whether q is within the level's [Book.Room]. It seldom needs to find the level.
+func (b *Book) Fits(s Side, p Ticks, q Lots) bool {
+	return q <= math.MaxInt64-b.peak || q <= b.Room(s, p)
+}
+
+// Order returns a resting order.
+func (b *Book) Order(r Ref) Order {
+	n := &b.orders.items[r]
+	q := &b.queues.items[n.queue]
+	return Order{ID: n.id, Owner: n.owner, Side: q.side, Price: q.price, Quantity: n.quantity}
+}
+
+// Best returns the best level of a side, or false if the side is empty.
+func (b *Book) Best(s Side) (Level, bool) {
+	best := b.ladders[s].best
+	if best == 0 {
+		return Level{}, false
+	}
+	return b.queues.items[best].level(), true
+}
+
+// Level returns the level at p, with no quantity and no orders if nothing rests there.
+func (b *Book) Level(s Side, p Ticks) Level {
+	q := b.ladders[s].find(rankOf(s, p))
+	if q == 0 {
+		return Level{Price: p}
+	}
+	return b.queues.items[q].level()
+}
+
+// Levels yields the levels of a side, best first.
+func (b *Book) Levels(s Side) iter.Seq[Level] {
+	return func(yield func(Level) bool) {
+		for q := b.ladders[s].best; q != 0; q = b.behind(q) {
+			if !yield(b.queues.items[q].level()) {
+				return
+			}
+		}
+	}
+}
+
+// Orders yields the orders of a side in priority order: best price first, then earliest.
+func (b *Book) Orders(s Side) iter.Seq2[Ref, Order] {
+	return func(yield func(Ref, Order) bool) {
+		for r := b.first(b.ladders[s].best); r != 0; r = b.after(r) {
+			if !yield(r, b.Order(r)) {
+				return
+			}
+		}
+	}
+}
+
+// Ahead returns what stands before a resting order at its own price, in time proportional to the
+// number of those orders.
+func (b *Book) Ahead(r Ref) (orders int, quantity Lots) {
+	for at := b.first(b.orders.items[r].queue); at != r; at = b.orders.items[at].next {
+		orders++
+		quantity += b.orders.items[at].quantity
+	}
+	return orders, quantity
+}
+
+// first returns the earliest order of q, or 0 if q is 0.
+func (b *Book) first(q queueRef) Ref {
+	if q == 0 {
+		return 0
+	}
+	return b.queues.items[q].head
+}
+
+// after returns the order that follows r in priority, or 0.
+func (b *Book) after(r Ref) Ref {
+	n := &b.orders.items[r]
+	if n.next != b.queues.items[n.queue].head {
+		return n.next
+	}
+	return b.first(b.behind(n.queue))
+}
+
+// behind returns the queue at the next worse price, or 0.
+func (b *Book) behind(ref queueRef) queueRef {
+	q := &b.queues.items[ref]
+	next, _ := b.ladders[q.side].next(q.page, rankOf(q.side, q.price))
+	return next
+}
+
+const (
+	smallBook  = 1 << 15 // slots for orders that are not worth giving back
+	slackRatio = 8       // slots for each resting order, past which a larger book is oversized
+)
+
+// Oversized reports whether a once large book has drained so far that [Book.Compact] is worth it.
+// Compacting whenever it is true adds constant amortized time to each Remove.
+func (b *Book) Oversized() bool {
+	return len(b.orders.items) > smallBook && len(b.orders.items) > slackRatio*b.resting
+}
+
+// Compact rebuilds the book in as little memory as its orders need, keeping their priority. Every
+// order gets a new Ref, from 1 up in the order in which they are reported to moved, which must not
+// use the book.
+func (b *Book) Compact(moved func(o Order, from, to Ref)) {
+	var fresh Book
+	for _, s := range [...]Side{Bid, Ask} {
+		for r, o := range b.Orders(s) {
+			moved(o, r, fresh.Add(o))
+		}
+	}
+	*b = fresh
+}

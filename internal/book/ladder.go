@@ -1,0 +1,220 @@
+package book
+
+import (
+	"math/bits"
+
+	"github.com/google/btree"
+)
+
+// rank orders the prices of one side from best to worst, so that both sides share their code.
+type rank int64
+
+// rankOf complements a bid's price, which reverses the order and, unlike negation, cannot overflow.
+func rankOf(s Side, p Ticks) rank { return rank(p) ^ (rank(s) - 1) }
+
+const (
+	pageBits   = 6
+	pageSize   = 1 << pageBits
+	maxIdle    = 64      // empty pages that may linger on one side
+	maxRecent  = 1 << 12 // entries in the cache of recent pages
+	treeDegree = 16
+)
+
+func (r rank) page() int64 { return int64(r >> pageBits) }
+func (r rank) slot() uint  { return uint(r) % pageSize }
+
+type (
+	pageRef  uint32
+	indexRef uint32
+)
+
+// page covers 64 adjacent ranks. It gets an index only when it first holds two queues at once, so
+// that an order at a distant price does not pay for 63 empty slots.
+type page struct {
+	key        int64
+	occupied   uint64 // a bit for each slot that has a queue
+	prev, next pageRef
+	index      indexRef
+	only       queueRef // the one queue of a page without an index
+	listed     bool     // in ladder.idle
+}
+
+type pageEntry struct {
+	key  int64
+	page pageRef
+}
+
+// ladder finds the queues of one side by rank. Its pages are linked from best to worst, and the
+// tree is searched only for a page that is not in the cache. The zero ladder is empty.
+type ladder struct {
+	best     queueRef // 0 if the side is empty
+	bestRank rank
+
+	pages   slab[pageRef, page]
+	indexes slab[indexRef, [pageSize]queueRef]
+	front   pageRef // the first page, which may be empty
+	tree    *btree.BTreeG[pageEntry]
+	recent  []pageEntry // direct-mapped by key; its length is a power of two
+	idle    []pageRef   // every empty page, and some that have filled again
+}
+
+// cached returns the page that covers at if it was used recently, or else 0.
+func (l *ladder) cached(at rank) pageRef {
+	key := at.page()
+	if i := uint(key) & uint(len(l.recent)-1); i < uint(len(l.recent)) && l.recent[i].key == key {
+		return l.recent[i].page
+	}
+	return 0
+}
+
+func (l *ladder) cacheEntry(key int64) *pageEntry {
+	return &l.recent[uint(key)&uint(len(l.recent)-1)]
+}
+
+// floor returns the last page whose key is at most key, or page 0.
+func (l *ladder) floor(key int64) (found pageEntry) {
+	if l.tree != nil {
+		l.tree.DescendLessOrEqual(pageEntry{key: key}, func(e pageEntry) bool {
+			found = e
+			return false
+		})
+	}
+	return found
+}
+
+// find returns the queue at a rank, or 0. It leaves the cache alone, so that readers do not write.
+func (l *ladder) find(at rank) queueRef {
+	p := l.cached(at)
+	if p == 0 {
+		e := l.floor(at.page())
+		if e.page == 0 || e.key != at.page() {
+			return 0
+		}
+		p = e.page
+	}
+	return l.queueAt(p, at)
+}
+
+// open returns the page that covers at, which it creates if need be, and caches it.
+func (l *ladder) open(at rank) pageRef {
+	key := at.page()
+	e := l.floor(key)
+	if e.page == 0 || e.key != key {
+		e = l.insert(key, e.page)
+	}
+	*l.cacheEntry(key) = e
+	return e.page
+}
+
+// insert adds an empty page behind prev, or at the front if prev is 0.
+func (l *ladder) insert(key int64, prev pageRef) pageEntry {
+	e := pageEntry{key: key, page: l.pages.take()}
+	link := l.linkFrom(prev)
+	l.pages.items[e.page] = page{key: key, prev: prev, next: *link}
+	l.pages.items[*link].prev = e.page // the unused slot 0 absorbs this at the end of the list
+	*link = e.page
+
+	if l.tree == nil {
+		l.tree = btree.NewG(treeDegree, func(a, b pageEntry) bool { return a.key < b.key })
+	}
+	l.tree.ReplaceOrInsert(e)
+	if n := len(l.recent); n < min(4*l.tree.Len(), maxRecent) {
+		l.recent = make([]pageEntry, max(2*n, 4))
+	}
+	return e
+}
+
+// drop removes an empty page.
+func (l *ladder) drop(ref pageRef) {
+	p := &l.pages.items[ref]
+	*l.linkFrom(p.prev) = p.next
+	l.pages.items[p.next].prev = p.prev
+	l.tree.Delete(pageEntry{key: p.key})
+	if e := l.cacheEntry(p.key); e.page == ref {
+		e.page = 0
+	}
+	if p.index != 0 {
+		l.indexes.release(p.index)
+	}
+	l.pages.release(ref)
+}
+
+// linkFrom returns the link to the page behind prev, or to the front page if prev is 0.
+func (l *ladder) linkFrom(prev pageRef) *pageRef {
+	if prev == 0 {
+		return &l.front
+	}
+	return &l.pages.items[prev].next
+}
+
+// queueAt returns the queue at a rank that the page covers, or 0.
+func (l *ladder) queueAt(ref pageRef, at rank) queueRef {
+	p := &l.pages.items[ref]
+	switch {
+	case p.occupied&(1<<at.slot()) == 0:
+		return 0
+	case p.index == 0:
+		return p.only
+	}
+	return l.indexes.items[p.index][at.slot()]
+}
+
+// occupy puts q at a vacant rank that the page covers.
+func (l *ladder) occupy(ref pageRef, at rank, q queueRef) {
+	p := &l.pages.items[ref]
+	if p.index == 0 && p.occupied != 0 {
+		p.index = l.indexes.take()
+		l.indexes.items[p.index][bits.TrailingZeros64(p.occupied)] = p.only
+	}
+	if p.index == 0 {
+		p.only = q
+	} else {
+		l.indexes.items[p.index][at.slot()] = q
+	}
+	p.occupied |= 1 << at.slot()
+	if l.best == 0 || at < l.bestRank {
+		l.best, l.bestRank = q, at
+	}
+}
+
+// vacate removes the queue at a rank that the page covers.
+func (l *ladder) vacate(ref pageRef, at rank) {
+	p := &l.pages.items[ref]
+	p.occupied &^= 1 << at.slot()
+	if at == l.bestRank {
+		l.best, l.bestRank = l.next(ref, at)
+	}
+	if !p.listed && p.occupied == 0 {
+		l.retire(ref)
+	}
+}
+
+// retire lets an empty page linger, since orders tend to come back to the same prices.
+func (l *ladder) retire(ref pageRef) {
+	if len(l.idle) == maxIdle {
+		for _, old := range l.idle {
+			l.pages.items[old].listed = false
+			if l.pages.items[old].occupied == 0 {
+				l.drop(old)
+			}
+		}
+		l.idle = l.idle[:0]
+	}
+	l.pages.items[ref].listed = true
+	l.idle = append(l.idle, ref)
+}
+
+// next returns the first queue behind a rank that the page covers, and its rank, or queue 0.
+func (l *ladder) next(ref pageRef, at rank) (queueRef, rank) {
+	p := &l.pages.items[ref]
+	behind := p.occupied & (^uint64(1) << at.slot())
+	for behind == 0 {
+		if ref = p.next; ref == 0 {
+			return 0, 0
+		}
+		p = &l.pages.items[ref]
+		behind = p.occupied
+	}
+	at = rank(p.key<<pageBits) | rank(bits.TrailingZeros64(behind))
+	return l.queueAt(ref, at), at
+}

@@ -1,0 +1,75 @@
+package book
+
+// SelfTrade says what happens when a taker meets a resting order of its own owner.
+type SelfTrade uint8
+
+// The ways to prevent a self-trade.
+const (
+	CancelTaker SelfTrade = iota
+	CancelMaker
+	CancelBoth
+)
+
+// Taker is an incoming order. A market order has the worst possible Limit.
+type Taker struct {
+	Side      Side
+	Limit     Ticks
+	Quantity  Lots
+	Owner     uint32
+	SelfTrade SelfTrade
+
+	// Afford, if set, is called once for each prospective fill, in order, and returns how much of
+	// it to take. Less than was offered ends the match, and nothing at all makes no step.
+	Afford func(price Ticks, quantity Lots) Lots
+}
+
+// Step is one effect of a taker on a resting order: a fill, or, if Quantity is 0, the maker's
+// cancellation as a self-trade.
+type Step struct {
+	Maker    Ref
+	Price    Ticks
+	Quantity Lots
+}
+
+// Crosses reports whether an order on s at limit would meet the best order of the other side.
+func (b *Book) Crosses(s Side, limit Ticks) bool {
+	other := &b.ladders[s.Opposite()]
+	return other.bestRank <= rankOf(s.Opposite(), limit) && other.best != 0
+}
+
+// Match plans what t would do, appending the steps to dst, and changes nothing. It returns how much
+// of t is left unfilled, and whether self-trade prevention cancels that remainder.
+func (b *Book) Match(dst []Step, t Taker) (steps []Step, left Lots, stopped bool) {
+	makers := t.Side.Opposite()
+	limit := rankOf(makers, t.Limit)
+	left = t.Quantity
+	for r := b.first(b.ladders[makers].best); r != 0 && left > 0; r = b.after(r) {
+		maker := &b.orders.items[r]
+		price := b.queues.items[maker.queue].price
+		if rankOf(makers, price) > limit {
+			break
+		}
+		if t.Owner != 0 && t.Owner == maker.owner {
+			if t.SelfTrade != CancelTaker {
+				dst = append(dst, Step{Maker: r, Price: price})
+			}
+			if t.SelfTrade != CancelMaker {
+				return dst, left, true
+			}
+			continue
+		}
+		offered := min(left, maker.quantity)
+		taken := offered
+		if t.Afford != nil {
+			taken = min(offered, t.Afford(price, offered))
+		}
+		if taken > 0 {
+			dst = append(dst, Step{Maker: r, Price: price, Quantity: taken})
+			left -= taken
+		}
+		if taken < offered || left == 0 {
+			break
+		}
+	}
+	return dst, left, false
+}

@@ -1,0 +1,113 @@
+// Package idtable maps the IDs of resting orders to their handles. It does less than a Go map, and
+// so is faster, and it gives memory back as it empties.
+package idtable
+
+import (
+	"math/bits"
+	"math/rand/v2"
+)
+
+const (
+	minSlots = 8
+	// A table up to this size fits in the processor's cache, where probes cost more than space. It
+	// is kept an eighth full at most and never shrinks. A larger one is filled to three quarters.
+	smallSlots = 1 << 15
+)
+
+// slot splits its ID so that it takes 12 bytes rather than 16. Handle 0 marks it empty.
+type slot struct {
+	low, high, handle uint32
+}
+
+func (s *slot) id() uint64 { return uint64(s.low) | uint64(s.high)<<32 }
+
+// Table maps any uint64 to a handle other than 0, by open addressing with linear probing. The zero
+// Table is empty and ready. Get and Len may run concurrently with each other.
+type Table struct {
+	slots    []slot // a power of two, and never full
+	count    int
+	growAt   int
+	shrinkAt int
+	seed     uint64 // callers choose the IDs, and must not be able to choose collisions
+}
+
+// Len returns the number of IDs in the table.
+func (t *Table) Len() int { return t.count }
+
+// Get returns the handle of id, or 0 if it has none.
+func (t *Table) Get(id uint64) uint32 {
+	if t.count == 0 {
+		return 0
+	}
+	return t.slots[t.probe(id)].handle
+}
+
+// Put sets the handle of id. The handle must not be 0.
+func (t *Table) Put(id uint64, handle uint32) {
+	if t.count >= t.growAt {
+		t.resize(max(2*len(t.slots), minSlots))
+	}
+	s := &t.slots[t.probe(id)]
+	if s.handle == 0 {
+		t.count++
+	}
+	s.low, s.high, s.handle = uint32(id), uint32(id>>32), handle
+}
+
+// Delete removes id, and returns the handle that it had, or 0.
+func (t *Table) Delete(id uint64) uint32 {
+	if t.count == 0 {
+		return 0
+	}
+	hole := t.probe(id)
+	handle := t.slots[hole].handle
+	if handle == 0 {
+		return 0
+	}
+	// Later entries of the run move back over the hole, so that no tombstones build up.
+	mask := uint(len(t.slots) - 1)
+	for i := (hole + 1) & mask; t.slots[i].handle != 0; i = (i + 1) & mask {
+		if (i-t.hash(t.slots[i].id()))&mask >= (i-hole)&mask {
+			t.slots[hole], hole = t.slots[i], i
+		}
+	}
+	t.slots[hole].handle = 0
+	if t.count--; t.count < t.shrinkAt {
+		t.resize(len(t.slots) / 2)
+	}
+	return handle
+}
+
+// probe returns the slot that holds id, or else the empty one where it belongs.
+func (t *Table) probe(id uint64) uint {
+	mask := uint(len(t.slots) - 1)
+	for i := t.hash(id); ; i++ {
+		if s := &t.slots[i&mask]; s.handle == 0 || s.id() == id {
+			return i & mask
+		}
+	}
+}
+
+// hash multiplies twice, since one round leaves evenly spaced IDs in long runs.
+func (t *Table) hash(id uint64) uint {
+	const odd = 0x9e3779b97f4a7c15 // 2^64 over the golden ratio
+	high, low := bits.Mul64(id^t.seed, odd)
+	return uint(bits.RotateLeft64((high^low)*odd, 32))
+}
+
+func (t *Table) resize(size int) {
+	old := t.slots
+	if old == nil {
+		t.seed = rand.Uint64()
+	}
+	t.slots = make([]slot, size)
+	t.growAt, t.shrinkAt = size/8, 0
+	if size > smallSlots {
+		t.growAt, t.shrinkAt = size/4*3, size/32
+	}
+	for i := range old {
+		if old[i].handle != 0 {
+			t.slots[t.probe(old[i].id())] = old[i]
+		}
+	}
+}

@@ -1,0 +1,122 @@
+package crossbook_test
+
+import (
+	"slices"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/crossbook-go/crossbook"
+	"github.com/crossbook-go/crossbook/internal/baseline"
+	"github.com/crossbook-go/crossbook/internal/flow"
+	"github.com/crossbook-go/crossbook/internal/flow/flowtest"
+)
+
+var bookFlows = append([]string{"generated"}, flowtest.Outside...)
+
+func bookOrderType(op *flowtest.Op) crossbook.OrderType {
+	if op.Market {
+		return crossbook.MarketOrder
+	}
+	return crossbook.LimitOrder
+}
+
+// bookRun sends a flow to b and appends the trades to dst. Refusals are an ordinary part of a flow.
+func bookRun(dst []crossbook.Match, b *crossbook.Orderbook, ops []flowtest.Op) []crossbook.Match {
+	for i := range ops {
+		switch op := &ops[i]; op.Action {
+		case flow.New:
+			dst, _ = b.Place(dst, crossbook.BookOrder{
+				ID: op.ID, Side: op.Side, Price: op.Price, Quantity: op.Quantity,
+				TimeInForce: op.TimeInForce, Type: bookOrderType(op), PostOnly: op.PostOnly,
+			})
+		case flow.Cancel:
+			_, _ = b.Cancel(op.ID)
+		case flow.Replace:
+			dst, _ = b.Replace(dst, crossbook.BookOrder{ID: op.ID, Side: op.Side, Price: op.Price, Quantity: op.Quantity})
+		case flow.Reduce:
+			_, _ = b.Reduce(op.ID, op.Quantity)
+		}
+	}
+	return dst
+}
+
+// bookRunBaseline is bookRun for the baseline. Sharing the loop would time an indirect call too.
+func bookRunBaseline(dst []crossbook.Match, b *baseline.Book, ops []flowtest.Op) []crossbook.Match {
+	for i := range ops {
+		switch op := &ops[i]; op.Action {
+		case flow.Cancel:
+			b.Cancel(op.ID)
+		case flow.Reduce:
+			b.Reduce(op.ID, op.Quantity)
+		case flow.New, flow.Replace:
+			if op.Action == flow.New || b.Cancel(op.ID) {
+				dst = b.Place(dst, crossbook.BookOrder{
+					ID: op.ID, Side: op.Side, Price: op.Price, Quantity: op.Quantity,
+					TimeInForce: op.TimeInForce, Type: bookOrderType(op), PostOnly: op.PostOnly,
+				})
+			}
+		}
+	}
+	return dst
+}
+
+// bookClear cancels every order, which leaves b warm for another run of the same flow.
+func bookClear(tb testing.TB, b *crossbook.Orderbook) {
+	for _, side := range []crossbook.Side{crossbook.Buy, crossbook.Sell} {
+		for _, o := range slices.Collect(b.Orders(side)) {
+			_, err := b.Cancel(o.ID)
+			require.NoError(tb, err)
+		}
+	}
+}
+
+// bookTimeFlow times whole runs of a flow, after one to warm up, with an untimed reset before each.
+// One op is the whole flow, so 0 allocs/op means none in any of its messages.
+func bookTimeFlow(b *testing.B, messages int, reset, run func()) {
+	reset()
+	run()
+	b.ReportAllocs()
+	b.ResetTimer()
+	for range b.N {
+		b.StopTimer()
+		reset()
+		b.StartTimer()
+		run()
+	}
+	b.ReportMetric(float64(b.Elapsed().Nanoseconds())/float64(b.N)/float64(messages), "ns/msg")
+}
+
+func BenchmarkFlow(b *testing.B) {
+	for _, name := range bookFlows {
+		b.Run(name, func(b *testing.B) {
+			var trades []crossbook.Match
+			b.Run("baseline", func(b *testing.B) {
+				ops := flowtest.Load(b, name)
+				var plain *baseline.Book
+				bookTimeFlow(b, len(ops), func() { plain = baseline.New() }, func() { trades = bookRunBaseline(trades[:0], plain, ops) })
+			})
+			b.Run("orderbook", func(b *testing.B) {
+				ops, book := flowtest.Load(b, name), crossbook.NewOrderbook()
+				bookTimeFlow(b, len(ops), func() { bookClear(b, book) }, func() { trades = bookRun(trades[:0], book, ops) })
+			})
+		})
+	}
+}
+
+func TestOrderbookAndBaselineMakeTheSameTrades(t *testing.T) {
+	published := map[string]int{"static": 827, "normal": 62_474, "flash-crash": 70_178, "bitstamp": 284}
+	for _, name := range bookFlows {
+		t.Run(name, func(t *testing.T) {
+			ops, book := flowtest.Load(t, name), crossbook.NewOrderbook()
+			got, want := bookRun(nil, book, ops), bookRunBaseline(nil, baseline.New(), ops)
+			require.NotEmpty(t, got)
+			assert.True(t, slices.Equal(want, got), "%d trades differ from the baseline's %d", len(got), len(want))
+			if count, ok := published[name]; ok {
+				assert.Equal(t, count, len(got))
+			}
+			assert.NoError(t, book.Check())
+		})
+	}
+}

@@ -12,8 +12,10 @@ import (
 	"unicode/utf8"
 )
 
-// sniffBytes is how much of a file decides its encoding. The header alone is longer in UTF-16.
-const sniffBytes = 64
+const (
+	sniffBytes = 64 // how much of a file decides its encoding; the header alone is longer in UTF-16
+	strayZeros = 3  // how many zero bytes among them do not yet make it UTF-16
+)
 
 // decode returns the text of src as UTF-8. A byte-order mark stays, as U+FEFF.
 func decode(src io.Reader) (io.Reader, error) {
@@ -47,9 +49,9 @@ func decode(src io.Reader) (io.Reader, error) {
 		}
 	}
 	switch {
-	case zeros[1] > zeros[0]:
+	case zeros[1] > zeros[0]+strayZeros:
 		return &utf16Reader{src: in, order: binary.LittleEndian}, nil
-	case zeros[0] > zeros[1]:
+	case zeros[0] > zeros[1]+strayZeros:
 		return &utf16Reader{src: in, order: binary.BigEndian}, nil
 	}
 	return in, nil

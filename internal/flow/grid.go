@@ -24,6 +24,12 @@ func ParseGrid(tick, lot string) (Grid, error) {
 	return Grid{tick: t, lot: l}, err
 }
 
+// UnitGrid returns the grid whose tick and lot are 1.
+func UnitGrid() Grid {
+	one := decimal.NewFromInt(1)
+	return Grid{tick: step{"tick", one}, lot: step{"lot", one}}
+}
+
 // Price returns the price that is so many ticks.
 func (g Grid) Price(ticks int64) decimal.Decimal { return g.tick.size.Mul(decimal.NewFromInt(ticks)) }
 

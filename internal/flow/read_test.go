@@ -153,6 +153,7 @@ var malformed = map[string]string{
 	header + "amend,1,,,,":                    `line 2, column 1 (action): "amend" is not one of new, cancel, replace, reduce`,
 	header + ",1,buy,1,1,":                    "line 2, column 1 (action)",
 	header + "\r\n\r\rcancel,":                "line 5, column 2 (id): is empty",
+	header + "cancel,a\x00":                   `line 2, column 2 (id): "a\x00" contains a control character`,
 	header + "cancel,\xe9":                    "(id): \"\\xe9\" is not UTF-8",
 	header + "cancel,a\x1b[2Jb":               `(id): "a\x1b[2Jb" contains a control character`,
 	header + "cancel,2.00235E+15":             "rounded by a spreadsheet",

@@ -171,7 +171,7 @@ func (b *Book) Order(r Ref) Order {
 
 // Best returns the best level of a side, or false if the side is empty.
 func (b *Book) Best(s Side) (Level, bool) {
-	best := b.ladders[s].best
+	best := b.ladders[s].best.queue
 	if best == 0 {
 		return Level{}, false
 	}
@@ -190,7 +190,7 @@ func (b *Book) Level(s Side, p Ticks) Level {
 // Levels yields the levels of a side, best first.
 func (b *Book) Levels(s Side) iter.Seq[Level] {
 	return func(yield func(Level) bool) {
-		for q := b.ladders[s].best; q != 0; q = b.behind(q) {
+		for q := b.ladders[s].best.queue; q != 0; q = b.behind(q) {
 			if !yield(b.queues.items[q].level()) {
 				return
 			}
@@ -201,7 +201,7 @@ func (b *Book) Levels(s Side) iter.Seq[Level] {
 // Orders yields the orders of a side in priority order: best price first, then earliest.
 func (b *Book) Orders(s Side) iter.Seq2[Ref, Order] {
 	return func(yield func(Ref, Order) bool) {
-		for r := b.first(b.ladders[s].best); r != 0; r = b.after(r) {
+		for r := b.first(b.ladders[s].best.queue); r != 0; r = b.after(r) {
 			if !yield(r, b.Order(r)) {
 				return
 			}
@@ -239,12 +239,11 @@ func (b *Book) after(r Ref) Ref {
 // behind returns the queue at the next worse price, or 0.
 func (b *Book) behind(ref queueRef) queueRef {
 	q := &b.queues.items[ref]
-	next, _ := b.ladders[q.side].next(q.page, rankOf(q.side, q.price))
-	return next
+	return b.ladders[q.side].next(q.page, rankOf(q.side, q.price)).queue
 }
 
 const (
-	smallBook  = 1 << 15 // slots for orders that are not worth giving back
+	smallBook  = 1 << 16 // slots for orders that are not worth giving back
 	slackRatio = 8       // slots for each resting order, past which a larger book is oversized
 )
 

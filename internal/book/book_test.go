@@ -70,10 +70,10 @@ func TestRoomFollowsResize(t *testing.T) {
 func TestOrdersKeepPriorityThroughChurnAndCompaction(t *testing.T) {
 	for seed := range uint64(12) {
 		rng := rand.New(rand.NewPCG(seed, 0))
-		side, spread := Side(seed%2), []int64{4, 300, 40_000}[seed%3]
+		side, spread := Side(seed%2), []int64{4, 300, 150_000}[seed%3]
 		b, refs := New(), map[uint64]Ref{}
 		var want []Order
-		for id := range uint64(3000) {
+		for id := range uint64(8000) {
 			if len(want) > rng.IntN(400) {
 				i := rng.IntN(len(want))
 				b.Remove(refs[want[i].ID])
@@ -86,13 +86,13 @@ func TestOrdersKeepPriorityThroughChurnAndCompaction(t *testing.T) {
 				}
 				refs[id], want = b.Add(o), slices.Insert(want, i, o)
 			}
-			if id%1000 == 999 {
+			if id == 7000 {
 				b.Compact(func(o Order, from, to Ref) {
 					require.Equal(t, refs[o.ID], from, "seed %d", seed)
 					refs[o.ID] = to
 				})
 			}
-			if id%50 == 0 {
+			if id%100 == 0 {
 				requireOrders(t, b, side, want, refs, seed)
 			}
 		}
@@ -139,8 +139,10 @@ func TestCheckNoticesDamage(t *testing.T) {
 		"peak":                func(b *Book, _ *ladder) { b.peak = 1 },
 		"are counted":         func(b *Book, _ *ladder) { b.resting++ },
 		"levels are in":       func(b *Book, _ *ladder) { b.queues.take() },
-		"not marked":          func(_ *Book, l *ladder) { l.bestRank++ },
-		"an empty side":       func(b *Book, _ *ladder) { b.ladders[Bid].best = 1 },
+		"not marked":          func(_ *Book, l *ladder) { l.best.rank++ },
+		"second best":         func(_ *Book, l *ladder) { l.second = l.best },
+		"marked idle":         func(_ *Book, l *ladder) { l.pages.items[1].listed = true },
+		"an empty side":       func(b *Book, _ *ladder) { b.ladders[Bid].best.queue = 1 },
 		"out of order":        func(_ *Book, l *ladder) { l.pages.items[2].prev = 0 },
 		"not in the tree":     func(_ *Book, l *ladder) { l.tree.DeleteMax() },
 		"idle pages":          func(_ *Book, l *ladder) { l.pages.items[2].occupied = 0 },

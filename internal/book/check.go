@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"math"
 	"math/bits"
-	"slices"
 )
 
 // Check audits the structure, every level's totals, and that the book is not crossed. It takes time
@@ -47,7 +46,7 @@ func (b *Book) checkSide(s Side) (queues, orders int, err error) {
 			if ref == 0 || q.side != s || q.page != p || rankOf(s, q.price) != at {
 				return 0, 0, fmt.Errorf("level %d is misfiled", q.price)
 			}
-			if queues == 0 && (l.best != ref || l.bestRank != at) {
+			if queues == 0 && l.best != (rung{ref, at}) {
 				return 0, 0, fmt.Errorf("level %d is the best, but is not marked so", q.price)
 			}
 			if err := b.checkQueue(ref); err != nil {
@@ -56,8 +55,11 @@ func (b *Book) checkSide(s Side) (queues, orders int, err error) {
 			queues, orders = queues+1, orders+int(q.orders)
 		}
 	}
-	if queues == 0 && l.best != 0 {
+	if queues == 0 && l.best.queue != 0 {
 		return 0, 0, errors.New("an empty side has a best level")
+	}
+	if l.second.queue != 0 && (queues == 0 || l.second != l.next(b.queues.items[l.best.queue].page, l.best.rank)) {
+		return 0, 0, errors.New("the wrong level is marked second best")
 	}
 	return queues, orders, nil
 }
@@ -89,7 +91,7 @@ func (b *Book) checkQueue(ref queueRef) error {
 
 // check audits the list of pages against the tree, the cache and the idle list.
 func (l *ladder) check() error {
-	var pages, indexes int
+	var pages, indexes, listed int
 	for prev, ref := pageRef(0), l.front; ref != 0; prev, ref = ref, l.pages.items[ref].next {
 		p := &l.pages.items[ref]
 		switch {
@@ -97,13 +99,19 @@ func (l *ladder) check() error {
 			return fmt.Errorf("page %d is out of order", p.key)
 		case l.floor(p.key).page != ref:
 			return fmt.Errorf("page %d is not in the tree", p.key)
-		case p.listed != slices.Contains(l.idle, ref) || p.occupied == 0 && !p.listed:
-			return fmt.Errorf("page %d disagrees with the list of idle pages", p.key)
+		case p.occupied == 0 && !p.listed:
+			return fmt.Errorf("page %d is empty, but not among the idle pages", p.key)
 		}
 		pages++
 		if p.index != 0 {
 			indexes++
 		}
+		if p.listed {
+			listed++
+		}
+	}
+	if listed != len(l.idle) {
+		return fmt.Errorf("%d pages are marked idle, but %d are listed", listed, len(l.idle))
 	}
 	if pages != l.pages.used() || indexes != l.indexes.used() || l.tree != nil && pages != l.tree.Len() {
 		return fmt.Errorf("%d pages are linked, with %d indexes, but others are held", pages, indexes)

@@ -15,9 +15,10 @@ func rankOf(s Side, p Ticks) rank { return rank(p) ^ (rank(s) - 1) }
 const (
 	pageBits   = 6
 	pageSize   = 1 << pageBits
-	maxIdle    = 64      // empty pages that may linger on one side
+	maxIdle    = 1 << 10 // empty pages that may linger on one side
 	maxRecent  = 1 << 12 // entries in the cache of recent pages
 	treeDegree = 16
+	spareNodes = 2 * maxIdle / treeDegree // so that dropping and adding idle pages does not allocate
 )
 
 func (r rank) page() int64 { return int64(r >> pageBits) }
@@ -28,8 +29,8 @@ type (
 	indexRef uint32
 )
 
-// page covers 64 adjacent ranks. It gets an index only when it first holds two queues at once, so
-// that an order at a distant price does not pay for 63 empty slots.
+// page covers 64 adjacent ranks. It has an index only from when it holds two queues until it is
+// empty, so that an order at a distant price does not pay for 63 vacant slots.
 type page struct {
 	key        int64
 	occupied   uint64 // a bit for each slot that has a queue
@@ -44,11 +45,19 @@ type pageEntry struct {
 	page pageRef
 }
 
+// rung is a queue and its rank.
+type rung struct {
+	queue queueRef
+	rank  rank
+}
+
 // ladder finds the queues of one side by rank. Its pages are linked from best to worst, and the
 // tree is searched only for a page that is not in the cache. The zero ladder is empty.
 type ladder struct {
-	best     queueRef // 0 if the side is empty
-	bestRank rank
+	best rung // queue 0 if the side is empty
+	// second is the next best, or queue 0 if that is not known. It spares a walk over empty pages
+	// when a new best price comes and goes, as most do.
+	second rung
 
 	pages   slab[pageRef, page]
 	indexes slab[indexRef, [pageSize]queueRef]
@@ -56,6 +65,7 @@ type ladder struct {
 	tree    *btree.BTreeG[pageEntry]
 	recent  []pageEntry // direct-mapped by key; its length is a power of two
 	idle    []pageRef   // every empty page, and some that have filled again
+	oldest  int         // in idle, which is a ring once it is full
 }
 
 // cached returns the page that covers at if it was used recently, or else 0.
@@ -115,10 +125,11 @@ func (l *ladder) insert(key int64, prev pageRef) pageEntry {
 	*link = e.page
 
 	if l.tree == nil {
-		l.tree = btree.NewG(treeDegree, func(a, b pageEntry) bool { return a.key < b.key })
+		less := func(a, b pageEntry) bool { return a.key < b.key }
+		l.tree = btree.NewWithFreeListG(treeDegree, less, btree.NewFreeListG[pageEntry](spareNodes))
 	}
 	l.tree.ReplaceOrInsert(e)
-	if n := len(l.recent); n < min(4*l.tree.Len(), maxRecent) {
+	if n := len(l.recent); n < min(2*l.tree.Len(), maxRecent) {
 		l.recent = make([]pageEntry, max(2*n, 4))
 	}
 	return e
@@ -132,9 +143,6 @@ func (l *ladder) drop(ref pageRef) {
 	l.tree.Delete(pageEntry{key: p.key})
 	if e := l.cacheEntry(p.key); e.page == ref {
 		e.page = 0
-	}
-	if p.index != 0 {
-		l.indexes.release(p.index)
 	}
 	l.pages.release(ref)
 }
@@ -172,8 +180,10 @@ func (l *ladder) occupy(ref pageRef, at rank, q queueRef) {
 		l.indexes.items[p.index][at.slot()] = q
 	}
 	p.occupied |= 1 << at.slot()
-	if l.best == 0 || at < l.bestRank {
-		l.best, l.bestRank = q, at
+	if l.best.queue == 0 || at < l.best.rank {
+		l.best, l.second = rung{q, at}, l.best
+	} else if at < l.second.rank {
+		l.second.queue = 0
 	}
 }
 
@@ -181,40 +191,53 @@ func (l *ladder) occupy(ref pageRef, at rank, q queueRef) {
 func (l *ladder) vacate(ref pageRef, at rank) {
 	p := &l.pages.items[ref]
 	p.occupied &^= 1 << at.slot()
-	if at == l.bestRank {
-		l.best, l.bestRank = l.next(ref, at)
+	if at == l.best.rank {
+		if l.best = l.second; l.best.queue == 0 {
+			l.best = l.next(ref, at)
+		}
 	}
-	if !p.listed && p.occupied == 0 {
+	if at <= l.second.rank {
+		l.second.queue = 0
+	}
+	if p.occupied != 0 {
+		return
+	}
+	if p.index != 0 {
+		l.indexes.release(p.index)
+		p.index = 0
+	}
+	if !p.listed {
 		l.retire(ref)
 	}
 }
 
-// retire lets an empty page linger, since orders tend to come back to the same prices.
+// retire lets an empty page linger, since orders tend to come back to the same prices. To make
+// room, the page that was listed first is dropped if it is still empty.
 func (l *ladder) retire(ref pageRef) {
-	if len(l.idle) == maxIdle {
-		for _, old := range l.idle {
-			l.pages.items[old].listed = false
-			if l.pages.items[old].occupied == 0 {
-				l.drop(old)
-			}
-		}
-		l.idle = l.idle[:0]
-	}
 	l.pages.items[ref].listed = true
-	l.idle = append(l.idle, ref)
+	if len(l.idle) < maxIdle {
+		l.idle = append(l.idle, ref)
+		return
+	}
+	old := l.idle[l.oldest]
+	l.idle[l.oldest], l.oldest = ref, (l.oldest+1)%maxIdle
+	l.pages.items[old].listed = false
+	if l.pages.items[old].occupied == 0 {
+		l.drop(old)
+	}
 }
 
-// next returns the first queue behind a rank that the page covers, and its rank, or queue 0.
-func (l *ladder) next(ref pageRef, at rank) (queueRef, rank) {
+// next returns the first queue behind a rank that the page covers, or queue 0.
+func (l *ladder) next(ref pageRef, at rank) rung {
 	p := &l.pages.items[ref]
 	behind := p.occupied & (^uint64(1) << at.slot())
 	for behind == 0 {
 		if ref = p.next; ref == 0 {
-			return 0, 0
+			return rung{}
 		}
 		p = &l.pages.items[ref]
 		behind = p.occupied
 	}
 	at = rank(p.key<<pageBits) | rank(bits.TrailingZeros64(behind))
-	return l.queueAt(ref, at), at
+	return rung{l.queueAt(ref, at), at}
 }

@@ -33,8 +33,8 @@ type Step struct {
 
 // Crosses reports whether an order on s at limit would meet the best order of the other side.
 func (b *Book) Crosses(s Side, limit Ticks) bool {
-	other := &b.ladders[s.Opposite()]
-	return other.bestRank <= rankOf(s.Opposite(), limit) && other.best != 0
+	other := b.ladders[s.Opposite()].best
+	return other.rank <= rankOf(s.Opposite(), limit) && other.queue != 0
 }
 
 // Match plans what t would do, appending the steps to dst, and changes nothing. It returns how much
@@ -43,7 +43,7 @@ func (b *Book) Match(dst []Step, t Taker) (steps []Step, left Lots, stopped bool
 	makers := t.Side.Opposite()
 	limit := rankOf(makers, t.Limit)
 	left = t.Quantity
-	for r := b.first(b.ladders[makers].best); r != 0 && left > 0; r = b.after(r) {
+	for r := b.first(b.ladders[makers].best.queue); r != 0 && left > 0; r = b.after(r) {
 		maker := &b.orders.items[r]
 		price := b.queues.items[maker.queue].price
 		if rankOf(makers, price) > limit {

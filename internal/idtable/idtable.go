@@ -10,8 +10,8 @@ import (
 const (
 	minSlots = 8
 	// A table up to this size fits in the processor's cache, where probes cost more than space. It
-	// is kept an eighth full at most and never shrinks. A larger one is filled to three quarters.
-	smallSlots = 1 << 15
+	// is kept a quarter full at most and never shrinks. A larger one is filled to three quarters.
+	smallSlots = 1 << 17
 )
 
 // slot splits its ID so that it takes 12 bytes rather than 16. Handle 0 marks it empty.
@@ -101,7 +101,7 @@ func (t *Table) resize(size int) {
 		t.seed = rand.Uint64()
 	}
 	t.slots = make([]slot, size)
-	t.growAt, t.shrinkAt = size/8, 0
+	t.growAt, t.shrinkAt = size/4, 0
 	if size > smallSlots {
 		t.growAt, t.shrinkAt = size/4*3, size/32
 	}

@@ -91,7 +91,7 @@ func (b *Orderbook) Replace(dst []Match, o BookOrder) ([]Match, error) {
 	if old == 0 {
 		return dst, ErrOrderNotFound
 	}
-	if side, _ := b.ladder(o.Side); side != b.book.Order(old).Side {
+	if _, _, side, _, _ := b.book.Fields(old); o.Side != Buy+Side(side) {
 		return dst, invalid("side", "order %d cannot become a %s order: cancel it and place another", o.ID, o.Side)
 	}
 	return b.execute(dst, &o, old)
@@ -224,7 +224,7 @@ func (o *BookOrder) validate() error {
 	case o.Type == MarketOrder && o.Price != 0:
 		return invalid("price", "must be 0 for a market order, not %d", o.Price)
 	case o.PostOnly && !o.mayRest():
-		return invalid("post_only", "needs a gtc limit order, not a %s %s order", o.TimeInForce, o.Type)
+		return invalid("post_only", "needs a gtc limit order, not %s %s", o.TimeInForce, o.Type)
 	}
 	return nil
 }
@@ -328,10 +328,9 @@ func (b *Orderbook) resize(r book.Ref, id uint64, quantity book.Lots) {
 
 // describe fills in a zero BookOrder from a resting order.
 func (b *Orderbook) describe(o *BookOrder, r book.Ref) {
-	resting, terms := b.book.Order(r), b.terms[r]
-	o.ID, o.Owner, o.Side = resting.ID, resting.Owner, Buy+Side(resting.Side)
-	o.Price, o.Quantity = int64(resting.Price), int64(resting.Quantity)
-	o.PostOnly, o.SelfTrade = terms.postOnly, terms.selfTrade
+	id, owner, side, price, quantity := b.book.Fields(r)
+	o.ID, o.Owner, o.Side, o.Price, o.Quantity = id, owner, Buy+Side(side), int64(price), int64(quantity)
+	o.PostOnly, o.SelfTrade = b.terms[r].postOnly, b.terms[r].selfTrade
 }
 
 // ladder returns the side of the book on which orders of s rest, or false if s is invalid.

@@ -64,11 +64,8 @@ func bookRunBaseline(dst []crossbook.Match, b *baseline.Book, ops []flowtest.Op)
 
 // bookClear cancels every order, which leaves b warm for another run of the same flow.
 func bookClear(tb testing.TB, b *crossbook.Orderbook) {
-	for _, side := range []crossbook.Side{crossbook.Buy, crossbook.Sell} {
-		for _, o := range slices.Collect(b.Orders(side)) {
-			_, err := b.Cancel(o.ID)
-			require.NoError(tb, err)
-		}
+	for _, o := range bookOrders(b) {
+		bookCancel(tb, b, o.ID)
 	}
 }
 

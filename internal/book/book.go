@@ -163,10 +163,17 @@ func (b *Book) Fits(s Side, p Ticks, q Lots) bool {
 }
 
 // Order returns a resting order.
-func (b *Book) Order(r Ref) Order {
+func (b *Book) Order(r Ref) (o Order) {
+	o.ID, o.Owner, o.Side, o.Price, o.Quantity = b.Fields(r)
+	return o
+}
+
+// Fields is [Book.Order] for hot paths: the compiler keeps separate results in registers, but
+// copies a struct of five fields through memory.
+func (b *Book) Fields(r Ref) (id uint64, owner uint32, s Side, price Ticks, quantity Lots) {
 	n := &b.orders.items[r]
 	q := &b.queues.items[n.queue]
-	return Order{ID: n.id, Owner: n.owner, Side: q.side, Price: q.price, Quantity: n.quantity}
+	return n.id, n.owner, q.side, q.price, n.quantity
 }
 
 // Best returns the best level of a side, or false if the side is empty.
@@ -190,7 +197,7 @@ func (b *Book) Level(s Side, p Ticks) Level {
 // Levels yields the levels of a side, best first.
 func (b *Book) Levels(s Side) iter.Seq[Level] {
 	return func(yield func(Level) bool) {
-		for q := b.ladders[s].best.queue; q != 0; q = b.behind(q) {
+		for q := b.ladders[s].best.queue; q != 0; q = b.behind(q, worst) {
 			if !yield(b.queues.items[q].level()) {
 				return
 			}
@@ -201,7 +208,7 @@ func (b *Book) Levels(s Side) iter.Seq[Level] {
 // Orders yields the orders of a side in priority order: best price first, then earliest.
 func (b *Book) Orders(s Side) iter.Seq2[Ref, Order] {
 	return func(yield func(Ref, Order) bool) {
-		for r := b.first(b.ladders[s].best.queue); r != 0; r = b.after(r) {
+		for r := b.first(b.ladders[s].best.queue); r != 0; r = b.after(r, worst) {
 			if !yield(r, b.Order(r)) {
 				return
 			}
@@ -227,19 +234,19 @@ func (b *Book) first(q queueRef) Ref {
 	return b.queues.items[q].head
 }
 
-// after returns the order that follows r in priority, or 0.
-func (b *Book) after(r Ref) Ref {
+// after returns the order that follows r in priority, or 0 if there is none up to limit.
+func (b *Book) after(r Ref, limit rank) Ref {
 	n := &b.orders.items[r]
 	if n.next != b.queues.items[n.queue].head {
 		return n.next
 	}
-	return b.first(b.behind(n.queue))
+	return b.first(b.behind(n.queue, limit))
 }
 
-// behind returns the queue at the next worse price, or 0.
-func (b *Book) behind(ref queueRef) queueRef {
+// behind returns the queue at the next worse price, or 0 if there is none up to limit.
+func (b *Book) behind(ref queueRef, limit rank) queueRef {
 	q := &b.queues.items[ref]
-	return b.ladders[q.side].next(q.page, rankOf(q.side, q.price)).queue
+	return b.ladders[q.side].next(q.page, rankOf(q.side, q.price), limit).queue
 }
 
 const (

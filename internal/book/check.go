@@ -58,7 +58,7 @@ func (b *Book) checkSide(s Side) (queues, orders int, err error) {
 	if queues == 0 && l.best.queue != 0 {
 		return 0, 0, errors.New("an empty side has a best level")
 	}
-	if l.second.queue != 0 && (queues == 0 || l.second != l.next(b.queues.items[l.best.queue].page, l.best.rank)) {
+	if l.second.queue != 0 && (queues == 0 || l.second != l.next(b.queues.items[l.best.queue].page, l.best.rank, worst)) {
 		return 0, 0, errors.New("the wrong level is marked second best")
 	}
 	return queues, orders, nil

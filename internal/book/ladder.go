@@ -1,6 +1,7 @@
 package book
 
 import (
+	"math"
 	"math/bits"
 
 	"github.com/google/btree"
@@ -8,6 +9,8 @@ import (
 
 // rank orders the prices of one side from best to worst, so that both sides share their code.
 type rank int64
+
+const worst rank = math.MaxInt64
 
 // rankOf complements a bid's price, which reverses the order and, unlike negation, cannot overflow.
 func rankOf(s Side, p Ticks) rank { return rank(p) ^ (rank(s) - 1) }
@@ -193,7 +196,7 @@ func (l *ladder) vacate(ref pageRef, at rank) {
 	p.occupied &^= 1 << at.slot()
 	if at == l.best.rank {
 		if l.best = l.second; l.best.queue == 0 {
-			l.best = l.next(ref, at)
+			l.best = l.next(ref, at, worst)
 		}
 	}
 	if at <= l.second.rank {
@@ -227,17 +230,21 @@ func (l *ladder) retire(ref pageRef) {
 	}
 }
 
-// next returns the first queue behind a rank that the page covers, or queue 0.
-func (l *ladder) next(ref pageRef, at rank) rung {
+// next returns the first queue behind a rank that the page covers, or queue 0 if there is none up
+// to limit.
+func (l *ladder) next(ref pageRef, at, limit rank) rung {
 	p := &l.pages.items[ref]
 	behind := p.occupied & (^uint64(1) << at.slot())
 	for behind == 0 {
-		if ref = p.next; ref == 0 {
+		if ref = p.next; ref == 0 || p.key >= limit.page() {
 			return rung{}
 		}
 		p = &l.pages.items[ref]
 		behind = p.occupied
 	}
 	at = rank(p.key<<pageBits) | rank(bits.TrailingZeros64(behind))
+	if at > limit {
+		return rung{}
+	}
 	return rung{l.queueAt(ref, at), at}
 }

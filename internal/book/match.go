@@ -40,15 +40,15 @@ func (b *Book) Crosses(s Side, limit Ticks) bool {
 // Match plans what t would do, appending the steps to dst, and changes nothing. It returns how much
 // of t is left unfilled, and whether self-trade prevention cancels that remainder.
 func (b *Book) Match(dst []Step, t Taker) (steps []Step, left Lots, stopped bool) {
+	if t.Quantity <= 0 || !b.Crosses(t.Side, t.Limit) {
+		return dst, t.Quantity, false
+	}
 	makers := t.Side.Opposite()
 	limit := rankOf(makers, t.Limit)
 	left = t.Quantity
-	for r := b.first(b.ladders[makers].best.queue); r != 0 && left > 0; r = b.after(r) {
+	for r := b.first(b.ladders[makers].best.queue); r != 0; r = b.after(r, limit) {
 		maker := &b.orders.items[r]
 		price := b.queues.items[maker.queue].price
-		if rankOf(makers, price) > limit {
-			break
-		}
 		if t.Owner != 0 && t.Owner == maker.owner {
 			if t.SelfTrade != CancelTaker {
 				dst = append(dst, Step{Maker: r, Price: price})

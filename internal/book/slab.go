@@ -11,26 +11,19 @@ type slab[R ~uint32, T any] struct {
 
 // take returns an unused slot, which may still hold an old value. It can move the items, so
 // pointers to them do not outlive it.
-func (s *slab[R, T]) take() R {
-	if len(s.free) == 0 {
-		s.grow()
+func (s *slab[R, T]) take() (r R) {
+	if last := len(s.free) - 1; last >= 0 {
+		r, s.free = s.free[last], s.free[:last]
+		return r
 	}
-	last := len(s.free) - 1
-	r := s.free[last]
-	s.free = s.free[:last]
+	for r == 0 {
+		if uint64(len(s.items)) > math.MaxUint32 {
+			panic("book: out of memory: more than 2^32 resting orders")
+		}
+		var zero T
+		r, s.items = R(len(s.items)), append(s.items, zero)
+	}
 	return r
-}
-
-func (s *slab[R, T]) grow() {
-	var zero T
-	if len(s.items) == 0 {
-		s.items = append(make([]T, 0, 2), zero)
-	}
-	if uint64(len(s.items)) > math.MaxUint32 {
-		panic("book: out of memory: more than 2^32 resting orders")
-	}
-	s.free = append(s.free, R(len(s.items)))
-	s.items = append(s.items, zero)
 }
 
 func (s *slab[R, T]) release(r R) { s.free = append(s.free, r) }

@@ -14,17 +14,11 @@ const (
 	smallSlots = 1 << 17
 )
 
-// slot splits its ID so that it takes 12 bytes rather than 16. Handle 0 marks it empty.
-type slot struct {
-	low, high, handle uint32
-}
-
-func (s *slot) id() uint64 { return uint64(s.low) | uint64(s.high)<<32 }
-
 // Table maps any uint64 to a handle other than 0, by open addressing with linear probing. The zero
 // Table is empty and ready. Get and Len may run concurrently with each other.
 type Table struct {
-	slots    []slot // a power of two, and never full
+	handles  []uint32 // 0 marks an empty slot; the length is a power of two
+	ids      []uint64 // apart from the handles, so that a probe of an empty slot need not load them
 	count    int
 	growAt   int
 	shrinkAt int
@@ -39,19 +33,19 @@ func (t *Table) Get(id uint64) uint32 {
 	if t.count == 0 {
 		return 0
 	}
-	return t.slots[t.probe(id)].handle
+	return t.handles[t.probe(id)]
 }
 
 // Put sets the handle of id. The handle must not be 0.
 func (t *Table) Put(id uint64, handle uint32) {
 	if t.count >= t.growAt {
-		t.resize(max(2*len(t.slots), minSlots))
+		t.resize(max(2*len(t.handles), minSlots))
 	}
-	s := &t.slots[t.probe(id)]
-	if s.handle == 0 {
+	i := t.probe(id)
+	if t.handles[i] == 0 {
 		t.count++
 	}
-	s.low, s.high, s.handle = uint32(id), uint32(id>>32), handle
+	t.ids[i], t.handles[i] = id, handle
 }
 
 // Delete removes id, and returns the handle that it had, or 0.
@@ -60,29 +54,30 @@ func (t *Table) Delete(id uint64) uint32 {
 		return 0
 	}
 	hole := t.probe(id)
-	handle := t.slots[hole].handle
+	handle := t.handles[hole]
 	if handle == 0 {
 		return 0
 	}
 	// Later entries of the run move back over the hole, so that no tombstones build up.
-	mask := uint(len(t.slots) - 1)
-	for i := (hole + 1) & mask; t.slots[i].handle != 0; i = (i + 1) & mask {
-		if (i-t.hash(t.slots[i].id()))&mask >= (i-hole)&mask {
-			t.slots[hole], hole = t.slots[i], i
+	mask := uint(len(t.handles) - 1)
+	for i := (hole + 1) & mask; t.handles[i] != 0; i = (i + 1) & mask {
+		if (i-t.hash(t.ids[i]))&mask >= (i-hole)&mask {
+			t.ids[hole], t.handles[hole] = t.ids[i], t.handles[i]
+			hole = i
 		}
 	}
-	t.slots[hole].handle = 0
+	t.handles[hole] = 0
 	if t.count--; t.count < t.shrinkAt {
-		t.resize(len(t.slots) / 2)
+		t.resize(len(t.handles) / 2)
 	}
 	return handle
 }
 
 // probe returns the slot that holds id, or else the empty one where it belongs.
 func (t *Table) probe(id uint64) uint {
-	mask := uint(len(t.slots) - 1)
+	mask := uint(len(t.handles) - 1)
 	for i := t.hash(id); ; i++ {
-		if s := &t.slots[i&mask]; s.handle == 0 || s.id() == id {
+		if t.handles[i&mask] == 0 || t.ids[i&mask] == id {
 			return i & mask
 		}
 	}
@@ -96,18 +91,19 @@ func (t *Table) hash(id uint64) uint {
 }
 
 func (t *Table) resize(size int) {
-	old := t.slots
-	if old == nil {
+	ids, handles := t.ids, t.handles
+	if handles == nil {
 		t.seed = rand.Uint64()
 	}
-	t.slots = make([]slot, size)
+	t.ids, t.handles = make([]uint64, size), make([]uint32, size)
 	t.growAt, t.shrinkAt = size/4, 0
 	if size > smallSlots {
 		t.growAt, t.shrinkAt = size/4*3, size/32
 	}
-	for i := range old {
-		if old[i].handle != 0 {
-			t.slots[t.probe(old[i].id())] = old[i]
+	for from, handle := range handles {
+		if handle != 0 {
+			to := t.probe(ids[from])
+			t.ids[to], t.handles[to] = ids[from], handle
 		}
 	}
 }

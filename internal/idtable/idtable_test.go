@@ -10,7 +10,7 @@ import (
 )
 
 // seeded returns a table whose layout is the same on every run.
-func seeded(seed uint64) *Table { return &Table{slots: []slot{}, seed: seed} }
+func seeded(seed uint64) *Table { return &Table{handles: []uint32{}, seed: seed} }
 
 func TestZeroTableTakesAnyID(t *testing.T) {
 	var table Table
@@ -45,7 +45,7 @@ func TestTableAgreesWithAMapAsItGrowsAndShrinks(t *testing.T) {
 				}
 			}
 		}
-		assert.Len(t, table.slots, smallSlots, "seed %d", seed)
+		assert.Len(t, table.handles, smallSlots, "seed %d", seed)
 	}
 }
 
@@ -58,7 +58,7 @@ func TestEvenlySpacedIDsStayNearTheirSlots(t *testing.T) {
 		}
 		var extra uint
 		for id := range uint64(ids) {
-			extra += (table.probe(id<<shift) - table.hash(id<<shift)) % uint(len(table.slots))
+			extra += (table.probe(id<<shift) - table.hash(id<<shift)) % uint(len(table.handles))
 		}
 		assert.Less(t, float64(extra)/ids, 0.7, "IDs 1<<%d apart", shift)
 	}

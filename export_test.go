@@ -1,0 +1,4 @@
+package crossbook
+
+// OpenFileStoreOn is OpenFileStore on another file system.
+var OpenFileStoreOn = openFileStore

@@ -1,0 +1,176 @@
+package filestore
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"slices"
+
+	"github.com/crossbook-go/crossbook/internal/disk"
+	"github.com/crossbook-go/crossbook/internal/segment"
+)
+
+// WriteSnapshot stores what write produces, and then discards the snapshots that are no longer needed.
+func (s *Store) WriteSnapshot(ctx context.Context, seq uint64, write func(io.Writer) error) error {
+	if err := s.checkLeading(); err != nil {
+		return err
+	}
+	path := s.dir.path(seq, snapshotFile)
+	temporary, err := s.dir.writeTemporary(path, func(file io.Writer) error {
+		w := segment.NewSnapshotWriter(contextWriter{ctx, file}, seq)
+		if err := write(w); err != nil {
+			return err
+		}
+		return w.Finish()
+	})
+	if err != nil {
+		return err
+	}
+
+	s.upkeep.Lock()
+	defer s.upkeep.Unlock()
+	if err := s.checkOpen(); err != nil {
+		s.dir.discard(temporary)
+		return err
+	}
+	if err := s.dir.install(temporary, path); err != nil {
+		return err
+	}
+	if err := s.discardSnapshots(seq); err != nil {
+		return fmt.Errorf("snapshot %d is stored, but older ones could not be discarded: %w", seq, err)
+	}
+	return nil
+}
+
+// discardSnapshots removes those older than the two newest that are sound.
+func (s *Store) discardSnapshots(justWritten uint64) error {
+	l, err := s.dir.list()
+	if err != nil {
+		return err
+	}
+	sound := 0
+	for i := len(l.snapshots) - 1; i > 0 && i+sound > 1; i-- {
+		if seq := l.snapshots[i]; seq == justWritten || s.verifySnapshot(seq) == nil {
+			sound++
+		}
+		if sound == 2 {
+			return s.dir.remove(snapshotFile, l.snapshots[:i]...)
+		}
+	}
+	return nil
+}
+
+// Snapshots lists the snapshots, sound or not, in ascending order.
+func (s *Store) Snapshots() ([]uint64, error) {
+	if err := s.checkOpen(); err != nil {
+		return nil, err
+	}
+	l, err := s.dir.list()
+	return l.snapshots, err
+}
+
+// ReadSnapshot calls read with the snapshot's contents. If those are damaged it returns that,
+// whatever read has made of it.
+func (s *Store) ReadSnapshot(seq uint64, read func(io.Reader) error) error {
+	if err := s.checkOpen(); err != nil {
+		return err
+	}
+	path := s.dir.path(seq, snapshotFile)
+	file, err := s.dir.fs.Open(path, disk.ReadOnly)
+	if errors.Is(err, fs.ErrNotExist) {
+		return fail(NotStored, "there is no %s", path)
+	}
+	if err != nil {
+		return err
+	}
+	defer file.Close()
+	size, err := file.Size()
+	if err != nil {
+		return err
+	}
+	contents, err := segment.NewSnapshotReader(file, size, seq)
+	if err != nil {
+		return inFile(path, err)
+	}
+	if err = read(contents); contents.Err() != nil {
+		return inFile(path, contents.Err())
+	}
+	if err != nil {
+		return fmt.Errorf("%s: %w", path, err)
+	}
+	return nil
+}
+
+func (s *Store) verifySnapshot(seq uint64) error {
+	return s.ReadSnapshot(seq, func(r io.Reader) error {
+		_, err := io.Copy(io.Discard, r)
+		return err
+	})
+}
+
+// Prune removes what the newest snapshot at or before through makes unnecessary, once it has found
+// that snapshot sound and made sure that it is durable.
+func (s *Store) Prune(through uint64) error {
+	s.upkeep.Lock()
+	defer s.upkeep.Unlock()
+	if err := s.checkLeading(); err != nil {
+		return err
+	}
+	l, err := s.dir.list()
+	if err != nil {
+		return err
+	}
+	candidates := slices.DeleteFunc(l.snapshots, func(seq uint64) bool { return seq > through })
+	if len(candidates) == 0 {
+		return nil
+	}
+	older, base := candidates[:len(candidates)-1], candidates[len(candidates)-1]
+	if err := s.verifySnapshot(base); err != nil {
+		return err
+	}
+	if err := s.dir.sync(); err != nil {
+		return err
+	}
+	if err := s.dir.remove(snapshotFile, older...); err != nil {
+		return err
+	}
+	return s.removeSegments(base)
+}
+
+// removeSegments removes the segments that end at or before event through, other than the tail.
+// Each step is durable before the next, so that a crash leaves neither a gap nor a mark alone.
+func (s *Store) removeSegments(through uint64) error {
+	segments, _ := s.durable.get()
+	for _, x := range segments[:max(holding(segments, through+1), 0)] {
+		if err := s.dir.remove(markFile, x.first); err != nil {
+			return err
+		}
+		if err := s.dir.remove(segmentFile, x.first); err != nil {
+			return err
+		}
+		s.durable.dropOldest()
+	}
+	return nil
+}
+
+func (s *Store) checkLeading() error {
+	if err := s.checkOpen(); err != nil || s.leading.Load() {
+		return err
+	}
+	return fail(Locked, "a standby changes nothing in %s before its first append", s.dir.root)
+}
+
+// contextWriter stops writing once its context has ended.
+type contextWriter struct {
+	ctx context.Context
+	out io.Writer
+}
+
+func (w contextWriter) Write(p []byte) (int, error) {
+	if err := w.ctx.Err(); err != nil {
+		return 0, err
+	}
+	return w.out.Write(p)
+}

@@ -42,8 +42,9 @@ func bookCancel(tb testing.TB, b *crossbook.Orderbook, id uint64) {
 	}
 }
 
-// BenchmarkOrderbookScale cancels an order picked at random from the whole book, which defeats the
-// processor's caches, and places another. It also reports the memory for each resting order.
+// BenchmarkOrderbookScale cancels an order and places another, in books of several sizes, and reports
+// the memory for each resting order. "recent" picks among the latest thousand orders, as real flows
+// mostly do. "any" picks from the whole book, which defeats the processor's caches.
 func BenchmarkOrderbookScale(b *testing.B) {
 	for _, c := range []struct {
 		name            string
@@ -61,14 +62,18 @@ func BenchmarkOrderbookScale(b *testing.B) {
 					bookRest(b, book, bookQuote(rng, id, c.prices, c.spacing))
 				}
 				bytes := bookHeap() - before
-				b.ReportAllocs()
-				for b.Loop() {
-					id := rng.Uint64N(size)
-					bookCancel(b, book, id)
-					bookRest(b, book, bookQuote(rng, id, c.prices, c.spacing))
+				churn := func(b *testing.B, among uint64) {
+					b.ReportAllocs()
+					for b.Loop() {
+						id := size - 1 - rng.Uint64N(among)
+						bookCancel(b, book, id)
+						bookRest(b, book, bookQuote(rng, id, c.prices, c.spacing))
+					}
+					b.ReportMetric(float64(b.Elapsed().Nanoseconds())/float64(2*b.N), "ns/msg")
+					b.ReportMetric(bytes/float64(size), "B/order")
 				}
-				b.ReportMetric(float64(b.Elapsed().Nanoseconds())/float64(2*b.N), "ns/msg")
-				b.ReportMetric(bytes/float64(size), "B/order")
+				b.Run("recent", func(b *testing.B) { churn(b, 1000) })
+				b.Run("any", func(b *testing.B) { churn(b, size) })
 			})
 		}
 	}

@@ -9,9 +9,10 @@ import (
 
 const (
 	minSlots = 8
-	// A table up to this size fits in the processor's cache, where probes cost more than space. It
-	// is kept a quarter full at most and never shrinks. A larger one is filled to three quarters.
+	// A table up to this size fits in the processor's cache, where probes cost more than space, so
+	// it is kept a quarter full at most. A larger one is filled to three quarters.
 	smallSlots = 1 << 17
+	keptSlots  = 2 * smallSlots // too few to be worth giving back
 )
 
 // Table maps any uint64 to a handle other than 0, by open addressing with linear probing. The zero
@@ -98,7 +99,10 @@ func (t *Table) resize(size int) {
 	t.ids, t.handles = make([]uint64, size), make([]uint32, size)
 	t.growAt, t.shrinkAt = size/4, 0
 	if size > smallSlots {
-		t.growAt, t.shrinkAt = size/4*3, size/32
+		t.growAt = size / 4 * 3
+	}
+	if size > keptSlots {
+		t.shrinkAt = size / 32
 	}
 	for from, handle := range handles {
 		if handle != 0 {

@@ -24,11 +24,13 @@ func TestZeroTableTakesAnyID(t *testing.T) {
 }
 
 func TestTableAgreesWithAMapAsItGrowsAndShrinks(t *testing.T) {
-	const ids = 120_000
-	for seed, shift := range []int{0, 20, 47} {
+	const ids = 300_000
+	for seed, shift := range []int{0, 45} {
 		rng := rand.New(rand.NewPCG(uint64(seed), 0))
 		table, want := seeded(rng.Uint64()), map[uint64]uint32{}
-		for _, putsInTen := range []int{8, 5, 0, 0} {
+		peak := 0
+		for _, putsInTen := range []int{9, 5, 0, 0} {
+			peak = max(peak, len(table.handles))
 			for range 3 * ids {
 				id := rng.Uint64N(ids) << shift
 				got, had := table.Get(id), want[id]
@@ -45,13 +47,14 @@ func TestTableAgreesWithAMapAsItGrowsAndShrinks(t *testing.T) {
 				}
 			}
 		}
-		assert.Len(t, table.handles, smallSlots, "seed %d", seed)
+		assert.Greater(t, peak, keptSlots, "seed %d", seed)
+		assert.Equal(t, keptSlots, len(table.handles), "seed %d", seed)
 	}
 }
 
 func TestEvenlySpacedIDsStayNearTheirSlots(t *testing.T) {
 	const ids = smallSlots // which leaves the table half full: 0.5 extra probes for a random hash
-	for shift := range 49 {
+	for shift := range 48 {
 		table := seeded(rand.NewPCG(uint64(shift), 0).Uint64())
 		for id := range uint64(ids) {
 			table.Put(id<<shift, 1)

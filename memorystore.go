@@ -8,6 +8,7 @@ import (
 	"io"
 	"iter"
 	"maps"
+	"math"
 	"slices"
 	"sync"
 )
@@ -156,6 +157,8 @@ func checkAppend(ctx context.Context, b Batch) error {
 	switch {
 	case b.Last < b.First:
 		return invalid("last", "%d is before first, %d", b.Last, b.First)
+	case b.Last == math.MaxUint64:
+		return invalid("last", "leaves no number for the next batch")
 	case len(b.Data) == 0:
 		return invalid("data", "is empty")
 	}

@@ -1,0 +1,76 @@
+package crossbook_test
+
+import (
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/crossbook-go/crossbook"
+	"github.com/crossbook-go/crossbook/internal/disk/faulty"
+)
+
+func storeOpenOn(t *testing.T, d *faulty.Disk, options ...crossbook.FileOption) *crossbook.FileStore {
+	t.Helper()
+	s, err := crossbook.OpenFileStoreOn(d, "store", options...)
+	require.NoError(t, err)
+	return s
+}
+
+func TestStandbyStoreShowsOnlyWhatIsDurable(t *testing.T) {
+	for seed := range uint64(20) {
+		d := faulty.New(seed)
+		leader := storeOpenOn(t, d)
+		var unsynced *faulty.Disk
+		d.Watch(func(op faulty.Op) error {
+			if op.Verb == faulty.Sync {
+				unsynced = d.Kill()
+			}
+			return nil
+		})
+		storeGrow(t, leader, 2)
+		storeRequireEnd(t, storeOpenOn(t, unsynced, crossbook.Standby()), 1, 2)
+		storeRequireEnd(t, storeOpenOn(t, unsynced.PowerCut()), 1, 2)
+	}
+}
+
+func TestFileStoreDistrustsMemoryAfterAFailedSync(t *testing.T) {
+	for seed := range uint64(20) {
+		for _, canTruncate := range []bool{true, false} {
+			d := faulty.New(seed)
+			s := storeOpenOn(t, d)
+			storeGrow(t, s, 1)
+			d.Watch(func(op faulty.Op) error {
+				if op.Verb == faulty.Sync || op.Verb == faulty.Truncate && !canTruncate {
+					return faulty.ErrIO
+				}
+				return nil
+			})
+			require.ErrorIs(t, s.Append(t.Context(), storeBatch(2)), faulty.ErrIO)
+			d.Watch(nil)
+			require.ErrorContains(t, s.Append(t.Context(), storeBatch(2)), "must be reopened")
+			storeRequireEnd(t, s, 1, 1)
+			require.NoError(t, s.Close())
+
+			shown := uint64(2)
+			if canTruncate {
+				shown = 1
+				storeRequireEnd(t, storeOpenOn(t, d, crossbook.Standby()), 1, shown)
+			}
+			storeRequireEnd(t, storeOpenOn(t, d), 1, shown)
+			storeRequireEnd(t, storeOpenOn(t, d.PowerCut()), 1, shown)
+		}
+	}
+}
+
+func TestFileStoreAppendsWithOneWriteAndOneSync(t *testing.T) {
+	d := faulty.New(1)
+	s := storeOpenOn(t, d)
+	var verbs []faulty.Verb
+	d.Watch(func(op faulty.Op) error {
+		verbs = append(verbs, op.Verb)
+		return nil
+	})
+	storeGrow(t, s, 1)
+	assert.Equal(t, []faulty.Verb{faulty.Write, faulty.Sync}, verbs)
+}

@@ -1,6 +1,7 @@
 package crossbook_test
 
 import (
+	"io"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -73,4 +74,64 @@ func TestFileStoreAppendsWithOneWriteAndOneSync(t *testing.T) {
 	})
 	storeGrow(t, s, 1)
 	assert.Equal(t, []faulty.Verb{faulty.Write, faulty.Sync}, verbs)
+}
+
+func TestFileStoreSyncsALargeSnapshotInPieces(t *testing.T) {
+	d := faulty.New(1)
+	s := storeOpenOn(t, d)
+	storeGrow(t, s, 1)
+	syncs := 0
+	d.Watch(func(op faulty.Op) error {
+		if op.Verb == faulty.Sync {
+			syncs++
+		}
+		return nil
+	})
+	require.NoError(t, s.WriteSnapshot(t.Context(), 1, func(w io.Writer) error {
+		_, err := w.Write(make([]byte, 4<<20))
+		return err
+	}))
+	assert.Equal(t, 5, syncs)
+}
+
+// storeRequireRecoverable cuts the power many times before each operation on d from now on.
+func storeRequireRecoverable(t *testing.T, d *faulty.Disk, last uint64) {
+	d.Watch(func(faulty.Op) error {
+		for range 50 {
+			require.GreaterOrEqual(t, storeLast(t, storeOpenOn(t, d.PowerCut())), last)
+		}
+		return nil
+	})
+}
+
+func TestFileStorePrunesOnlyOnceTheSnapshotIsDurable(t *testing.T) {
+	d := faulty.New(1)
+	s := storeOpenOn(t, d, storeSmallSegments)
+	storeGrow(t, s, 5)
+	require.NoError(t, s.WriteSnapshot(t.Context(), 4, storeState))
+	require.NoError(t, s.Prune(t.Context(), 4))
+	d.Watch(func(op faulty.Op) error {
+		if op.Verb == faulty.SyncDir {
+			return faulty.ErrIO
+		}
+		return nil
+	})
+	require.ErrorIs(t, s.WriteSnapshot(t.Context(), 5, storeState), faulty.ErrIO)
+	storeRequireRecoverable(t, d, 5)
+	require.NoError(t, s.Prune(t.Context(), 5))
+}
+
+func TestFileStoreMarksASegmentOnlyOnceItIsDurable(t *testing.T) {
+	d := faulty.New(1)
+	s := storeOpenOn(t, d, storeSmallSegments)
+	var killed *faulty.Disk
+	d.Watch(func(op faulty.Op) error {
+		if op.Verb == faulty.SyncDir && killed == nil {
+			killed = d.Kill()
+		}
+		return nil
+	})
+	storeGrow(t, s, 4)
+	storeRequireRecoverable(t, killed, 3)
+	storeGrow(t, storeOpenOn(t, killed), 4)
 }

@@ -1,0 +1,139 @@
+package journal
+
+import (
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"hash/crc32"
+)
+
+// Version is the format that this release writes, and the newest that it reads.
+const Version = 1
+
+// ErrNewer means that the data is intact, but of a format above Version.
+var ErrNewer = errors.New("newer format")
+
+var castagnoli = crc32.MakeTable(crc32.Castagnoli)
+
+const checksumSize = 4
+
+// Batch is the records whose events are numbered First to Last. Its Data is a version byte, the
+// records, and a checksum.
+type Batch struct {
+	First, Last uint64
+	Data        []byte
+}
+
+// Seal makes a Batch of records, reusing buf for its Data.
+func Seal(buf []byte, first, last uint64, records []byte) Batch {
+	buf = append(append(buf[:0], Version), records...)
+	return Batch{first, last, binary.LittleEndian.AppendUint32(buf, checksum(first, last, buf))}
+}
+
+// checksum covers the numbers too, so that a Store which mixes batches up is found out.
+func checksum(first, last uint64, data []byte) uint32 {
+	numbers := binary.LittleEndian.AppendUint64(binary.LittleEndian.AppendUint64(make([]byte, 0, 16), first), last)
+	return crc32.Update(crc32.Checksum(numbers, castagnoli), castagnoli, data)
+}
+
+// unseal returns the records of b.
+func (b Batch) unseal() ([]byte, error) {
+	end := len(b.Data) - checksumSize
+	switch {
+	case end < 1 || binary.LittleEndian.Uint32(b.Data[end:]) != checksum(b.First, b.Last, b.Data[:end]):
+		return nil, errors.New("checksum mismatch")
+	case b.Data[0] > Version:
+		return nil, fmt.Errorf("%w: it is format %d, and this release reads up to %d", ErrNewer, b.Data[0], Version)
+	}
+	return b.Data[1:end], nil
+}
+
+// Writer encodes records, each as its kind and then its fields. The zero Writer is ready.
+type Writer struct{ codec codec }
+
+// Put adds a record.
+func (w *Writer) Put(kind Kind, r Record) {
+	w.codec.buf = append(w.codec.buf, byte(kind))
+	r.fields(&w.codec)
+}
+
+// Len returns the size of the records that Take would return.
+func (w *Writer) Len() int { return len(w.codec.buf) }
+
+// Take returns the records put since the last Take. They are valid until the next Put.
+func (w *Writer) Take() []byte {
+	records := w.codec.buf
+	w.codec.buf = Reuse(records)
+	return records
+}
+
+// Reuse empties buf, and lets go of it if one unusual command has made it huge.
+func Reuse(buf []byte) []byte {
+	if cap(buf) > 32<<20 {
+		return nil
+	}
+	return buf[:0]
+}
+
+// Entry is a decoded record in its place. It is valid until the next is decoded.
+type Entry struct {
+	Seq    uint64 // for a note, that of the event before it; in a snapshot, the snapshot's
+	Time   int64
+	Kind   Kind
+	Record Record
+}
+
+// Reader decodes records into memory that it reuses. The zero Reader is ready.
+type Reader struct {
+	codec   codec
+	entry   Entry
+	records [256]Record
+}
+
+// Batch calls visit for each record of b, and stops at the first error.
+func (r *Reader) Batch(b Batch, visit func(*Entry) error) error {
+	records, err := b.unseal()
+	if err != nil {
+		return err
+	}
+	r.entry.Seq = b.First - 1
+	if err := r.decode(records, 1, visit); err != nil {
+		return err
+	}
+	if r.entry.Seq != b.Last {
+		return fmt.Errorf("its events end at number %d", r.entry.Seq)
+	}
+	return nil
+}
+
+// Records calls visit for each of the records that a Writer returned.
+func (r *Reader) Records(records []byte, visit func(*Entry) error) error {
+	return r.decode(records, 0, visit)
+}
+
+// decode visits records, and advances the sequence number by step for each event.
+func (r *Reader) decode(records []byte, step uint64, visit func(*Entry) error) error {
+	c, e := &r.codec, &r.entry
+	*c = codec{buf: records, decoding: true}
+	for len(c.buf) > 0 {
+		e.Kind, c.buf = Kind(c.buf[0]), c.buf[1:]
+		if r.records[e.Kind] == nil {
+			r.records[e.Kind] = newRecord(e.Kind)
+		}
+		if e.Record = r.records[e.Kind]; e.Record == nil {
+			return fmt.Errorf("unknown kind of record %d", e.Kind)
+		}
+		if e.Record.fields(c); c.err != nil {
+			return fmt.Errorf("record of kind %d: %w", e.Kind, c.err)
+		}
+		if e.Kind.IsEvent() {
+			e.Seq += step
+		} else if clock, ok := e.Record.(*Clock); ok {
+			e.Time = clock.Time
+		}
+		if err := visit(e); err != nil {
+			return err
+		}
+	}
+	return nil
+}

@@ -1,0 +1,87 @@
+package journal
+
+import (
+	"encoding/binary"
+	"errors"
+
+	"github.com/crossbook-go/crossbook/internal/money"
+)
+
+// A codec either appends fields to buf or takes them off its front. One method lists a record's
+// fields for both directions, so the two cannot disagree.
+type codec struct {
+	buf      []byte
+	decoding bool
+	err      error
+}
+
+var errMalformed = errors.New("a field is malformed or cut short")
+
+func (c *codec) fail() { c.buf, c.err = nil, errMalformed }
+
+// number is an unsigned varint. A negative number is stored as its two's complement.
+func number[N ~uint8 | ~int32 | ~uint32 | ~int | ~int64 | ~uint64](c *codec, n *N) {
+	if !c.decoding {
+		c.buf = binary.AppendUvarint(c.buf, uint64(*n))
+		return
+	}
+	value, size := binary.Uvarint(c.buf)
+	if *n = N(value); size <= 0 || uint64(*n) != value {
+		c.fail()
+		return
+	}
+	c.buf = c.buf[size:]
+}
+
+func (c *codec) flag(b *bool) {
+	var n uint8
+	if *b {
+		n = 1
+	}
+	number(c, &n)
+	if c.decoding {
+		*b = n != 0
+	}
+}
+
+func (c *codec) amount(a *money.Amount) {
+	number(c, &a.Lo)
+	number(c, &a.Hi)
+}
+
+func (c *codec) grid(g *money.Grid) {
+	number(c, &g.Coefficient)
+	number(c, &g.Exponent)
+}
+
+// text is a length and then that many bytes.
+func (c *codec) text(s *string) {
+	size := uint64(len(*s))
+	number(c, &size)
+	switch {
+	case !c.decoding:
+		c.buf = append(c.buf, *s...)
+	case size > uint64(len(c.buf)):
+		c.fail()
+	default:
+		if *s != string(c.buf[:size]) { // neighbouring records often name the same user
+			*s = string(c.buf[:size])
+		}
+		c.buf = c.buf[size:]
+	}
+}
+
+// list is a count and then that many items. It grows as items are decoded, never by the count.
+func list[T any](c *codec, items *[]T, fields func(*T, *codec)) {
+	count := uint64(len(*items))
+	number(c, &count)
+	if c.decoding {
+		*items = (*items)[:0]
+	}
+	for i := uint64(0); i < count && c.err == nil; i++ {
+		if c.decoding {
+			*items = append(*items, *new(T))
+		}
+		fields(&(*items)[i], c)
+	}
+}

@@ -1,0 +1,103 @@
+package crossbook
+
+import (
+	"context"
+
+	"github.com/shopspring/decimal"
+
+	"github.com/crossbook-go/crossbook/internal/book"
+	"github.com/crossbook-go/crossbook/internal/journal"
+)
+
+// Amendment changes an open order. A zero Price or Quantity stays as it is.
+type Amendment struct {
+	User     string          `json:"user"`
+	Order    OrderID         `json:"order"`
+	Price    decimal.Decimal `json:"price,omitzero"`
+	Quantity decimal.Decimal `json:"quantity,omitzero"` // the new total, fills included
+}
+
+// Amend changes an open order, which keeps its ID and its other terms. A smaller quantity at the
+// same price keeps its place in the queue. Any other change sends it to the back, and may trade.
+// An order by budget cannot be amended past its budget. Repeating an amendment changes nothing more.
+//
+// Amend returns [ErrOrderNotFound], also for another user's order, or what [Engine.Place] would.
+// If it is refused, the order, its place and its lock are as before.
+func (e *Engine) Amend(ctx context.Context, a Amendment) (Result, error) {
+	return call(ctx, e, writing, func(s *state) (Result, error) { return s.amend(&a) })
+}
+
+func (s *state) amend(a *Amendment) (Result, error) {
+	old, err := s.order(a.User, a.Order)
+	if err != nil {
+		return Result{}, err
+	}
+	o := *old
+	if err := s.validateAmendment(a, &o); err != nil {
+		return Result{}, err
+	}
+	if err := s.admitOrder(&o); err != nil {
+		return Result{}, err
+	}
+	if o.price == old.price && o.quantity <= old.quantity {
+		s.reduce(old, o.quantity)
+		return Result{Order: s.show(old)}, nil
+	}
+
+	var p plan
+	if err := s.match(&o, &p); err != nil {
+		return Result{}, err
+	}
+	if err := s.checkBudget(&o); err != nil {
+		return Result{}, err
+	}
+	if err := s.checkMeans(&o, &p, old); err != nil {
+		return Result{}, err
+	}
+	s.release(old)
+	o.ref = 0
+	s.execute(&o, &p, journal.OrderAmended)
+	return s.result(&o), nil
+}
+
+func (s *state) validateAmendment(a *Amendment, o *order) (err error) {
+	m := o.seat.market
+	if !a.Price.IsZero() {
+		if o.price, err = s.parsePrice(m, "price", a.Price); err != nil {
+			return err
+		}
+	}
+	if !a.Quantity.IsZero() {
+		if o.quantity, err = s.parseQuantity(m, a.Quantity); err != nil {
+			return err
+		}
+	}
+	if o.quantity <= o.filled {
+		return invalid("quantity", "must be above the %s already filled", s.view(m).quantity(o.filled))
+	}
+	return m.checkValue(o.value)
+}
+
+func (s *state) checkBudget(o *order) error {
+	if o.extras.budget.IsZero() {
+		return nil
+	}
+	v := s.view(o.seat.market)
+	if _, need := o.funds(); o.extras.budget.Less(o.cost().Add(need)) {
+		return invalid("budget", "is %s, and the amended order could cost %s", v.cash(o.extras.budget), v.cash(o.cost().Add(need)))
+	}
+	return nil
+}
+
+// reduce lowers the total quantity of a resting order, to more than it has filled.
+func (s *state) reduce(o *order, quantity book.Lots) {
+	if quantity == o.quantity {
+		return
+	}
+	s.unlock(o.funds())
+	s.resize(o, quantity, o.filled)
+	s.lock(o.funds())
+	s.touch(o)
+	s.netLater(o.seat)
+	s.recordOrder(journal.OrderReduced, o)
+}

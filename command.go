@@ -1,0 +1,78 @@
+package crossbook
+
+import (
+	"context"
+	"reflect"
+
+	"github.com/crossbook-go/crossbook/internal/journal"
+)
+
+// Command is one step of [Engine.Execute]: an [OrderRequest], an [Amendment], a [Cancellation], a
+// [Deposit] or a [Withdrawal].
+type Command interface {
+	execute(*state) (Result, error)
+}
+
+// Cancellation is [Engine.Cancel] as a Command.
+type Cancellation struct {
+	User  string  `json:"user"`
+	Order OrderID `json:"order"`
+	// Market, if set, makes an order in any other market ErrOrderNotFound.
+	Market string `json:"market,omitzero"`
+	// AnyUser cancels the order whoever owns it, and ignores User. It is for operators, and so is
+	// never read from JSON.
+	AnyUser bool `json:"-"`
+}
+
+// Deposit is [Engine.Deposit] as a Command.
+type Deposit Transfer
+
+// Withdrawal is [Engine.Withdraw] as a Command.
+type Withdrawal Transfer
+
+// Reply is the answer to one Command: what its method would have returned. A transfer has an
+// empty Result.
+type Reply struct {
+	Result
+	Err error `json:"-"`
+}
+
+// Execute runs commands in order, with nothing in between, and makes them durable with one write.
+// Each is atomic on its own and has its own Reply; one that is refused does not stop the rest. If
+// Execute itself returns an error there are no replies, and unless that is [ErrOutcomeUnknown],
+// none of the commands took effect.
+func (e *Engine) Execute(ctx context.Context, commands []Command) ([]Reply, error) {
+	if limit := e.options.Limits.Batch; len(commands) > limit {
+		return nil, invalid("commands", "there are %d, and the limit is %d", len(commands), limit)
+	}
+	replies := make([]Reply, len(commands))
+	return call(ctx, e, batching, func(s *state) ([]Reply, error) {
+		for i, c := range commands {
+			reply := &replies[i]
+			if v := reflect.ValueOf(c); c == nil || v.Kind() == reflect.Pointer && v.IsNil() {
+				reply.Err = invalid("commands", "number %d is nil", i)
+			} else {
+				reply.Result, reply.Err = c.execute(s)
+			}
+			s.finish(reply.Err)
+		}
+		return replies, nil
+	})
+}
+
+func (r OrderRequest) execute(s *state) (Result, error) { return s.place(&r) }
+
+func (a Amendment) execute(s *state) (Result, error) { return s.amend(&a) }
+
+func (c Cancellation) execute(s *state) (Result, error) {
+	o, err := s.cancelRequested(&c)
+	return Result{Order: o}, err
+}
+
+func (d Deposit) execute(s *state) (Result, error) {
+	return Result{}, s.transfer(journal.Deposited, Transfer(d))
+}
+
+func (w Withdrawal) execute(s *state) (Result, error) {
+	return Result{}, s.transfer(journal.Withdrawn, Transfer(w))
+}

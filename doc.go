@@ -1,0 +1,24 @@
+// Package crossbook runs markets: YES/NO prediction markets and spot markets.
+//
+// An [Engine] holds assets, markets and everybody's money. [Engine.Place] checks an order, locks
+// its funds, matches it, settles the fills and returns them, as one atomic command. A refused
+// command changes nothing. Prices and amounts are decimals; a value off the grid is refused, never
+// rounded. An Engine is safe for concurrent use.
+//
+// A [Store] makes an Engine durable. With one, no reply, read or event shows anything that a crash
+// could undo. [OpenFileStore] keeps it in a directory. Without one, the Engine lives in memory.
+//
+// A [Publisher] is given every change as an [Event], numbered and in order.
+//
+// An [Orderbook] is the Engine's price-time book on its own: integers, one goroutine, no accounts.
+//
+// # Caveats
+//
+// The Engine takes the user named in a request at its word. Authentication is the host's job.
+//
+// An error that matches [ErrOutcomeUnknown] is not a refusal. Give orders a ClientID, and send
+// the same request again: it takes effect once.
+//
+// All state is held in memory, and commands run one at a time. A Store provides durability, not
+// capacity.
+package crossbook

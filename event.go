@@ -1,0 +1,262 @@
+package crossbook
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"iter"
+	"time"
+
+	"github.com/shopspring/decimal"
+
+	"github.com/crossbook-go/crossbook/internal/enum"
+	"github.com/crossbook-go/crossbook/internal/journal"
+	"github.com/crossbook-go/crossbook/internal/money"
+)
+
+// EventKind says what an Event reports. Later releases may add kinds: skip those you do not know.
+type EventKind uint8
+
+// The kinds of event, written as their names are: "asset_created" and so on. Each comment names
+// the field of Event that is set.
+const (
+	EventAssetCreated      EventKind = iota + 1 // Asset
+	EventMarketCreated                          // Market
+	EventMarketChanged                          // Status
+	EventOrderAccepted                          // Order
+	EventOrderAmended                           // Order, which has lost its place in the queue
+	EventOrderReduced                           // Order, which has kept its place
+	EventOrderFilled                            // Order, in part or in full: a maker after each trade, the taker after its last
+	EventOrderCancelled                         // Order
+	EventTraded                                 // Fill
+	EventDepthChanged                           // Depth
+	EventBalanceChanged                         // Balance
+	EventPositionChanged                        // Position
+	EventCollateralChanged                      // Collateral
+	EventDeposited                              // Transfer
+	EventWithdrawn                              // Transfer
+	EventPaidOut                                // Payout
+	EventLiquidityChanged                       // Liquidity
+	EventHeartbeatChanged                       // Heartbeat
+	EventPromoted                               // none: a follower has taken over
+)
+
+var eventKindWords = enum.Words[EventKind]{
+	EventAssetCreated:      "asset_created",
+	EventMarketCreated:     "market_created",
+	EventMarketChanged:     "market_changed",
+	EventOrderAccepted:     "order_accepted",
+	EventOrderAmended:      "order_amended",
+	EventOrderReduced:      "order_reduced",
+	EventOrderFilled:       "order_filled",
+	EventOrderCancelled:    "order_cancelled",
+	EventTraded:            "traded",
+	EventDepthChanged:      "depth_changed",
+	EventBalanceChanged:    "balance_changed",
+	EventPositionChanged:   "position_changed",
+	EventCollateralChanged: "collateral_changed",
+	EventDeposited:         "deposited",
+	EventWithdrawn:         "withdrawn",
+	EventPaidOut:           "paid_out",
+	EventLiquidityChanged:  "liquidity_changed",
+	EventHeartbeatChanged:  "heartbeat_changed",
+	EventPromoted:          "promoted",
+}
+
+// String returns the value's word.
+func (k EventKind) String() string { return eventKindWords.String(k) }
+
+// MarshalText returns the value's word.
+func (k EventKind) MarshalText() ([]byte, error) { return eventKindWords.Marshal(k) }
+
+// UnmarshalText accepts a value's word, in any letter case.
+func (k *EventKind) UnmarshalText(text []byte) error { return eventKindWords.Unmarshal(k, text) }
+
+// Event is one change. Kind says which of the pointers is set. Its figures are the new values,
+// not differences, so the events alone give the depth, every balance and the book itself: after
+// an event with an Order, that order is in the book if and only if it is Resting, and it joins
+// the back of its queue if it was not in the book or has been amended.
+type Event struct {
+	Seq  uint64    `json:"seq"`  // from 1, without gaps
+	Time time.Time `json:"time"` // in UTC; never before the previous event's
+	Kind EventKind `json:"kind"`
+
+	Asset      *Asset            `json:"asset,omitzero"`
+	Market     *Market           `json:"market,omitzero"`
+	Status     *StatusChange     `json:"status,omitzero"`
+	Order      *Order            `json:"order,omitzero"`
+	Fill       *Fill             `json:"fill,omitzero"`
+	Depth      *DepthChange      `json:"depth,omitzero"`
+	Balance    *BalanceChange    `json:"balance,omitzero"`
+	Position   *PositionChange   `json:"position,omitzero"`
+	Collateral *CollateralChange `json:"collateral,omitzero"`
+	Transfer   *Transfer         `json:"transfer,omitzero"`
+	Payout     *Payout           `json:"payout,omitzero"`
+	Liquidity  *LiquidityChange  `json:"liquidity,omitzero"`
+	Heartbeat  *HeartbeatChange  `json:"heartbeat,omitzero"`
+}
+
+// StatusChange gives a market's new status.
+type StatusChange struct {
+	Market   string          `json:"market"`
+	Status   MarketStatus    `json:"status"`
+	YesValue decimal.Decimal `json:"yes_value"` // what a YES share paid, once settled
+}
+
+// BalanceChange gives a user's new balance of an asset.
+type BalanceChange struct {
+	User  string `json:"user"`
+	Asset string `json:"asset"`
+	Balance
+}
+
+// PositionChange gives a user's new position in a market.
+type PositionChange struct {
+	User   string `json:"user"`
+	Market string `json:"market"`
+	Position
+}
+
+// CollateralChange gives the cash that now backs a market's shares.
+type CollateralChange struct {
+	Market string          `json:"market"`
+	Amount decimal.Decimal `json:"amount"`
+}
+
+// Payout is the cash that a holder received at settlement, and for which shares.
+type Payout struct {
+	User   string          `json:"user"`
+	Market string          `json:"market"`
+	Yes    decimal.Decimal `json:"yes"`
+	No     decimal.Decimal `json:"no"`
+	Amount decimal.Decimal `json:"amount"`
+}
+
+// LiquidityChange reports new terms for a market's automatic liquidity, or a new Shortfall.
+type LiquidityChange struct {
+	Market string `json:"market"`
+	LiquidityState
+}
+
+// HeartbeatChange gives the deadline of a user's dead man's switch: zero once it is off or has fired.
+type HeartbeatChange struct {
+	User     string    `json:"user"`
+	Deadline time.Time `json:"deadline,omitzero"`
+}
+
+// Events reads from the Store the events that come after number after, up to the last that was
+// durable when the loop began. An error ends the sequence: [ErrNotStored] if they have been
+// pruned or there is no Store.
+func (e *Engine) Events(ctx context.Context, after uint64) iter.Seq2[Event, error] {
+	return func(yield func(Event, error) bool) {
+		err := e.readEvents(ctx, after, func(event Event) bool { return yield(event, nil) })
+		if err != nil {
+			yield(Event{}, err)
+		}
+	}
+}
+
+func (e *Engine) readEvents(ctx context.Context, after uint64, yield func(Event) bool) error {
+	if err := e.needStore(); err != nil {
+		return err
+	}
+	last := e.durable.Load()
+	if after >= last {
+		return nil
+	}
+	d := e.newDecoder()
+	var events []Event
+	for b, err := range e.options.Store.Read(ctx, after+1) {
+		if err != nil {
+			return err
+		}
+		if events, err = d.decode(events[:0], journal.Batch(b), after); err != nil {
+			return err
+		}
+		for _, event := range events {
+			if !yield(event) {
+				return nil
+			}
+		}
+		if after = b.Last; after >= last {
+			return nil
+		}
+	}
+	return fmt.Errorf("%w: the journal ends at event %d, before %d", ErrCorrupt, after, last)
+}
+
+func (e *Engine) needStore() error {
+	if e.options.Store == nil {
+		return fmt.Errorf("%w: the engine has no Store", ErrNotStored)
+	}
+	return e.Err()
+}
+
+// decoder turns batches into events, without the Engine's lock.
+type decoder struct {
+	state    *state // for its catalog only
+	reader   journal.Reader
+	decimals money.Cache
+}
+
+func (e *Engine) newDecoder() *decoder { return &decoder{state: e.state} }
+
+// decode appends the events of b that come after number after, which b must hold or follow.
+func (d *decoder) decode(events []Event, b journal.Batch, after uint64) ([]Event, error) {
+	if b.First > after+1 || b.Last <= after {
+		return nil, damaged(b, fmt.Errorf("event %d was expected", after+1))
+	}
+	c := d.state.catalog.Load()
+	err := guarded(func() error {
+		return d.reader.Batch(b, func(entry *journal.Entry) error {
+			if entry.Kind.IsEvent() && entry.Seq > after {
+				events = append(events, Event{Seq: entry.Seq, Time: fromNanos(entry.Time), Kind: EventKind(entry.Kind)})
+				d.describe(&events[len(events)-1], c, entry.Record)
+			}
+			return nil
+		})
+	})
+	return events, damaged(b, err)
+}
+
+// describe sets the pointer of e that record belongs in.
+func (d *decoder) describe(e *Event, c *catalog, record journal.Record) {
+	in := func(market uint32) view { return view{c.listings[market], &d.decimals} }
+	switch r := record.(type) {
+	case *journal.Asset:
+		e.Asset = &Asset{r.ID, int(r.Decimals)}
+	case *journal.Market:
+		l, err := c.newListing(r)
+		if err != nil {
+			panic(errors.Join(ErrCorrupt, err))
+		}
+		e.Market = pointer(view{&l, &d.decimals}.market())
+	case *journal.Status:
+		e.Status = &StatusChange{in(r.Market).ID, MarketStatus(r.Status), yesValueGrid.Decimal(r.YesValue)}
+	case *journal.Order:
+		e.Order = pointer(in(r.Market).order(r))
+	case *journal.Trade:
+		e.Fill = pointer(in(r.Market).fill(r))
+	case *journal.Depth:
+		e.Depth = &DepthChange{in(r.Market).ID, sideOf(r.Side), in(r.Market).level(r.Level), r.Previous}
+	case *journal.Balance:
+		a := c.assets[r.Asset]
+		e.Balance = &BalanceChange{r.User, a.ID, showHolding(&d.decimals, a.grid, r.Holding)}
+	case *journal.Position:
+		e.Position = &PositionChange{r.User, in(r.Market).ID, in(r.Market).position(*r)}
+	case *journal.Collateral:
+		e.Collateral = &CollateralChange{in(r.Market).ID, in(r.Market).cash(r.Amount)}
+	case *journal.Transfer:
+		a := c.assets[r.Asset]
+		e.Transfer = &Transfer{r.ID, r.User, a.ID, a.grid.Decimal(r.Amount)}
+	case *journal.Payout:
+		v := in(r.Market)
+		e.Payout = &Payout{r.User, v.ID, v.shares(r.Yes), v.shares(r.No), v.cash(r.Amount)}
+	case *journal.Liquidity:
+		e.Liquidity = &LiquidityChange{in(r.Market).ID, in(r.Market).liquidity(r)}
+	case *journal.Heartbeat:
+		e.Heartbeat = &HeartbeatChange{r.User, fromNanos(r.Deadline)}
+	}
+}
+
+func pointer[T any](value T) *T { return &value }

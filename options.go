@@ -1,0 +1,111 @@
+package crossbook
+
+import (
+	"cmp"
+	"errors"
+	"log/slog"
+	"strings"
+	"time"
+	"unicode"
+	"unicode/utf8"
+)
+
+// Options configure an [Engine]. The zero Options give one that lives in memory.
+type Options struct {
+	// Store keeps the journal. The Engine closes it, also when Open fails.
+	Store Store
+	// Publisher is given every event, once it is durable.
+	Publisher Publisher
+	// Clock tells the time, and defaults to time.Now. It is called from any goroutine, under the
+	// Engine's lock. If it steps back, the Engine's time stands still until it has caught up.
+	Clock func() time.Time
+	// Logger hears of failures in the background, and defaults to slog.Default().
+	Logger *slog.Logger
+
+	// PublishFrom is the number of the first event for the Publisher: one more than the last that
+	// it has handled. Older events than the Engine's own come out of the Store. Zero means new
+	// events only, which misses those that a crash kept from being published.
+	PublishFrom uint64
+	// Follow opens a follower. It applies what another Engine appends to the Store and serves
+	// reads, a moment behind, and takes no commands until [Engine.Promote].
+	Follow bool
+
+	// SnapshotInterval is the longest that an event goes without a snapshot. Default: 10 minutes.
+	SnapshotInterval time.Duration
+	// SnapshotBytes starts a snapshot when the journal has grown by this much since the last one,
+	// and by at least that one's size. Default: 256 MiB.
+	SnapshotBytes int64
+	// CloseTimeout is how long Close waits for the Store and the Publisher. Default: 10 seconds.
+	CloseTimeout time.Duration
+
+	Limits Limits
+}
+
+// Limits bound what an Engine accepts and remembers. A zero field takes its default. They may
+// change between runs: what is already stored is not held to them.
+type Limits struct {
+	IDLength   int   // bytes in any ID or user name; default 128
+	OpenOrders int   // resting orders of one user; default 10 million
+	Ticks      int64 // ticks in a price; default 10^18
+	Lots       int64 // lots in a quantity; default 10^18
+	Batch      int   // commands in one Execute; default 100,000
+	Backlog    int   // events waiting for the Publisher, past which ErrBacklog; default 1 million
+
+	ClientIDWindow time.Duration // how long a client ID is remembered; default 24 hours
+	ClientIDs      int           // how many are, over all users, the oldest going first; default 1 million
+	RecentTrades   int           // trades kept for each market; default 100
+}
+
+func (o Options) withDefaults() (Options, error) {
+	if o.Clock == nil {
+		o.Clock = time.Now
+	}
+	o.Logger = cmp.Or(o.Logger, slog.Default())
+	l := &o.Limits
+	err := errors.Join(
+		setDefault("SnapshotInterval", &o.SnapshotInterval, 10*time.Minute),
+		setDefault("SnapshotBytes", &o.SnapshotBytes, 256<<20),
+		setDefault("CloseTimeout", &o.CloseTimeout, 10*time.Second),
+		setDefault("Limits.IDLength", &l.IDLength, 128),
+		setDefault("Limits.OpenOrders", &l.OpenOrders, 10_000_000),
+		setDefault("Limits.Ticks", &l.Ticks, 1e18),
+		setDefault("Limits.Lots", &l.Lots, 1e18),
+		setDefault("Limits.Batch", &l.Batch, 100_000),
+		setDefault("Limits.Backlog", &l.Backlog, 1_000_000),
+		setDefault("Limits.ClientIDWindow", &l.ClientIDWindow, 24*time.Hour),
+		setDefault("Limits.ClientIDs", &l.ClientIDs, 1_000_000),
+		setDefault("Limits.RecentTrades", &l.RecentTrades, 100),
+	)
+	if o.Follow && o.Store == nil {
+		err = errors.Join(err, invalid("Follow", "needs a Store"))
+	}
+	return o, err
+}
+
+func setDefault[N ~int | ~int64](field string, n *N, fallback N) error {
+	if *n < 0 {
+		return invalid(field, "must not be negative")
+	}
+	*n = cmp.Or(*n, fallback)
+	return nil
+}
+
+// checkID admits only text that is safe to put in a message or a log line.
+func (l *Limits) checkID(field, id string) error {
+	if id == "" {
+		return invalid(field, "is required")
+	}
+	return checkText(field, id, l.IDLength)
+}
+
+func checkText(field, text string, limit int) error {
+	switch {
+	case len(text) > limit:
+		return invalid(field, "is %d bytes long, and the limit is %d", len(text), limit)
+	case !utf8.ValidString(text):
+		return invalid(field, "is not valid UTF-8")
+	case strings.ContainsFunc(text, unicode.IsControl):
+		return invalid(field, "contains a control character")
+	}
+	return nil
+}

@@ -1,6 +1,7 @@
 package crossbook_test
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math/rand/v2"
@@ -71,9 +72,6 @@ func (s *crashSimulator) fresh() *crashRun {
 	return &crashRun{image: crashImage{disk: faulty.New(s.seed), story: fmt.Sprintf("seed %d", s.seed)}}
 }
 
-// errCrashState marks a wrong state, which no fault excuses.
-var errCrashState = errors.New("wrong state after recovery")
-
 // live recovers the system, checks it, takes up to the given number of steps, and closes it.
 func (s *crashSimulator) live(r *crashRun, steps int, hook faulty.Hook) (err error) {
 	defer func() {
@@ -100,12 +98,12 @@ func (s *crashSimulator) live(r *crashRun, steps int, hook faulty.Hook) (err err
 	if err != nil {
 		return err
 	}
-	defer func() { err = errors.Join(err, system.Close()) }()
+	defer func() { err = cmp.Or(err, system.Close()) }() // a failed Close must not excuse an earlier error
 
 	s.recoveries++
 	done, err := system.stepsDone(r.image.low, r.image.high)
 	if err != nil {
-		return errors.Join(errCrashState, err)
+		return fmt.Errorf("after recovery: %w", err)
 	}
 	r.expect(done, done) // what has been shown may never be lost
 	for i := done; i < min(done+steps, s.steps); i++ {
@@ -139,7 +137,7 @@ func (s *crashSimulator) images(r *crashRun, steps int, crashes ...func(*crashRu
 }
 
 // crashEverywhere crashes before every operation, and again before every operation of the
-// recovery and of the step after it.
+// recovery and of the step after it. It also checks that the rest of the steps can be taken.
 func (s *crashSimulator) crashEverywhere() error {
 	images, err := s.images(s.fresh(), s.steps, (*crashRun).powerCut, (*crashRun).kill)
 	if err != nil {
@@ -154,6 +152,9 @@ func (s *crashSimulator) crashEverywhere() error {
 			if err := s.recover(image); err != nil {
 				return err
 			}
+		}
+		if err := s.live(&crashRun{image: again[len(again)-1]}, s.steps, nil); err != nil {
+			return err
 		}
 	}
 	return nil
@@ -178,6 +179,10 @@ var crashFaults = map[string]crashFault{
 	},
 }
 
+func crashInjected(err error) bool {
+	return errors.Is(err, faulty.ErrIO) || errors.Is(err, faulty.ErrFull)
+}
+
 // failEverywhere starts the fault at each operation in turn. Then it mends the disk, and either
 // cuts the power, or restarts with memory intact, carries on, and cuts the power later.
 func (s *crashSimulator) failEverywhere(fault crashFault) error {
@@ -191,7 +196,7 @@ func (s *crashSimulator) failEverywhere(fault crashFault) error {
 			}
 			return fault(op, count-start-1)
 		})
-		if count <= start || err != nil && !errors.Is(err, faulty.ErrIO) && !errors.Is(err, faulty.ErrFull) {
+		if count <= start || err != nil && !crashInjected(err) {
 			return err
 		}
 		if err := s.recover(r.powerCut("after it")); err != nil {

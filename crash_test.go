@@ -21,7 +21,8 @@ func crashEachSystem(t *testing.T, run func(*testing.T, *crashSimulator)) {
 		require.NoError(t, err, "CROSSBOOK_SEED")
 	}
 	for name, simulator := range map[string]func(*testing.T, uint64) *crashSimulator{
-		"Store": crashStoreSimulator,
+		"Store":  crashStoreSimulator,
+		"Engine": crashEngineSimulator,
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()

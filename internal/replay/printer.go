@@ -1,6 +1,7 @@
 package replay
 
 import (
+	"bufio"
 	"encoding/csv"
 	"fmt"
 	"io"
@@ -16,6 +17,7 @@ const progressInterval = 200 * time.Millisecond
 // printer writes trades as CSV, and keeps the line of progress from mixing with them.
 type printer struct {
 	trades   *csv.Writer // remembers its first error
+	dst      io.Writer
 	grid     flow.Grid
 	terminal io.Writer
 	shown    int // width of the progress on the terminal now
@@ -23,7 +25,15 @@ type printer struct {
 }
 
 func newPrinter(dst io.Writer, grid flow.Grid, terminal io.Writer) *printer {
-	return &printer{trades: csv.NewWriter(dst), grid: grid, terminal: terminal}
+	p := &printer{dst: dst, grid: grid, terminal: terminal}
+	p.trades = csv.NewWriter(bufio.NewWriterSize(p, 64<<10))
+	return p
+}
+
+// Write passes buffered trades on. The progress goes first, since dst may be the same terminal.
+func (p *printer) Write(text []byte) (int, error) {
+	p.clearProgress()
+	return p.dst.Write(text)
 }
 
 func (p *printer) header() { p.write("taker", "maker", "price", "quantity") }
@@ -33,7 +43,6 @@ func (p *printer) trade(t trade) {
 }
 
 func (p *printer) write(cells ...string) {
-	p.clearProgress()
 	_ = p.trades.Write(cells) // see failed
 }
 

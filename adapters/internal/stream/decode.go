@@ -1,0 +1,40 @@
+package stream
+
+import (
+	"encoding/json"
+	"fmt"
+)
+
+// Decode is the reverse of Encode.
+func Decode(text []byte) (Message, error) {
+	var envelope struct {
+		Stream string          `json:"stream"`
+		Data   json.RawMessage `json:"data"`
+	}
+	if err := json.Unmarshal(text, &envelope); err != nil {
+		return nil, err
+	}
+	channel := ParseChannel(envelope.Stream)
+	var m Message
+	switch channel.Kind {
+	case KindDepth:
+		m = new(Depth)
+	case KindTrade:
+		m = new(Trade)
+	case KindTicker:
+		m = new(Ticker)
+	case KindStatus:
+		m = new(Status)
+	case KindAccount:
+		m = new(Account)
+	default:
+		return nil, fmt.Errorf("stream: %q is unknown", envelope.Stream)
+	}
+	if err := json.Unmarshal(envelope.Data, m); err != nil {
+		return nil, fmt.Errorf("data: %w", err)
+	}
+	if m.Channel() != channel {
+		return nil, fmt.Errorf("data: belongs to %q, not %q", m.Channel(), channel)
+	}
+	return m, nil
+}

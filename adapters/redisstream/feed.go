@@ -1,0 +1,224 @@
+package redisstream
+
+import (
+	"context"
+	"log/slog"
+	"sync"
+	"time"
+
+	"github.com/redis/go-redis/v9"
+
+	"github.com/crossbook-go/crossbook/adapters/internal/stream"
+)
+
+const (
+	pingInterval = 2 * time.Second
+	silenceLimit = 3 * pingInterval // after which a connection is taken for dead
+	longestPause = 2 * time.Second  // between attempts to connect
+)
+
+// allTrades is the channel that stands for every market's trades, and tradePattern what Redis calls it.
+var (
+	allTrades    = stream.AllTrades.String()
+	tradePattern = allTrades + "*"
+)
+
+// Feed is a wshub.Feed of what a [Publisher] sends. It has one connection while anything is
+// subscribed to and none otherwise, so it needs no closing. It is safe for concurrent use.
+type Feed struct {
+	client *redis.Client
+	logger *slog.Logger
+
+	mu        sync.Mutex
+	listeners map[string]map[*listener]struct{} // by channel
+	session   *session                          // nil while there are no listeners
+}
+
+type listener struct{ deliver func(message []byte) }
+
+// session lasts from a Feed's first listener to its last.
+type session struct {
+	stop    context.CancelFunc
+	changed chan struct{}
+	dirty   map[string]struct{} // channels that have gained a listener or lost their last; under Feed.mu
+}
+
+// NewFeed returns a Feed that uses client, which the caller closes after the hub. It reports lost
+// connections to logger, or to slog.Default() if that is nil.
+func NewFeed(client *redis.Client, logger *slog.Logger) *Feed {
+	if logger == nil {
+		logger = slog.Default()
+	}
+	return &Feed{client: client, logger: logger, listeners: map[string]map[*listener]struct{}{}}
+}
+
+// Subscribe implements wshub.Feed. deliver must not call the Feed.
+func (f *Feed) Subscribe(channel string, deliver func(message []byte)) (cancel func()) {
+	l := &listener{deliver}
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	if f.session == nil {
+		ctx, stop := context.WithCancel(context.Background())
+		f.session = &session{stop: stop, changed: make(chan struct{}, 1), dirty: map[string]struct{}{}}
+		go f.run(ctx, f.session)
+	}
+	if f.listeners[channel] == nil {
+		f.listeners[channel] = map[*listener]struct{}{}
+	}
+	f.listeners[channel][l] = struct{}{}
+	f.session.touch(channel) // Redis confirms a repeated subscription too, which is l's signal to start
+	return sync.OnceFunc(func() { f.unsubscribe(channel, l) })
+}
+
+func (f *Feed) unsubscribe(channel string, l *listener) {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	if delete(f.listeners[channel], l); len(f.listeners[channel]) > 0 {
+		return
+	}
+	delete(f.listeners, channel)
+	f.session.touch(channel)
+	if len(f.listeners) == 0 {
+		f.session.stop()
+		f.session = nil
+	}
+}
+
+func (s *session) touch(channel string) {
+	s.dirty[channel] = struct{}{}
+	select {
+	case s.changed <- struct{}{}:
+	default:
+	}
+}
+
+func (f *Feed) run(ctx context.Context, s *session) {
+	var pause time.Duration
+	for {
+		began := time.Now()
+		err := f.connect(ctx, s)
+		if ctx.Err() != nil {
+			return
+		}
+		f.logger.Warn("redisstream: the feed has no connection and will try again", "error", err)
+		if time.Since(began) > silenceLimit {
+			pause = 0
+		}
+		pause = min(2*pause+20*time.Millisecond, longestPause)
+		select {
+		case <-time.After(pause):
+		case <-ctx.Done():
+			return
+		}
+	}
+}
+
+// connect serves the listeners from one connection, until it fails.
+func (f *Feed) connect(ctx context.Context, s *session) error {
+	ctx, fail := context.WithCancelCause(ctx)
+	conn := f.client.Subscribe(ctx)
+	var receiving sync.WaitGroup
+	defer receiving.Wait()
+	defer conn.Close()
+	defer fail(nil)
+	if err := conn.Subscribe(ctx, resyncChannel); err != nil {
+		return err
+	}
+	receiving.Go(func() { fail(f.receive(ctx, conn, s)) })
+
+	f.mu.Lock()
+	for channel := range f.listeners {
+		s.touch(channel)
+	}
+	f.mu.Unlock()
+	ping := time.NewTicker(pingInterval)
+	defer ping.Stop()
+	for {
+		var err error
+		select {
+		case <-s.changed:
+			err = f.resubscribe(ctx, conn, s)
+		case <-ping.C:
+			err = conn.Ping(ctx)
+		case <-ctx.Done():
+			err = context.Cause(ctx)
+		}
+		if err != nil {
+			return err
+		}
+	}
+}
+
+// resubscribe tells Redis of the channels that have changed.
+func (f *Feed) resubscribe(ctx context.Context, conn *redis.PubSub, s *session) error {
+	wanted := map[string]bool{}
+	f.mu.Lock()
+	for channel := range s.dirty {
+		wanted[channel] = f.listeners[channel] != nil
+	}
+	clear(s.dirty)
+	f.mu.Unlock()
+
+	for channel, want := range wanted {
+		name, change, drop := channel, conn.Subscribe, conn.Unsubscribe
+		if channel == allTrades {
+			name, change, drop = tradePattern, conn.PSubscribe, conn.PUnsubscribe
+		}
+		if !want {
+			change = drop
+		}
+		if err := change(ctx, name); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// receive reads the connection itself: go-redis's channels drop messages, and hide reconnections.
+func (f *Feed) receive(ctx context.Context, conn *redis.PubSub, s *session) error {
+	for {
+		reply, err := conn.ReceiveTimeout(ctx, silenceLimit)
+		if err != nil {
+			return err
+		}
+		switch r := reply.(type) {
+		case *redis.Subscription:
+			switch r.Kind {
+			case "subscribe":
+				f.dispatch(s, r.Channel, nil)
+			case "psubscribe":
+				f.dispatch(s, allTrades, nil)
+			}
+		case *redis.Message:
+			switch {
+			case r.Pattern != "":
+				f.dispatch(s, allTrades, []byte(r.Payload))
+			case r.Channel == resyncChannel:
+				f.resyncAll()
+			default:
+				f.dispatch(s, r.Channel, []byte(r.Payload))
+			}
+		}
+	}
+}
+
+func (f *Feed) dispatch(s *session, channel string, message []byte) {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	if f.session != s {
+		return
+	}
+	for l := range f.listeners[channel] {
+		l.deliver(message)
+	}
+}
+
+func (f *Feed) resyncAll() {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	for _, listeners := range f.listeners {
+		for l := range listeners {
+			l.deliver(nil)
+		}
+	}
+}

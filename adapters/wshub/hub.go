@@ -1,0 +1,172 @@
+// Package wshub streams an Engine's books, trades, tickers, market statuses and each user's own
+// account to WebSocket clients. docs/streams.md describes the messages.
+//
+// Beside an Engine, a Hub is its Publisher:
+//
+//	hub := wshub.New(wshub.Options{})
+//	engine, err := crossbook.Open(ctx, crossbook.Options{Publisher: hub})
+//	hub.Attach(engine)
+//	mux.Handle("/ws", hub)
+//	mux.HandleFunc("/api/v1/ws/trades", hub.ServeTrades)
+//
+// In a process with no Engine it is given a [Feed], and attached to a client of the Engine.
+package wshub
+
+import (
+	"context"
+	"slices"
+	"sync"
+	"sync/atomic"
+
+	"github.com/coder/websocket"
+
+	"github.com/crossbook-go/crossbook"
+	"github.com/crossbook-go/crossbook/adapters/internal/stream"
+)
+
+// Hub is a crossbook.Publisher and an http.Handler. It is safe for concurrent use.
+type Hub struct {
+	options   Options
+	published atomic.Uint64 // the last event given to Publish
+	count     struct{ messages, refused, slow, resyncs atomic.Uint64 }
+
+	closing                       chan struct{}
+	runningTopics, runningClients sync.WaitGroup
+
+	mu      sync.RWMutex
+	source  Source
+	closed  bool
+	clients map[*client]struct{}
+	topics  map[stream.Channel]*topic   // by the name that clients use
+	readers map[stream.Channel][]*topic // by the channel that they are made from
+}
+
+// Stats is counters for monitoring.
+type Stats struct {
+	Connections   int `json:"connections"`
+	Subscriptions int `json:"subscriptions"`
+	Streams       int `json:"streams"` // that have a subscriber
+
+	// These count from New.
+	Messages    uint64 `json:"messages"`     // written to clients
+	Refused     uint64 `json:"refused"`      // requests to connect
+	SlowClients uint64 `json:"slow_clients"` // disconnected for not reading, or not answering a ping
+	Resyncs     uint64 `json:"resyncs"`      // streams read afresh because messages may have been lost
+}
+
+// New returns a Hub, which refuses connections until [Hub.Attach].
+func New(o Options) *Hub {
+	return &Hub{
+		options: o.withDefaults(),
+		closing: make(chan struct{}),
+		clients: map[*client]struct{}{},
+		topics:  map[stream.Channel]*topic{},
+		readers: map[stream.Channel][]*topic{},
+	}
+}
+
+// Attach says where to read snapshots. Call it again after reopening the Engine: clients stay
+// connected, and are brought up to date.
+func (h *Hub) Attach(s Source) {
+	h.mu.Lock()
+	defer h.mu.Unlock()
+	h.source = s
+	h.resyncAll()
+}
+
+// Publish implements crossbook.Publisher. It never waits for a client, and never fails. Events
+// that it has had before have no effect.
+func (h *Hub) Publish(_ context.Context, events []crossbook.Event) error {
+	if len(events) == 0 {
+		return nil
+	}
+	h.mu.RLock()
+	defer h.mu.RUnlock()
+	if last := h.published.Swap(events[len(events)-1].Seq); last > 0 && events[0].Seq > last+1 {
+		h.resyncAll()
+	}
+	batches := map[*topic][]stream.Message{}
+	for _, n := range stream.Collect(events, func(c stream.Channel) bool { return len(h.readersOf(c)) > 0 }) {
+		for _, t := range h.readersOf(n.Message.Channel()) {
+			batches[t] = append(batches[t], n.Message)
+		}
+	}
+	for t, messages := range batches {
+		t.post(messages...)
+	}
+	return nil
+}
+
+// readersOf returns the topics that are made from a channel. The caller holds h.mu.
+func (h *Hub) readersOf(c stream.Channel) []*topic {
+	if all := h.readers[stream.AllTrades]; c.Kind == stream.KindTrade && all != nil {
+		return slices.Concat(h.readers[c], all)
+	}
+	return h.readers[c]
+}
+
+// resyncAll has every topic read afresh. The caller holds h.mu.
+func (h *Hub) resyncAll() {
+	for _, t := range h.topics {
+		t.post(nil)
+	}
+}
+
+func (h *Hub) currentSource() Source {
+	h.mu.RLock()
+	defer h.mu.RUnlock()
+	return h.source
+}
+
+// Stats returns the Hub's counters.
+func (h *Hub) Stats() Stats {
+	h.mu.RLock()
+	defer h.mu.RUnlock()
+	s := Stats{
+		Connections: len(h.clients), Streams: len(h.topics),
+		Messages: h.count.messages.Load(), Refused: h.count.refused.Load(),
+		SlowClients: h.count.slow.Load(), Resyncs: h.count.resyncs.Load(),
+	}
+	for c := range h.clients {
+		s.Subscriptions += len(c.topics)
+	}
+	return s
+}
+
+// Shutdown sends clients what has been published, closes their connections as "going away" and
+// refuses new ones. If ctx ends first, it cuts them off and returns ctx's error. Close the Engine
+// before the Hub, so that its last events go out. http.Server.Shutdown does not close WebSockets.
+func (h *Hub) Shutdown(ctx context.Context) error {
+	h.mu.Lock()
+	if !h.closed {
+		h.closed = true
+		close(h.closing)
+		for _, t := range h.topics {
+			t.stopReading()
+		}
+	}
+	h.mu.Unlock()
+
+	done := make(chan struct{})
+	go func() {
+		defer close(done)
+		h.runningTopics.Wait()
+		h.eachClient(func(c *client) { c.queue.finish(websocket.StatusGoingAway, "the server is shutting down") })
+		h.runningClients.Wait()
+	}()
+	select {
+	case <-done:
+		return nil
+	case <-ctx.Done():
+		h.eachClient(func(c *client) { c.cutOff() })
+		return ctx.Err()
+	}
+}
+
+func (h *Hub) eachClient(f func(*client)) {
+	h.mu.RLock()
+	defer h.mu.RUnlock()
+	for c := range h.clients {
+		f(c)
+	}
+}

@@ -1,0 +1,81 @@
+package wshub
+
+import (
+	"context"
+	"log/slog"
+	"time"
+
+	"github.com/crossbook-go/crossbook"
+	"github.com/crossbook-go/crossbook/adapters/access"
+)
+
+// Source is where a Hub reads its snapshots: a *crossbook.Engine, or a client of one, such as
+// package redisqueue's. Its methods mean what the Engine's do.
+type Source interface {
+	Market(ctx context.Context, market string) (crossbook.MarketState, error)
+	Depth(ctx context.Context, market string, levels int) (crossbook.Depth, error)
+	Ticker(ctx context.Context, market string) (crossbook.Ticker, error)
+	RecentTrades(ctx context.Context, market string, limit int) ([]crossbook.Fill, error)
+	Portfolio(ctx context.Context, user string) (crossbook.Portfolio, error)
+}
+
+// Feed brings a Hub the messages of an Engine in another process. Package redisstream has one.
+type Feed interface {
+	// Subscribe returns at once, and passes a channel's messages to deliver, in order, until cancel
+	// is called. The channel "trade@" stands for every market's trades. It passes nil once the
+	// subscription is in force, and again whenever it is back in force after messages may have
+	// been lost. deliver does not block, and neither keeps nor changes the message.
+	Subscribe(channel string, deliver func(message []byte)) (cancel func())
+}
+
+// Options configure a Hub. A field that is zero or negative takes its default.
+type Options struct {
+	// Authenticator identifies each connection, once, for the account stream. Without one,
+	// clients get the public streams only.
+	Authenticator access.Authenticator
+	// Origins lists the other sites whose pages may connect, as "https://app.example.com" or as
+	// patterns for path.Match such as "*.example.com". The Hub's own host is always allowed, and
+	// so is a client that sends no Origin header, which a browser always does.
+	Origins []string
+	// Feed is for a process with no Engine. Leave it nil if the Hub is an Engine's Publisher.
+	Feed Feed
+	// Logger hears of failures in the background. Default: slog.Default().
+	Logger *slog.Logger
+
+	MaxConnections   int // default 10,000
+	MaxSubscriptions int // of one connection; default 100
+	MaxMessageBytes  int // in a message from a client; default 16 KiB
+	// MaxBacklogBytes is how much may be waiting for a client when more arrives, before it is
+	// disconnected as slow. Clients of one stream share those bytes. Default: 16 MiB.
+	MaxBacklogBytes int
+
+	// WriteTimeout is how long a client may take to accept 64 KiB. Default: 10 seconds.
+	WriteTimeout time.Duration
+	// PingInterval is the time between pings, and the time allowed for a pong. Default: 30 seconds.
+	PingInterval time.Duration
+	// TickerInterval is the time between tickers, unless a Feed brings them. Default: 1 second.
+	TickerInterval time.Duration
+}
+
+func (o Options) withDefaults() Options {
+	if o.Authenticator == nil {
+		o.Authenticator = access.Anonymous
+	}
+	if o.Logger == nil {
+		o.Logger = slog.Default()
+	}
+	orDefault(&o.MaxConnections, 10_000)
+	orDefault(&o.MaxSubscriptions, 100)
+	orDefault(&o.MaxMessageBytes, 16<<10)
+	orDefault(&o.MaxBacklogBytes, 16<<20)
+	orDefault(&o.WriteTimeout, 10*time.Second)
+	orDefault(&o.PingInterval, 30*time.Second)
+	orDefault(&o.TickerInterval, time.Second)
+	return o
+}
+
+func orDefault[T int | time.Duration](field *T, value T) {
+	if *field <= 0 {
+		*field = value
+	}
+}

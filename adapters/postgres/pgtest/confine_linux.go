@@ -1,0 +1,20 @@
+package pgtest
+
+import (
+	"os"
+	"os/exec"
+	"syscall"
+)
+
+// nobody is the user and group that own nothing. PostgreSQL refuses to run as root.
+const nobody = 65534
+
+// confine keeps cmd from outliving the test binary, and from running as root.
+func confine(cmd *exec.Cmd) error {
+	cmd.SysProcAttr = &syscall.SysProcAttr{Pdeathsig: syscall.SIGQUIT}
+	if os.Geteuid() != 0 {
+		return nil
+	}
+	cmd.SysProcAttr.Credential = &syscall.Credential{Uid: nobody, Gid: nobody}
+	return os.Chown(cmd.Dir, nobody, nobody)
+}

@@ -98,6 +98,8 @@ func BenchmarkFlow(b *testing.B) {
 				ops, book := flowtest.Load(b, name), crossbook.NewOrderbook()
 				bookTimeFlow(b, len(ops), func() { bookClear(b, book) }, func() { trades = bookRun(trades[:0], book, ops) })
 			})
+			b.Run("engine", benchmarkEngineFlow(name, crossbook.Spot))
+			b.Run("binary-with-fees", benchmarkEngineFlow(name, crossbook.Binary))
 		})
 	}
 }

@@ -1,0 +1,85 @@
+// Package enginetest sets up an Engine for tests and benchmarks.
+package enginetest
+
+import (
+	"context"
+	"log/slog"
+	"sync/atomic"
+	"testing"
+	"time"
+
+	"github.com/shopspring/decimal"
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/crossbook-go/crossbook"
+)
+
+// Patience is how long a test waits for something that should happen at once.
+const Patience = 30 * time.Second
+
+// D parses a decimal.
+func D(text string) decimal.Decimal { return decimal.RequireFromString(text) }
+
+// Open returns an Engine that logs nothing unless o says so. When the test ends, it is audited if
+// it is still running, and closed.
+func Open(tb testing.TB, o crossbook.Options) *crossbook.Engine {
+	tb.Helper()
+	if o.Logger == nil {
+		o.Logger = slog.New(slog.DiscardHandler)
+	}
+	e, err := crossbook.Open(tb.Context(), o)
+	require.NoError(tb, err)
+	tb.Cleanup(func() {
+		if e.Err() == nil {
+			assert.NoError(tb, e.Check(context.Background()))
+		}
+		_ = e.Close() // tests that care have closed it themselves
+	})
+	return e
+}
+
+// Binary returns the terms of a market that pays 1 USD, with a tick of 0.01 and a lot of 1.
+func Binary(id string) crossbook.Market {
+	return crossbook.Market{ID: id, Kind: crossbook.Binary, Quote: "USD", Payout: D("1"), Tick: D("0.01"), Lot: D("1")}
+}
+
+// SetUp creates USD and the market Binary("m"), and gives each user a million.
+func SetUp(tb testing.TB, e *crossbook.Engine, users ...string) {
+	tb.Helper()
+	require.NoError(tb, e.CreateAsset(tb.Context(), crossbook.Asset{ID: "USD", Decimals: 6}))
+	require.NoError(tb, e.CreateMarket(tb.Context(), Binary("m")))
+	for _, user := range users {
+		Fund(tb, e, user, "USD", "1000000")
+	}
+}
+
+// Fund makes a user's one deposit of an asset.
+func Fund(tb testing.TB, e *crossbook.Engine, user, asset, amount string) {
+	tb.Helper()
+	require.NoError(tb, e.Deposit(tb.Context(), crossbook.Transfer{ID: user + "/" + asset, User: user, Asset: asset, Amount: D(amount)}))
+}
+
+// Buy returns a limit order in the market "m".
+func Buy(user string, outcome crossbook.Outcome, quantity, price string) crossbook.OrderRequest {
+	return crossbook.OrderRequest{Market: "m", User: user, Side: crossbook.Buy, Outcome: outcome, Quantity: D(quantity), Price: D(price)}
+}
+
+// Place places an order that must be accepted.
+func Place(tb testing.TB, e *crossbook.Engine, r crossbook.OrderRequest) crossbook.Result {
+	tb.Helper()
+	result, err := e.Place(tb.Context(), r)
+	require.NoError(tb, err)
+	return result
+}
+
+// Clock is a time that a test moves by hand. The zero Clock starts at the beginning of 2030.
+type Clock struct{ elapsed atomic.Int64 }
+
+// Now tells the time.
+func (c *Clock) Now() time.Time {
+	return time.Date(2030, time.January, 1, 0, 0, 0, 0, time.UTC).Add(time.Duration(c.elapsed.Load()))
+}
+
+// Advance moves the time.
+func (c *Clock) Advance(d time.Duration) { c.elapsed.Add(int64(d)) }

@@ -1,0 +1,140 @@
+package journal
+
+import (
+	"bytes"
+	"encoding/binary"
+	"fmt"
+	"math/rand"
+	"reflect"
+	"runtime"
+	"testing"
+	"testing/quick"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+)
+
+const seed = 1
+
+// everyRecord returns one record of each kind, with every field set at random.
+func everyRecord(tb testing.TB, random *rand.Rand) (entries []Entry) {
+	for kind := range 256 {
+		if r := newRecord(Kind(kind)); r != nil {
+			value, ok := quick.Value(reflect.TypeOf(r).Elem(), random)
+			require.True(tb, ok)
+			reflect.ValueOf(r).Elem().Set(value)
+			entries = append(entries, Entry{Kind: Kind(kind), Record: r})
+		}
+	}
+	return entries
+}
+
+func encode(entries []Entry) []byte {
+	var w Writer
+	for _, e := range entries {
+		w.Put(e.Kind, e.Record)
+	}
+	return w.Take()
+}
+
+func snapshotOf(tb testing.TB, entries []Entry, times int) []byte {
+	var out bytes.Buffer
+	w := NewSnapshotWriter(&out, 7)
+	for range times {
+		for _, e := range entries {
+			w.Put(e.Kind, e.Record)
+		}
+	}
+	size, err := w.Close()
+	require.NoError(tb, err)
+	require.EqualValues(tb, out.Len(), size)
+	return out.Bytes()
+}
+
+func ignore(*Entry) error { return nil }
+
+// A field that a record's fields method forgets comes back as zero, and fails this.
+func TestEveryFieldOfEveryRecordIsStored(t *testing.T) {
+	random := rand.New(rand.NewSource(seed))
+	var r Reader
+	for range 50 {
+		want, i := everyRecord(t, random), 0
+		require.NoError(t, r.Batch(Seal(nil, 5, 4+uint64(Promoted), encode(want)), func(e *Entry) error {
+			assert.Equal(t, want[i].Kind, e.Kind, "seed %d", seed)
+			assert.Equal(t, printed(want[i].Record), printed(e.Record), "seed %d", seed)
+			i++
+			return nil
+		}))
+		require.Len(t, want, i)
+	}
+}
+
+// printed treats a nil list and an empty one alike.
+func printed(r Record) string { return fmt.Sprintf("%+v", r) }
+
+func TestAnyDamageToABatchIsNoticed(t *testing.T) {
+	good := Seal(nil, 1, 1, encode([]Entry{{Kind: AssetCreated, Record: &Asset{"USD", 2}}}))
+	var r Reader
+	require.NoError(t, r.Batch(good, ignore))
+	for bit := range 8 * len(good.Data) {
+		data := bytes.Clone(good.Data)
+		data[bit/8] ^= 1 << (bit % 8)
+		err := r.Batch(Batch{1, 1, data}, ignore)
+		require.Error(t, err)
+		assert.NotErrorIs(t, err, ErrNewer, "damage must not pass for a newer format")
+		assert.Error(t, r.Batch(Batch{1, 1, good.Data[:bit/8]}, ignore))
+	}
+	assert.Error(t, r.Batch(Batch{2, 2, good.Data}, ignore), "another batch's data")
+}
+
+func TestNewerFormatIsToldFromDamage(t *testing.T) {
+	data := []byte{Version + 1, 200, 200}
+	data = binary.LittleEndian.AppendUint32(data, checksum(1, 1, data))
+	assert.ErrorIs(t, new(Reader).Batch(Batch{1, 1, data}, ignore), ErrNewer)
+}
+
+func TestSnapshotMustBeWhole(t *testing.T) {
+	entries := everyRecord(t, rand.New(rand.NewSource(seed)))
+	data, count := snapshotOf(t, entries, 100), 0
+	require.Greater(t, len(data), 2*chunkSize)
+	var r Reader
+	require.NoError(t, r.Snapshot(bytes.NewReader(data), 7, func(*Entry) error { count++; return nil }))
+	assert.Equal(t, 100*len(entries), count)
+
+	const emptyChunk = 4 + 1 + checksumSize
+	firstChunk := 4 + int(binary.LittleEndian.Uint32(data))
+	for name, damaged := range map[string][]byte{
+		"empty": nil, "no end": data[:len(data)-emptyChunk], "cut": data[:len(data)/2],
+		"no first chunk": data[firstChunk:], "trailing byte": append(bytes.Clone(data), 0),
+	} {
+		assert.Error(t, r.Snapshot(bytes.NewReader(damaged), 7, ignore), name)
+	}
+	assert.Error(t, r.Snapshot(bytes.NewReader(data), 8, ignore), "another snapshot's data")
+}
+
+// FuzzDecode feeds the same bytes to both decoders, as they are and under a valid checksum.
+func FuzzDecode(f *testing.F) {
+	entries := everyRecord(f, rand.New(rand.NewSource(seed)))
+	for i := range entries {
+		f.Add(encode(entries[i : i+1]))
+	}
+	f.Add(snapshotOf(f, entries[:3], 1))
+	f.Add([]byte{0xff, 0xff, 0xff, 0xff, Version})
+	f.Add(binary.AppendUvarint([]byte{byte(TapeNote), 0, 0, 0}, 1<<40))
+	f.Add(binary.AppendUvarint([]byte{byte(AssetCreated)}, 1<<40))
+	f.Fuzz(func(t *testing.T, data []byte) {
+		var before, after runtime.MemStats
+		runtime.ReadMemStats(&before)
+		var r Reader
+		var again Writer
+		_ = r.Snapshot(bytes.NewReader(data), 7, ignore)
+		_ = r.Batch(Seal(nil, 1, 1, data), ignore)
+		err := r.Records(data, func(e *Entry) error { again.Put(e.Kind, e.Record); return nil })
+		runtime.ReadMemStats(&after)
+		require.Less(t, after.TotalAlloc-before.TotalAlloc, uint64(1<<20+200*len(data)), "allocated on the word of a length")
+
+		if err == nil {
+			require.NoError(t, r.Records(again.Take(), ignore), "what was decoded must encode to something valid")
+		}
+	})
+}

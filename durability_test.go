@@ -1,0 +1,209 @@
+package crossbook_test
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"sync"
+	"sync/atomic"
+	"testing"
+	"time"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/crossbook-go/crossbook"
+	"github.com/crossbook-go/crossbook/internal/enginetest"
+)
+
+// slowStore is a MemoryStore whose appends a test can hold up or fail.
+type slowStore struct {
+	*crossbook.MemoryStore
+	gate sync.Mutex
+	// failure, if set, is returned by Append after it has stored the batch.
+	failure atomic.Pointer[error]
+}
+
+func (s *slowStore) Append(ctx context.Context, b crossbook.Batch) error {
+	s.gate.Lock()
+	defer s.gate.Unlock()
+	err := s.MemoryStore.Append(ctx, b)
+	if failure := s.failure.Load(); failure != nil {
+		return *failure
+	}
+	return err
+}
+
+func keyedOrder(key string) crossbook.OrderRequest {
+	r := enginetest.Buy("alice", crossbook.Yes, "10", "0.5")
+	r.ClientID = key
+	return r
+}
+
+func briefly(t *testing.T) context.Context {
+	ctx, cancel := context.WithCancel(t.Context())
+	time.AfterFunc(100*time.Millisecond, cancel)
+	return ctx
+}
+
+func TestNothingShowsBeforeItIsDurableAndWaitingCommandsShareAWrite(t *testing.T) {
+	store, in := &slowStore{MemoryStore: crossbook.NewMemoryStore()}, new(inbox)
+	e := enginetest.Open(t, crossbook.Options{Store: store, Publisher: in})
+	enginetest.SetUp(t, e, "alice")
+	before := e.Stats()
+
+	store.gate.Lock()
+	const callers = 50
+	answers := make(chan error, callers)
+	for i := range callers {
+		go func() {
+			_, err := e.Place(t.Context(), keyedOrder(fmt.Sprint(i)))
+			answers <- err
+		}()
+	}
+	eventually(t, "matching goes on during the write", func() bool { return e.Stats().OpenOrders == callers })
+
+	depth, err := e.Depth(briefly(t), "m", 0)
+	assert.ErrorIs(t, err, context.Canceled)
+	assert.NotErrorIs(t, err, crossbook.ErrOutcomeUnknown, "a read has no outcome")
+	assert.Zero(t, depth)
+	err = e.Withdraw(briefly(t), crossbook.Transfer{ID: "all", User: "alice", Asset: "USD", Amount: enginetest.D("1000000")})
+	assert.NotErrorIs(t, err, crossbook.ErrInsufficientFunds, "the refusal would reveal the orders")
+	assert.Empty(t, answers)
+	assert.LessOrEqual(t, len(in.received()), int(before.Seq))
+
+	store.gate.Unlock()
+	for range callers {
+		require.NoError(t, <-answers)
+	}
+	assert.LessOrEqual(t, e.Stats().Batches-before.Batches, uint64(2))
+}
+
+func TestRetryResolvesACommandWhoseContextEnded(t *testing.T) {
+	store := &slowStore{MemoryStore: crossbook.NewMemoryStore()}
+	e := enginetest.Open(t, crossbook.Options{Store: store})
+	enginetest.SetUp(t, e, "alice")
+
+	store.gate.Lock()
+	ctx, cancel := context.WithCancel(t.Context())
+	go func() {
+		for e.Stats().OpenOrders == 0 {
+			time.Sleep(time.Millisecond)
+		}
+		cancel()
+	}()
+	result, err := e.Place(ctx, keyedOrder("k"))
+	store.gate.Unlock()
+	require.ErrorIs(t, err, crossbook.ErrOutcomeUnknown)
+	assert.ErrorIs(t, err, context.Canceled)
+	assert.Zero(t, result)
+
+	_, err = e.Place(ctx, keyedOrder("other"))
+	assert.Equal(t, context.Canceled, err, "a context that has already ended is a plain refusal")
+	assert.EqualValues(t, 1, enginetest.Place(t, e, keyedOrder("k")).Order.ID)
+	assert.Equal(t, 1, e.Stats().OpenOrders)
+}
+
+func TestFailedWriteStopsTheEngineAndARetryAfterReopeningResolvesIt(t *testing.T) {
+	store, diskFull := &slowStore{MemoryStore: crossbook.NewMemoryStore()}, errors.New("disk full")
+	e := enginetest.Open(t, crossbook.Options{Store: store})
+	enginetest.SetUp(t, e, "alice")
+
+	store.failure.Store(&diskFull)
+	_, err := e.Place(t.Context(), keyedOrder("k"))
+	require.ErrorIs(t, err, crossbook.ErrOutcomeUnknown)
+	assert.ErrorIs(t, err, diskFull)
+	store.failure.Store(nil)
+
+	<-e.Done()
+	_, placing := e.Place(t.Context(), keyedOrder("next"))
+	_, reading := e.Balance(t.Context(), "alice", "USD")
+	for _, err := range []error{placing, reading, e.Err()} {
+		assert.ErrorIs(t, err, crossbook.ErrStopped)
+		assert.ErrorIs(t, err, diskFull)
+		assert.NotErrorIs(t, err, crossbook.ErrOutcomeUnknown)
+	}
+	require.NoError(t, e.Close())
+
+	e = enginetest.Open(t, crossbook.Options{Store: store})
+	assert.EqualValues(t, 1, enginetest.Place(t, e, keyedOrder("k")).Order.ID)
+	assert.Equal(t, 1, e.Stats().OpenOrders)
+}
+
+type panickingStore struct{ crossbook.Store }
+
+func (panickingStore) Append(context.Context, crossbook.Batch) error { panic("a bug in the store") }
+
+func TestPanicsStopTheEngineAndNotItsHost(t *testing.T) {
+	for name, o := range map[string]crossbook.Options{
+		"store": {Store: panickingStore{crossbook.NewMemoryStore()}},
+		"clock": {Store: crossbook.NewMemoryStore(), Clock: func() time.Time { panic("a bug in the clock") }},
+	} {
+		e := enginetest.Open(t, o)
+		err := e.CreateAsset(t.Context(), crossbook.Asset{ID: "USD"})
+		assert.ErrorIs(t, err, crossbook.ErrStopped)
+		assert.ErrorContains(t, e.Err(), "a bug in the "+name)
+		assert.NoError(t, e.Close())
+	}
+}
+
+func TestSecondWriterFencesOutTheFirst(t *testing.T) {
+	store := crossbook.NewMemoryStore()
+	first := enginetest.Open(t, crossbook.Options{Store: store})
+	enginetest.SetUp(t, first, "alice")
+	enginetest.Place(t, enginetest.Open(t, crossbook.Options{Store: store}), keyedOrder("second"))
+
+	_, err := first.Place(t.Context(), keyedOrder("first"))
+	assert.ErrorIs(t, err, crossbook.ErrFenced)
+	assert.ErrorIs(t, first.Err(), crossbook.ErrStopped)
+}
+
+func TestSnapshotsAreTakenBySizeByIntervalAndOnClose(t *testing.T) {
+	for name, o := range map[string]crossbook.Options{
+		"size": {SnapshotBytes: 1}, "interval": {SnapshotInterval: time.Millisecond}, "close": {},
+	} {
+		t.Run(name, func(t *testing.T) {
+			o.Store = crossbook.NewMemoryStore()
+			e := enginetest.Open(t, o)
+			enginetest.SetUp(t, e, "alice")
+			if name == "close" {
+				assert.Zero(t, e.Stats().Snapshots)
+				require.NoError(t, e.Close())
+			}
+			eventually(t, "a snapshot is stored", func() bool {
+				snapshots, err := o.Store.Snapshots(t.Context())
+				return err == nil && len(snapshots) > 0
+			})
+		})
+	}
+}
+
+func TestPrunedStoreStillRecoversEverything(t *testing.T) {
+	store := crossbook.NewMemoryStore()
+	e := enginetest.Open(t, crossbook.Options{Store: store})
+	enginetest.SetUp(t, e, "alice")
+	require.NoError(t, e.Prune(t.Context(), 1000))
+	assert.Len(t, storedEvents(t, e, 0), 4, "without a snapshot, recovery needs the whole journal")
+
+	first := enginetest.Place(t, e, keyedOrder("k"))
+	require.NoError(t, e.Snapshot(t.Context()))
+	enginetest.Place(t, e, keyedOrder("later"))
+	require.NoError(t, e.Prune(t.Context(), 1000))
+	for _, err := range e.Events(t.Context(), 0) {
+		require.ErrorIs(t, err, crossbook.ErrNotStored)
+	}
+
+	e = enginetest.Open(t, crossbook.Options{Store: store})
+	assert.Equal(t, first, enginetest.Place(t, e, keyedOrder("k")))
+	assert.Equal(t, 2, e.Stats().OpenOrders)
+}
+
+func TestClosedEngineRefusesEverythingAndOneWithoutAStoreHasNoHistory(t *testing.T) {
+	e := enginetest.Open(t, crossbook.Options{})
+	assert.ErrorIs(t, e.Snapshot(t.Context()), crossbook.ErrNotStored)
+	assert.ErrorIs(t, e.Prune(t.Context(), 1), crossbook.ErrNotStored)
+	require.NoError(t, e.Close())
+	require.NoError(t, e.Close())
+	assert.ErrorIs(t, e.CreateAsset(t.Context(), crossbook.Asset{ID: "USD"}), crossbook.ErrClosed)
+	assert.ErrorIs(t, e.Check(t.Context()), crossbook.ErrClosed)
+}

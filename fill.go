@@ -89,6 +89,7 @@ func (s *state) fill(maker, taker *order, step book.Step) {
 	s.resize(maker, maker.quantity, maker.filled+step.Quantity)
 	s.lock(maker.funds())
 	s.touch(maker)
+	s.stir(m)
 
 	s.noteTrade(m, trade)
 	s.record(journal.Traded, trade)

@@ -23,41 +23,46 @@ type Amendment struct {
 //
 // Amend returns [ErrOrderNotFound], also for another user's order, or what [Engine.Place] would.
 // If it is refused, the order, its place and its lock are as before.
-func (e *Engine) Amend(ctx context.Context, a Amendment) (Result, error) {
-	return call(ctx, e, writing, func(s *state) (Result, error) { return s.amend(&a) })
+func (e *Engine) Amend(ctx context.Context, a Amendment) (result Result, err error) {
+	if err = e.do(ctx, writing, func(s *state) error { return s.amend(&a, &result) }); err != nil {
+		return Result{}, err
+	}
+	return result, nil
 }
 
-func (s *state) amend(a *Amendment) (Result, error) {
+func (s *state) amend(a *Amendment, result *Result) error {
 	old, err := s.order(a.User, a.Order)
 	if err != nil {
-		return Result{}, err
+		return err
 	}
 	o := *old
 	if err := s.validateAmendment(a, &o); err != nil {
-		return Result{}, err
+		return err
 	}
 	if err := s.admitOrder(&o); err != nil {
-		return Result{}, err
+		return err
 	}
 	if o.price == old.price && o.quantity <= old.quantity {
 		s.reduce(old, o.quantity)
-		return Result{Order: s.show(old)}, nil
+		s.showTo(&result.Order, old)
+		return nil
 	}
 
 	var p plan
 	if err := s.match(&o, &p); err != nil {
-		return Result{}, err
+		return err
 	}
 	if err := s.checkBudget(&o); err != nil {
-		return Result{}, err
+		return err
 	}
 	if err := s.checkMeans(&o, &p, old); err != nil {
-		return Result{}, err
+		return err
 	}
 	s.release(old)
 	o.ref = 0
 	s.execute(&o, &p, journal.OrderAmended)
-	return s.result(&o), nil
+	s.report(result, &o)
+	return nil
 }
 
 func (s *state) validateAmendment(a *Amendment, o *order) (err error) {

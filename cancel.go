@@ -9,10 +9,12 @@ import (
 
 // Cancel removes a user's open order and releases its funds, whatever the market's status. It
 // returns [ErrOrderNotFound] if the order is not open or is another user's.
-func (e *Engine) Cancel(ctx context.Context, user string, id OrderID) (Order, error) {
-	return call(ctx, e, writing, func(s *state) (Order, error) {
-		return s.cancelRequested(&Cancellation{User: user, Order: id})
-	})
+func (e *Engine) Cancel(ctx context.Context, user string, id OrderID) (cancelled Order, err error) {
+	c := Cancellation{User: user, Order: id}
+	if err = e.do(ctx, writing, func(s *state) error { return s.cancelRequested(&c, &cancelled) }); err != nil {
+		return Order{}, err
+	}
+	return cancelled, nil
 }
 
 // CancelAll cancels a user's open orders in a market, and returns how many there were. An empty
@@ -43,26 +45,27 @@ func (e *Engine) Heartbeat(ctx context.Context, user string, timeout time.Durati
 	return e.do(ctx, writing, func(s *state) error { return s.heartbeat(user, timeout) })
 }
 
-func (s *state) cancelRequested(c *Cancellation) (Order, error) {
+func (s *state) cancelRequested(c *Cancellation, cancelled *Order) error {
 	user := c.User
 	if c.AnyUser {
-		o := s.orders[c.Order]
+		o := s.orders.Get(uint64(c.Order))
 		if o == nil {
-			return Order{}, orderNotFound(c.Order)
+			return orderNotFound(c.Order)
 		}
 		user = o.seat.account.user
 	}
 	o, err := s.order(user, c.Order)
 	if err != nil {
-		return Order{}, err
+		return err
 	}
 	m := o.seat.market
 	if c.Market != "" && c.Market != m.ID {
-		return Order{}, orderNotFound(c.Order)
+		return orderNotFound(c.Order)
 	}
 	s.cancel(o, ReasonRequested)
 	m.compact()
-	return s.show(o), nil
+	s.showTo(cancelled, o)
+	return nil
 }
 
 func (s *state) cancel(o *order, reason CancelReason) {

@@ -44,8 +44,8 @@ func (s *state) check() error {
 			return fmt.Errorf("invariant broken for user %s: %w", holder.user, err)
 		}
 	}
-	if a.resting != len(s.orders) {
-		return fmt.Errorf("invariant broken: %d orders are open, but %d rest", len(s.orders), a.resting)
+	if a.resting != s.orders.Len() {
+		return fmt.Errorf("invariant broken: %d orders are open, but %d rest", s.orders.Len(), a.resting)
 	}
 	return a.supplies()
 }
@@ -120,7 +120,7 @@ func (a *audit) order(o *order) error {
 	want := book.Order{ID: uint64(o.id), Owner: o.seat.account.number, Side: o.bookSide(), Price: o.bookPrice(), Quantity: o.remaining()}
 	_, need := o.funds()
 	switch x := o.extras; {
-	case a.orders[o.id] != o || m.resting[o.ref] != o || uint64(o.id) > a.last.Order:
+	case a.orders.Get(uint64(o.id)) != o || m.resting[o.ref] != o || uint64(o.id) > a.last.Order:
 		return errors.New("it is not indexed under its ID")
 	case m.book.Order(o.ref) != want:
 		return fmt.Errorf("the book has %+v, not %+v", m.book.Order(o.ref), want)

@@ -10,7 +10,7 @@ import (
 // Command is one step of [Engine.Execute]: an [OrderRequest], an [Amendment], a [Cancellation], a
 // [Deposit] or a [Withdrawal].
 type Command interface {
-	execute(*state) (Result, error)
+	execute(*state, *Result) error
 }
 
 // Cancellation is [Engine.Cancel] as a Command.
@@ -52,7 +52,7 @@ func (e *Engine) Execute(ctx context.Context, commands []Command) ([]Reply, erro
 			if v := reflect.ValueOf(c); c == nil || v.Kind() == reflect.Pointer && v.IsNil() {
 				reply.Err = invalid("commands", "number %d is nil", i)
 			} else {
-				reply.Result, reply.Err = c.execute(s)
+				reply.Err = c.execute(s, &reply.Result)
 			}
 			s.finish(reply.Err)
 		}
@@ -60,19 +60,12 @@ func (e *Engine) Execute(ctx context.Context, commands []Command) ([]Reply, erro
 	})
 }
 
-func (r OrderRequest) execute(s *state) (Result, error) { return s.place(&r) }
-
-func (a Amendment) execute(s *state) (Result, error) { return s.amend(&a) }
-
-func (c Cancellation) execute(s *state) (Result, error) {
-	o, err := s.cancelRequested(&c)
-	return Result{Order: o}, err
+func (r OrderRequest) execute(s *state, to *Result) error { return s.place(&r, to) }
+func (a Amendment) execute(s *state, to *Result) error    { return s.amend(&a, to) }
+func (c Cancellation) execute(s *state, to *Result) error { return s.cancelRequested(&c, &to.Order) }
+func (d Deposit) execute(s *state, _ *Result) error {
+	return s.transfer(journal.Deposited, Transfer(d))
 }
-
-func (d Deposit) execute(s *state) (Result, error) {
-	return Result{}, s.transfer(journal.Deposited, Transfer(d))
-}
-
-func (w Withdrawal) execute(s *state) (Result, error) {
-	return Result{}, s.transfer(journal.Withdrawn, Transfer(w))
+func (w Withdrawal) execute(s *state, _ *Result) error {
+	return s.transfer(journal.Withdrawn, Transfer(w))
 }

@@ -234,7 +234,8 @@ func (d *decoder) describe(e *Event, c *catalog, record journal.Record) {
 	case *journal.Status:
 		e.Status = &StatusChange{in(r.Market).ID, MarketStatus(r.Status), yesValueGrid.Decimal(r.YesValue)}
 	case *journal.Order:
-		e.Order = pointer(in(r.Market).order(r))
+		e.Order = new(Order)
+		in(r.Market).order(e.Order, r)
 	case *journal.Trade:
 		e.Fill = pointer(in(r.Market).fill(r))
 	case *journal.Depth:

@@ -232,7 +232,8 @@ func (s *state) rest(o *order) {
 	for int(o.ref) >= len(m.resting) {
 		m.resting = append(m.resting, nil)
 	}
-	m.resting[o.ref], s.orders[o.id], st.orders = kept, kept, append(st.orders, kept)
+	m.resting[o.ref], st.orders = kept, append(st.orders, kept)
+	s.orders.Put(uint64(o.id), kept)
 	st.account.openOrders++
 	if x := o.extras; x.expiresAt != 0 {
 		x.expiry = s.timers.Add(x.expiresAt, func() { s.cancel(kept, ReasonExpired) })
@@ -257,7 +258,7 @@ func (s *state) unrest(o *order) {
 	st, m := o.seat, o.seat.market
 	m.book.Remove(o.ref)
 	m.resting[o.ref], o.ref = nil, 0
-	delete(s.orders, o.id)
+	s.orders.Delete(uint64(o.id))
 	st.orders[len(st.orders)-1].slot = o.slot
 	st.orders = swapRemove(st.orders, int(o.slot))
 	st.account.openOrders--
@@ -301,7 +302,7 @@ func (o *order) countBuying(before, after book.Lots) {
 
 // order finds a user's resting order. It does not let on whether another user has that ID.
 func (s *state) order(user string, id OrderID) (*order, error) {
-	if o := s.orders[id]; o != nil && o.seat.account.user == user {
+	if o := s.orders.Get(uint64(id)); o != nil && o.seat.account.user == user {
 		return o, nil
 	}
 	if err := s.limits.checkID("user", user); err != nil {
@@ -342,38 +343,47 @@ func openOrders(seats ...*seat) []*order {
 // recordOrder records what has become of o.
 func (s *state) recordOrder(kind journal.Kind, o *order) {
 	if s.recording {
-		s.scratch.order = o.record()
-		s.record(kind, &s.scratch.order)
+		s.record(kind, o.record(&s.scratch.order))
 	}
 }
 
-func (o *order) record() journal.Order {
-	return journal.Order{
-		Market: o.seat.market.index, ID: uint64(o.id), User: o.seat.account.user, ClientID: o.extras.clientID,
-		Side: uint8(o.side), Outcome: uint8(o.outcome), Type: uint8(o.kind), TimeInForce: uint8(o.timeInForce),
-		SelfTrade: uint8(o.selfTrade), PostOnly: o.postOnly, Reason: uint8(o.reason), Resting: o.ref != 0,
-		Price: o.price, Quantity: o.quantity, Filled: o.filled,
-		Budget: o.extras.budget, Value: o.value, Fee: o.fee, FeeCredit: o.credit, ExpiresAt: o.extras.expiresAt,
-	}
+// record fills in r, and returns it. Orders are large enough for every copy to show in a profile,
+// so they are converted in place.
+func (o *order) record(r *journal.Order) *journal.Order {
+	r.Market, r.ID, r.User, r.ClientID = o.seat.market.index, uint64(o.id), o.seat.account.user, o.extras.clientID
+	r.Side, r.Outcome, r.Type, r.TimeInForce = uint8(o.side), uint8(o.outcome), uint8(o.kind), uint8(o.timeInForce)
+	r.SelfTrade, r.PostOnly, r.Reason, r.Resting = uint8(o.selfTrade), o.postOnly, uint8(o.reason), o.ref != 0
+	r.Price, r.Quantity, r.Filled = o.price, o.quantity, o.filled
+	r.Budget, r.Value, r.Fee, r.FeeCredit = o.extras.budget, o.value, o.fee, o.credit
+	r.ExpiresAt = o.extras.expiresAt
+	return r
 }
 
 func termsOf(r *journal.Order) orderTerms {
 	return orderTerms{Side(r.Side), Outcome(r.Outcome), OrderType(r.Type), TimeInForce(r.TimeInForce), SelfTrade(r.SelfTrade), r.PostOnly}
 }
 
-func (s *state) show(o *order) Order {
-	r := o.record()
-	return s.view(o.seat.market).order(&r)
+func (s *state) show(o *order) (shown Order) {
+	s.showTo(&shown, o)
+	return shown
 }
 
-func (v view) order(r *journal.Order) Order {
-	return Order{
-		ID: OrderID(r.ID), Market: v.ID, User: r.User, ClientID: r.ClientID,
-		Side: Side(r.Side), Outcome: Outcome(r.Outcome), Type: OrderType(r.Type), TimeInForce: TimeInForce(r.TimeInForce),
-		SelfTrade: SelfTrade(r.SelfTrade), PostOnly: r.PostOnly,
-		Status: statusOf(r), Reason: CancelReason(r.Reason), Resting: r.Resting,
-		Price: v.price(r.Price), Quantity: v.quantity(r.Quantity), Filled: v.quantity(r.Filled),
-		Budget: v.cash(r.Budget), Value: v.cash(r.Value), Fee: v.cash(r.Fee), ExpiresAt: fromNanos(r.ExpiresAt),
+func (s *state) showTo(to *Order, o *order) {
+	s.view(o.seat.market).order(to, o.record(new(journal.Order)))
+}
+
+// order fills in o, which is zero.
+func (v view) order(o *Order, r *journal.Order) {
+	o.ID, o.Market, o.User, o.ClientID = OrderID(r.ID), v.ID, r.User, r.ClientID
+	o.Side, o.Outcome, o.Type, o.TimeInForce = Side(r.Side), Outcome(r.Outcome), OrderType(r.Type), TimeInForce(r.TimeInForce)
+	o.SelfTrade, o.PostOnly = SelfTrade(r.SelfTrade), r.PostOnly
+	o.Status, o.Reason, o.Resting = statusOf(r), CancelReason(r.Reason), r.Resting
+	o.Price, o.Quantity = v.price(r.Price), v.quantity(r.Quantity)
+	if r.Filled != 0 {
+		o.Filled, o.Value, o.Fee = v.quantity(r.Filled), v.cash(r.Value), v.cash(r.Fee)
+	}
+	if !r.Budget.IsZero() || r.ExpiresAt != 0 {
+		o.Budget, o.ExpiresAt = v.cash(r.Budget), fromNanos(r.ExpiresAt)
 	}
 }
 

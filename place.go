@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/shopspring/decimal"
+
 	"github.com/crossbook-go/crossbook/internal/book"
 	"github.com/crossbook-go/crossbook/internal/journal"
 	"github.com/crossbook-go/crossbook/internal/money"
@@ -23,37 +25,41 @@ type Result struct {
 // the cost of what it would fill; a sell needs what it sells. Place returns [ErrMarketNotFound],
 // [ErrMarketNotOpen], [ErrInsufficientFunds], [ErrWouldCross], [ErrCannotFill], [ErrConflict],
 // [ErrLimit] or [ErrBacklog].
-func (e *Engine) Place(ctx context.Context, r OrderRequest) (Result, error) {
-	return call(ctx, e, writing, func(s *state) (Result, error) { return s.place(&r) })
+func (e *Engine) Place(ctx context.Context, r OrderRequest) (result Result, err error) {
+	if err = e.do(ctx, writing, func(s *state) error { return s.place(&r, &result) }); err != nil {
+		return Result{}, err
+	}
+	return result, nil
 }
 
-func (s *state) place(r *OrderRequest) (Result, error) {
+func (s *state) place(r *OrderRequest, result *Result) error {
 	m, err := s.market(r.Market)
 	if err != nil {
-		return Result{}, err
+		return err
 	}
 	var o order
 	if o.seat, err = s.seat(m, r.User); err != nil {
-		return Result{}, err
+		return err
 	}
 	if err := s.validate(r, &o); err != nil {
-		return Result{}, err
+		return err
 	}
 	if r.ClientID != "" {
 		if first := s.receipts.Get(r.User, r.ClientID, s.now()); first != nil {
-			return s.repeat(&o, first, r.SellShort)
+			return s.repeat(&o, first, r.SellShort, result)
 		}
 	}
 	if err := s.admitOrder(&o); err != nil {
-		return Result{}, err
+		return err
 	}
 	if err := s.submit(&o); err != nil {
-		return Result{}, err
+		return err
 	}
 	if r.ClientID != "" {
 		s.keepReceipt(&o)
 	}
-	return s.result(&o), nil
+	s.report(result, &o)
+	return nil
 }
 
 // admitOrder refuses an order that is valid, but not here and now.
@@ -114,7 +120,7 @@ func (s *state) match(o *order, p *plan) error {
 
 	switch {
 	case o.postOnly && (p.filled > 0 || stopped):
-		return fmt.Errorf("%w: the best price is %s", ErrWouldCross, s.view(m).price(o.bestOffer()))
+		return wouldCross{s.view(m).price(o.bestOffer())}
 	case left == 0:
 	case o.timeInForce == FOK:
 		return fmt.Errorf("%w: only %s of %s is on offer", ErrCannotFill, s.view(m).quantity(p.filled), s.view(m).quantity(o.quantity))
@@ -127,6 +133,14 @@ func (s *state) match(o *order, p *plan) error {
 	}
 	return nil
 }
+
+// wouldCross puts off its formatting, because market makers meet this refusal all the time.
+type wouldCross struct{ best decimal.Decimal }
+
+func (e wouldCross) Error() string {
+	return fmt.Sprintf("%v: the best price is %s", ErrWouldCross, e.best)
+}
+func (wouldCross) Unwrap() error { return ErrWouldCross }
 
 func (o *order) taker() book.Taker {
 	return book.Taker{
@@ -279,16 +293,13 @@ func (s *state) execute(o *order, p *plan, arrival journal.Kind) {
 	m.compact()
 }
 
-// result returns what has just become of o.
-func (s *state) result(o *order) Result {
-	r := o.record()
-	return s.view(o.seat.market).result(&r, s.trades)
+// report writes what has just become of o.
+func (s *state) report(to *Result, o *order) {
+	s.view(o.seat.market).result(to, o.record(new(journal.Order)), s.trades)
 }
 
-func (v view) result(o *journal.Order, trades []journal.Trade) Result {
-	result := Result{Order: v.order(o)}
-	if len(trades) > 0 {
-		result.Fills = v.fills(trades)
+func (v view) result(to *Result, o *journal.Order, trades []journal.Trade) {
+	if v.order(&to.Order, o); len(trades) > 0 {
+		to.Fills = v.fills(trades)
 	}
-	return result
 }

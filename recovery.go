@@ -203,7 +203,7 @@ func (s *state) applyOrder(kind journal.Kind, r *journal.Order) error {
 	s.last.Order = max(s.last.Order, r.ID)
 	charged := bill{r.Value, r.Fee, r.FeeCredit}
 
-	if old := s.orders[OrderID(r.ID)]; old != nil {
+	if old := s.orders.Get(r.ID); old != nil {
 		if r.Resting && kind != journal.OrderAmended {
 			old.bill = charged
 			s.resize(old, r.Quantity, r.Filled)

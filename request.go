@@ -146,7 +146,7 @@ func countUpTo(field string, g money.Grid, d decimal.Decimal, limit int64) (int6
 }
 
 // repeat answers an order whose client ID already has a receipt.
-func (s *state) repeat(o *order, first *journal.Receipt, sellShort bool) (Result, error) {
+func (s *state) repeat(o *order, first *journal.Receipt, sellShort bool, result *Result) error {
 	m, was := o.seat.market, &first.Order
 	if sellShort && o.side != Side(was.Side) {
 		o.mirror() // the user's shares have changed since, perhaps through this very order
@@ -155,13 +155,16 @@ func (s *state) repeat(o *order, first *journal.Receipt, sellShort bool) (Result
 		was.Budget == o.extras.budget && was.ExpiresAt == o.extras.expiresAt &&
 		(was.Quantity == o.quantity || !was.Budget.IsZero())
 	if !same {
-		return Result{}, fmt.Errorf("%w: client ID %s was used for order %d, which differs", ErrConflict, was.ClientID, was.ID)
+		return fmt.Errorf("%w: client ID %s was used for order %d, which differs", ErrConflict, was.ClientID, was.ID)
 	}
-	return s.view(m).result(was, first.Trades), nil
+	s.view(m).result(result, was, first.Trades)
+	return nil
 }
 
 // keepReceipt remembers the answer to an order that has just been placed.
 func (s *state) keepReceipt(o *order) {
-	s.scratch.receipt = journal.Receipt{Time: s.now(), Order: o.record(), Trades: s.trades}
-	s.enact(journal.ReceiptNote, &s.scratch.receipt)
+	r := &s.scratch.receipt
+	r.Time, r.Trades = s.now(), s.trades
+	o.record(&r.Order)
+	s.enact(journal.ReceiptNote, r)
 }

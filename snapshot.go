@@ -183,7 +183,6 @@ func (m *market) describe(w *journal.SnapshotWriter) {
 	}
 	var r journal.Order
 	for _, o := range m.orders() {
-		r = o.record()
-		w.Put(journal.OrderAccepted, &r)
+		w.Put(journal.OrderAccepted, o.record(&r))
 	}
 }

@@ -9,6 +9,7 @@ import (
 	"github.com/crossbook-go/crossbook/internal/journal"
 	"github.com/crossbook-go/crossbook/internal/money"
 	"github.com/crossbook-go/crossbook/internal/receipts"
+	"github.com/crossbook-go/crossbook/internal/serial"
 	"github.com/crossbook-go/crossbook/internal/timers"
 )
 
@@ -27,7 +28,7 @@ type state struct {
 	catalog     atomic.Pointer[catalog]
 	accounts    map[string]*account
 	transfers   map[string]transfer
-	orders      map[OrderID]*order // those that rest
+	orders      serial.Index[order] // those that rest
 	receipts    *receipts.Drawer
 	heartbeats  map[string]*timer
 	timers      timers.Queue[func()]
@@ -82,7 +83,6 @@ func newState(o *Options) *state {
 		markets:    map[string]*market{},
 		accounts:   map[string]*account{},
 		transfers:  map[string]transfer{},
-		orders:     map[OrderID]*order{},
 		receipts:   receipts.New(int64(o.Limits.ClientIDWindow), o.Limits.ClientIDs),
 		heartbeats: map[string]*timer{},
 		decimals:   new(money.Cache),

@@ -31,7 +31,7 @@ func (e *Engine) Stats() Stats {
 	s := e.state
 	stats := Stats{
 		Follower: errors.Is(e.refusal, ErrFollower), Seq: s.seq, Durable: e.durable.Load(), Backlog: e.unpublished(),
-		Markets: len(s.markets), Users: len(s.accounts), OpenOrders: len(s.orders), Orders: s.last.Order, Trades: s.last.Trade,
+		Markets: len(s.markets), Users: len(s.accounts), OpenOrders: s.orders.Len(), Orders: s.last.Order, Trades: s.last.Trade,
 		Commands: s.commands, Refusals: s.refusals, Batches: e.batches.Load(), Snapshots: e.snaps.written.Load(),
 	}
 	if e.outbox != nil {

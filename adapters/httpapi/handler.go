@@ -1,0 +1,185 @@
+// Package httpapi serves an exchange over HTTP: orders, market data, accounts and operator routes.
+//
+//	api, err := httpapi.New(engine, httpapi.Options{Authenticate: verifyToken})
+//	mux.Handle("/api/", api)
+//	mux.Handle("/order/", api)
+//
+// The routes are described in openapi.yaml, which is served at /api/v1/openapi.yaml.
+package httpapi
+
+import (
+	"cmp"
+	"context"
+	_ "embed"
+	"errors"
+	"fmt"
+	"log/slog"
+	"net/http"
+	"slices"
+	"sync"
+	"time"
+
+	"github.com/crossbook-go/crossbook/adapters/access"
+	"github.com/crossbook-go/crossbook/adapters/internal/wire"
+)
+
+//go:embed openapi.yaml
+var openAPI []byte
+
+// Options configure a Handler. Authenticate is required; any other zero field takes its default.
+type Options struct {
+	// Authenticate identifies each request's sender. There is no default.
+	Authenticate access.Authenticator
+	// TrustedOrigins lists other origins whose pages may call the API, such as
+	// "https://app.example.com". A browser's write from any other origin is refused.
+	TrustedOrigins []string
+	// Rate is how many requests a second one user, or one anonymous address, may send. Default: 100.
+	// math.Inf(1) turns the limit off. Behind a proxy, set each request's RemoteAddr to its sender's.
+	Rate float64
+	// Burst is how many may come at once. Default: twice Rate.
+	Burst int
+	// MaxBodyBytes bounds a request's body. Default: 16 KiB.
+	MaxBodyBytes int64
+	// Timeout bounds the wait for the Backend. Default: 10 seconds.
+	Timeout time.Duration
+	// Logger hears of errors that are not shown to the sender. Default: slog.Default().
+	Logger *slog.Logger
+}
+
+// Handler serves /order/initiate and the routes under /api/. It is safe for concurrent use.
+type Handler struct {
+	backend Backend
+	options Options
+	mux     *http.ServeMux
+	origins *http.CrossOriginProtection
+	limiter *limiter
+	spot    sync.Map // the IDs of markets known to be spot markets
+}
+
+// New returns a Handler on backend, or a [*crossbook.FieldError] that names a bad option.
+func New(backend Backend, o Options) (*Handler, error) {
+	switch {
+	case backend == nil:
+		return nil, wire.Invalid("backend", "is required")
+	case o.Authenticate == nil:
+		return nil, wire.Invalid("Authenticate", "is required: see package access")
+	case !(o.Rate >= 0):
+		return nil, wire.Invalid("Rate", "must not be negative")
+	case o.Burst < 0:
+		return nil, wire.Invalid("Burst", "must not be negative")
+	case o.MaxBodyBytes < 0:
+		return nil, wire.Invalid("MaxBodyBytes", "must not be negative")
+	case o.Timeout < 0:
+		return nil, wire.Invalid("Timeout", "must not be negative")
+	}
+	o.TrustedOrigins = slices.Clone(o.TrustedOrigins)
+	o.MaxBodyBytes = cmp.Or(o.MaxBodyBytes, 16<<10)
+	o.Timeout = cmp.Or(o.Timeout, 10*time.Second)
+	o.Logger = cmp.Or(o.Logger, slog.Default())
+
+	h := &Handler{
+		backend: backend, options: o, mux: http.NewServeMux(),
+		origins: http.NewCrossOriginProtection(), limiter: newLimiter(cmp.Or(o.Rate, 100), o.Burst),
+	}
+	for _, origin := range o.TrustedOrigins {
+		if err := h.origins.AddTrustedOrigin(origin); err != nil {
+			return nil, wire.Invalid("TrustedOrigins", "%v", err)
+		}
+	}
+	for _, r := range h.routes() {
+		h.mux.Handle(r.pattern, h.serve(r))
+	}
+	h.mux.Handle("GET /api/v1/openapi.yaml", h.Guard(func(w http.ResponseWriter, _ *http.Request, _ access.Identity) {
+		w.Header().Set("Content-Type", "application/yaml")
+		_, _ = w.Write(openAPI) // fails only if the sender has gone
+	}))
+	return h, nil
+}
+
+// ServeHTTP implements http.Handler.
+func (h *Handler) ServeHTTP(w http.ResponseWriter, r *http.Request) {
+	if !h.answerPreflight(w, r) {
+		h.mux.ServeHTTP(w, r)
+	}
+}
+
+// Route answers a request with the value for the reply's data field, or with an error. Errors of
+// packages crossbook and access get the status that they have on the built-in routes. Any other
+// is logged, and answered with a bare 500.
+//
+// A Route that touches an account learns which from [access.Identity.ActAs].
+type Route func(r *http.Request, who access.Identity) (data any, err error)
+
+// Handle adds a route of the host's, behind [Handler.Guard] and with the same form of reply as the
+// built-in ones. The pattern is that of http.ServeMux, which panics on one that is taken.
+func (h *Handler) Handle(pattern string, r Route) {
+	h.mux.Handle(pattern, h.serve(route{answer: r}))
+}
+
+// Guard returns a handler that calls next for requests that pass the origin check, authentication
+// and the rate limit, with the body bounded. It suits a route that writes its own response.
+func (h *Handler) Guard(next func(http.ResponseWriter, *http.Request, access.Identity)) http.Handler {
+	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		who, err := h.admit(r)
+		if err != nil {
+			h.fail(w, r, route{}, err)
+			return
+		}
+		r.Body = http.MaxBytesReader(w, r.Body, h.options.MaxBodyBytes)
+		next(w, r, who)
+	})
+}
+
+func (h *Handler) admit(r *http.Request) (access.Identity, error) {
+	if h.origins.Check(r) != nil {
+		return access.Identity{}, fmt.Errorf("%w: a page from another origin cannot do this", access.ErrForbidden)
+	}
+	who, err := h.options.Authenticate(r)
+	if err != nil {
+		who = access.Identity{}
+	}
+	switch {
+	case !h.limiter.allow(who.User, r.RemoteAddr):
+		return who, errRateLimited
+	case errors.Is(err, access.ErrForbidden):
+		return who, access.ErrForbidden
+	case err != nil:
+		return who, fmt.Errorf("%w: the credentials are not valid", access.ErrUnauthenticated)
+	}
+	return who, nil
+}
+
+func (h *Handler) serve(rt route) http.Handler {
+	return h.Guard(func(w http.ResponseWriter, r *http.Request, who access.Identity) {
+		ctx, cancel := context.WithTimeout(r.Context(), h.options.Timeout)
+		defer cancel()
+		if data, err := rt.answer(r.WithContext(ctx), who); err != nil {
+			h.fail(w, r, rt, err)
+		} else {
+			h.send(w, r, rt.success(data))
+		}
+	})
+}
+
+// answerPreflight lets a trusted origin read the reply, and reports whether that was all r asked.
+func (h *Handler) answerPreflight(w http.ResponseWriter, r *http.Request) bool {
+	if len(h.options.TrustedOrigins) == 0 {
+		return false
+	}
+	header, origin := w.Header(), r.Header.Get("Origin")
+	header.Add("Vary", "Origin")
+	if !slices.Contains(h.options.TrustedOrigins, origin) {
+		return false
+	}
+	header.Set("Access-Control-Allow-Origin", origin)
+	header.Set("Access-Control-Allow-Credentials", "true")
+	header.Set("Access-Control-Expose-Headers", "Retry-After")
+	if r.Method != http.MethodOptions {
+		return false
+	}
+	header.Set("Access-Control-Allow-Methods", "GET, POST, PUT, PATCH, DELETE")
+	header.Set("Access-Control-Allow-Headers", r.Header.Get("Access-Control-Request-Headers"))
+	header.Set("Access-Control-Max-Age", "600")
+	w.WriteHeader(http.StatusNoContent)
+	return true
+}

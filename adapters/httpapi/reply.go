@@ -1,0 +1,111 @@
+package httpapi
+
+import (
+	"cmp"
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"net/http"
+	"strings"
+
+	"github.com/crossbook-go/crossbook"
+	"github.com/crossbook-go/crossbook/adapters/access"
+	"github.com/crossbook-go/crossbook/adapters/internal/wire"
+)
+
+var errRateLimited = errors.New("too many requests: slow down")
+
+// reply is the body of every response.
+type reply struct {
+	Status  bool   `json:"status"`
+	Code    int    `json:"code"`
+	Name    string `json:"name,omitzero"`
+	Message string `json:"message"`
+	Error   string `json:"error,omitzero"`
+	Field   string `json:"field,omitzero"`
+	Data    any    `json:"data,omitzero"`
+}
+
+func (rt route) success(data any) reply {
+	if rt.placesOrder {
+		return reply{Status: true, Code: http.StatusCreated, Message: "Order placed successfully", Data: data}
+	}
+	return reply{Status: true, Code: http.StatusOK, Message: "OK", Data: data}
+}
+
+func failure(status int, code, message string) reply {
+	name := http.StatusText(status)
+	return reply{Code: status, Name: name[:1] + strings.ToLower(name[1:]), Error: code, Message: message}
+}
+
+// explain turns an error into a reply. Only a 4xx or a 503 promises that nothing changed.
+func (rt route) explain(err error) reply {
+	kind := wire.KindOf(err)
+	tooLarge, isTooLarge := errors.AsType[*http.MaxBytesError](err)
+	switch {
+	case errors.Is(err, wire.ErrQueued) && rt.placesOrder:
+		return rt.success(nil)
+	case errors.Is(err, wire.ErrQueued):
+		return reply{Status: true, Code: http.StatusAccepted, Message: "Queued: the engine has not answered yet"}
+	case errors.Is(err, crossbook.ErrOutcomeUnknown):
+		return failure(http.StatusGatewayTimeout, kind.Code, "the request may or may not have taken effect: send it again under the same key")
+	case kind.Field != "":
+		return rt.refusal(kind, err)
+	case kind.Err != nil, errors.Is(err, context.DeadlineExceeded), errors.Is(err, context.Canceled):
+		return failure(http.StatusServiceUnavailable, cmp.Or(kind.Code, "unavailable"), "the engine cannot take the request now, and nothing has changed: try again")
+	case errors.Is(err, access.ErrUnauthenticated):
+		return failure(http.StatusUnauthorized, "unauthenticated", err.Error())
+	case errors.Is(err, access.ErrForbidden):
+		return failure(http.StatusForbidden, "forbidden", err.Error())
+	case errors.Is(err, errRateLimited):
+		return failure(http.StatusTooManyRequests, "rate_limited", err.Error())
+	case isTooLarge:
+		return failure(http.StatusRequestEntityTooLarge, "too_large", fmt.Sprintf("body: is longer than %d bytes", tooLarge.Limit))
+	}
+	return failure(http.StatusInternalServerError, "internal", "internal error")
+}
+
+func (rt route) refusal(kind wire.Kind, err error) reply {
+	status := http.StatusUnprocessableEntity
+	switch {
+	case rt.placesOrder: // its clients know one status for every refusal
+	case errors.Is(err, crossbook.ErrMarketNotFound), errors.Is(err, crossbook.ErrOrderNotFound):
+		status = http.StatusNotFound
+	case errors.Is(err, crossbook.ErrConflict):
+		status = http.StatusConflict
+	}
+	refusal, _ := errors.AsType[*wire.Refusal](rt.names.Blame(err, "id", "quantity"))
+	r := failure(status, kind.Code, refusal.Error())
+	r.Field = refusal.Field
+	return r
+}
+
+func (h *Handler) fail(w http.ResponseWriter, r *http.Request, rt route, err error) {
+	answer := rt.explain(err)
+	switch answer.Code {
+	case http.StatusUnauthorized:
+		w.Header().Set("WWW-Authenticate", "Bearer")
+	case http.StatusTooManyRequests, http.StatusServiceUnavailable:
+		w.Header().Set("Retry-After", "1")
+	case http.StatusInternalServerError, http.StatusGatewayTimeout:
+		if r.Context().Err() == nil {
+			h.options.Logger.Error("httpapi: request failed", "route", r.Pattern, "error", err)
+		}
+	}
+	h.send(w, r, answer)
+}
+
+func (h *Handler) send(w http.ResponseWriter, r *http.Request, answer reply) {
+	body, err := json.Marshal(answer)
+	if err != nil {
+		h.fail(w, r, route{}, err)
+		return
+	}
+	header := w.Header()
+	header.Set("Content-Type", "application/json")
+	header.Set("Cache-Control", "no-store")
+	header.Set("X-Content-Type-Options", "nosniff")
+	w.WriteHeader(answer.Code)
+	_, _ = w.Write(body) // fails only if the sender has gone
+}

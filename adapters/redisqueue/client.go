@@ -1,0 +1,220 @@
+package redisqueue
+
+import (
+	"cmp"
+	"context"
+	"crypto/rand"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"reflect"
+	"slices"
+	"strconv"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/redis/go-redis/v9"
+
+	"github.com/crossbook-go/crossbook"
+	"github.com/crossbook-go/crossbook/adapters/internal/wire"
+)
+
+var (
+	// ErrQueued means that a command is in the queue, and was not answered in time. A Worker will
+	// carry it out or refuse it. It matches crossbook.ErrOutcomeUnknown.
+	ErrQueued = wire.ErrQueued
+	// ErrUnavailable means that Redis or the Worker did not serve a request. It changed nothing,
+	// and may be sent again.
+	ErrUnavailable = wire.ErrUnavailable
+)
+
+// ClientOptions configure a Client. A zero field takes its default.
+type ClientOptions struct {
+	// Queue is the Worker's Queue. Default: [DefaultQueue].
+	Queue string
+	// Wait is how long a call waits for its reply, up to 10 minutes. Default: 3 seconds.
+	Wait time.Duration
+	// MaxQueued is the length of the queue from which requests get crossbook.ErrBacklog, cancels
+	// and reads included. Default: 100,000.
+	MaxQueued int
+}
+
+// maxWait keeps a push from being retried after Redis has forgotten it.
+const maxWait = clientTTL / 6
+
+// Client calls an Engine through the queue. It is safe for concurrent use, and calls made at the
+// same time share a trip to Redis. Neither a request nor a reply is lost or doubled by a broken
+// connection.
+//
+// Its methods return the Engine's errors, which match the same sentinels and *FieldError, and also
+// [ErrQueued] and [ErrUnavailable]. A command returns a plain crossbook.ErrOutcomeUnknown if Redis
+// went away while it was being pushed.
+type Client struct {
+	redis   *redis.Client
+	options ClientOptions
+	keys    keys
+	id      string
+	count   atomic.Uint64
+	read    atomic.Pointer[string] // the last entry read from the stream of replies
+
+	life       context.Context
+	end        context.CancelFunc
+	background sync.WaitGroup
+	wake       chan struct{}
+
+	mu      sync.Mutex
+	unsent  []*call
+	waiting map[string]*call
+	outage  error // why Redis cannot be reached, if it cannot
+}
+
+// progress is how far a request has come.
+type progress uint8
+
+const (
+	unsent progress = iota
+	pushing
+	queued
+)
+
+type call struct {
+	id       string
+	message  []byte
+	progress progress // under Client.mu
+	outcome  chan outcome
+}
+
+type outcome struct {
+	payload json.RawMessage
+	err     error
+}
+
+// NewClient returns a Client, or a [*crossbook.FieldError] that names a bad argument. Redis need
+// not be up yet. The Client keeps one of rdb's connections busy until Close, and never closes rdb.
+func NewClient(rdb *redis.Client, o ClientOptions) (*Client, error) {
+	switch {
+	case rdb == nil:
+		return nil, wire.Invalid("rdb", "is required")
+	case o.Wait < 0 || o.Wait > maxWait:
+		return nil, wire.Invalid("Wait", "must be from 0 to %v", maxWait)
+	case o.MaxQueued < 0:
+		return nil, wire.Invalid("MaxQueued", "must not be negative")
+	}
+	o.Wait, o.MaxQueued = cmp.Or(o.Wait, 3*time.Second), cmp.Or(o.MaxQueued, 100_000)
+	c := &Client{
+		redis: rdb, options: o, keys: keysOf(o.Queue), id: rand.Text()[:16],
+		wake: make(chan struct{}, 1), waiting: map[string]*call{},
+	}
+	c.read.Store(new("0-0"))
+	c.life, c.end = context.WithCancel(context.Background())
+	c.background.Go(c.pushRequests)
+	c.background.Go(c.readReplies)
+	return c, nil
+}
+
+// Close ends the calls in progress as if their wait had run out. Later calls return
+// crossbook.ErrClosed. It always returns nil.
+func (c *Client) Close() error {
+	c.end()
+	c.background.Wait()
+	return nil
+}
+
+type envelope[A any] struct {
+	ID     string `json:"type"`
+	Client string `json:"client"`
+	Data   struct {
+		Type string `json:"type"`
+		Args A      `json:"args"`
+	} `json:"data"`
+}
+
+func (m method[A, R]) send(ctx context.Context, c *Client, args A) (result R, err error) {
+	if err := checkPortable("", reflect.ValueOf(&args).Elem()); err != nil {
+		return result, err
+	}
+	e := envelope[A]{ID: c.id + "-" + strconv.FormatUint(c.count.Add(1), 36), Client: c.id}
+	e.Data.Type, e.Data.Args = m.name, args
+	message, err := json.Marshal(e)
+	if err != nil {
+		return result, wire.Invalid("request", "%v", err)
+	}
+	if len(message) > maxMessageBytes {
+		return result, wire.Invalid("request", "is longer than %d bytes", maxMessageBytes)
+	}
+	payload, err := c.exchange(ctx, &call{id: e.ID, message: message, outcome: make(chan outcome, 1)}, m.writes)
+	if err != nil {
+		return result, err
+	}
+	if err := json.Unmarshal(payload, &result); err != nil {
+		return *new(R), unreadable(err)
+	}
+	return result, nil
+}
+
+func unreadable(err error) error {
+	return fmt.Errorf("%w: the reply is unreadable: %w", crossbook.ErrOutcomeUnknown, err)
+}
+
+func (c *Client) exchange(ctx context.Context, k *call, writes bool) (json.RawMessage, error) {
+	if c.life.Err() != nil {
+		return nil, crossbook.ErrClosed
+	} else if err := ctx.Err(); err != nil {
+		return nil, err
+	}
+	c.mu.Lock()
+	c.unsent, c.waiting[k.id] = append(c.unsent, k), k
+	c.mu.Unlock()
+	select {
+	case c.wake <- struct{}{}:
+	default:
+	}
+
+	timer := time.NewTimer(c.options.Wait)
+	defer timer.Stop()
+	var why error
+	select {
+	case o := <-k.outcome:
+		return o.payload, o.err
+	case <-timer.C:
+		why = errors.New("no reply within " + c.options.Wait.String())
+	case <-ctx.Done():
+		why = ctx.Err()
+	case <-c.life.Done():
+		why = crossbook.ErrClosed
+	}
+	o := c.giveUp(k, writes, why)
+	return o.payload, o.err
+}
+
+// giveUp withdraws a call, and says what may still come of it.
+func (c *Client) giveUp(k *call, writes bool, why error) outcome {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if c.waiting[k.id] == nil {
+		return <-k.outcome
+	}
+	delete(c.waiting, k.id)
+	if c.outage != nil {
+		why = fmt.Errorf("%w: %w", why, c.outage)
+	}
+	verdict := ErrUnavailable
+	switch {
+	case k.progress == unsent:
+		c.unsent = slices.DeleteFunc(c.unsent, func(other *call) bool { return other == k })
+	case writes && k.progress == pushing:
+		verdict = crossbook.ErrOutcomeUnknown
+	case writes:
+		verdict = ErrQueued
+	}
+	return outcome{err: fmt.Errorf("%w: %w", verdict, why)}
+}
+
+// settle ends the call with the given ID, if it still waits. The caller holds c.mu.
+func (c *Client) settle(id string, o outcome) {
+	if k := c.waiting[id]; k != nil {
+		delete(c.waiting, id)
+		k.outcome <- o
+	}
+}

@@ -1,0 +1,167 @@
+package redisqueue
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"github.com/crossbook-go/crossbook"
+	"github.com/crossbook-go/crossbook/adapters/internal/wire"
+)
+
+var (
+	errPassedOver = fmt.Errorf("%w: the request changed nothing, and a restart lost the reason: send it again", wire.ErrUnavailable)
+	errNoJournal  = fmt.Errorf("%w: the engine restarted, and its journal no longer tells: read the order", crossbook.ErrOutcomeUnknown)
+)
+
+// inquest finds out from the journal what an earlier Worker did with a step.
+type inquest struct {
+	step    step
+	byTrace map[trace]int
+	clear   *request // the step's cancel-all, if it is one
+
+	reached    int               // the commands before this one have been run
+	firstOrder crossbook.OrderID // the first that the step placed
+	trading    *request          // the order or amendment whose fills come next
+	cleared    int               // orders that the cancel-all has cancelled
+}
+
+// reconcile answers the requests of a redelivered step that must not run again. mark is the last
+// event from before the step.
+func (w *Worker) reconcile(ctx context.Context, s step, mark uint64) error {
+	q := &inquest{step: s, byTrace: map[trace]int{}}
+	for i, r := range s {
+		if r.role == command {
+			q.byTrace[traceOf(r.command)] = i
+		} else if r.clears != nil {
+			q.clear = r
+		}
+	}
+	if len(q.byTrace) == 0 && q.clear == nil {
+		return nil
+	}
+	for event, err := range w.terms.engine.Events(ctx, mark) {
+		if errors.Is(err, crossbook.ErrNotStored) {
+			giveUpAmendments(s)
+			return nil
+		} else if err != nil {
+			return fmt.Errorf("reading the journal after event %d: %w", mark, err)
+		}
+		q.hear(event)
+	}
+	if q.cleared > 0 {
+		countAlso(q.clear, q.cleared)
+	}
+	return q.passOver(ctx, &w.terms)
+}
+
+func (q *inquest) hear(e crossbook.Event) {
+	if q.trading != nil {
+		q.follow(e)
+		return
+	}
+	t := trace{kind: e.Kind}
+	switch e.Kind {
+	case crossbook.EventOrderAccepted:
+		t.user, t.key = e.Order.User, e.Order.ClientID
+	case crossbook.EventOrderAmended, crossbook.EventOrderReduced:
+		t.kind, t.order = crossbook.EventOrderAmended, e.Order.ID
+	case crossbook.EventOrderCancelled:
+		if e.Order.Reason != crossbook.ReasonRequested {
+			return
+		}
+		t.order = e.Order.ID
+		if q.clear != nil && q.clear.clears.covers(e.Order) {
+			q.cleared++
+		}
+	case crossbook.EventDeposited, crossbook.EventWithdrawn:
+		t.key = e.Transfer.ID
+	}
+	i, ok := q.byTrace[t]
+	if !ok || !explains(q.step[i].command, e.Order) {
+		return
+	}
+	delete(q.byTrace, t)
+	q.reached = max(q.reached, i)
+	if e.Order == nil {
+		return // a transfer, which answers for itself when it is repeated
+	}
+	if q.firstOrder == 0 && e.Kind == crossbook.EventOrderAccepted {
+		q.firstOrder = e.Order.ID
+	}
+	q.trading = q.step[i]
+	q.trading.answer(crossbook.Result{Order: *e.Order}, nil)
+	q.follow(e)
+}
+
+// follow rebuilds a Result from the events of one command, up to the order's resting or its end.
+func (q *inquest) follow(e crossbook.Event) {
+	result := &q.trading.result
+	switch {
+	case e.Fill != nil:
+		result.Fills = append(result.Fills, *e.Fill)
+	case e.Order != nil && e.Order.ID == result.Order.ID:
+		result.Order = *e.Order
+		if o := e.Order; o.Resting || o.Status == crossbook.Filled || o.Status == crossbook.Cancelled {
+			q.trading = nil
+		}
+	}
+}
+
+// explains tells a command's own effect from that of a call made on the Engine directly.
+func explains(c crossbook.Command, o *crossbook.Order) bool {
+	switch c := c.(type) {
+	case crossbook.OrderRequest:
+		return c.Market == o.Market && c.Budget.Equal(o.Budget) && (c.Quantity.IsZero() || c.Quantity.Equal(o.Quantity))
+	case crossbook.Amendment:
+		return c.User == o.User && (c.Price.IsZero() || c.Price.Equal(o.Price)) && (c.Quantity.IsZero() || c.Quantity.Equal(o.Quantity))
+	case crossbook.Cancellation:
+		return (c.AnyUser || c.User == o.User) && (c.Market == "" || c.Market == o.Market)
+	}
+	return true
+}
+
+// passOver deals with the commands that were run and left no trace. One that was refused could
+// succeed now, after those that were pushed behind it, so only the harmless run again.
+func (q *inquest) passOver(ctx context.Context, t *terms) error {
+	for _, r := range q.step[:q.reached].open(command) {
+		switch c := r.command.(type) {
+		case crossbook.OrderRequest:
+			if repeated, err := t.keyIsUsed(ctx, c); err != nil {
+				return err
+			} else if !repeated {
+				r.answer(crossbook.Result{}, errPassedOver)
+			}
+		case crossbook.Amendment:
+			r.answer(crossbook.Result{}, errPassedOver)
+		case crossbook.Cancellation:
+			if q.firstOrder != 0 && c.Order >= q.firstOrder {
+				r.answer(crossbook.Result{}, fmt.Errorf("%w: %d", crossbook.ErrOrderNotFound, c.Order))
+			}
+		}
+	}
+	return nil
+}
+
+// giveUpAmendments is for a step whose events have been pruned. Every other command has a key or
+// can succeed only once.
+func giveUpAmendments(s step) {
+	for _, r := range s.open(command) {
+		if _, ok := r.command.(crossbook.Amendment); ok {
+			r.answer(crossbook.Result{}, errNoJournal)
+		}
+	}
+}
+
+func (s *scope) covers(o *crossbook.Order) bool {
+	return (s.User == "" || s.User == o.User) && (s.Market == "" || s.Market == o.Market)
+}
+
+// countAlso makes a cancel-all report the orders that its first run cancelled.
+func countAlso(r *request, cleared int) {
+	again := r.call
+	r.call = func(ctx context.Context, t *terms) (any, error) {
+		n, err := again(ctx, t)
+		return n.(int) + cleared, err
+	}
+}

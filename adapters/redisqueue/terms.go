@@ -1,0 +1,70 @@
+package redisqueue
+
+import (
+	"context"
+	"errors"
+	"sync"
+	"time"
+
+	"github.com/crossbook-go/crossbook"
+	"github.com/crossbook-go/crossbook/adapters/internal/wire"
+)
+
+// terms is an Engine with a memory of its markets' terms, which never change.
+type terms struct {
+	engine  *crossbook.Engine
+	markets sync.Map // of crossbook.Market, by ID
+}
+
+func (t *terms) of(ctx context.Context, market string) (crossbook.Market, error) {
+	if m, ok := t.markets.Load(market); ok {
+		return m.(crossbook.Market), nil
+	}
+	state, err := t.engine.Market(ctx, market)
+	if err == nil {
+		t.markets.Store(market, state.Market)
+	}
+	return state.Market, err
+}
+
+// fit returns an order in the form that its market takes. Its sender may not know which that is.
+func (t *terms) fit(ctx context.Context, r crossbook.OrderRequest) (crossbook.OrderRequest, error) {
+	m, err := t.of(ctx, r.Market)
+	if m.Kind == crossbook.Spot {
+		r = wire.ForSpot(r)
+	}
+	return r, err
+}
+
+// probe returns an order that is well formed in m, and refused because it expired long ago. An
+// Engine that has an earlier reason to refuse it gives that instead.
+func probe(m crossbook.Market, user, clientID string) crossbook.OrderRequest {
+	r := crossbook.OrderRequest{
+		Market: m.ID, User: user, ClientID: clientID,
+		Side: crossbook.Buy, Price: m.Tick, Quantity: m.Lot, ExpiresAt: time.Unix(-1, 0),
+	}
+	if m.Kind == crossbook.Binary {
+		r.Outcome = crossbook.Yes
+	}
+	return r
+}
+
+// keyIsUsed reports whether the Engine remembers an order under r's ClientID.
+func (t *terms) keyIsUsed(ctx context.Context, r crossbook.OrderRequest) (bool, error) {
+	m, err := t.of(ctx, r.Market)
+	if err != nil {
+		return false, err
+	}
+	p := probe(m, r.User, r.ClientID)
+	if _, err := t.engine.Preview(ctx, p); err == nil {
+		return true, nil // the Engine's clock stands at zero, so p would trade: let r's key decide
+	}
+	_, err = t.engine.Place(ctx, p)
+	if !isAnswer(err) && !errors.Is(err, crossbook.ErrBacklog) {
+		return false, err
+	}
+	return errors.Is(err, crossbook.ErrConflict), nil
+}
+
+// isAnswer reports whether err is the Engine's last word on a request: success, or a refusal.
+func isAnswer(err error) bool { return err == nil || wire.KindOf(err).Field != "" }

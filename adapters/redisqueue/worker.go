@@ -1,0 +1,189 @@
+package redisqueue
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"log/slog"
+	"sync/atomic"
+	"time"
+
+	"github.com/redis/go-redis/v9"
+
+	"github.com/crossbook-go/crossbook"
+	"github.com/crossbook-go/crossbook/adapters/internal/wire"
+)
+
+const (
+	// maxBatch is well within the arguments that a Redis script can pass to a command.
+	maxBatch = 4000
+	// stopGrace is how long a Worker that is told to stop has to finish its step.
+	stopGrace = 5 * time.Second
+	// warnInterval keeps an outage from filling the log.
+	warnInterval = 5 * time.Second
+)
+
+// WorkerOptions configure a Worker. A zero field takes its default.
+type WorkerOptions struct {
+	// Queue is the key of the list, and the prefix of the other keys. Default: [DefaultQueue].
+	Queue string
+	// OnRampAsset is what ON_RAMP deposits. Without one, ON_RAMP requests are set aside.
+	OnRampAsset string
+	// Batch is the most requests that share a write to the Store, up to 4,000. Default: 1,000.
+	Batch int
+	// Logger hears of outages and of messages set aside. Default: slog.Default().
+	Logger *slog.Logger
+}
+
+// Worker carries out a queue's requests on an Engine. A leader and each of its followers may have
+// one, and only the leader's works. Engines that do not share a Store must not share a queue.
+type Worker struct {
+	redis   *redis.Client
+	options WorkerOptions
+	terms   terms
+	running atomic.Bool
+
+	openMarket crossbook.Market // for checkRoom
+	warned     time.Time
+}
+
+// NewWorker returns a Worker, or a [*crossbook.FieldError] that names a bad argument. It does not
+// contact Redis, and never closes rdb or engine.
+func NewWorker(rdb *redis.Client, engine *crossbook.Engine, o WorkerOptions) (*Worker, error) {
+	switch {
+	case rdb == nil:
+		return nil, wire.Invalid("rdb", "is required")
+	case engine == nil:
+		return nil, wire.Invalid("engine", "is required")
+	case o.Batch < 0 || o.Batch > maxBatch:
+		return nil, wire.Invalid("Batch", "must be from 0 to %d", maxBatch)
+	}
+	o.Batch, o.Logger = cmp.Or(o.Batch, 1000), cmp.Or(o.Logger, slog.Default())
+	return &Worker{redis: rdb, options: o, terms: terms{engine: engine}}, nil
+}
+
+// Run works the queue until ctx ends, when it finishes the requests in hand and returns nil, or
+// until the Engine is done, when it returns the Engine's Err. It waits out whatever else goes
+// wrong: Redis being away, a backlog, or the Engine being a follower.
+func (w *Worker) Run(ctx context.Context) error {
+	if !w.running.CompareAndSwap(false, true) {
+		return errors.New("redisqueue: the worker is already running")
+	}
+	defer w.running.Store(false)
+
+	engine := w.terms.engine
+	ctx, stop := context.WithCancel(ctx)
+	defer stop()
+	work, abandon := context.WithCancel(context.WithoutCancel(ctx))
+	defer abandon()
+	go func() {
+		select {
+		case <-engine.Done():
+			stop()
+		case <-ctx.Done():
+		}
+		select {
+		case <-time.After(stopGrace):
+			abandon()
+		case <-work.Done():
+		}
+	}()
+
+	for ctx.Err() == nil {
+		if !engine.Stats().Follower {
+			if err := w.serve(ctx, work); ctx.Err() == nil && engine.Err() == nil {
+				w.warn(err)
+			}
+		}
+		_ = pause(ctx) // the loop ends with ctx
+	}
+	return engine.Err()
+}
+
+// serve takes the queue and works it until something goes wrong or ctx ends.
+func (w *Worker) serve(ctx, work context.Context) error {
+	// The first check keeps a deposed leader from disturbing its successor. The second covers a
+	// takeover in between, after which this Engine's marks would be stale.
+	if err := w.confirmLead(ctx); err != nil {
+		return err
+	}
+	t, messages, mark, err := take(ctx, w.redis, keysOf(w.options.Queue))
+	if err != nil {
+		return err
+	}
+	if err := w.confirmLead(ctx); err != nil {
+		return err
+	}
+
+	requests := parseRequests(messages)
+	if err := w.reconcile(ctx, nextStep(requests), mark); err != nil {
+		return err
+	}
+	for ctx.Err() == nil {
+		s := nextStep(requests)
+		if err := w.carryOut(ctx, work, s); err != nil {
+			return err
+		}
+		claim := 0
+		if requests = requests[len(s):]; len(requests) == 0 && ctx.Err() == nil {
+			claim = w.options.Batch
+		}
+		if messages, err = w.finish(ctx, work, t, s, claim); err != nil {
+			return err
+		}
+		if requests = append(requests, parseRequests(messages)...); len(requests) == 0 {
+			t.await(ctx)
+		}
+	}
+	return ctx.Err()
+}
+
+// confirmLead relies on a leader asking its Store before every answer.
+func (w *Worker) confirmLead(ctx context.Context) error {
+	_, err := w.terms.engine.Assets(ctx)
+	return err
+}
+
+// finish acknowledges a step and claims more. It holds on to the replies while Redis is away.
+func (w *Worker) finish(ctx, work context.Context, t *tenure, s step, claim int) ([]string, error) {
+	deliveries, err := t.deliveries(s)
+	if err != nil {
+		return nil, err
+	}
+	w.reportRejected(s)
+	mark := w.terms.engine.Stats().Durable
+	for {
+		claimed, err := t.advance(work, len(s), deliveries, mark, claim)
+		if err == nil || errors.Is(err, errQueueLost) || pause(ctx) != nil {
+			return claimed, err
+		}
+		w.warn(err)
+	}
+}
+
+func (w *Worker) reportRejected(s step) {
+	count, last := 0, error(nil)
+	for _, r := range s {
+		if r.isRejected() {
+			count, last = count+1, r.err
+		}
+	}
+	if count > 0 {
+		w.options.Logger.Warn("redisqueue: messages set aside", "count", count, "list", keysOf(w.options.Queue).rejected(), "error", last)
+	}
+}
+
+func (w *Worker) warn(err error) {
+	if time.Since(w.warned) >= warnInterval {
+		w.warned = time.Now()
+		w.options.Logger.Warn("redisqueue: the worker will try again", "error", err)
+	}
+}
+
+func parseRequests(messages []string) []*request {
+	requests := make([]*request, len(messages))
+	for i, message := range messages {
+		requests[i] = parseRequest(message)
+	}
+	return requests
+}

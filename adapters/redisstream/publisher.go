@@ -49,6 +49,7 @@ type Publisher struct {
 
 	mu      sync.Mutex
 	next    uint64 // the event that follows on from Redis's cursor, or 0 if that is not known
+	aligned bool   // next has been checked against the Engine's first event
 	settled bool   // hubs have missed nothing from before this Publisher, or have been told
 }
 
@@ -146,12 +147,13 @@ func (p *Publisher) Publish(ctx context.Context, events []crossbook.Event) error
 // align moves the cursor to just before event first, unless that follows on from it. A cursor that
 // Resume has not vouched for may be another history's, and would hold back this one's events.
 func (p *Publisher) align(ctx context.Context, first uint64) error {
-	if first > p.next {
+	if first > p.next || first < p.next && !p.aligned {
 		if err := p.client.Set(ctx, cursorKey, first-1, 0).Err(); err != nil {
 			return err
 		}
 		p.next, p.settled = first, p.settled && p.next == 0
 	}
+	p.aligned = true
 	return p.settle(ctx)
 }
 

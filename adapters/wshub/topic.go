@@ -163,9 +163,13 @@ func (t *topic) drain() bool {
 	t.inbox = nil
 	t.inboxMu.Unlock()
 
-	fresh := false // one read makes up for every loss so far
-	for _, m := range messages {
-		if m != nil && (!t.loaded || t.view.apply(m)) || fresh {
+	t.admit() // whoever joined before a message was posted must get it
+
+	fresh := false // the Source has been read since these messages were posted
+	for i, m := range messages {
+		lost := m == nil && (i == 0 || messages[i-1] != nil)
+		gap := m != nil && t.loaded && !t.view.apply(m) && !fresh
+		if !lost && !gap {
 			continue
 		}
 		if t.loaded {
@@ -173,9 +177,6 @@ func (t *topic) drain() bool {
 		}
 		if fresh = t.load(); !fresh {
 			break
-		}
-		if m != nil {
-			t.view.apply(m)
 		}
 	}
 	return len(messages) > 0

@@ -51,30 +51,37 @@ func (v *tradeView) load(ctx context.Context, s Source) error {
 	return nil
 }
 
-// makeUp passes on the recent fills that were lost, after a gap if they do not reach back far enough.
+// makeUp passes on the recent fills that were lost. If they do not reach back far enough it reports
+// a gap instead: sending them would make the older trades that are still on their way look like repeats.
 func (v *tradeView) makeUp(ctx context.Context, s Source, recent []crossbook.Fill) error {
-	known := v.known()
-	var lost []*stream.Trade
-	for i := range recent {
-		if t := stream.NewTrade(&recent[i]); !repeats(t, known) {
-			lost = append(lost, t)
-		}
-	}
-	complete := len(lost) < len(recent) || len(lost) > 0 && lost[len(lost)-1].ID == known.ID+1
-	if len(recent) == 0 {
-		m, err := s.Market(ctx, v.channel.Key)
-		if err != nil {
-			return err
-		}
-		complete = m.Status != crossbook.MarketSettled // which forgets its trades
+	complete, err := v.reachesBack(ctx, s, recent)
+	if err != nil {
+		return err
 	}
 	if !complete {
 		v.reportGap()
+		return nil
 	}
-	for _, t := range slices.Backward(lost) {
-		v.apply(t)
+	for _, f := range slices.Backward(recent) {
+		if t := stream.NewTrade(&f); !repeats(t, v.known()) {
+			v.apply(t)
+		}
 	}
 	return nil
+}
+
+// reachesBack reports whether recent holds every trade after the known one.
+func (v *tradeView) reachesBack(ctx context.Context, s Source, recent []crossbook.Fill) (bool, error) {
+	if len(recent) == 0 {
+		m, err := s.Market(ctx, v.channel.Key)
+		return m.Status != crossbook.MarketSettled, err // which forgets its trades
+	}
+	oldest, known := stream.NewTrade(&recent[len(recent)-1]), v.known()
+	if known.ID == 0 {
+		t, err := s.Ticker(ctx, v.channel.Key)
+		return t.Trades == uint64(len(recent)), err
+	}
+	return repeats(oldest, known) || oldest.ID == known.ID+1, nil
 }
 
 // known returns the latest trade that subscribers are not owed, which has ID 0 if there is none.

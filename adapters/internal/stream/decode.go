@@ -36,5 +36,11 @@ func Decode(text []byte) (Message, error) {
 	if m.Channel() != channel {
 		return nil, fmt.Errorf("data: belongs to %q, not %q", m.Channel(), channel)
 	}
+	if channel.Kind == KindAccount {
+		// Its times are read more leniently than they are written.
+		if _, err := json.Marshal(m); err != nil {
+			return nil, fmt.Errorf("data: %w", err)
+		}
+	}
 	return m, nil
 }

@@ -76,7 +76,7 @@ func NewTicker(t crossbook.Ticker) *Ticker {
 type Status struct {
 	Market   string                 `json:"s"`
 	Status   crossbook.MarketStatus `json:"status"`
-	YesValue *decimal.Decimal       `json:"yes_value,omitzero"`
+	YesValue *decimal.Decimal       `json:"yes_value,omitempty"`
 }
 
 // NewStatus returns c as a message, which has a YesValue only once the market is settled.

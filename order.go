@@ -272,11 +272,12 @@ func (s *state) unrest(o *order) {
 }
 
 func (s *state) newOrder() *order {
-	if len(s.spareOrders) == 0 {
+	last := len(s.spareOrders) - 1
+	if last < 0 {
 		return new(order)
 	}
-	o := s.spareOrders[len(s.spareOrders)-1]
-	s.spareOrders = swapRemove(s.spareOrders, len(s.spareOrders)-1)
+	o := s.spareOrders[last]
+	s.spareOrders = s.spareOrders[:last]
 	return o
 }
 

@@ -3,6 +3,7 @@ package crossbook
 import (
 	"context"
 	"fmt"
+	"slices"
 
 	"github.com/shopspring/decimal"
 
@@ -146,14 +147,14 @@ func (st *seat) remove() {
 	delete(st.market.seats, a.user)
 }
 
-// swapRemove moves the last item of a list to position i, and drops a long list that has emptied.
+// swapRemove moves the last item of a list to position i, and shrinks a long list that has drained.
 func swapRemove[T any](list []*T, i int) []*T {
 	last := len(list) - 1
-	if last == 0 && cap(list) > 1024 {
-		return nil
-	}
 	list[i] = list[last]
 	list[last] = nil
+	if cap(list) > 4096 && last < cap(list)/8 {
+		return slices.Clone(list[:last])
+	}
 	return list[:last]
 }
 

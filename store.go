@@ -22,7 +22,8 @@ type Store interface {
 	// Append adds b to the journal, whole or not at all, and returns nil only once it is durable.
 	// Unless b.First is one more than the last number stored, it stores nothing and returns
 	// ErrFenced: of two writers at one position, only one succeeds. After any other error the
-	// batch may or may not be stored. The caller reuses b.Data once Append has returned.
+	// batch may or may not be stored. The caller reuses b.Data once Append has returned. A batch
+	// that is empty or runs backwards is ErrInvalid.
 	Append(ctx context.Context, b Batch) error
 
 	// Last returns the last number of the last durable batch, whoever appended it, or 0 if there

@@ -32,6 +32,7 @@ type database struct {
 	Config
 	pool       *pgxpool.Pool
 	closed     atomic.Bool
+	troubledAt atomic.Pointer[time.Time] // when a connection last failed
 	warnUnsafe sync.Once
 }
 
@@ -185,6 +186,7 @@ func (d *database) attempt(ctx context.Context, timeout time.Duration, s step) e
 	defer cancel()
 	conn, err := d.pool.Acquire(limited)
 	if err != nil {
+		d.noteTrouble()
 		return err
 	}
 	defer conn.Release()
@@ -195,9 +197,18 @@ func (d *database) attempt(ctx context.Context, timeout time.Duration, s step) e
 		return errUnreplicated
 	}
 	if err != nil && ctx.Err() == nil && (conn.Conn().IsClosed() || sqlState(err) == readOnly) {
+		d.noteTrouble()
 		d.pool.Reset() // the other connections lead to the same server
 	}
 	return err
+}
+
+func (d *database) noteTrouble() { d.troubledAt.Store(new(time.Now())) }
+
+// troubledWithin reports whether a connection has failed so recently.
+func (d *database) troubledWithin(period time.Duration) bool {
+	at := d.troubledAt.Load()
+	return at != nil && time.Since(*at) < period
 }
 
 // The SQLSTATE codes that are told apart.

@@ -15,7 +15,7 @@ const (
 	// electionPoll is how often a candidate looks at the lease, and a leader at the journal.
 	electionPoll = 100 * time.Millisecond
 	// reconnectGrace is how long a leader whose connection was cut has to make another.
-	reconnectGrace = 300 * time.Millisecond
+	reconnectGrace = 500 * time.Millisecond
 )
 
 // Node is an Engine that stands for election. It serves reads from the start, and refuses commands
@@ -72,7 +72,6 @@ type election struct {
 	db        *database
 	candidate int64
 
-	troubledAt  time.Time // when a campaign last failed
 	abandonedAt time.Time // since when the lease has been abandoned, or zero
 	failing     bool
 }
@@ -115,8 +114,7 @@ func (e *election) run() {
 // campaign takes or renews the lease if it can. known is false if the database did not answer.
 func (e *election) campaign(ctx context.Context) (holding, known bool) {
 	// Whatever cut this candidate off, such as a failover, may have cut the leader off too.
-	challenge := !e.abandonedAt.IsZero() && time.Since(e.abandonedAt) >= reconnectGrace &&
-		time.Since(e.troubledAt) >= e.db.Lease
+	challenge := !e.abandonedAt.IsZero() && time.Since(e.abandonedAt) >= reconnectGrace && !e.db.troubledWithin(e.db.Lease)
 
 	var lease standing
 	err := e.db.attempt(ctx, e.db.Lease, statement(`CALL crossbook.campaign($1, $2, $3, $4, NULL)`,
@@ -125,7 +123,7 @@ func (e *election) campaign(ctx context.Context) (holding, known bool) {
 		if !e.failing && ctx.Err() == nil {
 			e.db.Logger.Warn("crossbook: the election cannot reach the database, and will try again", "error", err)
 		}
-		e.failing, e.troubledAt, e.abandonedAt = true, time.Now(), time.Time{}
+		e.failing, e.abandonedAt = true, time.Time{}
 		return false, false
 	}
 	e.failing = false

@@ -39,8 +39,8 @@ type Config struct {
 	URL string
 	// Journal tells the journals of one database apart: up to 128 bytes. Default: "main".
 	Journal string
-	// Patience is how long a call goes on trying while the database is away. An attempt that has
-	// no answer after a quarter of it is made again on a new connection. Default: 1 minute.
+	// Patience is how long a call goes on trying while the database is away: at least a second. An
+	// attempt with no answer after a quarter of it is repeated on a new connection. Default: 1 minute.
 	Patience time.Duration
 	// Lease is how long a leader that is paused or cut off keeps its place: at least a second.
 	// One whose process has died is replaced without that wait. Default: 5 seconds.
@@ -64,8 +64,8 @@ func (c Config) withDefaults() (Config, error) {
 		return c, invalid("URL", "is required")
 	case len(c.Journal) > maxJournalName:
 		return c, invalid("Journal", "is %d bytes long, and the limit is %d", len(c.Journal), maxJournalName)
-	case c.Patience < 0:
-		return c, invalid("Patience", "is negative")
+	case c.Patience < time.Second:
+		return c, invalid("Patience", "is %v, and must be at least a second", c.Patience)
 	case c.Lease < time.Second:
 		return c, invalid("Lease", "is %v, and must be at least a second", c.Lease)
 	}

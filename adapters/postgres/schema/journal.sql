@@ -216,12 +216,16 @@ BEGIN
         UPDATE crossbook.leases SET holder = _candidate, expires_at = now() + _term
         WHERE journal = _journal AND (holder, expires_at) IS NOT DISTINCT FROM (_lease.holder, _lease.expires_at);
         _standing := CASE WHEN FOUND THEN 'won' ELSE 'taken' END;
-        CALL crossbook.commit_durably();
+        -- A slow disk or standby must not cost the leader its lease. The log is written in order,
+        -- so a lease is durable by the time that its holder's first batch is.
+        PERFORM set_config('synchronous_commit', 'off', true);
+        COMMIT;
     END IF;
 END $$;
 
 CREATE PROCEDURE crossbook.resign(_journal text, _candidate bigint) LANGUAGE plpgsql AS $$
 BEGIN
     UPDATE crossbook.leases SET holder = NULL, expires_at = NULL WHERE journal = _journal AND holder = _candidate;
+    PERFORM set_config('synchronous_commit', 'off', true);
     COMMIT;
 END $$;

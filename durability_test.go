@@ -147,6 +147,27 @@ func TestPanicsStopTheEngineAndNotItsHost(t *testing.T) {
 	}
 }
 
+type damagedStore struct {
+	crossbook.Store
+	damaged bool
+}
+
+func (s *damagedStore) Last(ctx context.Context) (uint64, error) {
+	if s.damaged {
+		return 0, crossbook.ErrCorrupt
+	}
+	return s.Store.Last(ctx)
+}
+
+func TestReadThatFindsTheJournalDamagedStopsTheEngine(t *testing.T) {
+	store := &damagedStore{Store: crossbook.NewMemoryStore()}
+	e := enginetest.Open(t, crossbook.Options{Store: store})
+	store.damaged = true
+	_, err := e.Assets(t.Context())
+	assert.ErrorIs(t, err, crossbook.ErrCorrupt)
+	assert.ErrorIs(t, e.Err(), crossbook.ErrStopped)
+}
+
 func TestSecondWriterFencesOutTheFirst(t *testing.T) {
 	store := crossbook.NewMemoryStore()
 	first := enginetest.Open(t, crossbook.Options{Store: store})

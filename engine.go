@@ -297,6 +297,8 @@ func (e *Engine) confirm(last uint64) (err error) {
 	defer e.stopOnPanic(&err)
 	stored, err := e.options.Store.Last(e.life)
 	switch {
+	case errors.Is(err, ErrCorrupt):
+		return e.fail(err)
 	case err != nil:
 		return fmt.Errorf("asking the store for its last event: %w", err)
 	case stored != last:

@@ -7,6 +7,9 @@ import (
 	"fmt"
 	"math/rand/v2"
 	"net/rpc"
+	"os/exec"
+	"path/filepath"
+	"strings"
 	"sync"
 	"sync/atomic"
 	"syscall"
@@ -201,4 +204,29 @@ func TestDatabaseFailover(t *testing.T) {
 	c.awaitProgress()
 	require.True(t, c.processes[0].status().Leading, "the leader rides it out")
 	c.verify()
+}
+
+func TestDumpTakenUnderLoadRestores(t *testing.T) {
+	t.Parallel()
+	url := pgtest.Start(t).URL()
+	c := startCluster(t, url, time.Hour)
+	bin, dump := query[string](t, url, `SELECT setting FROM pg_config WHERE name = 'BINDIR'`), filepath.Join(t.TempDir(), "dump")
+	run := func(name string, args ...string) {
+		output, err := exec.Command(filepath.Join(bin, name), args...).CombinedOutput()
+		require.NoError(t, err, "%s", output)
+	}
+	before := query[int](t, url, `SELECT crossbook.last_seq('main')`)
+	run("pg_dump", "--schema", "crossbook", "--format", "custom", "--file", dump, "--dbname", url)
+	original := eventsOf(t, openEngine(t, crossbook.Options{Store: openStore(t, configOf(url)), Follow: true}))
+	c.processes[0].kill()
+
+	execute(t, url, `CREATE DATABASE restored`)
+	restored := strings.Replace(url, "/postgres?", "/restored?", 1)
+	run("pg_restore", "--single-transaction", "--dbname", restored, dump)
+	startProcess(t, restored, time.Hour).awaitLeading()
+	events := eventsOf(t, openEngine(t, crossbook.Options{Store: openStore(t, configOf(restored)), Follow: true}))
+	kept := len(events) - 1 // the last is the promotion
+	require.GreaterOrEqual(t, kept, before)
+	require.Equal(t, original[:kept], events[:kept])
+	requireHistory(t, openHistory(t, configOf(restored)), events)
 }

@@ -64,27 +64,33 @@ type Transfer struct {
 
 // Each query takes the journal, the user, the market, Before and the limit. It returns an item's
 // position, and the item as JSON, in which numerics keep every digit.
+//
+// The user is matched as a range and sorted by, which only the index on users can serve. Given an
+// equality, the planner may walk the whole primary key for a user who has few rows.
 const (
 	ordersQuery = `
 		SELECT id, json_strip_nulls(to_json(item)) FROM (
 			SELECT *, user_id AS user FROM crossbook.orders
-			WHERE journal = $1 AND user_id = $2 AND $3 IN ('', market) AND id < $4
-		) AS item ORDER BY id DESC LIMIT $5`
+			WHERE journal = $1 AND user_id >= $2 AND (user_id, id) < ($2, $4) AND $3 IN ('', market)
+		) AS item ORDER BY user_id DESC, id DESC LIMIT $5`
 	tradesQuery = `
 		SELECT id, json_strip_nulls(to_json(item)) FROM ((
 			SELECT id, market, time, kind, quantity, true AS maker, maker_order AS order, maker_side AS side,
 				maker_outcome AS outcome, maker_price AS price, maker_fee AS fee
-			FROM crossbook.trades WHERE journal = $1 AND maker_user_id = $2 AND $3 IN ('', market) AND id < $4
-			ORDER BY id DESC LIMIT $5
+			FROM crossbook.trades
+			WHERE journal = $1 AND maker_user_id >= $2 AND (maker_user_id, id) < ($2, $4) AND $3 IN ('', market)
+			ORDER BY maker_user_id DESC, id DESC LIMIT $5
 		) UNION ALL (
 			SELECT id, market, time, kind, quantity, false, taker_order, taker_side, taker_outcome, taker_price, taker_fee
-			FROM crossbook.trades WHERE journal = $1 AND taker_user_id = $2 AND $3 IN ('', market) AND id < $4
-			ORDER BY id DESC LIMIT $5
+			FROM crossbook.trades
+			WHERE journal = $1 AND taker_user_id >= $2 AND (taker_user_id, id) < ($2, $4) AND $3 IN ('', market)
+			ORDER BY taker_user_id DESC, id DESC LIMIT $5
 		)) AS item ORDER BY id DESC LIMIT $5`
 	transfersQuery = `
 		SELECT seq, to_json(item) FROM (
-			SELECT *, user_id AS user FROM crossbook.transfers WHERE journal = $1 AND user_id = $2 AND $3 = '' AND seq < $4
-		) AS item ORDER BY seq DESC LIMIT $5`
+			SELECT *, user_id AS user FROM crossbook.transfers
+			WHERE journal = $1 AND user_id >= $2 AND (user_id, seq) < ($2, $4) AND $3 = ''
+		) AS item ORDER BY user_id DESC, seq DESC LIMIT $5`
 )
 
 // Orders returns a page of a user's orders. Before is an order's ID.

@@ -32,7 +32,7 @@ CREATE TABLE crossbook.orders (
     expires_at    timestamptz,
     PRIMARY KEY (journal, id)
 ) WITH (fillfactor = 85);
-CREATE INDEX ON crossbook.orders (user_id, journal, id);
+CREATE INDEX ON crossbook.orders (journal, user_id, id);
 
 -- side and price are the taker's side and the maker's price, in YES terms. The columns of each
 -- party are in the terms of its own order.
@@ -60,8 +60,8 @@ CREATE TABLE crossbook.trades (
     taker_fee     numeric NOT NULL,
     PRIMARY KEY (journal, id)
 );
-CREATE INDEX ON crossbook.trades (maker_user_id, journal, id);
-CREATE INDEX ON crossbook.trades (taker_user_id, journal, id);
+CREATE INDEX ON crossbook.trades (journal, maker_user_id, id);
+CREATE INDEX ON crossbook.trades (journal, taker_user_id, id);
 
 -- kind is 'deposited' or 'withdrawn'.
 CREATE TABLE crossbook.transfers (
@@ -75,7 +75,10 @@ CREATE TABLE crossbook.transfers (
     amount  numeric NOT NULL,
     PRIMARY KEY (journal, seq)
 );
-CREATE INDEX ON crossbook.transfers (user_id, journal, seq);
+CREATE INDEX ON crossbook.transfers (journal, user_id, seq);
+
+-- One side of a trade, as it arrives in JSON.
+CREATE TYPE crossbook.party AS ("user" text, "order" bigint, side text, outcome text, price numeric, fee numeric);
 
 -- Records the rows of the events from _after + 1 to _last that are new, unless that would leave a
 -- gap, and gives the cursor. It always writes, so the cursor is durable whoever moved it.
@@ -116,5 +119,3 @@ BEGIN
     UPDATE crossbook.cursors SET seq = _cursor WHERE journal = _journal;
     CALL crossbook.commit_durably();
 END $$;
-
-CREATE TYPE crossbook.party AS ("user" text, "order" bigint, side text, outcome text, price numeric, fee numeric);

@@ -243,9 +243,6 @@ func (s *state) checkMeans(o *order, p *plan, old *order) error {
 	case o.kind == MarketOrder && o.side == Buy:
 		need = p.bill.cost()
 	}
-	if err := h.require(need, freed); err != nil {
-		return err
-	}
 
 	if old == nil && p.rests > 0 && st.account.openOrders >= s.limits.OpenOrders {
 		return fmt.Errorf("%w: %s already has %d open orders", ErrLimit, st.account.user, st.account.openOrders)
@@ -254,9 +251,11 @@ func (s *state) checkMeans(o *order, p *plan, old *order) error {
 		return fmt.Errorf("%w: the total quantity at %s would overflow", ErrLimit, s.view(m).price(o.price))
 	}
 	if o.side == Buy {
-		return st.checkPositionLimit(o.outcome, moreHeld)
+		if err := st.checkPositionLimit(o.outcome, moreHeld); err != nil {
+			return err
+		}
 	}
-	return nil
+	return h.require(need, freed) // last, since Preview goes on after this refusal alone
 }
 
 // execute carries out a plan. The incoming order pays for its fills out of what is available, and

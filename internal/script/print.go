@@ -1,0 +1,140 @@
+package script
+
+import (
+	"fmt"
+	"strconv"
+	"strings"
+
+	cb "github.com/crossbook-go/crossbook"
+	"github.com/crossbook-go/crossbook/internal/rig"
+)
+
+// unless returns the formatted text, or nothing if it is to be left out.
+func unless(omit bool, format string, args ...any) string {
+	if omit {
+		return ""
+	}
+	return fmt.Sprintf(format, args...)
+}
+
+func (r *runner) fill(f cb.Fill) string {
+	return fmt.Sprintf("%s %s @ %s maker=%s taker=%s", f.Kind, f.Quantity, r.flip(f.Price), f.Maker.User, f.Taker.User) +
+		unless(f.Maker.Fee.Add(f.Taker.Fee).IsZero(), " fees=%s,%s", f.Maker.Fee, f.Taker.Fee)
+}
+
+func progress(o cb.Order) string {
+	return fmt.Sprintf("%s/%s", o.Filled, o.Quantity) + unless(o.Price.IsZero(), " @ %s", o.Price)
+}
+
+func (r *runner) printResult(result cb.Result, err error) error {
+	if err != nil {
+		return err
+	}
+	for _, f := range result.Fills {
+		r.printf("fill %s", r.fill(f))
+	}
+	o := result.Order
+	r.printf("#%d %s %s%s", o.ID, o.Status, progress(o), unless(o.Reason == 0, " (%s)", o.Reason))
+	return nil
+}
+
+func (r *runner) preview() error {
+	p, err := r.engine.Preview(r.ctx, r.request())
+	if err == nil {
+		r.printf("filled=%s value=%s fee=%s cash=%s resting=%s locked=%s%s%s", p.Filled, p.Value, p.Fee, p.Cash, p.Resting, p.Locked,
+			unless(p.Payout.IsZero(), " payout=%s", p.Payout), unless(p.Affordable, " unaffordable"))
+	}
+	return err
+}
+
+func (r *runner) printBalances(users []string, read func(user string) (cb.Balance, error)) error {
+	for _, user := range users {
+		b, err := read(user)
+		if err != nil {
+			return err
+		}
+		r.printf("%s %s%s", user, b.Available, unless(b.Locked.IsZero(), " + %s locked", b.Locked))
+	}
+	return nil
+}
+
+func (r *runner) printCash() error {
+	return r.printBalances(r.users(), func(user string) (cb.Balance, error) { return r.engine.Balance(r.ctx, user, cash) })
+}
+
+func (r *runner) printShares() error {
+	users, outcome := r.users(), r.outcome()
+	return r.printBalances(users, func(user string) (cb.Balance, error) {
+		if outcome == 0 {
+			return r.engine.Balance(r.ctx, user, base)
+		}
+		p, err := r.engine.Position(r.ctx, user, r.market.ID)
+		if outcome == cb.No {
+			return p.No, err
+		}
+		return p.Yes, err
+	})
+}
+
+func (r *runner) printDepth() error {
+	d, err := r.engine.Depth(r.ctx, r.market.ID, 0)
+	if r.outcome() == cb.No {
+		d = d.ForNo(r.market.Payout)
+	}
+	side := func(levels []cb.Level) string {
+		var texts []string
+		for _, l := range levels {
+			texts = append(texts, fmt.Sprintf("%s@%s", l.Quantity, l.Price)+unless(l.Orders == 1, "(%d)", l.Orders))
+		}
+		return strings.Join(texts, " ") + unless(len(texts) > 0, "none")
+	}
+	r.printf("bids %s | asks %s", side(d.Bids), side(d.Asks))
+	return err
+}
+
+func (r *runner) printOrders() error {
+	orders, err := r.engine.OpenOrders(r.ctx, r.word(), "")
+	for _, o := range orders {
+		r.printf("#%d %s%s %s%s", o.ID, o.Side, unless(r.swap(o.Outcome) != cb.No, " no"), progress(o),
+			unless(o.Market == r.market.ID, " in %s", o.Market))
+	}
+	if len(orders) == 0 {
+		r.printf("no orders")
+	}
+	return err
+}
+
+func (r *runner) printQueue() error {
+	p, err := r.engine.QueuePosition(r.ctx, r.word(), r.orderID())
+	if err == nil {
+		r.printf("ahead: orders=%d quantity=%s", p.Orders, p.Quantity)
+	}
+	return err
+}
+
+func (r *runner) printStatus() error {
+	m, err := r.engine.Market(r.ctx, r.market.ID)
+	l := m.Liquidity
+	r.printf("%s%s%s%s%s", m.Status, unless(m.Status != cb.MarketSettled, " at %s", r.flip(m.YesValue)),
+		unless(m.Collateral.IsZero(), " collateral=%s", m.Collateral),
+		unless(l.Account == "", " max_loss=%s", l.MaxLoss), unless(l.Shortfall == 0, " shortfall=%s", l.Shortfall))
+	return err
+}
+
+func (r *runner) printTicker() error {
+	t, err := r.engine.Ticker(r.ctx, r.market.ID)
+	r.printf("last=%s open=%s high=%s low=%s volume=%s quote_volume=%s trades=%d",
+		t.Last, t.Open, t.High, t.Low, t.Volume, t.QuoteVolume, t.Trades)
+	return err
+}
+
+func (r *runner) printTrades() error {
+	fills, err := r.engine.RecentTrades(r.ctx, r.market.ID, must(strconv.Atoi(r.word())))
+	for _, f := range fills {
+		r.printf("trade %d at %v: %s", f.ID, f.Time.Sub(rig.Epoch), r.fill(f))
+	}
+	if len(fills) == 0 {
+		r.printf("no trades")
+	}
+	return err
+}

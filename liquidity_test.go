@@ -1,0 +1,246 @@
+package crossbook_test
+
+import (
+	"fmt"
+	"math/rand/v2"
+	"slices"
+	"testing"
+	"time"
+
+	"github.com/shopspring/decimal"
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/crossbook-go/crossbook"
+	"github.com/crossbook-go/crossbook/internal/rig"
+)
+
+// siege is a market in which two traders work together against automatic liquidity. Its tick and
+// lot are 1, so that every figure is a whole number.
+type siege struct {
+	t *testing.T
+	*rig.Rig
+	random *rand.Rand
+	seen   map[string]int
+
+	payout, funds, fees int64 // fees are those that the house has paid
+	unhindered          bool  // by funds or a position limit
+	terms               crossbook.LiquidityState
+	trades              uint64
+	wealth              map[int64]int64 // the traders', when they last had this many more YES than NO
+}
+
+const (
+	siegeHouse  = "house"
+	siegeMarket = "m"
+	siegeRiches = 1e15
+)
+
+var siegeTraders = []string{"ann", "bob"}
+
+func siegePick[T any](s *siege, choices ...T) T { return choices[s.random.IntN(len(choices))] }
+
+func newSiege(t *testing.T, seed int, seen map[string]int) *siege {
+	s := &siege{
+		t: t, Rig: rig.Open(t, crossbook.Options{}), random: rand.New(rand.NewPCG(uint64(seed), 1)), seen: seen,
+		wealth: map[int64]int64{0: 2 * siegeRiches},
+	}
+	s.payout = siegePick[int64](s, 2, 3, 10, 37, 100, 100, 1000)
+	floor := s.payout * siegePick[int64](s, 1, 20, 200)
+	s.funds = siegePick(s, siegeRiches, siegeRiches, 10*floor, floor, floor/5+1)
+
+	one := decimal.NewFromInt(1)
+	m := crossbook.Market{
+		ID: siegeMarket, Kind: crossbook.Binary, Quote: "USD", Payout: decimal.NewFromInt(s.payout), Tick: one, Lot: one,
+		Fees:          crossbook.Fees{Maker: decimal.New(siegePick[int64](s, 0, 0, 2), -2), Account: "fees"},
+		PositionLimit: decimal.NewFromInt(siegePick[int64](s, 0, 0, 0, 0, 300)), Netting: s.random.IntN(3) == 0,
+	}
+	s.unhindered = s.funds == siegeRiches && m.PositionLimit.IsZero()
+	require.NoError(t, s.CreateAsset(t.Context(), crossbook.Asset{ID: "USD"}))
+	require.NoError(t, s.CreateMarket(t.Context(), m))
+	for user, amount := range map[string]int64{siegeHouse: s.funds, "ann": siegeRiches, "bob": siegeRiches} {
+		require.NoError(t, s.Deposit(t.Context(), crossbook.Transfer{ID: user, User: user, Asset: "USD", Amount: decimal.NewFromInt(amount)}))
+	}
+	require.NoError(t, s.SetLiquidity(t.Context(), siegeMarket, crossbook.Liquidity{
+		Account: siegeHouse, StartPrice: decimal.NewFromInt(s.random.Int64N(s.payout)), Floor: decimal.NewFromInt(floor),
+		MaxSpread: decimal.NewFromInt(min(s.payout-1, siegePick[int64](s, 0, 1, 2, 3, 7, 40))), Levels: siegePick(s, 0, 1, 2, 12),
+	}))
+	s.terms = s.state()
+	t.Logf("%+v with %d: %+v", m, s.funds, s.terms)
+	return s
+}
+
+func (s *siege) state() crossbook.LiquidityState {
+	m, err := s.Market(s.t.Context(), siegeMarket)
+	require.NoError(s.t, err)
+	return m.Liquidity
+}
+
+// holdings adds up what users have, locked or not.
+func (s *siege) holdings(users ...string) (cash, yes, no int64) {
+	total := func(b crossbook.Balance) int64 { return b.Available.Add(b.Locked).IntPart() }
+	for _, user := range users {
+		p, err := s.Portfolio(s.t.Context(), user)
+		require.NoError(s.t, err)
+		shares := p.Positions[siegeMarket]
+		cash, yes, no = cash+total(p.Balances["USD"]), yes+total(shares.Yes), no+total(shares.No)
+	}
+	return cash, yes, no
+}
+
+func (s *siege) quotes() []crossbook.Order {
+	orders, err := s.OpenOrders(s.t.Context(), siegeHouse, siegeMarket)
+	require.NoError(s.t, err)
+	return orders
+}
+
+// place gives a trader's order in YES terms. A price of 0 makes it a market order.
+func (s *siege) place(side crossbook.Side, price, quantity int64) (fills []crossbook.Fill) {
+	r := crossbook.OrderRequest{
+		Market: siegeMarket, User: siegePick(s, siegeTraders...), Side: crossbook.Sell, SellShort: true, Outcome: crossbook.Yes,
+		Price: decimal.NewFromInt(price), Quantity: decimal.NewFromInt(quantity), SelfTrade: crossbook.CancelMaker,
+	}
+	if side == crossbook.Buy {
+		r.Outcome, r.Price = crossbook.No, decimal.NewFromInt(s.payout-price)
+	}
+	if price == 0 {
+		r.Type, r.Price = crossbook.MarketOrder, decimal.Zero
+	}
+	result, err := s.Place(s.t.Context(), r)
+	if err != nil {
+		require.ErrorIs(s.t, err, crossbook.ErrLimit)
+	}
+	for _, f := range result.Fills {
+		if s.trades++; f.Maker.User == siegeHouse {
+			s.fees += f.Maker.Fee.IntPart()
+		}
+	}
+	return result.Fills
+}
+
+// move makes one move against the house, and returns its fills.
+func (s *siege) move() []crossbook.Fill {
+	side := siegePick(s, crossbook.Buy, crossbook.Sell)
+	rung := s.terms.Floor.IntPart() * 2 / s.payout / int64(s.terms.Levels)
+	quantity := 1 + s.random.Int64N(siegePick(s, 1, 3, rung+1, rung+1, 20*rung+1))
+	_, yes, no := s.holdings(siegeTraders...)
+
+	switch n := s.random.IntN(10); {
+	case n < 4:
+		return s.place(side, 0, quantity)
+	case n < 6: // anywhere, so as to move the midpoint
+		return s.place(side, 1+s.random.Int64N(s.payout-1), quantity)
+	case n < 8:
+		_, err := s.CancelAll(s.t.Context(), siegePick(s, siegeTraders...), siegeMarket)
+		require.NoError(s.t, err)
+	case yes > no:
+		return s.place(crossbook.Sell, 0, yes-no)
+	case yes < no:
+		return s.place(crossbook.Buy, 0, no-yes)
+	}
+	return nil
+}
+
+func (s *siege) requireTargets() {
+	d, err := s.Depth(s.t.Context(), siegeMarket, 0)
+	require.NoError(s.t, err)
+	spread, twoSided := s.terms.MaxSpread, len(d.Bids) > 0 && len(d.Asks) > 0
+	narrow := twoSided && d.Asks[0].Price.Sub(d.Bids[0].Price).LessThanOrEqual(spread)
+	met := narrow
+	for edge, levels := range map[int64][]crossbook.Level{0: d.Bids, s.payout: d.Asks} {
+		var worth decimal.Decimal
+		for _, l := range levels {
+			worth = worth.Add(l.Price.Mul(l.Quantity))
+		}
+		deep := worth.GreaterThanOrEqual(s.terms.Floor)
+		if met = met && deep; !deep && s.unhindered && len(levels) > 0 {
+			s.seen["thin at the edge"]++
+			last := levels[len(levels)-1].Price
+			require.LessOrEqual(s.t, last.Sub(decimal.NewFromInt(edge)).Abs().IntPart(), spread.IntPart(), "thin, with room left: %v", d)
+		}
+	}
+
+	shortfall := s.state().Shortfall
+	s.seen["shortfall "+shortfall.String()]++
+	require.Equal(s.t, met, shortfall == 0, "shortfall %q with %v", shortfall, d)
+	if s.unhindered {
+		require.Contains(s.t, []crossbook.Shortfall{0, crossbook.ShortfallPriceRange}, shortfall)
+	}
+}
+
+// requireNoGain compares the traders' wealth with the last time that they ran the same risk.
+func (s *siege) requireNoGain() {
+	cash, yes, no := s.holdings(siegeTraders...)
+	wealth := cash + min(yes, no)*s.payout
+	if before, ok := s.wealth[yes-no]; ok {
+		require.LessOrEqual(s.t, wealth, before, "a round trip gained")
+		if wealth < before {
+			s.seen["round trip"]++
+		}
+	}
+	s.wealth[yes-no] = wealth
+}
+
+func (s *siege) requireLossInBound() {
+	cash, yes, no := s.holdings(siegeHouse)
+	worstLoss := s.funds - s.fees - cash - min(yes, no)*s.payout
+	require.LessOrEqual(s.t, worstLoss, s.terms.MaxLoss.IntPart())
+	if worstLoss == s.terms.MaxLoss.IntPart() {
+		s.seen["the whole MaxLoss"]++
+	}
+}
+
+// requireLeftAlone checks that wherever the house still quotes, its oldest order has kept its place.
+func (s *siege) requireLeftAlone(before, after []crossbook.Order, fills []crossbook.Fill) {
+	level := func(o crossbook.Order) [2]int64 {
+		if o.Outcome == crossbook.No {
+			return [2]int64{int64(crossbook.Buy + crossbook.Sell - o.Side), s.payout - o.Price.IntPart()}
+		}
+		return [2]int64{int64(o.Side), o.Price.IntPart()}
+	}
+	oldest := map[[2]int64]crossbook.OrderID{}
+	for _, o := range slices.Backward(before) {
+		oldest[level(o)] = o.ID
+	}
+	for _, o := range after {
+		was, quoted := oldest[level(o)]
+		if delete(oldest, level(o)); quoted && !slices.ContainsFunc(fills, func(f crossbook.Fill) bool { return f.Maker.Order == was }) {
+			require.Equal(s.t, was, o.ID, "replaced at %s", o.Price)
+		}
+	}
+}
+
+func TestLiquidityUnderSiege(t *testing.T) {
+	seen, ran := map[string]int{}, 0
+	for seed := range 3 * *modelSeeds {
+		t.Run(fmt.Sprint("seed=", seed), func(t *testing.T) {
+			ran++
+			s := newSiege(t, seed, seen)
+			s.requireTargets()
+			for range 150 {
+				before := s.quotes()
+				fills := s.move()
+				after := s.quotes()
+
+				require.NoError(t, s.Check(t.Context()))
+				require.Equal(t, s.trades, s.Stats().Trades, "the house took liquidity")
+				require.LessOrEqual(t, len(after), 10*(s.terms.Levels+1))
+				s.requireTargets()
+				s.requireNoGain()
+				s.requireLossInBound()
+				s.requireLeftAlone(before, after, fills)
+
+				s.Advance(5 * time.Minute)
+				require.Equal(t, fmt.Sprint(after), fmt.Sprint(s.quotes()), "a sweep changed a book that nobody had touched")
+			}
+		})
+	}
+	if t.Log(seen); t.Failed() || ran < 120 {
+		return
+	}
+	for _, situation := range []string{
+		"shortfall ", "shortfall funds", "shortfall limit", "shortfall price_range", "thin at the edge", "round trip", "the whole MaxLoss",
+	} {
+		assert.Contains(t, seen, situation)
+	}
+}

@@ -1,54 +1,28 @@
 package redisstream_test
 
 import (
-	"context"
 	"slices"
 	"sync"
-	"sync/atomic"
 	"testing"
+	"time"
 
 	"github.com/redis/go-redis/v9"
 	"github.com/stretchr/testify/require"
 
 	"github.com/crossbook-go/crossbook"
 	"github.com/crossbook-go/crossbook/adapters/internal/stream/streamtest"
+	"github.com/crossbook-go/crossbook/adapters/redisqueue"
 	"github.com/crossbook-go/crossbook/adapters/redisstream"
 	"github.com/crossbook-go/crossbook/adapters/redistest"
 	"github.com/crossbook-go/crossbook/adapters/wshub"
 )
 
-// relay is a Source whose Engine changes without the Hub being told, as behind a queue.
-type relay struct {
-	atomic.Pointer[crossbook.Engine]
-}
-
-func (r *relay) Market(ctx context.Context, market string) (crossbook.MarketState, error) {
-	return r.Load().Market(ctx, market)
-}
-
-func (r *relay) Depth(ctx context.Context, market string, levels int) (crossbook.Depth, error) {
-	return r.Load().Depth(ctx, market, levels)
-}
-
-func (r *relay) Ticker(ctx context.Context, market string) (crossbook.Ticker, error) {
-	return r.Load().Ticker(ctx, market)
-}
-
-func (r *relay) RecentTrades(ctx context.Context, market string, limit int) ([]crossbook.Fill, error) {
-	return r.Load().RecentTrades(ctx, market, limit)
-}
-
-func (r *relay) Portfolio(ctx context.Context, user string) (crossbook.Portfolio, error) {
-	return r.Load().Portfolio(ctx, user)
-}
-
-// system is Redis, a Store, and a Hub with no Engine.
+// system is Redis, a Store, and a Hub with no Engine, which reads through the queue.
 type system struct {
 	t      *testing.T
 	server *redistest.Server
 	client *redis.Client
 	store  crossbook.Store
-	source relay
 	hub    *wshub.Hub
 	url    string
 }
@@ -60,7 +34,10 @@ func newSystem(t *testing.T) *system {
 		Authenticator: streamtest.UserFromQuery, Logger: streamtest.Quiet,
 		Feed: redisstream.NewFeed(connect(t, s.server.Addr()), streamtest.Quiet),
 	})
-	s.hub.Attach(&s.source)
+	source, err := redisqueue.NewClient(connect(t, s.server.Addr()), redisqueue.ClientOptions{})
+	require.NoError(t, err)
+	t.Cleanup(func() { _ = source.Close() })
+	s.hub.Attach(source)
 	s.url = streamtest.Serve(t, s.hub)
 	return s
 }
@@ -68,9 +45,18 @@ func newSystem(t *testing.T) *system {
 // lead starts the Engine that the Hub reads.
 func (s *system) lead(resume bool) *node {
 	x := startNode(s.t, s.client, crossbook.Options{Store: s.store}, withDatabase, resume)
-	s.source.Store(x.Engine)
+	s.work(x)
 	x.AwaitPublished()
 	return x
+}
+
+// work has x answer the Hub's reads, for as long as it leads.
+func (s *system) work(x *node) {
+	worker, err := redisqueue.NewWorker(s.client, x.Engine, redisqueue.WorkerOptions{Logger: streamtest.Quiet})
+	require.NoError(s.t, err)
+	var working sync.WaitGroup
+	working.Go(func() { _ = worker.Run(s.t.Context()) }) // fails when x is closed or fenced out
+	s.t.Cleanup(working.Wait)
 }
 
 func (s *system) awaitChannels(want ...string) {
@@ -116,17 +102,21 @@ func TestEveryTradeArrivesThroughRedis(t *testing.T) {
 	require.Zero(t, s.hub.Stats().Resyncs)
 }
 
-func TestTheFeedOfAllTradesReportsAReconnection(t *testing.T) {
+func TestTheFeedOfAllTradesReportsALostConnection(t *testing.T) {
+	t.Parallel()
 	s := newSystem(t)
 	x := s.lead(true)
 	c := streamtest.Dial(t, s.url+"/trades")
-	streamtest.Await(t, "the subscription", func() bool { return s.client.PubSubNumPat(t.Context()).Val() == 1 })
 	x.Sweep(1)
 	require.Contains(t, c.Next(), `"t":"1"`)
 	s.server.Restart()
 	require.JSONEq(t, `{"stream":"trade@","data":{"e":"gap","after":"1"}}`, c.Next())
 	x.Sweep(1)
 	require.Contains(t, c.Next(), `"t":"2"`)
+
+	// This connection stays open, but answers nothing.
+	require.NoError(t, s.client.ClientPause(t.Context(), 10*time.Second).Err())
+	require.JSONEq(t, `{"stream":"trade@","data":{"e":"gap","after":"2"}}`, c.Next())
 }
 
 func TestRedisRestartsUnderLoad(t *testing.T) {
@@ -194,7 +184,7 @@ func TestAFailoverRepeatsAndLosesNothing(t *testing.T) {
 	trades = append(trades, leader.Churn(2, 300)...)
 
 	require.NoError(t, follower.Promote(t.Context()))
-	s.source.Store(follower.Engine)
+	s.work(follower)
 	trades = append(trades, follower.Churn(3, 300)...)
 	m.AwaitEqual(follower.Exchange)
 	m.AwaitTrades(trades)
@@ -203,6 +193,7 @@ func TestAFailoverRepeatsAndLosesNothing(t *testing.T) {
 }
 
 func TestABookRecoversFromALossThatNobodyAnnounces(t *testing.T) {
+	t.Parallel()
 	s := newSystem(t)
 	x := s.lead(true)
 	c := streamtest.Dial(t, s.url)

@@ -3,6 +3,7 @@ package wshub
 import (
 	"errors"
 	"net/http"
+	"time"
 
 	"github.com/coder/websocket"
 
@@ -13,12 +14,12 @@ import (
 // ServeHTTP upgrades a request to a WebSocket, whatever its path, and serves its subscriptions
 // until it closes. It answers 401 or 403 to bad credentials, 403 to a foreign origin, and 503
 // when the Hub is full, not yet attached or shut down.
-func (h *Hub) ServeHTTP(w http.ResponseWriter, r *http.Request) { h.serve(w, r) }
+func (h *Hub) ServeHTTP(w http.ResponseWriter, r *http.Request) { h.serve(w, r, false) }
 
 // ServeTrades is ServeHTTP for a client that gets every market's trades without subscribing.
-func (h *Hub) ServeTrades(w http.ResponseWriter, r *http.Request) { h.serve(w, r, stream.AllTrades) }
+func (h *Hub) ServeTrades(w http.ResponseWriter, r *http.Request) { h.serve(w, r, true) }
 
-func (h *Hub) serve(w http.ResponseWriter, r *http.Request, subscriptions ...stream.Channel) {
+func (h *Hub) serve(w http.ResponseWriter, r *http.Request, allTrades bool) {
 	who, err := h.options.Authenticator(r)
 	if errors.Is(err, access.ErrForbidden) {
 		h.refuse(w, http.StatusForbidden, "forbidden")
@@ -36,9 +37,8 @@ func (h *Hub) serve(w http.ResponseWriter, r *http.Request, subscriptions ...str
 	}
 	defer h.unregister(c)
 
-	// Subscribing before the handshake lets a client trade as soon as it has connected.
-	for _, name := range subscriptions {
-		h.subscribe(c, name, nil)
+	if allTrades {
+		h.subscribeToTrades(c)
 	}
 	c.socket = &socket{ResponseWriter: w, out: deadlineWriter{timeout: h.options.WriteTimeout}}
 	c.conn, err = websocket.Accept(c.socket, r, &websocket.AcceptOptions{OriginPatterns: h.options.Origins})
@@ -47,6 +47,23 @@ func (h *Hub) serve(w http.ResponseWriter, r *http.Request, subscriptions ...str
 		return
 	}
 	c.run()
+}
+
+// subscribeToTrades holds up the handshake until trades are coming in, since nothing else confirms
+// this subscription. If a Feed is away it goes ahead, and the trades start when the Feed is back.
+func (h *Hub) subscribeToTrades(c *client) {
+	h.subscribe(c, stream.AllTrades, nil)
+	h.mu.RLock()
+	t := c.topics[stream.AllTrades]
+	h.mu.RUnlock()
+	if t == nil {
+		return
+	}
+	select {
+	case <-t.live:
+	case <-h.closing:
+	case <-time.After(readTimeout):
+	}
 }
 
 func (h *Hub) refuse(w http.ResponseWriter, status int, reason string) {

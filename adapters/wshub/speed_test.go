@@ -1,17 +1,19 @@
 package wshub_test
 
 import (
+	"bufio"
 	"context"
 	"fmt"
-	"io"
+	"net"
+	"net/http"
 	"slices"
 	"sync"
 	"testing"
 	"time"
 
+	"github.com/coder/websocket"
 	"github.com/stretchr/testify/require"
 
-	"github.com/crossbook-go/crossbook/adapters/internal/stream/streamtest"
 	"github.com/crossbook-go/crossbook/adapters/wshub"
 )
 
@@ -38,15 +40,10 @@ func benchmarkDelivery(b *testing.B, subscribers int, interval time.Duration, tr
 	delays := make([]time.Duration, subscribers*trades) // at first, arrival times
 	var readers sync.WaitGroup
 	for arrivals := range slices.Chunk(delays, trades) {
-		c := streamtest.Dial(b, url)
-		c.Subscribe("trade@m")
+		frames := subscribeBare(b, url)
 		readers.Go(func() {
 			for i := range arrivals {
-				_, message, err := c.Reader(context.Background())
-				if err == nil {
-					_, err = io.Copy(io.Discard, message)
-				}
-				if err != nil {
+				if err := skipFrame(frames); err != nil {
 					b.Error(err)
 					return
 				}
@@ -73,4 +70,39 @@ func benchmarkDelivery(b *testing.B, subscribers int, interval time.Duration, tr
 		b.ReportMetric(delays[(len(delays)-1)*percent/100].Seconds()*1000, unit)
 	}
 	b.ReportMetric(0, "ns/op") // which is only the rate
+}
+
+// subscribeBare subscribes to trades and returns the bytes that follow the confirmation. Reading
+// them with the WebSocket library would take as much of the cores as the Hub does.
+func subscribeBare(b *testing.B, url string) *bufio.Reader {
+	var raw net.Conn
+	transport := &http.Transport{DialContext: func(ctx context.Context, network, addr string) (conn net.Conn, err error) {
+		raw, err = new(net.Dialer).DialContext(ctx, network, addr)
+		return raw, err
+	}}
+	conn, _, err := websocket.Dial(b.Context(), url, &websocket.DialOptions{HTTPClient: &http.Client{Transport: transport}}) //nolint:bodyclose // the connection owns it
+	require.NoError(b, err)
+	b.Cleanup(func() { _ = conn.CloseNow() })
+	require.NoError(b, conn.Write(b.Context(), websocket.MessageText, []byte(`{"type":"subscribe","channel":"trade@m","id":1}`)))
+	_, _, err = conn.Read(b.Context())
+	require.NoError(b, err)
+	return bufio.NewReaderSize(raw, 16<<10)
+}
+
+// skipFrame reads past one text frame that is shorter than 64 KiB.
+func skipFrame(r *bufio.Reader) error {
+	const wholeText, longLength = 0x81, 126
+	header, err := r.Peek(4)
+	if err != nil {
+		return err
+	}
+	if header[0] != wholeText || header[1] > longLength {
+		return fmt.Errorf("unexpected frame % x", header)
+	}
+	size := 2 + int(header[1])
+	if header[1] == longLength {
+		size = 4 + int(header[2])<<8 + int(header[3])
+	}
+	_, err = r.Discard(size)
+	return err
 }

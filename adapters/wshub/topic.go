@@ -13,6 +13,8 @@ import (
 
 const (
 	mergeInterval = 40 * time.Millisecond // leaves 10 of the promised 50 for timers and writing
+	writeCost     = 22 * time.Microsecond // of waking one client's writer, and its system call
+	gatherLimit   = 25 * time.Millisecond // longest that a trade waits for others to be written with
 	readTimeout   = 5 * time.Second
 	longestPause  = 2 * time.Second // between reads that fail
 	auditInterval = 5 * time.Second // of silence from a Feed, before the Source is asked
@@ -37,15 +39,16 @@ type topic struct {
 	hub         *Hub
 	name, input stream.Channel
 	wake        chan struct{}
+	live        chan struct{} // closed by the first load
 
 	stopped, reading  context.Context // reading ends first in a shutdown
 	stop, stopReading context.CancelFunc
 
 	// The goroutine's own.
-	view          view
-	pace, refresh time.Duration // least between changes; most without news, if set
-	loaded        bool
-	snapshot      []byte // of the view as last flushed, once somebody has needed it
+	view     view
+	refresh  time.Duration // longest without news before the Source is read, if set
+	loaded   bool
+	snapshot []byte // of the view as last flushed, once somebody has needed it
 
 	inboxMu sync.Mutex
 	inbox   []stream.Message // nil stands where messages may be missing
@@ -57,7 +60,7 @@ type topic struct {
 
 func newTopic(h *Hub, name stream.Channel) *topic {
 	t := &topic{
-		hub: h, name: name, input: name, wake: make(chan struct{}, 1),
+		hub: h, name: name, input: name, wake: make(chan struct{}, 1), live: make(chan struct{}),
 		joining: map[*client]requestID{}, subscribers: map[*client]struct{}{},
 	}
 	t.stopped, t.stop = context.WithCancel(context.Background())
@@ -68,9 +71,9 @@ func newTopic(h *Hub, name stream.Channel) *topic {
 	}
 	switch name.Kind {
 	case stream.KindDepth:
-		t.view, t.pace, t.refresh = &depthView{market: name.Key}, mergeInterval, audit
+		t.view, t.refresh = &depthView{market: name.Key}, audit
 	case kindOrderbook:
-		t.view, t.pace, t.refresh = &orderbookView{depthView: depthView{market: name.Key}}, mergeInterval, audit
+		t.view, t.refresh = &orderbookView{depthView: depthView{market: name.Key}}, audit
 		t.input.Kind = stream.KindDepth
 	case stream.KindTrade:
 		t.view = &tradeView{channel: name}
@@ -149,11 +152,30 @@ func (t *topic) run() {
 		if news && t.refresh > 0 {
 			stale = time.After(t.refresh)
 		}
-		if paused == nil && t.flush() && t.pace > 0 {
-			paused = time.After(t.pace)
+		if paused == nil && t.flush() {
+			paused = t.pause()
 		}
 		t.admit()
 	}
+}
+
+// pause returns when the next changes may go out, or nil for at once.
+func (t *topic) pause() <-chan time.Time {
+	var d time.Duration
+	switch t.input.Kind {
+	case stream.KindDepth:
+		d = mergeInterval
+	case stream.KindTrade:
+		// Writing to everybody takes about this long anyway. Starting again sooner would fill the
+		// cores with short writes, and deliver every trade later.
+		t.mu.Lock()
+		d = min(time.Duration(len(t.subscribers))*writeCost, gatherLimit)
+		t.mu.Unlock()
+	}
+	if d < time.Millisecond {
+		return nil
+	}
+	return time.After(d)
 }
 
 // drain gives the view what is in the inbox, and reports whether there was anything.
@@ -191,6 +213,9 @@ func (t *topic) load() bool {
 		cancel()
 		switch {
 		case err == nil:
+			if !t.loaded {
+				close(t.live)
+			}
 			t.loaded, t.snapshot = true, nil
 			t.flush()
 			t.admit()

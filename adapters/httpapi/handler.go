@@ -23,6 +23,8 @@ import (
 	"github.com/crossbook-go/crossbook/adapters/internal/wire"
 )
 
+const openAPIPattern = "GET /api/v1/openapi.yaml"
+
 //go:embed openapi.yaml
 var openAPI []byte
 
@@ -89,7 +91,7 @@ func New(backend Backend, o Options) (*Handler, error) {
 	for _, r := range h.routes() {
 		h.mux.Handle(r.pattern, h.serve(r))
 	}
-	h.mux.Handle("GET /api/v1/openapi.yaml", h.Guard(func(w http.ResponseWriter, _ *http.Request, _ access.Identity) {
+	h.mux.Handle(openAPIPattern, h.Guard(func(w http.ResponseWriter, _ *http.Request, _ access.Identity) {
 		w.Header().Set("Content-Type", "application/yaml")
 		_, _ = w.Write(openAPI) // fails only if the sender has gone
 	}))

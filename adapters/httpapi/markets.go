@@ -38,7 +38,7 @@ type market struct {
 	ClosesAt      time.Time              `json:"closes_at,omitzero"`
 	Netting       bool                   `json:"netting,omitzero"`
 	PositionLimit decimal.Decimal        `json:"position_limit,omitzero"`
-	YesValue      *decimal.Decimal       `json:"yes_value,omitzero"` // once settled
+	YesValue      *decimal.Decimal       `json:"yes_value,omitempty"` // once settled
 	Ticker        crossbook.Ticker       `json:"ticker"`
 	BestBid       *crossbook.Level       `json:"best_bid,omitzero"`
 	BestAsk       *crossbook.Level       `json:"best_ask,omitzero"`

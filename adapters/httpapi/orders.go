@@ -46,10 +46,10 @@ func (h *Handler) place(names wire.Names) Route {
 		if err := f.Err(); err != nil { // not Finish: these routes' clients send fields of their own
 			return nil, err
 		}
+		if who.Operator && who.User == "" && order.User == "" { // as in demo mode
+			return nil, wire.Invalid(names.Of("user"), "is required")
+		}
 		if order.User, err = who.ActAs(order.User); err != nil {
-			if who.Operator && who.User == "" { // signed in, but with no account to default to
-				err = wire.Invalid(names.Of("user"), "is required")
-			}
 			return nil, err
 		}
 		if order.ClientID, err = keyOf(r, "client_id", order.ClientID); err != nil {
@@ -126,7 +126,13 @@ type cancelled struct {
 }
 
 func (h *Handler) cancelAll(r *http.Request, user string) (any, error) {
-	n, err := h.backend.CancelAll(r.Context(), user, r.URL.Query().Get("market"))
+	query := r.URL.Query()
+	for name := range query { // a slip must not widen it to every market
+		if name != "userId" && (name != "market" || query.Get(name) == "") {
+			return nil, wire.Invalid("market", "must be a market's ID or absent, and is the only filter")
+		}
+	}
+	n, err := h.backend.CancelAll(r.Context(), user, query.Get("market"))
 	return cancelled{n}, err
 }
 

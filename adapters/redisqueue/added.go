@@ -3,11 +3,13 @@ package redisqueue
 import (
 	"context"
 	"encoding/json"
+	"reflect"
 	"time"
 
 	"github.com/shopspring/decimal"
 
 	"github.com/crossbook-go/crossbook"
+	"github.com/crossbook-go/crossbook/adapters/internal/wire"
 )
 
 // The types of reply to an added request.
@@ -157,6 +159,9 @@ func declare[A, R any](name string, as role, bind func(*request, A)) method[A, R
 	addedRequests[name] = func(r *request, text json.RawMessage) error {
 		var args A
 		if err := json.Unmarshal(text, &args); err != nil {
+			return wire.Invalid("args", "%.200s", err)
+		}
+		if err := checkPortable("", reflect.ValueOf(&args).Elem()); err != nil {
 			return err
 		}
 		r.role = as

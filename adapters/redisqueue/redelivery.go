@@ -1,6 +1,7 @@
 package redisqueue
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -127,10 +128,11 @@ func (q *inquest) passOver(ctx context.Context, t *terms) error {
 	for _, r := range q.step[:q.reached].open(command) {
 		switch c := r.command.(type) {
 		case crossbook.OrderRequest:
-			if repeated, err := t.keyIsUsed(ctx, c); err != nil {
+			switch repeated, err := t.keyIsUsed(ctx, c); {
+			case !isAnswer(err):
 				return err
-			} else if !repeated {
-				r.answer(crossbook.Result{}, errPassedOver)
+			case !repeated:
+				r.answer(crossbook.Result{}, cmp.Or(err, errPassedOver))
 			}
 		case crossbook.Amendment:
 			r.answer(crossbook.Result{}, errPassedOver)

@@ -48,6 +48,7 @@ type request struct {
 }
 
 type reply struct {
+	ID      string `json:"id,omitzero"` // in a Client's stream
 	Type    string `json:"type"`
 	Payload any    `json:"payload"`
 	Error   string `json:"error,omitzero"`
@@ -82,9 +83,7 @@ func (r *request) parse() error {
 		read(r, data)
 	} else if read, ok := addedRequests[kind]; ok {
 		r.keepIfRefused = false
-		if err := read(r, data.Raw("args")); err != nil {
-			data.Fail("args", "%.200s", err)
-		}
+		return read(r, data.Raw("args"))
 	} else {
 		data.Fail("data.type", "%.40q is not a type of request", kind)
 	}
@@ -102,6 +101,22 @@ func (r *request) setCommand(c crossbook.Command) {
 
 func (r *request) answer(result crossbook.Result, err error) {
 	r.answered, r.result, r.err = true, result, err
+}
+
+// encodeReply returns nil if there is no reply, or nowhere to send it.
+func (r *request) encodeReply() []byte {
+	answer := r.render(r)
+	if answer == nil || r.id == "" {
+		return nil
+	}
+	if r.client != "" {
+		answer.ID = r.id
+	}
+	body, err := json.Marshal(answer)
+	if err != nil { // it must not block the queue
+		body, _ = json.Marshal(reply{ID: answer.ID, Type: errorReply, Payload: failureOf(unreadable(err))})
+	}
+	return body
 }
 
 func (r *request) isRejected() bool { return r.err != nil && r.keepIfRefused }

@@ -1,11 +1,12 @@
 package redisqueue
 
 import (
+	"bytes"
 	"context"
 	"crypto/rand"
 	_ "embed"
-	"encoding/json"
 	"errors"
+	"fmt"
 	"strconv"
 	"time"
 
@@ -82,38 +83,25 @@ func (t *tenure) await(ctx context.Context) {
 	}
 }
 
-// addressed is a reply in a Client's stream.
-type addressed struct {
-	ID string `json:"id"`
-	*reply
-}
-
-// deliveries returns the outcomes of a step as arguments of advance.lua.
-func (t *tenure) deliveries(s step) ([]any, error) {
+// deliveries returns the outcomes of a step as arguments of advance.lua. The replies to one Client
+// go together, as a JSON array.
+func (t *tenure) deliveries(s step) []any {
 	var args []any
-	streams := map[string][]addressed{}
+	streams := map[string][][]byte{}
 	for _, r := range s {
 		if r.isRejected() {
 			args = append(args, "reject", "", r.rejection())
 		}
-		switch reply := r.render(r); {
-		case reply == nil || r.id == "":
+		switch body := r.encodeReply(); {
+		case body == nil:
 		case r.client != "":
-			streams[r.client] = append(streams[r.client], addressed{r.id, reply})
+			streams[r.client] = append(streams[r.client], body)
 		default:
-			body, err := json.Marshal(reply)
-			if err != nil {
-				return nil, err
-			}
 			args = append(args, "publish", r.id, body)
 		}
 	}
 	for client, replies := range streams {
-		body, err := json.Marshal(replies)
-		if err != nil {
-			return nil, err
-		}
-		args = append(args, "stream", t.keys.replies(client), body)
+		args = append(args, "stream", t.keys.replies(client), fmt.Appendf(nil, "[%s]", bytes.Join(replies, []byte(","))))
 	}
-	return args, nil
+	return args
 }

@@ -146,12 +146,8 @@ func (w *Worker) confirmLead(ctx context.Context) error {
 
 // finish acknowledges a step and claims more. It holds on to the replies while Redis is away.
 func (w *Worker) finish(ctx, work context.Context, t *tenure, s step, claim int) ([]string, error) {
-	deliveries, err := t.deliveries(s)
-	if err != nil {
-		return nil, err
-	}
 	w.reportRejected(s)
-	mark := w.terms.engine.Stats().Durable
+	deliveries, mark := t.deliveries(s), w.terms.engine.Stats().Durable
 	for {
 		claimed, err := t.advance(work, len(s), deliveries, mark, claim)
 		if err == nil || errors.Is(err, errQueueLost) || pause(ctx) != nil {

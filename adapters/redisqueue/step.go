@@ -106,7 +106,9 @@ func (w *Worker) prepare(ctx context.Context, commands step) error {
 		var err error
 		switch c := r.command.(type) {
 		case crossbook.OrderRequest:
-			r.command, err = w.terms.fit(ctx, c)
+			if r.command, err = w.terms.fit(ctx, c); err == nil && w.options.BeforeOrder != nil {
+				err = w.options.BeforeOrder(ctx, c)
+			}
 		case onRamp:
 			if c.Asset = w.options.OnRampAsset; c.Asset == "" {
 				err = wire.Invalid("asset", "the worker has no OnRampAsset")

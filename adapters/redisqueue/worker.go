@@ -29,6 +29,10 @@ type WorkerOptions struct {
 	Queue string
 	// OnRampAsset is what ON_RAMP deposits. Without one, ON_RAMP requests are set aside.
 	OnRampAsset string
+	// BeforeOrder, if set, is called before each order is placed, perhaps more than once, and may
+	// call the Engine: to open a new user's account, say. An error that is one of the Engine's
+	// refusals refuses the order. After any other the queue waits, and it is called again.
+	BeforeOrder func(context.Context, crossbook.OrderRequest) error
 	// Batch is the most requests that share a write to the Store, up to 4,000. Default: 1,000.
 	Batch int
 	// Logger hears of outages and of messages set aside. Default: slog.Default().

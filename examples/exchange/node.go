@@ -1,0 +1,154 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"log/slog"
+	"time"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/crossbook-go/crossbook"
+	"github.com/crossbook-go/crossbook/adapters/postgres"
+	"github.com/crossbook-go/crossbook/adapters/redisqueue"
+	"github.com/crossbook-go/crossbook/adapters/redisstream"
+)
+
+// node is an Engine, and the work that goes on beside it.
+type node struct {
+	engine  *crossbook.Engine
+	demo    bool
+	elected <-chan struct{} // nil if there is no election
+	leading chan struct{}   // closed once the Engine is set up and takes orders
+
+	// These are nil without Redis.
+	streams *redisstream.Publisher
+	worker  *redisqueue.Worker
+}
+
+func (x *exchange) openNode(ctx context.Context) (*node, error) {
+	n := &node{demo: x.config.demo(), leading: make(chan struct{})}
+	if x.redis != nil {
+		n.streams = redisstream.NewPublisher(x.redis, redisstream.Options{Database: x.config.dbProcessor})
+	}
+	options, err := x.publishing(ctx, n.streams)
+	if err != nil {
+		return nil, err
+	}
+	if err := n.openEngine(ctx, x.config, options); err != nil {
+		return nil, err
+	}
+	if x.redis != nil {
+		work := redisqueue.WorkerOptions{OnRampAsset: currency}
+		if n.demo {
+			work.BeforeOrder = (&playMoney{Backend: n.engine}).beforeOrder
+		}
+		if n.worker, err = redisqueue.NewWorker(x.redis, n.engine, work); err != nil {
+			_ = n.engine.Close() // err says more
+			return nil, err
+		}
+	}
+	return n, nil
+}
+
+// publishing sends the Engine's events to the hub or to Redis, and to the history. They start where
+// the one that is furthest behind stopped, since each skips what it has had.
+func (x *exchange) publishing(ctx context.Context, streams *redisstream.Publisher) (o crossbook.Options, err error) {
+	if streams == nil {
+		o.Publisher = x.hub
+	} else {
+		o.Publisher = streams
+		if o.PublishFrom, err = resume(ctx, streams); err != nil {
+			return o, err
+		}
+	}
+	if x.history != nil {
+		from, err := x.history.PublishFrom(ctx)
+		if err != nil {
+			return o, err
+		}
+		if o.PublishFrom == 0 || from < o.PublishFrom {
+			o.PublishFrom = from
+		}
+		o.Publisher = crossbook.FanOut(o.Publisher, x.history)
+	}
+	return o, nil
+}
+
+// resume waits for Redis, so that the processes can start in any order.
+func resume(ctx context.Context, streams *redisstream.Publisher) (uint64, error) {
+	for {
+		from, err := streams.Resume(ctx)
+		if err == nil || ctx.Err() != nil {
+			return from, err
+		}
+		slog.Warn("waiting for Redis", "error", err)
+		select {
+		case <-time.After(time.Second):
+		case <-ctx.Done():
+		}
+	}
+}
+
+func (n *node) openEngine(ctx context.Context, c config, o crossbook.Options) (err error) {
+	if c.postgres != "" {
+		joined, err := postgres.Join(ctx, postgres.Config{URL: c.postgres}, o)
+		if err != nil {
+			return fmt.Errorf("-postgres: %w", err)
+		}
+		n.engine, n.elected = joined.Engine, joined.Elected()
+		return nil
+	}
+	if o.Store, err = crossbook.OpenFileStore(c.data); err != nil {
+		return fmt.Errorf("-data: %w", err)
+	}
+	n.engine, err = crossbook.Open(ctx, o)
+	return err
+}
+
+// start adds the node's work to tasks, whose context is ctx. An Engine that stops fails them all:
+// the cure is a new process. Without an election, start returns once the Engine takes orders.
+func (n *node) start(ctx context.Context, tasks *errgroup.Group) {
+	tasks.Go(func() error {
+		select {
+		case <-n.engine.Done():
+		case <-ctx.Done():
+		}
+		return n.engine.Err()
+	})
+	tasks.Go(func() error { return unlessStopping(ctx, n.lead(ctx)) })
+	if n.streams != nil {
+		tasks.Go(func() error {
+			n.streams.Run(ctx, n.engine)
+			return nil
+		})
+	}
+	if n.elected == nil {
+		_ = await(ctx, n.leading) // tasks has the error
+	}
+}
+
+func (n *node) lead(ctx context.Context) error {
+	if n.elected != nil {
+		if err := await(ctx, n.elected); err != nil {
+			return err
+		}
+	}
+	if err := setUp(ctx, n.engine, n.demo); err != nil {
+		return fmt.Errorf("setting up: %w", err)
+	}
+	close(n.leading)
+	if n.worker == nil {
+		return nil
+	}
+	return n.worker.Run(ctx)
+}
+
+func await(ctx context.Context, done <-chan struct{}) error {
+	select {
+	case <-done:
+		return nil
+	case <-ctx.Done():
+		return ctx.Err()
+	}
+}

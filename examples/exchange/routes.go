@@ -1,0 +1,51 @@
+package main
+
+import (
+	"net/http"
+
+	"github.com/crossbook-go/crossbook/adapters/httpapi"
+)
+
+func (x *exchange) routes() (http.Handler, error) {
+	c, mux := x.config, http.NewServeMux()
+	mux.HandleFunc("GET /healthz", probe(x.healthy))
+	mux.HandleFunc("GET /readyz", probe(x.ready))
+	mux.Handle("GET /metrics", operatorsOnly(c.authenticator(), x.metrics()))
+
+	home := http.NotFoundHandler()
+	if c.hasAPI() {
+		api, err := httpapi.New(x.backend, httpapi.Options{Authenticate: c.authenticator(), TrustedOrigins: c.origins, Rate: c.rate})
+		if err != nil {
+			return nil, err
+		}
+		if x.history != nil {
+			api.Handle("GET /api/v1/history/orders", historyRoute(x.history.Orders))
+			api.Handle("GET /api/v1/history/trades", historyRoute(x.history.Trades))
+			api.Handle("GET /api/v1/history/transfers", historyRoute(x.history.Transfers))
+		}
+		mux.Handle("/api/", api)
+		mux.Handle("/order/", api)
+
+		features := pageFeatures{Demo: c.demo(), History: x.history != nil}
+		home = page("markets.html", features)
+		mux.Handle("GET /events/{id}", page("market.html", features))
+		mux.HandleFunc("GET /assets/{name}", asset)
+	}
+
+	if x.hub != nil {
+		mux.Handle("GET /ws", x.hub)
+		mux.HandleFunc("GET /api/v1/ws/trades", x.hub.ServeTrades)
+		mux.HandleFunc("GET /{$}", func(w http.ResponseWriter, r *http.Request) {
+			if isWebSocket(r) {
+				x.hub.ServeHTTP(w, r)
+			} else {
+				home.ServeHTTP(w, r)
+			}
+		})
+	}
+
+	if c.demo() {
+		return localOnly(mux), nil
+	}
+	return mux, nil
+}

@@ -1,0 +1,34 @@
+// The YES and NO ladders: what can be bought of each, cheapest first.
+
+import { compare, percent } from "./decimal.js";
+import { byId, el, fill, withShare } from "./dom.js";
+import * as format from "./format.js";
+
+const rungs = 8;
+const outcomes = ["yes", "no"];
+
+// onPick calls pick(outcome, price) when a rung is chosen.
+export function onPick(pick) {
+  for (const outcome of outcomes) {
+    byId(`${outcome}-ladder`).addEventListener("click", ({ target }) => {
+      const rung = target.closest("button");
+      if (rung) pick(outcome, rung.dataset.key);
+    });
+  }
+}
+
+export function drawLadders(market, book) {
+  const sides = outcomes.map((outcome) => book.levels("buy", outcome).slice(0, rungs));
+  const largest = sides.flat().map((level) => level.quantity).sort(compare).at(-1);
+
+  outcomes.forEach((outcome, i) => {
+    const buttons = sides[i].map(({ price, quantity }) => {
+      const shown = format.price(price, market);
+      const label = `Buy ${outcome.toUpperCase()} at ${shown}, ${format.shares(quantity)} on offer`;
+      const button = el("button", { type: "button", "data-key": price, "aria-label": label },
+        el("span", { class: "price" }, shown), el("span", {}, format.number(quantity)));
+      return withShare(button, percent(quantity, largest));
+    });
+    fill(byId(`${outcome}-ladder`), buttons.length ? buttons : [el("p", { class: "empty" }, "Nothing on offer")]);
+  });
+}

@@ -1,0 +1,35 @@
+// Refusals and failures, as a person would say them.
+
+import { capital } from "./format.js";
+
+const busy = "The exchange cannot take that right now, and nothing has changed. Try again in a moment.";
+
+const sentences = new Map([
+  ["market_not_found", "There is no such market."],
+  ["market_not_open", "This market is not open for trading."],
+  ["order_not_found", "That order has already been filled or cancelled."],
+  ["limit", "That order would take you over a limit of this market."],
+  ["unauthenticated", "Sign in with a valid token first."],
+  ["forbidden", "You are not allowed to do that."],
+  ["rate_limited", "That was too many requests at once. Wait a moment and try again."],
+  ["unreachable", "The exchange cannot be reached."],
+  ["outcome_unknown", "The exchange did not confirm that."],
+  ["internal", "Something went wrong at the exchange."],
+  ...["unavailable", "follower", "backlog", "closed", "stopped"].map((code) => [code, busy]),
+]);
+
+const fields = new Map([["price", "The price"], ["quantity", "The number of shares"], ["userId", "Your name"]]);
+
+// explain takes a Failure, and the order that met it if there was one.
+export function explain(failure, order) {
+  if (failure.code === "insufficient_funds") return lacking(order);
+  if (sentences.has(failure.code)) return sentences.get(failure.code);
+  const subject = fields.get(failure.field);
+  return capital(subject ? failure.message.replace(`${failure.field}:`, subject) : failure.message) + ".";
+}
+
+export function lacking({ side, outcome }) {
+  return side === "buy"
+    ? "You do not have enough money available for this order."
+    : `You do not have that many ${outcome.toUpperCase()} shares available to sell.`;
+}

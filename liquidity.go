@@ -30,7 +30,7 @@ const (
 // the rest of the book. It can lose to traders who know better, by LiquidityState.MaxLoss at most.
 type Liquidity struct {
 	// Account is the user whose funds it trades with, and who cannot then trade in that market by
-	// hand.
+	// hand. Its available pairs of shares there are merged to cash at once.
 	Account string `json:"account"`
 	// StartPrice is the YES price that its first quotes straddle. Default: half the payout.
 	StartPrice decimal.Decimal `json:"start_price,omitzero"`

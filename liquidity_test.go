@@ -94,6 +94,19 @@ func (s *siege) quotes() []crossbook.Order {
 	return orders
 }
 
+// siegeLevel is a place in the book, in YES terms.
+type siegeLevel struct {
+	side  crossbook.Side
+	price int64
+}
+
+func (s *siege) level(o crossbook.Order) siegeLevel {
+	if o.Outcome == crossbook.No {
+		return siegeLevel{crossbook.Buy + crossbook.Sell - o.Side, s.payout - o.Price.IntPart()}
+	}
+	return siegeLevel{o.Side, o.Price.IntPart()}
+}
+
 // place gives a trader's order in YES terms. A price of 0 makes it a market order.
 func (s *siege) place(side crossbook.Side, price, quantity int64) (fills []crossbook.Fill) {
 	r := crossbook.OrderRequest{
@@ -145,18 +158,21 @@ func (s *siege) requireTargets() {
 	d, err := s.Depth(s.t.Context(), siegeMarket, 0)
 	require.NoError(s.t, err)
 	spread, twoSided := s.terms.MaxSpread, len(d.Bids) > 0 && len(d.Asks) > 0
-	narrow := twoSided && d.Asks[0].Price.Sub(d.Bids[0].Price).LessThanOrEqual(spread)
-	met := narrow
-	for edge, levels := range map[int64][]crossbook.Level{0: d.Bids, s.payout: d.Asks} {
+	met := twoSided && d.Asks[0].Price.Sub(d.Bids[0].Price).LessThanOrEqual(spread)
+	for side, levels := range map[crossbook.Side][]crossbook.Level{crossbook.Buy: d.Bids, crossbook.Sell: d.Asks} {
 		var worth decimal.Decimal
 		for _, l := range levels {
 			worth = worth.Add(l.Price.Mul(l.Quantity))
 		}
 		deep := worth.GreaterThanOrEqual(s.terms.Floor)
-		if met = met && deep; !deep && s.unhindered && len(levels) > 0 {
+		quoting := slices.ContainsFunc(s.quotes(), func(o crossbook.Order) bool { return s.level(o).side == side })
+		if met = met && deep; !deep && s.unhindered && quoting {
 			s.seen["thin at the edge"]++
-			last := levels[len(levels)-1].Price
-			require.LessOrEqual(s.t, last.Sub(decimal.NewFromInt(edge)).Abs().IntPart(), spread.IntPart(), "thin, with room left: %v", d)
+			room := levels[len(levels)-1].Price.IntPart()
+			if side == crossbook.Sell {
+				room = s.payout - room
+			}
+			require.LessOrEqual(s.t, room, spread.IntPart(), "thin, with room left: %v", d)
 		}
 	}
 
@@ -192,19 +208,13 @@ func (s *siege) requireLossInBound() {
 
 // requireLeftAlone checks that wherever the house still quotes, its oldest order has kept its place.
 func (s *siege) requireLeftAlone(before, after []crossbook.Order, fills []crossbook.Fill) {
-	level := func(o crossbook.Order) [2]int64 {
-		if o.Outcome == crossbook.No {
-			return [2]int64{int64(crossbook.Buy + crossbook.Sell - o.Side), s.payout - o.Price.IntPart()}
-		}
-		return [2]int64{int64(o.Side), o.Price.IntPart()}
-	}
-	oldest := map[[2]int64]crossbook.OrderID{}
+	oldest := map[siegeLevel]crossbook.OrderID{}
 	for _, o := range slices.Backward(before) {
-		oldest[level(o)] = o.ID
+		oldest[s.level(o)] = o.ID
 	}
 	for _, o := range after {
-		was, quoted := oldest[level(o)]
-		if delete(oldest, level(o)); quoted && !slices.ContainsFunc(fills, func(f crossbook.Fill) bool { return f.Maker.Order == was }) {
+		was, quoted := oldest[s.level(o)]
+		if delete(oldest, s.level(o)); quoted && !slices.ContainsFunc(fills, func(f crossbook.Fill) bool { return f.Maker.Order == was }) {
 			require.Equal(s.t, was, o.ID, "replaced at %s", o.Price)
 		}
 	}

@@ -21,6 +21,7 @@ func (r *trial) setUp() {
 	for range 1 + r.roll(3) {
 		r.markets = append(r.markets, r.createMarket())
 	}
+	r.showClock()
 }
 
 func (r *trial) createMarket() cb.Market {
@@ -134,7 +135,12 @@ func (r *trial) moveClock() {
 		r.latest = now
 	}
 	r.model.SetClock(r.engine.Now())
-	// An Engine knows only the times that it has looked at, and after a restart those it has recorded.
+	r.showClock()
+}
+
+// showClock has the Engine learn the time. It knows only the times that it has looked at, and after
+// a restart those that it has recorded.
+func (r *trial) showClock() {
 	of(r.engine.Ticker(r.t.Context(), r.markets[0].ID)).must(r.t)
 	r.deposit(cb.Transfer{ID: fmt.Sprint("clock", len(r.history)), User: feeAccount, Asset: "GEM", Amount: dec("1")})
 }

@@ -12,6 +12,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/crossbook-go/crossbook"
+	"github.com/crossbook-go/crossbook/adapters/redistest"
 )
 
 const testSecret = "a secret for these tests, and nothing else"
@@ -126,6 +127,22 @@ func TestOnlyListedOriginsMayTrade(t *testing.T) {
 		_, handshake := c.dial(t, "/ws")
 		order := c.send(t, "POST /api/placeorder", `{"market":"m","side":"buy","price":1,"quantity":1}`)
 		assert.Equal(t, want, [2]int{order.status, handshake}, origin)
+	}
+}
+
+func TestPlayMoneyAndRealMoneyNeverShareAJournal(t *testing.T) {
+	demoFolder, realFolder, server := t.TempDir(), t.TempDir(), redistest.Start(t)
+	start(t, "-data", demoFolder).kill()
+	engine := startWithTokens(t, "-data", realFolder, "-redis", server.URL(), "-role", "engine")
+	assert.Equal(t, "0+0", startRole(t, server, roleAPI).as("alice").cash(t), "through an api with no secret")
+	engine.kill()
+
+	for says, p := range map[string]*process{
+		"holds the demo's play money": launch(t, engine.env, "-data", demoFolder),
+		"is not the demo's":           launch(t, nil, "-data", realFolder),
+	} {
+		assert.Equal(t, 1, p.exitCode())
+		assert.Contains(t, p.log.String(), says)
 	}
 }
 

@@ -82,6 +82,9 @@ func (x *exchange) open(ctx context.Context) (err error) {
 		if x.node, err = x.openNode(ctx); err != nil {
 			return err
 		}
+		if err := checkJournal(ctx, x.node.engine, c.demo()); err != nil {
+			return err
+		}
 		x.backend = x.node.engine
 	} else {
 		if x.queue, err = redisqueue.NewClient(x.redis, redisqueue.ClientOptions{}); err != nil {

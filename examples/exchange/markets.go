@@ -7,12 +7,15 @@ import (
 	"github.com/shopspring/decimal"
 
 	"github.com/crossbook-go/crossbook"
+	"github.com/crossbook-go/crossbook/adapters/httpapi"
 )
 
 const (
 	currency = "INR"
 	// house is the account that automatic liquidity trades from.
 	house = "crossbook-house"
+	// demoMark is an asset that nobody holds. A journal whose first asset it is belongs to the demo.
+	demoMark = "DEMO"
 )
 
 var demoMarkets = []struct{ id, title, startPrice string }{
@@ -27,8 +30,17 @@ var demoMarkets = []struct{ id, title, startPrice string }{
 // setUp runs at every start. The Engine takes a repeat of each call as already done, whatever has
 // become of the market since. Outside the demo it creates no money, and so no markets either.
 func setUp(ctx context.Context, engine *crossbook.Engine, demo bool) error {
-	if err := engine.CreateAsset(ctx, crossbook.Asset{ID: currency, Decimals: 2}); err != nil || !demo {
+	if err := checkJournal(ctx, engine, demo); err != nil {
 		return err
+	}
+	cash := crossbook.Asset{ID: currency, Decimals: 2}
+	if !demo {
+		return engine.CreateAsset(ctx, cash)
+	}
+	for _, asset := range []crossbook.Asset{{ID: demoMark}, cash} {
+		if err := engine.CreateAsset(ctx, asset); err != nil {
+			return err
+		}
 	}
 	capital := crossbook.Transfer{ID: "house-capital", User: house, Asset: currency, Amount: decimal.NewFromInt(10_000_000)}
 	if err := engine.Deposit(ctx, capital); err != nil {
@@ -51,4 +63,17 @@ func setUp(ctx context.Context, engine *crossbook.Engine, demo bool) error {
 		}
 	}
 	return nil
+}
+
+// checkJournal keeps play money and real money apart, should one process be started with the
+// secret and another without.
+func checkJournal(ctx context.Context, backend httpapi.Backend, demo bool) error {
+	assets, err := backend.Assets(ctx)
+	switch {
+	case err != nil || len(assets) == 0 || demo == (assets[0].ID == demoMark):
+		return err
+	case demo:
+		return fmt.Errorf("this journal is not the demo's: set %s, or use another", secretVariable)
+	}
+	return fmt.Errorf("this journal holds the demo's play money: with %s set, use another", secretVariable)
 }

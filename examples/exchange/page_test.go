@@ -24,6 +24,7 @@ func TestThePage(t *testing.T) {
 		"works by keyboard":              worksByKeyboard,
 		"fits a phone":                   fitsAPhone,
 		"reconnects and catches up":      reconnects,
+		"never doubles a resent order":   resendsSafely,
 		"shows the payout":               showsThePayout,
 		"refuses in plain words":         refusesInPlainWords,
 		"keeps every digit":              keepsEveryDigit,
@@ -175,6 +176,26 @@ func reconnects(browser context.Context, t *testing.T) {
 	b.shows("#connection, #yes-ladder, #no-ladder, "+tradesShown, "Live ₹6.0 2 Nothing on offer NO ₹4.0 10")
 	b.shows("#orders tbody, #holdings dd", "₹9,940.00 ₹0.00 10 YES")
 	b.shows("#put", "₹2.00")
+}
+
+func resendsSafely(browser context.Context, t *testing.T) {
+	const loseOneReply = `(deliver => window.fetch = async (url, request) => {
+		const reply = await deliver(url, request);
+		if (url.pathname !== "/api/placeorder") return reply;
+		window.fetch = deliver;
+		throw new TypeError("the reply was lost");
+	})(fetch).name`
+	p := startWithMarket(t)
+	b := visit(browser, t, p, "alice")
+	b.evaluates(loseOneReply, "")
+	b.order("buy", "yes", "1", "2")
+	b.shows("#answer.refused, #cash", "₹9,998.00 The exchange cannot be reached. It is safe to send the same order again: it will be placed only once.")
+	for _, want := range []string{"9998+2", "9996+4"} { // the resend, and then a new order on the same terms
+		b.enter("#quantity", "1")
+		b.click("#submit")
+		b.shows("#answer", "Your order to buy 1 YES at ₹2.0 is in the book.")
+		assert.Equal(t, want, p.as("alice").cash(t))
+	}
 }
 
 func showsThePayout(browser context.Context, t *testing.T) {

@@ -27,6 +27,9 @@ func (p *playMoney) fund(ctx context.Context, user string) error {
 	if _, done := p.funded.Load(user); done || user == "" {
 		return nil
 	}
+	if err := checkJournal(ctx, p.Backend, true); err != nil {
+		return err
+	}
 	id := fmt.Sprintf("play-money-%x", sha256.Sum256([]byte(user))) // short enough, however long the name
 	switch err := p.Deposit(ctx, crossbook.Transfer{ID: id, User: user, Asset: currency, Amount: playMoneyGrant}); {
 	case err == nil, errors.Is(err, redisqueue.ErrQueued), errors.Is(err, crossbook.ErrConflict):
@@ -42,7 +45,8 @@ func (p *playMoney) beforeOrder(ctx context.Context, r crossbook.OrderRequest) e
 }
 
 func (p *playMoney) Place(ctx context.Context, r crossbook.OrderRequest) (crossbook.Result, error) {
-	if err := p.fund(ctx, r.User); err != nil {
+	// With no engine the order can still be queued, and the worker will fund it.
+	if err := p.fund(ctx, r.User); err != nil && !errors.Is(err, redisqueue.ErrUnavailable) {
 		return crossbook.Result{}, err
 	}
 	return p.Backend.Place(ctx, r)

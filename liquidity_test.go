@@ -12,14 +12,14 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/crossbook-go/crossbook"
-	"github.com/crossbook-go/crossbook/internal/rig"
+	"github.com/crossbook-go/crossbook/internal/enginetest"
 )
 
 // siege is a market in which two traders work together against automatic liquidity. Its tick and
 // lot are 1, so that every figure is a whole number.
 type siege struct {
 	t *testing.T
-	*rig.Rig
+	*enginetest.Rig
 	random *rand.Rand
 	seen   map[string]int
 
@@ -42,7 +42,7 @@ func siegePick[T any](s *siege, choices ...T) T { return choices[s.random.IntN(l
 
 func newSiege(t *testing.T, seed int, seen map[string]int) *siege {
 	s := &siege{
-		t: t, Rig: rig.Open(t, crossbook.Options{}), random: rand.New(rand.NewPCG(uint64(seed), 1)), seen: seen,
+		t: t, Rig: enginetest.NewRig(t, crossbook.Options{}), random: rand.New(rand.NewPCG(uint64(seed), 1)), seen: seen,
 		wealth: map[int64]int64{0: 2 * siegeRiches},
 	}
 	s.payout = siegePick[int64](s, 2, 3, 10, 37, 100, 100, 1000)

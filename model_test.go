@@ -9,8 +9,8 @@ import (
 	"github.com/stretchr/testify/assert"
 
 	"github.com/crossbook-go/crossbook"
+	"github.com/crossbook-go/crossbook/internal/enginetest"
 	"github.com/crossbook-go/crossbook/internal/model/trial"
-	"github.com/crossbook-go/crossbook/internal/rig"
 )
 
 var modelSeeds = flag.Int("seeds", 40, "how many seeds the Engine's property tests try")
@@ -45,7 +45,7 @@ func TestEngineAgreesWithModel(t *testing.T) {
 	for kind := crossbook.FillTransfer; kind <= crossbook.FillMerge; kind++ {
 		assert.Contains(t, tally, kind.String())
 	}
-	for _, refusal := range rig.Refusals {
+	for _, refusal := range enginetest.Refusals {
 		assert.Contains(t, tally, refusal.Error())
 	}
 }

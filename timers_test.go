@@ -9,20 +9,20 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/crossbook-go/crossbook"
-	"github.com/crossbook-go/crossbook/internal/rig"
+	"github.com/crossbook-go/crossbook/internal/enginetest"
 )
 
 // Any call fires the timers that are due, so once the clock has moved this test only listens.
 func TestTimersFireWithoutTraffic(t *testing.T) {
-	running := func(r *rig.Rig) { r.Advance(time.Hour) }
-	down := func(r *rig.Rig) { _ = r.Close(); running(r); r.RestartFromJournal() } // which checks what Close returned
-	hours := map[string]func(*rig.Rig){
+	running := func(r *enginetest.Rig) { r.Advance(time.Hour) }
+	down := func(r *enginetest.Rig) { _ = r.Close(); running(r); r.RestartFromJournal() } // which checks what Close returned
+	hours := map[string]func(*enginetest.Rig){
 		"in memory":                    running,
 		"with a store":                 running,
-		"after a restart":              func(r *rig.Rig) { r.RestartFromJournal(); running(r) },
-		"after a snapshot":             func(r *rig.Rig) { r.RestartFromSnapshot(); running(r) },
+		"after a restart":              func(r *enginetest.Rig) { r.RestartFromJournal(); running(r) },
+		"after a snapshot":             func(r *enginetest.Rig) { r.RestartFromSnapshot(); running(r) },
 		"while down":                   down,
-		"while down, after a snapshot": func(r *rig.Rig) { r.RestartFromSnapshot(); down(r) },
+		"while down, after a snapshot": func(r *enginetest.Rig) { r.RestartFromSnapshot(); down(r) },
 	}
 	cancelled := func(reason crossbook.CancelReason) func(crossbook.Event) bool {
 		return func(e crossbook.Event) bool { return e.Order != nil && e.Order.Reason == reason }
@@ -52,7 +52,7 @@ func TestTimersFireWithoutTraffic(t *testing.T) {
 			if name != "in memory" {
 				options.Store = crossbook.NewMemoryStore()
 			}
-			r := rig.Open(t, options)
+			r := enginetest.NewRig(t, options)
 			timersSetHourly(t, r)
 
 			for _, timer := range timers {
@@ -71,17 +71,17 @@ func TestTimersFireWithoutTraffic(t *testing.T) {
 }
 
 // timersSetHourly sets a sweep, an expiry, a heartbeat and a closing time, an hour apart.
-func timersSetHourly(t *testing.T, r *rig.Rig) {
+func timersSetHourly(t *testing.T, r *enginetest.Rig) {
 	ctx, one := t.Context(), decimal.NewFromInt(1)
 	require.NoError(t, r.CreateAsset(ctx, crossbook.Asset{ID: "USD"}))
 	require.NoError(t, r.CreateMarket(ctx, crossbook.Market{
-		ID: "m", Kind: crossbook.Binary, Quote: "USD", Payout: decimal.NewFromInt(10), Tick: one, Lot: one, ClosesAt: rig.Epoch.Add(4 * time.Hour),
+		ID: "m", Kind: crossbook.Binary, Quote: "USD", Payout: decimal.NewFromInt(10), Tick: one, Lot: one, ClosesAt: enginetest.Epoch.Add(4 * time.Hour),
 	}))
 	fund := func(user string) {
 		require.NoError(t, r.Deposit(ctx, crossbook.Transfer{ID: user, User: user, Asset: "USD", Amount: decimal.NewFromInt(1000)}))
 	}
 	fund("ann")
-	for _, expiry := range []time.Time{rig.Epoch.Add(2 * time.Hour), {}} {
+	for _, expiry := range []time.Time{enginetest.Epoch.Add(2 * time.Hour), {}} {
 		_, err := r.Place(ctx, crossbook.OrderRequest{
 			Market: "m", User: "ann", Side: crossbook.Buy, Outcome: crossbook.Yes, Price: one, Quantity: one, ExpiresAt: expiry,
 		})

@@ -73,13 +73,14 @@ func Place(tb testing.TB, e *crossbook.Engine, r crossbook.OrderRequest) crossbo
 	return result
 }
 
-// Clock is a time that a test moves by hand. The zero Clock starts at the beginning of 2030.
+// Epoch is the time on a zero Clock.
+var Epoch = time.Date(2030, time.January, 1, 0, 0, 0, 0, time.UTC)
+
+// Clock is a time that a test moves by hand.
 type Clock struct{ elapsed atomic.Int64 }
 
 // Now tells the time.
-func (c *Clock) Now() time.Time {
-	return time.Date(2030, time.January, 1, 0, 0, 0, 0, time.UTC).Add(time.Duration(c.elapsed.Load()))
-}
+func (c *Clock) Now() time.Time { return Epoch.Add(time.Duration(c.elapsed.Load())) }
 
-// Advance moves the time.
+// Advance moves the time, back if d is negative.
 func (c *Clock) Advance(d time.Duration) { c.elapsed.Add(int64(d)) }

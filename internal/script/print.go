@@ -6,7 +6,7 @@ import (
 	"strings"
 
 	cb "github.com/crossbook-go/crossbook"
-	"github.com/crossbook-go/crossbook/internal/rig"
+	"github.com/crossbook-go/crossbook/internal/enginetest"
 )
 
 // unless returns the formatted text, or nothing if it is to be left out.
@@ -131,7 +131,7 @@ func (r *runner) printTicker() error {
 func (r *runner) printTrades() error {
 	fills, err := r.engine.RecentTrades(r.ctx, r.market.ID, must(strconv.Atoi(r.word())))
 	for _, f := range fills {
-		r.printf("trade %d at %v: %s", f.ID, f.Time.Sub(rig.Epoch), r.fill(f))
+		r.printf("trade %d at %v: %s", f.ID, f.Time.Sub(enginetest.Epoch), r.fill(f))
 	}
 	if len(fills) == 0 {
 		r.printf("no trades")

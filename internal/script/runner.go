@@ -15,7 +15,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	cb "github.com/crossbook-go/crossbook"
-	"github.com/crossbook-go/crossbook/internal/rig"
+	"github.com/crossbook-go/crossbook/internal/enginetest"
 )
 
 // longestRefusal is short enough to prove that a refusal does not spell out a monstrous number.
@@ -24,7 +24,7 @@ const longestRefusal = 300
 type runner struct {
 	t             *testing.T
 	ctx           context.Context
-	engine        *rig.Rig
+	engine        *enginetest.Rig
 	spot, swapped bool
 
 	market    cb.Market // the one that commands are about
@@ -53,12 +53,12 @@ func (r *runner) run(line string) {
 		return
 	}
 
-	require.Error(r.t, rig.Refusal(err), "%s: %v", line, err)
+	require.Error(r.t, enginetest.Refusal(err), "%s: %v", line, err)
 	require.Less(r.t, len(err.Error()), longestRefusal, line)
 	if field := new(cb.FieldError); errors.As(err, &field) {
 		r.printf("refused: invalid %s", field.Field)
 	} else {
-		r.printf("refused: %v", rig.Refusal(err))
+		r.printf("refused: %v", enginetest.Refusal(err))
 	}
 }
 
@@ -114,7 +114,7 @@ func (r *runner) numberOption(key, fallback string) decimal.Decimal {
 // timeOption reads a time as a duration since the scenario began.
 func (r *runner) timeOption(key string) time.Time {
 	if text := r.option(key, ""); text != "" {
-		return rig.Epoch.Add(must(time.ParseDuration(text)))
+		return enginetest.Epoch.Add(must(time.ParseDuration(text)))
 	}
 	return time.Time{}
 }

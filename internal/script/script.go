@@ -30,7 +30,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	cb "github.com/crossbook-go/crossbook"
-	"github.com/crossbook-go/crossbook/internal/rig"
+	"github.com/crossbook-go/crossbook/internal/enginetest"
 )
 
 type scenario struct {
@@ -83,19 +83,19 @@ func Run(t *testing.T, path string) {
 			for _, goods := range s.goods {
 				require.Contains(t, []string{"yes", "no", "spot"}, goods)
 				s.run(t, path+" for "+goods+", in memory", goods, nil)
-				s.run(t, path+" for "+goods+", from the journal", goods, (*rig.Rig).RestartFromJournal)
-				s.run(t, path+" for "+goods+", from a snapshot", goods, (*rig.Rig).RestartFromSnapshot)
+				s.run(t, path+" for "+goods+", from the journal", goods, (*enginetest.Rig).RestartFromJournal)
+				s.run(t, path+" for "+goods+", from a snapshot", goods, (*enginetest.Rig).RestartFromSnapshot)
 			}
 		})
 	}
 }
 
-func (s scenario) run(t *testing.T, name, goods string, restart func(*rig.Rig)) {
+func (s scenario) run(t *testing.T, name, goods string, restart func(*enginetest.Rig)) {
 	var options cb.Options
 	if restart != nil {
 		options.Store = cb.NewMemoryStore()
 	}
-	r := &runner{t: t, ctx: t.Context(), engine: rig.Open(t, options), spot: goods == "spot", swapped: goods == "no"}
+	r := &runner{t: t, ctx: t.Context(), engine: enginetest.NewRig(t, options), spot: goods == "spot", swapped: goods == "no"}
 	for _, b := range s.blocks {
 		r.output = nil
 		for _, command := range b.commands {

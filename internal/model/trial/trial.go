@@ -12,8 +12,8 @@ import (
 	"github.com/stretchr/testify/require"
 
 	cb "github.com/crossbook-go/crossbook"
+	"github.com/crossbook-go/crossbook/internal/enginetest"
 	"github.com/crossbook-go/crossbook/internal/model"
-	"github.com/crossbook-go/crossbook/internal/rig"
 )
 
 // Tally counts what trials have met with, by name: refusals, events, reasons and kinds of fill.
@@ -22,7 +22,7 @@ type Tally map[string]int
 type trial struct {
 	t *testing.T
 	*dice
-	engine   *rig.Rig
+	engine   *enginetest.Rig
 	model    *model.Model
 	consumer *model.Consumer // nil for an Engine without a Store
 	tally    Tally
@@ -40,11 +40,11 @@ func Run(t *testing.T, data []byte, tally Tally) {
 	options := cb.Options{Limits: cb.Limits{
 		OpenOrders: pick(d, 1000, 1000, 6), ClientIDWindow: time.Hour, ClientIDs: pick(d, 1000, 4), RecentTrades: 5,
 	}}
-	r := &trial{t: t, dice: d, tally: tally, latest: rig.Epoch}
+	r := &trial{t: t, dice: d, tally: tally, latest: enginetest.Epoch}
 	if !d.oneIn(4) {
 		options.Store, r.consumer = cb.NewMemoryStore(), model.NewConsumer()
 	}
-	r.engine, r.model = rig.Open(t, options), model.New(rig.Epoch, options.Limits, assets)
+	r.engine, r.model = enginetest.NewRig(t, options), model.New(enginetest.Epoch, options.Limits, assets)
 	defer func() {
 		if t.Failed() {
 			t.Logf("the last of %d commands:\n%s", len(r.history), strings.Join(r.history[max(0, len(r.history)-12):], "\n"))
@@ -86,7 +86,7 @@ func (r *trial) agree(want, got error) (accepted bool) {
 		require.NoError(r.t, want, "the engine accepted what the model refuses")
 		return true
 	}
-	refusal := rig.Refusal(got)
+	refusal := enginetest.Refusal(got)
 	require.Error(r.t, refusal, "not a refusal: %v", got)
 	require.ErrorIs(r.t, want, refusal, "the engine refused: %v", got)
 	r.tally[refusal.Error()]++

@@ -1,6 +1,4 @@
-// Package rig runs an Engine for tests, on a clock that is set by hand and a store that survives
-// restarts.
-package rig
+package enginetest
 
 import (
 	"context"
@@ -8,23 +6,19 @@ import (
 	"io"
 	"sync/atomic"
 	"testing"
-	"time"
 
 	"github.com/stretchr/testify/require"
 
 	"github.com/crossbook-go/crossbook"
 )
 
-// Epoch is the time at which every Rig's clock starts.
-var Epoch = time.Date(2030, 1, 1, 0, 0, 0, 0, time.UTC)
-
-// Rig is an Engine, which a restart replaces.
+// Rig is an Engine on a Clock. A restart replaces the Engine.
 type Rig struct {
 	*crossbook.Engine
+	Clock
 
 	t       testing.TB
 	options crossbook.Options
-	elapsed atomic.Int64
 	store   store
 }
 
@@ -40,9 +34,9 @@ func (s *store) WriteSnapshot(ctx context.Context, seq uint64, write func(io.Wri
 	return s.Store.WriteSnapshot(ctx, seq, write)
 }
 
-// Open opens an Engine with the Rig's clock, and closes it when the test ends. Only a Rig with
+// NewRig opens an Engine with the Rig's clock, and closes it when the test ends. Only a Rig with
 // o.Store can be restarted.
-func Open(t testing.TB, o crossbook.Options) *Rig {
+func NewRig(t testing.TB, o crossbook.Options) *Rig {
 	r := &Rig{t: t, options: o}
 	r.options.Clock = r.Now
 	if o.Store != nil {
@@ -58,12 +52,6 @@ func (r *Rig) open() {
 	require.NoError(r.t, err)
 	r.Engine = engine
 }
-
-// Now returns the time on the clock.
-func (r *Rig) Now() time.Time { return Epoch.Add(time.Duration(r.elapsed.Load())) }
-
-// Advance moves the clock, back if d is negative.
-func (r *Rig) Advance(d time.Duration) { r.elapsed.Add(int64(d)) }
 
 // RestartFromJournal restarts without a new snapshot, as after a crash.
 func (r *Rig) RestartFromJournal() {

@@ -23,7 +23,7 @@ import (
 const plenty = "1000000000"
 
 // underLoad has traders place, amend and cancel while disrupt runs, and requires that every call
-// succeeds exactly once. A cancel that ran twice would fail, and an order that did would be left over.
+// succeeds. A redelivered cancel that ran again would fail, and a doubled order would be left over.
 func underLoad(t *testing.T, client *redisqueue.Client, disrupt func(awaitProgress func())) {
 	var rounds atomic.Int64
 	var stopped atomic.Bool
@@ -146,10 +146,12 @@ func TestLostAnswersFromRedisLoseAndDoubleNothing(t *testing.T) {
 				},
 			})
 			t.Cleanup(func() { _ = rdb.Close() })
-			startWorker(t, rdb, openEngine(t, crossbook.Options{Store: crossbook.NewMemoryStore()}, plenty), redisqueue.WorkerOptions{})
+			engine := openEngine(t, crossbook.Options{Store: crossbook.NewMemoryStore()}, plenty)
+			startWorker(t, rdb, engine, redisqueue.WorkerOptions{})
 			underLoad(t, newClient(t, rdb, redisqueue.ClientOptions{}), func(func()) {
 				eventually(t, func() bool { return losses.Load() >= 50 })
 			})
+			require.Zero(t, engine.Stats().Refusals, "a cancel or an amendment was pushed twice")
 		})
 	}
 }

@@ -10,6 +10,9 @@ import (
 )
 
 // Amendment changes an open order. A zero Price or Quantity stays as it is.
+//
+// Price is in the order's own outcome, which is Order.Outcome. For an order that SellShort turned
+// into a buy, that is the opposite of the outcome in its request.
 type Amendment struct {
 	User     string          `json:"user"`
 	Order    OrderID         `json:"order"`

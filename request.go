@@ -28,7 +28,8 @@ type OrderRequest struct {
 	// PostOnly refuses a limit order that would trade at once, with ErrWouldCross.
 	PostOnly bool `json:"post_only,omitzero"`
 	// SellShort lets a sell in a binary market go ahead without the shares: unless the user has
-	// the whole Quantity available, it becomes a buy of the other outcome at Payout − Price.
+	// the whole Quantity available, it becomes a buy of the other outcome at Payout − Price. The
+	// Order, its fills and any Amendment are then in the terms of that buy.
 	SellShort bool `json:"sell_short,omitzero"`
 
 	// Price is in the order's own outcome, and strictly between 0 and a binary market's Payout.

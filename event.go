@@ -15,6 +15,7 @@ import (
 )
 
 // EventKind says what an Event reports. Later releases may add kinds: skip those you do not know.
+// UnmarshalText refuses a kind that its own release does not have.
 type EventKind uint8
 
 // The kinds of event, written as their names are: "asset_created" and so on. Each comment names
@@ -146,7 +147,7 @@ type HeartbeatChange struct {
 
 // Events reads from the Store the events that come after number after, up to the last that was
 // durable when the loop began. An error ends the sequence: [ErrNotStored] if they have been
-// pruned or there is no Store.
+// pruned or there is no Store, or the Store's own error.
 func (e *Engine) Events(ctx context.Context, after uint64) iter.Seq2[Event, error] {
 	return func(yield func(Event, error) bool) {
 		err := e.readEvents(ctx, after, func(event Event) bool { return yield(event, nil) })

@@ -19,7 +19,10 @@ type Publisher interface {
 	// Engine's lock, so Publish may call the Engine. It may keep the events, but not change them.
 	//
 	// If it returns an error or panics, it is called again after a pause, with the same events
-	// and perhaps more. ctx ends when Close gives up on it.
+	// and perhaps more, so skip those already handled by their Seq. ctx ends when Close gives up.
+	//
+	// The first call may come before Open has returned. A command sent from Publish can get
+	// ErrBacklog, which lasts until Publish returns nil, and gets ErrClosed once Close has begun.
 	Publish(ctx context.Context, events []Event) error
 }
 
@@ -31,6 +34,9 @@ func (f PublisherFunc) Publish(ctx context.Context, events []Event) error { retu
 
 // FanOut returns a Publisher that gives the events to each of publishers in turn. When one fails,
 // the others still get them, and do not get them again when the call is retried.
+//
+// They share one Options.PublishFrom. Give the lowest that any of them needs, leaving out zeros, and
+// have each skip what it has already handled. None of them may be nil.
 func FanOut(publishers ...Publisher) Publisher {
 	return &fanOut{publishers: slices.Clone(publishers), accepted: make([]uint64, len(publishers))}
 }

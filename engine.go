@@ -52,8 +52,9 @@ type Engine struct {
 
 // Open returns an Engine with everything that o.Store holds. ctx bounds the recovery only.
 //
-// It returns [ErrCorrupt] or [ErrNewerFormat] if the Store cannot be read whole, and
-// [ErrNotStored] if o.PublishFrom has been pruned.
+// It returns [ErrCorrupt] or [ErrNewerFormat] if the Store cannot be read whole, [ErrNotStored] if
+// o.PublishFrom has been pruned, and a [*FieldError] for a bad option, such as a leader's
+// PublishFrom that lies beyond the next event.
 func Open(ctx context.Context, o Options) (*Engine, error) {
 	e := &Engine{}
 	if err := e.open(ctx, o); err != nil {

@@ -32,7 +32,8 @@ var (
 	ErrLimit = errors.New("limit exceeded")
 )
 
-// The condition of the Engine. Any of its methods that takes a context can return these.
+// The condition of the Engine. Any method that takes a context can return ErrClosed and ErrStopped.
+// Only Close returns ErrUndelivered, and the rest are for commands.
 var (
 	// ErrBacklog means that the Publisher or the Store has fallen too far behind. The command
 	// changed nothing, and may be sent again later. Cancels and reads never return it.
@@ -56,7 +57,7 @@ var (
 var (
 	// ErrFenced means that a batch does not follow the last one stored: there is another writer.
 	ErrFenced = errors.New("fenced out by another writer")
-	// ErrLocked means that another process has the Store open for writing.
+	// ErrLocked means that the Store is already open for writing, in this process or another.
 	ErrLocked = errors.New("store is locked")
 	// ErrNotStored means that the batch or snapshot asked for has been pruned, or never existed.
 	ErrNotStored = errors.New("not in the store")

@@ -79,11 +79,13 @@ func (s Shortfall) MarshalText() ([]byte, error) { return shortfallWords.Marshal
 // UnmarshalText accepts a value's word, in any letter case.
 func (s *Shortfall) UnmarshalText(text []byte) error { return shortfallWords.Unmarshal(s, text) }
 
-// SetLiquidity turns a binary market's automatic liquidity on, changes it, or with the zero Liquidity
-// turns it off.
-// Repeating the terms in force changes nothing. New terms cancel the account's orders in that
-// market and start again from StartPrice, with a MaxLoss of their own. Once the market has closed,
-// a valid call does nothing, so that start-up code runs unchanged. It returns [ErrMarketNotFound].
+// SetLiquidity turns a binary market's automatic liquidity on, changes it, or with the zero
+// Liquidity turns it off. Repeating the terms in force changes nothing. New terms cancel the
+// account's orders in that market and start again from StartPrice, with a MaxLoss of their own.
+//
+// An account without funds is no error: [Engine.Market] reports the Shortfall. Once the market has
+// closed, a valid call does nothing, so that start-up code runs unchanged. It returns
+// [ErrMarketNotFound].
 func (e *Engine) SetLiquidity(ctx context.Context, market string, l Liquidity) error {
 	return e.do(ctx, writing, func(s *state) error { return s.setLiquidity(market, &l) })
 }

@@ -77,6 +77,8 @@ type MarketState struct {
 
 // CreateMarket opens a market. Repeating an identical call is no error, whatever has become of the
 // market since; different terms under the same ID are [ErrConflict]. It returns [ErrAssetNotFound].
+//
+// ClosesAt is one of the terms, so start-up code must not work it out from the current time.
 func (e *Engine) CreateMarket(ctx context.Context, m Market) error {
 	return e.do(ctx, writing, func(s *state) error { return s.createMarket(&m) })
 }

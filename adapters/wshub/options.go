@@ -10,7 +10,7 @@ import (
 )
 
 // Source is where a Hub reads its snapshots: a *crossbook.Engine, or a client of one, such as
-// package redisqueue's. Its methods mean what the Engine's do.
+// package redisqueue's. Its methods mean what the Engine's do. Source will not grow.
 type Source interface {
 	Market(ctx context.Context, market string) (crossbook.MarketState, error)
 	Depth(ctx context.Context, market string, levels int) (crossbook.Depth, error)
@@ -35,7 +35,7 @@ type Options struct {
 	Authenticator access.Authenticator
 	// Origins lists the other sites whose pages may connect, as "https://app.example.com" or as
 	// patterns for path.Match such as "*.example.com". The Hub's own host is always allowed, and
-	// so is a client that sends no Origin header, which a browser always does.
+	// so is a client with no Origin header, which cannot be a browser.
 	Origins []string
 	// Feed is for a process with no Engine. Leave it nil if the Hub is an Engine's Publisher.
 	Feed Feed

@@ -43,6 +43,8 @@ func (o Outcome) MarshalText() ([]byte, error) { return outcomeWords.Marshal(o) 
 func (o *Outcome) UnmarshalText(text []byte) error { return outcomeWords.Unmarshal(o, text) }
 
 // OrderType says whether an order has a price limit.
+//
+// A MarketOrder takes whatever the book offers. To bound the price, send an IOC LimitOrder.
 type OrderType uint8
 
 // The order types, written "limit" and "market".

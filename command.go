@@ -2,7 +2,7 @@ package crossbook
 
 import (
 	"context"
-	"reflect"
+	"encoding/json"
 
 	"github.com/crossbook-go/crossbook/internal/journal"
 )
@@ -34,7 +34,15 @@ type Withdrawal Transfer
 // empty Result.
 type Reply struct {
 	Result
-	Err error `json:"-"`
+	Err error
+}
+
+// MarshalJSON gives the Result, or for a refusal {"error": its text}.
+func (r Reply) MarshalJSON() ([]byte, error) {
+	if r.Err != nil {
+		return json.Marshal(map[string]string{"error": r.Err.Error()})
+	}
+	return json.Marshal(r.Result)
 }
 
 // Execute runs commands in order, with nothing in between, and makes them durable with one write.
@@ -42,14 +50,14 @@ type Reply struct {
 // Execute itself returns an error there are no replies, and unless that is [ErrOutcomeUnknown],
 // none of the commands took effect.
 func (e *Engine) Execute(ctx context.Context, commands []Command) ([]Reply, error) {
-	if limit := e.options.Limits.Batch; len(commands) > limit {
+	if limit := e.options.Limits.Commands; len(commands) > limit {
 		return nil, invalid("commands", "there are %d, and the limit is %d", len(commands), limit)
 	}
 	replies := make([]Reply, len(commands))
 	return call(ctx, e, batching, func(s *state) ([]Reply, error) {
 		for i, c := range commands {
 			reply := &replies[i]
-			if v := reflect.ValueOf(c); c == nil || v.Kind() == reflect.Pointer && v.IsNil() {
+			if isNil(c) {
 				reply.Err = invalid("commands", "number %d is nil", i)
 			} else {
 				reply.Err = c.execute(s, &reply.Result)

@@ -1,6 +1,7 @@
 package crossbook_test
 
 import (
+	"encoding/json"
 	"errors"
 	"fmt"
 	"math/rand/v2"
@@ -58,7 +59,7 @@ func TestConcurrentUseKeepsEveryAcknowledgedFill(t *testing.T) {
 }
 
 func TestExecuteAnswersEachCommandAndWritesOnce(t *testing.T) {
-	e := enginetest.Open(t, crossbook.Options{Store: crossbook.NewMemoryStore(), Limits: crossbook.Limits{Batch: 11}})
+	e := enginetest.Open(t, crossbook.Options{Store: crossbook.NewMemoryStore(), Limits: crossbook.Limits{Commands: 11}})
 	enginetest.SetUp(t, e, "alice")
 	before, order := e.Stats(), keyedOrder("k")
 	commands := []crossbook.Command{
@@ -83,6 +84,9 @@ func TestExecuteAnswersEachCommandAndWritesOnce(t *testing.T) {
 		assert.ErrorIs(t, reply.Err, want[i], "command %d", i)
 	}
 	assert.Len(t, replies[3].Fills, 1)
+	encoded, err := json.Marshal(replies[4:6])
+	require.NoError(t, err)
+	assert.Regexp(t, `^\[{"order":{"id":1,.*}},{"error":"order not found: 1"}\]$`, string(encoded))
 	assert.Equal(t, crossbook.Cancelled, replies[7].Order.Status)
 	assert.Equal(t, "9", replies[7].Order.Quantity.String())
 	after := e.Stats()

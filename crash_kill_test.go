@@ -167,7 +167,7 @@ func TestCrashOfARealProcess(t *testing.T) {
 		require.NoError(t, e.Close())
 	}
 
-	e, err := crossbook.Open(t.Context(), crossbook.Options{Store: storeOpen(t, dir, crossbook.Standby()), Follow: true})
+	e, err := crossbook.Open(t.Context(), crossbook.Options{Store: storeOpen(t, dir, crossbook.FollowOnly()), Follow: true})
 	require.NoError(t, err)
 	require.NoError(t, e.Promote(t.Context()), "the lock must die with the process")
 	crashRequireAll(t, e, receipts)

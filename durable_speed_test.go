@@ -227,7 +227,7 @@ func BenchmarkRecovery(b *testing.B) {
 			}
 			for b.Loop() {
 				// A follower recovers as a leader does, and leaves no snapshot behind.
-				recovered, err := crossbook.Open(b.Context(), crossbook.Options{Store: storeOpen(b, dir, crossbook.Standby()), Follow: true})
+				recovered, err := crossbook.Open(b.Context(), crossbook.Options{Store: storeOpen(b, dir, crossbook.FollowOnly()), Follow: true})
 				require.NoError(b, err)
 				b.StopTimer()
 				require.Equal(b, e.Stats().Seq, recovered.Stats().Seq)

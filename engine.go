@@ -58,7 +58,7 @@ type Engine struct {
 func Open(ctx context.Context, o Options) (*Engine, error) {
 	e := &Engine{}
 	if err := e.open(ctx, o); err != nil {
-		if o.Store != nil {
+		if !isNil(o.Store) {
 			err = errors.Join(err, o.Store.Close())
 		}
 		return nil, err

@@ -69,8 +69,8 @@ var (
 
 // FieldError says which field of a request is wrong, and why. It matches [ErrInvalid].
 type FieldError struct {
-	Field string // as the field is named in JSON, such as "price" or "fees.maker"
-	Cause string // what is wrong with it, in plain words
+	Field string `json:"field"` // as the field is named in JSON, such as "price" or "fees.maker"
+	Cause string `json:"cause"` // what is wrong with it, in plain words
 }
 
 // Error returns "field: cause".

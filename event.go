@@ -23,7 +23,7 @@ type EventKind uint8
 const (
 	EventAssetCreated      EventKind = iota + 1 // Asset
 	EventMarketCreated                          // Market
-	EventMarketChanged                          // Status
+	EventStatusChanged                          // Status
 	EventOrderAccepted                          // Order
 	EventOrderAmended                           // Order, which has lost its place in the queue
 	EventOrderReduced                           // Order, which has kept its place
@@ -45,7 +45,7 @@ const (
 var eventKindWords = enum.Words[EventKind]{
 	EventAssetCreated:      "asset_created",
 	EventMarketCreated:     "market_created",
-	EventMarketChanged:     "market_changed",
+	EventStatusChanged:     "status_changed",
 	EventOrderAccepted:     "order_accepted",
 	EventOrderAmended:      "order_amended",
 	EventOrderReduced:      "order_reduced",
@@ -70,8 +70,8 @@ func (k EventKind) String() string { return eventKindWords.String(k) }
 // MarshalText returns the value's word.
 func (k EventKind) MarshalText() ([]byte, error) { return eventKindWords.Marshal(k) }
 
-// UnmarshalText accepts a value's word, in any letter case.
-func (k *EventKind) UnmarshalText(text []byte) error { return eventKindWords.Unmarshal(k, text) }
+// UnmarshalText accepts a value's word, in any letter case. One from a later release is zero.
+func (k *EventKind) UnmarshalText(text []byte) error { return eventKindWords.UnmarshalOpen(k, text) }
 
 // Event is one change. Kind says which of the pointers is set. Its figures are the new values,
 // not differences, so the events alone give the depth, every balance and the book itself: after

@@ -14,7 +14,7 @@ import (
 )
 
 // FileStore is a [Store] in a directory on a local disk. Each Append is one write and one sync.
-// One FileStore at a time can write to a directory, and any number can follow it as a [Standby].
+// One FileStore at a time can write to a directory, and any number can follow it: see [FollowOnly].
 // docs/storage-format.md describes the files, and how to back them up.
 //
 // After Close, its methods return [ErrClosed].
@@ -31,11 +31,11 @@ func SegmentSize(bytes int64) FileOption {
 	return FileOption{func(c *filestore.Config) { c.SegmentSize = bytes }}
 }
 
-// Standby opens the directory without its lock, for a follower on the leader's machine. Read and
-// Last then see what the leader has since made durable. The first Append takes over: it returns
+// FollowOnly opens the directory without its lock, for a follower on the leader's machine. Read
+// and Last then see what the leader has since made durable. The first Append takes over: it returns
 // [ErrLocked] while the leader lives, and leaves the lock free if it fails for any other reason.
 // Until one succeeds, WriteSnapshot and Prune return ErrLocked too.
-func Standby() FileOption {
+func FollowOnly() FileOption {
 	return FileOption{func(c *filestore.Config) { c.Standby = true }}
 }
 
@@ -86,7 +86,7 @@ func (s *FileStore) Append(ctx context.Context, b Batch) error {
 	return fileStoreError(s.files.Append(segment.Record(b)))
 }
 
-// Last implements [Store]. It touches the disk only in a standby.
+// Last implements [Store]. It touches the disk only under FollowOnly.
 func (s *FileStore) Last(ctx context.Context) (uint64, error) {
 	if err := ctx.Err(); err != nil {
 		return 0, err

@@ -11,7 +11,7 @@ import (
 
 func TestStandbyStoreTailsABusyLeader(t *testing.T) {
 	dir := t.TempDir()
-	standby := storeOpen(t, dir, crossbook.Standby())
+	standby := storeOpen(t, dir, crossbook.FollowOnly())
 	storeRequireEnd(t, standby, 1, 0)
 	leader := storeOpen(t, dir, storeSmallSegments)
 	storeBusy(t, leader, 300)
@@ -26,7 +26,7 @@ func TestStandbyStoreTailsABusyLeader(t *testing.T) {
 
 func TestStandbyStoreFollowsPastPruning(t *testing.T) {
 	dir := storeFilled(t)
-	standby, leader := storeOpen(t, dir, crossbook.Standby()), storeOpen(t, dir, storeSmallSegments)
+	standby, leader := storeOpen(t, dir, crossbook.FollowOnly()), storeOpen(t, dir, storeSmallSegments)
 	storeGrow(t, leader, 20)
 	require.NoError(t, leader.WriteSnapshot(t.Context(), 19, storeState))
 	require.NoError(t, leader.Prune(t.Context(), 19))
@@ -37,7 +37,7 @@ func TestStandbyStoreFollowsPastPruning(t *testing.T) {
 
 func TestStandbyStoreTakesOverAtItsFirstAppend(t *testing.T) {
 	dir := storeFilled(t, 3)
-	standby, leader := storeOpen(t, dir, crossbook.Standby()), storeOpen(t, dir)
+	standby, leader := storeOpen(t, dir, crossbook.FollowOnly()), storeOpen(t, dir)
 	assert.ErrorIs(t, standby.Append(t.Context(), storeBatch(10)), crossbook.ErrLocked)
 	assert.ErrorIs(t, standby.WriteSnapshot(t.Context(), 9, storeState), crossbook.ErrLocked)
 	assert.ErrorIs(t, standby.Prune(t.Context(), 9), crossbook.ErrLocked)
@@ -60,7 +60,7 @@ func TestStandbyStoreTakesOverAtItsFirstAppend(t *testing.T) {
 
 func TestStandbyStoreRefusesToBuildOnAVanishedBatch(t *testing.T) {
 	dir := storeFilled(t)
-	standby := storeOpen(t, dir, crossbook.Standby())
+	standby := storeOpen(t, dir, crossbook.FollowOnly())
 	storeCut(t, storePath(dir, 7, "journal"), storeRecordSize)
 	leader := storeOpen(t, dir)
 	other := storeBatch(9)

@@ -30,7 +30,7 @@ func TestStandbyStoreShowsOnlyWhatIsDurable(t *testing.T) {
 			return nil
 		})
 		storeGrow(t, leader, 2)
-		storeRequireEnd(t, storeOpenOn(t, unsynced, crossbook.Standby()), 1, 2)
+		storeRequireEnd(t, storeOpenOn(t, unsynced, crossbook.FollowOnly()), 1, 2)
 		storeRequireEnd(t, storeOpenOn(t, unsynced.PowerCut()), 1, 2)
 	}
 }
@@ -56,7 +56,7 @@ func TestFileStoreDistrustsMemoryAfterAFailedSync(t *testing.T) {
 			shown := uint64(2)
 			if canTruncate {
 				shown = 1
-				storeRequireEnd(t, storeOpenOn(t, d, crossbook.Standby()), 1, shown)
+				storeRequireEnd(t, storeOpenOn(t, d, crossbook.FollowOnly()), 1, shown)
 			}
 			storeRequireEnd(t, storeOpenOn(t, d), 1, shown)
 			storeRequireEnd(t, storeOpenOn(t, d.PowerCut()), 1, shown)

@@ -82,7 +82,7 @@ func TestPromotionUnderLoadLosesNoAcknowledgedOrder(t *testing.T) {
 func TestFollowerOfAFileStoreTakesOverOnlyOnceTheLeaderIsGoneAndThenFiresTimers(t *testing.T) {
 	dir, clock := t.TempDir(), new(enginetest.Clock)
 	leader := enginetest.Open(t, crossbook.Options{Store: storeOpen(t, dir), Clock: clock.Now})
-	follower := enginetest.Open(t, crossbook.Options{Store: storeOpen(t, dir, crossbook.Standby()), Follow: true, Clock: clock.Now})
+	follower := enginetest.Open(t, crossbook.Options{Store: storeOpen(t, dir, crossbook.FollowOnly()), Follow: true, Clock: clock.Now})
 	enginetest.SetUp(t, leader, "alice")
 	require.ErrorIs(t, follower.Promote(t.Context()), crossbook.ErrLocked)
 

@@ -194,7 +194,7 @@ func TestFixtureHistoryRecovers(t *testing.T) {
 	fixtureHistory(t, leader, clock)
 	require.NoError(t, leader.Close())
 
-	e := enginetest.Open(t, crossbook.Options{Store: storeOpen(t, dir, crossbook.Standby()), Clock: clock.Now, Follow: true})
+	e := enginetest.Open(t, crossbook.Options{Store: storeOpen(t, dir, crossbook.FollowOnly()), Clock: clock.Now, Follow: true})
 	require.NoError(t, e.Promote(t.Context()))
 	clock.Advance(time.Hour - time.Minute)
 	enginetest.Place(t, e, enginetest.Buy("alice", crossbook.Yes, "5", "0.55"))

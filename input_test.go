@@ -1,6 +1,7 @@
 package crossbook_test
 
 import (
+	"encoding/json"
 	"fmt"
 	"math"
 	"math/big"
@@ -176,6 +177,18 @@ func TestForgottenOrContradictoryFieldsNeverTrade(t *testing.T) {
 	})
 }
 
+func TestNilStoresAndPublishersAreNoticedAtOnce(t *testing.T) {
+	_, err := crossbook.Open(t.Context(), crossbook.Options{Store: (*crossbook.FileStore)(nil), Publisher: crossbook.PublisherFunc(nil)})
+	assert.EqualError(t, err, "Store: is a nil *crossbook.FileStore\nPublisher: is a nil crossbook.PublisherFunc")
+	assert.NoError(t, crossbook.FanOut(nil, (*inbox)(nil)).Publish(t.Context(), []crossbook.Event{{Seq: 1}}))
+}
+
+func TestEventOfALaterReleaseCanBeReadAndSkipped(t *testing.T) {
+	var event crossbook.Event
+	require.NoError(t, json.Unmarshal([]byte(`{"seq":9,"kind":"new","order":{"reason":"new"},"liquidity":{"shortfall":"new"}}`), &event))
+	assert.Equal(t, crossbook.Event{Seq: 9, Order: new(crossbook.Order), Liquidity: new(crossbook.LiquidityChange)}, event)
+}
+
 func TestLimitsAreConfigurableAndDoNotBindWhatIsStored(t *testing.T) {
 	_, err := crossbook.Open(t.Context(), crossbook.Options{Limits: crossbook.Limits{Lots: -1}})
 	require.EqualError(t, err, "Limits.Lots: must not be negative")
@@ -216,4 +229,12 @@ func TestClientIDsAreForgottenByAgeAndByNumber(t *testing.T) {
 	assert.Equal(t, "34", place("ca"))
 	clock.Advance(1)
 	assert.Equal(t, "565", place("aca"))
+}
+
+func TestMarketErrorsSayWhatToChange(t *testing.T) {
+	in := newInputs(t)
+	err := in.create(func(m *crossbook.Market) { m.ID, m.Tick = "m", enginetest.D("0.05") })
+	assert.EqualError(t, err, "conflict: market m already exists, and differs in fees, tick")
+	err = in.create(func(m *crossbook.Market) { m.Lot = enginetest.D("0.00001") })
+	assert.EqualError(t, err, "tick: × lot is 0.0000001, finer than the 6 decimals of USD: use a larger tick or lot, or more decimals")
 }

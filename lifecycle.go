@@ -119,7 +119,7 @@ func (s *state) changeStatus(market string, to MarketStatus) error {
 }
 
 func (s *state) setStatus(m *market, to MarketStatus) {
-	s.enact(journal.MarketChanged, &journal.Status{Market: m.index, Status: uint8(to)})
+	s.enact(journal.StatusChanged, &journal.Status{Market: m.index, Status: uint8(to)})
 	s.stir(m)
 }
 
@@ -147,7 +147,7 @@ func (s *state) settle(m *market, yesValue decimal.Decimal) error {
 		s.recordLevels()
 		s.recordHoldings()
 	}
-	s.enact(journal.MarketChanged, &journal.Status{Market: m.index, Status: uint8(MarketSettled), YesValue: yes})
+	s.enact(journal.StatusChanged, &journal.Status{Market: m.index, Status: uint8(MarketSettled), YesValue: yes})
 	return nil
 }
 

@@ -43,7 +43,7 @@ type Liquidity struct {
 	// sooner and it can lose less. Default: 5.
 	Levels int `json:"levels,omitzero"`
 	// Sweep is how often it looks at the book when nothing happens there. Default: 5 minutes.
-	Sweep time.Duration `json:"sweep,omitzero"`
+	Sweep time.Duration `json:"sweep_nanos,omitzero"`
 }
 
 // LiquidityState is the terms of a market's automatic liquidity, defaults filled in, and how it fares.
@@ -76,8 +76,8 @@ func (s Shortfall) String() string { return shortfallWords.String(s) }
 // MarshalText returns the value's word.
 func (s Shortfall) MarshalText() ([]byte, error) { return shortfallWords.Marshal(s) }
 
-// UnmarshalText accepts a value's word, in any letter case.
-func (s *Shortfall) UnmarshalText(text []byte) error { return shortfallWords.Unmarshal(s, text) }
+// UnmarshalText accepts a value's word, in any letter case. One from a later release is zero.
+func (s *Shortfall) UnmarshalText(text []byte) error { return shortfallWords.UnmarshalOpen(s, text) }
 
 // SetLiquidity turns a binary market's automatic liquidity on, changes it, or with the zero
 // Liquidity turns it off. Repeating the terms in force changes nothing. New terms cancel the
@@ -181,7 +181,7 @@ func (s *state) parseLiquidity(m *market, l *Liquidity) (t journal.LiquidityTerm
 	case t.Levels < 0 || t.Levels > maxLevels:
 		return t, invalid("levels", "must be from 1 to %d", maxLevels)
 	case t.SweepNanos < 0:
-		return t, invalid("sweep", "must not be negative")
+		return t, invalid("sweep_nanos", "must not be negative")
 	}
 	return t, nil
 }

@@ -4,6 +4,8 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
+	"strings"
 	"time"
 
 	"github.com/shopspring/decimal"
@@ -193,7 +195,7 @@ func (s *state) createMarket(m *Market) error {
 	}
 	if old := s.markets[m.ID]; old != nil {
 		if old.Market != *r {
-			return fmt.Errorf("%w: market %s already exists with other terms", ErrConflict, m.ID)
+			return fmt.Errorf("%w: market %s already exists, and differs in %s", ErrConflict, m.ID, difference(&old.Market, r))
 		}
 		return nil
 	}
@@ -208,6 +210,25 @@ func (s *state) createMarket(m *Market) error {
 	}
 	s.enact(journal.MarketCreated, r)
 	return nil
+}
+
+// difference names the fields in which two markets' terms differ.
+func difference(a, b *journal.Market) string {
+	var fields []string
+	for field, same := range map[string]bool{
+		"kind": a.Kind == b.Kind, "base": a.Base == b.Base, "quote": a.Quote == b.Quote, "tick": a.Tick == b.Tick, "lot": a.Lot == b.Lot,
+		"title": a.Title == b.Title, "closes_at": a.ClosesAt == b.ClosesAt, "netting": a.Netting == b.Netting,
+		"fees": a.MakerFee == b.MakerFee && a.TakerFee == b.TakerFee && a.FeeCurve == b.FeeCurve && a.FeeAccount == b.FeeAccount,
+		// These are counted in ticks and lots, and so cannot be compared across grids.
+		"payout":         a.Payout == b.Payout || a.Tick != b.Tick,
+		"position_limit": a.PositionLimitInLots == b.PositionLimitInLots || a.Lot != b.Lot,
+	} {
+		if !same {
+			fields = append(fields, field)
+		}
+	}
+	slices.Sort(fields)
+	return strings.Join(fields, ", ")
 }
 
 func (s *state) parseMarket(m *Market) (*journal.Market, error) {
@@ -281,8 +302,13 @@ func (s *state) parseSpot(m *Market, r *journal.Market) error {
 // newListing works out the units of the next market.
 func (c *catalog) newListing(r *journal.Market) (l listing, err error) {
 	l = listing{Market: *r, index: uint32(len(c.listings)), quote: c.assets[r.Quote], lotSize: money.Amount{Lo: 1}}
-	if l.unit, err = l.quote.grid.Count(r.Tick.Step().Mul(r.Lot.Step())); err != nil {
-		return l, invalid("tick", "× lot must be a multiple of %s %s, and at most 10^37 of that", l.quote.grid.Step(), l.quote.ID)
+	smallestTrade := r.Tick.Step().Mul(r.Lot.Step())
+	switch l.unit, err = l.quote.grid.Count(smallestTrade); {
+	case errors.Is(err, money.ErrOffGrid):
+		return l, invalid("tick", "× lot is %s, finer than the %d decimals of %s: use a larger tick or lot, or more decimals",
+			smallestTrade, l.quote.Decimals, l.quote.ID)
+	case err != nil:
+		return l, invalid("tick", "× lot %v", err)
 	}
 	if l.binary() {
 		if _, ok := l.tryValue(l.Payout, 1); !ok {

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"log/slog"
+	"reflect"
 	"strings"
 	"time"
 	"unicode"
@@ -48,7 +49,7 @@ type Limits struct {
 	OpenOrders int   // resting orders of one user; default 10 million
 	Ticks      int64 // ticks in a price; default 10^18
 	Lots       int64 // lots in a quantity; default 10^18
-	Batch      int   // commands in one Execute; default 100,000
+	Commands   int   // commands in one Execute; default 100,000
 	Backlog    int   // events waiting for the Publisher, past which ErrBacklog; default 1 million
 
 	ClientIDWindow time.Duration // how long a client ID is remembered; default 24 hours
@@ -70,16 +71,28 @@ func (o Options) withDefaults() (Options, error) {
 		setDefault("Limits.OpenOrders", &l.OpenOrders, 10_000_000),
 		setDefault("Limits.Ticks", &l.Ticks, 1e18),
 		setDefault("Limits.Lots", &l.Lots, 1e18),
-		setDefault("Limits.Batch", &l.Batch, 100_000),
+		setDefault("Limits.Commands", &l.Commands, 100_000),
 		setDefault("Limits.Backlog", &l.Backlog, 1_000_000),
 		setDefault("Limits.ClientIDWindow", &l.ClientIDWindow, 24*time.Hour),
 		setDefault("Limits.ClientIDs", &l.ClientIDs, 1_000_000),
 		setDefault("Limits.RecentTrades", &l.RecentTrades, 100),
 	)
+	if o.Store != nil && isNil(o.Store) {
+		err = errors.Join(err, invalid("Store", "is a nil %T", o.Store))
+	}
+	if o.Publisher != nil && isNil(o.Publisher) {
+		err = errors.Join(err, invalid("Publisher", "is a nil %T", o.Publisher))
+	}
 	if o.Follow && o.Store == nil {
 		err = errors.Join(err, invalid("Follow", "needs a Store"))
 	}
 	return o, err
+}
+
+// isNil also sees a nil pointer or function inside an interface, which would panic when called.
+func isNil(value any) bool {
+	v := reflect.ValueOf(value)
+	return value == nil || (v.Kind() == reflect.Pointer || v.Kind() == reflect.Func) && v.IsNil()
 }
 
 func setDefault[N ~int | ~int64](field string, n *N, fallback N) error {

@@ -77,8 +77,10 @@ func (r CancelReason) String() string { return cancelReasonWords.String(r) }
 // MarshalText returns the value's word.
 func (r CancelReason) MarshalText() ([]byte, error) { return cancelReasonWords.Marshal(r) }
 
-// UnmarshalText accepts a value's word, in any letter case.
-func (r *CancelReason) UnmarshalText(text []byte) error { return cancelReasonWords.Unmarshal(r, text) }
+// UnmarshalText accepts a value's word, in any letter case. One from a later release is zero.
+func (r *CancelReason) UnmarshalText(text []byte) error {
+	return cancelReasonWords.UnmarshalOpen(r, text)
+}
 
 // Order is an order at one moment. The fields that it shares with [OrderRequest] mean the same.
 type Order struct {

@@ -37,8 +37,10 @@ func (f PublisherFunc) Publish(ctx context.Context, events []Event) error { retu
 //
 // They share one Options.PublishFrom. Give the lowest that any of them needs, leaving out zeros, and
 // have each skip what it has already handled. None of them may be nil.
+// Nil publishers are left out.
 func FanOut(publishers ...Publisher) Publisher {
-	return &fanOut{publishers: slices.Clone(publishers), accepted: make([]uint64, len(publishers))}
+	publishers = slices.DeleteFunc(slices.Clone(publishers), func(p Publisher) bool { return isNil(p) })
+	return &fanOut{publishers: publishers, accepted: make([]uint64, len(publishers))}
 }
 
 type fanOut struct {

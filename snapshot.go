@@ -168,7 +168,7 @@ func (s *state) describe(w *journal.SnapshotWriter) {
 
 func (m *market) describe(w *journal.SnapshotWriter) {
 	w.Put(journal.MarketCreated, &m.Market)
-	w.Put(journal.MarketChanged, &journal.Status{Market: m.index, Status: uint8(m.status), YesValue: m.yesValue})
+	w.Put(journal.StatusChanged, &journal.Status{Market: m.index, Status: uint8(m.status), YesValue: m.yesValue})
 	w.Put(journal.CollateralChanged, &journal.Collateral{Market: m.index, Amount: m.collateral})
 	t := m.tape.Record()
 	t.Market, t.LastDepth = m.index, m.lastDepth

@@ -54,7 +54,7 @@ func (h *Handler) routes() []route {
 		{pattern: "POST /api/v1/operator/markets/{market}/close", answer: asOperator(onMarket(b.CloseMarket))},
 		{pattern: "POST /api/v1/operator/markets/{market}/resolve", answer: asOperator(h.resolve), names: wire.Names{"id": "winner"}},
 		{pattern: "POST /api/v1/operator/markets/{market}/settle", answer: asOperator(h.settle), names: wire.Names{"id": "yes_value"}},
-		{pattern: "PUT /api/v1/operator/markets/{market}/liquidity", answer: asOperator(h.setLiquidity), names: wire.Names{"sweep": "sweep_ms"}},
+		{pattern: "PUT /api/v1/operator/markets/{market}/liquidity", answer: asOperator(h.setLiquidity), names: wire.Names{"sweep_nanos": "sweep_ms"}},
 		{pattern: "DELETE /api/v1/operator/markets/{market}/liquidity", answer: asOperator(h.stopLiquidity)},
 		{pattern: "DELETE /api/v1/operator/markets/{market}/orders", answer: asOperator(h.clearMarket)},
 	}

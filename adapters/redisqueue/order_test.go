@@ -117,7 +117,7 @@ func (s *countingStore) Last(ctx context.Context) (uint64, error) {
 func TestWaitingRequestsShareAWrite(t *testing.T) {
 	for limit, writes := range map[int]uint64{0: 1, 25: 4} {
 		rdb := connect(t, redistest.Start(t))
-		engine := openEngine(t, crossbook.Options{Store: crossbook.NewMemoryStore(), Limits: crossbook.Limits{Batch: limit}}, "100")
+		engine := openEngine(t, crossbook.Options{Store: crossbook.NewMemoryStore(), Limits: crossbook.Limits{Commands: limit}}, "100")
 		p, before := newPlain(t, rdb), engine.Stats().Batches
 		p.pushBids(100)
 		worker := startWorker(t, rdb, engine, redisqueue.WorkerOptions{})

@@ -137,7 +137,7 @@ func (w *Worker) execute(ctx context.Context, s step) error {
 		commands[i] = r.command
 	}
 	replies, err := w.terms.engine.Execute(ctx, commands)
-	if errors.Is(err, crossbook.ErrInvalid) && len(s) > 1 { // more than the Engine's Limits.Batch
+	if errors.Is(err, crossbook.ErrInvalid) && len(s) > 1 { // more than the Engine's Limits.Commands
 		if err := w.execute(ctx, s[:len(s)/2]); err != nil {
 			return err
 		}

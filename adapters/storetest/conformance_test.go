@@ -18,7 +18,7 @@ func TestFileStore(t *testing.T) {
 	for name, options := range map[string][]crossbook.FileOption{
 		"Default":       nil,
 		"SmallSegments": {crossbook.SegmentSize(1000)},
-		"Standby":       {crossbook.SegmentSize(2000), crossbook.Standby()},
+		"Standby":       {crossbook.SegmentSize(2000), crossbook.FollowOnly()},
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()

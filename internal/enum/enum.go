@@ -40,6 +40,15 @@ func (w Words[T]) Unmarshal(v *T, text []byte) error {
 	return nil
 }
 
+// UnmarshalOpen is Unmarshal for an enumeration that later releases may add to. A word that it
+// does not know becomes the zero value, so that an older reader can skip it.
+func (w Words[T]) UnmarshalOpen(v *T, text []byte) error {
+	if w.Unmarshal(v, text) != nil {
+		*v = 0
+	}
+	return nil
+}
+
 // Choices lists the words, for an error message.
 func (w Words[T]) Choices() string {
 	return strings.Join(slices.DeleteFunc(slices.Clone(w), func(word string) bool { return word == "" }), ", ")

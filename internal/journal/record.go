@@ -19,7 +19,7 @@ type Kind uint8
 const (
 	AssetCreated Kind = iota + 1
 	MarketCreated
-	MarketChanged
+	StatusChanged
 	OrderAccepted
 	OrderAmended
 	OrderReduced
@@ -59,7 +59,7 @@ func newRecord(kind Kind) Record {
 		return new(Asset)
 	case MarketCreated:
 		return new(Market)
-	case MarketChanged:
+	case StatusChanged:
 		return new(Status)
 	case OrderAccepted, OrderAmended, OrderReduced, OrderFilled, OrderCancelled:
 		return new(Order)

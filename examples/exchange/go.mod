@@ -5,8 +5,8 @@ go 1.26.0
 require (
 	github.com/chromedp/chromedp v0.24.0
 	github.com/coder/websocket v1.8.15
-	github.com/crossbook-go/crossbook v0.0.0
-	github.com/crossbook-go/crossbook/adapters v0.0.0
+	github.com/crossbook-go/crossbook v0.0.0-00010101000000-000000000000
+	github.com/crossbook-go/crossbook/adapters v0.0.0-00010101000000-000000000000
 	github.com/golang-jwt/jwt/v5 v5.3.1
 	github.com/prometheus/client_golang v1.25.0
 	github.com/redis/go-redis/v9 v9.24.1

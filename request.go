@@ -127,10 +127,14 @@ func (t orderTerms) checkTerms(m *market) error {
 
 func (s *state) parsePrice(m *market, field string, price decimal.Decimal) (book.Ticks, error) {
 	ticks, err := countUpTo(field, m.Tick, price, s.limits.Ticks)
-	if err == nil && m.binary() && book.Ticks(ticks) >= m.Payout {
+	switch {
+	case err != nil:
+		return 0, err
+	case m.binary() && book.Ticks(ticks) >= m.Payout:
 		return 0, invalid(field, "%s is not below the payout of %s", price, s.view(m).price(m.Payout))
 	}
-	return book.Ticks(ticks), err
+	s.decimals.Offer(m.Tick, uint64(ticks), price)
+	return book.Ticks(ticks), nil
 }
 
 func (s *state) parseQuantity(m *market, quantity decimal.Decimal) (book.Lots, error) {

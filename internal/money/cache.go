@@ -6,18 +6,10 @@ import (
 	"github.com/shopspring/decimal"
 )
 
-const (
-	minCacheSlots = 1 << 8
-	maxCacheSlots = 1 << 16
-)
-
-// Cache remembers recently made decimals. A market repeats the same prices and quantities, and a
-// decimal is immutable, so sharing one saves its allocations. A Cache grows while it keeps missing,
-// to a few megabytes. It is for one goroutine at a time. The zero Cache is ready.
-type Cache struct {
-	slots  []cached
-	misses int
-}
+// Cache remembers recent decimals. A market repeats the same prices and quantities, and a decimal
+// is immutable, so sharing one saves its allocations. It is small enough to stay in the
+// processor's cache, and is for one goroutine at a time. The zero Cache is ready.
+type Cache struct{ slots [1 << 12]cached }
 
 type cached struct {
 	coefficient uint64
@@ -26,29 +18,29 @@ type cached struct {
 
 // Decimal returns g.Decimal(count).
 func (c *Cache) Decimal(g Grid, count Amount) decimal.Decimal {
-	if count.IsZero() {
+	overflow, coefficient := bits.Mul64(count.Lo, g.Coefficient)
+	switch {
+	case overflow|count.Hi != 0:
+		return g.Decimal(count)
+	case coefficient == 0:
 		return decimal.Decimal{}
 	}
-	return c.find(g, count)
+	slot := c.slot(coefficient, g.Exponent)
+	if slot.coefficient != coefficient || slot.value.Exponent() != g.Exponent {
+		*slot = cached{coefficient, g.Decimal(count)}
+	}
+	return slot.value
 }
 
-func (c *Cache) find(g Grid, count Amount) decimal.Decimal {
-	overflow, coefficient := bits.Mul64(count.Lo, g.Coefficient)
-	if overflow|count.Hi != 0 {
-		return g.Decimal(count)
+// Offer saves the making of a decimal that is about to be asked for: d, which is count steps of g.
+// It is kept only if it is in the very form that would be made.
+func (c *Cache) Offer(g Grid, count uint64, d decimal.Decimal) {
+	if overflow, coefficient := bits.Mul64(count, g.Coefficient); overflow == 0 && d.Exponent() == g.Exponent {
+		*c.slot(coefficient, g.Exponent) = cached{coefficient, d}
 	}
-	// Neighbouring prices get neighbouring slots, and so share the processor's cache lines.
-	hash := coefficient + coefficient>>16 + uint64(g.Exponent)*0x9e3779b9
-	if i := hash & uint64(len(c.slots)-1); i < uint64(len(c.slots)) {
-		if slot := &c.slots[i]; slot.coefficient == coefficient && slot.value.Exponent() == g.Exponent {
-			return slot.value
-		}
-	}
+}
 
-	if c.misses++; c.misses > len(c.slots) && len(c.slots) < maxCacheSlots {
-		c.slots, c.misses = make([]cached, max(minCacheSlots, 4*len(c.slots))), 0
-	}
-	value := g.Decimal(count)
-	c.slots[hash&uint64(len(c.slots)-1)] = cached{coefficient, value}
-	return value
+func (c *Cache) slot(coefficient uint64, exponent int32) *cached {
+	const goldenRatio = 0x9e3779b9
+	return &c.slots[(coefficient+coefficient>>12+uint64(exponent)*goldenRatio)%uint64(len(c.slots))]
 }

@@ -214,6 +214,18 @@ func TestLimitsAreConfigurableAndDoNotBindWhatIsStored(t *testing.T) {
 	assert.NoError(t, second(e.Cancel(t.Context(), "alice", 1)))
 }
 
+func TestRetryLearnsItsOutcomeAfterTheLimitsWereLowered(t *testing.T) {
+	store := crossbook.NewMemoryStore()
+	e := enginetest.Open(t, crossbook.Options{Store: store})
+	enginetest.SetUp(t, e, "alice")
+	first := enginetest.Place(t, e, keyedOrder("a long key"))
+	require.NoError(t, e.Close())
+
+	e = enginetest.Open(t, crossbook.Options{Store: store, Limits: crossbook.Limits{IDLength: 3, Ticks: 2, Lots: 2}})
+	assert.Equal(t, first, enginetest.Place(t, e, keyedOrder("a long key")))
+	assert.ErrorIs(t, second(e.Place(t.Context(), keyedOrder("new"))), crossbook.ErrInvalid)
+}
+
 func TestClientIDsAreForgottenByAgeAndByNumber(t *testing.T) {
 	clock := new(enginetest.Clock)
 	e := enginetest.Open(t, crossbook.Options{Clock: clock.Now, Limits: crossbook.Limits{ClientIDWindow: time.Hour, ClientIDs: 2}})

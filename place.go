@@ -41,13 +41,13 @@ func (s *state) place(r *OrderRequest, result *Result) error {
 	if o.seat, err = s.seat(m, r.User); err != nil {
 		return err
 	}
-	if err := s.validate(r, &o); err != nil {
-		return err
-	}
 	if r.ClientID != "" {
 		if first := s.receipts.Get(r.User, r.ClientID, s.now()); first != nil {
-			return s.repeat(&o, first, r.SellShort, result)
+			return s.repeat(r, &o, first, result)
 		}
+	}
+	if err := s.validate(r, &o); err != nil {
+		return err
 	}
 	if err := s.admitOrder(&o); err != nil {
 		return err

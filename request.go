@@ -2,6 +2,7 @@ package crossbook
 
 import (
 	"fmt"
+	"math"
 	"time"
 
 	"github.com/shopspring/decimal"
@@ -17,7 +18,8 @@ type OrderRequest struct {
 	User   string `json:"user"`
 	// ClientID makes a retry safe. For Limits.ClientIDWindow, the same request from the same user
 	// returns the first Result again and has no second effect, and a different request is
-	// ErrConflict. A refused order does not use up its ClientID.
+	// ErrConflict. A refused order does not use up its ClientID. It is forgotten sooner if
+	// Limits.ClientIDs newer ones arrive, from any users.
 	ClientID string `json:"client_id,omitzero"`
 
 	Side        Side        `json:"side"`
@@ -151,9 +153,16 @@ func countUpTo(field string, g money.Grid, d decimal.Decimal, limit int64) (int6
 }
 
 // repeat answers an order whose client ID already has a receipt.
-func (s *state) repeat(o *order, first *journal.Receipt, sellShort bool, result *Result) error {
+func (s *state) repeat(r *OrderRequest, o *order, first *journal.Receipt, result *Result) error {
+	// The limits may have been lowered since, and a refusal would say that nothing was placed.
+	limits := s.limits
+	s.limits = Limits{IDLength: math.MaxInt, Ticks: math.MaxInt64, Lots: math.MaxInt64}
+	err := s.validate(r, o)
+	if s.limits = limits; err != nil {
+		return err
+	}
 	m, was := o.seat.market, &first.Order
-	if sellShort && o.side != Side(was.Side) {
+	if r.SellShort && o.side != Side(was.Side) {
 		o.mirror() // the user's shares have changed since, perhaps through this very order
 	}
 	same := was.Market == m.index && termsOf(was) == o.orderTerms && was.Price == o.price &&

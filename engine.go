@@ -240,7 +240,7 @@ func (e *Engine) locked(a access, f func(*state) error) (round *commit.Round, er
 	s := e.state
 	first := s.seq + 1
 	s.begin()
-	if s.recording {
+	if s.backlog = nil; s.recording && a != reading {
 		s.backlog = e.backlog()
 	}
 	if e.refusal == nil && s.timers.Len() > 0 {

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"sync"
 	"sync/atomic"
 	"testing"
@@ -197,6 +198,26 @@ func TestSnapshotsAreTakenBySizeByIntervalAndOnClose(t *testing.T) {
 			})
 		})
 	}
+}
+
+// stalledStore never finishes a snapshot.
+type stalledStore struct{ *crossbook.MemoryStore }
+
+func (stalledStore) WriteSnapshot(ctx context.Context, _ uint64, _ func(io.Writer) error) error {
+	select {
+	case <-ctx.Done():
+		return ctx.Err()
+	case <-time.After(enginetest.Patience):
+		return errors.New("nobody gave up")
+	}
+}
+
+func TestCloseGivesUpOnASnapshotThatHangs(t *testing.T) {
+	store := crossbook.NewMemoryStore()
+	e := enginetest.Open(t, crossbook.Options{Store: stalledStore{store}, CloseTimeout: 100 * time.Millisecond})
+	enginetest.SetUp(t, e, "alice")
+	assert.ErrorIs(t, e.Close(), context.DeadlineExceeded)
+	assert.Equal(t, e.Stats().Seq, enginetest.Open(t, crossbook.Options{Store: store}).Stats().Seq)
 }
 
 func TestPrunedStoreStillRecoversEverything(t *testing.T) {

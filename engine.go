@@ -139,7 +139,10 @@ func (e *Engine) shutDown() error {
 
 	err := errors.Join(unwritten, undelivered)
 	if log != nil && running && unwritten == nil {
-		err = errors.Join(err, e.writeSnapshot(context.Background(), e.state))
+		// A slow Publisher may have used up the first deadline.
+		ctx, cancel := context.WithTimeout(context.Background(), e.options.CloseTimeout)
+		defer cancel()
+		err = errors.Join(err, e.writeSnapshot(ctx, e.state))
 	}
 	if e.options.Store != nil {
 		err = errors.Join(err, e.options.Store.Close())

@@ -36,7 +36,8 @@ type Options struct {
 	// SnapshotBytes starts a snapshot when the journal has grown by this much since the last one,
 	// and by at least that one's size. Default: 256 MiB.
 	SnapshotBytes int64
-	// CloseTimeout is how long Close waits for the Store and the Publisher. Default: 10 seconds.
+	// CloseTimeout is how long Close waits for the Store and the Publisher, and then again for its
+	// snapshot, without which the journal still holds everything. Default: 10 seconds.
 	CloseTimeout time.Duration
 
 	Limits Limits

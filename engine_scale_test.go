@@ -6,6 +6,7 @@ import (
 	"math/rand/v2"
 	"runtime"
 	"testing"
+	"time"
 
 	"github.com/shopspring/decimal"
 	"github.com/stretchr/testify/assert"
@@ -148,6 +149,22 @@ func TestEngineMemoryFollowsItsRestingOrders(t *testing.T) {
 		}
 	}
 	assert.Less(t, bookHeap()-before, perOrder*float64(len(c.bids))/10)
+}
+
+func TestExpiredOrdersGiveTheirMemoryBack(t *testing.T) {
+	const orders = 200_000
+	var clock enginetest.Clock
+	c := newCrowd(t, crossbook.Options{Clock: clock.Now}, 1, 10, 0)
+	before := bookHeap()
+	for range orders {
+		r, _ := c.request()
+		r.ExpiresAt = clock.Now().Add(time.Hour)
+		enginetest.Place(t, c.engine, r)
+	}
+	resting := bookHeap() - before
+	clock.Advance(time.Hour)
+	require.NoError(t, c.engine.Check(t.Context()))
+	assert.Less(t, bookHeap()-before, resting/10)
 }
 
 func TestSettledMarketGivesItsMemoryBack(t *testing.T) {

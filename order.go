@@ -238,7 +238,7 @@ func (s *state) rest(o *order) {
 	s.orders.Put(uint64(o.id), kept)
 	st.account.openOrders++
 	if x := o.extras; x.expiresAt != 0 {
-		x.expiry = s.timers.Add(x.expiresAt, func() { s.cancel(kept, ReasonExpired) })
+		x.expiry = s.timers.Add(x.expiresAt, func() { s.cancelEach([]*order{kept}, ReasonExpired) })
 	}
 	o.countBuying(0, o.remaining())
 }

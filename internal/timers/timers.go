@@ -1,7 +1,10 @@
 // Package timers orders deadlines. It has no clock: its caller says what time it is.
 package timers
 
-import "container/heap"
+import (
+	"container/heap"
+	"slices"
+)
 
 // Timer is a T that falls due at a time.
 type Timer[T any] struct {
@@ -71,5 +74,8 @@ func (h *byTime[T]) Pop() any {
 	last := len(*h) - 1
 	t := (*h)[last]
 	t.index, (*h)[last], *h = -1, nil, (*h)[:last]
+	if cap(*h) > 4096 && last < cap(*h)/8 {
+		*h = slices.Clone(*h)
+	}
 	return t
 }

@@ -167,6 +167,24 @@ func TestExpiredOrdersGiveTheirMemoryBack(t *testing.T) {
 	assert.Less(t, bookHeap()-before, resting/10)
 }
 
+func TestMarketForgetsACrowdThatHasLeft(t *testing.T) {
+	c := newCrowd(t, crossbook.Options{}, 1, 100_000, 0)
+	visit := func(users []string, tif crossbook.TimeInForce) {
+		for _, user := range users {
+			r, _ := c.request()
+			r.User, r.TimeInForce = user, tif
+			enginetest.Place(t, c.engine, r)
+		}
+	}
+	visit(c.users, crossbook.IOC)
+	before := bookHeap()
+	visit(c.users[:40_000], crossbook.GTC)
+	require.NoError(t, second(c.engine.CancelAll(t.Context(), "", c.markets[0])))
+	visit(c.users[40_000:], crossbook.IOC)
+	assert.Less(t, bookHeap()-before, 6e6) // caches of a fixed size take most of this
+	runtime.KeepAlive(c)
+}
+
 func TestSettledMarketGivesItsMemoryBack(t *testing.T) {
 	const users = 20_000
 	e := enginetest.Open(t, crossbook.Options{})

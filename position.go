@@ -3,6 +3,7 @@ package crossbook
 import (
 	"context"
 	"fmt"
+	"maps"
 	"slices"
 
 	"github.com/shopspring/decimal"
@@ -136,6 +137,9 @@ func (m *market) clearVacantSeats() {
 		if len(st.orders) == 0 && !st.holdsShares() {
 			st.remove()
 		}
+	}
+	if len(m.seats) < m.seatsInUse/2 { // a Go map never shrinks, and this one would be slow to look through
+		m.seats = maps.Collect(maps.All(m.seats))
 	}
 	m.seatsInUse = len(m.seats)
 }

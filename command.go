@@ -11,6 +11,7 @@ import (
 // [Deposit] or a [Withdrawal].
 type Command interface {
 	execute(*state, *Result) error
+	reach() // does nothing, unless there is a nil on the way to it
 }
 
 // Cancellation is [Engine.Cancel] as a Command.
@@ -57,7 +58,7 @@ func (e *Engine) Execute(ctx context.Context, commands []Command) ([]Reply, erro
 	return call(ctx, e, batching, func(s *state) ([]Reply, error) {
 		for i, c := range commands {
 			reply := &replies[i]
-			if isNil(c) {
+			if missing(c) {
 				reply.Err = invalid("commands", "number %d is nil", i)
 			} else {
 				reply.Err = c.execute(s, &reply.Result)
@@ -67,6 +68,19 @@ func (e *Engine) Execute(ctx context.Context, commands []Command) ([]Reply, erro
 		return replies, nil
 	})
 }
+
+// missing reports whether c is nil, a nil pointer, or a caller's type that embeds one of those.
+func missing(c Command) (found bool) {
+	defer func() { found = recover() != nil }()
+	c.reach()
+	return false
+}
+
+func (OrderRequest) reach() {}
+func (Amendment) reach()    {}
+func (Cancellation) reach() {}
+func (Deposit) reach()      {}
+func (Withdrawal) reach()   {}
 
 func (r OrderRequest) execute(s *state, to *Result) error { return s.place(&r, to) }
 func (a Amendment) execute(s *state, to *Result) error    { return s.amend(&a, to) }

@@ -95,3 +95,15 @@ func TestExecuteAnswersEachCommandAndWritesOnce(t *testing.T) {
 	_, err = e.Execute(t.Context(), append(commands, order))
 	assert.EqualError(t, err, "commands: there are 12, and the limit is 11")
 }
+
+func TestExecuteRefusesAWrapperAroundNoCommand(t *testing.T) {
+	type job struct{ crossbook.Command }
+	type request struct{ *crossbook.OrderRequest }
+	e := enginetest.Open(t, crossbook.Options{})
+	enginetest.SetUp(t, e, "alice")
+	replies, err := e.Execute(t.Context(), []crossbook.Command{job{}, request{}, job{request{}}, job{keyedOrder("k")}})
+	require.NoError(t, err)
+	for i, want := range []error{crossbook.ErrInvalid, crossbook.ErrInvalid, crossbook.ErrInvalid, nil} {
+		assert.ErrorIs(t, replies[i].Err, want, "command %d", i)
+	}
+}

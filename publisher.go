@@ -36,7 +36,7 @@ func (f PublisherFunc) Publish(ctx context.Context, events []Event) error { retu
 // the others still get them, and do not get them again when the call is retried.
 //
 // They share one Options.PublishFrom. Give the lowest that any of them needs, leaving out zeros, and
-// have each skip what it has already handled. None of them may be nil.
+// have each skip what it has already handled.
 // Nil publishers are left out.
 func FanOut(publishers ...Publisher) Publisher {
 	publishers = slices.DeleteFunc(slices.Clone(publishers), func(p Publisher) bool { return isNil(p) })

@@ -17,15 +17,19 @@ func (e *Engine) Cancel(ctx context.Context, user string, id OrderID) (cancelled
 	return cancelled, nil
 }
 
-// CancelAll cancels a user's open orders in a market, and returns how many there were. An empty
-// market means all of that user's, and an empty user means everybody's in that market; one of the
-// two is required. It returns [ErrMarketNotFound].
+// CancelAll cancels a user's open orders in a market, or in every market if that is empty, and
+// returns how many there were. The user is required. It returns [ErrMarketNotFound].
 func (e *Engine) CancelAll(ctx context.Context, user, market string) (int, error) {
 	return call(ctx, e, writing, func(s *state) (int, error) {
-		if user != "" || market == "" {
-			orders, err := s.ordersOf(user, market)
-			return s.cancelEach(orders, ReasonRequested), err
-		}
+		orders, err := s.ordersOf(user, market)
+		return s.cancelEach(orders, ReasonRequested), err
+	})
+}
+
+// CancelMarketOrders cancels everybody's open orders in a market, and returns how many there were.
+// It is for the operator, and leaves the market's status as it is. It returns [ErrMarketNotFound].
+func (e *Engine) CancelMarketOrders(ctx context.Context, market string) (int, error) {
+	return call(ctx, e, writing, func(s *state) (int, error) {
 		m, err := s.market(market)
 		if err != nil {
 			return 0, err

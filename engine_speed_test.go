@@ -99,7 +99,7 @@ func (f *engineFlow) run() {
 }
 
 func (f *engineFlow) reset(tb testing.TB) {
-	_, err := f.engine.CancelAll(tb.Context(), "", "m")
+	_, err := f.engine.CancelMarketOrders(tb.Context(), "m")
 	require.NoError(tb, err)
 }
 

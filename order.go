@@ -50,7 +50,7 @@ type CancelReason uint8
 
 // The reasons, written as their names are: "requested", "self_trade" and so on.
 const (
-	ReasonRequested CancelReason = iota + 1 // by Cancel or CancelAll
+	ReasonRequested CancelReason = iota + 1 // by Cancel, CancelAll or CancelMarketOrders
 	ReasonUnfilled                          // the remainder of an IOC or market order
 	ReasonSelfTrade                         // by self-trade prevention
 	ReasonBudget                            // its budget buys less than one lot

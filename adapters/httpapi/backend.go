@@ -43,6 +43,7 @@ type Backend interface {
 	Halt(ctx context.Context, market string) error
 	Resume(ctx context.Context, market string) error
 	CloseMarket(ctx context.Context, market string) error
+	CancelMarketOrders(ctx context.Context, market string) (int, error)
 	Resolve(ctx context.Context, market string, winner crossbook.Outcome) error
 	Settle(ctx context.Context, market string, yesValue decimal.Decimal) error
 	SetLiquidity(ctx context.Context, market string, l crossbook.Liquidity) error

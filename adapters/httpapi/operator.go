@@ -139,6 +139,6 @@ func (h *Handler) stopLiquidity(r *http.Request) (any, error) {
 }
 
 func (h *Handler) clearMarket(r *http.Request) (any, error) {
-	n, err := h.backend.CancelAll(r.Context(), "", r.PathValue("market"))
+	n, err := h.backend.CancelMarketOrders(r.Context(), r.PathValue("market"))
 	return cancelled{n}, err
 }

@@ -82,6 +82,15 @@ var (
 		r.clears = &s
 		r.call = func(ctx context.Context, t *terms) (any, error) { return t.engine.CancelAll(ctx, s.User, s.Market) }
 	})
+	cancelMarketOrdersMethod = declare[scope, int]("CANCEL_MARKET_ORDERS", operation, func(r *request, s scope) {
+		r.clears = &scope{Market: s.Market}
+		r.call = func(ctx context.Context, t *terms) (any, error) {
+			if s.User != "" { // its sender meant CANCEL_ALL
+				return 0, wire.Invalid("user", "must be absent: this cancels everybody's orders")
+			}
+			return t.engine.CancelMarketOrders(ctx, s.Market)
+		}
+	})
 	heartbeatMethod = writeMethod("HEARTBEAT", func(ctx context.Context, e *crossbook.Engine, a heartbeatArgs) error {
 		return e.Heartbeat(ctx, a.User, a.Timeout)
 	})

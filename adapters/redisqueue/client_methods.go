@@ -66,6 +66,11 @@ func (c *Client) CancelAll(ctx context.Context, user, market string) (int, error
 	return cancelAllMethod.send(ctx, c, scope{user, market})
 }
 
+// CancelMarketOrders is [crossbook.Engine.CancelMarketOrders].
+func (c *Client) CancelMarketOrders(ctx context.Context, market string) (int, error) {
+	return cancelMarketOrdersMethod.send(ctx, c, scope{Market: market})
+}
+
 // Heartbeat is [crossbook.Engine.Heartbeat].
 func (c *Client) Heartbeat(ctx context.Context, user string, timeout time.Duration) error {
 	_, err := heartbeatMethod.send(ctx, c, heartbeatArgs{user, timeout})

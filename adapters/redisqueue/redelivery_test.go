@@ -61,6 +61,8 @@ func randomScript(random *rand.Rand, length int) []string {
 		case n < 93:
 			script[i] = fmt.Sprintf(`{"type":%q,"args":{"id":"t%d","user":%q,"asset":"INR","amount":25}}`,
 				[]string{"DEPOSIT", "DEPOSIT", "WITHDRAW"}[random.IntN(3)], random.IntN(length/4), user)
+		case n < 94:
+			script[i] = `{"type":"CANCEL_MARKET_ORDERS","args":{"market":"m"}}`
 		case n < 95:
 			script[i] = fmt.Sprintf(`{"type":"CANCEL_ALL","args":{"user":%q}}`, user)
 		case n < 96:

@@ -278,13 +278,25 @@ func (m *Model) Cancel(user string, id cb.OrderID) (cb.Order, error) {
 	return o.Order, nil
 }
 
-// CancelAll removes the open orders of a user, of a market, or of a user in a market.
+// CancelAll removes a user's open orders, in one market or in all.
 func (m *Model) CancelAll(user, market string) (int, error) {
+	if user == "" {
+		return 0, cb.ErrInvalid
+	}
+	return m.cancelEach(user, market)
+}
+
+// CancelMarketOrders removes everybody's open orders in a market.
+func (m *Model) CancelMarketOrders(market string) (int, error) {
+	if market == "" {
+		return 0, cb.ErrInvalid
+	}
+	return m.cancelEach("", market)
+}
+
+func (m *Model) cancelEach(user, market string) (int, error) {
 	if market != "" && m.markets[market] == nil {
 		return 0, cb.ErrMarketNotFound
-	}
-	if user == "" && market == "" {
-		return 0, cb.ErrInvalid
 	}
 	defer m.net()
 	return m.remove(func(o order) bool { return o.of(user, market) }), nil

@@ -31,6 +31,7 @@ var commands = map[string]func(*runner) error{
 	"amend":     (*runner).amend,        // USER #ID [QUANTITY] [@ PRICE]
 	"cancel":    (*runner).cancel,       // USER #ID
 	"cancelall": (*runner).cancelAll,    // USER|- MARKET|-
+	"clear":     (*runner).clearMarket,  // MARKET|-: cancels everybody's orders
 	"liquidity": (*runner).setLiquidity, // ACCOUNT|- [FIELD=VALUE]...
 
 	"split":     func(r *runner) error { return r.engine.Split(r.ctx, r.word(), r.market.ID, r.number()) },
@@ -173,7 +174,14 @@ func (r *runner) cancel() error {
 }
 
 func (r *runner) cancelAll() error {
-	n, err := r.engine.CancelAll(r.ctx, r.name(), r.name())
+	return r.printCancelled(r.engine.CancelAll(r.ctx, r.name(), r.name()))
+}
+
+func (r *runner) clearMarket() error {
+	return r.printCancelled(r.engine.CancelMarketOrders(r.ctx, r.name()))
+}
+
+func (r *runner) printCancelled(n int, err error) error {
 	if err == nil {
 		r.printf("cancelled %d", n)
 	}

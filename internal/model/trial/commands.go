@@ -86,6 +86,10 @@ func (r *trial) cancel() {
 func (r *trial) cancelAll() {
 	user, market := pick(r.dice, r.user(), r.user(), provider, ""), pick(r.dice, r.market().ID, "")
 	r.note("cancel all of %q in %q", user, market)
+	if user == "" && market != "" {
+		agreeOn(r, of(r.model.CancelMarketOrders(market)), of(r.engine.CancelMarketOrders(r.t.Context(), market)))
+		return
+	}
 	agreeOn(r, of(r.model.CancelAll(user, market)), of(r.engine.CancelAll(r.t.Context(), user, market)))
 }
 

@@ -145,6 +145,7 @@ func TestFullBacklogRefusesOrdersButNotCancels(t *testing.T) {
 		_, err := e.Place(t.Context(), enginetest.Buy("alice", crossbook.Yes, "1", "0.5"))
 		require.ErrorIs(t, err, crossbook.ErrBacklog)
 		assert.EqualError(t, err, "backlog is full: at least 6 events wait for the publisher")
+		assert.True(t, e.Stats().BacklogFull)
 		assert.NoError(t, second(e.Preview(t.Context(), keyed)), "reads still work")
 		assert.Equal(t, first, enginetest.Place(t, e, keyed), "a retry still learns its outcome")
 		_, err = e.Cancel(t.Context(), "alice", first.Order.ID)

@@ -9,6 +9,8 @@ type Stats struct {
 	Seq      uint64 `json:"seq"`     // the last event
 	Durable  uint64 `json:"durable"` // the last event that the Store has
 	Backlog  uint64 `json:"backlog"` // events that the Publisher has yet to accept
+	// BacklogFull says that new orders are being refused with ErrBacklog.
+	BacklogFull bool `json:"backlog_full"`
 
 	Markets    int    `json:"markets"`
 	Users      int    `json:"users"`
@@ -30,7 +32,7 @@ func (e *Engine) Stats() Stats {
 	defer e.mu.Unlock()
 	s := e.state
 	stats := Stats{
-		Follower: errors.Is(e.refusal, ErrFollower), Seq: s.seq, Durable: e.durable.Load(), Backlog: e.unpublished(),
+		Follower: errors.Is(e.refusal, ErrFollower), Seq: s.seq, Durable: e.durable.Load(), Backlog: e.unpublished(), BacklogFull: e.backlog() != nil,
 		Markets: len(s.markets), Users: len(s.accounts), OpenOrders: s.orders.Len(), Orders: s.last.Order, Trades: s.last.Trade,
 		Commands: s.commands, Refusals: s.refusals, Batches: e.batches.Load(), Snapshots: e.snaps.written.Load(),
 	}

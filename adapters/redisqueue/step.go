@@ -129,7 +129,7 @@ func (w *Worker) execute(ctx context.Context, s step) error {
 	if len(s) == 0 {
 		return nil
 	}
-	if err := w.checkRoom(ctx, s); err != nil {
+	if err := w.checkRoom(s); err != nil {
 		return err
 	}
 	commands := make([]crossbook.Command, len(s))
@@ -155,28 +155,13 @@ func (w *Worker) execute(ctx context.Context, s step) error {
 
 // checkRoom returns ErrBacklog if the Engine would take the cancels of s and turn back the commands
 // before them, which would change their order.
-func (w *Worker) checkRoom(ctx context.Context, s step) error {
+func (w *Worker) checkRoom(s step) error {
 	isCancel := func(r *request) bool { _, ok := r.command.(crossbook.Cancellation); return ok }
 	first := slices.IndexFunc(s, func(r *request) bool { return !isCancel(r) })
-	if first < 0 || !slices.ContainsFunc(s[first:], isCancel) || w.terms.engine.Stats().Backlog == 0 {
-		return nil
+	if first >= 0 && slices.ContainsFunc(s[first:], isCancel) && w.terms.engine.Stats().BacklogFull {
+		return crossbook.ErrBacklog
 	}
-	for {
-		if w.openMarket.ID != "" {
-			_, err := w.terms.engine.Preview(ctx, probe(w.openMarket, "", ""))
-			if !isAnswer(err) {
-				return err
-			} else if !errors.Is(err, crossbook.ErrMarketNotOpen) {
-				return nil
-			}
-		}
-		markets, err := w.terms.engine.Markets(ctx)
-		i := slices.IndexFunc(markets, func(m crossbook.MarketState) bool { return m.Status == crossbook.MarketOpen })
-		if i < 0 {
-			return err // nothing can trade, so there is no order to keep
-		}
-		w.openMarket = markets[i].Market
-	}
+	return nil
 }
 
 // call answers requests that are not commands, all at once.
@@ -186,8 +171,7 @@ func (w *Worker) call(ctx context.Context, s step) error {
 	for _, r := range s {
 		calls.Go(func() error {
 			value, err := r.call(ctx, &w.terms)
-			// A preview reports a backlog, as it does any reason why the order would not be taken.
-			if !isAnswer(err) && (r.role == operation || !errors.Is(err, crossbook.ErrBacklog)) {
+			if !isAnswer(err) {
 				return err
 			}
 			r.answered, r.value, r.err = true, value, err

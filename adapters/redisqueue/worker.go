@@ -47,8 +47,7 @@ type Worker struct {
 	terms   terms
 	running atomic.Bool
 
-	openMarket crossbook.Market // for checkRoom
-	warned     time.Time
+	warned time.Time
 }
 
 // NewWorker returns a Worker, or a [*crossbook.FieldError] that names a bad argument. It does not

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"net/http"
+	"time"
 )
 
 var (
@@ -21,6 +22,9 @@ type Identity struct {
 	User string
 	// Operator allows creating, funding and settling markets. It does not allow trading for others.
 	Operator bool
+	// ExpiresAt is when the credentials run out, or zero for never. The hub closes a WebSocket then.
+	// Refusing credentials that have already run out is the Authenticator's job.
+	ExpiresAt time.Time
 
 	trusted bool // set by InsecureDemo alone
 }

@@ -24,7 +24,7 @@ func stocked(t *testing.T, o httpapi.Options) *api {
 
 func TestThereIsNoDefaultAuthenticator(t *testing.T) {
 	_, err := httpapi.New(openEngine(t, crossbook.Options{}), httpapi.Options{})
-	require.ErrorContains(t, err, "Authenticate: is required")
+	require.ErrorContains(t, err, "Authenticator: is required")
 }
 
 // Routes are private unless they are listed here, so a new one cannot be left open by mistake.
@@ -35,6 +35,7 @@ func TestEveryRouteGuardsWhatIsNotPublic(t *testing.T) {
 		"POST /order/initiate":         `{"event_id":"m","offer_type":"buy","l1_expected_price":5,"l1_order_quantity":1,"userid":"alice"}`,
 		"POST /api/placeorder":         `{"market":"m","side":"buy","price":5,"quantity":1,"userId":"alice"}`,
 		"POST /api/v1/preview":         `{"market":"m","side":"buy","price":5,"quantity":1,"userId":"alice"}`,
+		"POST /api/v1/orders":          `{"market":"m","side":"buy","outcome":"yes","price":5,"quantity":1,"user":"alice"}`,
 		"PATCH /api/v1/orders/{order}": `{"price":4,"userId":"alice"}`,
 		"POST /api/v1/heartbeat":       `{"timeout_ms":1,"userId":"alice"}`,
 	}
@@ -58,7 +59,7 @@ func TestEveryRouteGuardsWhatIsNotPublic(t *testing.T) {
 }
 
 func TestDemoModeTrustsTheUserInTheRequest(t *testing.T) {
-	a := stocked(t, httpapi.Options{Authenticate: access.InsecureDemo})
+	a := stocked(t, httpapi.Options{Authenticator: access.InsecureDemo})
 	local := func(line, body string, headers ...string) response {
 		r := request("", line, body, headers...)
 		r.RemoteAddr, r.Host = "127.0.0.1:9", "localhost"

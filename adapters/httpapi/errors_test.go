@@ -37,6 +37,9 @@ func TestRefusalsNameTheFieldAsTheRouteSpellsIt(t *testing.T) {
 			`"offer_type":"hold"`:                            "offer_type: must be buy, sell, yes or no",
 			`"offer_type":"no","outcome":"no"`:               "offer_type: must be buy or sell when",
 			`"offer_type":"sell","outcome":"yes"`:            "l1_order_quantity: insufficient funds",
+			`"postOnly":true`:                                "postOnly: is not a known field: write post_only",
+			`"Time-In-Force":"ioc"`:                          "Time-In-Force: is not a known field: write time_in_force",
+			`"sell_short":false`:                             "sell_short: is not a known field",
 			`"order_type":"stop"`:                            "order_type: must be LO or MO",
 			`"expires_at":"tomorrow"`:                        "expires_at: must be a time",
 			`"userid":{}`:                                    "userid: must be a string or a whole number",
@@ -57,7 +60,12 @@ func TestRefusalsNameTheFieldAsTheRouteSpellsIt(t *testing.T) {
 			{"GET /api/v1/markets?status=x", "", 422, "status"},
 			{"DELETE /api/v1/orders/x", "", 422, "order"},
 			{"DELETE /api/v1/orders/9", "", 404, "order"},
-			{"DELETE /api/v1/orders?markt=m", "", 422, "market"},
+			{"DELETE /api/v1/orders?markt=m", "", 422, "markt"},
+			{"DELETE /api/v1/orders?user=bob", "", 422, "user"},
+			{"PUT /api/v1/operator/markets/m/liquidity", `{"account":"house","sweep":300}`, 422, "sweep"},
+			{"POST /api/v1/heartbeat", `{"timeout_ms":1,"user":"root"}`, 422, "user"},
+			{"POST /api/v1/operator/markets/m/resolve", `{"winner":"no","id":1}`, 422, "id"},
+			{"POST /api/v1/operator/deposits", `{"id":1,"userId":"a","asset":"INR","amount":1,"quantity":1}`, 422, "quantity"},
 			{"DELETE /api/v1/orders?market=%zz", "", 422, "query"},
 			{"GET /api/v1/orders?market=%ff", "", 0, "market"},
 			{"PATCH /api/v1/orders/1", `{"quantity":0}`, 422, "quantity"},
@@ -126,6 +134,7 @@ func TestOrdersStayQueuedWhileNoEngineAnswers(t *testing.T) {
 	}
 	got := eventually(201, "alice", "POST /api/placeorder", `{"market":"gold","side":"buy","price":5,"quantity":1}`)
 	require.JSONEq(t, `{"status":true,"code":201,"message":"Order placed successfully"}`, got.Body.String())
+	eventually(202, "bob", "POST /api/v1/orders", `{"market":"gold","side":"buy","price":4,"quantity":1}`)
 	eventually(202, "root", "POST /api/v1/operator/markets/gold/halt", "")
 	a.call("", "GET /api/v1/markets", "").is(503).has(`{"error":"unavailable"}`)
 
@@ -137,6 +146,7 @@ func FuzzBodies(f *testing.F) {
 	lines := []string{
 		"POST /order/initiate", "POST /api/placeorder", "POST /api/v1/preview", "PATCH /api/v1/orders/1", "POST /api/v1/heartbeat",
 		"POST /api/v1/operator/markets", "POST /api/v1/operator/deposits", "PUT /api/v1/operator/markets/m/liquidity",
+		"POST /api/v1/orders",
 	}
 	f.Add(uint8(1), bid)
 	f.Add(uint8(5), `{"id":"n","kind":"binary","quote":"INR","payout":1e1,"tick":0.1,"lot":1,"closes_at":"9999-12-31T23:59:59-12:00","fees":{"maker":0}}`)

@@ -1,6 +1,6 @@
 // Package httpapi serves an exchange over HTTP: orders, market data, accounts and operator routes.
 //
-//	api, err := httpapi.New(engine, httpapi.Options{Authenticate: verifyToken})
+//	api, err := httpapi.New(engine, httpapi.Options{Authenticator: verifyToken})
 //	mux.Handle("/api/", api)
 //	mux.Handle("/order/", api)
 //
@@ -28,10 +28,10 @@ const openAPIPattern = "GET /api/v1/openapi.yaml"
 //go:embed openapi.yaml
 var openAPI []byte
 
-// Options configure a Handler. Authenticate is required; any other zero field takes its default.
+// Options configure a Handler. Authenticator is required; any other zero field takes its default.
 type Options struct {
-	// Authenticate identifies each request's sender. There is no default.
-	Authenticate access.Authenticator
+	// Authenticator identifies each request's sender. There is no default.
+	Authenticator access.Authenticator
 	// TrustedOrigins lists other origins whose pages may call the API, such as
 	// "https://app.example.com". A browser's write from any other origin is refused.
 	TrustedOrigins []string
@@ -63,8 +63,8 @@ func New(backend Backend, o Options) (*Handler, error) {
 	switch {
 	case backend == nil:
 		return nil, wire.Invalid("backend", "is required")
-	case o.Authenticate == nil:
-		return nil, wire.Invalid("Authenticate", "is required: see package access")
+	case o.Authenticator == nil:
+		return nil, wire.Invalid("Authenticator", "is required: see package access")
 	case !(o.Rate >= 0):
 		return nil, wire.Invalid("Rate", "must not be negative")
 	case o.Burst < 0:
@@ -73,6 +73,9 @@ func New(backend Backend, o Options) (*Handler, error) {
 		return nil, wire.Invalid("MaxBodyBytes", "must not be negative")
 	case o.Timeout < 0:
 		return nil, wire.Invalid("Timeout", "must not be negative")
+	}
+	if err := wire.CheckOrigins(o.TrustedOrigins); err != nil {
+		return nil, err
 	}
 	o.TrustedOrigins = slices.Clone(o.TrustedOrigins)
 	o.MaxBodyBytes = cmp.Or(o.MaxBodyBytes, 16<<10)
@@ -136,7 +139,7 @@ func (h *Handler) admit(r *http.Request) (access.Identity, error) {
 	if h.origins.Check(r) != nil {
 		return access.Identity{}, fmt.Errorf("%w: a page from another origin cannot do this", access.ErrForbidden)
 	}
-	who, err := h.options.Authenticate(r)
+	who, err := h.options.Authenticator(r)
 	if err != nil {
 		who = access.Identity{}
 	}

@@ -103,8 +103,8 @@ type api struct {
 }
 
 func newAPI(t testing.TB, backend httpapi.Backend, o httpapi.Options) *api {
-	if o.Authenticate == nil {
-		o.Authenticate = byToken
+	if o.Authenticator == nil {
+		o.Authenticator = byToken
 	}
 	if o.Rate == 0 {
 		o.Rate = math.Inf(1)

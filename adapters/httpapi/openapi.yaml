@@ -6,7 +6,8 @@ info:
     Orders, market data, accounts and operator routes.
 
     In requests a number may be a numeric string, and an ID a whole number. In replies prices and
-    amounts are decimal strings. Only the two routes that place orders ignore unknown fields.
+    amounts are decimal strings. Only /order/initiate and /api/placeorder ignore unknown fields,
+    and they refuse another spelling of a term that limits the order, such as postOnly.
 security:
   - host: []
 paths:
@@ -27,7 +28,7 @@ paths:
     post:
       operationId: placeOrder
       tags: [orders]
-      summary: Place an order
+      summary: Place a bid or an ask at a YES price
       parameters:
         - {$ref: "#/components/parameters/key"}
       requestBody:
@@ -49,6 +50,19 @@ paths:
         "200": {$ref: "#/components/responses/Preview"}
         default: {$ref: "#/components/responses/Failure"}
   /api/v1/orders:
+    post:
+      operationId: createOrder
+      tags: [orders]
+      summary: Place an order, under the field names of the library
+      parameters:
+        - {$ref: "#/components/parameters/key"}
+      requestBody:
+        required: true
+        content: {application/json: {schema: {$ref: "#/components/schemas/NewOrder"}}}
+      responses:
+        "201": {$ref: "#/components/responses/Result"}
+        "202": {$ref: "#/components/responses/Queued"}
+        default: {$ref: "#/components/responses/Failure"}
     get:
       operationId: listOrders
       tags: [orders]
@@ -91,7 +105,7 @@ paths:
         required: true
         content: {application/json: {schema: {$ref: "#/components/schemas/Amendment"}}}
       responses:
-        "200": {$ref: "#/components/responses/Amended"}
+        "200": {$ref: "#/components/responses/Result"}
         "202": {$ref: "#/components/responses/Queued"}
         default: {$ref: "#/components/responses/Failure"}
     delete:
@@ -430,7 +444,7 @@ components:
           schema:
             allOf: [{$ref: "#/components/schemas/Success"}]
             properties: {data: {$ref: "#/components/schemas/Result"}}
-    Amended:
+    Result:
       description: The order and any fills
       content:
         application/json:
@@ -634,11 +648,32 @@ components:
         price: {$ref: "#/components/schemas/Number"}
         quantity: {$ref: "#/components/schemas/Number"}
         userId: {$ref: "#/components/schemas/ID"}
+    NewOrder:
+      type: object
+      description: A binary market needs an outcome, in which the price is given. A market order has no price.
+      additionalProperties: false
+      required: [market, side]
+      properties:
+        market: {$ref: "#/components/schemas/ID"}
+        user: {$ref: "#/components/schemas/ID"}
+        client_id: {$ref: "#/components/schemas/ID"}
+        side: {$ref: "#/components/schemas/Side"}
+        outcome: {$ref: "#/components/schemas/Outcome"}
+        type: {type: string, enum: [limit, market], default: limit}
+        time_in_force: {$ref: "#/components/schemas/TimeInForce"}
+        self_trade: {$ref: "#/components/schemas/SelfTrade"}
+        post_only: {type: boolean}
+        sell_short: {type: boolean, description: "Without the shares, buy the other outcome at payout less price"}
+        price: {$ref: "#/components/schemas/Number"}
+        quantity: {$ref: "#/components/schemas/Number"}
+        budget: {$ref: "#/components/schemas/Number"}
+        expires_at: {$ref: "#/components/schemas/Time"}
     Amendment:
       type: object
-      description: The price is in the order's own outcome, and the quantity includes its fills.
+      description: The price is in the given outcome, or else a YES price, whichever outcome the order trades. The quantity includes its fills.
       additionalProperties: false
       properties:
+        outcome: {$ref: "#/components/schemas/Outcome"}
         price: {$ref: "#/components/schemas/Number"}
         quantity: {$ref: "#/components/schemas/Number"}
         userId: {$ref: "#/components/schemas/ID"}

@@ -3,6 +3,7 @@ package httpapi
 import (
 	"context"
 	"errors"
+	"fmt"
 	"math"
 	"net/http"
 	"time"
@@ -36,7 +37,21 @@ func resultOf(r crossbook.Result) result {
 	return result{r.Order, fills}
 }
 
-func (h *Handler) place(names wire.Names) Route {
+// place takes an order in the Engine's own terms.
+func (h *Handler) place(r *http.Request, who access.Identity) (any, error) {
+	var order crossbook.OrderRequest
+	if err := readBody(r, func(f *wire.Fields) { order = f.OrderRequest() }); err != nil {
+		return nil, err
+	}
+	if err := sign(&order, r, who, "user"); err != nil {
+		return nil, err
+	}
+	placed, err := h.backend.Place(r.Context(), order)
+	return resultOf(placed), wire.Names{}.BlameOrder(err, order)
+}
+
+// placeOpinix takes a bid or an ask at a YES price, as Opinix's clients send it.
+func (h *Handler) placeOpinix(names wire.Names) Route {
 	return func(r *http.Request, who access.Identity) (any, error) {
 		f, err := fieldsOf(r)
 		if err != nil {
@@ -46,18 +61,24 @@ func (h *Handler) place(names wire.Names) Route {
 		if err := f.Err(); err != nil { // not Finish: these routes' clients send fields of their own
 			return nil, err
 		}
-		if who.Operator && who.User == "" && order.User == "" { // as in demo mode
-			return nil, wire.Invalid(names.Of("user"), "is required")
-		}
-		if order.User, err = who.ActAs(order.User); err != nil {
-			return nil, err
-		}
-		if order.ClientID, err = keyOf(r, "client_id", order.ClientID); err != nil {
+		if err := sign(&order, r, who, names.Of("user")); err != nil {
 			return nil, err
 		}
 		placed, err := inMarket(r.Context(), h, order, h.backend.Place)
 		return resultOf(placed), names.BlameOrder(err, order)
 	}
+}
+
+// sign gives an order its user and its key.
+func sign(order *crossbook.OrderRequest, r *http.Request, who access.Identity, userField string) (err error) {
+	if who.Operator && who.User == "" && order.User == "" { // as in demo mode
+		return wire.Invalid(userField, "is required")
+	}
+	if order.User, err = who.ActAs(order.User); err != nil {
+		return err
+	}
+	order.ClientID, err = keyOf(r, "client_id", order.ClientID)
+	return err
 }
 
 func (h *Handler) preview(r *http.Request, who access.Identity) (any, error) {
@@ -90,27 +111,6 @@ func inMarket[T any](ctx context.Context, h *Handler, order crossbook.OrderReque
 	return submit(ctx, wire.ForSpot(order))
 }
 
-func (h *Handler) amend(r *http.Request, who access.Identity) (any, error) {
-	var a crossbook.Amendment
-	err := readBody(r, func(f *wire.Fields) {
-		if !f.Has("price") && !f.Has("quantity") {
-			f.Fail("price", "is required, unless there is a quantity")
-		}
-		a = crossbook.Amendment{User: f.Text("userId"), Price: f.Positive("price"), Quantity: f.Positive("quantity")}
-	})
-	if err != nil {
-		return nil, err
-	}
-	if a.User, err = who.ActAs(a.User); err != nil {
-		return nil, err
-	}
-	if a.Order, err = wire.OrderID("order", r.PathValue("order")); err != nil {
-		return nil, err
-	}
-	amended, err := h.backend.Amend(r.Context(), a)
-	return resultOf(amended), err
-}
-
 func onOrder[T any](call func(context.Context, string, crossbook.OrderID) (T, error)) Route {
 	return asUser(func(r *http.Request, user string) (any, error) {
 		id, err := wire.OrderID("order", r.PathValue("order"))
@@ -129,7 +129,7 @@ func (h *Handler) cancelAll(r *http.Request, user string) (any, error) {
 	query := r.URL.Query()
 	for name := range query { // a slip must not widen it to every market
 		if name != "userId" && (name != "market" || query.Get(name) == "") {
-			return nil, wire.Invalid("market", "must be a market's ID or absent, and is the only filter")
+			return nil, asSent(wire.Invalid(fmt.Sprintf("%.40s", name), "the only filter is market, with a market's ID"))
 		}
 	}
 	n, err := h.backend.CancelAll(r.Context(), user, query.Get("market"))

@@ -44,7 +44,7 @@ func (rt route) explain(err error) reply {
 	kind := wire.KindOf(err)
 	tooLarge, isTooLarge := errors.AsType[*http.MaxBytesError](err)
 	switch {
-	case errors.Is(err, wire.ErrQueued) && rt.placesOrder:
+	case errors.Is(err, wire.ErrQueued) && rt.opinix:
 		return rt.success(nil)
 	case errors.Is(err, wire.ErrQueued):
 		return reply{Status: true, Code: http.StatusAccepted, Message: "Queued: the engine has not answered yet"}
@@ -69,7 +69,7 @@ func (rt route) explain(err error) reply {
 func (rt route) refusal(kind wire.Kind, err error) reply {
 	status := http.StatusUnprocessableEntity
 	switch {
-	case rt.placesOrder: // its clients know one status for every refusal
+	case rt.opinix:
 	case errors.Is(err, crossbook.ErrMarketNotFound), errors.Is(err, crossbook.ErrOrderNotFound):
 		status = http.StatusNotFound
 	case errors.Is(err, crossbook.ErrConflict):

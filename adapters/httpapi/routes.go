@@ -16,14 +16,16 @@ type route struct {
 	answer      Route
 	names       wire.Names // what this route calls the Engine's fields
 	placesOrder bool
+	opinix      bool // its clients know two statuses: 201, also for a queued order, and 422
 }
 
 func (h *Handler) routes() []route {
 	b, account := h.backend, wire.Names{"user": "userId"}
 	transfer := wire.Names{"user": "userId", "quantity": "amount"}
 	return []route{
-		{pattern: "POST /order/initiate", answer: h.place(wire.InitiateNames), placesOrder: true},
-		{pattern: "POST /api/placeorder", answer: h.place(wire.OrderNames), placesOrder: true},
+		{pattern: "POST /order/initiate", answer: h.placeOpinix(wire.InitiateNames), placesOrder: true, opinix: true},
+		{pattern: "POST /api/placeorder", answer: h.placeOpinix(wire.OrderNames), placesOrder: true, opinix: true},
+		{pattern: "POST /api/v1/orders", answer: h.place, placesOrder: true},
 		{pattern: "POST /api/v1/preview", answer: h.preview},
 
 		{pattern: "GET /api/v1/assets", answer: h.assets},
@@ -54,7 +56,7 @@ func (h *Handler) routes() []route {
 		{pattern: "POST /api/v1/operator/markets/{market}/close", answer: asOperator(onMarket(b.CloseMarket))},
 		{pattern: "POST /api/v1/operator/markets/{market}/resolve", answer: asOperator(h.resolve), names: wire.Names{"id": "winner"}},
 		{pattern: "POST /api/v1/operator/markets/{market}/settle", answer: asOperator(h.settle), names: wire.Names{"id": "yes_value"}},
-		{pattern: "PUT /api/v1/operator/markets/{market}/liquidity", answer: asOperator(h.setLiquidity), names: wire.Names{"sweep_nanos": "sweep_ms"}},
+		{pattern: "PUT /api/v1/operator/markets/{market}/liquidity", answer: asOperator(h.setLiquidity)},
 		{pattern: "DELETE /api/v1/operator/markets/{market}/liquidity", answer: asOperator(h.stopLiquidity)},
 		{pattern: "DELETE /api/v1/operator/markets/{market}/orders", answer: asOperator(h.clearMarket)},
 	}
@@ -92,8 +94,11 @@ func readBody(r *http.Request, read func(*wire.Fields)) error {
 		return err
 	}
 	read(f)
-	return f.Finish()
+	return asSent(f.Finish())
 }
+
+// asSent keeps a route's names from being applied to a field that the sender has named.
+func asSent(err error) error { return wire.Names{}.Blame(err, "", "") }
 
 func fieldsOf(r *http.Request) (*wire.Fields, error) {
 	body, err := io.ReadAll(r.Body)

@@ -49,7 +49,7 @@ func TestAMarketsLifeThroughEveryRoute(t *testing.T) {
 		a.call("bob", "GET /api/v1/positions", "").data(`{"m":{"no":{"available":"40"}}}`)
 		a.call("nobody", "GET /api/v1/portfolio", "").data(`{"balances":{},"positions":{},"orders":[]}`)
 
-		a.call("bob", "POST /api/placeorder", `{"market":"m","side":"yes","price":5.5,"quantity":1}`).is(201)
+		a.call("bob", "POST /api/v1/orders", `{"market":"m","side":"buy","outcome":"yes","price":5.5,"quantity":1}`).is(201)
 		a.call("bob", "GET /api/v1/orders/3/queue", "").data(`{"orders":1,"quantity":"60"}`)
 		a.call("alice", "PATCH /api/v1/orders/1", `{"price":5}`).data(`{"order":{"price":"5","filled":"40"}}`)
 		a.call("alice", "GET /api/v1/orders?market=m", "").data(`[{"id":1}]`)

@@ -1,6 +1,7 @@
 package redisstream
 
 import (
+	"cmp"
 	"context"
 	"log/slog"
 	"sync"
@@ -43,13 +44,15 @@ type session struct {
 	dirty   map[string]struct{} // channels that have gained a listener or lost their last; under Feed.mu
 }
 
-// NewFeed returns a Feed that uses client, which the caller closes after the hub. It reports lost
-// connections to logger, or to slog.Default() if that is nil.
-func NewFeed(client *redis.Client, logger *slog.Logger) *Feed {
-	if logger == nil {
-		logger = slog.Default()
-	}
-	return &Feed{client: client, logger: logger, listeners: map[string]map[*listener]struct{}{}}
+// FeedOptions configure a Feed.
+type FeedOptions struct {
+	// Logger hears of lost connections. Default: slog.Default().
+	Logger *slog.Logger
+}
+
+// NewFeed returns a Feed that uses client, which the caller closes after the hub.
+func NewFeed(client *redis.Client, o FeedOptions) *Feed {
+	return &Feed{client: client, logger: cmp.Or(o.Logger, slog.Default()), listeners: map[string]map[*listener]struct{}{}}
 }
 
 // Subscribe implements wshub.Feed. deliver must not call the Feed.

@@ -30,10 +30,12 @@ type system struct {
 func newSystem(t *testing.T) *system {
 	s := &system{t: t, server: redistest.Start(t), store: crossbook.NewMemoryStore()}
 	s.client = connect(t, s.server.Addr())
-	s.hub = wshub.New(wshub.Options{
+	var err error
+	s.hub, err = wshub.New(wshub.Options{
 		Authenticator: streamtest.UserFromQuery, Logger: streamtest.Quiet,
-		Feed: redisstream.NewFeed(connect(t, s.server.Addr()), streamtest.Quiet),
+		Feed: redisstream.NewFeed(connect(t, s.server.Addr()), redisstream.FeedOptions{Logger: streamtest.Quiet}),
 	})
+	require.NoError(t, err)
 	source, err := redisqueue.NewClient(connect(t, s.server.Addr()), redisqueue.ClientOptions{})
 	require.NoError(t, err)
 	t.Cleanup(func() { _ = source.Close() })

@@ -2,7 +2,7 @@
 // a [Feed] for each WebSocket hub in another process. docs/streams.md describes the messages.
 //
 //	publisher := redisstream.NewPublisher(client, redisstream.Options{})
-//	from, err := publisher.Resume(ctx)
+//	from, err := publisher.PublishFrom(ctx)
 //	engine, err := crossbook.Open(ctx, crossbook.Options{Store: store, Publisher: publisher, PublishFrom: from})
 //	go publisher.Run(ctx, engine)
 //
@@ -64,14 +64,14 @@ func NewPublisher(client *redis.Client, o Options) *Publisher {
 	return &Publisher{client: client, options: o, payouts: newPayouts()}
 }
 
-// Resume returns the crossbook.Options.PublishFrom at which an earlier Publisher stopped. With it,
-// Redis gets each event once, across crashes and however many Engines of one Store are publishing.
-// Without it, Redis misses what a crash kept from being published. An Engine with no Store has
-// nothing to resume.
+// PublishFrom returns the crossbook.Options.PublishFrom at which an earlier Publisher stopped. With
+// it, Redis gets each event once, across crashes and however many Engines of one Store are
+// publishing. Without it, Redis misses what a crash kept from being published. An Engine with no
+// Store has nothing to resume.
 //
-// If Redis has no record, Resume returns 0, for new events only; or with Options.Database 1, for
-// the whole history.
-func (p *Publisher) Resume(ctx context.Context) (publishFrom uint64, err error) {
+// If Redis has no record, it returns 0, for new events only; or with Options.Database 1, for the
+// whole history.
+func (p *Publisher) PublishFrom(ctx context.Context) (uint64, error) {
 	last, err := p.client.Get(ctx, cursorKey).Uint64()
 	if errors.Is(err, redis.Nil) && !p.options.Database {
 		return 0, nil
@@ -145,7 +145,7 @@ func (p *Publisher) Publish(ctx context.Context, events []crossbook.Event) error
 }
 
 // align moves the cursor to just before event first, unless that follows on from it. A cursor that
-// Resume has not vouched for may be another history's, and would hold back this one's events.
+// PublishFrom has not vouched for may be another history's, and would hold back this one's events.
 func (p *Publisher) align(ctx context.Context, first uint64) error {
 	if first > p.next || first < p.next && !p.aligned {
 		if err := p.client.Set(ctx, cursorKey, first-1, 0).Err(); err != nil {

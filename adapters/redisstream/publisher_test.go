@@ -46,7 +46,7 @@ func startNode(t testing.TB, client *redis.Client, o crossbook.Options, po redis
 	n, publisher := new(node), redisstream.NewPublisher(client, po)
 	if resume {
 		var err error
-		o.PublishFrom, err = publisher.Resume(t.Context())
+		o.PublishFrom, err = publisher.PublishFrom(t.Context())
 		require.NoError(t, err)
 	}
 	o.Publisher = crossbook.PublisherFunc(func(ctx context.Context, events []crossbook.Event) error {
@@ -176,7 +176,7 @@ func TestAnotherHistorysCursorHoldsNothingBack(t *testing.T) {
 		require.NoError(t, client.Set(t.Context(), "crossbook:published", 1_000_000, 0).Err())
 		publisher := redisstream.NewPublisher(client, withDatabase)
 		if resumed { // and the answer ignored
-			_, err := publisher.Resume(t.Context())
+			_, err := publisher.PublishFrom(t.Context())
 			require.NoError(t, err)
 		}
 		x := streamtest.Open(t, crossbook.Options{Publisher: publisher})

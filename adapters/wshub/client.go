@@ -40,6 +40,12 @@ func newClient(h *Hub, who access.Identity) *client {
 
 // run serves the connection until reading, writing or pinging ends, and then ends the other two.
 func (c *client) run() {
+	if !c.who.ExpiresAt.IsZero() {
+		expiry := time.AfterFunc(time.Until(c.who.ExpiresAt), func() {
+			c.queue.finish(websocket.StatusPolicyViolation, "the credentials have expired")
+		})
+		defer expiry.Stop()
+	}
 	var tasks sync.WaitGroup
 	for _, task := range [...]func(){c.read, c.write, c.ping} {
 		tasks.Go(func() {

@@ -96,7 +96,7 @@ func (v *orderbookView) load(ctx context.Context, s Source) error {
 		return err
 	}
 	if m.Kind != crossbook.Binary {
-		return &crossbook.FieldError{Field: "eventId", Cause: "is not a YES/NO market; subscribe to its depth"}
+		return &crossbook.FieldError{Field: "market", Cause: "is not a YES/NO market; subscribe to its depth"}
 	}
 	v.payout = m.Payout
 	return v.depthView.load(ctx, s)

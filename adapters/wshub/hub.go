@@ -3,7 +3,7 @@
 //
 // Beside an Engine, a Hub is its Publisher:
 //
-//	hub := wshub.New(wshub.Options{})
+//	hub, err := wshub.New(wshub.Options{})
 //	engine, err := crossbook.Open(ctx, crossbook.Options{Publisher: hub})
 //	hub.Attach(engine)
 //	mux.Handle("/ws", hub)
@@ -27,6 +27,7 @@ import (
 // Hub is a crossbook.Publisher and an http.Handler. It is safe for concurrent use.
 type Hub struct {
 	options   Options
+	origins   []string      // as patterns
 	published atomic.Uint64 // the last event given to Publish
 	count     struct{ messages, refused, slow, resyncs atomic.Uint64 }
 
@@ -54,15 +55,20 @@ type Stats struct {
 	Resyncs     uint64 `json:"resyncs"`      // streams read afresh because messages may have been lost
 }
 
-// New returns a Hub, which refuses connections until [Hub.Attach].
-func New(o Options) *Hub {
+// New returns a Hub, which refuses connections until [Hub.Attach], or a [*crossbook.FieldError]
+// that names a bad option.
+func New(o Options) (*Hub, error) {
+	if err := o.complete(); err != nil {
+		return nil, err
+	}
 	return &Hub{
-		options: o.withDefaults(),
+		options: o,
+		origins: o.originPatterns(),
 		closing: make(chan struct{}),
 		clients: map[*client]struct{}{},
 		topics:  map[stream.Channel]*topic{},
 		readers: map[stream.Channel][]*topic{},
-	}
+	}, nil
 }
 
 // Attach says where to read snapshots. Call it again after reopening the Engine: clients stay

@@ -11,6 +11,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/crossbook-go/crossbook"
+	"github.com/crossbook-go/crossbook/adapters/access"
 	"github.com/crossbook-go/crossbook/adapters/internal/stream/streamtest"
 	"github.com/crossbook-go/crossbook/adapters/wshub"
 )
@@ -31,16 +32,36 @@ func awaitConnections(t *testing.T, hub *wshub.Hub, n int) {
 }
 
 func TestOriginsAndCredentialsAreChecked(t *testing.T) {
-	hub, _, url := start(t, wshub.Options{Origins: []string{"https://app.example.com"}})
+	hub, _, url := start(t, wshub.Options{TrustedOrigins: []string{"https://[::1]:8443", "https://app.example.com"}})
 	for _, path := range []string{"/ws", "/trades"} {
 		require.Equal(t, http.StatusSwitchingProtocols, handshake(t, url+path, url))
 		require.Equal(t, http.StatusSwitchingProtocols, handshake(t, url+path, "https://app.example.com"))
+		require.Equal(t, http.StatusSwitchingProtocols, handshake(t, url+path, "https://[::1]:8443"))
 		require.Equal(t, http.StatusForbidden, handshake(t, url+path, "https://example.org"))
 		require.Equal(t, http.StatusForbidden, handshake(t, url+path, "null"))
 		require.Equal(t, http.StatusUnauthorized, handshake(t, url+path+"?user=mallory", ""))
 	}
 	awaitConnections(t, hub, 0)
 	require.Equal(t, wshub.Stats{Refused: 6}, hub.Stats())
+}
+
+func TestBadOptionsAreRefused(t *testing.T) {
+	for _, origin := range []string{"*", "app.example.com", "https://*.example.com", "https://example.com/", "https://Example.com"} {
+		_, err := wshub.New(wshub.Options{TrustedOrigins: []string{origin}})
+		require.ErrorContains(t, err, "TrustedOrigins: ", origin)
+	}
+	_, err := wshub.New(wshub.Options{PingInterval: -1})
+	require.EqualError(t, err, "PingInterval: must not be negative")
+}
+
+func TestAConnectionEndsWithItsCredentials(t *testing.T) {
+	hub, err := wshub.New(wshub.Options{Authenticator: func(*http.Request) (access.Identity, error) {
+		return access.Identity{User: "alice", ExpiresAt: time.Now().Add(50 * time.Millisecond)}, nil
+	}})
+	require.NoError(t, err)
+	hub.Attach(streamtest.Open(t, crossbook.Options{Publisher: hub}))
+	_, code := streamtest.Dial(t, streamtest.Serve(t, hub)).Rest()
+	require.Equal(t, websocket.StatusPolicyViolation, code)
 }
 
 func TestAHubWithoutASourceRefuses(t *testing.T) {

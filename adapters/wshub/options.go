@@ -1,12 +1,15 @@
 package wshub
 
 import (
+	"cmp"
 	"context"
 	"log/slog"
+	"strings"
 	"time"
 
 	"github.com/crossbook-go/crossbook"
 	"github.com/crossbook-go/crossbook/adapters/access"
+	"github.com/crossbook-go/crossbook/adapters/internal/wire"
 )
 
 // Source is where a Hub reads its snapshots: a *crossbook.Engine, or a client of one, such as
@@ -28,15 +31,15 @@ type Feed interface {
 	Subscribe(channel string, deliver func(message []byte)) (cancel func())
 }
 
-// Options configure a Hub. A field that is zero or negative takes its default.
+// Options configure a Hub. A zero field takes its default.
 type Options struct {
 	// Authenticator identifies each connection, once, for the account stream. Without one,
-	// clients get the public streams only.
+	// clients get the public streams only. A connection is closed at its Identity's ExpiresAt.
 	Authenticator access.Authenticator
-	// Origins lists the other sites whose pages may connect, as "https://app.example.com" or as
-	// patterns for path.Match such as "*.example.com". The Hub's own host is always allowed, and
-	// so is a client with no Origin header, which cannot be a browser.
-	Origins []string
+	// TrustedOrigins lists other origins whose pages may connect, such as "https://app.example.com".
+	// The Hub's own host is always allowed, and so is a client with no Origin header, which cannot
+	// be a browser.
+	TrustedOrigins []string
 	// Feed is for a process with no Engine. Leave it nil if the Hub is an Engine's Publisher.
 	Feed Feed
 	// Logger hears of failures in the background. Default: slog.Default().
@@ -57,25 +60,37 @@ type Options struct {
 	TickerInterval time.Duration
 }
 
-func (o Options) withDefaults() Options {
+// complete checks the options and fills in the defaults.
+func (o *Options) complete() error {
 	if o.Authenticator == nil {
 		o.Authenticator = access.Anonymous
 	}
-	if o.Logger == nil {
-		o.Logger = slog.Default()
-	}
-	orDefault(&o.MaxConnections, 10_000)
-	orDefault(&o.MaxSubscriptions, 100)
-	orDefault(&o.MaxMessageBytes, 16<<10)
-	orDefault(&o.MaxBacklogBytes, 16<<20)
-	orDefault(&o.WriteTimeout, 10*time.Second)
-	orDefault(&o.PingInterval, 30*time.Second)
-	orDefault(&o.TickerInterval, time.Second)
-	return o
+	o.Logger = cmp.Or(o.Logger, slog.Default())
+	return cmp.Or(
+		wire.CheckOrigins(o.TrustedOrigins),
+		orDefault("MaxConnections", &o.MaxConnections, 10_000),
+		orDefault("MaxSubscriptions", &o.MaxSubscriptions, 100),
+		orDefault("MaxMessageBytes", &o.MaxMessageBytes, 16<<10),
+		orDefault("MaxBacklogBytes", &o.MaxBacklogBytes, 16<<20),
+		orDefault("WriteTimeout", &o.WriteTimeout, 10*time.Second),
+		orDefault("PingInterval", &o.PingInterval, 30*time.Second),
+		orDefault("TickerInterval", &o.TickerInterval, time.Second),
+	)
 }
 
-func orDefault[T int | time.Duration](field *T, value T) {
-	if *field <= 0 {
-		*field = value
+func orDefault[T int | time.Duration](name string, field *T, value T) error {
+	if *field < 0 {
+		return wire.Invalid(name, "must not be negative")
 	}
+	*field = cmp.Or(*field, value)
+	return nil
+}
+
+// originPatterns returns the path.Match patterns that match exactly the trusted origins.
+func (o *Options) originPatterns() []string {
+	patterns := make([]string, len(o.TrustedOrigins))
+	for i, origin := range o.TrustedOrigins {
+		patterns[i] = strings.ReplaceAll(origin, "[", `\[`) // of an IPv6 address
+	}
+	return patterns
 }

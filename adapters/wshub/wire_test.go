@@ -26,7 +26,8 @@ func start(t testing.TB, o wshub.Options) (*wshub.Hub, *streamtest.Exchange, str
 
 func serve(t testing.TB, o wshub.Options) (*wshub.Hub, string) {
 	o.Authenticator, o.Logger = streamtest.UserFromQuery, streamtest.Quiet
-	hub := wshub.New(o)
+	hub, err := wshub.New(o)
+	require.NoError(t, err)
 	return hub, streamtest.Serve(t, hub)
 }
 
@@ -150,18 +151,19 @@ func TestAccountShowsOnlyItsOwnSide(t *testing.T) {
 func TestRefusalsSayWhy(t *testing.T) {
 	hub, _, url := start(t, wshub.Options{})
 	alice, anonymous := streamtest.Dial(t, url+"?user=alice"), streamtest.Dial(t, url)
-	refused := func(c *streamtest.Client, channel, code string) {
+	refused := func(c *streamtest.Client, channel, code string) string {
 		c.Send(`{"type":"subscribe","id":"r","channel":"` + channel + `"}`)
 		answer := c.Next()
 		require.JSONEq(t, fmt.Sprintf(`{"stream":"error","data":{"e":"error","code":%q,"channel":%q,"id":"r","message":%s}}`,
 			code, channel, field(t, answer, "message")), answer)
+		return answer
 	}
 	for _, kind := range []string{"depth", "trade", "ticker", "status", "orderbook"} {
 		refused(alice, kind+"@missing", "unknown_market")
 		refused(alice, kind+"@", "unknown_channel")
 	}
 	refused(alice, "candles@m", "unknown_channel")
-	refused(alice, "orderbook@spot", "bad_request")
+	require.Contains(t, refused(alice, "orderbook@spot", "bad_request"), "market: is not a YES/NO market")
 	refused(alice, "account@bob", "forbidden")
 	refused(anonymous, "account@bob", "unauthenticated")
 	refused(anonymous, "account", "unauthenticated")

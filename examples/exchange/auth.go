@@ -38,7 +38,7 @@ func verifyTokens(secret []byte) access.Authenticator {
 		if c.Subject == "" {
 			return access.Identity{}, errors.New("the token names no user")
 		}
-		return access.Identity{User: c.Subject, Operator: c.Operator}, nil
+		return access.Identity{User: c.Subject, Operator: c.Operator, ExpiresAt: c.ExpiresAt.Time}, nil
 	}
 }
 

@@ -71,11 +71,13 @@ func (x *exchange) open(ctx context.Context) (err error) {
 		}
 	}
 	if c.hasHub() {
-		options := wshub.Options{Authenticator: c.authenticator(), Origins: c.origins}
+		options := wshub.Options{Authenticator: c.authenticator(), TrustedOrigins: c.origins}
 		if !c.hasEngine() {
-			options.Feed = redisstream.NewFeed(x.redis, nil)
+			options.Feed = redisstream.NewFeed(x.redis, redisstream.FeedOptions{})
 		}
-		x.hub = wshub.New(options)
+		if x.hub, err = wshub.New(options); err != nil {
+			return err
+		}
 	}
 
 	if c.hasEngine() {

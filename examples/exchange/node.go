@@ -78,7 +78,7 @@ func (x *exchange) publishing(ctx context.Context, streams *redisstream.Publishe
 // resume waits for Redis, so that the processes can start in any order.
 func resume(ctx context.Context, streams *redisstream.Publisher) (uint64, error) {
 	for {
-		from, err := streams.Resume(ctx)
+		from, err := streams.PublishFrom(ctx)
 		if err == nil || ctx.Err() != nil {
 			return from, err
 		}

@@ -14,7 +14,7 @@ func (x *exchange) routes() (http.Handler, error) {
 
 	home := http.NotFoundHandler()
 	if c.hasAPI() {
-		api, err := httpapi.New(x.backend, httpapi.Options{Authenticate: c.authenticator(), TrustedOrigins: c.origins, Rate: c.rate})
+		api, err := httpapi.New(x.backend, httpapi.Options{Authenticator: c.authenticator(), TrustedOrigins: c.origins, Rate: c.rate})
 		if err != nil {
 			return nil, err
 		}

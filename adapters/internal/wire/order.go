@@ -2,6 +2,9 @@ package wire
 
 import (
 	"cmp"
+	"fmt"
+	"maps"
+	"slices"
 	"strings"
 
 	"github.com/crossbook-go/crossbook"
@@ -36,14 +39,54 @@ func (f *Fields) Order(n Names) crossbook.OrderRequest {
 	} else {
 		f.Raw(n.Of("price")) // clients send one, but it is no limit
 	}
-	if !f.Has("budget") {
-		f.Require(n.Of("quantity"))
+	f.terms(n.Of("quantity"), &r)
+	f.refuseNearMisses()
+	return r
+}
+
+// OrderRequest reads an order under the JSON names of its type, and with the Engine's meanings.
+func (f *Fields) OrderRequest() crossbook.OrderRequest {
+	f.Require("market", "side")
+	r := crossbook.OrderRequest{
+		Market: f.Text("market"), User: f.Text("user"), ClientID: f.Text("client_id"),
+		Price: f.Number("price"), SellShort: f.Bool("sell_short"),
 	}
-	r.Quantity, r.Budget = f.Positive(n.Of("quantity")), f.Positive("budget")
+	f.Word("side", &r.Side, "buy or sell")
+	f.Word("outcome", &r.Outcome, "yes or no")
+	f.Word("type", &r.Type, "limit or market")
+	f.terms("quantity", &r)
+	return r
+}
+
+// terms reads what all spellings of an order have in common.
+func (f *Fields) terms(quantity string, r *crossbook.OrderRequest) {
+	if !f.Has("budget") {
+		f.Require(quantity)
+	}
+	r.Quantity, r.Budget = f.Positive(quantity), f.Positive("budget")
 	f.Word("time_in_force", &r.TimeInForce, "gtc, ioc or fok")
 	f.Word("self_trade", &r.SelfTrade, "cancel_taker, cancel_maker or cancel_both")
 	r.PostOnly, r.ExpiresAt = f.Bool("post_only"), f.Time("expires_at")
-	return r
+}
+
+// protective gives advice on the terms that limit an order, by their names in bare lower case.
+var protective = map[string]string{
+	"postonly": "write post_only", "timeinforce": "write time_in_force", "tif": "write time_in_force",
+	"selftrade": "write self_trade", "expiresat": "write expires_at", "budget": "write budget",
+	"clientid": "write client_id", "clientorderid": "write client_id", "idempotencykey": "write client_id",
+	"outcome": "write outcome", "ordertype": "write order_type",
+	"sellshort": "a sell is short unless it has an outcome",
+}
+
+var separators = strings.NewReplacer("_", "", "-", "", " ", "")
+
+// refuseNearMisses is for senders whose unknown fields are otherwise ignored.
+func (f *Fields) refuseNearMisses() {
+	for _, name := range slices.Sorted(maps.Keys(f.unread)) {
+		if advice, ok := protective[separators.Replace(strings.ToLower(name))]; ok && f.Has(name) {
+			f.Fail(fmt.Sprintf("%.40s", name), "is not a known field: %s", advice)
+		}
+	}
 }
 
 func (f *Fields) orderType(name string) crossbook.OrderType {

@@ -11,13 +11,13 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/crossbook-go/crossbook"
+	"github.com/crossbook-go/crossbook/adapters/internal/pgserver"
 	"github.com/crossbook-go/crossbook/adapters/postgres"
-	"github.com/crossbook-go/crossbook/adapters/postgres/pgtest"
 )
 
 func TestAppendThroughABadConnection(t *testing.T) {
 	t.Parallel()
-	server := pgtest.Start(t)
+	server := pgserver.Start(t)
 	const marker = "the batch in question"
 	// open returns a store behind a proxy, and a rival that is not.
 	open := func(t *testing.T, patience time.Duration) (p *proxy, store, rival *postgres.Store) {
@@ -108,7 +108,7 @@ func TestAppendThroughABadConnection(t *testing.T) {
 // With the standby down, a commit whose wait is interrupted is visible on the primary alone.
 func TestNothingIsShownBeforeTheStandbyHasIt(t *testing.T) {
 	t.Parallel()
-	primary := pgtest.Start(t, "synchronous_commit = off", "client_min_messages = error")
+	primary := pgserver.Start(t, "synchronous_commit = off", "client_min_messages = error")
 	standby := primary.StartStandby()
 	ctx, url := t.Context(), primary.URL(standby)
 	c := configOf(url)
@@ -118,7 +118,7 @@ func TestNothingIsShownBeforeTheStandbyHasIt(t *testing.T) {
 
 	for i, interruption := range []string{"pg_cancel_backend", "pg_terminate_backend"} {
 		seq := uint64(i + 1)
-		standby.Crash()
+		standby.Kill()
 		results := []<-chan error{
 			inBackground(func() error { return writer.Append(ctx, batchAt(seq, interruption)) }),
 			inBackground(func() error { return history.Publish(ctx, []crossbook.Event{{Seq: seq}}) }),
@@ -159,7 +159,7 @@ func TestNothingIsShownBeforeTheStandbyHasIt(t *testing.T) {
 		}
 	}
 
-	primary.Crash()
+	primary.Kill()
 	standby.Promote()
 	assert.Equal(t, []string{"pg_cancel_backend", "pg_terminate_backend"}, contentsOf(t, reader))
 	assert.NoError(t, writer.Append(ctx, batchAt(3, "after the failover")))

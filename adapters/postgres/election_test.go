@@ -9,13 +9,13 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/crossbook-go/crossbook"
+	"github.com/crossbook-go/crossbook/adapters/internal/pgserver"
 	"github.com/crossbook-go/crossbook/adapters/postgres"
-	"github.com/crossbook-go/crossbook/adapters/postgres/pgtest"
 )
 
 func TestElection(t *testing.T) {
 	t.Parallel()
-	server := pgtest.Start(t)
+	server := pgserver.Start(t)
 	config := func(t *testing.T, url string, lease time.Duration) postgres.Config {
 		return postgres.Config{URL: url, Journal: t.Name(), Logger: quiet, Lease: lease}
 	}

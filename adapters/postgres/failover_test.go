@@ -20,7 +20,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/crossbook-go/crossbook"
-	"github.com/crossbook-go/crossbook/adapters/postgres/pgtest"
+	"github.com/crossbook-go/crossbook/adapters/internal/pgserver"
 )
 
 // cluster is engines in child processes, which all publish history, under load from clients.
@@ -138,7 +138,7 @@ func (c *cluster) verify() {
 // The lease never runs out here, so the takeovers do not wait for it.
 func TestLeaderKilled(t *testing.T) {
 	t.Parallel()
-	c := startCluster(t, pgtest.Start(t).URL(), time.Hour, time.Hour, time.Hour)
+	c := startCluster(t, pgserver.Start(t).URL(), time.Hour, time.Hour, time.Hour)
 	for range 2 {
 		c.awaitLeader().kill()
 		c.awaitProgress()
@@ -148,7 +148,7 @@ func TestLeaderKilled(t *testing.T) {
 
 func TestLeaderPausedAndResumed(t *testing.T) {
 	t.Parallel()
-	c := startCluster(t, pgtest.Start(t).URL(), 3*time.Second, time.Hour)
+	c := startCluster(t, pgserver.Start(t).URL(), 3*time.Second, time.Hour)
 	old, successor := c.processes[0], c.processes[1]
 	old.signal(syscall.SIGSTOP)
 	successor.awaitLeading()
@@ -171,7 +171,7 @@ func TestLeaderPausedAndResumed(t *testing.T) {
 
 func TestConnectionsCutDuringCommits(t *testing.T) {
 	t.Parallel()
-	server := pgtest.Start(t)
+	server := pgserver.Start(t)
 	p := startProxy(t, server)
 	c := startCluster(t, p.url, time.Hour, time.Hour)
 
@@ -196,10 +196,10 @@ func TestConnectionsCutDuringCommits(t *testing.T) {
 
 func TestDatabaseFailover(t *testing.T) {
 	t.Parallel()
-	primary := pgtest.Start(t, "synchronous_commit = off")
+	primary := pgserver.Start(t, "synchronous_commit = off")
 	standby := primary.StartStandby()
 	c := startCluster(t, primary.URL(standby), time.Hour, time.Hour)
-	primary.Crash()
+	primary.Kill()
 	standby.Promote()
 	c.awaitProgress()
 	require.True(t, c.processes[0].status().Leading, "the leader rides it out")
@@ -208,7 +208,7 @@ func TestDatabaseFailover(t *testing.T) {
 
 func TestDumpTakenUnderLoadRestores(t *testing.T) {
 	t.Parallel()
-	url := pgtest.Start(t).URL()
+	url := pgserver.Start(t).URL()
 	c := startCluster(t, url, time.Hour)
 	bin, dump := query[string](t, url, `SELECT setting FROM pg_config WHERE name = 'BINDIR'`), filepath.Join(t.TempDir(), "dump")
 	run := func(name string, args ...string) {

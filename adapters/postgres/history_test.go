@@ -14,8 +14,8 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/crossbook-go/crossbook"
+	"github.com/crossbook-go/crossbook/adapters/internal/pgserver"
 	"github.com/crossbook-go/crossbook/adapters/postgres"
-	"github.com/crossbook-go/crossbook/adapters/postgres/pgtest"
 )
 
 // statement is a user's whole history, oldest first.
@@ -141,7 +141,7 @@ func tradeEveryWay(t *testing.T, engine *crossbook.Engine) {
 
 func TestHistory(t *testing.T) {
 	t.Parallel()
-	server := pgtest.Start(t, "timezone = 'Asia/Kolkata'")
+	server := pgserver.Start(t, "timezone = 'Asia/Kolkata'")
 	config := func(t *testing.T) postgres.Config {
 		return postgres.Config{URL: server.URL(), Journal: t.Name(), Logger: quiet}
 	}

@@ -17,7 +17,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/crossbook-go/crossbook"
-	"github.com/crossbook-go/crossbook/adapters/postgres/pgtest"
+	"github.com/crossbook-go/crossbook/adapters/internal/pgserver"
 )
 
 type action int
@@ -143,7 +143,7 @@ func (s *unaware) Last(context.Context) (uint64, error) { return s.last, nil }
 
 func TestTheCheckCatchesAStaleRead(t *testing.T) {
 	t.Parallel()
-	url := pgtest.Start(t).URL()
+	url := pgserver.Start(t).URL()
 	for want, wrap := range map[porcupine.CheckResult]func(crossbook.Store) crossbook.Store{
 		porcupine.Ok:      func(s crossbook.Store) crossbook.Store { return s },
 		porcupine.Illegal: func(s crossbook.Store) crossbook.Store { return &unaware{Store: s} },

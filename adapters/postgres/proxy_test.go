@@ -12,7 +12,7 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"github.com/crossbook-go/crossbook/adapters/postgres/pgtest"
+	"github.com/crossbook-go/crossbook/adapters/internal/pgserver"
 )
 
 // fault is what a proxy does to a request.
@@ -37,11 +37,11 @@ type proxy struct {
 	judge    atomic.Pointer[func(request []byte) fault]
 }
 
-func startProxy(t *testing.T, server *pgtest.Server) *proxy {
+func startProxy(t *testing.T, server *pgserver.Server) *proxy {
 	listener, err := net.Listen("tcp", "127.0.0.1:0")
 	require.NoError(t, err)
 	p := &proxy{
-		url:    strings.Replace(server.URL(), server.Address(), listener.Addr().String(), 1),
+		url:    strings.Replace(server.URL(), server.Addr(), listener.Addr().String(), 1),
 		struck: make(chan struct{}, 1), released: make(chan struct{}),
 	}
 	p.release = sync.OnceFunc(func() { close(p.released) })
@@ -54,7 +54,7 @@ func startProxy(t *testing.T, server *pgtest.Server) *proxy {
 			if err != nil {
 				return
 			}
-			go p.serve(client, server.Address())
+			go p.serve(client, server.Addr())
 		}
 	}()
 	return p

@@ -12,14 +12,14 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/crossbook-go/crossbook"
-	"github.com/crossbook-go/crossbook/adapters/postgres/pgtest"
+	"github.com/crossbook-go/crossbook/adapters/internal/pgserver"
 )
 
 // BenchmarkTakeover times from the leader's SIGKILL to the first order that its successor
 // acknowledges, with a million orders resting.
 func BenchmarkTakeover(b *testing.B) {
 	const resting, atOnce = 1_000_000, 10_000
-	url := pgtest.Start(b).URL()
+	url := pgserver.Start(b).URL()
 	engine := openEngine(b, crossbook.Options{Store: openStore(b, configOf(url))})
 	require.NoError(b, setUp(b.Context(), engine))
 	for n := 0; n < resting; n += atOnce {
@@ -53,7 +53,7 @@ func BenchmarkCommands(b *testing.B) {
 		standby, history bool
 	}{{batch: 1}, {batch: 100}, {batch: 1000}, {batch: 1000, standby: true}, {batch: 1000, history: true}} {
 		b.Run(fmt.Sprintf("batch=%d/standby=%t/history=%t", c.batch, c.standby, c.history), func(b *testing.B) {
-			server := pgtest.Start(b)
+			server := pgserver.Start(b)
 			if c.standby {
 				server.StartStandby()
 			}
@@ -84,7 +84,7 @@ func BenchmarkCommands(b *testing.B) {
 
 // BenchmarkLast times the round trip behind every read that a leader answers.
 func BenchmarkLast(b *testing.B) {
-	store := openStore(b, configOf(pgtest.Start(b).URL()))
+	store := openStore(b, configOf(pgserver.Start(b).URL()))
 	require.NoError(b, store.Append(b.Context(), batchAt(1, "one")))
 	for b.Loop() {
 		require.NoError(b, lastIs(b.Context(), store, 1))
@@ -97,7 +97,7 @@ func BenchmarkHistory(b *testing.B) {
 	source := openEngine(b, crossbook.Options{Store: crossbook.NewMemoryStore()})
 	require.NoError(b, setUp(b.Context(), source))
 	placeAll(b, source, nthOrder, 0, orders)
-	events, c := eventsOf(b, source), configOf(pgtest.Start(b).URL())
+	events, c := eventsOf(b, source), configOf(pgserver.Start(b).URL())
 	for b.Loop() {
 		c.Journal += "i"
 		history := openHistory(b, c)

@@ -14,15 +14,15 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/crossbook-go/crossbook"
+	"github.com/crossbook-go/crossbook/adapters/internal/pgserver"
 	"github.com/crossbook-go/crossbook/adapters/postgres"
-	"github.com/crossbook-go/crossbook/adapters/postgres/pgtest"
 	"github.com/crossbook-go/crossbook/adapters/storetest"
 )
 
 // The checks share a database, so they also show that its journals are independent.
 func TestConformance(t *testing.T) {
 	t.Parallel()
-	url := pgtest.Start(t, "default_transaction_isolation = serializable").URL()
+	url := pgserver.Start(t, "default_transaction_isolation = serializable").URL()
 	storetest.Run(t, func(t *testing.T) storetest.Opener {
 		return func() (crossbook.Store, error) {
 			return postgres.OpenStore(t.Context(), postgres.Config{URL: url, Journal: t.Name() + `'; "é" --`})
@@ -59,7 +59,7 @@ func requireInvalid(t *testing.T, field string, err error) {
 
 func TestOpening(t *testing.T) {
 	t.Parallel()
-	server := pgtest.Start(t)
+	server := pgserver.Start(t)
 	url := server.URL()
 	open := func(c postgres.Config) error {
 		store, err := postgres.OpenStore(t.Context(), c)
@@ -126,7 +126,7 @@ func zeros(size int) func(io.Writer) error {
 
 func TestStorage(t *testing.T) {
 	t.Parallel()
-	url := pgtest.Start(t).URL()
+	url := pgserver.Start(t).URL()
 	config := func(t *testing.T) postgres.Config {
 		return postgres.Config{URL: url, Journal: t.Name(), Logger: quiet, Patience: time.Hour}
 	}

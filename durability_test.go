@@ -240,6 +240,19 @@ func TestPrunedStoreStillRecoversEverything(t *testing.T) {
 	assert.Equal(t, 2, e.Stats().OpenOrders)
 }
 
+func TestPruneCanKeepAWindowThatIsOlderThanEverySnapshot(t *testing.T) {
+	for name, store := range map[string]crossbook.Store{"memory": crossbook.NewMemoryStore(), "file": storeOpen(t, t.TempDir(), crossbook.SegmentSize(1))} {
+		e := enginetest.Open(t, crossbook.Options{Store: store})
+		enginetest.SetUp(t, e, "alice", "bob", "carol")
+		require.NoError(t, e.Snapshot(t.Context()))
+		require.NoError(t, e.Prune(t.Context(), 4))
+		assert.Len(t, storedEvents(t, e, 4), 4, name)
+		for _, err := range e.Events(t.Context(), 3) {
+			assert.ErrorIs(t, err, crossbook.ErrNotStored, name)
+		}
+	}
+}
+
 func TestClosedEngineRefusesEverythingAndOneWithoutAStoreHasNoHistory(t *testing.T) {
 	e := enginetest.Open(t, crossbook.Options{})
 	assert.ErrorIs(t, e.Snapshot(t.Context()), crossbook.ErrNotStored)

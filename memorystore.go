@@ -11,6 +11,8 @@ import (
 	"math"
 	"slices"
 	"sync"
+
+	"github.com/crossbook-go/crossbook/internal/journal"
 )
 
 // MemoryStore is a [Store] that lasts as long as the process, for tests and simulations. Closing
@@ -138,14 +140,9 @@ func (s *MemoryStore) Prune(ctx context.Context, through uint64) error {
 	}
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	var base uint64
-	for seq := range s.snapshots {
-		if seq <= through {
-			base = max(base, seq)
-		}
-	}
+	base := journal.PruningBase(slices.Sorted(maps.Keys(s.snapshots)), through)
 	maps.DeleteFunc(s.snapshots, func(seq uint64, _ []byte) bool { return seq < base })
-	s.batches = slices.Clone(s.batchesFrom(base + 1))
+	s.batches = slices.Clone(s.batchesFrom(min(base, through) + 1))
 	return nil
 }
 

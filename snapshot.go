@@ -55,16 +55,16 @@ func (e *Engine) Prune(ctx context.Context, through uint64) error {
 	if err != nil {
 		return err
 	}
-	i, _ := slices.BinarySearch(snapshots, min(through, e.durable.Load())+1)
-	if i == 0 {
+	through = min(through, e.durable.Load())
+	seq := journal.PruningBase(snapshots, through)
+	if seq == 0 {
 		return nil
 	}
-	seq := snapshots[i-1]
 	r := &replica{state: newState(&e.options)}
 	if err := e.options.Store.ReadSnapshot(ctx, seq, func(from io.Reader) error { return r.restore(from, seq) }); err != nil {
 		return fmt.Errorf("nothing was pruned: %w", err)
 	}
-	return e.options.Store.Prune(ctx, seq)
+	return e.options.Store.Prune(ctx, min(seq, through))
 }
 
 // snapshots keeps track of when the next snapshot is due.

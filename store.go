@@ -50,8 +50,9 @@ type Store interface {
 	// wrapped with where the snapshot is kept. It returns ErrNotStored if there is none.
 	ReadSnapshot(ctx context.Context, seq uint64, read func(io.Reader) error) error
 
-	// Prune frees history. It finds the newest snapshot at or before through, and may remove
-	// older snapshots and the batches which that snapshot covers. Without one it removes nothing.
+	// Prune frees history. It relies on the newest snapshot at or before through, or failing that
+	// on the oldest. It may remove older snapshots, and the batches that end at or before both
+	// that snapshot and through. Without any snapshot it removes nothing.
 	Prune(ctx context.Context, through uint64) error
 
 	// Close releases the Store. Closing twice is harmless.

@@ -118,11 +118,14 @@ func prunesNothingWithoutASnapshot(s *subject) {
 	s.grow(20)
 	s.NoError(s.Prune(s.ctx, math.MaxUint64))
 	s.requireJournal(s.Store, 1)
+}
 
-	seq := s.snapshot(s.grow(1))
-	for _, through := range []uint64{0, seq - 1} {
+func prunesNoFurtherThanAsked(s *subject) {
+	middle := s.grow(10)
+	seq := s.snapshot(s.grow(10))
+	for _, through := range []uint64{0, middle, seq - 1} {
 		s.NoError(s.Prune(s.ctx, through))
-		s.requireJournal(s.Store, 1)
+		s.requireJournal(s.Store, through+1)
 		s.Equal([]uint64{seq}, s.listSnapshots())
 	}
 }

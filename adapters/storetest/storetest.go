@@ -58,6 +58,7 @@ var checks = []struct {
 	{"ForgetsFailedSnapshots", forgetsFailedSnapshots},
 	{"ReturnsTheReadersError", returnsTheReadersError},
 	{"PrunesNothingWithoutASnapshot", prunesNothingWithoutASnapshot},
+	{"PrunesNoFurtherThanAsked", prunesNoFurtherThanAsked},
 	{"PrunesOnlyWhatASnapshotCovers", prunesOnlyWhatASnapshotCovers},
 	{"PrunesToTheEnd", prunesToTheEnd},
 

@@ -9,6 +9,7 @@ import (
 	"slices"
 
 	"github.com/crossbook-go/crossbook/internal/disk"
+	"github.com/crossbook-go/crossbook/internal/journal"
 	"github.com/crossbook-go/crossbook/internal/segment"
 )
 
@@ -122,11 +123,11 @@ func (s *Store) Prune(through uint64) error {
 	if err != nil {
 		return err
 	}
-	candidates := slices.DeleteFunc(l.snapshots, func(seq uint64) bool { return seq > through })
-	if len(candidates) == 0 {
+	base := journal.PruningBase(l.snapshots, through)
+	if base == 0 {
 		return nil
 	}
-	older, base := candidates[:len(candidates)-1], candidates[len(candidates)-1]
+	older := l.snapshots[:slices.Index(l.snapshots, base)]
 	if err := s.verifySnapshot(base); err != nil {
 		return err
 	}
@@ -136,7 +137,7 @@ func (s *Store) Prune(through uint64) error {
 	if err := s.dir.remove(snapshotFile, older...); err != nil {
 		return err
 	}
-	return s.removeSegments(base)
+	return s.removeSegments(min(base, through))
 }
 
 // removeSegments removes the segments that end at or before event through, other than the tail.

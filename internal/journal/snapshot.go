@@ -101,3 +101,14 @@ func expectEnd(from io.Reader) error {
 		return err
 	}
 }
+
+// PruningBase returns the snapshot that pruning up to number through relies on, out of seqs in
+// ascending order: the newest at or before through, or else the oldest, or 0 if there is none.
+func PruningBase(seqs []uint64, through uint64) (base uint64) {
+	for _, seq := range seqs {
+		if base == 0 || seq <= through {
+			base = seq
+		}
+	}
+	return base
+}

@@ -178,12 +178,12 @@ DECLARE
     _end  bigint;
 BEGIN
     PERFORM pg_advisory_xact_lock(hashtext('crossbook.snapshots'), hashtext(_journal));
-    _base := (SELECT max(seq) FROM crossbook.snapshots WHERE journal = _journal AND seq <= _through);
+    _base := (SELECT coalesce(max(seq) FILTER (WHERE seq <= _through), min(seq), 0) FROM crossbook.snapshots WHERE journal = _journal);
     _end := crossbook.last_seq(_journal);
     DELETE FROM crossbook.blobs WHERE id IN (SELECT blob FROM crossbook.snapshots WHERE journal = _journal AND seq < _base);
     WITH removed AS (
         DELETE FROM crossbook.batches WHERE journal = _journal AND last_seq = ANY (ARRAY(
-            SELECT last_seq FROM crossbook.batches WHERE journal = _journal AND last_seq <= _base AND last_seq < _end
+            SELECT last_seq FROM crossbook.batches WHERE journal = _journal AND last_seq <= least(_base, _through) AND last_seq < _end
             ORDER BY last_seq LIMIT 500))
         RETURNING token, chunks
     ), freed AS (

@@ -6,6 +6,7 @@ import (
 	"sync"
 	"sync/atomic"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/require"
 
@@ -77,7 +78,7 @@ func TestADeposedWorkerLosesAndReordersNothing(t *testing.T) {
 }
 
 func TestABacklogHoldsTheQueueInOrder(t *testing.T) {
-	rdb, store := connect(t, redistest.Start(t)), &countingStore{Store: crossbook.NewMemoryStore()}
+	rdb, store := connect(t, redistest.Start(t)), crossbook.NewMemoryStore()
 	require.NoError(t, openEngine(t, crossbook.Options{Store: store}, "100").Close())
 	published := make(chan struct{})
 	release := sync.OnceFunc(func() { close(published) })
@@ -92,26 +93,16 @@ func TestABacklogHoldsTheQueueInOrder(t *testing.T) {
 	p := newPlain(t, rdb)
 	p.push(createOrder("alice", "no", 5, 1), `{"type":"CANCEL_ORDER","orderId":1}`, createOrder("alice", "no", 7, 1),
 		`{"type":"HEARTBEAT","args":{"user":"alice","timeout":3600000000000}}`)
-	asked := store.asked.Load()
 	startWorker(t, rdb, engine, redisqueue.WorkerOptions{})
-	eventually(t, func() bool { return store.asked.Load() > asked+8 }) // several attempts
-	require.EqualValues(t, 4, rdb.LLen(t.Context(), queue+":processing").Val())
+	held := func() bool { return rdb.LLen(t.Context(), queue+":processing").Val() == 4 }
+	eventually(t, held)
+	require.Never(t, func() bool { return engine.Stats().OpenOrders == 0 }, 500*time.Millisecond, time.Millisecond, "the cancel overtook")
+	require.True(t, held())
 
 	release()
 	for _, want := range []string{`"executedQty":1`, "order not found", "ORDER_PLACED", "RESULT"} {
 		require.Contains(t, p.next().Payload, want)
 	}
-}
-
-// countingStore counts the answers that needed no write.
-type countingStore struct {
-	crossbook.Store
-	asked atomic.Int64
-}
-
-func (s *countingStore) Last(ctx context.Context) (uint64, error) {
-	s.asked.Add(1)
-	return s.Store.Last(ctx)
 }
 
 func TestWaitingRequestsShareAWrite(t *testing.T) {

@@ -2,9 +2,6 @@ package redisstream
 
 import (
 	"context"
-	"fmt"
-	"sync"
-	"time"
 
 	"github.com/shopspring/decimal"
 
@@ -46,7 +43,7 @@ func (p *Publisher) appendRecords(ctx context.Context, d *delivery, events []cro
 	for i, e := range events {
 		switch e.Kind {
 		case crossbook.EventMarketCreated:
-			p.payouts.learn(*e.Market)
+			p.census.learn(*e.Market)
 		case crossbook.EventOrderAccepted, crossbook.EventOrderAmended, crossbook.EventOrderReduced:
 			update, err := p.describeTaker(ctx, e.Order, events[i+1:])
 			if err != nil {
@@ -74,7 +71,7 @@ func (p *Publisher) describeTaker(ctx context.Context, o *crossbook.Order, later
 		u.Side = "yes"
 	}
 	if o.Outcome == crossbook.No && o.Type == crossbook.LimitOrder {
-		payout, err := p.payouts.of(ctx, o.Market)
+		payout, err := p.census.payoutOf(ctx, o.Market)
 		if err != nil {
 			return u, err
 		}
@@ -89,35 +86,4 @@ func (p *Publisher) describeTaker(ctx context.Context, o *crossbook.Order, later
 		}
 	}
 	return u, nil
-}
-
-// payouts remembers each market's Payout, which turns a NO price into a YES price. Events tell of
-// new markets, and Publisher.Run of those that were there before.
-type payouts struct {
-	byMarket   sync.Map // of decimal.Decimal
-	listed     chan struct{}
-	markListed func()
-}
-
-func newPayouts() *payouts {
-	listed := make(chan struct{})
-	return &payouts{listed: listed, markListed: sync.OnceFunc(func() { close(listed) })}
-}
-
-func (p *payouts) learn(m crossbook.Market) { p.byMarket.LoadOrStore(m.ID, m.Payout) }
-
-func (p *payouts) of(ctx context.Context, market string) (decimal.Decimal, error) {
-	const patience = 5 * time.Second // for the host to get from Open to Run
-	if _, known := p.byMarket.Load(market); !known {
-		select {
-		case <-p.listed:
-		case <-time.After(patience):
-		case <-ctx.Done():
-		}
-	}
-	payout, known := p.byMarket.Load(market)
-	if !known {
-		return decimal.Zero, fmt.Errorf("redisstream: the payout of market %q is not yet known: has Run been called?", market)
-	}
-	return payout.(decimal.Decimal), nil
 }

@@ -118,6 +118,10 @@ func (f *Feed) run(ctx context.Context, s *session) {
 
 // connect serves the listeners from one connection, until it fails.
 func (f *Feed) connect(ctx context.Context, s *session) error {
+	f.mu.Lock()
+	clear(s.dirty) // a new connection has nothing to drop, and an outage must not pile names up
+	f.mu.Unlock()
+
 	ctx, fail := context.WithCancelCause(ctx)
 	conn := f.client.Subscribe(ctx)
 	var receiving sync.WaitGroup

@@ -45,7 +45,7 @@ type Options struct {
 type Publisher struct {
 	client  *redis.Client
 	options Options
-	payouts *payouts
+	census  *census
 
 	mu      sync.Mutex
 	next    uint64 // the event that follows on from Redis's cursor, or 0 if that is not known
@@ -61,13 +61,14 @@ func NewPublisher(client *redis.Client, o Options) *Publisher {
 	if o.Logger == nil {
 		o.Logger = slog.Default()
 	}
-	return &Publisher{client: client, options: o, payouts: newPayouts()}
+	return &Publisher{client: client, options: o, census: &census{taken: make(chan struct{})}}
 }
 
 // PublishFrom returns the crossbook.Options.PublishFrom at which an earlier Publisher stopped. With
 // it, Redis gets each event once, across crashes and however many Engines of one Store are
 // publishing. Without it, Redis misses what a crash kept from being published. An Engine with no
-// Store has nothing to resume.
+// Store has nothing to resume. The Engine may start earlier, as under crossbook.FanOut: what Redis
+// has had is skipped.
 //
 // If Redis has no record, it returns 0, for new events only; or with Options.Database 1, for the
 // whole history.
@@ -86,10 +87,15 @@ func (p *Publisher) PublishFrom(ctx context.Context) (uint64, error) {
 
 // deliver pushes and publishes whatever is past the cursor, moves the cursor, and returns where it
 // was. ARGV is the last event, then triples of an event number, a channel or "" for the list, and
-// a message. The pushes come first: they alone can fail, and then the first does.
+// a message.
+//
+// A script is not rolled back, so what can fail comes first: a write that changes nothing, which a
+// full or read-only Redis refuses although it would publish, and then the pushes.
 var deliver = redis.NewScript(`
-local cursor = tonumber(redis.call('GET', KEYS[1]) or 0)
+local stored = redis.call('GET', KEYS[1]) or '0'
+local cursor = tonumber(stored)
 if tonumber(ARGV[1]) <= cursor then return cursor end
+redis.call('SET', KEYS[1], stored)
 for i = 2, #ARGV, 3 do
 	if tonumber(ARGV[i]) > cursor then
 		if ARGV[i+1] == '' then
@@ -144,10 +150,18 @@ func (p *Publisher) Publish(ctx context.Context, events []crossbook.Event) error
 	return nil
 }
 
-// align moves the cursor to just before event first, unless that follows on from it. A cursor that
-// PublishFrom has not vouched for may be another history's, and would hold back this one's events.
+// align moves the cursor to just before event first, unless that follows on from it or has been
+// published. A cursor that PublishFrom has not vouched for, or that is past the Engine's last
+// event, may be another history's, and would hold back this one's events.
 func (p *Publisher) align(ctx context.Context, first uint64) error {
-	if first > p.next || first < p.next && !p.aligned {
+	foreign := first > p.next
+	if first < p.next && !p.aligned {
+		if !p.census.await(ctx) {
+			return errors.New("the Engine's last event is not yet known: has Run been called?")
+		}
+		foreign = p.census.last+1 < p.next
+	}
+	if foreign {
 		if err := p.client.Set(ctx, cursorKey, first-1, 0).Err(); err != nil {
 			return err
 		}

@@ -56,10 +56,14 @@ func startNode(t testing.TB, client *redis.Client, o crossbook.Options, po redis
 		return publisher.Publish(ctx, events)
 	})
 	n.Exchange = streamtest.Open(t, o)
-	var running sync.WaitGroup
-	running.Go(func() { publisher.Run(t.Context(), n.Engine) })
-	t.Cleanup(running.Wait)
+	run(t, publisher, n.Engine)
 	return n
+}
+
+func run(t testing.TB, publisher *redisstream.Publisher, engine *crossbook.Engine) {
+	var running sync.WaitGroup
+	running.Go(func() { publisher.Run(t.Context(), engine) })
+	t.Cleanup(running.Wait)
 }
 
 var withDatabase = redisstream.Options{Database: true}
@@ -180,10 +184,48 @@ func TestAnotherHistorysCursorHoldsNothingBack(t *testing.T) {
 			require.NoError(t, err)
 		}
 		x := streamtest.Open(t, crossbook.Options{Publisher: publisher})
+		run(t, publisher, x.Engine)
 		trades := x.Sweep(2)
 		x.AwaitPublished()
 		require.Equal(t, trades, recordedTrades(t, client))
 	}
+}
+
+// As under crossbook.FanOut, beside a Publisher that is further behind.
+func TestStartingBeforeTheCursorRepeatsNothing(t *testing.T) {
+	client, store := connect(t, redistest.Start(t).Addr()), crossbook.NewMemoryStore()
+	first := startNode(t, client, crossbook.Options{Store: store}, withDatabase, true)
+	trades := first.Sweep(2)
+	require.NoError(t, first.Close())
+
+	publisher := redisstream.NewPublisher(client, withDatabase)
+	_, err := publisher.PublishFrom(t.Context())
+	require.NoError(t, err)
+	x := streamtest.Open(t, crossbook.Options{Store: store, Publisher: publisher, PublishFrom: 1})
+	run(t, publisher, x.Engine)
+	trades = append(trades, x.Sweep(1)...)
+	x.AwaitPublished()
+	require.Equal(t, trades, recordedTrades(t, client))
+}
+
+func TestAFullRedisPublishesNothingOfAFailedCall(t *testing.T) {
+	ctx, client := t.Context(), connect(t, redistest.Start(t).Addr())
+	publisher := redisstream.NewPublisher(client, redisstream.Options{})
+	halt := func(seq uint64) error {
+		return publisher.Publish(ctx, []crossbook.Event{{Seq: seq, Status: &crossbook.StatusChange{Market: "m", Status: crossbook.MarketHalted}}})
+	}
+	require.NoError(t, halt(1))
+	listener := client.Subscribe(ctx, "status@m")
+	defer listener.Close()
+	_, err := listener.Receive(ctx)
+	require.NoError(t, err)
+
+	require.NoError(t, client.ConfigSet(ctx, "maxmemory", "1").Err())
+	require.ErrorContains(t, halt(2), "OOM")
+	require.NoError(t, client.Publish(ctx, "status@m", "end").Err())
+	message, err := listener.ReceiveMessage(ctx)
+	require.NoError(t, err)
+	require.Equal(t, "end", message.Payload)
 }
 
 func TestWhatRedisForgetsIsLoggedAndCanBePushedAgain(t *testing.T) {

@@ -34,10 +34,7 @@ func (p *Publisher) tick(ctx context.Context, engine *crossbook.Engine) error {
 	if err != nil {
 		return err
 	}
-	for _, m := range markets {
-		p.payouts.learn(m.Market)
-	}
-	p.payouts.markListed()
+	p.census.take(markets, engine.Stats().Seq)
 
 	p.mu.Lock()
 	err = p.settle(ctx)

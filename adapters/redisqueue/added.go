@@ -1,6 +1,7 @@
 package redisqueue
 
 import (
+	"bytes"
 	"context"
 	"encoding/json"
 	"reflect"
@@ -167,7 +168,9 @@ var (
 func declare[A, R any](name string, as role, bind func(*request, A)) method[A, R] {
 	addedRequests[name] = func(r *request, text json.RawMessage) error {
 		var args A
-		if err := json.Unmarshal(text, &args); err != nil {
+		decoder := json.NewDecoder(bytes.NewReader(text))
+		decoder.DisallowUnknownFields() // a term that is misspelt, or newer than this Worker, must not be dropped
+		if err := decoder.Decode(&args); err != nil {
 			return wire.Invalid("args", "%.200s", err)
 		}
 		if err := checkPortable("", reflect.ValueOf(&args).Elem()); err != nil {

@@ -23,6 +23,8 @@ var opinixRequests = map[string]func(*request, *wire.Fields){
 var (
 	cancelNames = wire.Names{"user": "userId", "order": "orderId"}
 	onRampNames = wire.Names{"user": "userId", "id": "txnId"}
+
+	misspeltUser = map[string]string{"userid": "write userId", "user": "write userId"}
 )
 
 type orderPlaced struct {
@@ -93,6 +95,7 @@ func readCreateOrder(r *request, f *wire.Fields) {
 func readCancelOrder(r *request, f *wire.Fields) {
 	c := crossbook.Cancellation{AnyUser: !f.Has("userId")}
 	c.User, c.Market = f.Text("userId"), f.Text("market")
+	f.RefuseNearMisses(misspeltUser) // which would cancel anybody's order
 	var err error
 	if c.Order, err = wire.OrderID("orderId", f.Text("orderId")); err != nil {
 		f.Fail("orderId", "must be the number of an order")

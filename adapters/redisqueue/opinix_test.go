@@ -4,6 +4,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
 	"github.com/crossbook-go/crossbook"
@@ -47,6 +48,25 @@ func TestOpinixRequestsAreAnsweredInOrder(t *testing.T) {
 	refused("r11", "price: is out of range")
 	require.Contains(t, p.next().Payload, `{"type":"OPEN_ORDERS","payload":[],"error":"market: market not found`)
 	require.Zero(t, rdb.Exists(t.Context(), queue, queue+":processing", queue+":rejected").Val())
+}
+
+func TestASlipDoesNotWidenARequest(t *testing.T) {
+	rdb := connect(t, redistest.Start(t))
+	p, engine := newPlain(t, rdb), openEngine(t, crossbook.Options{}, "1000")
+	_, err := engine.Place(t.Context(), bid("bob"))
+	require.NoError(t, err)
+	startWorker(t, rdb, engine, redisqueue.WorkerOptions{})
+	for request, want := range map[string]string{
+		`{"type":"CANCEL_ORDER","orderId":1,"userid":"alice"}`:                                                    "userid: is not a known field",
+		`{"type":"CANCEL_ALL","args":{"user":"bob","markt":"x"}}`:                                                 "markt",
+		`{"type":"CANCEL_ALL","args":{"market":"m"}}`:                                                             `"field":"user"`,
+		`{"type":"CANCEL_MARKET_ORDERS","args":{"market":"m","user":"alice"}}`:                                    `"field":"user"`,
+		`{"type":"CREATE_ORDER","market":"m","price":5,"quantity":1,"side":"buy","userId":"bob","postOnly":true}`: "write post_only",
+	} {
+		p.push(request)
+		assert.Contains(t, p.next().Payload, want)
+	}
+	require.Equal(t, 1, engine.Stats().OpenOrders)
 }
 
 func TestAnOrderPushedTwiceIsPlacedOnce(t *testing.T) {

@@ -62,6 +62,18 @@ func (f *Fields) Finish() error {
 	return f.Err()
 }
 
+var separators = strings.NewReplacer("_", "", "-", "", " ", "")
+
+// RefuseNearMisses is Finish for senders who may add fields of their own. It refuses only the unread
+// fields that have advice, under their names in bare lower case.
+func (f *Fields) RefuseNearMisses(advice map[string]string) {
+	for _, name := range slices.Sorted(maps.Keys(f.unread)) {
+		if text, ok := advice[separators.Replace(strings.ToLower(name))]; ok && f.Has(name) {
+			f.Fail(fmt.Sprintf("%.40s", name), "is not a known field: %s", text)
+		}
+	}
+}
+
 // Fail records a fault, unless there is one already.
 func (f *Fields) Fail(name, format string, args ...any) {
 	if *f.err == nil {

@@ -2,9 +2,6 @@ package wire
 
 import (
 	"cmp"
-	"fmt"
-	"maps"
-	"slices"
 	"strings"
 
 	"github.com/crossbook-go/crossbook"
@@ -40,7 +37,7 @@ func (f *Fields) Order(n Names) crossbook.OrderRequest {
 		f.Raw(n.Of("price")) // clients send one, but it is no limit
 	}
 	f.terms(n.Of("quantity"), &r)
-	f.refuseNearMisses()
+	f.RefuseNearMisses(protective)
 	return r
 }
 
@@ -76,17 +73,6 @@ var protective = map[string]string{
 	"clientid": "write client_id", "clientorderid": "write client_id", "idempotencykey": "write client_id",
 	"outcome": "write outcome", "ordertype": "write order_type",
 	"sellshort": "a sell is short unless it has an outcome",
-}
-
-var separators = strings.NewReplacer("_", "", "-", "", " ", "")
-
-// refuseNearMisses is for senders whose unknown fields are otherwise ignored.
-func (f *Fields) refuseNearMisses() {
-	for _, name := range slices.Sorted(maps.Keys(f.unread)) {
-		if advice, ok := protective[separators.Replace(strings.ToLower(name))]; ok && f.Has(name) {
-			f.Fail(fmt.Sprintf("%.40s", name), "is not a known field: %s", advice)
-		}
-	}
 }
 
 func (f *Fields) orderType(name string) crossbook.OrderType {

@@ -15,7 +15,6 @@ import (
 )
 
 // EventKind says what an Event reports. Later releases may add kinds: skip those you do not know.
-// UnmarshalText refuses a kind that its own release does not have.
 type EventKind uint8
 
 // The kinds of event, written as their names are: "asset_created" and so on. Each comment names

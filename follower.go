@@ -104,7 +104,7 @@ func (e *Engine) absorb(b journal.Batch, then func()) error {
 	if !errors.Is(e.refusal, ErrFollower) {
 		return e.refusal
 	}
-	if err := e.state.replayBatch(&e.tail.reader, b); err != nil {
+	if err := e.state.replayBatch(&e.tail.reader, b, e.state.replay); err != nil {
 		return e.fail(err)
 	}
 	e.stored(b)

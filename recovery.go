@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"runtime"
 	"slices"
 
 	"github.com/crossbook-go/crossbook/internal/journal"
@@ -37,6 +38,16 @@ type replica struct {
 	reader        journal.Reader
 	snapshot      uint64 // the one that it started from, or 0
 	replayedBytes int64
+	records       int
+}
+
+// visit applies a record. It often gives up the processor, so that commands do not wait out the
+// scheduler's time slices behind a snapshot.
+func (r *replica) visit(e *journal.Entry) error {
+	if r.records++; r.records%512 == 0 {
+		runtime.Gosched()
+	}
+	return r.state.replay(e)
 }
 
 // load returns the state after event upTo, or after the last one stored if that is earlier. It
@@ -80,7 +91,7 @@ func (e *Engine) load(ctx context.Context, upTo uint64) (*replica, error) {
 
 func (r *replica) restore(from io.Reader, seq uint64) error {
 	source := &watchedReader{Reader: from}
-	err := guarded(func() error { return r.reader.Snapshot(source, seq, r.state.replay) })
+	err := guarded(func() error { return r.reader.Snapshot(source, seq, r.visit) })
 	if source.err != nil {
 		return source.err
 	}
@@ -110,7 +121,7 @@ func (r *replica) replay(ctx context.Context, store Store, last uint64) error {
 		if err != nil {
 			return fmt.Errorf("reading the journal from event %d: %w", r.state.seq+1, err)
 		}
-		if err := r.state.replayBatch(&r.reader, journal.Batch(b)); err != nil {
+		if err := r.state.replayBatch(&r.reader, journal.Batch(b), r.visit); err != nil {
 			return err
 		}
 		if r.replayedBytes += int64(len(b.Data)); b.Last >= last {
@@ -121,13 +132,13 @@ func (r *replica) replay(ctx context.Context, store Store, last uint64) error {
 }
 
 // replayBatch applies the next batch. After an error the state is unusable.
-func (s *state) replayBatch(reader *journal.Reader, b journal.Batch) error {
+func (s *state) replayBatch(reader *journal.Reader, b journal.Batch, visit func(*journal.Entry) error) error {
 	if b.First != s.seq+1 {
 		return damaged(b, fmt.Errorf("event %d was expected", s.seq+1))
 	}
 	// Records that pass their checksum and still make no sense, such as one that names a market
 	// which does not exist, end in a panic.
-	return damaged(b, guarded(func() error { return reader.Batch(b, s.replay) }))
+	return damaged(b, guarded(func() error { return reader.Batch(b, visit) }))
 }
 
 func damaged(b journal.Batch, err error) error {

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"runtime"
 )
 
 // A snapshot is a run of chunks, each a 4-byte length and then records, sealed like a batch whose
@@ -49,6 +50,7 @@ func (w *SnapshotWriter) Close() (int64, error) {
 func (w *SnapshotWriter) flush() {
 	w.buf = Seal(w.buf, w.seq, w.chunks, w.records.Take()).Data
 	w.chunks++
+	runtime.Gosched()
 	for _, part := range [][]byte{binary.LittleEndian.AppendUint32(nil, uint32(len(w.buf))), w.buf} {
 		if w.err == nil {
 			_, w.err = w.to.Write(part)

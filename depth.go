@@ -111,16 +111,16 @@ func (m *market) orders() []*order {
 
 // levelKey names a level that the current command has changed.
 type levelKey struct {
-	market *market
-	side   book.Side
-	price  book.Ticks
+	market     *market
+	side       book.Side
+	book.Level // only its Price, until recordLevels
 }
 
 // touch notes that the book has changed at o's price.
 func (s *state) touch(o *order) {
 	m := o.seat.market
 	if s.recording {
-		s.changedLevels = append(s.changedLevels, levelKey{m, o.bookSide(), o.bookPrice()})
+		s.changedLevels = append(s.changedLevels, levelKey{m, o.bookSide(), book.Level{Price: o.bookPrice()}})
 	} else {
 		s.seq++
 	}
@@ -133,15 +133,18 @@ func (s *state) touch(o *order) {
 // first, so that a consumer's book is never crossed, even between two changes.
 func (s *state) recordLevels() {
 	slices.SortFunc(s.changedLevels, func(a, b levelKey) int {
-		return cmp.Or(cmp.Compare(a.market.index, b.market.index), cmp.Compare(a.side, b.side), cmp.Compare(a.price, b.price))
+		return cmp.Or(cmp.Compare(a.market.index, b.market.index), cmp.Compare(a.side, b.side), cmp.Compare(a.Price, b.Price))
 	})
 	keys := slices.Compact(s.changedLevels)
+	for i := range keys {
+		keys[i].Level = keys[i].market.book.Level(keys[i].side, keys[i].Price)
+	}
 	for _, empty := range [...]bool{true, false} {
-		for _, key := range keys {
-			m := key.market
-			if level := m.book.Level(key.side, key.price); (level.Quantity == 0) == empty {
-				s.scratch.depth = journal.Depth{Market: m.index, Side: key.side, Level: level, Previous: m.lastDepth}
-				s.record(journal.DepthChanged, &s.scratch.depth)
+		for i := range keys {
+			if key, m := &keys[i], keys[i].market; (key.Quantity == 0) == empty {
+				r := &s.scratch.depth
+				r.Market, r.Side, r.Level, r.Previous = m.index, key.side, key.Level, m.lastDepth
+				s.record(journal.DepthChanged, r)
 				m.lastDepth = s.seq
 			}
 		}

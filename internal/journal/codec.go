@@ -19,12 +19,23 @@ var errMalformed = errors.New("a field is malformed or cut short")
 
 func (c *codec) fail() { c.buf, c.err = nil, errMalformed }
 
+type integer interface {
+	~uint8 | ~int32 | ~uint32 | ~int | ~int64 | ~uint64
+}
+
 // number is an unsigned varint. A negative number is stored as its two's complement.
-func number[N ~uint8 | ~int32 | ~uint32 | ~int | ~int64 | ~uint64](c *codec, n *N) {
-	if !c.decoding {
+func number[N integer](c *codec, n *N) {
+	switch {
+	case c.decoding:
+		decodeNumber(c, n)
+	case uint64(*n) < 0x80: // as most are
+		c.buf = append(c.buf, byte(*n))
+	default:
 		c.buf = binary.AppendUvarint(c.buf, uint64(*n))
-		return
 	}
+}
+
+func decodeNumber[N integer](c *codec, n *N) {
 	value, size := binary.Uvarint(c.buf)
 	if *n = N(value); size <= 0 || uint64(*n) != value {
 		c.fail()
@@ -45,6 +56,10 @@ func (c *codec) flag(b *bool) {
 }
 
 func (c *codec) amount(a *money.Amount) {
+	if !c.decoding && a.IsZero() {
+		c.buf = append(c.buf, 0, 0)
+		return
+	}
 	number(c, &a.Lo)
 	number(c, &a.Hi)
 }

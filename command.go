@@ -8,7 +8,7 @@ import (
 )
 
 // Command is one step of [Engine.Execute]: an [OrderRequest], an [Amendment], a [Cancellation], a
-// [Deposit] or a [Withdrawal].
+// [Deposit] or a [Withdrawal], or a pointer to one of these.
 type Command interface {
 	execute(*state, *Result) error
 	reach() // does nothing, unless there is a nil on the way to it

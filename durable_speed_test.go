@@ -23,6 +23,11 @@ type trader struct {
 	yes, no string
 	step    int
 	open    []crossbook.OrderID // oldest first
+
+	// A batch is made of pointers into these, so that the sender's own garbage is not timed.
+	commands []crossbook.Command
+	requests []crossbook.OrderRequest
+	cancels  []crossbook.Cancellation
 }
 
 var (
@@ -83,15 +88,16 @@ func (t *trader) send(b *testing.B, e *crossbook.Engine) {
 }
 
 func (t *trader) sendBatch(b *testing.B, e *crossbook.Engine, size int) {
-	commands := make([]crossbook.Command, size)
-	for i := range commands {
-		if r, cancel := t.next(); cancel != 0 {
-			commands[i] = crossbook.Cancellation{User: t.yes, Order: cancel}
-		} else {
-			commands[i] = r
+	if len(t.commands) != size {
+		t.commands, t.requests, t.cancels = make([]crossbook.Command, size), make([]crossbook.OrderRequest, size), make([]crossbook.Cancellation, size)
+	}
+	for i := range t.commands {
+		t.commands[i], t.cancels[i].User = &t.requests[i], t.yes
+		if t.requests[i], t.cancels[i].Order = t.next(); t.cancels[i].Order != 0 {
+			t.commands[i] = &t.cancels[i]
 		}
 	}
-	replies, err := e.Execute(context.Background(), commands)
+	replies, err := e.Execute(context.Background(), t.commands)
 	for i := 0; i < len(replies) && err == nil; i++ {
 		err = replies[i].Err
 		t.placed(&replies[i].Order)

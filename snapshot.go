@@ -15,7 +15,7 @@ import (
 // Snapshot stores a snapshot of all that is durable, so that recovery need not read the journal
 // before it. The Engine also does this by itself, as Options say.
 //
-// Trading does not pause: the snapshot is made from a second copy of the state, rebuilt from the
+// Trading goes on meanwhile: the snapshot is made from a second copy of the state, rebuilt from the
 // Store, which takes as much memory again while it lasts. Without a Store it returns [ErrNotStored].
 func (e *Engine) Snapshot(ctx context.Context) error {
 	if err := e.needStore(); err != nil {

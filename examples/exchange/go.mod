@@ -5,7 +5,7 @@ go 1.26.0
 require (
 	github.com/chromedp/chromedp v0.24.0
 	github.com/coder/websocket v1.8.15
-	github.com/crossbook-go/crossbook v0.0.0-00010101000000-000000000000
+	github.com/crossbook-go/crossbook v0.0.0-20261221064714-f722601e0a50
 	github.com/crossbook-go/crossbook/adapters v0.0.0-00010101000000-000000000000
 	github.com/golang-jwt/jwt/v5 v5.3.1
 	github.com/prometheus/client_golang v1.25.0

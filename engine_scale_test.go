@@ -179,7 +179,7 @@ func TestMarketForgetsACrowdThatHasLeft(t *testing.T) {
 	visit(c.users, crossbook.IOC)
 	before := bookHeap()
 	visit(c.users[:40_000], crossbook.GTC)
-	require.NoError(t, second(c.engine.CancelAll(t.Context(), "", c.markets[0])))
+	require.NoError(t, second(c.engine.CancelMarketOrders(t.Context(), c.markets[0])))
 	visit(c.users[40_000:], crossbook.IOC)
 	assert.Less(t, bookHeap()-before, 6e6) // caches of a fixed size take most of this
 	runtime.KeepAlive(c)

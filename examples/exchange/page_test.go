@@ -76,8 +76,9 @@ func twoTabsTrade(browser context.Context, t *testing.T) {
 
 	bob.fillTicket("sell", "no", "4", "3")
 	bob.shows("#put, #get", "4 shares ₹12.00")
-	bob.click("#submit")
 	alice.shows("#no-quote", "₹3.9")
+	bob.click("#submit")
+	alice.shows("#no-quote", "₹3.0")
 	alice.fillTicket("sell", "yes", "3", "")
 	alice.shows("#put, #get", "3 shares ₹21.00")
 	alice.click("#submit")

@@ -186,7 +186,9 @@ func (d *database) attempt(ctx context.Context, timeout time.Duration, s step) e
 	defer cancel()
 	conn, err := d.pool.Acquire(limited)
 	if err != nil {
-		d.noteTrouble()
+		if ctx.Err() == nil { // a caller that gave up says nothing of the server
+			d.noteTrouble()
+		}
 		return err
 	}
 	defer conn.Release()

@@ -1,6 +1,7 @@
 package postgres_test
 
 import (
+	"context"
 	"testing"
 	"time"
 
@@ -68,6 +69,16 @@ func TestElection(t *testing.T) {
 		receive(t, leader.Done())
 		assert.ErrorIs(t, leader.Err(), crossbook.ErrFenced)
 		assert.NoError(t, follower.Check(t.Context()))
+	})
+	t.Run("CancelledCallDelaysNoTakeover", func(t *testing.T) {
+		p := startProxy(t, server)
+		lead(t, config(t, p.url, time.Second))
+		follower := join(t, config(t, server.URL(), time.Hour)) // how long it would hold back after a lost connection
+		cancelled, cancel := context.WithCancel(t.Context())
+		cancel()
+		require.ErrorIs(t, follower.Prune(cancelled, 1), context.Canceled)
+		p.inject(func([]byte) fault { return stall })
+		receive(t, follower.Elected())
 	})
 	t.Run("LeaderWithoutTheLeaseCannotWrite", func(t *testing.T) {
 		leader := lead(t, config(t, server.URL(), time.Hour))

@@ -35,6 +35,7 @@ var (
 type Config struct {
 	// URL is a connection string. To ride out a failover, name every server:
 	// "postgres://user@db1,db2/name". Only a primary is used, whatever target_session_attrs says.
+	// Each server has 3 seconds to accept a connection, unless connect_timeout says otherwise.
 	// Connect directly, or through a pooler in session mode.
 	URL string
 	// Journal tells the journals of one database apart: up to 128 bytes. Default: "main".

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"log/slog"
+	"net"
 	"strings"
 	"testing"
 	"time"
@@ -81,6 +82,13 @@ func TestOpening(t *testing.T) {
 			}
 			assert.Equal(t, 2, query[int](t, url, `SELECT count(*) FROM crossbook.journals`))
 		}
+	})
+	t.Run("PastASilentHost", func(t *testing.T) {
+		silent, err := net.Listen("tcp", "127.0.0.1:0")
+		require.NoError(t, err)
+		defer silent.Close()
+		c := configOf(strings.Replace(url, "@", "@"+silent.Addr().String()+",", 1) + "&connect_timeout=0") // 0 is the default
+		await(t, "the second host answers in time", func() bool { return open(c) == nil })
 	})
 	t.Run("NewerSchema", func(t *testing.T) {
 		require.NoError(t, open(configOf(url)))

@@ -131,8 +131,9 @@ func findBinaries(t testing.TB) string {
 
 func (s *Server) data() string { return filepath.Join(s.dir, "data") }
 
+// urlOf allows long for connecting, since a machine that is busy with tests can take seconds.
 func (s *Server) urlOf(hosts string) string {
-	return fmt.Sprintf("postgres://postgres:%s@%s/postgres?sslmode=disable", s.password, hosts)
+	return fmt.Sprintf("postgres://postgres:%s@%s/postgres?sslmode=disable&connect_timeout=%.0f", s.password, hosts, patience.Seconds())
 }
 
 func (s *Server) configure(settings ...string) {

@@ -6,6 +6,7 @@ import (
 	"fmt"
 
 	"github.com/crossbook-go/crossbook/internal/book"
+	"github.com/crossbook-go/crossbook/internal/guard"
 	"github.com/crossbook-go/crossbook/internal/journal"
 	"github.com/crossbook-go/crossbook/internal/money"
 )
@@ -20,7 +21,7 @@ import (
 //
 // It holds up trading for a time in proportion to the whole state. Open runs it too.
 func (e *Engine) Check(ctx context.Context) error {
-	return e.do(ctx, reading, func(s *state) error { return guarded(s.check) })
+	return e.do(ctx, reading, func(s *state) error { return guard.Call(s.check) })
 }
 
 // audit adds up what the markets account for.

@@ -10,6 +10,7 @@ import (
 	"github.com/shopspring/decimal"
 
 	"github.com/crossbook-go/crossbook/internal/enum"
+	"github.com/crossbook-go/crossbook/internal/guard"
 	"github.com/crossbook-go/crossbook/internal/journal"
 	"github.com/crossbook-go/crossbook/internal/money"
 )
@@ -207,7 +208,7 @@ func (d *decoder) decode(events []Event, b journal.Batch, after uint64) ([]Event
 		return nil, damaged(b, fmt.Errorf("event %d was expected", after+1))
 	}
 	c := d.state.catalog.Load()
-	err := guarded(func() error {
+	err := guard.Call(func() error {
 		return d.reader.Batch(b, func(entry *journal.Entry) error {
 			if entry.Kind.IsEvent() && entry.Seq > after {
 				events = append(events, Event{Seq: entry.Seq, Time: fromNanos(entry.Time), Kind: EventKind(entry.Kind)})

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/crossbook-go/crossbook/internal/guard"
 	"github.com/crossbook-go/crossbook/internal/journal"
 	"github.com/crossbook-go/crossbook/internal/outbox"
 )
@@ -58,7 +59,7 @@ func (f *fanOut) Publish(ctx context.Context, events []Event) error {
 		if next < 0 {
 			continue
 		}
-		if err := guarded(func() error { return p.Publish(ctx, events[next:]) }); err != nil {
+		if err := guard.Call(func() error { return p.Publish(ctx, events[next:]) }); err != nil {
 			failures = errors.Join(failures, fmt.Errorf("publisher %d: %w", i, err))
 		} else {
 			f.accepted[i] = events[len(events)-1].Seq
@@ -68,16 +69,6 @@ func (f *fanOut) Publish(ctx context.Context, events []Event) error {
 		clear(f.accepted)
 	}
 	return failures
-}
-
-// guarded returns a panic in f as an error.
-func guarded(f func() error) (err error) {
-	defer func() {
-		if cause := recover(); cause != nil {
-			err = fmt.Errorf("panic: %v", cause)
-		}
-	}()
-	return f()
 }
 
 func (e *Engine) startPublishing(ctx context.Context) error {

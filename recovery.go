@@ -9,6 +9,7 @@ import (
 	"runtime"
 	"slices"
 
+	"github.com/crossbook-go/crossbook/internal/guard"
 	"github.com/crossbook-go/crossbook/internal/journal"
 	"github.com/crossbook-go/crossbook/internal/tape"
 )
@@ -23,7 +24,7 @@ func (e *Engine) recover(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	if err := guarded(r.state.check); err != nil {
+	if err := guard.Call(r.state.check); err != nil {
 		return fmt.Errorf("%w: %w", ErrCorrupt, err)
 	}
 	e.state = r.state
@@ -91,7 +92,7 @@ func (e *Engine) load(ctx context.Context, upTo uint64) (*replica, error) {
 
 func (r *replica) restore(from io.Reader, seq uint64) error {
 	source := &watchedReader{Reader: from}
-	err := guarded(func() error { return r.reader.Snapshot(source, seq, r.visit) })
+	err := guard.Call(func() error { return r.reader.Snapshot(source, seq, r.visit) })
 	if source.err != nil {
 		return source.err
 	}
@@ -138,7 +139,7 @@ func (s *state) replayBatch(reader *journal.Reader, b journal.Batch, visit func(
 	}
 	// Records that pass their checksum and still make no sense, such as one that names a market
 	// which does not exist, end in a panic.
-	return damaged(b, guarded(func() error { return reader.Batch(b, visit) }))
+	return damaged(b, guard.Call(func() error { return reader.Batch(b, visit) }))
 }
 
 func damaged(b journal.Batch, err error) error {

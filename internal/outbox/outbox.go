@@ -11,6 +11,7 @@ import (
 	"sync/atomic"
 
 	"github.com/crossbook-go/crossbook/internal/backoff"
+	"github.com/crossbook-go/crossbook/internal/guard"
 	"github.com/crossbook-go/crossbook/internal/journal"
 )
 
@@ -102,7 +103,7 @@ func (o *Outbox) run(ctx context.Context) {
 			}
 			continue
 		}
-		if err := o.deliverNext(ctx); err == nil {
+		if err := guard.Call(func() error { return o.deliverNext(ctx) }); err == nil {
 			pause = backoff.Pause{}
 		} else if ctx.Err() == nil {
 			o.failures.Add(1)
@@ -113,11 +114,6 @@ func (o *Outbox) run(ctx context.Context) {
 }
 
 func (o *Outbox) deliverNext(ctx context.Context) (err error) {
-	defer func() {
-		if cause := recover(); cause != nil {
-			err = fmt.Errorf("panic: %v", cause)
-		}
-	}()
 	after := o.Delivered()
 	batches := o.queued(after)
 	if len(batches) == 0 {

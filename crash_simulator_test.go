@@ -10,8 +10,8 @@ import (
 	"sync"
 
 	"github.com/crossbook-go/crossbook"
-	"github.com/crossbook-go/crossbook/internal/disk"
-	"github.com/crossbook-go/crossbook/internal/disk/faulty"
+	"github.com/crossbook-go/crossbook/internal/store/disk"
+	"github.com/crossbook-go/crossbook/internal/testkit/faulty"
 )
 
 // crashSystem is something that keeps its state in a Store, and is driven through fixed steps.

@@ -9,7 +9,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/crossbook-go/crossbook/internal/disk/faulty"
+	"github.com/crossbook-go/crossbook/internal/testkit/faulty"
 )
 
 // crashEachSystem runs a simulation of each system. CROSSBOOK_SEED chooses other crashes.

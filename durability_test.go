@@ -14,7 +14,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/crossbook-go/crossbook"
-	"github.com/crossbook-go/crossbook/internal/enginetest"
+	"github.com/crossbook-go/crossbook/internal/testkit/enginetest"
 )
 
 // slowStore is a MemoryStore whose appends a test can hold up or fail.

@@ -14,7 +14,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/crossbook-go/crossbook"
-	"github.com/crossbook-go/crossbook/internal/enginetest"
+	"github.com/crossbook-go/crossbook/internal/testkit/enginetest"
 )
 
 // trader issues commands in a cycle of ten: five orders that rest, four cancels, and one order

@@ -13,8 +13,8 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/crossbook-go/crossbook"
-	"github.com/crossbook-go/crossbook/internal/enginetest"
-	"github.com/crossbook-go/crossbook/internal/flow/flowtest"
+	"github.com/crossbook-go/crossbook/internal/testkit/enginetest"
+	"github.com/crossbook-go/crossbook/internal/testkit/flowtest"
 )
 
 // crowd is an Engine with spot markets and funded users, and bids that they have placed at random.

@@ -10,9 +10,9 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/crossbook-go/crossbook"
-	"github.com/crossbook-go/crossbook/internal/enginetest"
 	"github.com/crossbook-go/crossbook/internal/flow"
-	"github.com/crossbook-go/crossbook/internal/flow/flowtest"
+	"github.com/crossbook-go/crossbook/internal/testkit/enginetest"
+	"github.com/crossbook-go/crossbook/internal/testkit/flowtest"
 )
 
 // engineFlow is a flow made ready for an Engine: decimals for its numbers, and a table for its IDs.

@@ -8,9 +8,9 @@ import (
 	"iter"
 	"path/filepath"
 
-	"github.com/crossbook-go/crossbook/internal/disk"
-	"github.com/crossbook-go/crossbook/internal/filestore"
-	"github.com/crossbook-go/crossbook/internal/segment"
+	"github.com/crossbook-go/crossbook/internal/store/disk"
+	"github.com/crossbook-go/crossbook/internal/store/filestore"
+	"github.com/crossbook-go/crossbook/internal/store/segment"
 )
 
 // FileStore is a [Store] in a directory on a local disk. Each Append is one write and one sync.

@@ -8,7 +8,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/crossbook-go/crossbook"
-	"github.com/crossbook-go/crossbook/internal/disk/faulty"
+	"github.com/crossbook-go/crossbook/internal/testkit/faulty"
 )
 
 func storeOpenOn(t *testing.T, d *faulty.Disk, options ...crossbook.FileOption) *crossbook.FileStore {

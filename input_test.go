@@ -14,7 +14,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/crossbook-go/crossbook"
-	"github.com/crossbook-go/crossbook/internal/enginetest"
+	"github.com/crossbook-go/crossbook/internal/testkit/enginetest"
 )
 
 // inputs makes calls that are valid but for what a test changes.

@@ -9,8 +9,8 @@ import (
 	"github.com/stretchr/testify/assert"
 
 	"github.com/crossbook-go/crossbook"
-	"github.com/crossbook-go/crossbook/internal/enginetest"
-	"github.com/crossbook-go/crossbook/internal/model/trial"
+	"github.com/crossbook-go/crossbook/internal/testkit/enginetest"
+	"github.com/crossbook-go/crossbook/internal/testkit/model/trial"
 )
 
 var modelSeeds = flag.Int("seeds", 40, "how many seeds the Engine's property tests try")

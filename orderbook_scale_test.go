@@ -10,7 +10,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/crossbook-go/crossbook"
-	"github.com/crossbook-go/crossbook/internal/flow/flowtest"
+	"github.com/crossbook-go/crossbook/internal/testkit/flowtest"
 )
 
 func bookHeap() float64 {

@@ -8,9 +8,9 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/crossbook-go/crossbook"
-	"github.com/crossbook-go/crossbook/internal/baseline"
 	"github.com/crossbook-go/crossbook/internal/flow"
-	"github.com/crossbook-go/crossbook/internal/flow/flowtest"
+	"github.com/crossbook-go/crossbook/internal/testkit/baseline"
+	"github.com/crossbook-go/crossbook/internal/testkit/flowtest"
 )
 
 var bookFlows = append([]string{"generated"}, flowtest.Outside...)

@@ -6,7 +6,7 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"github.com/crossbook-go/crossbook/internal/script"
+	"github.com/crossbook-go/crossbook/internal/testkit/script"
 )
 
 func TestScripts(t *testing.T) {

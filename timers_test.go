@@ -9,7 +9,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/crossbook-go/crossbook"
-	"github.com/crossbook-go/crossbook/internal/enginetest"
+	"github.com/crossbook-go/crossbook/internal/testkit/enginetest"
 )
 
 // Any call fires the timers that are due, so once the clock has moved this test only listens.

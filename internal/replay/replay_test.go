@@ -17,8 +17,8 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/crossbook-go/crossbook/internal/flow"
-	"github.com/crossbook-go/crossbook/internal/flow/flowtest"
 	"github.com/crossbook-go/crossbook/internal/replay"
+	"github.com/crossbook-go/crossbook/internal/testkit/flowtest"
 )
 
 const (

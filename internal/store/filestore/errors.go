@@ -4,7 +4,7 @@ import (
 	"errors"
 	"fmt"
 
-	"github.com/crossbook-go/crossbook/internal/segment"
+	"github.com/crossbook-go/crossbook/internal/store/segment"
 )
 
 // Kind says which of package crossbook's errors an [Error] stands for.

@@ -8,8 +8,8 @@ import (
 	"sort"
 	"sync"
 
-	"github.com/crossbook-go/crossbook/internal/disk"
-	"github.com/crossbook-go/crossbook/internal/segment"
+	"github.com/crossbook-go/crossbook/internal/store/disk"
+	"github.com/crossbook-go/crossbook/internal/store/segment"
 )
 
 // indexStride is about how many bytes a Read passes over before the batch that it wants.

@@ -8,7 +8,7 @@ import (
 
 	"github.com/crossbook-go/crossbook"
 	"github.com/crossbook-go/crossbook/internal/flow"
-	"github.com/crossbook-go/crossbook/internal/flow/flowtest"
+	"github.com/crossbook-go/crossbook/internal/testkit/flowtest"
 )
 
 func TestLoadCountsInTicksAndLots(t *testing.T) {

@@ -14,7 +14,7 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/crossbook-go/crossbook/internal/disk"
+	"github.com/crossbook-go/crossbook/internal/store/disk"
 )
 
 // Errors for a Hook to return.

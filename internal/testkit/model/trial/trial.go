@@ -12,8 +12,8 @@ import (
 	"github.com/stretchr/testify/require"
 
 	cb "github.com/crossbook-go/crossbook"
-	"github.com/crossbook-go/crossbook/internal/enginetest"
-	"github.com/crossbook-go/crossbook/internal/model"
+	"github.com/crossbook-go/crossbook/internal/testkit/enginetest"
+	"github.com/crossbook-go/crossbook/internal/testkit/model"
 )
 
 // Tally counts what trials have met with, by name: refusals, events, reasons and kinds of fill.

@@ -6,7 +6,7 @@ import (
 	"path/filepath"
 	"slices"
 
-	"github.com/crossbook-go/crossbook/internal/disk"
+	"github.com/crossbook-go/crossbook/internal/store/disk"
 )
 
 // lead takes the lock and makes the directory fit for appending. It changes nothing before it has

@@ -30,7 +30,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	cb "github.com/crossbook-go/crossbook"
-	"github.com/crossbook-go/crossbook/internal/enginetest"
+	"github.com/crossbook-go/crossbook/internal/testkit/enginetest"
 )
 
 type scenario struct {

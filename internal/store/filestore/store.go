@@ -10,8 +10,8 @@ import (
 	"sync"
 	"sync/atomic"
 
-	"github.com/crossbook-go/crossbook/internal/disk"
-	"github.com/crossbook-go/crossbook/internal/segment"
+	"github.com/crossbook-go/crossbook/internal/store/disk"
+	"github.com/crossbook-go/crossbook/internal/store/segment"
 )
 
 // Config says where a Store lives and how it behaves.

@@ -6,7 +6,7 @@ import (
 	"strings"
 
 	cb "github.com/crossbook-go/crossbook"
-	"github.com/crossbook-go/crossbook/internal/enginetest"
+	"github.com/crossbook-go/crossbook/internal/testkit/enginetest"
 )
 
 // unless returns the formatted text, or nothing if it is to be left out.

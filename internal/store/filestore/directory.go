@@ -11,7 +11,7 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/crossbook-go/crossbook/internal/disk"
+	"github.com/crossbook-go/crossbook/internal/store/disk"
 )
 
 // extension is the type of a numbered file.

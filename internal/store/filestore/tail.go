@@ -5,8 +5,8 @@ import (
 	"errors"
 	"io"
 
-	"github.com/crossbook-go/crossbook/internal/disk"
-	"github.com/crossbook-go/crossbook/internal/segment"
+	"github.com/crossbook-go/crossbook/internal/store/disk"
+	"github.com/crossbook-go/crossbook/internal/store/segment"
 )
 
 // tail is the newest segment: the only one that grows, and the only one that may end in a torn batch.

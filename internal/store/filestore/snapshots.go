@@ -8,9 +8,9 @@ import (
 	"io/fs"
 	"slices"
 
-	"github.com/crossbook-go/crossbook/internal/disk"
 	"github.com/crossbook-go/crossbook/internal/journal"
-	"github.com/crossbook-go/crossbook/internal/segment"
+	"github.com/crossbook-go/crossbook/internal/store/disk"
+	"github.com/crossbook-go/crossbook/internal/store/segment"
 )
 
 // WriteSnapshot stores what write produces, and then discards the snapshots that are no longer needed.

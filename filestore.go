@@ -23,12 +23,12 @@ type FileStore struct{ files *filestore.Store }
 var _ Store = (*FileStore)(nil)
 
 // FileOption changes how [OpenFileStore] opens a directory.
-type FileOption struct{ apply func(*filestore.Config) }
+type FileOption filestore.Option
 
 // SegmentSize sets the length in bytes at which the journal moves on to a new file. The default is
 // 64 MiB. Pruning removes whole files, and opening reads the newest. A batch is never split.
 func SegmentSize(bytes int64) FileOption {
-	return FileOption{func(c *filestore.Config) { c.SegmentSize = bytes }}
+	return FileOption(filestore.SegmentSize(bytes))
 }
 
 // FollowOnly opens the directory without its lock, for a follower on the leader's machine. Read
@@ -36,7 +36,7 @@ func SegmentSize(bytes int64) FileOption {
 // [ErrLocked] while the leader lives, and leaves the lock free if it fails for any other reason.
 // Until one succeeds, WriteSnapshot and Prune return ErrLocked too.
 func FollowOnly() FileOption {
-	return FileOption{func(c *filestore.Config) { c.Standby = true }}
+	return FileOption(filestore.Standby())
 }
 
 // OpenFileStore opens the store in dir, which it creates if need be, and locks it until Close or
@@ -54,15 +54,9 @@ func OpenFileStore(dir string, options ...FileOption) (*FileStore, error) {
 	if err != nil {
 		return nil, err
 	}
-	return openFileStore(disk.OS{}, dir, options...)
-}
-
-func openFileStore(fs disk.FS, dir string, options ...FileOption) (*FileStore, error) {
-	config := filestore.Config{FS: fs, Dir: dir, SegmentSize: 64 << 20}
+	config := filestore.Config{FS: disk.OS{}, Dir: dir, SegmentSize: 64 << 20}
 	for _, option := range options {
-		if option.apply != nil {
-			option.apply(&config)
-		}
+		config.Apply(filestore.Option(option))
 	}
 	if config.SegmentSize <= 0 {
 		return nil, invalid("segment size", "%d is not positive", config.SegmentSize)

@@ -10,17 +10,8 @@ import (
 	"sync"
 	"sync/atomic"
 
-	"github.com/crossbook-go/crossbook/internal/store/disk"
 	"github.com/crossbook-go/crossbook/internal/store/segment"
 )
-
-// Config says where a Store lives and how it behaves.
-type Config struct {
-	FS          disk.FS
-	Dir         string
-	SegmentSize int64 // a segment takes no more batches once it is this long
-	Standby     bool  // take the lock at the first Append
-}
 
 // Store is a directory of journal segments and snapshots. It is safe for concurrent use.
 type Store struct {

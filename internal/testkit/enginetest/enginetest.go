@@ -4,6 +4,7 @@ package enginetest
 import (
 	"context"
 	"log/slog"
+	"runtime"
 	"sync/atomic"
 	"testing"
 	"time"
@@ -65,12 +66,37 @@ func Buy(user string, outcome crossbook.Outcome, quantity, price string) crossbo
 	return crossbook.OrderRequest{Market: "m", User: user, Side: crossbook.Buy, Outcome: outcome, Quantity: D(quantity), Price: D(price)}
 }
 
+// KeyedOrder returns alice's bid for 10 YES at 0.5, with key as its client ID.
+func KeyedOrder(key string) crossbook.OrderRequest {
+	r := Buy("alice", crossbook.Yes, "10", "0.5")
+	r.ClientID = key
+	return r
+}
+
 // Place places an order that must be accepted.
 func Place(tb testing.TB, e *crossbook.Engine, r crossbook.OrderRequest) crossbook.Result {
 	tb.Helper()
 	result, err := e.Place(tb.Context(), r)
 	require.NoError(tb, err)
 	return result
+}
+
+// ErrorOf returns the error of a call that also returns a value.
+func ErrorOf[T any](_ T, err error) error { return err }
+
+// Eventually waits until condition holds, for as long as Patience allows.
+func Eventually(t *testing.T, what string, condition func() bool) {
+	t.Helper()
+	require.Eventually(t, condition, Patience, time.Millisecond, what)
+}
+
+// HeapBytes collects the garbage, and returns the size of what is left.
+func HeapBytes() float64 {
+	var stats runtime.MemStats
+	runtime.GC()
+	runtime.GC() // a sync.Pool lets go only in the second cycle
+	runtime.ReadMemStats(&stats)
+	return float64(stats.HeapAlloc)
 }
 
 // Epoch is the time on a zero Clock.

@@ -1,4 +1,4 @@
-// Package script runs the readable tests in testdata/scripts against an Engine.
+// Package script runs the readable tests in internal/suite/rules/testdata/scripts against an Engine.
 //
 // A script is made of scenarios, each on a new Engine. A block of commands is followed by "----"
 // and by what they print, up to the next empty line. A line that starts with "# " is a comment.

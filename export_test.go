@@ -1,4 +1,0 @@
-package crossbook
-
-// OpenFileStoreOn is OpenFileStore on another file system.
-var OpenFileStoreOn = openFileStore

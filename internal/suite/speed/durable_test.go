@@ -1,0 +1,247 @@
+package speed_test
+
+import (
+	"context"
+	"fmt"
+	"runtime"
+	"slices"
+	"sync"
+	"sync/atomic"
+	"testing"
+	"time"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/crossbook-go/crossbook"
+	"github.com/crossbook-go/crossbook/internal/testkit/enginetest"
+	"github.com/crossbook-go/crossbook/internal/testkit/filetest"
+)
+
+// trader issues commands in a cycle of ten: five orders that rest, four cancels, and one order
+// that trades. All traders together leave a book of steady size.
+type trader struct {
+	yes, no string
+	step    int
+	open    []crossbook.OrderID // oldest first
+
+	// A batch is made of pointers into these, so that the sender's own garbage is not timed.
+	commands []crossbook.Command
+	requests []crossbook.OrderRequest
+	cancels  []crossbook.Cancellation
+}
+
+var (
+	traderBid   = enginetest.Buy("", crossbook.Yes, "10", "0.4")
+	traderMaker = enginetest.Buy("", crossbook.Yes, "10", "0.5")
+	traderTaker = enginetest.Buy("", crossbook.No, "10", "0.5")
+)
+
+func newTraders(b *testing.B, o crossbook.Options, n int) (*crossbook.Engine, []*trader) {
+	e := enginetest.Open(b, o)
+	enginetest.SetUp(b, e)
+	traders := make([]*trader, n)
+	for i := range traders {
+		traders[i] = &trader{yes: fmt.Sprint("yes", i), no: fmt.Sprint("no", i), step: i % 2 * 2}
+		enginetest.Fund(b, e, traders[i].yes, "USD", "1e15")
+		enginetest.Fund(b, e, traders[i].no, "USD", "1e15")
+	}
+	return e, traders
+}
+
+// next returns an order to place, or else the ID of one to cancel.
+func (t *trader) next() (r crossbook.OrderRequest, cancel crossbook.OrderID) {
+	t.step = (t.step + 1) % 10
+	switch {
+	case t.step == 0:
+		r = traderTaker
+		r.User = t.no
+		return r, 0
+	case t.step == 9:
+		r = traderMaker
+	case t.step%2 == 0 && len(t.open) > 0:
+		cancel, t.open = t.open[0], t.open[1:]
+	default:
+		r = traderBid
+	}
+	r.User = t.yes
+	return r, cancel
+}
+
+func (t *trader) placed(o *crossbook.Order) {
+	if o.Resting && o.Price.Equal(traderBid.Price) {
+		t.open = append(t.open, o.ID)
+	}
+}
+
+func (t *trader) send(b *testing.B, e *crossbook.Engine) {
+	var result crossbook.Result
+	var err error
+	if r, cancel := t.next(); cancel != 0 {
+		_, err = e.Cancel(context.Background(), t.yes, cancel)
+	} else {
+		result, err = e.Place(context.Background(), r)
+	}
+	if err != nil {
+		b.Error(err)
+	}
+	t.placed(&result.Order)
+}
+
+func (t *trader) sendBatch(b *testing.B, e *crossbook.Engine, size int) {
+	if len(t.commands) != size {
+		t.commands, t.requests, t.cancels = make([]crossbook.Command, size), make([]crossbook.OrderRequest, size), make([]crossbook.Cancellation, size)
+	}
+	for i := range t.commands {
+		t.commands[i], t.cancels[i].User = &t.requests[i], t.yes
+		if t.requests[i], t.cancels[i].Order = t.next(); t.cancels[i].Order != 0 {
+			t.commands[i] = &t.cancels[i]
+		}
+	}
+	replies, err := e.Execute(context.Background(), t.commands)
+	for i := 0; i < len(replies) && err == nil; i++ {
+		err = replies[i].Err
+		t.placed(&replies[i].Order)
+	}
+	if err != nil {
+		b.Error(err)
+	}
+}
+
+func together(traders []*trader, run func(*trader)) {
+	var running sync.WaitGroup
+	for _, t := range traders {
+		running.Add(1)
+		go func() {
+			defer running.Done()
+			run(t)
+		}()
+	}
+	running.Wait()
+}
+
+// BenchmarkDurable sends commands to an Engine on a FileStore, which syncs every write.
+func BenchmarkDurable(b *testing.B) {
+	for _, c := range []struct{ callers, batch int }{{1, 1}, {256, 1}, {1, 1000}, {4, 1000}} {
+		b.Run(fmt.Sprintf("callers=%d/batch=%d", c.callers, c.batch), func(b *testing.B) {
+			e, traders := newTraders(b, crossbook.Options{Store: filetest.Open(b, b.TempDir())}, c.callers)
+			before := e.Stats()
+			var sent atomic.Int64
+			b.ResetTimer()
+			together(traders, func(t *trader) {
+				for sent.Add(int64(c.batch)) < int64(b.N+c.batch) {
+					if c.batch == 1 {
+						t.send(b, e)
+					} else {
+						t.sendBatch(b, e, c.batch)
+					}
+				}
+			})
+			b.StopTimer()
+			b.ReportMetric(float64(e.Stats().Commands-before.Commands)/b.Elapsed().Seconds(), "commands/s")
+			b.ReportMetric(float64(e.Stats().Batches-before.Batches)/b.Elapsed().Seconds(), "syncs/s")
+		})
+	}
+}
+
+// paced sends one trader's share of commands at a fixed rate. Each is timed from when it was due,
+// so that a stall counts against all that wait behind it. wait passes the time until then.
+func paced(count int, start time.Time, interval time.Duration, wait func(time.Duration), send func()) []time.Duration {
+	latencies := make([]time.Duration, count)
+	for i := range latencies {
+		due := start.Add(time.Duration(i) * interval)
+		for early := time.Until(due); early > 0; early = time.Until(due) {
+			wait(early)
+		}
+		send()
+		latencies[i] = time.Since(due)
+	}
+	return latencies
+}
+
+func reportLatencies(b *testing.B, latencies []time.Duration) {
+	slices.Sort(latencies)
+	for name, share := range map[string]float64{"p50-µs": 0.5, "p99-µs": 0.99, "p99.9-µs": 0.999, "max-µs": 1} {
+		b.ReportMetric(float64(latencies[int(share*float64(len(latencies)-1))])/1e3, name)
+	}
+}
+
+// BenchmarkLatency runs for five seconds at a fixed rate of arrival.
+func BenchmarkLatency(b *testing.B) {
+	const length = 5 * time.Second
+	b.Run("memory/1M-per-second", func(b *testing.B) {
+		e, traders := newTraders(b, crossbook.Options{}, 1)
+		start := time.Now().Add(100 * time.Millisecond)
+		reportLatencies(b, paced(int(length/time.Microsecond), start, time.Microsecond, func(time.Duration) {}, func() { traders[0].send(b, e) }))
+	})
+	b.Run("file/50k-per-second", func(b *testing.B) {
+		const callers, gap = 250, 20 * time.Microsecond
+		e, traders := newTraders(b, crossbook.Options{Store: filetest.Open(b, b.TempDir())}, callers)
+		start, results := time.Now().Add(100*time.Millisecond), make([][]time.Duration, callers)
+		together(traders, func(t *trader) {
+			i := slices.Index(traders, t)
+			results[i] = paced(int(length/gap/callers), start.Add(time.Duration(i)*gap), callers*gap, time.Sleep, func() { t.send(b, e) })
+		})
+		reportLatencies(b, slices.Concat(results...))
+	})
+}
+
+// BenchmarkSnapshotPause times commands, sync included, beside a million resting orders: while a
+// snapshot is made, and for as long again without one.
+func BenchmarkSnapshotPause(b *testing.B) {
+	e, traders := newTraders(b, crossbook.Options{Store: filetest.Open(b, b.TempDir())}, 1)
+	bid := enginetest.Buy(traders[0].yes, crossbook.Yes, "1", "0.1")
+	for range 10 {
+		require.NoError(b, enginetest.ErrorOf(e.Execute(b.Context(), slices.Repeat([]crossbook.Command{bid}, 100_000))))
+	}
+	require.Equal(b, 1_000_000, e.Stats().OpenOrders)
+	require.NoError(b, e.Snapshot(b.Context()))
+
+	var took time.Duration
+	during := func(b *testing.B, background func()) {
+		traders[0].send(b, e)
+		runtime.GC()
+		var done atomic.Bool
+		began := time.Now()
+		go func() {
+			background()
+			done.Store(true)
+		}()
+		var latencies []time.Duration
+		for !done.Load() {
+			start := time.Now()
+			traders[0].send(b, e)
+			latencies = append(latencies, time.Since(start))
+		}
+		took = time.Since(began)
+		b.ReportMetric(took.Seconds(), "seconds")
+		reportLatencies(b, latencies)
+	}
+	b.Run("snapshot", func(b *testing.B) {
+		during(b, func() { assert.NoError(b, e.Snapshot(b.Context())) })
+	})
+	b.Run("none", func(b *testing.B) { during(b, func() { time.Sleep(took) }) })
+}
+
+// BenchmarkRecovery opens a journal that has no snapshot.
+func BenchmarkRecovery(b *testing.B) {
+	for _, events := range []uint64{2_000_000, 20_000_000} {
+		b.Run(fmt.Sprint("events=", events), func(b *testing.B) {
+			dir := b.TempDir()
+			e, traders := newTraders(b, crossbook.Options{Store: filetest.Open(b, dir), SnapshotBytes: 1 << 60}, 100)
+			for i := 0; e.Stats().Seq < events; i++ {
+				traders[i%len(traders)].sendBatch(b, e, 200)
+			}
+			for b.Loop() {
+				// A follower recovers as a leader does, and leaves no snapshot behind.
+				recovered, err := crossbook.Open(b.Context(), crossbook.Options{Store: filetest.Open(b, dir, crossbook.FollowOnly()), Follow: true})
+				require.NoError(b, err)
+				b.StopTimer()
+				require.Equal(b, e.Stats().Seq, recovered.Stats().Seq)
+				require.NoError(b, recovered.Close())
+				b.StartTimer()
+			}
+			b.ReportMetric(float64(e.Stats().Seq)*float64(b.N)/b.Elapsed().Seconds(), "events/s")
+		})
+	}
+}

@@ -131,7 +131,7 @@ type envelope[A any] struct {
 }
 
 func (m method[A, R]) send(ctx context.Context, c *Client, args A) (result R, err error) {
-	if err := checkPortable("", reflect.ValueOf(&args).Elem()); err != nil {
+	if err := checkArgs("", reflect.ValueOf(&args).Elem()); err != nil {
 		return result, err
 	}
 	e := envelope[A]{ID: c.id + "-" + strconv.FormatUint(c.count.Add(1), 36), Client: c.id}
@@ -211,8 +211,8 @@ func (c *Client) giveUp(k *call, writes bool, why error) outcome {
 	return outcome{err: fmt.Errorf("%w: %w", verdict, why)}
 }
 
-// settle ends the call with the given ID, if it still waits. The caller holds c.mu.
-func (c *Client) settle(id string, o outcome) {
+// complete ends the call with the given ID, if it still waits. The caller holds c.mu.
+func (c *Client) complete(id string, o outcome) {
 	if k := c.waiting[id]; k != nil {
 		delete(c.waiting, id)
 		k.outcome <- o

@@ -76,7 +76,7 @@ func (c *Client) recordPush(batch []*call, pushed bool) {
 	c.outage = nil
 	for _, k := range batch {
 		if k.progress = queued; !pushed {
-			c.settle(k.id, outcome{err: fmt.Errorf("%w: at least %d requests are queued", crossbook.ErrBacklog, c.options.MaxQueued)})
+			c.complete(k.id, outcome{err: fmt.Errorf("%w: at least %d requests are queued", crossbook.ErrBacklog, c.options.MaxQueued)})
 		}
 	}
 }
@@ -131,7 +131,7 @@ func (c *Client) dispatch(text string) {
 		if r.Type != resultReply {
 			o = outcome{err: readFailure(r.Payload)}
 		}
-		c.settle(r.ID, o)
+		c.complete(r.ID, o)
 	}
 }
 

@@ -11,52 +11,52 @@ import (
 )
 
 var (
-	errPassedOver = fmt.Errorf("%w: the request changed nothing, and a restart lost the reason: send it again", wire.ErrUnavailable)
-	errNoJournal  = fmt.Errorf("%w: the engine restarted, and its journal no longer tells: read the order", crossbook.ErrOutcomeUnknown)
+	errSkipped   = fmt.Errorf("%w: the request changed nothing, and a restart lost the reason: send it again", wire.ErrUnavailable)
+	errNoJournal = fmt.Errorf("%w: the engine restarted, and its journal no longer tells: read the order", crossbook.ErrOutcomeUnknown)
 )
 
-// inquest finds out from the journal what an earlier Worker did with a step.
-type inquest struct {
-	step    step
-	byTrace map[trace]int
-	clear   *request // the step's cancel-all, if it is one
+// recovery finds out from the journal what an earlier Worker did with a step.
+type recovery struct {
+	step      step
+	byTrace   map[trace]int
+	cancelAll *request // the step's cancel-all, if it is one
 
 	reached    int               // the commands before this one have been run
 	firstOrder crossbook.OrderID // the first that the step placed
 	trading    *request          // the order or amendment whose fills come next
-	cleared    int               // orders that the cancel-all has cancelled
+	cancelled  int               // orders that the cancel-all has cancelled
 }
 
 // reconcile answers the requests of a redelivered step that must not run again. mark is the last
 // event from before the step.
 func (w *Worker) reconcile(ctx context.Context, s step, mark uint64) error {
-	q := &inquest{step: s, byTrace: map[trace]int{}}
+	q := &recovery{step: s, byTrace: map[trace]int{}}
 	for i, r := range s {
 		if r.role == command {
 			q.byTrace[traceOf(r.command)] = i
-		} else if r.clears != nil {
-			q.clear = r
+		} else if r.cancels != nil {
+			q.cancelAll = r
 		}
 	}
-	if len(q.byTrace) == 0 && q.clear == nil {
+	if len(q.byTrace) == 0 && q.cancelAll == nil {
 		return nil
 	}
-	for event, err := range w.terms.engine.Events(ctx, mark) {
+	for event, err := range w.cached.engine.Events(ctx, mark) {
 		if errors.Is(err, crossbook.ErrNotStored) {
 			giveUpAmendments(s)
 			return nil
 		} else if err != nil {
 			return fmt.Errorf("reading the journal after event %d: %w", mark, err)
 		}
-		q.hear(event)
+		q.read(event)
 	}
-	if q.cleared > 0 {
-		countAlso(q.clear, q.cleared)
+	if q.cancelled > 0 {
+		countAlso(q.cancelAll, q.cancelled)
 	}
-	return q.passOver(ctx, &w.terms)
+	return q.skipRefused(ctx, &w.cached)
 }
 
-func (q *inquest) hear(e crossbook.Event) {
+func (q *recovery) read(e crossbook.Event) {
 	if q.trading != nil {
 		q.follow(e)
 		return
@@ -72,8 +72,8 @@ func (q *inquest) hear(e crossbook.Event) {
 			return
 		}
 		t.order = e.Order.ID
-		if q.clear != nil && q.clear.clears.covers(e.Order) {
-			q.cleared++
+		if q.cancelAll != nil && q.cancelAll.cancels.covers(e.Order) {
+			q.cancelled++
 		}
 	case crossbook.EventDeposited, crossbook.EventWithdrawn:
 		t.key = e.Transfer.ID
@@ -96,7 +96,7 @@ func (q *inquest) hear(e crossbook.Event) {
 }
 
 // follow rebuilds a Result from the events of one command, up to the order's resting or its end.
-func (q *inquest) follow(e crossbook.Event) {
+func (q *recovery) follow(e crossbook.Event) {
 	result := &q.trading.result
 	switch {
 	case e.Fill != nil:
@@ -122,9 +122,9 @@ func explains(c crossbook.Command, o *crossbook.Order) bool {
 	return true
 }
 
-// passOver deals with the commands that were run and left no trace. One that was refused could
+// skipRefused deals with the commands that were run and left no trace. One that was refused could
 // succeed now, after those that were pushed behind it, so only the harmless run again.
-func (q *inquest) passOver(ctx context.Context, t *terms) error {
+func (q *recovery) skipRefused(ctx context.Context, t *cachedEngine) error {
 	for _, r := range q.step[:q.reached].open(command) {
 		switch c := r.command.(type) {
 		case crossbook.OrderRequest:
@@ -132,10 +132,10 @@ func (q *inquest) passOver(ctx context.Context, t *terms) error {
 			case !isAnswer(err):
 				return err
 			case !repeated:
-				r.answer(crossbook.Result{}, cmp.Or(err, errPassedOver))
+				r.answer(crossbook.Result{}, cmp.Or(err, errSkipped))
 			}
 		case crossbook.Amendment:
-			r.answer(crossbook.Result{}, errPassedOver)
+			r.answer(crossbook.Result{}, errSkipped)
 		case crossbook.Cancellation:
 			if q.firstOrder != 0 && c.Order >= q.firstOrder {
 				r.answer(crossbook.Result{}, fmt.Errorf("%w: %d", crossbook.ErrOrderNotFound, c.Order))
@@ -160,10 +160,10 @@ func (s *scope) covers(o *crossbook.Order) bool {
 }
 
 // countAlso makes a cancel-all report the orders that its first run cancelled.
-func countAlso(r *request, cleared int) {
+func countAlso(r *request, cancelled int) {
 	again := r.call
-	r.call = func(ctx context.Context, t *terms) (any, error) {
+	r.call = func(ctx context.Context, t *cachedEngine) (any, error) {
 		n, err := again(ctx, t)
-		return n.(int) + cleared, err
+		return n.(int) + cancelled, err
 	}
 }

@@ -33,8 +33,8 @@ type request struct {
 	role    role
 
 	command crossbook.Command
-	call    func(context.Context, *terms) (any, error) // for any other role
-	clears  *scope                                     // for a cancel-all
+	call    func(context.Context, *cachedEngine) (any, error) // for any other role
+	cancels *scope                                            // for a cancel-all
 
 	// render returns the reply, or nil for none.
 	render func(*request) *reply
@@ -56,9 +56,9 @@ type reply struct {
 
 // parseRequest never fails: a faulty message is a request that is already answered.
 func parseRequest(message string) *request {
-	r := &request{message: message, render: renderAdded, keepIfRefused: true}
+	r := &request{message: message, render: renderMethod, keepIfRefused: true}
 	if err := r.parse(); err != nil {
-		r.role, r.command, r.call, r.clears = unordered, nil, nil, nil
+		r.role, r.command, r.call, r.cancels = unordered, nil, nil, nil
 		r.answered, r.err = true, err
 	}
 	return r
@@ -81,7 +81,7 @@ func (r *request) parse() error {
 	if read, ok := opinixRequests[kind]; ok {
 		r.keepIfRefused = false
 		read(r, data)
-	} else if read, ok := addedRequests[kind]; ok {
+	} else if read, ok := methodRequests[kind]; ok {
 		r.keepIfRefused = false
 		return read(r, data.Raw("args"))
 	} else {

@@ -43,7 +43,7 @@ func (p *Publisher) appendRecords(ctx context.Context, d *delivery, events []cro
 	for i, e := range events {
 		switch e.Kind {
 		case crossbook.EventMarketCreated:
-			p.census.learn(*e.Market)
+			p.engine.learn(*e.Market)
 		case crossbook.EventOrderAccepted, crossbook.EventOrderAmended, crossbook.EventOrderReduced:
 			update, err := p.describeTaker(ctx, e.Order, events[i+1:])
 			if err != nil {
@@ -71,7 +71,7 @@ func (p *Publisher) describeTaker(ctx context.Context, o *crossbook.Order, later
 		u.Side = "yes"
 	}
 	if o.Outcome == crossbook.No && o.Type == crossbook.LimitOrder {
-		payout, err := p.census.payoutOf(ctx, o.Market)
+		payout, err := p.engine.payoutOf(ctx, o.Market)
 		if err != nil {
 			return u, err
 		}

@@ -69,7 +69,7 @@ func (f *Feed) Subscribe(channel string, deliver func(message []byte)) (cancel f
 		f.listeners[channel] = map[*listener]struct{}{}
 	}
 	f.listeners[channel][l] = struct{}{}
-	f.session.touch(channel) // Redis confirms a repeated subscription too, which is l's signal to start
+	f.session.markChanged(channel) // Redis confirms a repeated subscription too, which is l's signal to start
 	return sync.OnceFunc(func() { f.unsubscribe(channel, l) })
 }
 
@@ -80,14 +80,14 @@ func (f *Feed) unsubscribe(channel string, l *listener) {
 		return
 	}
 	delete(f.listeners, channel)
-	f.session.touch(channel)
+	f.session.markChanged(channel)
 	if len(f.listeners) == 0 {
 		f.session.stop()
 		f.session = nil
 	}
 }
 
-func (s *session) touch(channel string) {
+func (s *session) markChanged(channel string) {
 	s.dirty[channel] = struct{}{}
 	select {
 	case s.changed <- struct{}{}:
@@ -135,7 +135,7 @@ func (f *Feed) connect(ctx context.Context, s *session) error {
 
 	f.mu.Lock()
 	for channel := range f.listeners {
-		s.touch(channel)
+		s.markChanged(channel)
 	}
 	f.mu.Unlock()
 	ping := time.NewTicker(pingInterval)

@@ -45,12 +45,12 @@ type Options struct {
 type Publisher struct {
 	client  *redis.Client
 	options Options
-	census  *census
+	engine  *engineInfo
 
-	mu      sync.Mutex
-	next    uint64 // the event that follows on from Redis's cursor, or 0 if that is not known
-	aligned bool   // next has been checked against the Engine's first event
-	settled bool   // hubs have missed nothing from before this Publisher, or have been told
+	mu         sync.Mutex
+	next       uint64 // the event that follows on from Redis's cursor, or 0 if that is not known
+	aligned    bool   // next has been checked against the Engine's first event
+	hubsInStep bool   // hubs have missed nothing from before this Publisher, or have been told
 }
 
 // NewPublisher returns a Publisher that uses client, which the caller closes after the Engine.
@@ -61,7 +61,7 @@ func NewPublisher(client *redis.Client, o Options) *Publisher {
 	if o.Logger == nil {
 		o.Logger = slog.Default()
 	}
-	return &Publisher{client: client, options: o, census: &census{taken: make(chan struct{})}}
+	return &Publisher{client: client, options: o, engine: &engineInfo{filled: make(chan struct{})}}
 }
 
 // PublishFrom returns the crossbook.Options.PublishFrom at which an earlier Publisher stopped. With
@@ -81,7 +81,7 @@ func (p *Publisher) PublishFrom(ctx context.Context) (uint64, error) {
 	}
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	p.next, p.settled = last+1, last > 0
+	p.next, p.hubsInStep = last+1, last > 0
 	return p.next, nil
 }
 
@@ -156,28 +156,28 @@ func (p *Publisher) Publish(ctx context.Context, events []crossbook.Event) error
 func (p *Publisher) align(ctx context.Context, first uint64) error {
 	foreign := first > p.next
 	if first < p.next && !p.aligned {
-		if !p.census.await(ctx) {
+		if !p.engine.await(ctx) {
 			return errors.New("the Engine's last event is not yet known: has Run been called?")
 		}
-		foreign = p.census.last+1 < p.next
+		foreign = p.engine.last+1 < p.next
 	}
 	if foreign {
 		if err := p.client.Set(ctx, cursorKey, first-1, 0).Err(); err != nil {
 			return err
 		}
-		p.next, p.settled = first, p.settled && p.next == 0
+		p.next, p.hubsInStep = first, p.hubsInStep && p.next == 0
 	}
 	p.aligned = true
-	return p.settle(ctx)
+	return p.announceGap(ctx)
 }
 
-// settle tells the hubs, once, that they may have missed events. A hub that does not hear it is
+// announceGap tells the hubs, once, that they may have missed events. A hub that does not hear it is
 // not connected, and will resynchronise when it is. The caller holds p.mu.
-func (p *Publisher) settle(ctx context.Context) error {
-	if p.settled {
+func (p *Publisher) announceGap(ctx context.Context) error {
+	if p.hubsInStep {
 		return nil
 	}
 	err := p.client.Publish(ctx, resyncChannel, "").Err()
-	p.settled = err == nil
+	p.hubsInStep = err == nil
 	return err
 }

@@ -34,10 +34,10 @@ func (p *Publisher) tick(ctx context.Context, engine *crossbook.Engine) error {
 	if err != nil {
 		return err
 	}
-	p.census.take(markets, engine.Stats().Seq)
+	p.engine.fill(markets, engine.Stats().Seq)
 
 	p.mu.Lock()
-	err = p.settle(ctx)
+	err = p.announceGap(ctx)
 	p.mu.Unlock()
 	if err != nil || engine.Stats().Follower {
 		return err

@@ -13,13 +13,13 @@ import (
 	"github.com/crossbook-go/crossbook/adapters/internal/wire"
 )
 
-// The types of reply to an added request.
+// The types of reply to a Client's request.
 const (
 	resultReply = "RESULT"
 	errorReply  = "ERROR"
 )
 
-// method is the type of an added request, which stands for a method of the Engine with arguments
+// method is the type of a Client's request, which stands for a method of the Engine with arguments
 // A and result R. The Client and the Worker share these, so they cannot disagree.
 type method[A, R any] struct {
 	name   string
@@ -69,8 +69,8 @@ type liquidityArgs struct {
 	crossbook.Liquidity
 }
 
-// addedRequests reads the arguments of each added request. The declarations below fill it.
-var addedRequests = map[string]func(r *request, args json.RawMessage) error{}
+// methodRequests reads the arguments of each of a Client's requests. The declarations below fill it.
+var methodRequests = map[string]func(r *request, args json.RawMessage) error{}
 
 var (
 	placeMethod    = commandMethod[crossbook.OrderRequest]("PLACE")
@@ -80,12 +80,14 @@ var (
 	withdrawMethod = commandMethod[crossbook.Withdrawal]("WITHDRAW")
 
 	cancelAllMethod = declare[scope, int]("CANCEL_ALL", operation, func(r *request, s scope) {
-		r.clears = &s
-		r.call = func(ctx context.Context, t *terms) (any, error) { return t.engine.CancelAll(ctx, s.User, s.Market) }
+		r.cancels = &s
+		r.call = func(ctx context.Context, t *cachedEngine) (any, error) {
+			return t.engine.CancelAll(ctx, s.User, s.Market)
+		}
 	})
 	cancelMarketOrdersMethod = declare[scope, int]("CANCEL_MARKET_ORDERS", operation, func(r *request, s scope) {
-		r.clears = &scope{Market: s.Market}
-		r.call = func(ctx context.Context, t *terms) (any, error) {
+		r.cancels = &scope{Market: s.Market}
+		r.call = func(ctx context.Context, t *cachedEngine) (any, error) {
 			if s.User != "" { // its sender meant CANCEL_ALL
 				return 0, wire.Invalid("user", "must be absent: this cancels everybody's orders")
 			}
@@ -120,60 +122,60 @@ var (
 		return e.SetLiquidity(ctx, a.Market, a.Liquidity)
 	})
 
-	assetsMethod = readMethod("ASSETS", func(ctx context.Context, t *terms, _ none) ([]crossbook.Asset, error) {
+	assetsMethod = readMethod("ASSETS", func(ctx context.Context, t *cachedEngine, _ none) ([]crossbook.Asset, error) {
 		return t.engine.Assets(ctx)
 	})
-	marketsMethod = readMethod("MARKETS", func(ctx context.Context, t *terms, _ none) ([]crossbook.MarketState, error) {
+	marketsMethod = readMethod("MARKETS", func(ctx context.Context, t *cachedEngine, _ none) ([]crossbook.MarketState, error) {
 		return t.engine.Markets(ctx)
 	})
-	marketMethod = readMethod("MARKET", func(ctx context.Context, t *terms, s scope) (crossbook.MarketState, error) {
+	marketMethod = readMethod("MARKET", func(ctx context.Context, t *cachedEngine, s scope) (crossbook.MarketState, error) {
 		return t.engine.Market(ctx, s.Market)
 	})
-	depthMethod = readMethod("DEPTH", func(ctx context.Context, t *terms, a depthArgs) (crossbook.Depth, error) {
+	depthMethod = readMethod("DEPTH", func(ctx context.Context, t *cachedEngine, a depthArgs) (crossbook.Depth, error) {
 		return t.engine.Depth(ctx, a.Market, a.Levels)
 	})
-	recentTradesMethod = readMethod("RECENT_TRADES", func(ctx context.Context, t *terms, a tradesArgs) ([]crossbook.Fill, error) {
+	recentTradesMethod = readMethod("RECENT_TRADES", func(ctx context.Context, t *cachedEngine, a tradesArgs) ([]crossbook.Fill, error) {
 		return t.engine.RecentTrades(ctx, a.Market, a.Limit)
 	})
-	tickerMethod = readMethod("TICKER", func(ctx context.Context, t *terms, s scope) (crossbook.Ticker, error) {
+	tickerMethod = readMethod("TICKER", func(ctx context.Context, t *cachedEngine, s scope) (crossbook.Ticker, error) {
 		return t.engine.Ticker(ctx, s.Market)
 	})
-	previewMethod = readMethod("PREVIEW", func(ctx context.Context, t *terms, r crossbook.OrderRequest) (crossbook.Preview, error) {
-		r, err := t.fit(ctx, r)
+	previewMethod = readMethod("PREVIEW", func(ctx context.Context, t *cachedEngine, r crossbook.OrderRequest) (crossbook.Preview, error) {
+		r, err := t.forMarket(ctx, r)
 		if err != nil {
 			return crossbook.Preview{}, err
 		}
 		return t.engine.Preview(ctx, r)
 	})
-	orderMethod = readMethod("ORDER", func(ctx context.Context, t *terms, a orderArgs) (crossbook.Order, error) {
+	orderMethod = readMethod("ORDER", func(ctx context.Context, t *cachedEngine, a orderArgs) (crossbook.Order, error) {
 		return t.engine.Order(ctx, a.User, a.Order)
 	})
-	queuePositionMethod = readMethod("QUEUE_POSITION", func(ctx context.Context, t *terms, a orderArgs) (crossbook.QueuePosition, error) {
+	queuePositionMethod = readMethod("QUEUE_POSITION", func(ctx context.Context, t *cachedEngine, a orderArgs) (crossbook.QueuePosition, error) {
 		return t.engine.QueuePosition(ctx, a.User, a.Order)
 	})
-	openOrdersMethod = readMethod("OPEN_ORDERS", func(ctx context.Context, t *terms, s scope) ([]crossbook.Order, error) {
+	openOrdersMethod = readMethod("OPEN_ORDERS", func(ctx context.Context, t *cachedEngine, s scope) ([]crossbook.Order, error) {
 		return t.engine.OpenOrders(ctx, s.User, s.Market)
 	})
-	balancesMethod = readMethod("BALANCES", func(ctx context.Context, t *terms, s scope) (map[string]crossbook.Balance, error) {
+	balancesMethod = readMethod("BALANCES", func(ctx context.Context, t *cachedEngine, s scope) (map[string]crossbook.Balance, error) {
 		return t.engine.Balances(ctx, s.User)
 	})
-	positionsMethod = readMethod("POSITIONS", func(ctx context.Context, t *terms, s scope) (map[string]crossbook.Position, error) {
+	positionsMethod = readMethod("POSITIONS", func(ctx context.Context, t *cachedEngine, s scope) (map[string]crossbook.Position, error) {
 		return t.engine.Positions(ctx, s.User)
 	})
-	portfolioMethod = readMethod("PORTFOLIO", func(ctx context.Context, t *terms, s scope) (crossbook.Portfolio, error) {
+	portfolioMethod = readMethod("PORTFOLIO", func(ctx context.Context, t *cachedEngine, s scope) (crossbook.Portfolio, error) {
 		return t.engine.Portfolio(ctx, s.User)
 	})
 )
 
 func declare[A, R any](name string, as role, bind func(*request, A)) method[A, R] {
-	addedRequests[name] = func(r *request, text json.RawMessage) error {
+	methodRequests[name] = func(r *request, text json.RawMessage) error {
 		var args A
 		decoder := json.NewDecoder(bytes.NewReader(text))
 		decoder.DisallowUnknownFields() // a term that is misspelt, or newer than this Worker, must not be dropped
 		if err := decoder.Decode(&args); err != nil {
 			return wire.Invalid("args", "%.200s", err)
 		}
-		if err := checkPortable("", reflect.ValueOf(&args).Elem()); err != nil {
+		if err := checkArgs("", reflect.ValueOf(&args).Elem()); err != nil {
 			return err
 		}
 		r.role = as
@@ -189,17 +191,17 @@ func commandMethod[C crossbook.Command](name string) method[C, crossbook.Result]
 
 func writeMethod[A any](name string, write func(context.Context, *crossbook.Engine, A) error) method[A, none] {
 	return declare[A, none](name, operation, func(r *request, args A) {
-		r.call = func(ctx context.Context, t *terms) (any, error) { return none{}, write(ctx, t.engine, args) }
+		r.call = func(ctx context.Context, t *cachedEngine) (any, error) { return none{}, write(ctx, t.engine, args) }
 	})
 }
 
-func readMethod[A, R any](name string, read func(context.Context, *terms, A) (R, error)) method[A, R] {
+func readMethod[A, R any](name string, read func(context.Context, *cachedEngine, A) (R, error)) method[A, R] {
 	return declare[A, R](name, unordered, func(r *request, args A) {
-		r.call = func(ctx context.Context, t *terms) (any, error) { return read(ctx, t, args) }
+		r.call = func(ctx context.Context, t *cachedEngine) (any, error) { return read(ctx, t, args) }
 	})
 }
 
-func renderAdded(r *request) *reply {
+func renderMethod(r *request) *reply {
 	switch {
 	case r.err != nil:
 		return &reply{Type: errorReply, Payload: failureOf(r.err)}

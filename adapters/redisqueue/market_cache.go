@@ -10,13 +10,13 @@ import (
 	"github.com/crossbook-go/crossbook/adapters/internal/wire"
 )
 
-// terms is an Engine with a memory of its markets' terms, which never change.
-type terms struct {
+// cachedEngine is an Engine with a memory of its markets' terms, which never change.
+type cachedEngine struct {
 	engine  *crossbook.Engine
 	markets sync.Map // of crossbook.Market, by ID
 }
 
-func (t *terms) of(ctx context.Context, market string) (crossbook.Market, error) {
+func (t *cachedEngine) market(ctx context.Context, market string) (crossbook.Market, error) {
 	if m, ok := t.markets.Load(market); ok {
 		return m.(crossbook.Market), nil
 	}
@@ -27,9 +27,9 @@ func (t *terms) of(ctx context.Context, market string) (crossbook.Market, error)
 	return state.Market, err
 }
 
-// fit returns an order in the form that its market takes. Its sender may not know which that is.
-func (t *terms) fit(ctx context.Context, r crossbook.OrderRequest) (crossbook.OrderRequest, error) {
-	m, err := t.of(ctx, r.Market)
+// forMarket returns an order in the form that its market takes. Its sender may not know which that is.
+func (t *cachedEngine) forMarket(ctx context.Context, r crossbook.OrderRequest) (crossbook.OrderRequest, error) {
+	m, err := t.market(ctx, r.Market)
 	if m.Kind == crossbook.Spot {
 		r = wire.ForSpot(r)
 	}
@@ -50,8 +50,8 @@ func probe(m crossbook.Market, user, clientID string) crossbook.OrderRequest {
 }
 
 // keyIsUsed reports whether the Engine remembers an order under r's ClientID.
-func (t *terms) keyIsUsed(ctx context.Context, r crossbook.OrderRequest) (bool, error) {
-	m, err := t.of(ctx, r.Market)
+func (t *cachedEngine) keyIsUsed(ctx context.Context, r crossbook.OrderRequest) (bool, error) {
+	m, err := t.market(ctx, r.Market)
 	if err != nil {
 		return false, err
 	}

@@ -27,19 +27,19 @@ var (
 	errQueueLost = errors.New("another worker has taken the queue, or Redis has lost data")
 )
 
-// tenure is one Worker's hold on the queue, until another takes it. Every command that it sends is
+// ownership is one Worker's hold on the queue, until another takes it. Every command that it sends is
 // safe to repeat, so go-redis may retry as it likes.
-type tenure struct {
+type ownership struct {
 	redis *redis.Client
 	keys  keys
 	owner string
 	turn  uint64
 }
 
-// take returns a new tenure, the requests that the last one left, and the mark: the Engine's last
+// take returns a new ownership, the requests that the last one left, and the mark: the Engine's last
 // event before any of them was begun.
-func take(ctx context.Context, rdb *redis.Client, k keys) (t *tenure, left []string, mark uint64, err error) {
-	t = &tenure{redis: rdb, keys: k, owner: rand.Text()}
+func take(ctx context.Context, rdb *redis.Client, k keys) (t *ownership, left []string, mark uint64, err error) {
+	t = &ownership{redis: rdb, keys: k, owner: rand.Text()}
 	taken, err := takeScript.Run(ctx, rdb, []string{k.processing(), k.worker()}, t.owner).StringSlice()
 	if err != nil {
 		return nil, nil, 0, err
@@ -50,7 +50,7 @@ func take(ctx context.Context, rdb *redis.Client, k keys) (t *tenure, left []str
 
 // advance removes the first done requests from processing, makes the deliveries, records mark and
 // claims up to claim more requests, all at once. After an error, call it again with the same arguments.
-func (t *tenure) advance(ctx context.Context, done int, deliveries []any, mark uint64, claim int) ([]string, error) {
+func (t *ownership) advance(ctx context.Context, done int, deliveries []any, mark uint64, claim int) ([]string, error) {
 	k := t.keys
 	args := append([]any{t.owner, t.turn, done, mark, claim, clientTTL.Milliseconds(), maxRejected}, deliveries...)
 	claimed, err := advanceScript.Run(ctx, t.redis, []string{k.queue(), k.processing(), k.worker(), k.rejected()}, args...).StringSlice()
@@ -65,7 +65,7 @@ func (t *tenure) advance(ctx context.Context, done int, deliveries []any, mark u
 
 // await returns when there may be a request to claim. It moves the oldest onto its own place, so a
 // deposed Worker that is still waiting takes nothing from its successor.
-func (t *tenure) await(ctx context.Context) {
+func (t *ownership) await(ctx context.Context) {
 	woken := make(chan struct{})
 	go func() { // go-redis does not end a blocking command with its context
 		defer close(woken)
@@ -85,7 +85,7 @@ func (t *tenure) await(ctx context.Context) {
 
 // deliveries returns the outcomes of a step as arguments of advance.lua. The replies to one Client
 // go together, as a JSON array.
-func (t *tenure) deliveries(s step) []any {
+func (t *ownership) deliveries(s step) []any {
 	var args []any
 	streams := map[string][][]byte{}
 	for _, r := range s {

@@ -11,10 +11,10 @@ import (
 	"github.com/crossbook-go/crossbook/adapters/internal/wire"
 )
 
-// checkPortable refuses, by the name of its field, what JSON would not carry as it is: text that it
+// checkArgs refuses, by the name of its field, what JSON would not carry as it is: text that it
 // would mend into another user's ID, a number too long to write out, or a value without a word.
 // v is addressable.
-func checkPortable(field string, v reflect.Value) error {
+func checkArgs(field string, v reflect.Value) error {
 	switch p := v.Addr().Interface().(type) {
 	case *string:
 		if !utf8.ValidString(*p) {
@@ -45,7 +45,7 @@ func checkFields(parent string, v reflect.Value) error {
 		if parent != "" {
 			name = parent + "." + name
 		}
-		if err := checkPortable(name, v.Field(i)); err != nil {
+		if err := checkArgs(name, v.Field(i)); err != nil {
 			return err
 		}
 	}

@@ -44,7 +44,7 @@ func TestRefusalsNameTheFieldAsTheRouteSpellsIt(t *testing.T) {
 			`"expires_at":"tomorrow"`:                        "expires_at: must be a time",
 			`"userid":{}`:                                    "userid: must be a string or a whole number",
 			`"client_id":"` + strings.Repeat("k", 200) + `"`: "client_id: is 200 bytes long",
-			`} trailing {`:                                   "body: must be a JSON object",
+			`} trailing {`:                                   "body: is not valid JSON at byte",
 		} {
 			got := a.call("alice", "POST /order/initiate", valid+change+"}").is(422).has(`{"status":false,"code":422,"name":"Unprocessable entity"}`)
 			require.Contains(t, got.Body.String(), `"message":"`+want, change)

@@ -3,8 +3,10 @@
 package wire
 
 import (
+	"bytes"
 	"encoding"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"maps"
 	"regexp"
@@ -25,6 +27,9 @@ const (
 	maxExponent    = 100
 )
 
+// byteOrderMark starts the UTF-8 that some Windows programs write.
+const byteOrderMark = "\uFEFF"
+
 var numeral = regexp.MustCompile(`^[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?$`)
 
 // Invalid returns a [*crossbook.FieldError].
@@ -37,7 +42,8 @@ func Invalid(field, format string, args ...any) error {
 type Fields struct {
 	unread map[string]json.RawMessage
 	prefix string
-	err    *error // shared with nested objects
+	err    *error   // shared with nested objects
+	floats []string // the fields read that may carry a float's noise
 }
 
 // Parse returns the fields of text. name is what an error calls the whole.
@@ -45,7 +51,13 @@ func Parse(name string, text []byte) *Fields {
 	f := &Fields{err: new(error)}
 	if !utf8.Valid(text) {
 		f.Fail(name, "is not valid UTF-8")
-	} else if json.Unmarshal(text, &f.unread) != nil || f.unread == nil {
+		return f
+	}
+	object := bytes.TrimPrefix(text, []byte(byteOrderMark))
+	err := json.Unmarshal(object, &f.unread)
+	if syntax, ok := errors.AsType[*json.SyntaxError](err); ok && len(object) > 0 {
+		f.Fail(name, "is not valid JSON at byte %d: %v", int(syntax.Offset)+len(text)-len(object), syntax)
+	} else if err != nil || f.unread == nil {
 		f.Fail(name, "must be a JSON object")
 	}
 	return f
@@ -64,11 +76,14 @@ func (f *Fields) Finish() error {
 
 var separators = strings.NewReplacer("_", "", "-", "", " ", "")
 
+// bare returns a name in lower case and without separators.
+func bare(name string) string { return separators.Replace(strings.ToLower(name)) }
+
 // RefuseNearMisses is Finish for senders who may add fields of their own. It refuses only the unread
 // fields that have advice, under their names in bare lower case.
 func (f *Fields) RefuseNearMisses(advice map[string]string) {
 	for _, name := range slices.Sorted(maps.Keys(f.unread)) {
-		if text, ok := advice[separators.Replace(strings.ToLower(name))]; ok && f.Has(name) {
+		if text, ok := advice[bare(name)]; ok && f.Has(name) {
 			f.Fail(fmt.Sprintf("%.40s", name), "is not a known field: %s", text)
 		}
 	}
@@ -152,6 +167,9 @@ func (f *Fields) Number(name string) decimal.Decimal {
 		f.Fail(name, "must be a number")
 	default:
 		if d, err := decimal.NewFromString(text); err == nil && InRange(d) {
+			if !quoted && d.NumDigits() >= noiseDigits {
+				f.floats = append(f.floats, name)
+			}
 			return d
 		}
 		f.Fail(name, "is out of range")

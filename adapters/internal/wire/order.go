@@ -2,6 +2,10 @@ package wire
 
 import (
 	"cmp"
+	"encoding/json"
+	"fmt"
+	"maps"
+	"slices"
 	"strings"
 
 	"github.com/crossbook-go/crossbook"
@@ -29,7 +33,7 @@ func (f *Fields) Order(n Names) crossbook.OrderRequest {
 		Market: f.Text(n.Of("market")), User: f.Text(n.Of("user")), ClientID: f.Text("client_id"),
 		Type: f.orderType(n.Of("type")),
 	}
-	f.side(n.Of("side"), &r)
+	side := f.side(n.Of("side"), &r)
 	if r.Type == crossbook.LimitOrder {
 		f.Require(n.Of("price"))
 		r.Price = f.Positive(n.Of("price"))
@@ -38,6 +42,7 @@ func (f *Fields) Order(n Names) crossbook.OrderRequest {
 	}
 	f.terms(n.Of("quantity"), &r)
 	f.RefuseNearMisses(protective)
+	f.refuseContradictions(n, side, r)
 	return r
 }
 
@@ -87,7 +92,8 @@ func (f *Fields) orderType(name string) crossbook.OrderType {
 }
 
 // side applies the wire's rule: without an outcome, an order is a bid or an ask at a YES price.
-func (f *Fields) side(name string, r *crossbook.OrderRequest) {
+// It returns the side's word.
+func (f *Fields) side(name string, r *crossbook.OrderRequest) string {
 	word := strings.ToLower(f.Text(name))
 	switch word {
 	case "buy", "yes":
@@ -102,6 +108,39 @@ func (f *Fields) side(name string, r *crossbook.OrderRequest) {
 		r.Outcome, r.SellShort = crossbook.Yes, r.Side == crossbook.Sell
 	} else if word == "yes" || word == "no" {
 		f.Fail(name, "must be buy or sell when there is an outcome")
+	}
+	return word
+}
+
+// otherVenuesNames are what other venues call an order's type and side, in bare lower case.
+var otherVenuesNames = []string{"type", "kind", "action", "direction", "side", "offertype"}
+
+// refuseContradictions refuses an unread field such as "type":"market" or "action":"sell" when the
+// order is something else. One that agrees with the order, or is about another matter, is the sender's own.
+func (f *Fields) refuseContradictions(n Names, side string, r crossbook.OrderRequest) {
+	for _, name := range slices.Sorted(maps.Keys(f.unread)) {
+		var word string
+		if !slices.Contains(otherVenuesNames, bare(name)) || json.Unmarshal(f.unread[name], &word) != nil {
+			continue
+		}
+		agrees, advice := true, ""
+		switch word = bare(word); word {
+		case "market", "mo":
+			agrees, advice = r.Type == crossbook.MarketOrder, "write "+n.Of("type")
+		case "limit", "lo":
+			agrees, advice = r.Type == crossbook.LimitOrder, "write "+n.Of("type")
+		case "ioc", "fok", "gtc":
+			agrees, advice = word == r.TimeInForce.String(), "write time_in_force"
+		case "stop", "stoplimit", "stopmarket", "stoploss":
+			agrees, advice = false, "there are no stop orders"
+		case "buy", "sell", "yes", "no":
+			// Elsewhere "sell" and "no" together sell NO, which is the opposite of what either means here.
+			agrees = word == side || word == r.Outcome.String() && !r.SellShort || word == "buy" && side == "yes"
+			advice = "write buy or sell in " + n.Of("side") + ", and yes or no in outcome"
+		}
+		if !agrees {
+			f.Fail(fmt.Sprintf("%.40s", name), "is not a known field: %s", advice)
+		}
 	}
 }
 

@@ -1,0 +1,147 @@
+// Package compat holds today's code to the release: the same programs must give the same results
+// on both, and today's code must open what the release stored.
+//
+// Package driver has the programs. It runs in two builds: one against the released commit, and the
+// test's own executable. exceptions.go lists the differences that are allowed.
+package compat
+
+import (
+	"bufio"
+	"bytes"
+	"encoding/json"
+	"fmt"
+	"io"
+	"math"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"slices"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+
+	"github.com/crossbook-go/crossbook/internal/suite/compat/driver"
+	"github.com/crossbook-go/crossbook/internal/suite/compat/release"
+)
+
+// Main is the TestMain of a package that uses a Pair. It lets the test's executable act as today's
+// build of the driver.
+func Main(m *testing.M, open driver.Opener) {
+	if os.Getenv(driver.Variable) != "" {
+		driver.Main(open)
+	}
+	m.Run()
+}
+
+// Pair is the two builds of the driver.
+type Pair struct {
+	released, today string
+	allowed         []exception
+}
+
+// NewPair builds the driver's main package in a folder of a module against the release.
+func NewPair(t *testing.T, module, folder string) Pair {
+	t.Helper()
+	today, err := os.Executable()
+	require.NoError(t, err)
+	return Pair{
+		released: release.Build(t, module, folder, folder, "internal/suite/compat/driver"),
+		today:    today,
+		allowed:  slices.DeleteFunc(slices.Clone(exceptions), func(e exception) bool { return !e.on }),
+	}
+}
+
+// Agree runs a program on both builds, each with its own place for data, and fails the test unless
+// their results are the same. It returns the release's transcript.
+func (p Pair) Agree(t *testing.T, program driver.Program, releasedPlace, todayPlace string) []byte {
+	t.Helper()
+	for _, e := range p.allowed {
+		if e.avoid != "" {
+			program.Avoid = append(program.Avoid, e.avoid)
+		}
+	}
+	program.Place = releasedPlace
+	released, err := run(t, p.released, program, never)
+	require.NoError(t, err, "the released build")
+	program.Place = todayPlace
+	today, failure := run(t, p.today, program, never)
+	if err := compare(released, today, p.allowed); err != nil || failure != nil {
+		t.Fatalf("seed %d: %v\nfailure of today's build: %v", program.Seed, err, failure)
+	}
+	return released
+}
+
+// Storage is a kind of Store.
+type Storage struct {
+	Empty func(t *testing.T) (place string)
+	Copy  func(t *testing.T, place string) (duplicate string)
+}
+
+// Upgrade has the release store data, and then close or be killed at work. Both builds must read a
+// copy of that data alike, and trade on from it alike.
+func (p Pair) Upgrade(t *testing.T, s Storage, seed uint64, killed bool) {
+	t.Helper()
+	const steps = 500
+	writer, killAfter := driver.Program{Subject: driver.Stored, Seed: seed, Steps: steps, Place: s.Empty(t)}, never
+	if killed {
+		writer.Steps, killAfter = math.MaxInt32, steps
+	}
+	written, err := run(t, p.released, writer, killAfter)
+	require.NoError(t, err)
+	earlier := filepath.Join(t.TempDir(), "transcript")
+	require.NoError(t, os.WriteFile(earlier, written, 0o600))
+
+	heir := driver.Program{Subject: driver.Stored, Seed: seed + 1000, Steps: steps / 2, Earlier: earlier}
+	read := p.Agree(t, heir, s.Copy(t, writer.Place), writer.Place)
+	require.True(t, bytes.Contains(read, lastEvent(t, written)), "the last published event was not stored")
+}
+
+func lastEvent(t *testing.T, transcript []byte) []byte {
+	t.Helper()
+	for _, text := range slices.Backward(slices.Collect(bytes.Lines(transcript))) {
+		var l driver.Line
+		require.NoError(t, json.Unmarshal(text, &l))
+		if l.Call == driver.EventLine {
+			return l.Value
+		}
+	}
+	t.Fatal("the transcript has no event")
+	return nil
+}
+
+const never = -1
+
+// run returns the whole lines that a build prints. Once it has printed a line of step killAfter, it
+// is sent SIGKILL wherever it has got to.
+func run(t *testing.T, executable string, program driver.Program, killAfter int) ([]byte, error) {
+	t.Helper()
+	text, err := json.Marshal(program)
+	require.NoError(t, err)
+	var transcript, complaints bytes.Buffer
+	command := exec.CommandContext(t.Context(), executable)
+	command.Env, command.Stderr = append(os.Environ(), driver.Variable+"="+string(text)), &complaints
+	pipe, err := command.StdoutPipe()
+	require.NoError(t, err)
+	require.NoError(t, command.Start())
+
+	killed := false
+	for lines := bufio.NewReader(pipe); ; {
+		line, err := lines.ReadBytes('\n')
+		if err != nil {
+			require.ErrorIs(t, err, io.EOF)
+			break
+		}
+		transcript.Write(line)
+		if killAfter != never && !killed {
+			var l driver.Line
+			require.NoError(t, json.Unmarshal(line, &l))
+			if killed = l.Step >= killAfter; killed {
+				require.NoError(t, command.Process.Kill())
+			}
+		}
+	}
+	if err := command.Wait(); err != nil && !killed {
+		return transcript.Bytes(), fmt.Errorf("%w\n%s", err, &complaints)
+	}
+	return transcript.Bytes(), nil
+}

@@ -1,0 +1,106 @@
+package driver
+
+import (
+	"slices"
+	"time"
+
+	"github.com/shopspring/decimal"
+
+	cb "github.com/crossbook-go/crossbook"
+)
+
+// Input is a kind of input that a program can stay away from, because its result has been corrected
+// since the release. Each is judged from the Engine's reads, and errs towards staying away.
+type Input string
+
+// The inputs that a program can avoid.
+const (
+	// TradeWithLiquidity leaves automatic liquidity to itself. It is turned on once, on an empty book,
+	// and nobody trades there or touches its account until it is off. In inherited data it is read
+	// and then turned off.
+	TradeWithLiquidity Input = "trading against automatic liquidity"
+	EmptyAmendment     Input = "an amendment with no price and no quantity"
+	ReductionInHalt    Input = "an amendment at the same price in a halted market"
+	MergeWhenNotOpen   Input = "a merge in a halted or closed market"
+	BudgetMeetsOwn     Input = "an order by budget that could meet its user's own order"
+	NettingFreesCash   Input = "a buy that may be affordable only with the cash that netting frees"
+	LongStepBack       Input = "a clock that steps back by over a minute"
+	ForgottenClientID  Input = "a retry with a client ID that the release may have forgotten"
+	SettledTrades      Input = "the ticker and the recent trades of a settled market"
+)
+
+func (r *run) avoids(input Input) bool { return slices.Contains(r.Avoid, input) }
+
+// offLimits reports whether a market's book is to be left alone.
+func (r *run) offLimits(market string) bool {
+	return r.avoids(TradeWithLiquidity) && r.state(market).Liquidity.Account != ""
+}
+
+func (r *run) mayActAs(user string) bool {
+	return !r.avoids(TradeWithLiquidity) || !slices.Contains(houses, user)
+}
+
+func (r *run) mayCancel(market string) bool { return !r.offLimits(market) }
+
+// mayCancelBlindly is for an order ID drawn at random, which could be anybody's.
+func (r *run) mayCancelBlindly() bool { return !r.avoids(TradeWithLiquidity) }
+
+func (r *run) maySetLiquidity(market string, l cb.Liquidity) bool {
+	if !r.avoids(TradeWithLiquidity) || l.Account == "" {
+		return true
+	}
+	resting, _, _ := r.engine.RestingOrders(ctx, market)
+	return !r.quoted[market] && len(resting) == 0
+}
+
+func (r *run) mayMerge(market string) bool {
+	status := r.state(market).Status
+	return !r.avoids(MergeWhenNotOpen) || status != cb.MarketHalted && status != cb.MarketClosed
+}
+
+func (r *run) mayRetry(o keyedOrder) bool {
+	return !r.avoids(ForgottenClientID) || r.latest.Sub(o.sent) < 24*time.Hour
+}
+
+func (r *run) mayAmend(a cb.Amendment) bool {
+	if r.avoids(EmptyAmendment) && a.Price.IsZero() && a.Quantity.IsZero() {
+		return false
+	}
+	o, err := r.engine.Order(ctx, a.User, a.Order)
+	if err != nil {
+		return true
+	}
+	samePrice := a.Price.IsZero() || a.Price.Equal(o.Price)
+	if r.avoids(ReductionInHalt) && samePrice && r.state(o.Market).Status == cb.MarketHalted {
+		return false
+	}
+	return r.mayPlace(cb.OrderRequest{
+		Market: o.Market, User: o.User, Side: o.Side, Outcome: o.Outcome,
+		Quantity: decimal.Max(a.Quantity, o.Quantity), Budget: o.Budget,
+	})
+}
+
+func (r *run) mayPlace(o cb.OrderRequest) bool {
+	if len(r.Avoid) == 0 {
+		return true
+	}
+	if r.offLimits(o.Market) || !r.mayActAs(o.User) {
+		return false
+	}
+	own, _ := r.engine.OpenOrders(ctx, o.User, o.Market)
+	opposes := func(other cb.Order) bool { return bids(other.Side, other.Outcome) != bids(o.Side, o.Outcome) }
+	if r.avoids(BudgetMeetsOwn) && !o.Budget.IsZero() && slices.ContainsFunc(own, opposes) {
+		return false
+	}
+	if m := r.state(o.Market); r.avoids(NettingFreesCash) && m.Netting && (o.Side == cb.Buy || o.SellShort) {
+		cash, _ := r.engine.Balance(ctx, o.User, m.Quote)
+		positions, _ := r.engine.Positions(ctx, o.User)
+		_, holds := positions[o.Market]
+		dearest := times(m.Payout.Mul(o.Quantity), 2).Add(o.Budget) // a fee can double the price
+		return !holds && len(own) == 0 || cash.Available.GreaterThanOrEqual(dearest)
+	}
+	return true
+}
+
+// bids reports whether an order is on the side of the bids, in YES terms.
+func bids(side cb.Side, outcome cb.Outcome) bool { return (side == cb.Buy) != (outcome == cb.No) }

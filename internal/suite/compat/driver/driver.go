@@ -1,0 +1,87 @@
+// Package driver runs a seeded program against crossbook and prints every result.
+//
+// It is compiled against the released commit as well as today's code, so it may import only the
+// standard library, decimal and the released API. A program picks its next call from its seed and
+// from what the Engine has answered, so two builds that answer alike run the same program.
+package driver
+
+import (
+	"context"
+	"encoding/json"
+	"fmt"
+	"os"
+
+	cb "github.com/crossbook-go/crossbook"
+)
+
+// Variable is the environment variable that holds the Program to run, as JSON.
+const Variable = "CROSSBOOK_DRIVER"
+
+// Subject is what a program runs against.
+type Subject string
+
+// The subjects.
+const (
+	Book      Subject = "orderbook"
+	Bare      Subject = "bare"      // an Engine with no Store and no Publisher
+	Published Subject = "published" // an Engine with only a Publisher
+	Memory    Subject = "memory"    // an Engine with a Publisher and a MemoryStore
+	Stored    Subject = "stored"    // an Engine with a Publisher and the Store at Program.Place
+)
+
+// Program says what to run.
+type Program struct {
+	Subject Subject
+	Seed    uint64
+	Steps   int
+	Avoid   []Input
+	// Tight sets Limits low enough to be met.
+	Tight bool
+	// Place is where the Stored subject keeps its data.
+	Place string
+	// Earlier is a file with the transcript of the program that left data at Place. This program
+	// reads that data, retries some of that program's requests, and trades on.
+	Earlier string
+}
+
+// Opener opens the Store at a place, for a leader or for a follower.
+type Opener func(place string, follow bool) (cb.Store, error)
+
+// OpenFiles is the Opener of a FileStore. Its segments are small, so that there are many.
+func OpenFiles(folder string, follow bool) (cb.Store, error) {
+	options := []cb.FileOption{cb.SegmentSize(8 << 10)}
+	if follow {
+		options = append(options, cb.FollowOnly())
+	}
+	return cb.OpenFileStore(folder, options...)
+}
+
+var ctx = context.Background()
+
+// Main runs the Program in the environment, prints its transcript, and ends the process.
+func Main(open Opener) {
+	var p Program
+	must(json.Unmarshal([]byte(os.Getenv(Variable)), &p))
+	out := newTranscript(os.Stdout)
+	func() {
+		defer out.flush() // also after a panic, to show what led to it
+		if p.Subject == Book {
+			runBook(p, out)
+		} else {
+			runEngine(p, out, open)
+		}
+	}()
+	os.Exit(0)
+}
+
+// must is for what no program should see fail.
+func must(err error) {
+	if err != nil {
+		panic(fmt.Sprint("driver: ", err))
+	}
+}
+
+func get[T any](value T, err error) T {
+	must(err)
+	return value
+}

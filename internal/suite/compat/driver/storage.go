@@ -1,0 +1,168 @@
+package driver
+
+import (
+	"bytes"
+	"encoding/json"
+	"errors"
+	"io"
+	"os"
+	"slices"
+	"time"
+
+	cb "github.com/crossbook-go/crossbook"
+)
+
+func (r *run) durable() bool { return r.Subject == Memory || r.Subject == Stored }
+
+// lead opens the Engine.
+func (r *run) lead() {
+	o := r.options()
+	if r.Subject != Bare {
+		o.Publisher = r.publisher()
+	}
+	if r.durable() {
+		r.store = get(r.open(r.Place, false))
+		o.Store, o.PublishFrom = r.store, r.printed+1
+	}
+	r.engine = get(cb.Open(ctx, o))
+	r.fireTimers()
+}
+
+func (r *run) close() {
+	r.printEvents()
+	r.printBatches()
+	r.call("Close").ended(r.engine.Close())
+	<-r.engine.Done()
+	r.call("Err").ended(r.engine.Err())
+	r.call("Halt", "once closed").ended(r.engine.Halt(ctx, r.markets[0].ID))
+}
+
+func (r *run) restart() {
+	if !r.durable() {
+		return
+	}
+	r.close()
+	r.setClock(r.latest.Add(r.duration()))
+	r.lead()
+	r.printSnapshot()
+}
+
+// failOver hands over to a follower, which has read the newest snapshot and the journal since.
+func (r *run) failOver() {
+	if !r.durable() {
+		return
+	}
+	store, o := get(r.open(r.Place, true)), r.options()
+	o.Store, o.Follow, o.Publisher, o.PublishFrom = store, true, r.publisher(), r.printed+1
+	follower := get(cb.Open(ctx, o))
+	r.call("Halt", "on a follower").ended(follower.Halt(ctx, r.markets[0].ID))
+	r.close()
+	r.store, r.engine = store, follower
+	r.call("Promote").ended(follower.Promote(ctx))
+	r.fireTimers()
+}
+
+func (r *run) snapshot() {
+	r.call("Snapshot").ended(r.engine.Snapshot(ctx))
+	r.printSnapshot()
+	r.printBatches()
+	if r.oneIn(3) {
+		// The later half stays, and inherit counts on that.
+		r.call("Prune").ended(r.engine.Prune(ctx, r.printed/2))
+	}
+}
+
+func (r *run) printBatches() {
+	if !r.durable() {
+		return
+	}
+	for batch, err := range r.store.Read(ctx, r.stored+1) {
+		r.call(BytesLine, "batch").returned(batch, err)
+		r.stored = batch.Last
+	}
+}
+
+// printSnapshot prints only the length, since the release writes a snapshot's records in any order.
+func (r *run) printSnapshot() {
+	if !r.durable() {
+		return
+	}
+	seq := slices.Max(get(r.store.Snapshots(ctx)))
+	must(r.store.ReadSnapshot(ctx, seq, func(snapshot io.Reader) error {
+		r.call(BytesLine, "snapshot", seq).returned(io.Copy(io.Discard, snapshot))
+		return nil
+	}))
+}
+
+// inherit takes over the data of an earlier program. A follower reads it first: it fires no timers,
+// and so shows just what was stored.
+func (r *run) inherit() {
+	r.recall()
+	o := r.options()
+	o.Store, o.Follow = get(r.open(r.Place, true)), true
+	follower := get(cb.Open(ctx, o))
+	r.printed = follower.Stats().Seq
+	r.stored = r.printed
+
+	after := uint64(0)
+	for _, err := range follower.Events(ctx, 0) {
+		if errors.Is(err, cb.ErrNotStored) {
+			after = r.printed / 2
+		}
+		break
+	}
+	var last cb.Event
+	for event, err := range follower.Events(ctx, after) {
+		r.call(EventLine).returned(event, err)
+		last = event
+	}
+	r.latest = time.Time{}
+	r.setClock(last.Time)
+	for _, m := range get(follower.Markets(ctx)) {
+		r.markets = append(r.markets, m.Market)
+		r.quoted[m.ID] = true // perhaps
+	}
+	r.survey(follower)
+	must(follower.Close())
+
+	r.lead()
+	r.survey(r.engine)
+	if r.avoids(TradeWithLiquidity) {
+		for _, m := range r.markets {
+			r.call("SetLiquidity", m.ID, "off").ended(r.engine.SetLiquidity(ctx, m.ID, cb.Liquidity{}))
+		}
+	}
+	for _, earlier := range r.orders {
+		if r.mayRetry(earlier) && r.mayPlace(earlier.request) {
+			r.send(earlier.request)
+		}
+	}
+	for _, t := range r.transfers {
+		r.call("Deposit", t).ended(r.engine.Deposit(ctx, t))
+	}
+}
+
+// recall gathers the keyed requests of the earlier program, and the time at which it ended.
+func (r *run) recall() {
+	for text := range bytes.Lines(get(os.ReadFile(r.Earlier))) {
+		var line Line
+		must(json.Unmarshal(text, &line))
+		switch {
+		case line.Call == ClockLine:
+			var now time.Time
+			must(json.Unmarshal(line.Value, &now))
+			r.clock.Store(now.UnixNano())
+		case line.Error != "":
+		case line.Call == "Place":
+			var o cb.OrderRequest
+			must(json.Unmarshal(line.With, &[]*cb.OrderRequest{&o}))
+			if o.ClientID != "" {
+				r.orders = append(r.orders, keyedOrder{o, r.now()})
+			}
+		case line.Call == "Deposit" || line.Call == "Withdraw":
+			var t cb.Transfer
+			must(json.Unmarshal(line.With, &[]*cb.Transfer{&t}))
+			r.transfers = append(r.transfers, t)
+		}
+	}
+}

@@ -7,7 +7,6 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"reflect"
 	"slices"
 	"strconv"
 	"sync"
@@ -17,6 +16,7 @@ import (
 	"github.com/redis/go-redis/v9"
 
 	"github.com/crossbook-go/crossbook"
+	"github.com/crossbook-go/crossbook/adapters/internal/calls"
 	"github.com/crossbook-go/crossbook/adapters/internal/wire"
 )
 
@@ -130,12 +130,13 @@ type envelope[A any] struct {
 	} `json:"data"`
 }
 
-func (m method[A, R]) send(ctx context.Context, c *Client, args A) (result R, err error) {
-	if err := checkArgs("", reflect.ValueOf(&args).Elem()); err != nil {
+// send makes a call through the queue.
+func send[A, R any](ctx context.Context, c *Client, declared calls.Call[A, R], args A) (result R, err error) {
+	if err := declared.Check(args); err != nil {
 		return result, err
 	}
 	e := envelope[A]{ID: c.id + "-" + strconv.FormatUint(c.count.Add(1), 36), Client: c.id}
-	e.Data.Type, e.Data.Args = m.name, args
+	e.Data.Type, e.Data.Args = declared.Name(), args
 	message, err := json.Marshal(e)
 	if err != nil {
 		return result, wire.Invalid("request", "%v", err)
@@ -143,7 +144,7 @@ func (m method[A, R]) send(ctx context.Context, c *Client, args A) (result R, er
 	if len(message) > maxMessageBytes {
 		return result, wire.Invalid("request", "is longer than %d bytes", maxMessageBytes)
 	}
-	payload, err := c.exchange(ctx, &call{id: e.ID, message: message, outcome: make(chan outcome, 1)}, m.writes)
+	payload, err := c.exchange(ctx, &call{id: e.ID, message: message, outcome: make(chan outcome, 1)}, declared.Kind() != calls.Read)
 	if err != nil {
 		return result, err
 	}
@@ -151,6 +152,12 @@ func (m method[A, R]) send(ctx context.Context, c *Client, args A) (result R, er
 		return *new(R), unreadable(err)
 	}
 	return result, nil
+}
+
+// do is send for a call without a result.
+func do[A any](ctx context.Context, c *Client, declared calls.Call[A, calls.None], args A) error {
+	_, err := send(ctx, c, declared, args)
+	return err
 }
 
 func unreadable(err error) error {

@@ -33,7 +33,7 @@ func FuzzMessage(f *testing.F) {
 		require.NoError(t, engine.CreateMarket(ctx, crossbook.Market{ID: "m", Kind: crossbook.Binary, Quote: "INR", Payout: one.Shift(1), Tick: one, Lot: one}))
 		require.NoError(t, engine.Deposit(ctx, crossbook.Transfer{ID: "d", User: "1", Asset: "INR", Amount: one.Shift(3)}))
 
-		w := &Worker{cached: cachedEngine{engine: engine}, options: WorkerOptions{OnRampAsset: "INR"}}
+		w := &Worker{engine: &cachedEngine{Engine: engine}, options: WorkerOptions{OnRampAsset: "INR"}}
 		r := parseRequest(message)
 		require.NoError(t, w.carryOut(ctx, ctx, nextStep([]*request{r})))
 		require.True(t, r.answered)

@@ -115,7 +115,7 @@ func readCancelOrder(r *request, f *wire.Fields) {
 func readGetDepth(r *request, f *wire.Fields) {
 	market := f.Text("market")
 	r.role = orderedRead
-	r.call = func(ctx context.Context, t *cachedEngine) (any, error) { return t.engine.Depth(ctx, market, 0) }
+	r.call = func(ctx context.Context, e *cachedEngine) (any, error) { return e.Depth(ctx, market, 0) }
 	r.render = func(r *request) *reply {
 		d, _ := r.value.(crossbook.Depth)
 		return &reply{Type: "DEPTH", Payload: depth{pairs(d.Bids), pairs(d.Asks), d.Seq, readError(r.err)}}
@@ -133,7 +133,7 @@ func pairs(levels []crossbook.Level) [][2]decimal.Decimal {
 func readGetOpenOrders(r *request, f *wire.Fields) {
 	user, market := f.Text("userId"), f.Text("market")
 	r.role = orderedRead
-	r.call = func(ctx context.Context, t *cachedEngine) (any, error) { return openOrders(ctx, t, user, market) }
+	r.call = func(ctx context.Context, e *cachedEngine) (any, error) { return openOrders(ctx, e, user, market) }
 	r.render = func(r *request) *reply {
 		if r.err != nil {
 			return &reply{Type: "OPEN_ORDERS", Payload: []openOrder{}, Error: readError(r.err)}
@@ -142,8 +142,8 @@ func readGetOpenOrders(r *request, f *wire.Fields) {
 	}
 }
 
-func openOrders(ctx context.Context, t *cachedEngine, user, market string) ([]openOrder, error) {
-	orders, err := t.engine.OpenOrders(ctx, user, market)
+func openOrders(ctx context.Context, e *cachedEngine, user, market string) ([]openOrder, error) {
+	orders, err := e.OpenOrders(ctx, user, market)
 	shown := make([]openOrder, len(orders))
 	for i, o := range orders {
 		side := "no"
@@ -151,7 +151,7 @@ func openOrders(ctx context.Context, t *cachedEngine, user, market string) ([]op
 			side = "yes"
 		}
 		if o.Outcome == crossbook.No {
-			m, err := t.market(ctx, o.Market)
+			m, err := e.terms(ctx, o.Market)
 			if err != nil {
 				return nil, err
 			}

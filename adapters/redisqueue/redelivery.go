@@ -7,6 +7,7 @@ import (
 	"fmt"
 
 	"github.com/crossbook-go/crossbook"
+	"github.com/crossbook-go/crossbook/adapters/internal/calls"
 	"github.com/crossbook-go/crossbook/adapters/internal/wire"
 )
 
@@ -41,7 +42,7 @@ func (w *Worker) reconcile(ctx context.Context, s step, mark uint64) error {
 	if len(q.byTrace) == 0 && q.cancelAll == nil {
 		return nil
 	}
-	for event, err := range w.cached.engine.Events(ctx, mark) {
+	for event, err := range w.engine.Events(ctx, mark) {
 		if errors.Is(err, crossbook.ErrNotStored) {
 			giveUpAmendments(s)
 			return nil
@@ -53,7 +54,7 @@ func (w *Worker) reconcile(ctx context.Context, s step, mark uint64) error {
 	if q.cancelled > 0 {
 		countAlso(q.cancelAll, q.cancelled)
 	}
-	return q.skipRefused(ctx, &w.cached)
+	return q.skipRefused(ctx, w.engine)
 }
 
 func (q *recovery) read(e crossbook.Event) {
@@ -72,7 +73,7 @@ func (q *recovery) read(e crossbook.Event) {
 			return
 		}
 		t.order = e.Order.ID
-		if q.cancelAll != nil && q.cancelAll.cancels.covers(e.Order) {
+		if q.cancelAll != nil && covers(q.cancelAll.cancels, e.Order) {
 			q.cancelled++
 		}
 	case crossbook.EventDeposited, crossbook.EventWithdrawn:
@@ -124,11 +125,11 @@ func explains(c crossbook.Command, o *crossbook.Order) bool {
 
 // skipRefused deals with the commands that were run and left no trace. One that was refused could
 // succeed now, after those that were pushed behind it, so only the harmless run again.
-func (q *recovery) skipRefused(ctx context.Context, t *cachedEngine) error {
+func (q *recovery) skipRefused(ctx context.Context, e *cachedEngine) error {
 	for _, r := range q.step[:q.reached].open(command) {
 		switch c := r.command.(type) {
 		case crossbook.OrderRequest:
-			switch repeated, err := t.keyIsUsed(ctx, c); {
+			switch repeated, err := e.keyIsUsed(ctx, c); {
 			case !isAnswer(err):
 				return err
 			case !repeated:
@@ -155,15 +156,15 @@ func giveUpAmendments(s step) {
 	}
 }
 
-func (s *scope) covers(o *crossbook.Order) bool {
+func covers(s *calls.Scope, o *crossbook.Order) bool {
 	return (s.User == "" || s.User == o.User) && (s.Market == "" || s.Market == o.Market)
 }
 
 // countAlso makes a cancel-all report the orders that its first run cancelled.
 func countAlso(r *request, cancelled int) {
 	again := r.call
-	r.call = func(ctx context.Context, t *cachedEngine) (any, error) {
-		n, err := again(ctx, t)
+	r.call = func(ctx context.Context, e *cachedEngine) (any, error) {
+		n, err := again(ctx, e)
 		return n.(int) + cancelled, err
 	}
 }

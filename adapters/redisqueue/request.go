@@ -6,6 +6,7 @@ import (
 	"errors"
 
 	"github.com/crossbook-go/crossbook"
+	"github.com/crossbook-go/crossbook/adapters/internal/calls"
 	"github.com/crossbook-go/crossbook/adapters/internal/wire"
 )
 
@@ -34,7 +35,7 @@ type request struct {
 
 	command crossbook.Command
 	call    func(context.Context, *cachedEngine) (any, error) // for any other role
-	cancels *scope                                            // for a cancel-all
+	cancels *calls.Scope                                      // for a cancel-all
 
 	// render returns the reply, or nil for none.
 	render func(*request) *reply
@@ -56,7 +57,7 @@ type reply struct {
 
 // parseRequest never fails: a faulty message is a request that is already answered.
 func parseRequest(message string) *request {
-	r := &request{message: message, render: renderMethod, keepIfRefused: true}
+	r := &request{message: message, render: renderCall, keepIfRefused: true}
 	if err := r.parse(); err != nil {
 		r.role, r.command, r.call, r.cancels = unordered, nil, nil, nil
 		r.answered, r.err = true, err
@@ -81,9 +82,9 @@ func (r *request) parse() error {
 	if read, ok := opinixRequests[kind]; ok {
 		r.keepIfRefused = false
 		read(r, data)
-	} else if read, ok := methodRequests[kind]; ok {
+	} else if declared := calls.Named(kind); declared != nil {
 		r.keepIfRefused = false
-		return read(r, data.Raw("args"))
+		return readCall(r, declared, data.Raw("args"))
 	} else {
 		data.Fail("data.type", "%.40q is not a type of request", kind)
 	}

@@ -106,7 +106,7 @@ func (w *Worker) prepare(ctx context.Context, commands step) error {
 		var err error
 		switch c := r.command.(type) {
 		case crossbook.OrderRequest:
-			if r.command, err = w.cached.forMarket(ctx, c); err == nil && w.options.BeforeOrder != nil {
+			if r.command, err = w.engine.forMarket(ctx, c); err == nil && w.options.BeforeOrder != nil {
 				err = w.options.BeforeOrder(ctx, c)
 			}
 		case onRamp:
@@ -136,7 +136,7 @@ func (w *Worker) execute(ctx context.Context, s step) error {
 	for i, r := range s {
 		commands[i] = r.command
 	}
-	replies, err := w.cached.engine.Execute(ctx, commands)
+	replies, err := w.engine.Execute(ctx, commands)
 	if errors.Is(err, crossbook.ErrInvalid) && len(s) > 1 { // more than the Engine's Limits.Commands
 		if err := w.execute(ctx, s[:len(s)/2]); err != nil {
 			return err
@@ -158,7 +158,7 @@ func (w *Worker) execute(ctx context.Context, s step) error {
 func (w *Worker) checkRoom(s step) error {
 	isCancel := func(r *request) bool { _, ok := r.command.(crossbook.Cancellation); return ok }
 	first := slices.IndexFunc(s, func(r *request) bool { return !isCancel(r) })
-	if first >= 0 && slices.ContainsFunc(s[first:], isCancel) && w.cached.engine.Stats().BacklogFull {
+	if first >= 0 && slices.ContainsFunc(s[first:], isCancel) && w.engine.Stats().BacklogFull {
 		return crossbook.ErrBacklog
 	}
 	return nil
@@ -166,11 +166,11 @@ func (w *Worker) checkRoom(s step) error {
 
 // call answers requests that are not commands, all at once.
 func (w *Worker) call(ctx context.Context, s step) error {
-	var calls errgroup.Group
-	calls.SetLimit(concurrentReads)
+	var group errgroup.Group
+	group.SetLimit(concurrentReads)
 	for _, r := range s {
-		calls.Go(func() error {
-			value, err := r.call(ctx, &w.cached)
+		group.Go(func() error {
+			value, err := r.call(ctx, w.engine)
 			if !isAnswer(err) {
 				return err
 			}
@@ -178,5 +178,5 @@ func (w *Worker) call(ctx context.Context, s step) error {
 			return nil
 		})
 	}
-	return calls.Wait()
+	return group.Wait()
 }

@@ -44,7 +44,7 @@ type WorkerOptions struct {
 type Worker struct {
 	redis   *redis.Client
 	options WorkerOptions
-	cached  cachedEngine
+	engine  *cachedEngine
 	running atomic.Bool
 
 	warned time.Time
@@ -62,7 +62,7 @@ func NewWorker(rdb *redis.Client, engine *crossbook.Engine, o WorkerOptions) (*W
 		return nil, wire.Invalid("Batch", "must be from 0 to %d", maxBatch)
 	}
 	o.Batch, o.Logger = cmp.Or(o.Batch, 1000), cmp.Or(o.Logger, slog.Default())
-	return &Worker{redis: rdb, options: o, cached: cachedEngine{engine: engine}}, nil
+	return &Worker{redis: rdb, options: o, engine: &cachedEngine{Engine: engine}}, nil
 }
 
 // Run works the queue until ctx ends, when it finishes the requests in hand and returns nil, or
@@ -74,7 +74,7 @@ func (w *Worker) Run(ctx context.Context) error {
 	}
 	defer w.running.Store(false)
 
-	engine := w.cached.engine
+	engine := w.engine
 	ctx, stop := context.WithCancel(ctx)
 	defer stop()
 	work, abandon := context.WithCancel(context.WithoutCancel(ctx))
@@ -143,14 +143,14 @@ func (w *Worker) serve(ctx, work context.Context) error {
 
 // confirmLead relies on a leader asking its Store before every answer.
 func (w *Worker) confirmLead(ctx context.Context) error {
-	_, err := w.cached.engine.Assets(ctx)
+	_, err := w.engine.Assets(ctx)
 	return err
 }
 
 // finish acknowledges a step and claims more. It holds on to the replies while Redis is away.
 func (w *Worker) finish(ctx, work context.Context, t *ownership, s step, claim int) ([]string, error) {
 	w.reportRejected(s)
-	deliveries, mark := t.deliveries(s), w.cached.engine.Stats().Durable
+	deliveries, mark := t.deliveries(s), w.engine.Stats().Durable
 	for {
 		claimed, err := t.advance(work, len(s), deliveries, mark, claim)
 		if err == nil || errors.Is(err, errQueueLost) || pause(ctx) != nil {

@@ -12,28 +12,37 @@ import (
 
 // cachedEngine is an Engine with a memory of its markets' terms, which never change.
 type cachedEngine struct {
-	engine  *crossbook.Engine
+	*crossbook.Engine
 	markets sync.Map // of crossbook.Market, by ID
 }
 
-func (t *cachedEngine) market(ctx context.Context, market string) (crossbook.Market, error) {
-	if m, ok := t.markets.Load(market); ok {
+func (e *cachedEngine) terms(ctx context.Context, market string) (crossbook.Market, error) {
+	if m, ok := e.markets.Load(market); ok {
 		return m.(crossbook.Market), nil
 	}
-	state, err := t.engine.Market(ctx, market)
+	state, err := e.Market(ctx, market)
 	if err == nil {
-		t.markets.Store(market, state.Market)
+		e.markets.Store(market, state.Market)
 	}
 	return state.Market, err
 }
 
 // forMarket returns an order in the form that its market takes. Its sender may not know which that is.
-func (t *cachedEngine) forMarket(ctx context.Context, r crossbook.OrderRequest) (crossbook.OrderRequest, error) {
-	m, err := t.market(ctx, r.Market)
+func (e *cachedEngine) forMarket(ctx context.Context, r crossbook.OrderRequest) (crossbook.OrderRequest, error) {
+	m, err := e.terms(ctx, r.Market)
 	if m.Kind == crossbook.Spot {
 		r = wire.ForSpot(r)
 	}
 	return r, err
+}
+
+// Preview is the Engine's, for an order in either form.
+func (e *cachedEngine) Preview(ctx context.Context, r crossbook.OrderRequest) (crossbook.Preview, error) {
+	r, err := e.forMarket(ctx, r)
+	if err != nil {
+		return crossbook.Preview{}, err
+	}
+	return e.Engine.Preview(ctx, r)
 }
 
 // probe returns an order that is well formed in m, and refused because it expired long ago. An
@@ -50,16 +59,16 @@ func probe(m crossbook.Market, user, clientID string) crossbook.OrderRequest {
 }
 
 // keyIsUsed reports whether the Engine remembers an order under r's ClientID.
-func (t *cachedEngine) keyIsUsed(ctx context.Context, r crossbook.OrderRequest) (bool, error) {
-	m, err := t.market(ctx, r.Market)
+func (e *cachedEngine) keyIsUsed(ctx context.Context, r crossbook.OrderRequest) (bool, error) {
+	m, err := e.terms(ctx, r.Market)
 	if err != nil {
 		return false, err
 	}
 	p := probe(m, r.User, r.ClientID)
-	if _, err := t.engine.Preview(ctx, p); err == nil {
+	if _, err := e.Engine.Preview(ctx, p); err == nil {
 		return true, nil // the Engine's clock stands at zero, so p would trade: let r's key decide
 	}
-	_, err = t.engine.Place(ctx, p)
+	_, err = e.Place(ctx, p)
 	if !isAnswer(err) && !errors.Is(err, crossbook.ErrBacklog) {
 		return false, err
 	}

@@ -1,0 +1,60 @@
+package calls
+
+import (
+	"context"
+
+	"github.com/crossbook-go/crossbook"
+)
+
+// CreateAsset is [crossbook.Engine.CreateAsset].
+var CreateAsset = declare("CREATE_ASSET", Repeatable, noResult(canCreateAsset.CreateAsset))
+
+type canCreateAsset interface {
+	CreateAsset(context.Context, crossbook.Asset) error
+}
+
+// Assets is [crossbook.Engine.Assets].
+var Assets = declare("ASSETS", Read, noArgs(canAssets.Assets))
+
+type canAssets interface {
+	Assets(context.Context) ([]crossbook.Asset, error)
+}
+
+// Deposit is [crossbook.Engine.Deposit].
+var Deposit = declare("DEPOSIT", Command, func(b canDeposit, ctx context.Context, d crossbook.Deposit) (None, error) {
+	return None{}, b.Deposit(ctx, crossbook.Transfer(d))
+})
+
+type canDeposit interface {
+	Deposit(context.Context, crossbook.Transfer) error
+}
+
+// Withdraw is [crossbook.Engine.Withdraw].
+var Withdraw = declare("WITHDRAW", Command, func(b canWithdraw, ctx context.Context, w crossbook.Withdrawal) (None, error) {
+	return None{}, b.Withdraw(ctx, crossbook.Transfer(w))
+})
+
+type canWithdraw interface {
+	Withdraw(context.Context, crossbook.Transfer) error
+}
+
+// Balances is [crossbook.Engine.Balances].
+var Balances = declare("BALANCES", Read, byUser(canBalances.Balances))
+
+type canBalances interface {
+	Balances(context.Context, string) (map[string]crossbook.Balance, error)
+}
+
+// Positions is [crossbook.Engine.Positions].
+var Positions = declare("POSITIONS", Read, byUser(canPositions.Positions))
+
+type canPositions interface {
+	Positions(context.Context, string) (map[string]crossbook.Position, error)
+}
+
+// Portfolio is [crossbook.Engine.Portfolio].
+var Portfolio = declare("PORTFOLIO", Read, byUser(canPortfolio.Portfolio))
+
+type canPortfolio interface {
+	Portfolio(context.Context, string) (crossbook.Portfolio, error)
+}

@@ -6,6 +6,8 @@ import (
 	"io"
 	"slices"
 	"time"
+
+	"github.com/jackc/pgx/v5/pgtype"
 )
 
 const (
@@ -15,7 +17,8 @@ const (
 	tidyTimeout = 2 * time.Second
 )
 
-type blobID = [16]byte
+// blobID has a type that the driver can send without asking the server, as some of its modes must.
+type blobID = pgtype.UUID
 
 // upload writes a blob, a chunk to a transaction. No reader finds it until a row claims it.
 type upload struct {
@@ -27,8 +30,8 @@ type upload struct {
 }
 
 func (s *Store) newUpload(ctx context.Context) *upload {
-	u := &upload{ctx: ctx, db: s.db}
-	_, _ = rand.Read(u.id[:]) // it never fails
+	u := &upload{ctx: ctx, db: s.db, id: blobID{Valid: true}}
+	_, _ = rand.Read(u.id.Bytes[:]) // it never fails
 	return u
 }
 
@@ -47,11 +50,23 @@ func (u *upload) put(chunk []byte) error {
 	return u.db.run(u.ctx, `CALL crossbook.put_chunk($1, $2, $3, $4)`, []any{u.db.Journal, u.id, u.chunks - 1, chunk})
 }
 
-// discardUnclaimed tries once. What it leaves goes with a later snapshot.
+// discardUnclaimed tries once. What it leaves goes with a later sweep.
 func (u *upload) discardUnclaimed() {
 	if u.chunks > 0 && !u.claimed {
-		_ = u.db.attempt(context.WithoutCancel(u.ctx), tidyTimeout, statement(`CALL crossbook.discard_blob($1)`, []any{u.id}))
+		ctx, cancel := context.WithTimeout(context.WithoutCancel(u.ctx), tidyTimeout)
+		defer cancel()
+		if u.db.attempt(ctx, tidyTimeout, statement(`CALL crossbook.discard_blob($1)`, []any{u.id})) == nil {
+			_ = u.db.sweep(ctx)
+		}
 	}
+}
+
+// sweep deletes the blobs that nothing needs, a few chunks to a statement.
+func (d *database) sweep(ctx context.Context) (err error) {
+	for found := true; found && err == nil; {
+		err = d.run(ctx, `CALL crossbook.sweep($1, NULL)`, []any{d.Journal}, &found)
+	}
+	return err
 }
 
 // download reads a blob.

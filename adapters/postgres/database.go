@@ -23,15 +23,13 @@ const (
 	longestPause   = 250 * time.Millisecond
 )
 
-// errUnreplicated is for a commit that the server reports as a success, although it stopped
-// waiting for its synchronous standby.
-var errUnreplicated = errors.New("the commit may not have reached the synchronous standby")
-
 // database is a pool of connections to whichever server is the primary.
 type database struct {
 	Config
 	pool       *pgxpool.Pool
+	version    int // of the schema
 	closed     atomic.Bool
+	ownSession atomic.Bool               // the URL is known to lead to sessions that no other client shares
 	troubledAt atomic.Pointer[time.Time] // when a connection last failed
 	warnUnsafe sync.Once
 }
@@ -91,6 +89,7 @@ const replicationWait = "SyncRepWaitForLSN"
 const sessionSettings = `
 	SET client_encoding = 'UTF8';
 	SET timezone = 'UTC';
+	SET standard_conforming_strings = on;
 	SET default_transaction_isolation = 'read committed';
 	SET enable_seqscan = off;
 	SET enable_bitmapscan = off;
@@ -100,6 +99,12 @@ const sessionSettings = `
 func (d *database) startSession(ctx context.Context, conn *pgx.Conn) error {
 	ctx, cancel := context.WithTimeout(ctx, d.Patience/4)
 	defer cancel()
+	if !d.ownSession.Load() {
+		if err := refuseSharedSessions(ctx, conn); err != nil {
+			return err
+		}
+		d.ownSession.Store(true)
+	}
 	if _, err := conn.Exec(ctx, sessionSettings); err != nil {
 		return err
 	}
@@ -145,8 +150,8 @@ func (d *database) run(ctx context.Context, sql string, args []any, results ...a
 }
 
 // collect returns the rows of a query.
-func collect[T any](ctx context.Context, d *database, scan pgx.RowToFunc[T], sql string, args ...any) (all []T, err error) {
-	err = d.retry(ctx, func(ctx context.Context, conn *pgx.Conn) error {
+func collect[T any](ctx context.Context, d *database, p policy, scan pgx.RowToFunc[T], sql string, args ...any) (all []T, err error) {
+	err = d.retryBy(ctx, p, func(ctx context.Context, conn *pgx.Conn) error {
 		rows, err := conn.Query(ctx, sql, args...)
 		if err == nil {
 			all, err = pgx.CollectRows(rows, scan)
@@ -156,16 +161,26 @@ func collect[T any](ctx context.Context, d *database, scan pgx.RowToFunc[T], sql
 	return all, err
 }
 
+// policy says how a step is retried. The zero policy is the usual one.
+type policy struct {
+	timeout time.Duration    // of one attempt; default a quarter of the Patience
+	unless  func(error) bool // which transient errors end the step all the same
+}
+
 // retry repeats s until it succeeds, fails for good, or has used up the Patience.
-func (d *database) retry(ctx context.Context, s step) error {
+func (d *database) retry(ctx context.Context, s step) error { return d.retryBy(ctx, policy{}, s) }
+
+func (d *database) retryBy(ctx context.Context, p policy, s step) error {
 	start := time.Now()
 	for pause := shortestPause; ; pause = min(2*pause, longestPause) {
-		err := d.attempt(ctx, d.Patience/4, s)
+		err := d.attempt(ctx, cmp.Or(p.timeout, d.Patience/4), s)
 		switch {
 		case err == nil || !transient(err):
 			return err
 		case ctx.Err() != nil:
 			return ctx.Err()
+		case p.unless != nil && p.unless(err):
+			return err
 		case pause == shortestPause: // a process that was paused for longer still gets a second try
 			d.Logger.Warn("crossbook: a database call failed, and will be retried", "error", err)
 		case time.Since(start) > d.Patience:
@@ -195,14 +210,27 @@ func (d *database) attempt(ctx context.Context, timeout time.Duration, s step) e
 
 	warnings := conn.Conn().PgConn().CustomData()
 	clear(warnings)
-	if err = s(limited, conn.Conn()); err == nil && len(warnings) > 0 {
+	err = s(limited, conn.Conn())
+	switch {
+	case err == nil && len(warnings) > 0:
 		return errUnreplicated
+	case err == nil || ctx.Err() != nil:
+		return err
 	}
-	if err != nil && ctx.Err() == nil && (conn.Conn().IsClosed() || sqlState(err) == readOnly) {
+	broken := conn.Conn().IsClosed()
+	if broken || sqlState(err) == readOnly {
 		d.noteTrouble()
 		d.pool.Reset() // the other connections lead to the same server
 	}
-	return err
+	switch {
+	case sqlState(err) != "":
+		return err
+	case limited.Err() != nil:
+		return fmt.Errorf("%w: %w", errNoAnswer, err)
+	case broken:
+		return err
+	}
+	return localError{err}
 }
 
 func (d *database) noteTrouble() { d.troubledAt.Store(new(time.Now())) }
@@ -211,39 +239,6 @@ func (d *database) noteTrouble() { d.troubledAt.Store(new(time.Now())) }
 func (d *database) troubledWithin(period time.Duration) bool {
 	at := d.troubledAt.Load()
 	return at != nil && time.Since(*at) < period
-}
-
-// The SQLSTATE codes that are told apart.
-const (
-	readOnly         = "25006"
-	lockNotAvailable = "55P03"
-	undefinedTable   = "42P01"
-)
-
-func sqlState(err error) string {
-	if refusal, ok := errors.AsType[*pgconn.PgError](err); ok {
-		return refusal.Code
-	}
-	return ""
-}
-
-// transient reports whether another attempt might end differently.
-func transient(err error) bool {
-	if errors.Is(err, crossbook.ErrClosed) || errors.Is(err, ErrUnsafe) || errors.Is(err, pgx.ErrNoRows) {
-		return false
-	}
-	if _, ok := errors.AsType[pgx.ScanArgError](err); ok {
-		return false
-	}
-	code := sqlState(err)
-	if _, connecting := errors.AsType[*pgconn.ConnectError](err); connecting || len(code) < 2 {
-		return true
-	}
-	switch code[:2] {
-	case "08", "40", "53", "57": // connection, rollback, resources, operator
-		return true
-	}
-	return code == readOnly || code == lockNotAvailable
 }
 
 // sleep reports whether ctx is still alive afterwards.

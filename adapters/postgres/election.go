@@ -3,9 +3,11 @@ package postgres
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"math"
 	"math/rand/v2"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/crossbook-go/crossbook"
@@ -26,11 +28,31 @@ const (
 type Node struct {
 	*crossbook.Engine
 	elected chan struct{}
+	unfit   atomic.Pointer[error] // why it can never lead
+}
+
+// Err is the Engine's, unless the database refused what the Node must do to lead. Then the Node has
+// closed itself so that another may lead, and Err matches [crossbook.ErrStopped] and gives the cause.
+func (n *Node) Err() error {
+	err := n.Engine.Err()
+	if cause := n.unfit.Load(); err != nil && cause != nil {
+		return *cause
+	}
+	return err
 }
 
 // Elected is closed once the Node takes commands. It stays open if the Node stops before that, so
 // wait for Done too.
 func (n *Node) Elected() <-chan struct{} { return n.elected }
+
+func (n *Node) leads() bool {
+	select {
+	case <-n.elected:
+		return true
+	default:
+		return false
+	}
+}
 
 // Join opens an Engine on a journal, as one of any number of which one at a time leads. It returns
 // without waiting for the election. ctx bounds the opening only. Join sets o.Store and o.Follow,
@@ -120,7 +142,9 @@ func (e *election) campaign(ctx context.Context) (holding, known bool) {
 	err := e.db.attempt(ctx, e.db.Lease, statement(`CALL crossbook.campaign($1, $2, $3, $4, NULL)`,
 		[]any{e.db.Journal, e.candidate, e.db.Lease, challenge}, &lease))
 	if err != nil {
-		if !e.failing && ctx.Err() == nil {
+		if refused(err) && !e.node.leads() { // a leader serves for as long as it can append
+			e.giveUp(fmt.Errorf("standing for election: %w", err))
+		} else if !e.failing && ctx.Err() == nil {
 			e.db.Logger.Warn("crossbook: the election cannot reach the database, and will try again", "error", err)
 		}
 		e.failing, e.abandonedAt = true, time.Time{}
@@ -137,10 +161,8 @@ func (e *election) campaign(ctx context.Context) (holding, known bool) {
 
 // promote makes the Engine the leader, unless it is or the term ends first.
 func (e *election) promote(term context.Context) {
-	select {
-	case <-e.node.elected:
+	if e.node.leads() {
 		return
-	default:
 	}
 	for alive := true; alive; alive = sleep(term, electionPoll) {
 		err := e.node.Promote(term)
@@ -149,9 +171,21 @@ func (e *election) promote(term context.Context) {
 			close(e.node.elected)
 			return
 		}
+		if refused(err) {
+			e.giveUp(err)
+			return
+		}
 		if term.Err() == nil {
 			e.db.Logger.Warn("crossbook: the elected engine could not be promoted", "error", err)
 		}
+	}
+}
+
+// giveUp stops a Node that would fail in the same way for ever, perhaps while it holds the lease.
+func (e *election) giveUp(cause error) {
+	if e.node.unfit.CompareAndSwap(nil, new(fmt.Errorf("%w: %w", crossbook.ErrStopped, cause))) {
+		e.db.Logger.Error("crossbook: this engine cannot lead, and has stopped", "error", cause)
+		go e.node.Close() // which waits for the election to end
 	}
 }
 

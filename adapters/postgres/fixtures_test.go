@@ -72,11 +72,21 @@ func query[T any](t testing.TB, url, sql string) (value T) {
 
 func execute(t testing.TB, url, sql string) {
 	t.Helper()
+	ctx := context.WithoutCancel(t.Context()) // clean-ups call it too
+	conn, err := pgx.Connect(ctx, url)
+	require.NoError(t, err)
+	defer conn.Close(ctx)
+	_, err = conn.Exec(ctx, sql)
+	require.NoError(t, err, "%.200s", sql)
+}
+
+// connect returns a connection that lasts as long as the test.
+func connect(t testing.TB, url string) *pgx.Conn {
+	t.Helper()
 	conn, err := pgx.Connect(t.Context(), url)
 	require.NoError(t, err)
-	defer conn.Close(t.Context())
-	_, err = conn.Exec(t.Context(), sql)
-	require.NoError(t, err, sql)
+	t.Cleanup(func() { conn.Close(context.Background()) })
+	return conn
 }
 
 // await polls on the test's goroutine, so that the condition may fail the test.

@@ -1,18 +1,15 @@
 package postgres
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
 	"fmt"
-	"slices"
 	"time"
 
 	"github.com/crossbook-go/crossbook"
 )
-
-// recordedAtOnce is the most events that go into one transaction.
-const recordedAtOnce = 50_000
 
 // History is a [crossbook.Publisher] that keeps a journal's orders, trades and transfers in the
 // tables crossbook.orders, crossbook.trades and crossbook.transfers, and answers queries about
@@ -20,7 +17,10 @@ const recordedAtOnce = 50_000
 //
 // Each event is recorded exactly once, so a leader and its followers may all publish. The Engine's
 // journal may be in any Store. Queries need no Engine, and run a moment behind it.
-type History struct{ db *database }
+type History struct {
+	db   *database
+	pace pace
+}
 
 var _ crossbook.Publisher = (*History)(nil)
 
@@ -35,11 +35,11 @@ func OpenHistory(ctx context.Context, c Config) (*History, error) {
 	if err = db.run(ctx, `SHOW server_encoding`, nil, &encoding); err == nil && encoding != "UTF8" {
 		err = invalid("URL", "names a database in %s, and users' names need UTF8", encoding)
 	}
-	if err != nil {
+	if err = cmp.Or(err, db.needNewestSchema()); err != nil {
 		db.close()
 		return nil, err
 	}
-	return &History{db}, nil
+	return &History{db: db}, nil
 }
 
 // Close closes the History's connections. Its methods then return [crossbook.ErrClosed].
@@ -59,33 +59,51 @@ func (h *History) PublishFrom(ctx context.Context) (uint64, error) {
 }
 
 // Publish implements [crossbook.Publisher]. It skips the events that are already recorded, and
-// returns [ErrGap] rather than record any while an earlier one is missing.
+// returns [ErrGap] rather than record any while an earlier one is missing. It writes a few
+// thousand events to a transaction, and fewer while the database finds that too much. If the
+// database refuses an event, those before it are recorded, and the error names it.
 func (h *History) Publish(ctx context.Context, events []crossbook.Event) error {
 	for i := 1; i < len(events); i++ {
 		if events[i].Seq != events[i-1].Seq+1 {
 			return fmt.Errorf("%w: event %d follows %d", ErrGap, events[i].Seq, events[i-1].Seq)
 		}
 	}
-	for part := range slices.Chunk(events, recordedAtOnce) {
-		// Looking first spares a follower the encoding of what the leader has recorded.
-		var cursor uint64
-		if err := h.db.run(ctx, `SELECT seq FROM crossbook.cursors WHERE journal = $1`, []any{h.db.Journal}, &cursor); err != nil {
+	for len(events) > 0 {
+		part := events[:min(len(events), h.pace.events())]
+		switch err := h.publishPart(ctx, part); {
+		case err == nil:
+			h.pace.succeeded(len(part))
+			events = events[len(part):]
+		case ctx.Err() != nil || errors.Is(err, ErrGap):
 			return err
-		}
-		last := part[len(part)-1].Seq
-		for len(part) > 0 && part[0].Seq <= cursor {
-			part = part[1:]
-		}
-		cursor, err := h.record(ctx, last-uint64(len(part)), part)
-		if err != nil {
-			return err
-		}
-		if cursor < last {
-			return fmt.Errorf("%w: it ends at event %d, and was given %d onwards: open the Engine with History.PublishFrom",
-				ErrGap, cursor, events[0].Seq)
+		case len(part) == 1:
+			return fmt.Errorf("recording event %d (%v): %w", part[0].Seq, part[0].Kind, err)
+		default:
+			// Whatever went wrong, the same statement is never sent for ever.
+			if h.pace.failed(len(part)); !tooMuch(err) && !refused(err) {
+				return fmt.Errorf("recording events %d to %d: %w", part[0].Seq, part[len(part)-1].Seq, err)
+			}
 		}
 	}
 	return nil
+}
+
+// publishPart records events in one transaction.
+func (h *History) publishPart(ctx context.Context, events []crossbook.Event) error {
+	// Looking first spares a follower the encoding of what the leader has recorded.
+	var cursor uint64
+	if err := h.db.run(ctx, `SELECT seq FROM crossbook.cursors WHERE journal = $1`, []any{h.db.Journal}, &cursor); err != nil {
+		return err
+	}
+	first, last := events[0].Seq, events[len(events)-1].Seq
+	for len(events) > 0 && events[0].Seq <= cursor {
+		events = events[1:]
+	}
+	cursor, err := h.record(ctx, last-uint64(len(events)), events)
+	if err == nil && cursor < last {
+		return fmt.Errorf("%w: it ends at event %d, and was given %d onwards: open the Engine with History.PublishFrom", ErrGap, cursor, first)
+	}
+	return err
 }
 
 // record stores the events, which follow number after, and returns the cursor once it is durable.
@@ -95,10 +113,18 @@ func (h *History) record(ctx context.Context, after uint64, events []crossbook.E
 	trades, tradesErr := json.Marshal(r.trades)
 	transfers, transfersErr := json.Marshal(r.transfers)
 	if err := errors.Join(ordersErr, tradesErr, transfersErr); err != nil {
+		return 0, localError{err}
+	}
+	if err := r.long.store(ctx, h.db); err != nil {
 		return 0, err
 	}
-	err = h.db.run(ctx, `CALL crossbook.record($1, $2, $3, $4, $5, $6, NULL)`,
-		[]any{h.db.Journal, after, after + uint64(len(events)), orders, trades, transfers}, &cursor)
+	var p policy
+	if len(events) > 1 {
+		p.unless = tooMuch // Publish sends fewer instead
+	}
+	// The JSON goes as strings, since the driver may take bytes for a bytea.
+	err = h.db.retryBy(ctx, p, statement(`CALL crossbook.record($1, $2, $3, $4, $5, $6, NULL)`,
+		[]any{h.db.Journal, after, after + uint64(len(events)), string(orders), string(trades), string(transfers)}, &cursor))
 	return cursor, err
 }
 
@@ -107,6 +133,7 @@ type rows struct {
 	orders    []orderRow
 	trades    []tradeRow
 	transfers []Transfer
+	long      longIDs
 }
 
 type orderRow struct {
@@ -121,7 +148,7 @@ type tradeRow struct {
 
 // rowsOf keeps only the latest state of each order.
 func rowsOf(events []crossbook.Event) rows {
-	r := rows{[]orderRow{}, []tradeRow{}, []Transfer{}} // JSON's null is not an array
+	r := rows{[]orderRow{}, []tradeRow{}, []Transfer{}, longIDs{}} // JSON's null is not an array
 	places := map[crossbook.OrderID]int{}
 	for i := range events {
 		e := &events[i]
@@ -136,12 +163,16 @@ func rowsOf(events []crossbook.Event) rows {
 			row := &r.orders[place]
 			row.Order.Order, row.UpdatedAt, row.Seq = *e.Order, at, e.Seq
 			row.ExpiresAt = row.ExpiresAt.Truncate(time.Microsecond)
+			r.long.shorten(&row.Market, &row.User, &row.ClientID)
 		case e.Fill != nil:
 			row := tradeRow{*e.Fill, e.Seq}
 			row.Time = at
+			r.long.shorten(&row.Market, &row.Maker.User, &row.Taker.User)
 			r.trades = append(r.trades, row)
 		case e.Transfer != nil:
-			r.transfers = append(r.transfers, Transfer{*e.Transfer, e.Kind, e.Seq, at})
+			row := Transfer{*e.Transfer, e.Kind, e.Seq, at}
+			r.long.shorten(&row.ID, &row.User, &row.Asset)
+			r.transfers = append(r.transfers, row)
 		}
 	}
 	return r

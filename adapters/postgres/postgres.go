@@ -4,7 +4,8 @@
 // [OpenStore] returns a [crossbook.Store] for a single Engine. [Join] opens an Engine that follows
 // the journal until it is elected to lead. [OpenHistory] returns a [crossbook.Publisher] that also
 // answers queries. Each has its own connections, and rides out a restart or a failover of the
-// database. Everything is kept in the schema "crossbook", which the first of them creates.
+// database. Everything is kept in the schema "crossbook", which the first of them creates
+// or upgrades.
 //
 // Every write is one call of a procedure that commits by itself, so a process that is paused or
 // cut off never leaves a transaction open. docs/operations.md lists the server settings that
@@ -27,6 +28,8 @@ import (
 var (
 	// ErrUnsafe means that the server's settings let a power cut lose or damage what is committed.
 	ErrUnsafe = errors.New("the database is not crash-safe")
+	// ErrOldSchema means that a call needs the schema upgraded, which Config.Existing has forbidden.
+	ErrOldSchema = errors.New("the schema is out of date")
 	// ErrGap means that a [History] was given events without those that come before them.
 	ErrGap = errors.New("events are missing from the history")
 )
@@ -36,7 +39,7 @@ type Config struct {
 	// URL is a connection string. To ride out a failover, name every server:
 	// "postgres://user@db1,db2/name". Only a primary is used, whatever target_session_attrs says.
 	// Each server has 3 seconds to accept a connection, unless connect_timeout says otherwise.
-	// Connect directly, or through a pooler in session mode.
+	// Connect directly, or through a pooler in session mode: one in another mode is refused.
 	URL string
 	// Journal tells the journals of one database apart: up to 128 bytes. Default: "main".
 	Journal string
@@ -49,6 +52,10 @@ type Config struct {
 	// AllowUnsafe turns [ErrUnsafe] into a warning: for tests, or for a file system that never
 	// tears a page and so needs no full_page_writes.
 	AllowUnsafe bool
+	// Existing is for tools: nothing is created or upgraded. Opening returns
+	// [crossbook.ErrNotStored] unless the journal is there. With the schema of an older release a
+	// Store can be read, and all else returns [ErrOldSchema].
+	Existing bool
 	// Logger hears of retries and elections, and defaults to slog.Default().
 	Logger *slog.Logger
 }

@@ -95,12 +95,18 @@ const (
 
 // Orders returns a page of a user's orders. Before is an order's ID.
 func (h *History) Orders(ctx context.Context, q Query) (Page[Order], error) {
-	return page(ctx, h.db, ordersQuery, q, func(o *Order) { inUTC(&o.CreatedAt, &o.UpdatedAt, &o.ExpiresAt) })
+	return page(ctx, h.db, ordersQuery, q, func(o *Order) []*string {
+		inUTC(&o.CreatedAt, &o.UpdatedAt, &o.ExpiresAt)
+		return []*string{&o.Market, &o.User, &o.ClientID}
+	})
 }
 
 // Trades returns a page of a user's trades. Before is a trade's ID.
 func (h *History) Trades(ctx context.Context, q Query) (Page[Trade], error) {
-	return page(ctx, h.db, tradesQuery, q, func(t *Trade) { inUTC(&t.Time) })
+	return page(ctx, h.db, tradesQuery, q, func(t *Trade) []*string {
+		inUTC(&t.Time)
+		return []*string{&t.Market}
+	})
 }
 
 // Transfers returns a page of a user's deposits and withdrawals. Before is a transfer's Seq, and
@@ -109,7 +115,10 @@ func (h *History) Transfers(ctx context.Context, q Query) (Page[Transfer], error
 	if q.Market != "" {
 		return Page[Transfer]{}, invalid("market", "must be empty, since a transfer has none")
 	}
-	return page(ctx, h.db, transfersQuery, q, func(t *Transfer) { inUTC(&t.Time) })
+	return page(ctx, h.db, transfersQuery, q, func(t *Transfer) []*string {
+		inUTC(&t.Time)
+		return []*string{&t.ID, &t.User, &t.Asset}
+	})
 }
 
 func (q Query) check() error {
@@ -128,12 +137,16 @@ type positioned[T any] struct {
 	Item     T
 }
 
-func page[T any](ctx context.Context, db *database, sql string, q Query, finish func(*T)) (Page[T], error) {
+// page runs a query. finish tidies an item and returns its IDs, any of which may be a key.
+func page[T any](ctx context.Context, db *database, sql string, q Query, finish func(*T) []*string) (Page[T], error) {
 	if err := q.check(); err != nil {
 		return Page[T]{}, err
 	}
 	limit := cmp.Or(q.Limit, defaultLimit)
-	found, err := collect(ctx, db, pgx.RowToStructByPos[positioned[T]], sql,
+	long := longIDs{}
+	long.shorten(&q.User, &q.Market)
+	// To repeat a query that the server finds too slow would keep connections from Publish.
+	found, err := collect(ctx, db, policy{unless: overLimit}, pgx.RowToStructByPos[positioned[T]], sql,
 		db.Journal, q.User, q.Market, bigint(cmp.Or(q.Before, math.MaxUint64)), limit+1)
 	if err != nil {
 		return Page[T]{}, err
@@ -145,7 +158,9 @@ func page[T any](ctx context.Context, db *database, sql string, q Query, finish 
 	p.Items = make([]T, len(found))
 	for i := range found {
 		p.Items[i] = found[i].Item
-		finish(&p.Items[i])
+		if err := long.restore(ctx, db, finish(&p.Items[i])...); err != nil {
+			return Page[T]{}, err
+		}
 	}
 	return p, nil
 }

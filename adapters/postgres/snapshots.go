@@ -12,6 +12,9 @@ import (
 // WriteSnapshot implements [crossbook.Store]. It sends the snapshot 4 MiB at a time, and keeps the
 // two newest.
 func (s *Store) WriteSnapshot(ctx context.Context, seq uint64, write func(io.Writer) error) error {
+	if err := s.db.needNewestSchema(); err != nil {
+		return err
+	}
 	blob := s.newUpload(ctx)
 	defer blob.discardUnclaimed()
 	buffered := bufio.NewWriterSize(blob, chunkSize)
@@ -25,13 +28,19 @@ func (s *Store) WriteSnapshot(ctx context.Context, seq uint64, write func(io.Wri
 	if err == nil {
 		err = s.db.run(ctx, `CALL crossbook.add_snapshot($1, $2, $3, $4)`, []any{s.db.Journal, seq, blob.id, blob.chunks})
 	}
-	blob.claimed = err == nil
-	return s.inSnapshot(seq, err)
+	if err != nil {
+		return s.inSnapshot(seq, err)
+	}
+	blob.claimed = true
+	if err := s.db.sweep(ctx); err != nil && ctx.Err() == nil {
+		s.db.Logger.Warn("crossbook: old snapshots keep their space until the next snapshot", "error", err)
+	}
+	return nil
 }
 
 // Snapshots implements [crossbook.Store].
 func (s *Store) Snapshots(ctx context.Context) ([]uint64, error) {
-	return collect(ctx, s.db, pgx.RowTo[uint64], `SELECT seq FROM crossbook.snapshots WHERE journal = $1 ORDER BY seq`, s.db.Journal)
+	return collect(ctx, s.db, policy{}, pgx.RowTo[uint64], `SELECT seq FROM crossbook.snapshots WHERE journal = $1 ORDER BY seq`, s.db.Journal)
 }
 
 // ReadSnapshot implements [crossbook.Store]. If the snapshot is discarded meanwhile, read's reader

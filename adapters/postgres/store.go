@@ -58,6 +58,21 @@ func (s *Store) Append(ctx context.Context, b crossbook.Batch) error {
 	if b.First == 0 || b.Last < b.First || b.Last > math.MaxInt64 || len(b.Data) == 0 {
 		return invalid("batch", "has %d bytes and is numbered %d to %d", len(b.Data), b.First, b.Last)
 	}
+	if err := s.db.needNewestSchema(); err != nil {
+		return err
+	}
+	if err := s.append(ctx, b); err != nil {
+		return inBatch(b, err)
+	}
+	s.noteDurable(b.Last)
+	return nil
+}
+
+func inBatch(b crossbook.Batch, err error) error {
+	return fmt.Errorf("batch of events %d to %d: %w", b.First, b.Last, err)
+}
+
+func (s *Store) append(ctx context.Context, b crossbook.Batch) error {
 	blob, rest := s.newUpload(ctx), b.Data
 	defer blob.discardUnclaimed()
 	for ; len(rest) > chunkSize; rest = rest[chunkSize:] {
@@ -82,14 +97,13 @@ func (s *Store) Append(ctx context.Context, b crossbook.Batch) error {
 		return err
 	case outcome == stored:
 		blob.claimed = true
-		s.noteDurable(b.Last)
 		return nil
 	case outcome == deposed:
 		return fmt.Errorf("%w: another engine has been elected", crossbook.ErrFenced)
 	case outcome == pruned && attempts > 1:
-		return fmt.Errorf("the journal was pruned past event %d before the fate of its batch was known", b.First)
+		return errors.New("the journal was pruned past it before its fate was known")
 	}
-	return fmt.Errorf("%w: the batch starts at event %d, and the journal ends at %d", crossbook.ErrFenced, b.First, end)
+	return fmt.Errorf("%w: the journal ends at event %d", crossbook.ErrFenced, end)
 }
 
 // noteDurable returns the highest number that it has been given.
@@ -148,16 +162,16 @@ func (s *Store) read(ctx context.Context, from uint64, yield func(crossbook.Batc
 		return err
 	}
 	for from <= last {
-		page, err := collect(ctx, s.db, pgx.RowToStructByPos[batchRow], pageQuery, s.db.Journal, from, last, chunkSize)
+		page, err := collect(ctx, s.db, policy{}, pgx.RowToStructByPos[batchRow], pageQuery, s.db.Journal, from, last, chunkSize)
 		if err != nil {
 			return err
 		}
-		if len(page) == 0 || page[0].First > from {
-			return fmt.Errorf("%w: event %d of journal %q has been pruned", crossbook.ErrNotStored, from, s.db.Journal)
+		if len(page) == 0 {
+			return s.explainAbsence(ctx, from, crossbook.ErrNotStored)
 		}
 		for _, row := range page {
 			if row.First > from {
-				return fmt.Errorf("%w: event %d of journal %q is missing", crossbook.ErrCorrupt, from, s.db.Journal)
+				return s.explainAbsence(ctx, from, crossbook.ErrNotStored)
 			}
 			b, err := s.whole(ctx, row)
 			if err != nil || !yield(b, nil) {
@@ -169,13 +183,28 @@ func (s *Store) read(ctx context.Context, from uint64, yield func(crossbook.Batc
 	return nil
 }
 
+// explainAbsence says of an ErrNotStored whether the event was pruned or has been lost.
+func (s *Store) explainAbsence(ctx context.Context, seq uint64, err error) error {
+	if !errors.Is(err, crossbook.ErrNotStored) {
+		return err
+	}
+	inventory, err := s.Inventory(ctx)
+	switch {
+	case err != nil:
+		return err
+	case seq < inventory.First:
+		return fmt.Errorf("%w: event %d of journal %q has been pruned", crossbook.ErrNotStored, seq, s.db.Journal)
+	}
+	return fmt.Errorf("%w: event %d of journal %q is missing", crossbook.ErrCorrupt, seq, s.db.Journal)
+}
+
 func (s *Store) whole(ctx context.Context, row batchRow) (crossbook.Batch, error) {
 	if row.Chunks == 0 {
 		return row.Batch, nil
 	}
 	data := bytes.NewBuffer(make([]byte, 0, row.Chunks*chunkSize+len(row.Data)+bytes.MinRead))
 	if _, err := data.ReadFrom(&download{ctx: ctx, db: s.db, id: row.Token, chunks: row.Chunks}); err != nil {
-		return crossbook.Batch{}, fmt.Errorf("batch of events %d to %d: %w", row.First, row.Last, err)
+		return crossbook.Batch{}, inBatch(row.Batch, s.explainAbsence(ctx, row.First, err))
 	}
 	row.Data = append(data.Bytes(), row.Data...)
 	return row.Batch, nil
@@ -184,13 +213,15 @@ func (s *Store) whole(ctx context.Context, row batchRow) (crossbook.Batch, error
 // Prune implements [crossbook.Store]. It removes all that it may but the newest batch, in short
 // transactions that Append does not wait for.
 func (s *Store) Prune(ctx context.Context, through uint64) error {
-	for {
-		var removed int
-		err := s.db.run(ctx, `CALL crossbook.prune($1, $2, NULL)`, []any{s.db.Journal, bigint(through)}, &removed)
-		if err != nil || removed == 0 {
-			return err
+	if err := s.db.needNewestSchema(); err != nil {
+		return err
+	}
+	for removed := 1; removed > 0; {
+		if err := s.db.run(ctx, `CALL crossbook.prune($1, $2, NULL)`, []any{s.db.Journal, bigint(through)}, &removed); err != nil {
+			return fmt.Errorf("pruning through event %d: %w", through, err)
 		}
 	}
+	return s.db.sweep(ctx)
 }
 
 // Close implements [crossbook.Store]. It closes the Store's connections.

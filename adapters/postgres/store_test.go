@@ -178,6 +178,20 @@ func TestStorage(t *testing.T) {
 			assert.ErrorIs(t, node.Err(), crossbook.ErrCorrupt)
 		}
 	})
+	t.Run("LostIsNotPruned", func(t *testing.T) {
+		store := openStore(t, config(t))
+		for seq := uint64(1); seq <= 4; seq++ {
+			require.NoError(t, store.Append(t.Context(), batchAt(seq, "some")))
+		}
+		execute(t, url, `DELETE FROM crossbook.batches WHERE last_seq IN (1, 3) AND journal = '`+t.Name()+`'`)
+		for from, want := range map[uint64]error{1: crossbook.ErrNotStored, 2: crossbook.ErrCorrupt, 3: crossbook.ErrCorrupt} {
+			var failure error
+			for _, failure = range store.Read(t.Context(), from) {
+				continue
+			}
+			assert.ErrorIs(t, failure, want, from)
+		}
+	})
 	t.Run("Closed", func(t *testing.T) {
 		store := openStore(t, config(t))
 		require.NoError(t, store.Close())

@@ -33,6 +33,9 @@ type Server struct {
 	address  string
 	process  *os.Process
 	exited   chan struct{}
+
+	launch func(port string) *exec.Cmd
+	ready  string // what the log says once the server listens
 }
 
 // Start returns a running server with an empty database. Each setting is a line for
@@ -103,7 +106,8 @@ func (s *Server) Restart() {
 func newServer(t testing.TB, bin, password string) *Server {
 	dir, err := os.MkdirTemp("", "pgserver") // another user cannot enter t.TempDir
 	require.NoError(t, err)
-	s := &Server{t: t, bin: bin, dir: dir, password: password}
+	s := &Server{t: t, bin: bin, dir: dir, password: password, ready: "database system is ready to accept"}
+	s.launch = func(port string) *exec.Cmd { return s.command("postgres", "-D", s.data(), "-p", port) }
 	t.Cleanup(func() {
 		s.Kill()
 		require.NoError(t, os.RemoveAll(dir))
@@ -121,12 +125,17 @@ func findBinaries(t testing.TB) string {
 	if found, _ := filepath.Glob("/usr/lib/postgresql/*/bin/initdb"); len(found) > 0 {
 		return filepath.Dir(found[len(found)-1])
 	}
-	const missing = "PostgreSQL's initdb was not found: put it on PATH, or run apt-get install postgresql"
-	if os.Getenv("CROSSBOOK_REQUIRE_ALL") == "1" {
-		t.Fatal(missing)
-	}
-	t.Skip(missing)
+	lacks(t, "PostgreSQL's initdb was not found: put it on PATH, or run apt-get install postgresql")
 	return ""
+}
+
+// lacks skips the test, or fails it where every test must run.
+func lacks(t testing.TB, reason string) {
+	t.Helper()
+	if os.Getenv("CROSSBOOK_REQUIRE_ALL") == "1" {
+		t.Fatal(reason)
+	}
+	t.Skip(reason)
 }
 
 func (s *Server) data() string { return filepath.Join(s.dir, "data") }
@@ -177,7 +186,7 @@ func (s *Server) start() error {
 	require.NoError(s.t, err)
 	defer log.Close()
 	_, port, _ := strings.Cut(s.address, ":")
-	cmd := s.command("postgres", "-D", s.data(), "-p", port)
+	cmd := s.launch(port)
 	cmd.Stderr = log
 	require.NoError(s.t, cmd.Start())
 	exited := make(chan struct{})
@@ -196,12 +205,12 @@ func (s *Server) start() error {
 		}
 		output, err := os.ReadFile(log.Name())
 		require.NoError(s.t, err)
-		if strings.Contains(string(output), "database system is ready to accept") {
+		if strings.Contains(string(output), s.ready) {
 			return nil
 		}
 		if time.Now().After(deadline) {
 			s.Kill()
-			return fmt.Errorf("postgres did not start: %s", output)
+			return fmt.Errorf("%s did not start: %s", cmd.Path, output)
 		}
 	}
 }

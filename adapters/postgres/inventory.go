@@ -1,0 +1,19 @@
+package postgres
+
+import "context"
+
+// Inventory is what an operator needs to know of a journal, beyond what any Store tells.
+type Inventory struct {
+	Schema   int    // the version of the schema
+	First    uint64 // the first event that has not been pruned, or 0 if there has been none
+	Recorded uint64 // the last event that a [History] in this database has recorded, or 0
+}
+
+// Inventory describes the journal. It changes nothing.
+func (s *Store) Inventory(ctx context.Context) (Inventory, error) {
+	i := Inventory{Schema: s.db.version}
+	err := s.db.run(ctx, `
+		SELECT coalesce((SELECT first_seq FROM crossbook.batches WHERE journal = $1 ORDER BY last_seq LIMIT 1), 0), seq
+		FROM crossbook.cursors WHERE journal = $1`, []any{s.db.Journal}, &i.First, &i.Recorded)
+	return i, err
+}

@@ -1,0 +1,110 @@
+package postgres_test
+
+import (
+	"os"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/crossbook-go/crossbook"
+	"github.com/crossbook-go/crossbook/adapters/internal/pgserver"
+	"github.com/crossbook-go/crossbook/adapters/postgres"
+)
+
+// describeSchema lists every column, index, constraint and routine.
+const describeSchema = `
+	SELECT string_agg(line, E'\n' ORDER BY line) FROM (
+		SELECT concat_ws(' ', table_name, ordinal_position, column_name, data_type, collation_name, is_nullable, column_default)
+		FROM information_schema.columns WHERE table_schema = 'crossbook'
+		UNION ALL SELECT indexdef FROM pg_indexes WHERE schemaname = 'crossbook'
+		UNION ALL SELECT conname || pg_get_constraintdef(oid) FROM pg_constraint WHERE connamespace = 'crossbook'::regnamespace
+		UNION ALL SELECT regexp_replace(pg_get_functiondef(oid), '\s+', ' ', 'g') FROM pg_proc WHERE pronamespace = 'crossbook'::regnamespace
+	) AS lines (line)`
+
+func TestSchemaOfTheFirstRelease(t *testing.T) {
+	t.Parallel()
+	url := pgserver.Start(t).URL()
+	dump, err := os.ReadFile("testdata/version1.sql")
+	require.NoError(t, err)
+	restore := func(t *testing.T) { execute(t, url, `DROP SCHEMA IF EXISTS crossbook CASCADE;`+string(dump)) }
+	existing := postgres.Config{URL: url, Existing: true, Logger: quiet}
+
+	t.Run("ExistingCreatesNothing", func(t *testing.T) {
+		_, err := postgres.OpenStore(t.Context(), existing)
+		assert.ErrorIs(t, err, crossbook.ErrNotStored)
+		assert.False(t, query[bool](t, url, `SELECT to_regnamespace('crossbook') IS NOT NULL`))
+	})
+	t.Run("ExistingUpgradesNothing", func(t *testing.T) {
+		restore(t)
+		ctx, before, store := t.Context(), query[string](t, url, describeSchema), openStore(t, existing)
+		events := eventsOf(t, openEngine(t, crossbook.Options{Store: store, Follow: true}))
+		inventory, err := store.Inventory(ctx)
+		require.NoError(t, err)
+		assert.Equal(t, postgres.Inventory{Schema: 1, First: 1, Recorded: uint64(len(events))}, inventory)
+		assert.ErrorIs(t, store.Append(ctx, batchAt(inventory.Recorded+1, "more")), postgres.ErrOldSchema)
+		assert.ErrorIs(t, store.WriteSnapshot(ctx, 1, zeros(1)), postgres.ErrOldSchema)
+		assert.ErrorIs(t, store.Prune(ctx, 1), postgres.ErrOldSchema)
+		_, err = postgres.OpenHistory(ctx, existing)
+		assert.ErrorIs(t, err, postgres.ErrOldSchema)
+		_, err = postgres.OpenStore(ctx, postgres.Config{URL: url, Journal: "mian", Existing: true})
+		assert.ErrorIs(t, err, crossbook.ErrNotStored)
+		assert.Equal(t, before, query[string](t, url, describeSchema))
+		assert.Equal(t, 1, query[int](t, url, `SELECT count(*) FROM crossbook.journals`))
+	})
+	t.Run("OpensWholeAndGoesOn", func(t *testing.T) {
+		restore(t)
+		ctx, history := t.Context(), openHistory(t, configOf(url))
+		from, err := history.PublishFrom(ctx)
+		require.NoError(t, err)
+		engine := openEngine(t, crossbook.Options{
+			Store: openStore(t, configOf(url)), Publisher: history, PublishFrom: from, Limits: crossbook.Limits{IDLength: 4096},
+		})
+		requireHistory(t, history, eventsOf(t, engine))
+
+		long := postgres.Query{User: strings.Repeat("é", 520), Market: strings.Repeat("m", 1025)}
+		require.Len(t, allPages(t, history.Trades, long), 1)
+		_, err = engine.Place(ctx, crossbook.OrderRequest{
+			Market: long.Market, User: trader(2), Side: crossbook.Buy, Outcome: crossbook.No, Price: dec("0.5"), Quantity: dec("3"),
+		})
+		require.NoError(t, err)
+		placeAll(t, engine, nthOrder, 8, 30)
+		requireHistory(t, history, eventsOf(t, engine))
+		assert.Len(t, allPages(t, history.Trades, long), 2)
+	})
+	t.Run("EndsUpLikeANewSchema", func(t *testing.T) {
+		restore(t)
+		var results []<-chan error
+		for range 4 {
+			results = append(results, inBackground(func() error {
+				store, err := postgres.OpenStore(t.Context(), configOf(url))
+				if err != nil {
+					return err
+				}
+				return store.Close()
+			}))
+		}
+		for _, result := range results {
+			require.NoError(t, receive(t, result))
+		}
+		upgraded := query[string](t, url, describeSchema)
+		execute(t, url, `DROP SCHEMA crossbook CASCADE`)
+		openStore(t, configOf(url))
+		assert.Equal(t, query[string](t, url, describeSchema), upgraded)
+	})
+	t.Run("UpgradeOutlastsTimeouts", func(t *testing.T) {
+		restore(t)
+		onEach(t, url, `INSERT ON crossbook.versions FOR EACH ROW`, `PERFORM pg_sleep(1.1)`)
+		openStore(t, configOf(url+"&statement_timeout=1000"))
+		assert.Greater(t, query[int](t, url, `SELECT max(version) FROM crossbook.versions`), 1)
+	})
+	t.Run("FailedUpgradeChangesNothing", func(t *testing.T) {
+		restore(t)
+		before := query[string](t, url, describeSchema)
+		onEach(t, url, `INSERT ON crossbook.versions FOR EACH ROW`, `RAISE 'not today'`)
+		_, err := postgres.OpenStore(t.Context(), configOf(url))
+		assert.ErrorContains(t, err, "creating version 2 of the schema: ERROR: not today")
+		assert.Equal(t, before, query[string](t, url, describeSchema))
+	})
+}

@@ -32,12 +32,13 @@ func TestEveryRouteGuardsWhatIsNotPublic(t *testing.T) {
 	a := stocked(t, httpapi.Options{})
 	a.call("alice", "POST /api/placeorder", bid).is(201)
 	bodies := map[string]string{
-		"POST /order/initiate":         `{"event_id":"m","offer_type":"buy","l1_expected_price":5,"l1_order_quantity":1,"userid":"alice"}`,
-		"POST /api/placeorder":         `{"market":"m","side":"buy","price":5,"quantity":1,"userId":"alice"}`,
-		"POST /api/v1/preview":         `{"market":"m","side":"buy","price":5,"quantity":1,"userId":"alice"}`,
-		"POST /api/v1/orders":          `{"market":"m","side":"buy","outcome":"yes","price":5,"quantity":1,"user":"alice"}`,
-		"PATCH /api/v1/orders/{order}": `{"price":4,"userId":"alice"}`,
-		"POST /api/v1/heartbeat":       `{"timeout_ms":1,"userId":"alice"}`,
+		"POST /order/initiate":              `{"event_id":"m","offer_type":"buy","l1_expected_price":5,"l1_order_quantity":1,"userid":"alice"}`,
+		"POST /api/placeorder":              `{"market":"m","side":"buy","price":5,"quantity":1,"userId":"alice"}`,
+		"POST /api/v1/preview":              `{"market":"m","side":"buy","price":5,"quantity":1,"userId":"alice"}`,
+		"POST /api/v1/orders":               `{"market":"m","side":"buy","outcome":"yes","price":5,"quantity":1,"user":"alice"}`,
+		"PATCH /api/v1/orders/{order}":      `{"price":4,"userId":"alice"}`,
+		"POST /api/v1/heartbeat":            `{"timeout_ms":1,"userId":"alice"}`,
+		"POST /api/v1/orders/{order}/amend": `{"price":4,"userId":"alice"}`,
 	}
 	for _, pattern := range a.handler.Patterns() {
 		line := strings.NewReplacer("{market}", "m", "{order}", "1").Replace(pattern) + "?userId=alice"

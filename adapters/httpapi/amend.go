@@ -12,35 +12,52 @@ import (
 	"github.com/crossbook-go/crossbook/adapters/internal/wire"
 )
 
+// amend takes a price in the order's own outcome, as replies show it.
 func (h *Handler) amend(r *http.Request, who access.Identity) (any, error) {
-	var a crossbook.Amendment
+	a, err := readAmendment(r, who, func(*wire.Fields) {})
+	if err != nil {
+		return nil, err
+	}
+	return h.submitAmendment(r.Context(), a)
+}
+
+// amendAtYesPrice serves the deprecated PATCH, whose price is a YES price unless it names an outcome.
+func (h *Handler) amendAtYesPrice(r *http.Request, who access.Identity) (any, error) {
 	var pricedIn crossbook.Outcome
-	err := readBody(r, func(f *wire.Fields) {
+	a, err := readAmendment(r, who, func(f *wire.Fields) { f.Word("outcome", &pricedIn, "yes or no") })
+	if err == nil && !a.Price.IsZero() {
+		a.Price, err = h.ownPrice(r.Context(), a, pricedIn)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return h.submitAmendment(r.Context(), a)
+}
+
+func readAmendment(r *http.Request, who access.Identity, readMore func(*wire.Fields)) (a crossbook.Amendment, err error) {
+	err = readBody(r, func(f *wire.Fields) {
 		if !f.Has("price") && !f.Has("quantity") {
 			f.Fail("price", "is required, unless there is a quantity")
 		}
 		a = crossbook.Amendment{User: f.Text("userId"), Price: f.Positive("price"), Quantity: f.Positive("quantity")}
-		f.Word("outcome", &pricedIn, "yes or no")
+		readMore(f)
 	})
 	if err != nil {
-		return nil, err
+		return a, err
 	}
 	if a.User, err = who.ActAs(a.User); err != nil {
-		return nil, err
+		return a, err
 	}
-	if a.Order, err = wire.OrderID("order", r.PathValue("order")); err != nil {
-		return nil, err
-	}
-	if !a.Price.IsZero() {
-		if a.Price, err = h.ownPrice(r.Context(), a, pricedIn); err != nil {
-			return nil, err
-		}
-	}
-	amended, err := h.backend.Amend(r.Context(), a)
+	a.Order, err = wire.OrderID("order", r.PathValue("order"))
+	return a, err
+}
+
+func (h *Handler) submitAmendment(ctx context.Context, a crossbook.Amendment) (any, error) {
+	amended, err := h.backend.Amend(ctx, a)
 	if a.Quantity.IsZero() {
 		err = wire.Names{"user": "userId", "quantity": "price"}.Blame(err, "id", "price")
 	}
-	return resultOf(amended), err
+	return HideCounterparties(amended), err
 }
 
 // ownPrice returns an amendment's price, given in one outcome or else in YES, in the order's own.
@@ -61,9 +78,9 @@ func (h *Handler) ownPrice(ctx context.Context, a crossbook.Amendment, in crossb
 	case err != nil:
 		return a.Price, err
 	case !a.Price.LessThan(m.Payout):
-		return a.Price, wire.Invalid("price", "%s is not below the payout of %s", a.Price, m.Payout)
+		return a.Price, wire.Invalid("price", "%s is not below the payout of %s", wire.Digits(a.Price), wire.Digits(m.Payout))
 	case !a.Price.Mod(m.Tick).IsZero():
-		return a.Price, wire.Invalid("price", "%s is not a multiple of %s", a.Price, m.Tick)
+		return a.Price, wire.Invalid("price", "%s is not a multiple of %s", wire.Digits(a.Price), wire.Digits(m.Tick))
 	}
 	return m.Payout.Sub(a.Price), nil
 }

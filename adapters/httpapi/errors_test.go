@@ -146,7 +146,7 @@ func FuzzBodies(f *testing.F) {
 	lines := []string{
 		"POST /order/initiate", "POST /api/placeorder", "POST /api/v1/preview", "PATCH /api/v1/orders/1", "POST /api/v1/heartbeat",
 		"POST /api/v1/operator/markets", "POST /api/v1/operator/deposits", "PUT /api/v1/operator/markets/m/liquidity",
-		"POST /api/v1/orders",
+		"POST /api/v1/orders", "POST /api/v1/orders/1/amend",
 	}
 	f.Add(uint8(1), bid)
 	f.Add(uint8(5), `{"id":"n","kind":"binary","quote":"INR","payout":1e1,"tick":0.1,"lot":1,"closes_at":"9999-12-31T23:59:59-12:00","fees":{"maker":0}}`)

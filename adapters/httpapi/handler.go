@@ -103,7 +103,7 @@ func New(backend Backend, o Options) (*Handler, error) {
 
 // ServeHTTP implements http.Handler.
 func (h *Handler) ServeHTTP(w http.ResponseWriter, r *http.Request) {
-	if !h.answerPreflight(w, r) {
+	if !h.answerPreflight(w, r) && !h.refuseOpinixCatalogue(w, r) {
 		h.mux.ServeHTTP(w, r)
 	}
 }
@@ -112,7 +112,8 @@ func (h *Handler) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 // packages crossbook and access get the status that they have on the built-in routes. Any other
 // is logged, and answered with a bare 500.
 //
-// A Route that touches an account learns which from [access.Identity.ActAs].
+// A Route that touches an account learns which from [access.Identity.ActAs]. One that
+// returns a [crossbook.Result] to a trader passes it through [HideCounterparties] first.
 type Route func(r *http.Request, who access.Identity) (data any, err error)
 
 // Handle adds a route of the host's, behind [Handler.Guard] and with the same form of reply as the

@@ -7,7 +7,15 @@ info:
 
     In requests a number may be a numeric string, and an ID a whole number. In replies prices and
     amounts are decimal strings. Only /order/initiate and /api/placeorder ignore unknown fields,
-    and they refuse another spelling of a term that limits the order, such as postOnly.
+    and they refuse another spelling of a term that limits the order, such as postOnly, and a field
+    that contradicts the order, such as "action":"sell" on a buy. On those two routes alone, a JSON
+    number within a billionth of a step of the grid is that value. A string is always exact.
+tags:
+  - {name: orders}
+  - {name: account}
+  - {name: markets}
+  - {name: operator}
+  - {name: exchange, description: "Served by the example exchange. Another host may mount them elsewhere, or not at all."}
 security:
   - host: []
 paths:
@@ -45,7 +53,9 @@ paths:
       security: [{}, {host: []}]
       requestBody:
         required: true
-        content: {application/json: {schema: {$ref: "#/components/schemas/OrderRequest"}}}
+        content:
+          application/json:
+            schema: {anyOf: [{$ref: "#/components/schemas/NewOrder"}, {$ref: "#/components/schemas/OrderRequest"}]}
       responses:
         "200": {$ref: "#/components/responses/Preview"}
         default: {$ref: "#/components/responses/Failure"}
@@ -98,7 +108,9 @@ paths:
     patch:
       operationId: amendOrder
       tags: [orders]
-      summary: Change the price or total quantity of an open order
+      deprecated: true
+      summary: Change an open order, at a YES price
+      description: Use POST /api/v1/orders/{order}/amend, whose price is in the order's own outcome.
       parameters:
         - {$ref: "#/components/parameters/order"}
       requestBody:
@@ -117,6 +129,20 @@ paths:
         - {$ref: "#/components/parameters/userId"}
       responses:
         "200": {$ref: "#/components/responses/Order"}
+        "202": {$ref: "#/components/responses/Queued"}
+        default: {$ref: "#/components/responses/Failure"}
+  /api/v1/orders/{order}/amend:
+    post:
+      operationId: changeOrder
+      tags: [orders]
+      summary: Change the price or total quantity of an open order
+      parameters:
+        - {$ref: "#/components/parameters/order"}
+      requestBody:
+        required: true
+        content: {application/json: {schema: {$ref: "#/components/schemas/OrderChange"}}}
+      responses:
+        "200": {$ref: "#/components/responses/Result"}
         "202": {$ref: "#/components/responses/Queued"}
         default: {$ref: "#/components/responses/Failure"}
   /api/v1/orders/{order}/queue:
@@ -405,6 +431,51 @@ paths:
       security: [{}]
       responses:
         "200": {description: This file, content: {application/yaml: {}}}
+  /ws:
+    get:
+      operationId: openStreams
+      tags: [exchange]
+      summary: Open a WebSocket, on which to subscribe to depth, trades, tickers and your account
+      security: [{}, {host: []}]
+      responses:
+        "101": {description: The WebSocket is open}
+        default: {$ref: "#/components/responses/Text"}
+  /api/v1/ws/trades:
+    get:
+      operationId: openTradeStream
+      tags: [exchange]
+      summary: Open a WebSocket that carries every market's trades
+      security: [{}, {host: []}]
+      responses:
+        "101": {description: The WebSocket is open}
+        default: {$ref: "#/components/responses/Text"}
+  /healthz:
+    get:
+      operationId: getHealth
+      tags: [exchange]
+      summary: Tell whether the process works, or needs a restart
+      security: [{}]
+      responses:
+        "200": {$ref: "#/components/responses/Text"}
+        "503": {$ref: "#/components/responses/Text"}
+  /readyz:
+    get:
+      operationId: getReadiness
+      tags: [exchange]
+      summary: Tell whether to send traffic to this process
+      security: [{}]
+      responses:
+        "200": {$ref: "#/components/responses/Text"}
+        "503": {$ref: "#/components/responses/Text"}
+  /metrics:
+    get:
+      operationId: getMetrics
+      tags: [exchange]
+      summary: Get Prometheus metrics, with a token that has the claim metrics or operator
+      responses:
+        "200": {$ref: "#/components/responses/Text"}
+        "401": {$ref: "#/components/responses/Text"}
+        "403": {$ref: "#/components/responses/Text"}
 components:
   securitySchemes:
     host:
@@ -413,17 +484,19 @@ components:
       description: Whatever the host's authenticator accepts, usually a bearer token.
   parameters:
     market: {name: market, in: path, required: true, schema: {type: string}}
-    order: {name: order, in: path, required: true, schema: {type: integer, minimum: 1}}
+    order: {name: order, in: path, required: true, schema: {type: integer, format: int64, minimum: 1}}
     inMarket: {name: market, in: query, description: Default is all markets, schema: {type: string}}
     userId: {name: userId, in: query, description: Must be the signed-in user except in demo mode, schema: {type: string}}
     status: {name: status, in: query, schema: {$ref: "#/components/schemas/MarketStatus"}}
-    limit: {name: limit, in: query, schema: {type: integer, minimum: 1, maximum: 1000, default: 100}}
-    offset: {name: offset, in: query, schema: {type: integer, minimum: 0, default: 0}}
-    levels: {name: levels, in: query, schema: {type: integer, minimum: 1, maximum: 1000, default: 1000}}
+    limit: {name: limit, in: query, schema: {type: integer, format: int32, minimum: 1, maximum: 1000, default: 100}}
+    offset: {name: offset, in: query, schema: {type: integer, format: int32, minimum: 0, default: 0}}
+    levels: {name: levels, in: query, schema: {type: integer, format: int32, minimum: 1, maximum: 1000, default: 1000}}
     key:
       name: Idempotency-Key
       in: header
-      description: The same request under the same key takes effect once, and reports the first result.
+      description: |
+        The same request under the same key takes effect once, and reports the first result. The
+        key may stand in double quotes, which are not part of it.
       schema: {type: string}
   responses:
     Failure:
@@ -431,6 +504,9 @@ components:
         After a 4xx or a 503 nothing has changed. After a 504 the outcome is unknown: send the
         request again under the same key.
       content: {application/json: {schema: {$ref: "#/components/schemas/Failure"}}}
+    Text:
+      description: Plain text
+      content: {text/plain: {schema: {type: string}}}
     Done:
       description: Done, and durable
       content: {application/json: {schema: {$ref: "#/components/schemas/Success"}}}
@@ -574,7 +650,7 @@ components:
             properties: {data: {$ref: "#/components/schemas/Ticker"}}
   schemas:
     Number: {oneOf: [{type: number}, {type: string}], description: A number or a numeric string}
-    ID: {oneOf: [{type: string}, {type: integer}]}
+    ID: {oneOf: [{type: string}, {type: integer, format: int64}]}
     Decimal: {type: string, pattern: '^-?\d+(\.\d+)?$'}
     Time: {type: string, format: date-time}
     Side: {type: string, enum: [buy, sell]}
@@ -599,7 +675,7 @@ components:
       required: [status, code, message]
       properties:
         status: {type: boolean, enum: [true]}
-        code: {type: integer}
+        code: {type: integer, format: int32}
         message: {type: string}
     Failure:
       type: object
@@ -607,14 +683,14 @@ components:
       required: [status, code, name, message, error]
       properties:
         status: {type: boolean, enum: [false]}
-        code: {type: integer}
+        code: {type: integer, format: int32}
         name: {type: string}
         message: {type: string, description: 'For a refusal, "FIELD: what is wrong"'}
         error:
           type: string
           enum: [invalid, asset_not_found, market_not_found, order_not_found, conflict, insufficient_funds,
             would_cross, cannot_fill, market_not_open, limit, unauthenticated, forbidden, rate_limited,
-            too_large, backlog, follower, stopped, closed, unavailable, outcome_unknown, internal]
+            too_large, backlog, follower, stopped, closed, unavailable, outcome_unknown, internal, no_route]
         field: {type: string}
     OrderTerms:
       type: object
@@ -668,6 +744,14 @@ components:
         quantity: {$ref: "#/components/schemas/Number"}
         budget: {$ref: "#/components/schemas/Number"}
         expires_at: {$ref: "#/components/schemas/Time"}
+    OrderChange:
+      type: object
+      description: The price is in the order's own outcome, as replies show it. The quantity includes its fills.
+      additionalProperties: false
+      properties:
+        price: {$ref: "#/components/schemas/Number"}
+        quantity: {$ref: "#/components/schemas/Number"}
+        userId: {$ref: "#/components/schemas/ID"}
     Amendment:
       type: object
       description: The price is in the given outcome, or else a YES price, whichever outcome the order trades. The quantity includes its fills.
@@ -763,7 +847,7 @@ components:
       additionalProperties: false
       required: [id, market, user, side, type, time_in_force, self_trade, status, resting, price, quantity, filled, value, fee]
       properties:
-        id: {type: integer}
+        id: {type: integer, format: int64}
         market: {type: string}
         user: {type: string}
         client_id: {type: string}
@@ -789,7 +873,7 @@ components:
       additionalProperties: false
       required: [id, time, price, quantity, fee]
       properties:
-        id: {type: integer}
+        id: {type: integer, format: int64}
         time: {$ref: "#/components/schemas/Time"}
         price: {$ref: "#/components/schemas/Decimal"}
         quantity: {$ref: "#/components/schemas/Decimal"}
@@ -813,13 +897,13 @@ components:
       additionalProperties: false
       required: [cancelled]
       properties:
-        cancelled: {type: integer}
+        cancelled: {type: integer, format: int64}
     QueuePosition:
       type: object
       additionalProperties: false
       required: [orders, quantity]
       properties:
-        orders: {type: integer}
+        orders: {type: integer, format: int64}
         quantity: {$ref: "#/components/schemas/Decimal"}
     Balance:
       type: object
@@ -840,7 +924,7 @@ components:
       additionalProperties: false
       required: [seq, balances, positions, orders]
       properties:
-        seq: {type: integer}
+        seq: {type: integer, format: int64}
         balances: {$ref: "#/components/schemas/Balances"}
         positions: {$ref: "#/components/schemas/Positions"}
         orders: {type: array, items: {$ref: "#/components/schemas/Order"}}
@@ -850,7 +934,7 @@ components:
       required: [id, decimals]
       properties:
         id: {type: string}
-        decimals: {type: integer}
+        decimals: {type: integer, format: int32}
     Market:
       type: object
       description: yes_value is what a YES share paid, once the market is settled.
@@ -912,8 +996,8 @@ components:
         start_price: {$ref: "#/components/schemas/Decimal"}
         max_spread: {$ref: "#/components/schemas/Decimal"}
         floor: {$ref: "#/components/schemas/Decimal"}
-        levels: {type: integer}
-        sweep_ms: {type: integer}
+        levels: {type: integer, format: int32}
+        sweep_ms: {type: integer, format: int64}
         max_loss: {$ref: "#/components/schemas/Decimal"}
         shortfall: {type: string}
     Depth:
@@ -921,7 +1005,7 @@ components:
       additionalProperties: false
       required: [seq, bids, asks]
       properties:
-        seq: {type: integer}
+        seq: {type: integer, format: int64}
         bids: {type: array, items: {$ref: "#/components/schemas/Level"}}
         asks: {type: array, items: {$ref: "#/components/schemas/Level"}}
     Level:
@@ -931,14 +1015,14 @@ components:
       properties:
         price: {$ref: "#/components/schemas/Decimal"}
         quantity: {$ref: "#/components/schemas/Decimal"}
-        orders: {type: integer}
+        orders: {type: integer, format: int64}
     Trade:
       type: object
       description: The taker's side and the price are in YES terms.
       additionalProperties: false
       required: [id, time, side, price, quantity]
       properties:
-        id: {type: integer}
+        id: {type: integer, format: int64}
         time: {$ref: "#/components/schemas/Time"}
         side: {$ref: "#/components/schemas/Side"}
         price: {$ref: "#/components/schemas/Decimal"}
@@ -955,4 +1039,4 @@ components:
         low: {$ref: "#/components/schemas/Decimal"}
         volume: {$ref: "#/components/schemas/Decimal"}
         quote_volume: {$ref: "#/components/schemas/Decimal"}
-        trades: {type: integer}
+        trades: {type: integer, format: int64}

@@ -54,7 +54,7 @@ func readMarket(f *wire.Fields) crossbook.Market {
 	return m
 }
 
-func transferBy(move func(context.Context, crossbook.Transfer) error) func(*http.Request) (any, error) {
+func (h *Handler) transferBy(move func(context.Context, crossbook.Transfer) error) func(*http.Request) (any, error) {
 	return func(r *http.Request) (any, error) {
 		var t crossbook.Transfer
 		err := readBody(r, func(f *wire.Fields) {
@@ -64,7 +64,7 @@ func transferBy(move func(context.Context, crossbook.Transfer) error) func(*http
 		if err != nil {
 			return nil, err
 		}
-		if t.ID, err = keyOf(r, "id", t.ID); err != nil {
+		if t.ID, err = h.transferKey(r, t); err != nil {
 			return nil, err
 		}
 		return nil, move(r.Context(), t)

@@ -2,40 +2,15 @@ package httpapi
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"math"
 	"net/http"
 	"time"
 
-	"github.com/shopspring/decimal"
-
 	"github.com/crossbook-go/crossbook"
 	"github.com/crossbook-go/crossbook/adapters/access"
 	"github.com/crossbook-go/crossbook/adapters/internal/wire"
 )
-
-// result is a crossbook.Result that names nobody else.
-type result struct {
-	Order crossbook.Order `json:"order"`
-	Fills []ownFill       `json:"fills"`
-}
-
-type ownFill struct {
-	ID       crossbook.TradeID `json:"id"`
-	Time     time.Time         `json:"time"`
-	Price    decimal.Decimal   `json:"price"` // in the order's own outcome
-	Quantity decimal.Decimal   `json:"quantity"`
-	Fee      decimal.Decimal   `json:"fee"`
-}
-
-func resultOf(r crossbook.Result) result {
-	fills := make([]ownFill, len(r.Fills))
-	for i, f := range r.Fills {
-		fills[i] = ownFill{f.ID, f.Time, f.Taker.Price, f.Quantity, f.Taker.Fee}
-	}
-	return result{r.Order, fills}
-}
 
 // place takes an order in the Engine's own terms.
 func (h *Handler) place(r *http.Request, who access.Identity) (any, error) {
@@ -47,26 +22,7 @@ func (h *Handler) place(r *http.Request, who access.Identity) (any, error) {
 		return nil, err
 	}
 	placed, err := h.backend.Place(r.Context(), order)
-	return resultOf(placed), wire.Names{}.BlameOrder(err, order)
-}
-
-// placeOpinix takes a bid or an ask at a YES price, as Opinix's clients send it.
-func (h *Handler) placeOpinix(names wire.Names) Route {
-	return func(r *http.Request, who access.Identity) (any, error) {
-		f, err := fieldsOf(r)
-		if err != nil {
-			return nil, err
-		}
-		order := f.Order(names)
-		if err := f.Err(); err != nil { // not Finish: these routes' clients send fields of their own
-			return nil, err
-		}
-		if err := sign(&order, r, who, names.Of("user")); err != nil {
-			return nil, err
-		}
-		placed, err := inMarket(r.Context(), h, order, h.backend.Place)
-		return resultOf(placed), names.BlameOrder(err, order)
-	}
+	return HideCounterparties(placed), wire.Names{}.BlameOrder(err, order)
 }
 
 // sign gives an order its user and its key.
@@ -81,9 +37,19 @@ func sign(order *crossbook.OrderRequest, r *http.Request, who access.Identity, u
 	return err
 }
 
+// preview takes the body of /api/v1/orders or that of /api/placeorder. A body that both of them
+// accept means the same in both.
 func (h *Handler) preview(r *http.Request, who access.Identity) (any, error) {
 	var order crossbook.OrderRequest
-	err := readBody(r, func(f *wire.Fields) { order = f.Order(wire.OrderNames) })
+	var names wire.Names
+	preview := h.backend.Preview
+	err := readBody(r, func(f *wire.Fields) {
+		if f.Has("type") || f.Has("user") || f.Has("sell_short") {
+			order = f.OrderRequest()
+		} else {
+			order, names, preview = f.Order(wire.OrderNames), wire.OrderNames, inAnyMarket(h, preview)
+		}
+	})
 	if err != nil {
 		return nil, err
 	}
@@ -92,23 +58,8 @@ func (h *Handler) preview(r *http.Request, who access.Identity) (any, error) {
 			return nil, err
 		}
 	}
-	preview, err := inMarket(r.Context(), h, order, h.backend.Preview)
-	return preview, wire.OrderNames.BlameOrder(err, order)
-}
-
-// inMarket submits an order in the form that its market takes. It learns of a spot market from a
-// refusal rather than by asking first, so that an order can be queued while no engine answers.
-func inMarket[T any](ctx context.Context, h *Handler, order crossbook.OrderRequest,
-	submit func(context.Context, crossbook.OrderRequest) (T, error),
-) (T, error) {
-	if _, spot := h.spot.Load(order.Market); !spot {
-		answer, err := submit(ctx, order)
-		if invalid, ok := errors.AsType[*crossbook.FieldError](err); !ok || invalid.Field != "outcome" {
-			return answer, err
-		}
-		h.spot.Store(order.Market, true)
-	}
-	return submit(ctx, wire.ForSpot(order))
+	shown, err := preview(r.Context(), order)
+	return shown, names.BlameOrder(err, order)
 }
 
 func onOrder[T any](call func(context.Context, string, crossbook.OrderID) (T, error)) Route {

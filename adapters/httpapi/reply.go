@@ -3,7 +3,6 @@ package httpapi
 import (
 	"cmp"
 	"context"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"net/http"
@@ -84,6 +83,10 @@ func (rt route) refusal(kind wire.Kind, err error) reply {
 func (h *Handler) fail(w http.ResponseWriter, r *http.Request, rt route, err error) {
 	answer := rt.explain(err)
 	switch answer.Code {
+	case http.StatusUnprocessableEntity, http.StatusNotFound, http.StatusConflict:
+		if rt.placesOrder && r.Context().Err() != nil {
+			h.options.Logger.Warn("httpapi: order refused after its sender had gone", "route", r.Pattern, "error", err)
+		}
 	case http.StatusUnauthorized:
 		w.Header().Set("WWW-Authenticate", "Bearer")
 	case http.StatusTooManyRequests, http.StatusServiceUnavailable:
@@ -97,7 +100,7 @@ func (h *Handler) fail(w http.ResponseWriter, r *http.Request, rt route, err err
 }
 
 func (h *Handler) send(w http.ResponseWriter, r *http.Request, answer reply) {
-	body, err := json.Marshal(answer)
+	body, err := wire.Marshal(answer)
 	if err != nil {
 		h.fail(w, r, route{}, err)
 		return

@@ -39,7 +39,8 @@ func (h *Handler) routes() []route {
 		{pattern: "DELETE /api/v1/orders", answer: asUser(h.cancelAll), names: account},
 		{pattern: "GET /api/v1/orders/{order}", answer: onOrder(b.Order), names: account},
 		{pattern: "DELETE /api/v1/orders/{order}", answer: onOrder(b.Cancel), names: account},
-		{pattern: "PATCH /api/v1/orders/{order}", answer: h.amend, names: account},
+		{pattern: "PATCH /api/v1/orders/{order}", answer: h.amendAtYesPrice, names: account},
+		{pattern: "POST /api/v1/orders/{order}/amend", answer: h.amend, names: account},
 		{pattern: "GET /api/v1/orders/{order}/queue", answer: onOrder(b.QueuePosition), names: account},
 		{pattern: "POST /api/v1/heartbeat", answer: h.heartbeat, names: account},
 		{pattern: "GET /api/v1/balances", answer: asUser(h.balances), names: account},
@@ -47,8 +48,8 @@ func (h *Handler) routes() []route {
 		{pattern: "GET /api/v1/portfolio", answer: asUser(h.portfolio), names: account},
 
 		{pattern: "POST /api/v1/operator/assets", answer: asOperator(h.createAsset)},
-		{pattern: "POST /api/v1/operator/deposits", answer: asOperator(transferBy(b.Deposit)), names: transfer},
-		{pattern: "POST /api/v1/operator/withdrawals", answer: asOperator(transferBy(b.Withdraw)), names: transfer},
+		{pattern: "POST /api/v1/operator/deposits", answer: asOperator(h.transferBy(b.Deposit)), names: transfer},
+		{pattern: "POST /api/v1/operator/withdrawals", answer: asOperator(h.transferBy(b.Withdraw)), names: transfer},
 		{pattern: "POST /api/v1/operator/markets", answer: asOperator(h.createMarket), names: wire.Names{"asset": "quote"}},
 		{pattern: "GET /api/v1/operator/markets/{market}", answer: asOperator(h.marketState)},
 		{pattern: "POST /api/v1/operator/markets/{market}/halt", answer: asOperator(onMarket(b.Halt))},
@@ -108,18 +109,6 @@ func fieldsOf(r *http.Request) (*wire.Fields, error) {
 		return nil, wire.Invalid("body", "did not arrive whole")
 	}
 	return wire.Parse("body", body), nil
-}
-
-// keyOf returns a request's idempotency key, given the one in the named field of its body.
-func keyOf(r *http.Request, field, inBody string) (string, error) {
-	key := r.Header.Get("Idempotency-Key")
-	switch {
-	case key == "":
-		return inBody, nil
-	case inBody != "" && inBody != key:
-		return "", wire.Invalid(field, "differs from the Idempotency-Key header")
-	}
-	return key, nil
 }
 
 // queryCount reads a whole number from the query.

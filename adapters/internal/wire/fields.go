@@ -27,8 +27,8 @@ const (
 	maxExponent    = 100
 )
 
-// byteOrderMark starts the UTF-8 that some Windows programs write.
-const byteOrderMark = "\uFEFF"
+// ByteOrderMark starts the UTF-8 that some Windows programs write.
+const ByteOrderMark = "\uFEFF"
 
 var numeral = regexp.MustCompile(`^[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?$`)
 
@@ -53,7 +53,7 @@ func Parse(name string, text []byte) *Fields {
 		f.Fail(name, "is not valid UTF-8")
 		return f
 	}
-	object := bytes.TrimPrefix(text, []byte(byteOrderMark))
+	object := bytes.TrimPrefix(text, []byte(ByteOrderMark))
 	err := json.Unmarshal(object, &f.unread)
 	if syntax, ok := errors.AsType[*json.SyntaxError](err); ok && len(object) > 0 {
 		f.Fail(name, "is not valid JSON at byte %d: %v", int(syntax.Offset)+len(text)-len(object), syntax)

@@ -52,6 +52,9 @@ func KindOf(err error) Kind {
 	return Kind{}
 }
 
+// IsRefusal reports whether err is the Engine's last word on a request, which a retry would get again.
+func IsRefusal(err error) bool { return KindOf(err).Field != "" }
+
 // Refusal is a refused request in its sender's terms. It matches what the Engine returned.
 type Refusal struct {
 	Field, Cause string

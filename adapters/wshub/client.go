@@ -19,12 +19,13 @@ const requestsPerSecond = 50
 
 // client is one connection.
 type client struct {
-	hub    *Hub
-	who    access.Identity
-	conn   *websocket.Conn
-	socket *socket
-	queue  queue
-	topics map[stream.Channel]*topic // guarded by hub.mu
+	hub       *Hub
+	who       access.Identity
+	conn      *websocket.Conn
+	socket    *socket
+	queue     queue
+	keepalive *keepalive
+	topics    map[stream.Channel]*topic // guarded by hub.mu
 
 	alive     context.Context
 	cutOff    context.CancelFunc
@@ -33,6 +34,7 @@ type client struct {
 
 func newClient(h *Hub, who access.Identity) *client {
 	c := &client{hub: h, who: who, queue: queue{ready: make(chan struct{}, 1)}, topics: map[stream.Channel]*topic{}}
+	c.keepalive = newKeepalive()
 	c.alive, c.cutOff = context.WithCancel(context.Background())
 	c.countSlow = sync.OnceFunc(func() { h.count.slow.Add(1) })
 	return c
@@ -70,7 +72,7 @@ func (c *client) read() {
 		}
 		r, err := parseRequest(text)
 		if err != nil {
-			c.complain(problem{Code: badRequest, Message: err.Error()}, r.id)
+			c.complain(problem{Code: badRequest, Message: err.Error(), forBook: r.forBook}, r.id)
 			continue
 		}
 		for i, name := range r.channels {
@@ -110,7 +112,11 @@ func (c *client) confirm(channel stream.Channel, event string, id requestID) {
 
 func (c *client) complain(p problem, id requestID) {
 	p.ID = id
-	c.send(newBatch(stream.Envelope("error", "error", p)))
+	message := stream.Envelope("error", "error", p)
+	if p.forBook || stream.ParseChannel(p.Channel).Kind == kindOrderbook {
+		message = withEmptyBook(message)
+	}
+	c.send(newBatch(message))
 }
 
 func (c *client) send(b *batch) {
@@ -148,6 +154,10 @@ func (c *client) writeAll(batches []*batch) (err error) {
 	defer func() { err = errors.Join(err, c.socket.uncork()) }()
 	for _, b := range batches {
 		for _, m := range b.messages {
+			if err := c.keepalive.writeDue(c.socket); err != nil {
+				return err
+			}
+			c.keepalive.ahead += len(m)
 			// The socket has the deadline: a context that can end would cost a timer a message.
 			if err := c.conn.Write(context.Background(), websocket.MessageText, m); err != nil {
 				return err
@@ -155,25 +165,5 @@ func (c *client) writeAll(batches []*batch) (err error) {
 		}
 		c.hub.count.messages.Add(uint64(len(b.messages)))
 	}
-	return nil
-}
-
-func (c *client) ping() {
-	interval := c.hub.options.PingInterval
-	for {
-		select {
-		case <-time.After(interval):
-		case <-c.alive.Done():
-			return
-		}
-		ctx, cancel := context.WithTimeout(c.alive, interval)
-		err := c.conn.Ping(ctx)
-		cancel()
-		if err != nil {
-			if errors.Is(err, context.DeadlineExceeded) {
-				c.countSlow()
-			}
-			return
-		}
-	}
+	return c.keepalive.writeDue(c.socket)
 }

@@ -3,8 +3,6 @@ package wshub
 import (
 	"context"
 
-	"github.com/shopspring/decimal"
-
 	"github.com/crossbook-go/crossbook"
 	"github.com/crossbook-go/crossbook/adapters/internal/stream"
 )
@@ -79,63 +77,4 @@ func (v *depthView) changes() [][]byte {
 
 func (v *depthView) snapshot() []byte {
 	return stream.Encode(v.book.Depth(v.market, stream.Span{Snapshot: true, First: v.sent, Last: v.sent}))
-}
-
-// kindOrderbook is the stream that {"eventId":...} asks for. It is made from the depth channel.
-const kindOrderbook stream.Kind = "orderbook"
-
-// orderbookView sends a binary market's whole book at every change, as the bids for each outcome.
-type orderbookView struct {
-	depthView
-	payout decimal.Decimal
-}
-
-func (v *orderbookView) load(ctx context.Context, s Source) error {
-	m, err := s.Market(ctx, v.market)
-	if err != nil {
-		return err
-	}
-	if m.Kind != crossbook.Binary {
-		return &crossbook.FieldError{Field: "market", Cause: "is not a YES/NO market; subscribe to its depth"}
-	}
-	v.payout = m.Payout
-	return v.depthView.load(ctx, s)
-}
-
-func (v *orderbookView) changes() [][]byte {
-	if v.commit() == nil {
-		return nil
-	}
-	return [][]byte{v.snapshot()}
-}
-
-func (v *orderbookView) snapshot() []byte {
-	type bid struct {
-		Price    stream.Number `json:"price"`
-		Quantity stream.Number `json:"quantity"`
-	}
-	bids := func(levels []stream.Level, price func(decimal.Decimal) decimal.Decimal) (all []bid, top stream.Number) {
-		all = make([]bid, len(levels))
-		for i, l := range levels {
-			all[i].Price.Decimal, all[i].Quantity.Decimal = price(l[0]), l[1]
-		}
-		if len(all) > 0 {
-			top = all[0].Price
-		}
-		return all, top
-	}
-	var message struct {
-		Market string `json:"eventId"`
-		Book   struct {
-			Yes    []bid         `json:"yes"`
-			No     []bid         `json:"no"`
-			TopYes stream.Number `json:"topPriceYes"`
-			TopNo  stream.Number `json:"topPriceNo"`
-		} `json:"orderBook"`
-	}
-	d := v.book.Depth(v.market, stream.Span{})
-	message.Market = v.market
-	message.Book.Yes, message.Book.TopYes = bids(d.Bids, decimal.Decimal.Copy)
-	message.Book.No, message.Book.TopNo = bids(d.Asks, v.payout.Sub)
-	return stream.JSON(message)
 }

@@ -54,7 +54,8 @@ type Options struct {
 
 	// WriteTimeout is how long a client may take to accept 64 KiB. Default: 10 seconds.
 	WriteTimeout time.Duration
-	// PingInterval is the time between pings, and the time allowed for a pong. Default: 30 seconds.
+	// PingInterval is the time between pings, and the time allowed for a pong, plus WriteTimeout for
+	// each 64 KiB that was sent ahead of the ping. Default: 30 seconds.
 	PingInterval time.Duration
 	// TickerInterval is the time between tickers, unless a Feed brings them. Default: 1 second.
 	TickerInterval time.Duration

@@ -1,14 +1,17 @@
 package wshub
 
 import (
+	"bytes"
 	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
 	"strings"
 
+	"github.com/crossbook-go/crossbook"
 	"github.com/crossbook-go/crossbook/adapters/access"
 	"github.com/crossbook-go/crossbook/adapters/internal/stream"
+	"github.com/crossbook-go/crossbook/adapters/internal/wire"
 )
 
 // request is what a client asks for, in whichever of the three forms.
@@ -16,6 +19,7 @@ type request struct {
 	subscribe bool
 	channels  []string
 	id        requestID
+	forBook   bool // it has an eventId
 }
 
 // requestID is the JSON text of a request's "id", or empty. A request that has one is confirmed.
@@ -39,23 +43,37 @@ type problem struct {
 	Message string      `json:"message"`
 	Channel string      `json:"channel,omitzero"`
 	ID      requestID   `json:"id,omitzero"`
+	forBook bool        // it answers an eventId that could not be read
+}
+
+// problemOf returns the problem of a stream whose snapshot the Source refuses.
+func problemOf(refusal error) problem {
+	if errors.Is(refusal, crossbook.ErrMarketNotFound) {
+		return problem{Code: unknownMarket, Message: "there is no such market"}
+	}
+	return problem{Code: badRequest, Message: refusal.Error()}
 }
 
 // parseRequest reads a client's message. With an error it still returns the ID, if it found one.
 func parseRequest(text []byte) (request, error) {
 	var m struct {
-		Type    string          `json:"type"`
-		Channel string          `json:"channel"`
-		Method  string          `json:"method"`
-		Events  []string        `json:"events"`
-		EventID json.RawMessage `json:"eventId"`
-		ID      requestID       `json:"id"`
+		Type    string            `json:"type"`
+		Channel string            `json:"channel"`
+		Method  string            `json:"method"`
+		Events  []json.RawMessage `json:"events"`
+		EventID json.RawMessage   `json:"eventId"`
+		ID      requestID         `json:"id"`
+	}
+	if rest, marked := bytes.CutPrefix(text, []byte(wire.ByteOrderMark)); marked {
+		text = append([]byte("   "), rest...) // as long as the mark, so that an error's position is true
 	}
 	// Invalid UTF-8 in an ID would be echoed, and a browser drops a connection that sends it any.
 	err := json.Unmarshal([]byte(strings.ToValidUTF8(string(text), "\uFFFD")), &m)
 	r := request{id: m.ID}
 	if wrong, ok := errors.AsType[*json.UnmarshalTypeError](err); ok && wrong.Field != "" {
 		return r, fmt.Errorf("%s: cannot take a JSON %s", wrong.Field, wrong.Value)
+	} else if syntax, ok := errors.AsType[*json.SyntaxError](err); ok {
+		return r, fmt.Errorf("a message must be a JSON object: at byte %d: %w", syntax.Offset, syntax)
 	} else if err != nil {
 		return r, errors.New("a message must be a JSON object")
 	}
@@ -65,8 +83,11 @@ func parseRequest(text []byte) (request, error) {
 		if len(m.Events) == 0 {
 			return r, errors.New("events: must list at least one channel")
 		}
-		r.subscribe, r.channels = verb == "subscribe_orderbook", m.Events
+		r.subscribe = verb == "subscribe_orderbook"
+		r.channels, err = parseEvents(m.Events)
+		return r, err
 	case m.Channel == "" && m.EventID != nil:
+		r.forBook = true
 		market, err := parseID(m.EventID)
 		if err != nil {
 			return r, fmt.Errorf("eventId: %w", err)
@@ -84,6 +105,24 @@ func parseRequest(text []byte) (request, error) {
 	return r, nil
 }
 
+// parseEvents reads a list of channels, in which a bare market ID means that market's depth.
+func parseEvents(events []json.RawMessage) ([]string, error) {
+	channels := make([]string, len(events))
+	for i, event := range events {
+		name, err := parseID(event)
+		if err != nil && !errors.Is(err, errNoID) { // an empty name is an unknown channel, and spoils no other
+			return nil, fmt.Errorf("events: each %w", err)
+		}
+		if !strings.Contains(name, "@") && name != string(stream.KindAccount) && name != "" {
+			name = stream.Channel{Kind: stream.KindDepth, Key: name}.String()
+		}
+		channels[i] = name
+	}
+	return channels, nil
+}
+
+var errNoID = errors.New("is required")
+
 // parseID reads an ID that is written as a string or as a number.
 func parseID(raw json.RawMessage) (string, error) {
 	var id string
@@ -95,7 +134,7 @@ func parseID(raw json.RawMessage) (string, error) {
 		id = n.String()
 	}
 	if id == "" {
-		return "", errors.New("is required")
+		return "", errNoID
 	}
 	return id, nil
 }

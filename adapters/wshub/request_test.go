@@ -12,17 +12,19 @@ import (
 )
 
 var goodRequests = map[string]request{
-	`{"type":"subscribe","channel":"depth@m"}`:                          {true, []string{"depth@m"}, nil},
-	`{"type":"unsubscribe","channel":"account@bob","id":"x"}`:           {false, []string{"account@bob"}, requestID(`"x"`)},
-	`{"method":"subscribe_orderbook","events":["depth@m","trade@a@b"]}`: {true, []string{"depth@m", "trade@a@b"}, nil},
-	`{"method":"unsubscribe_orderbook","events":["account"]}`:           {false, []string{"account"}, nil},
-	`{"eventId":"m"}`:                      {true, []string{"orderbook@m"}, nil},
-	`{"eventId":12345678901234567890123}`:  {true, []string{"orderbook@12345678901234567890123"}, nil},
-	`{"type":"unsubscribe","eventId":"m"}`: {false, []string{"orderbook@m"}, nil},
+	`{"type":"subscribe","channel":"depth@m"}`:                           {true, []string{"depth@m"}, nil, false},
+	`{"type":"unsubscribe","channel":"account@bob","id":"x"}`:            {false, []string{"account@bob"}, requestID(`"x"`), false},
+	`{"method":"subscribe_orderbook","events":["depth@m","trade@a@b"]}`:  {true, []string{"depth@m", "trade@a@b"}, nil, false},
+	`{"method":"unsubscribe_orderbook","events":["account"]}`:            {false, []string{"account"}, nil, false},
+	"\uFEFF" + `{"method":"subscribe_orderbook","events":["m",3169798]}`: {true, []string{"depth@m", "depth@3169798"}, nil, false},
+	`{"eventId":"m"}`:                      {true, []string{"orderbook@m"}, nil, true},
+	`{"eventId":12345678901234567890123}`:  {true, []string{"orderbook@12345678901234567890123"}, nil, true},
+	`{"type":"unsubscribe","eventId":"m"}`: {false, []string{"orderbook@m"}, nil, true},
 }
 
 var badRequests = map[string]string{
-	`hello`:                              "a message must be a JSON object",
+	`{"a":1,}`: "a message must be a JSON object: at byte 8: invalid character '}' looking for beginning of object key string",
+	`{"method":"subscribe_orderbook","events":[{}]}`: "events: each must be a string or a number",
 	`[]`:                                 "a message must be a JSON object",
 	`{}`:                                 `type: must be "subscribe" or "unsubscribe"`,
 	`{"type":"subscribe"}`:               "channel: is required",

@@ -41,7 +41,9 @@ func (h *Hub) serve(w http.ResponseWriter, r *http.Request, allTrades bool) {
 		h.subscribeToTrades(c)
 	}
 	c.socket = &socket{ResponseWriter: w, out: deadlineWriter{timeout: h.options.WriteTimeout}}
-	c.conn, err = websocket.Accept(c.socket, r, &websocket.AcceptOptions{OriginPatterns: h.origins})
+	c.conn, err = websocket.Accept(c.socket, r, &websocket.AcceptOptions{
+		OriginPatterns: h.origins, OnPingReceived: c.onPing, OnPongReceived: c.onPong,
+	})
 	if err != nil {
 		h.count.refused.Add(1) // Accept has answered
 		return

@@ -64,7 +64,7 @@ func (h *Hub) turnAway(t *topic, p problem) {
 	h.mu.Lock()
 	defer h.mu.Unlock()
 	p.Channel = t.name.String()
-	for c, id := range t.waiting() {
+	for c, id := range t.clients() {
 		h.leave(c, t)
 		c.complain(p, id)
 	}

@@ -7,8 +7,8 @@ import (
 	"sync"
 	"time"
 
-	"github.com/crossbook-go/crossbook"
 	"github.com/crossbook-go/crossbook/adapters/internal/stream"
+	"github.com/crossbook-go/crossbook/adapters/internal/wire"
 )
 
 const (
@@ -220,10 +220,9 @@ func (t *topic) load() bool {
 			t.flush()
 			t.admit()
 			return true
-		case !t.loaded && errors.Is(err, crossbook.ErrMarketNotFound):
-			t.hub.turnAway(t, problem{Code: unknownMarket, Message: "there is no such market"})
-		case !t.loaded && errors.Is(err, crossbook.ErrInvalid):
-			t.hub.turnAway(t, problem{Code: badRequest, Message: err.Error()})
+		case wire.IsRefusal(err) && (!t.loaded || pause == longestPause):
+			// A stream that has worked is given a few seconds: a new Source may still be setting up.
+			t.hub.turnAway(t, problemOf(err))
 		case t.reading.Err() == nil:
 			t.hub.options.Logger.Warn("wshub: reading a snapshot failed and will be retried", "stream", t.name.String(), "error", err)
 		}
@@ -287,8 +286,13 @@ func (t *topic) leave(c *client) int {
 	return len(t.joining) + len(t.subscribers)
 }
 
-func (t *topic) waiting() map[*client]requestID {
+// clients returns the subscribers, and those who are joining with their requests' IDs.
+func (t *topic) clients() map[*client]requestID {
 	t.mu.Lock()
 	defer t.mu.Unlock()
-	return maps.Clone(t.joining)
+	all := maps.Clone(t.joining)
+	for c := range t.subscribers {
+		all[c] = t.joining[c]
+	}
+	return all
 }

@@ -11,6 +11,7 @@ import (
 
 	"github.com/crossbook-go/crossbook"
 	"github.com/crossbook-go/crossbook/adapters/internal/stream/streamtest"
+	"github.com/crossbook-go/crossbook/adapters/internal/wire/wiretest"
 	"github.com/crossbook-go/crossbook/adapters/wshub"
 )
 
@@ -41,6 +42,7 @@ func field(t *testing.T, message, name string) string {
 func TestDepthIsASnapshotAndThenChanges(t *testing.T) {
 	for _, form := range [][2]string{
 		{`{"type":"subscribe","channel":"depth@m"}`, `{"type":"unsubscribe","channel":"depth@m","id":2}`},
+		{`{"method":"subscribe_orderbook","events":["m"]}`, `{"method":"unsubscribe_orderbook","events":["m"],"id":2}`},
 		{`{"method":"subscribe_orderbook","events":["depth@m"]}`, `{"method":"unsubscribe_orderbook","events":["depth@m"],"id":2}`},
 	} {
 		hub, x, url := start(t, wshub.Options{})
@@ -65,16 +67,33 @@ func TestDepthIsASnapshotAndThenChanges(t *testing.T) {
 	}
 }
 
-func TestEventIDGivesEachOutcomesBids(t *testing.T) {
+const emptyBook = `"orderBook":{"yes":[],"no":[],"topPriceYes":0,"topPriceNo":0}`
+
+func TestEventIDGivesEachOutcomesOffersCheapestFirst(t *testing.T) {
 	hub, x, url := start(t, wshub.Options{})
 	x.Buy("alice", yes, "100", "5.5")
+	x.Buy("alice", yes, "7", "5")
+	x.Buy("bob", no, "2", "3")
 	c := streamtest.Dial(t, url)
 	c.Send(`{"eventId":"m"}`)
-	require.JSONEq(t, `{"eventId":"m","orderBook":{"yes":[{"price":5.5,"quantity":100}],"no":[],"topPriceYes":5.5,"topPriceNo":0}}`, c.Next())
+	const offersOfNo = `"no":[{"price":4.5,"quantity":100},{"price":5,"quantity":7}],"topPriceNo":4.5`
+	require.JSONEq(t, `{"eventId":"m","orderBook":{"yes":[{"price":7,"quantity":2}],"topPriceYes":7,`+offersOfNo+`}}`, c.Next())
 	x.Buy("bob", no, "0.5", "4")
-	require.JSONEq(t, `{"eventId":"m","orderBook":{"yes":[{"price":5.5,"quantity":100}],"no":[{"price":4,"quantity":0.5}],
-		"topPriceYes":5.5,"topPriceNo":4}}`, c.Next())
+	require.JSONEq(t, `{"eventId":"m","orderBook":{"yes":[{"price":6,"quantity":0.5},{"price":7,"quantity":2}],"topPriceYes":6,`+offersOfNo+`}}`, c.Next())
+	require.Len(t, x.Buy("carol", yes, "0.5", "6").Fills, 1)
+	require.Contains(t, c.Next(), `"topPriceYes":7`)
 
+	for _, id := range []string{`"missing"`, `"spot"`, `null`} {
+		c.Send(`{"eventId":` + id + `}`)
+		answer := c.Next()
+		require.Equal(t, `"error"`, field(t, answer, "e"))
+		var parts map[string]json.RawMessage
+		require.NoError(t, json.Unmarshal([]byte(answer), &parts))
+		require.JSONEq(t, "{"+emptyBook+"}", `{"orderBook":`+string(parts["orderBook"])+"}")
+	}
+
+	c.Send(`{"eventId":"m"}`)
+	c.Next()
 	c.Send(`{"eventId":"other"}`)
 	require.Contains(t, c.Next(), `"eventId":"other"`)
 	require.Equal(t, 1, hub.Stats().Subscriptions)
@@ -153,7 +172,7 @@ func TestRefusalsSayWhy(t *testing.T) {
 	alice, anonymous := streamtest.Dial(t, url+"?user=alice"), streamtest.Dial(t, url)
 	refused := func(c *streamtest.Client, channel, code string) string {
 		c.Send(`{"type":"subscribe","id":"r","channel":"` + channel + `"}`)
-		answer := c.Next()
+		answer := strings.Replace(c.Next(), ","+emptyBook, "", 1)
 		require.JSONEq(t, fmt.Sprintf(`{"stream":"error","data":{"e":"error","code":%q,"channel":%q,"id":"r","message":%s}}`,
 			code, channel, field(t, answer, "message")), answer)
 		return answer
@@ -172,4 +191,27 @@ func TestRefusalsSayWhy(t *testing.T) {
 
 	require.Zero(t, hub.Stats().Streams)
 	alice.Subscribe("depth@spot")
+}
+
+func TestMessagesIgnoreTheHostsDecimalSettings(t *testing.T) {
+	wiretest.ChangeDecimalSettings(t)
+	for _, test := range []func(*testing.T){
+		TestDepthIsASnapshotAndThenChanges, TestEventIDGivesEachOutcomesOffersCheapestFirst, TestTradesNameNobody,
+		TestTickerRepeats, TestStatusFollowsAMarketsLife, TestAccountShowsOnlyItsOwnSide,
+	} {
+		test(t)
+	}
+}
+
+func TestAStreamWhoseMarketHasGoneEndsWithAnError(t *testing.T) {
+	t.Parallel()
+	hub, _, url := start(t, wshub.Options{})
+	c := streamtest.Dial(t, url)
+	c.Subscribe("trade@m")
+	empty, err := crossbook.Open(t.Context(), crossbook.Options{Logger: streamtest.Quiet})
+	require.NoError(t, err)
+	defer empty.Close()
+	hub.Attach(empty)
+	require.JSONEq(t, `{"stream":"error","data":{"e":"error","code":"unknown_market","message":"there is no such market","channel":"trade@m"}}`, c.Next())
+	require.Zero(t, hub.Stats().Streams)
 }

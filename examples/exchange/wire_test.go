@@ -71,7 +71,7 @@ func checkOpinixClients(t *testing.T, api, ws *process) {
 
 	byChannel.await(t, `"b":[["5.5","60"]]`)
 	byMethod.await(t, `"b":[["5.5","60"]]`)
-	byEvent.await(t, `"orderBook":{"yes":[{"price":5.5,"quantity":60}],"no":[]`)
+	byEvent.await(t, `"orderBook":{"yes":[],"no":[{"price":4.5,"quantity":60}]`)
 	allTrades.await(t, `"m":true,"p":5.5,"q":"40","s":"m"`)
 }
 

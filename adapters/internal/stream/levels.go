@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/crossbook-go/crossbook"
+	"github.com/crossbook-go/crossbook/adapters/internal/wire"
 )
 
 // Levels is a set of price levels, each with the quantity that it was last given. It serves as a
@@ -22,7 +23,7 @@ func (l *Levels) side(s crossbook.Side) map[string]Level {
 }
 
 // Set adds a level or replaces it. A quantity of 0 is kept like any other.
-func (l *Levels) Set(s crossbook.Side, level Level) { l.side(s)[level[0].String()] = level }
+func (l *Levels) Set(s crossbook.Side, level Level) { l.side(s)[wire.Digits(level[0])] = level }
 
 // Merge sets all of d's levels.
 func (l *Levels) Merge(d *Depth) {

@@ -1,13 +1,13 @@
 package stream
 
 import (
-	"encoding/json"
 	"fmt"
 	"time"
 
 	"github.com/shopspring/decimal"
 
 	"github.com/crossbook-go/crossbook"
+	"github.com/crossbook-go/crossbook/adapters/internal/wire"
 )
 
 // Message is a *Depth, *Trade, *Ticker, *Status or *Account. It is shared once it has been handed
@@ -18,7 +18,7 @@ type Message interface{ Channel() Channel }
 type Number struct{ decimal.Decimal }
 
 // MarshalJSON returns the exact digits, without quotes.
-func (n Number) MarshalJSON() ([]byte, error) { return []byte(n.String()), nil }
+func (n Number) MarshalJSON() ([]byte, error) { return []byte(wire.Digits(n.Decimal)), nil }
 
 // Span is the event numbers that a message accounts for on its channel. A reader that has got to
 // number n skips the message if Last ≤ n, and has missed something if First > n+1.
@@ -140,7 +140,7 @@ func Envelope[T any](name, event string, data T) []byte {
 
 // JSON encodes a value of a type that cannot fail to encode.
 func JSON[T any](value T) []byte {
-	text, err := json.Marshal(value)
+	text, err := wire.Marshal(value)
 	if err != nil {
 		panic(fmt.Sprintf("stream: encoding a %T: %v", value, err))
 	}

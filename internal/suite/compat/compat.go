@@ -39,13 +39,14 @@ type Pair struct {
 	allowed         []exception
 }
 
-// NewPair builds the driver's main package in a folder of a module against the release.
-func NewPair(t *testing.T, module, folder string) Pair {
+// NewPair builds the driver's main package in a folder of a module against the release. It
+// may import the driver, and the packages in the further folders.
+func NewPair(t *testing.T, module, folder string, further ...string) Pair {
 	t.Helper()
 	today, err := os.Executable()
 	require.NoError(t, err)
 	return Pair{
-		released: release.Build(t, module, folder, folder, "internal/suite/compat/driver"),
+		released: release.Build(t, module, folder, append(further, folder, "internal/suite/compat/driver")...),
 		today:    today,
 		allowed:  slices.DeleteFunc(slices.Clone(exceptions), func(e exception) bool { return !e.on }),
 	}

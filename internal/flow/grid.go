@@ -1,10 +1,13 @@
 package flow
 
 import (
+	"errors"
 	"fmt"
 
 	"github.com/shopspring/decimal"
 )
+
+var errOffGrid = errors.New("is not a multiple")
 
 // Grid holds the steps in which a flow's prices and quantities are counted.
 type Grid struct{ tick, lot step }
@@ -59,7 +62,7 @@ func (s step) count(value decimal.Decimal) (int64, error) {
 	}
 	steps, rest := value.QuoRem(s.size, 0)
 	if !rest.IsZero() {
-		return 0, fmt.Errorf("%s is not a multiple of the %s, %s: set -%[2]s to the flow's own", value, s.name, s.size)
+		return 0, fmt.Errorf("%s %w of the %s, %s: set -%[3]s to the flow's own", value, errOffGrid, s.name, s.size)
 	}
 	count := steps.Coefficient()
 	if !count.IsInt64() {

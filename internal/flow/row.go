@@ -115,7 +115,7 @@ func (r *Reader) count(text string, s step) (int64, error) {
 	if err != nil {
 		return 0, fmt.Errorf("%.40q %w", text, err)
 	}
-	return s.count(value)
+	return s.countWritten(value)
 }
 
 func parseWord[T ~uint8](words enum.Words[T], text string) (v T, err error) {

@@ -68,8 +68,9 @@ func OpenFileStore(dir string, options ...FileOption) (*FileStore, error) {
 	return &FileStore{files}, nil
 }
 
-// Append implements [Store]. A batch holds less than 2 GiB. After a failed write or sync, every
-// Append fails until the store is reopened.
+// Append implements [Store]. A batch holds less than 2 GiB. On a full disk, Append makes any
+// snapshot that is being written fail, and tries once more in the space that this frees. After any
+// other failed write or sync, every Append fails until the store is reopened.
 func (s *FileStore) Append(ctx context.Context, b Batch) error {
 	if err := checkAppend(ctx, b); err != nil {
 		return err

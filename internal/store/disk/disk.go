@@ -31,6 +31,7 @@ type FS interface {
 	Create(path string) (File, error)
 	Open(path string, access Access) (File, error)
 	// Rename moves a file within its directory, and replaces any file at to in the same step.
+	// Windows refuses, and changes nothing, while that file is open.
 	Rename(from, to string) error
 	Remove(path string) error
 	// Lock creates path if need be, and holds it until Close or the death of the process. It

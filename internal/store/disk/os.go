@@ -75,6 +75,11 @@ func (f osFile) Size() (int64, error) {
 	return info.Size(), nil
 }
 
+// Full reports whether err means that the disk, or the user's quota on it, has no room left.
+func Full(err error) bool {
+	return errors.Is(err, syscall.ENOSPC) || errors.Is(err, syscall.EDQUOT) || fullOnThisSystem(err)
+}
+
 // CannotSync reports whether err, from SyncDir, means that the directory is closed to this user or
 // on a file system with nothing to sync, as opposed to a sync having failed.
 func CannotSync(err error) bool {

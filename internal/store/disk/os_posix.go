@@ -11,6 +11,8 @@ func open(path string, access Access) (*os.File, error) {
 	return os.Open(path)
 }
 
+func fullOnThisSystem(error) bool { return false }
+
 func syncDir(dir string) error {
 	f, err := os.Open(dir)
 	if err != nil {

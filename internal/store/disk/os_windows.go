@@ -9,8 +9,11 @@ import (
 )
 
 const (
-	errInvalidFunction  syscall.Errno = 1
-	errSharingViolation syscall.Errno = 32
+	errInvalidFunction   syscall.Errno = 1
+	errSharingViolation  syscall.Errno = 32
+	errHandleDiskFull    syscall.Errno = 39
+	errDiskFull          syscall.Errno = 112
+	errDiskQuotaExceeded syscall.Errno = 1295
 
 	readWrite = syscall.GENERIC_READ | syscall.GENERIC_WRITE
 	shareAll  = syscall.FILE_SHARE_READ | syscall.FILE_SHARE_WRITE | syscall.FILE_SHARE_DELETE
@@ -35,6 +38,11 @@ func lock(path string) (io.Closer, error) {
 		return nil, err
 	}
 	return f, nil
+}
+
+// fullOnThisSystem is needed because Go does not match Windows' own errors to ENOSPC.
+func fullOnThisSystem(err error) bool {
+	return errors.Is(err, errDiskFull) || errors.Is(err, errHandleDiskFull) || errors.Is(err, errDiskQuotaExceeded)
 }
 
 func syncDir(dir string) error {

@@ -3,15 +3,14 @@ package filestore
 import (
 	"errors"
 	"fmt"
-	"io"
 	"io/fs"
-	"math/rand/v2"
 	"path/filepath"
 	"regexp"
 	"slices"
 	"strconv"
 
 	"github.com/crossbook-go/crossbook/internal/store/disk"
+	"github.com/crossbook-go/crossbook/internal/store/segment"
 )
 
 // extension is the type of a numbered file.
@@ -25,9 +24,6 @@ const (
 	markFile extension = ".mark"
 
 	lockFile = "lock"
-
-	// syncEvery bounds the unsynced bytes of a large file, which a journal sync may have to wait for.
-	syncEvery = 1 << 20
 )
 
 var ownName = regexp.MustCompile(`^(\d{20})(\.journal|\.snapshot|\.mark)(\.[0-9a-f]{8}\.tmp)?$`)
@@ -115,35 +111,20 @@ func (d directory) missingSegment(first uint64) error {
 	return fail(Corrupt, "%s is missing", d.path(first, segmentFile))
 }
 
-// writeTemporary returns the path of a new, synced file beside path, which holds what write
-// produced. After an error there is no such file.
-func (d directory) writeTemporary(path string, write func(io.Writer) error) (temporary string, err error) {
-	name := fmt.Sprintf("%s.%08x.tmp", path, rand.Uint32())
-	file, err := d.fs.Create(name)
+// createSegment puts an empty segment in place. Its name is not yet durable.
+func (d directory) createSegment(first uint64) error {
+	f, err := d.newDraft(d.path(first, segmentFile))
 	if err != nil {
-		return "", err
-	}
-	defer func() {
-		if closeErr := file.Close(); err == nil {
-			err = closeErr
-		}
-		if err != nil || temporary == "" { // or write panicked
-			d.discard(name)
-		}
-	}()
-	if err := write(&pacedWriter{file: file}); err != nil {
-		return "", err
-	}
-	return name, file.Sync()
-}
-
-// install gives a temporary file its real name, durably.
-func (d directory) install(temporary, path string) error {
-	if err := d.fs.Rename(temporary, path); err != nil {
-		d.discard(temporary)
 		return err
 	}
-	return d.sync()
+	defer f.discard()
+	if _, err := f.Write(segment.Header(segment.Journal, first)); err != nil {
+		return err
+	}
+	if err := f.sync(); err != nil {
+		return err
+	}
+	return f.rename()
 }
 
 // discard removes a temporary file if it can. The next writer to open the store tries again.
@@ -152,10 +133,10 @@ func (d directory) discard(temporary string) { _ = d.fs.Remove(temporary) }
 // mark records that a segment exists, whose name must already be durable.
 func (d directory) mark(first uint64) error {
 	file, err := d.fs.Create(d.path(first, markFile))
-	if err != nil {
-		return err
+	if err == nil {
+		err = file.Close()
 	}
-	if err := file.Close(); err != nil {
+	if err != nil && !errors.Is(err, fs.ErrExist) { // an earlier try may have got this far
 		return err
 	}
 	return d.sync()
@@ -172,19 +153,4 @@ func (d directory) remove(ext extension, seqs ...uint64) error {
 		}
 	}
 	return d.sync()
-}
-
-// pacedWriter fills a file from its start, and syncs it in pieces.
-type pacedWriter struct {
-	file            disk.File
-	written, synced int64
-}
-
-func (w *pacedWriter) Write(p []byte) (int, error) {
-	n, err := w.file.WriteAt(p, w.written)
-	w.written += int64(n)
-	if err == nil && w.written-w.synced >= syncEvery {
-		w.synced, err = w.written, w.file.Sync()
-	}
-	return n, err
 }

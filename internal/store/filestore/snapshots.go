@@ -15,28 +15,55 @@ import (
 
 // WriteSnapshot stores what write produces, and then discards the snapshots that are no longer needed.
 func (s *Store) WriteSnapshot(ctx context.Context, seq uint64, write func(io.Writer) error) error {
-	if err := s.checkLeading(); err != nil {
-		return err
-	}
-	path := s.dir.path(seq, snapshotFile)
-	temporary, err := s.dir.writeTemporary(path, func(file io.Writer) error {
-		w := segment.NewSnapshotWriter(contextWriter{ctx, file}, seq)
-		if err := write(w); err != nil {
-			return err
-		}
-		return w.Finish()
-	})
+	f, err := s.startSnapshot(seq)
 	if err != nil {
 		return err
 	}
+	defer s.endSnapshot(f)
+	w := segment.NewSnapshotWriter(contextWriter{ctx, f}, seq)
+	if err := write(w); err != nil {
+		return err
+	}
+	if err := w.Finish(); err != nil {
+		return err
+	}
+	if err := f.sync(); err != nil {
+		return err
+	}
+	return s.installSnapshot(f, seq)
+}
 
+func (s *Store) startSnapshot(seq uint64) (*draft, error) {
+	s.upkeep.Lock()
+	defer s.upkeep.Unlock()
+	if err := s.checkLeading(); err != nil {
+		return nil, err
+	}
+	f, err := s.dir.newDraft(s.dir.path(seq, snapshotFile))
+	if err == nil {
+		s.drafts = append(s.drafts, f)
+	}
+	return f, err
+}
+
+// endSnapshot frees the file before it forgets it, so that an append in need of room can wait for that.
+func (s *Store) endSnapshot(f *draft) {
+	f.discard()
+	s.upkeep.Lock()
+	defer s.upkeep.Unlock()
+	s.drafts = slices.DeleteFunc(s.drafts, func(other *draft) bool { return other == f })
+}
+
+func (s *Store) installSnapshot(f *draft, seq uint64) error {
 	s.upkeep.Lock()
 	defer s.upkeep.Unlock()
 	if err := s.checkOpen(); err != nil {
-		s.dir.discard(temporary)
 		return err
 	}
-	if err := s.dir.install(temporary, path); err != nil {
+	if err := f.rename(); err != nil {
+		return err
+	}
+	if err := s.dir.sync(); err != nil {
 		return err
 	}
 	if err := s.discardSnapshots(seq); err != nil {

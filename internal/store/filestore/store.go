@@ -10,6 +10,7 @@ import (
 	"sync"
 	"sync/atomic"
 
+	"github.com/crossbook-go/crossbook/internal/store/disk"
 	"github.com/crossbook-go/crossbook/internal/store/segment"
 )
 
@@ -21,8 +22,10 @@ type Store struct {
 	closed      atomic.Bool
 	durable     durable
 
-	// upkeep is held while snapshots are installed or files removed. Append never waits for it.
+	// upkeep is held while snapshots are started or installed, or files removed. Append waits for it
+	// only on a full disk. Whoever needs both locks takes mu first.
 	upkeep sync.Mutex
+	drafts []*draft // the snapshots being written
 
 	// mu guards what follows, and is held across writes and syncs. A leader's readers never wait for it.
 	mu     sync.Mutex
@@ -86,28 +89,43 @@ func (s *Store) write(r segment.Record) error {
 		s.buffer = nil
 	}
 	s.buffer = r.Encode(s.buffer[:0], s.tail.end.Offset)
-	if err := s.tail.append(s.buffer, r.Last); err != nil {
-		return err
+	if err := s.withRoom(func() error { return s.tail.append(s.buffer, r.Last) }); err != nil {
+		// A standby could otherwise read the record from memory, and take it for durable.
+		return errors.Join(err, s.tail.file.Truncate(s.tail.end.Offset))
 	}
 	s.durable.advance(s.tail.end)
 	return nil
 }
 
+// withRoom runs a step of writing the journal, which must be safe to repeat. If the disk is full,
+// the journal comes first: the snapshots being written give up their space, and the step runs again
+// before another can start. It does so even if there are none, since one may just have failed or
+// have replaced an older one.
+func (s *Store) withRoom(step func() error) error {
+	err := step()
+	if !disk.Full(err) {
+		return err
+	}
+	s.upkeep.Lock()
+	defer s.upkeep.Unlock()
+	for _, f := range s.drafts {
+		f.abort(fmt.Errorf("the snapshot was dropped to leave room for the journal: %w", err))
+	}
+	return step()
+}
+
 // startSegment makes an empty segment the tail. It appears whole, so a bad header is always damage.
 func (s *Store) startSegment(first uint64) error {
-	path := s.dir.path(first, segmentFile)
-	temporary, err := s.dir.writeTemporary(path, func(w io.Writer) error {
-		_, err := w.Write(segment.Header(segment.Journal, first))
-		return err
-	})
-	if err != nil {
-		return err
-	}
-	if err := s.dir.install(temporary, path); err != nil {
-		return err
-	}
-	if err := s.dir.mark(first); err != nil {
-		return err
+	// The steps are repeated one by one: a standby may open the segment as soon as it has its name,
+	// and would never see another file that took its place.
+	for _, step := range []func() error{
+		func() error { return s.dir.createSegment(first) },
+		s.dir.sync,
+		func() error { return s.dir.mark(first) },
+	} {
+		if err := s.withRoom(step); err != nil {
+			return err
+		}
 	}
 	t, err := openTail(s.dir, newIndex(first))
 	if err != nil {
@@ -163,10 +181,10 @@ func (s *Store) usable() error {
 
 // Close releases the files and the lock, once nothing is changing the directory.
 func (s *Store) Close() error {
-	s.upkeep.Lock()
-	defer s.upkeep.Unlock()
 	s.mu.Lock()
 	defer s.mu.Unlock()
+	s.upkeep.Lock()
+	defer s.upkeep.Unlock()
 	s.closed.Store(true)
 	return errors.Join(s.setTail(nil), s.unlock())
 }

@@ -37,14 +37,16 @@ func openTail(d directory, x *index) (*tail, error) {
 // append writes and syncs an encoded record. The file grows by just that much, so that a copy made
 // at any moment is a prefix of the journal; space filled in advance would sync faster, but a copy
 // could then hold a gap that is no different from damage.
+//
+// It can be repeated after an error. A second sync alone would prove nothing, since the system may
+// count what it failed to store as clean; but the whole record is written again, and every earlier
+// one is durable already.
 func (t *tail) append(record []byte, last uint64) error {
-	_, err := t.file.WriteAt(record, t.end.Offset)
-	if err == nil {
-		err = t.file.Sync()
+	if _, err := t.file.WriteAt(record, t.end.Offset); err != nil {
+		return err
 	}
-	if err != nil {
-		// A standby could otherwise read the record from memory, and take it for durable.
-		return errors.Join(err, t.file.Truncate(t.end.Offset))
+	if err := t.file.Sync(); err != nil {
+		return err
 	}
 	t.end = segment.Position{Offset: t.end.Offset + int64(len(record)), Next: last + 1}
 	t.index.note(t.end)

@@ -13,6 +13,7 @@ import (
 	"path/filepath"
 	"slices"
 	"sync"
+	"syscall"
 
 	"github.com/crossbook-go/crossbook/internal/store/disk"
 )
@@ -23,7 +24,7 @@ var (
 	// as on Linux the rest stay readable but are forgotten by later syncs.
 	ErrIO = errors.New("input/output error")
 	// ErrFull fails an operation in the same way, for want of space.
-	ErrFull = errors.New("no space left on device")
+	ErrFull error = syscall.ENOSPC
 	// ErrIgnore makes a sync report success and do nothing, as if the program had left it out.
 	ErrIgnore = errors.New("ignore this sync")
 )
@@ -64,6 +65,8 @@ type Disk struct {
 	synced  tree
 	pending []change // to directories, since they were last synced
 	locked  map[string]bool
+
+	capacity Capacity
 }
 
 var _ disk.FS = (*Disk)(nil)
@@ -155,6 +158,8 @@ func (d *Disk) create(verb Verb, path string) (disk.File, error) {
 			return fs.ErrExist
 		case d.names[dir] == nil && !isRoot(dir):
 			return fs.ErrNotExist
+		case d.refused(1) > 0:
+			return ErrFull
 		}
 		d.change(change{dir: dir, add: path, file: file})
 		return nil

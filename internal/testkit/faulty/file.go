@@ -98,6 +98,9 @@ func (h *handle) WriteAt(p []byte, offset int64) (int, error) {
 		if fault != nil {
 			p = p[:h.disk.random.IntN(len(p)+1)]
 		}
+		if over := h.disk.refused(offset + int64(len(p)-len(h.file.cached))); over > 0 {
+			p, fault = p[:max(0, len(p)-int(over))], ErrFull
+		}
 		h.file.write(p, int(offset))
 		return fault
 	})
@@ -113,6 +116,9 @@ func (h *handle) Truncate(size int64) error {
 
 func (h *handle) Sync() error {
 	return h.disk.do(Sync, h.path, func(fault error) error {
+		if h.disk.capacity.AtSync && h.disk.excess(0) > 0 {
+			fault = ErrFull
+		}
 		arrives := func() bool { return true }
 		if fault != nil {
 			arrives = luck(h.disk.random)

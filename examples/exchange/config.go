@@ -8,6 +8,7 @@ import (
 	"net"
 	"net/netip"
 	"net/url"
+	"slices"
 
 	"github.com/redis/go-redis/v9"
 )
@@ -38,6 +39,7 @@ type config struct {
 	rate        float64
 	origins     []string
 	secret      []byte // nil in the demo
+	audience    string
 }
 
 func (c config) demo() bool      { return c.secret == nil }
@@ -57,10 +59,11 @@ func parseConfig(args []string, lookupEnv func(string) (string, bool), help io.W
 	flags.StringVar(&c.postgres, "postgres", "", "`URL` of the PostgreSQL database for the journal, the election and history")
 	flags.BoolVar(&c.dbProcessor, "db-processor", false, "with -role engine, also push trades and order updates to the list db_processor")
 	flags.Float64Var(&c.rate, "rate", 100, "`requests` a second from one user or address; inf for no limit")
-	flags.Func("origin", "another site's `origin` whose pages may call the exchange; repeatable; not in the demo", func(origin string) error {
+	flags.Func("origin", "another site's `origin` whose pages may call the exchange; repeatable; in the demo, loopback only", func(origin string) error {
 		c.origins = append(c.origins, origin)
 		return checkOrigin(origin)
 	})
+	flags.StringVar(&c.audience, "audience", "", "the `name` that a token's aud claim must list; without one, a token must have no aud")
 	flags.SetOutput(io.Discard)
 	if err := flags.Parse(args); err != nil {
 		if errors.Is(err, flag.ErrHelp) {
@@ -85,6 +88,7 @@ func parseConfig(args []string, lookupEnv func(string) (string, bool), help io.W
 			// The error may quote the URL, and so its password.
 			return c, errors.New("-redis: must be a URL such as redis://127.0.0.1:6379")
 		}
+		c.redis.ContextTimeoutEnabled = true // or a frozen server holds every call past its deadline
 	}
 	return c, c.check()
 }
@@ -96,8 +100,10 @@ func (c config) check() error {
 		return fmt.Errorf("-addr: %w", err)
 	case c.demo() && !isLoopback(host):
 		return fmt.Errorf("-addr: %s is not loopback, and the demo lets anybody act as anybody: set %s to serve other machines", c.addr, secretVariable)
-	case c.demo() && len(c.origins) > 0:
-		return fmt.Errorf("-origin: the demo trusts no other origin: set %s", secretVariable)
+	case c.demo() && slices.ContainsFunc(c.origins, isRemoteOrigin):
+		return fmt.Errorf("-origin: the demo trusts no other origin than a loopback one, such as http://localhost:3000: set %s", secretVariable)
+	case c.demo() && c.audience != "":
+		return fmt.Errorf("-audience: the demo takes no tokens: set %s", secretVariable)
 	case c.role != roleAll && c.role != roleEngine && c.role != roleAPI && c.role != roleWS:
 		return fmt.Errorf("-role: must be api, engine or ws, not %q", c.role)
 	case c.role != roleAll && c.redis == nil:
@@ -117,6 +123,11 @@ func (c config) check() error {
 func isLoopback(host string) bool {
 	addr, err := netip.ParseAddr(host)
 	return host == "localhost" || err == nil && addr.IsLoopback()
+}
+
+func isRemoteOrigin(origin string) bool {
+	u, err := url.Parse(origin)
+	return err != nil || !isLoopback(u.Hostname())
 }
 
 func checkOrigin(origin string) error {

@@ -36,19 +36,21 @@ func TestTheDemoListensOnLoopbackOnly(t *testing.T) {
 
 func TestBadFlagsAreNamed(t *testing.T) {
 	for args, want := range map[string]string{
-		"-addr 8080":                           "-addr: address 8080: missing port",
-		"-role api":                            "-role: needs -redis",
-		"-redis redis://127.0.0.1":             "-redis: needs -role",
-		"-redis redis://127.0.0.1 -role boss":  `-role: must be api, engine or ws, not "boss"`,
-		"-redis 127.0.0.1:6379 -role api":      "-redis: must be a URL",
-		"-redis redis://:hunter2@%% -role api": "-redis: must be a URL",
-		"-db-processor":                        "-db-processor: needs -role engine",
-		"-rate 0":                              "-rate: must be above 0",
-		"-rate NaN":                            "-rate: must be above 0",
-		"-data=":                               "-data: must name a folder",
-		"-origin https://app.example.test":     "-origin: the demo trusts no other origin",
-		"-origin app.example.test":             "must be a scheme and a host",
-		"serve":                                `"serve" is not a flag`,
+		"-addr 8080":                            "-addr: address 8080: missing port",
+		"-role api":                             "-role: needs -redis",
+		"-redis redis://127.0.0.1":              "-redis: needs -role",
+		"-redis redis://127.0.0.1 -role boss":   `-role: must be api, engine or ws, not "boss"`,
+		"-redis 127.0.0.1:6379 -role api":       "-redis: must be a URL",
+		"-redis redis://:hunter2@%% -role api":  "-redis: must be a URL",
+		"-db-processor":                         "-db-processor: needs -role engine",
+		"-rate 0":                               "-rate: must be above 0",
+		"-rate NaN":                             "-rate: must be above 0",
+		"-data=":                                "-data: must name a folder",
+		"-origin https://app.example.test":      "-origin: the demo trusts no other origin",
+		"-origin http://localhost.example.test": "-origin: the demo trusts no other origin",
+		"-audience exchange":                    "-audience: the demo takes no tokens",
+		"-origin app.example.test":              "must be a scheme and a host",
+		"serve":                                 `"serve" is not a flag`,
 	} {
 		_, err := parse(nil, args)
 		require.ErrorContains(t, err, want, args)

@@ -2,6 +2,7 @@ package main
 
 import (
 	"context"
+	"errors"
 	"fmt"
 
 	"github.com/shopspring/decimal"
@@ -49,10 +50,15 @@ func setUp(ctx context.Context, engine *crossbook.Engine, demo bool) error {
 
 	step := decimal.RequireFromString("0.1")
 	for _, m := range demoMarkets {
-		err := engine.CreateMarket(ctx, crossbook.Market{
+		terms := crossbook.Market{
 			ID: m.id, Title: m.title, Kind: crossbook.Binary, Quote: currency,
-			Payout: decimal.NewFromInt(10), Tick: step, Lot: step,
-		})
+			Payout: decimal.NewFromInt(10), Tick: step, Lot: step, Netting: true,
+		}
+		err := engine.CreateMarket(ctx, terms)
+		if errors.Is(err, crossbook.ErrConflict) { // the journal may have it without netting, which cannot change
+			terms.Netting = false
+			err = engine.CreateMarket(ctx, terms)
+		}
 		if err == nil {
 			err = engine.SetLiquidity(ctx, m.id, crossbook.Liquidity{
 				Account: house, StartPrice: decimal.RequireFromString(m.startPrice), Floor: decimal.NewFromInt(2000), Levels: 8,

@@ -2,10 +2,13 @@ package main
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"log/slog"
+	"strconv"
 	"time"
 
+	"github.com/redis/go-redis/v9"
 	"golang.org/x/sync/errgroup"
 
 	"github.com/crossbook-go/crossbook"
@@ -81,6 +84,8 @@ func resume(ctx context.Context, streams *redisstream.Publisher) (uint64, error)
 		from, err := streams.PublishFrom(ctx)
 		if err == nil || ctx.Err() != nil {
 			return from, err
+		} else if !isRedisAway(err) {
+			return 0, fmt.Errorf("-redis: %w", err)
 		}
 		slog.Warn("waiting for Redis", "error", err)
 		select {
@@ -88,6 +93,16 @@ func resume(ctx context.Context, streams *redisstream.Publisher) (uint64, error)
 		case <-ctx.Done():
 		}
 	}
+}
+
+// isRedisAway tells a server that is down or starting from one that waiting will not mend, as when
+// it refuses the password or holds something else under the cursor's key.
+func isRedisAway(err error) bool {
+	if _, answered := errors.AsType[redis.Error](err); answered {
+		return redis.IsLoadingError(err) || redis.IsMasterDownError(err) || redis.IsMaxClientsError(err) || redis.HasErrorPrefix(err, "BUSY")
+	}
+	_, unreadable := errors.AsType[*strconv.NumError](err)
+	return !unreadable
 }
 
 func (n *node) openEngine(ctx context.Context, c config, o crossbook.Options) (err error) {

@@ -29,6 +29,9 @@ func TestThePage(t *testing.T) {
 		"refuses in plain words":         refusesInPlainWords,
 		"keeps every digit":              keepsEveryDigit,
 		"signs in and shows past trades": signsInAndShowsHistory,
+		"opens the outcome clicked":      opensTheOutcomeClicked,
+		"drops a stale cancellation":     dropsAStaleCancellation,
+		"reads or names a comma":         readsOrNamesAComma,
 		"works in separate processes":    followsThroughRedis,
 	} {
 		t.Run(name, func(t *testing.T) { test(browser, t) })
@@ -102,7 +105,7 @@ func followsThroughRedis(browser context.Context, t *testing.T) {
 
 func markupStaysText(browser context.Context, t *testing.T) {
 	const id, title = `<i>/"?#%`, `<img src=x onerror="window.ran=1"><script>window.ran=1</script> &amp; <b>bold</b>`
-	const inert = `document.querySelectorAll("main :is(img, script, i), h1 *, h2 *").length + " " + window.ran`
+	const inert = `document.querySelectorAll("main :is(img, script, i), h1 *, h2 :not(a)").length + " " + window.ran`
 	p := start(t)
 	p.createMarket(t, id, title)
 	p.as("<i>me</i>").buy(t, id, "yes", "1", "5")

@@ -10,7 +10,7 @@ func (x *exchange) routes() (http.Handler, error) {
 	c, mux := x.config, http.NewServeMux()
 	mux.HandleFunc("GET /healthz", probe(x.healthy))
 	mux.HandleFunc("GET /readyz", probe(x.ready))
-	mux.Handle("GET /metrics", operatorsOnly(c.authenticator(), x.metrics()))
+	mux.Handle("GET /metrics", c.guardMetrics(x.metrics()))
 
 	home := http.NotFoundHandler()
 	if c.hasAPI() {
@@ -25,10 +25,15 @@ func (x *exchange) routes() (http.Handler, error) {
 		}
 		mux.Handle("/api/", api)
 		mux.Handle("/order/", api)
+		for _, opinix := range []string{"/events/", "GET /events/tradeSummary", "GET /events/create"} {
+			mux.Handle(opinix, api) // which names the route to use
+		}
 
 		features := pageFeatures{Demo: c.demo(), History: x.history != nil}
 		home = page("markets.html", features)
-		mux.Handle("GET /events/{id}", page("market.html", features))
+		market := page("market.html", features)
+		mux.Handle("GET /markets/{id}", market)
+		mux.Handle("GET /events/{id}", market)
 		mux.HandleFunc("GET /assets/{name}", asset)
 	}
 
@@ -45,7 +50,7 @@ func (x *exchange) routes() (http.Handler, error) {
 	}
 
 	if c.demo() {
-		return localOnly(mux), nil
+		return localOnly(c.origins, mux), nil
 	}
 	return mux, nil
 }

@@ -20,7 +20,7 @@ export const shares = (value) => `${number(value)} ${value === "1" ? "share" : "
 export const capital = (text) => text.charAt(0).toUpperCase() + text.slice(1);
 export const clock = (time) => new Date(time).toLocaleTimeString([], { hourCycle: "h23" });
 export const title = (market) => market.title || market.id;
-export const marketPath = (id) => "/events/" + encodeURIComponent(id);
+export const marketPath = (id) => "/markets/" + encodeURIComponent(id);
 export const chance = (percent) => (percent === undefined ? "–" : `${percent}%`);
 
 // winner returns the outcome that took a settled market's whole payout, or "" if it was shared.

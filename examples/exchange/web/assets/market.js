@@ -22,6 +22,7 @@ function run(market) {
   const book = new Book(market.payout);
   const account = new Account();
   const ticket = new Ticket(market, book, account);
+  ticket.choose(new URLSearchParams(location.search).get("outcome"));
   let trades = [];
   let ownTrades = [];
 
@@ -89,6 +90,6 @@ function run(market) {
   drawWithTicket();
 }
 
-const market = await load(marketRoute(decodeURIComponent(location.pathname.slice("/events/".length))));
+const market = await load(marketRoute(decodeURIComponent(location.pathname.split("/").at(-1))));
 if (market?.kind === "binary") run(market);
 else if (market) showProblem("This is a spot market. The page trades YES/NO markets only: use the API.");

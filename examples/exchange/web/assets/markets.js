@@ -20,12 +20,13 @@ function card(market) {
   const chance = market.yes_value ? percent(market.yes_value, market.payout) : book.chance(market.ticker.last);
   const quote = (outcome) => {
     const price = book.best("buy", outcome);
-    return el("span", { class: outcome }, `${outcome.toUpperCase()} ${price ? format.price(price, market) : "–"}`);
+    const link = { class: outcome, href: `${format.marketPath(market.id)}?outcome=${outcome}`, "data-key": `${outcome} ${market.id}` };
+    return el("a", link, `${outcome.toUpperCase()} ${price ? format.price(price, market) : "–"}`);
   };
 
-  return el("li", {}, el("a", { class: "card", href: format.marketPath(market.id), "data-key": market.id },
+  return el("li", {}, el("div", { class: "card" },
     el("header", {},
-      el("h2", {}, format.title(market)),
+      el("h2", {}, el("a", { href: format.marketPath(market.id), "data-key": `market ${market.id}` }, format.title(market))),
       el("span", { class: `tag ${market.status}` }, format.capital(market.status))),
     market.yes_value
       ? el("p", {}, el("strong", {}, format.verdict(market)))

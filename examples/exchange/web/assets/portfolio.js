@@ -20,8 +20,15 @@ byId("orders").addEventListener("click", async ({ target }) => {
   }
 });
 
+// The notice of a cancellation goes when another order is sent or appears, or it would seem to be about that one.
+const clearNotice = () => notify(byId("cancelled"), "", "");
+byId("ticket").addEventListener("submit", clearNotice);
+let drawn = new Set();
+
 export function drawOrders(market, account) {
   const orders = [...account.orders.values()].filter((order) => order.market === market.id);
+  if (orders.some((order) => !drawn.has(order.id))) clearNotice();
+  drawn = new Set(orders.map((order) => order.id));
   fillTable(byId("orders"), orders.map((order) => {
     const price = format.price(order.price, market);
     const label = `Cancel the order to ${order.side} ${order.quantity} ${order.outcome.toUpperCase()} at ${price}`;

@@ -10,6 +10,21 @@ const previewRestMillis = 150;
 const form = byId("ticket");
 const { side, outcome, type, price, quantity, submit } = form.elements;
 
+// typed returns a field's number with a decimal point, also where the browser's locale writes a comma.
+function typed(input) {
+  const text = input.value.trim();
+  return new Intl.NumberFormat().format(0.5).includes(",") ? text.replace(",", ".") : text;
+}
+
+// faultIn says what keeps a field from being a number above zero, if anything does.
+function faultIn(input, what) {
+  const text = typed(input);
+  if (isDecimal(text) && !isZero(text)) return undefined;
+  return input.value.includes(",") && !isDecimal(text)
+    ? `Enter ${what} without a comma, as in 5.5 or 1000.`
+    : `Enter ${what} above zero, in digits.`;
+}
+
 export class Ticket {
   #market;
   #book;
@@ -32,6 +47,11 @@ export class Ticket {
     this.#addStepper(quantity, compare(market.lot, "1") > 0 ? market.lot : "1");
   }
 
+  // choose starts the ticket on an outcome, if that is what it is given.
+  choose(wanted) {
+    if (wanted === "yes" || wanted === "no") outcome.value = wanted;
+  }
+
   // pick fills in a rung of the ladder.
   pick(chosen, at) {
     [side.value, type.value, outcome.value, price.value] = ["buy", "limit", chosen, at];
@@ -45,7 +65,7 @@ export class Ticket {
     const market = this.#market;
     if (!this.#priced) this.#suggestPrice();
     const limited = type.value === "limit";
-    const limit = limited && isDecimal(price.value) ? price.value : undefined;
+    const limit = limited && isDecimal(typed(price)) ? typed(price) : undefined;
     const offered = format.number(this.#book.onOffer(side.value, outcome.value, limit));
     const held = this.#account.shares(market.id, outcome.value).available;
 
@@ -78,7 +98,7 @@ export class Ticket {
   // The arrow keys step as the buttons do, which keeps the buttons out of the tab order.
   #addStepper(input, step, ceiling) {
     const move = (operation) => {
-      const next = operation(isDecimal(input.value) ? input.value : "0", step);
+      const next = operation(isDecimal(typed(input)) ? typed(input) : "0", step);
       if (compare(next, "0") <= 0 || (ceiling && compare(next, ceiling) >= 0)) return;
       input.value = next;
       input.dispatchEvent(new Event("input", { bubbles: true }));
@@ -94,11 +114,10 @@ export class Ticket {
 
   // #read returns the order, or else what is missing from it.
   #read() {
-    const positive = (text) => isDecimal(text) && !isZero(text);
     const limited = type.value === "limit";
-    if (limited && !positive(price.value.trim())) return { missing: "Enter a price above zero, in digits." };
-    if (!positive(quantity.value.trim())) return { missing: "Enter a number of shares above zero, in digits." };
-    const canonical = (input) => add(input.value.trim(), "0");
+    const missing = (limited && faultIn(price, "a price")) || faultIn(quantity, "a number of shares");
+    if (missing) return { missing };
+    const canonical = (input) => add(typed(input), "0");
     return {
       order: {
         market: this.#market.id, side: side.value, outcome: outcome.value, order_type: limited ? "LO" : "MO",

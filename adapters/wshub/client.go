@@ -27,15 +27,15 @@ type client struct {
 	keepalive *keepalive
 	topics    map[stream.Channel]*topic // guarded by hub.mu
 
-	alive     context.Context
-	cutOff    context.CancelFunc
-	countSlow func()
+	alive      context.Context
+	disconnect context.CancelFunc
+	countSlow  func()
 }
 
 func newClient(h *Hub, who access.Identity) *client {
 	c := &client{hub: h, who: who, queue: queue{ready: make(chan struct{}, 1)}, topics: map[stream.Channel]*topic{}}
 	c.keepalive = newKeepalive()
-	c.alive, c.cutOff = context.WithCancel(context.Background())
+	c.alive, c.disconnect = context.WithCancel(context.Background())
 	c.countSlow = sync.OnceFunc(func() { h.count.slow.Add(1) })
 	return c
 }
@@ -51,7 +51,7 @@ func (c *client) run() {
 	var tasks sync.WaitGroup
 	for _, task := range [...]func(){c.read, c.write, c.ping} {
 		tasks.Go(func() {
-			defer c.cutOff()
+			defer c.disconnect()
 			task()
 		})
 	}
@@ -72,7 +72,7 @@ func (c *client) read() {
 		}
 		r, err := parseRequest(text)
 		if err != nil {
-			c.complain(problem{Code: badRequest, Message: err.Error(), forBook: r.forBook}, r.id)
+			c.sendError(problem{Code: badRequest, Message: err.Error(), forBook: r.forBook}, r.id)
 			continue
 		}
 		for i, name := range r.channels {
@@ -81,7 +81,7 @@ func (c *client) read() {
 			}
 			if p := c.handle(r, name); p != nil {
 				p.Channel = name
-				c.complain(*p, r.id)
+				c.sendError(*p, r.id)
 			}
 		}
 	}
@@ -110,7 +110,7 @@ func (c *client) confirm(channel stream.Channel, event string, id requestID) {
 	}
 }
 
-func (c *client) complain(p problem, id requestID) {
+func (c *client) sendError(p problem, id requestID) {
 	p.ID = id
 	message := stream.Envelope("error", "error", p)
 	if p.forBook || stream.ParseChannel(p.Channel).Kind == kindOrderbook {
@@ -122,7 +122,7 @@ func (c *client) complain(p problem, id requestID) {
 func (c *client) send(b *batch) {
 	if !c.queue.add(b, c.hub.options.MaxBacklogBytes) {
 		c.countSlow()
-		time.AfterFunc(c.hub.options.WriteTimeout, c.cutOff) // in case it is too slow even to be told
+		time.AfterFunc(c.hub.options.WriteTimeout, c.disconnect) // in case it is too slow even to be told
 	}
 }
 
@@ -134,16 +134,16 @@ func (c *client) write() {
 		case <-c.alive.Done():
 			return
 		}
-		var goodbye *websocket.CloseError
-		batches, goodbye = c.queue.take(batches)
+		var closeFrame *websocket.CloseError
+		batches, closeFrame = c.queue.take(batches)
 		if err := c.writeAll(batches); err != nil {
 			if errors.Is(err, os.ErrDeadlineExceeded) {
 				c.countSlow()
 			}
 			return
 		}
-		if goodbye != nil {
-			_ = c.conn.Close(goodbye.Code, goodbye.Reason)
+		if closeFrame != nil {
+			_ = c.conn.Close(closeFrame.Code, closeFrame.Reason)
 			return
 		}
 	}

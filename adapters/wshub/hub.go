@@ -164,7 +164,7 @@ func (h *Hub) Shutdown(ctx context.Context) error {
 	case <-done:
 		return nil
 	case <-ctx.Done():
-		h.eachClient(func(c *client) { c.cutOff() })
+		h.eachClient(func(c *client) { c.disconnect() })
 		return ctx.Err()
 	}
 }

@@ -24,10 +24,10 @@ func newBatch(messages ...[]byte) *batch {
 type queue struct {
 	ready chan struct{}
 
-	mu      sync.Mutex
-	batches []*batch
-	bytes   int
-	goodbye *websocket.CloseError // once set, nothing more is added
+	mu         sync.Mutex
+	batches    []*batch
+	bytes      int
+	closeFrame *websocket.CloseError // once set, nothing more is added
 }
 
 // add queues b. If more than limit bytes were waiting, it gives the client up and returns false.
@@ -36,11 +36,11 @@ func (q *queue) add(b *batch, limit int) bool {
 	q.mu.Lock()
 	defer q.mu.Unlock()
 	switch {
-	case q.goodbye != nil:
+	case q.closeFrame != nil:
 		return true
 	case q.bytes > limit:
 		q.batches, q.bytes = nil, 0
-		q.goodbye = &websocket.CloseError{Code: websocket.StatusPolicyViolation, Reason: "too slow: messages were not read in time"}
+		q.closeFrame = &websocket.CloseError{Code: websocket.StatusPolicyViolation, Reason: "too slow: messages were not read in time"}
 		return false
 	}
 	q.batches, q.bytes = append(q.batches, b), q.bytes+b.bytes
@@ -52,8 +52,8 @@ func (q *queue) add(b *batch, limit int) bool {
 func (q *queue) finish(code websocket.StatusCode, reason string) {
 	q.mu.Lock()
 	defer q.mu.Unlock()
-	if q.goodbye == nil {
-		q.goodbye = &websocket.CloseError{Code: code, Reason: reason}
+	if q.closeFrame == nil {
+		q.closeFrame = &websocket.CloseError{Code: code, Reason: reason}
 	}
 	signal(q.ready)
 }
@@ -65,5 +65,5 @@ func (q *queue) take(spare []*batch) ([]*batch, *websocket.CloseError) {
 	defer q.mu.Unlock()
 	batches := q.batches
 	q.batches, q.bytes = spare[:0], 0
-	return batches, q.goodbye
+	return batches, q.closeFrame
 }

@@ -29,7 +29,7 @@ func (h *Hub) serve(w http.ResponseWriter, r *http.Request, allTrades bool) {
 		return
 	}
 	c := newClient(h, who)
-	defer c.cutOff()
+	defer c.disconnect()
 	if err := h.register(c); err != nil {
 		w.Header().Set("Retry-After", "1")
 		h.refuse(w, http.StatusServiceUnavailable, err.Error())

@@ -59,13 +59,13 @@ func (h *Hub) leave(c *client, t *topic) {
 	}
 }
 
-// turnAway ends a topic that cannot be served, and tells those who asked for it why.
-func (h *Hub) turnAway(t *topic, p problem) {
+// endWithError ends a topic that cannot be served, and tells those who asked for it why.
+func (h *Hub) endWithError(t *topic, p problem) {
 	h.mu.Lock()
 	defer h.mu.Unlock()
 	p.Channel = t.name.String()
 	for c, id := range t.clients() {
 		h.leave(c, t)
-		c.complain(p, id)
+		c.sendError(p, id)
 	}
 }

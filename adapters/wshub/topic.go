@@ -222,7 +222,7 @@ func (t *topic) load() bool {
 			return true
 		case wire.IsRefusal(err) && (!t.loaded || pause == longestPause):
 			// A stream that has worked is given a few seconds: a new Source may still be setting up.
-			t.hub.turnAway(t, problemOf(err))
+			t.hub.endWithError(t, problemOf(err))
 		case t.reading.Err() == nil:
 			t.hub.options.Logger.Warn("wshub: reading a snapshot failed and will be retried", "stream", t.name.String(), "error", err)
 		}

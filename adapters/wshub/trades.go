@@ -43,7 +43,7 @@ func (v *tradeView) load(ctx context.Context, s Source) error {
 		return err
 	}
 	if v.loaded {
-		return v.makeUp(ctx, s, fills)
+		return v.backfill(ctx, s, fills)
 	}
 	if v.loaded = true; len(fills) > 0 {
 		v.before = stream.NewTrade(&fills[0])
@@ -51,9 +51,9 @@ func (v *tradeView) load(ctx context.Context, s Source) error {
 	return nil
 }
 
-// makeUp passes on the recent fills that were lost. If they do not reach back far enough it reports
+// backfill passes on the recent fills that were lost. If they do not reach back far enough it reports
 // a gap instead: sending them would make the older trades that are still on their way look like repeats.
-func (v *tradeView) makeUp(ctx context.Context, s Source, recent []crossbook.Fill) error {
+func (v *tradeView) backfill(ctx context.Context, s Source, recent []crossbook.Fill) error {
 	complete, err := v.reachesBack(ctx, s, recent)
 	if err != nil {
 		return err

@@ -1,35 +1,55 @@
--- Ends a step: removes its requests, delivers their replies and claims more. Returns the claimed
--- requests, or nil to a worker that has lost the queue. Repeating a turn changes nothing.
+-- Ends a step: removes its requests, delivers their replies and claims more. Repeating a turn changes
+-- nothing. Returns nil to a worker that has lost the queue, and otherwise a list: the numbers of the
+-- deliveries that were refusals and reached nobody, why a delivery failed, and the claimed requests.
 local queue, processing, worker, rejected = KEYS[1], KEYS[2], KEYS[3], KEYS[4]
-local owner, turn, done, mark = ARGV[1], tonumber(ARGV[2]), ARGV[3], ARGV[4]
-local claim, ttl, maxRejected = tonumber(ARGV[5]), ARGV[6], tonumber(ARGV[7])
+local owner, turn, done, mark, step = ARGV[1], tonumber(ARGV[2]), ARGV[3], ARGV[4], ARGV[5]
+local claim, maxMessage, ttl, maxRejected = tonumber(ARGV[6]), tonumber(ARGV[7]), ARGV[8], tonumber(ARGV[9])
+local firstDelivery = 10
 
-local state = redis.call('HMGET', worker, 'owner', 'turn')
+local state = redis.call('HMGET', worker, 'owner', 'turn', 'unheard', 'failure')
 local current = tonumber(state[2])
 if state[1] ~= owner or current ~= turn and current ~= turn + 1 then
   return false
 end
-
-if current == turn then
-  redis.call('LTRIM', processing, done, -1)
-  redis.call('HSET', worker, 'turn', turn + 1, 'mark', mark)
-  -- A script is not rolled back, so a reply that cannot be delivered must not end it.
-  for i = 8, #ARGV, 3 do
-    local how, target, body = ARGV[i], ARGV[i + 1], ARGV[i + 2]
-    if how == 'publish' then
-      redis.pcall('PUBLISH', target, body)
-    elseif how == 'stream' then
-      redis.pcall('XADD', target, '*', 'replies', body)
-      redis.pcall('PEXPIRE', target, ttl)
-    else
-      redis.pcall('LPUSH', rejected, body)
-      redis.pcall('LTRIM', rejected, 0, maxRejected - 1)
-    end
-  end
-  local claimed = claim > 0 and redis.call('RPOP', queue, claim)
-  if claimed then
-    redis.call('RPUSH', processing, unpack(claimed))
-  end
-  return claimed or {}
+if current ~= turn then
+  local claimed = claim > 0 and redis.call('LRANGE', processing, 0, -1) or {}
+  return {state[3], state[4], unpack(claimed)}
 end
-return claim > 0 and redis.call('LRANGE', processing, 0, -1) or {}
+
+redis.call('LTRIM', processing, done, -1)
+
+-- A script is not rolled back, so a reply that cannot be delivered must not end it.
+local unheard, failure = {}, ''
+local function try(command, ...)
+  local result = redis.pcall(command, ...)
+  if type(result) == 'table' and result.err then
+    failure = command .. ': ' .. result.err
+    return 0
+  end
+  return result
+end
+for i = firstDelivery, #ARGV, 3 do
+  local how, target, body = ARGV[i], ARGV[i + 1], ARGV[i + 2]
+  if how == 'stream' then
+    try('XADD', target, '*', 'replies', body)
+    try('PEXPIRE', target, ttl)
+  elseif how == 'reject' then
+    try('LPUSH', rejected, body)
+    try('LTRIM', rejected, 0, maxRejected - 1)
+  elseif try('PUBLISH', target, body) == 0 and how == 'refuse' then
+    table.insert(unheard, (i - firstDelivery) / 3)
+  end
+end
+unheard = table.concat(unheard, ' ')
+redis.call('HSET', worker, 'turn', turn + 1, 'mark', mark, 'step', step, 'unheard', unheard, 'failure', failure)
+
+local claimed = claim > 0 and redis.call('RPOP', queue, claim) or {}
+for i, message in ipairs(claimed) do
+  if #message > maxMessage then -- it will be set aside, and might never get through a connection whole
+    claimed[i] = string.sub(message, 1, maxMessage + 1)
+  end
+end
+if #claimed > 0 then
+  redis.call('RPUSH', processing, unpack(claimed))
+end
+return {unheard, failure, unpack(claimed)}

@@ -10,7 +10,8 @@ import (
 	"github.com/crossbook-go/crossbook/adapters/internal/wire"
 )
 
-// cachedEngine is an Engine with a memory of its markets' terms, which never change.
+// cachedEngine is an Engine with a memory of its markets' terms. Rely only on those that never
+// change: kind, assets, payout, tick and lot.
 type cachedEngine struct {
 	*crossbook.Engine
 	markets sync.Map // of crossbook.Market, by ID
@@ -75,5 +76,10 @@ func (e *cachedEngine) keyIsUsed(ctx context.Context, r crossbook.OrderRequest) 
 	return errors.Is(err, crossbook.ErrConflict), nil
 }
 
-// isAnswer reports whether err is the Engine's last word on a request: success, or a refusal.
-func isAnswer(err error) bool { return err == nil || wire.KindOf(err).Field != "" }
+// grids is a wire.Catalogue that asks the Engine about each market once.
+type grids struct{ *cachedEngine }
+
+func (g grids) Market(ctx context.Context, market string) (crossbook.MarketState, error) {
+	m, err := g.terms(ctx, market)
+	return crossbook.MarketState{Market: m}, err
+}

@@ -7,16 +7,19 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"log/slog"
 	"slices"
 	"strconv"
 	"sync"
 	"sync/atomic"
 	"time"
 
+	"github.com/hashicorp/golang-lru/v2/simplelru"
 	"github.com/redis/go-redis/v9"
 
 	"github.com/crossbook-go/crossbook"
 	"github.com/crossbook-go/crossbook/adapters/internal/calls"
+	"github.com/crossbook-go/crossbook/adapters/internal/detach"
 	"github.com/crossbook-go/crossbook/adapters/internal/wire"
 )
 
@@ -38,6 +41,8 @@ type ClientOptions struct {
 	// MaxQueued is the length of the queue from which requests get crossbook.ErrBacklog, cancels
 	// and reads included. Default: 100,000.
 	MaxQueued int
+	// Logger hears of each write that is refused after its caller has stopped waiting. Default: slog.Default().
+	Logger *slog.Logger
 }
 
 // maxWait keeps a push from being retried after Redis has forgotten it.
@@ -56,17 +61,18 @@ type Client struct {
 	keys    keys
 	id      string
 	count   atomic.Uint64
-	read    atomic.Pointer[string] // the last entry read from the stream of replies
 
 	life       context.Context
 	end        context.CancelFunc
 	background sync.WaitGroup
 	wake       chan struct{}
 
-	mu      sync.Mutex
-	unsent  []*call
-	waiting map[string]*call
-	outage  error // why Redis cannot be reached, if it cannot
+	mu         sync.Mutex
+	unsent     []*call
+	waiting    map[string]*call
+	abandoned  *simplelru.LRU[string, []byte] // the messages of writes whose callers have stopped waiting
+	pushOutage error                          // why requests cannot be pushed, if they cannot
+	readOutage error                          // and why replies cannot be read
 }
 
 // progress is how far a request has come.
@@ -102,11 +108,12 @@ func NewClient(rdb *redis.Client, o ClientOptions) (*Client, error) {
 		return nil, wire.Invalid("MaxQueued", "must not be negative")
 	}
 	o.Wait, o.MaxQueued = cmp.Or(o.Wait, 3*time.Second), cmp.Or(o.MaxQueued, 100_000)
+	o.Logger = cmp.Or(o.Logger, slog.Default())
 	c := &Client{
 		redis: rdb, options: o, keys: keysOf(o.Queue), id: rand.Text()[:16],
 		wake: make(chan struct{}, 1), waiting: map[string]*call{},
 	}
-	c.read.Store(new("0-0"))
+	c.abandoned, _ = simplelru.NewLRU[string, []byte](o.MaxQueued, nil) // fails only for a size below 1
 	c.life, c.end = context.WithCancel(context.Background())
 	c.background.Go(c.pushRequests)
 	c.background.Go(c.readReplies)
@@ -114,16 +121,22 @@ func NewClient(rdb *redis.Client, o ClientOptions) (*Client, error) {
 }
 
 // Close ends the calls in progress as if their wait had run out. Later calls return
-// crossbook.ErrClosed. It always returns nil.
+// crossbook.ErrClosed. It takes less than 250 ms, even if Redis is frozen, and always returns nil.
 func (c *Client) Close() error {
 	c.end()
-	c.background.Wait()
+	ctx, cancel := context.WithTimeout(context.Background(), readBlock)
+	defer cancel()
+	_ = detach.Do(ctx, func() error { // a command that is still out ends with go-redis's own timeout
+		c.background.Wait()
+		return nil
+	})
 	return nil
 }
 
 type envelope[A any] struct {
-	ID     string `json:"type"`
-	Client string `json:"client"`
+	ID     string      `json:"type"`
+	Client string      `json:"client"`
+	Floats wire.Floats `json:"floats,omitzero"`
 	Data   struct {
 		Type string `json:"type"`
 		Args A      `json:"args"`
@@ -135,9 +148,9 @@ func send[A, R any](ctx context.Context, c *Client, declared calls.Call[A, R], a
 	if err := declared.Check(args); err != nil {
 		return result, err
 	}
-	e := envelope[A]{ID: c.id + "-" + strconv.FormatUint(c.count.Add(1), 36), Client: c.id}
+	e := envelope[A]{ID: c.id + "-" + strconv.FormatUint(c.count.Add(1), 36), Client: c.id, Floats: wire.FloatsOf(ctx)}
 	e.Data.Type, e.Data.Args = declared.Name(), args
-	message, err := json.Marshal(e)
+	message, err := wire.Marshal(e)
 	if err != nil {
 		return result, wire.Invalid("request", "%v", err)
 	}
@@ -203,8 +216,11 @@ func (c *Client) giveUp(k *call, writes bool, why error) outcome {
 		return <-k.outcome
 	}
 	delete(c.waiting, k.id)
-	if c.outage != nil {
-		why = fmt.Errorf("%w: %w", why, c.outage)
+	if outage := cmp.Or(c.pushOutage, c.readOutage); outage != nil {
+		why = fmt.Errorf("%w: %w", why, outage)
+	}
+	if writes && k.progress != unsent {
+		c.abandoned.Add(k.id, k.message)
 	}
 	verdict := ErrUnavailable
 	switch {
@@ -223,5 +239,15 @@ func (c *Client) complete(id string, o outcome) {
 	if k := c.waiting[id]; k != nil {
 		delete(c.waiting, id)
 		k.outcome <- o
+	} else if message, ok := c.abandoned.Peek(id); ok {
+		if c.abandoned.Remove(id); o.err != nil {
+			c.options.Logger.Warn(unheardRefusal, "request", excerpt(string(message)), "error", o.err)
+		}
 	}
+}
+
+func (c *Client) setOutage(outage *error, err error) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	*outage = err
 }

@@ -3,6 +3,7 @@ package redisqueue
 import (
 	"context"
 	"encoding/json"
+	"fmt"
 
 	"github.com/crossbook-go/crossbook"
 	"github.com/crossbook-go/crossbook/adapters/internal/calls"
@@ -27,7 +28,7 @@ func readCall(r *request, declared calls.Declared, args json.RawMessage) error {
 	case calls.Repeatable:
 		r.role = operation
 	case calls.Read:
-		r.role = unordered
+		r.role = unorderedRead
 	}
 	r.call = func(ctx context.Context, e *cachedEngine) (any, error) { return invocation.Run(ctx, e) }
 	if name := declared.Name(); name == calls.CancelAll.Name() || name == calls.CancelMarketOrders.Name() {
@@ -40,6 +41,9 @@ func renderCall(r *request) *reply {
 	switch {
 	case r.err != nil:
 		return &reply{Type: errorReply, Payload: failureOf(r.err)}
+	case r.withheld != nil:
+		err := fmt.Errorf("%w: the request took effect, but its result is not here: %s", crossbook.ErrOutcomeUnknown, r.withheld.Error())
+		return &reply{Type: errorReply, Payload: failureOf(err)}
 	case r.role != command:
 		return &reply{Type: resultReply, Payload: r.value}
 	case r.result.Order.ID == 0: // a transfer

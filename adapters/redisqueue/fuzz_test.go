@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"testing"
 
+	"github.com/redis/go-redis/v9"
 	"github.com/shopspring/decimal"
 	"github.com/stretchr/testify/require"
 
@@ -24,6 +25,8 @@ func FuzzMessage(f *testing.F) {
 	} {
 		f.Add(`{"type":"id","data":` + data + `}`)
 	}
+	f.Add(`{"type":"CREATE_ORDER","data":{"market":"m","price":4.999999999999999,"quantity":1,"side":"no","userId":1}}`)
+	f.Add(`{"type":"id","client":"c","floats":{"budget":true},"data":{"type":"PLACE","args":{"market":"m","user":"1"}}}`)
 	f.Fuzz(func(t *testing.T, message string) {
 		ctx, one := t.Context(), decimal.NewFromInt(1)
 		engine, err := crossbook.Open(ctx, crossbook.Options{})
@@ -33,14 +36,19 @@ func FuzzMessage(f *testing.F) {
 		require.NoError(t, engine.CreateMarket(ctx, crossbook.Market{ID: "m", Kind: crossbook.Binary, Quote: "INR", Payout: one.Shift(1), Tick: one, Lot: one}))
 		require.NoError(t, engine.Deposit(ctx, crossbook.Transfer{ID: "d", User: "1", Asset: "INR", Amount: one.Shift(3)}))
 
-		w := &Worker{engine: &cachedEngine{Engine: engine}, options: WorkerOptions{OnRampAsset: "INR"}}
+		w, err := NewWorker(new(redis.Client), engine, WorkerOptions{OnRampAsset: "INR"}) // small replies need no Redis
+		require.NoError(t, err)
 		r := parseRequest(message)
-		require.NoError(t, w.carryOut(ctx, ctx, nextStep([]*request{r})))
+		s := nextStep([]*request{r})
+		s.keyBareOrders("step")
+		require.NoError(t, w.complete(ctx, s))
+		require.NoError(t, w.carryOut(ctx, ctx, s))
 		require.True(t, r.answered)
-		if reply := r.encodeReply(); reply != nil {
-			require.True(t, json.Valid(reply))
-		} else {
-			require.True(t, r.err == nil || r.isRejected())
+		for _, d := range deliveriesOf(s, keysOf("")) {
+			require.True(t, json.Valid(d.body()))
+		}
+		if r.reply == nil {
+			require.True(t, r.err == nil || r.isRejected() || r.id == "" && r.isRefusedWrite())
 		}
 		require.NoError(t, engine.Check(ctx))
 	})

@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"log/slog"
+	"strings"
 	"sync"
 	"testing"
 	"time"
@@ -57,14 +58,16 @@ type running struct {
 	done chan struct{}
 	err  error
 	stop func()
+	log  *logBook
 }
 
 func startWorker(t testing.TB, rdb *redis.Client, engine *crossbook.Engine, o redisqueue.WorkerOptions) *running {
-	o.Logger = quiet
+	log := new(logBook)
+	o.Logger = log.logger()
 	worker, err := redisqueue.NewWorker(rdb, engine, o)
 	require.NoError(t, err)
 	ctx, cancel := context.WithCancel(context.Background())
-	r := &running{done: make(chan struct{})}
+	r := &running{done: make(chan struct{}), log: log}
 	go func() {
 		defer close(r.done)
 		r.err = worker.Run(ctx)
@@ -135,4 +138,29 @@ func bid(user string) crossbook.OrderRequest {
 func eventually(t testing.TB, condition func() bool) {
 	t.Helper()
 	require.Eventually(t, condition, patience, time.Millisecond)
+}
+
+// logBook keeps what is logged.
+type logBook struct {
+	mu   sync.Mutex
+	text strings.Builder
+}
+
+func (l *logBook) logger() *slog.Logger { return slog.New(slog.NewTextHandler(l, nil)) }
+
+func (l *logBook) Write(p []byte) (int, error) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	return l.text.Write(p)
+}
+
+func (l *logBook) String() string {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	return l.text.String()
+}
+
+func (l *logBook) await(t testing.TB, text string) {
+	t.Helper()
+	require.Eventually(t, func() bool { return strings.Contains(l.String(), text) }, patience, time.Millisecond, "%s is not in:\n%s", text, l)
 }

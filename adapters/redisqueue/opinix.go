@@ -67,7 +67,7 @@ type openOrder struct {
 	Market   string      `json:"market"`
 }
 
-func number(d decimal.Decimal) json.Number { return json.Number(d.String()) }
+func number(d decimal.Decimal) json.Number { return json.Number(wire.Digits(d)) }
 func idText[T ~uint64](id T) string        { return strconv.FormatUint(uint64(id), 10) }
 
 func refused(err error) *reply {
@@ -79,15 +79,19 @@ func refused(err error) *reply {
 func readCreateOrder(r *request, f *wire.Fields) {
 	order := f.Order(wire.OrderNames)
 	r.setCommand(order)
+	r.floats = f.Floats(wire.OrderNames)
 	r.render = func(r *request) *reply {
 		if r.err != nil {
 			return refused(wire.OrderNames.BlameOrder(r.err, order))
+		}
+		o := r.result.Order
+		if r.withheld != nil {
+			return &reply{"ORDER_PLACED", orderPlaced{idText(o.ID), number(o.Filled), []fill{}, o.Status}, "fills: " + r.withheld.Error()}
 		}
 		fills := make([]fill, len(r.result.Fills))
 		for i, f := range r.result.Fills {
 			fills[i] = fill{number(f.Price), number(f.Quantity), idText(f.ID), f.Maker.User, idText(f.Maker.Order)}
 		}
-		o := r.result.Order
 		return &reply{Type: "ORDER_PLACED", Payload: orderPlaced{idText(o.ID), number(o.Filled), fills, o.Status}}
 	}
 }
@@ -173,7 +177,7 @@ func readError(err error) string {
 func readOnRamp(r *request, f *wire.Fields) {
 	f.Require("txnId", "userId", "amount")
 	r.setCommand(onRamp{crossbook.Deposit{ID: f.Text("txnId"), User: f.Text("userId"), Amount: f.Positive("amount")}})
-	r.keepIfRefused = true
+	r.floats, r.keepIfRefused = f.Floats(onRampNames), true
 	r.render = func(r *request) *reply {
 		if r.err == nil {
 			return nil

@@ -9,6 +9,7 @@ import (
 	"os/exec"
 	"sync/atomic"
 	"testing"
+	"time"
 
 	"github.com/redis/go-redis/v9"
 	"github.com/shopspring/decimal"
@@ -154,4 +155,24 @@ func TestLostAnswersFromRedisLoseAndDoubleNothing(t *testing.T) {
 			require.Zero(t, engine.Stats().Refusals, "a cancel or an amendment was pushed twice")
 		})
 	}
+}
+
+func TestCloseDoesNotWaitForAFrozenRedis(t *testing.T) {
+	server := redistest.Start(t)
+	rdb := redis.NewClient(&redis.Options{Addr: server.Addr(), ReadTimeout: -1}) // it would wait for ever
+	defer rdb.Close()
+	client := newClient(t, rdb, redisqueue.ClientOptions{})
+	require.NoError(t, rdb.ClientPause(t.Context(), time.Hour).Err())
+	ctx, cancel := context.WithTimeout(t.Context(), 100*time.Millisecond)
+	defer cancel()
+	require.ErrorIs(t, client.Halt(ctx, "m"), context.DeadlineExceeded)
+
+	worker := startWorker(t, rdb, openEngine(t, crossbook.Options{}, "1"), redisqueue.WorkerOptions{})
+	var closed atomic.Bool
+	go func() {
+		_ = client.Close()
+		worker.stop()
+		closed.Store(true)
+	}()
+	eventually(t, closed.Load)
 }

@@ -1,16 +1,18 @@
 package redisqueue
 
 import (
-	"bytes"
 	"context"
 	"crypto/rand"
 	_ "embed"
 	"errors"
 	"fmt"
 	"strconv"
+	"strings"
 	"time"
 
 	"github.com/redis/go-redis/v9"
+
+	"github.com/crossbook-go/crossbook/adapters/internal/detach"
 )
 
 // maxRejected bounds the list of messages set aside. The oldest go first.
@@ -30,78 +32,74 @@ var (
 // ownership is one Worker's hold on the queue, until another takes it. Every command that it sends is
 // safe to repeat, so go-redis may retry as it likes.
 type ownership struct {
-	redis *redis.Client
-	keys  keys
-	owner string
-	turn  uint64
+	redis  *redis.Client
+	keys   keys
+	owner  string
+	turn   uint64
+	stepID string // of the step in hand: no other step has it, and the next Worker finds the same
 }
 
 // take returns a new ownership, the requests that the last one left, and the mark: the Engine's last
 // event before any of them was begun.
-func take(ctx context.Context, rdb *redis.Client, k keys) (t *ownership, left []string, mark uint64, err error) {
-	t = &ownership{redis: rdb, keys: k, owner: rand.Text()}
-	taken, err := takeScript.Run(ctx, rdb, []string{k.processing(), k.worker()}, t.owner).StringSlice()
+func take(ctx context.Context, rdb *redis.Client, k keys) (o *ownership, left []string, mark uint64, err error) {
+	o = &ownership{redis: rdb, keys: k, owner: rand.Text()[:16]}
+	taken, err := o.run(ctx, takeScript, []string{k.processing(), k.worker()}, o.owner)
 	if err != nil {
 		return nil, nil, 0, err
 	}
-	mark, err = strconv.ParseUint(taken[0], 10, 64)
-	return t, taken[1:], mark, err
+	if mark, err = strconv.ParseUint(taken[0], 10, 64); err != nil {
+		return nil, nil, 0, fmt.Errorf("the mark in %s: %w", k.worker(), err)
+	}
+	o.stepID = taken[1]
+	return o, taken[2:], mark, nil
+}
+
+func (o *ownership) run(ctx context.Context, script *redis.Script, keys []string, args ...any) ([]string, error) {
+	return detach.Call(ctx, func() ([]string, error) { return script.Run(ctx, o.redis, keys, args...).StringSlice() })
+}
+
+// receipt is what came of ending a step.
+type receipt struct {
+	claimed []string
+	unheard []*request // refusals that were published to nobody
+	failure string     // why Redis refused a delivery, if it did
 }
 
 // advance removes the first done requests from processing, makes the deliveries, records mark and
 // claims up to claim more requests, all at once. After an error, call it again with the same arguments.
-func (t *ownership) advance(ctx context.Context, done int, deliveries []any, mark uint64, claim int) ([]string, error) {
-	k := t.keys
-	args := append([]any{t.owner, t.turn, done, mark, claim, clientTTL.Milliseconds(), maxRejected}, deliveries...)
-	claimed, err := advanceScript.Run(ctx, t.redis, []string{k.queue(), k.processing(), k.worker(), k.rejected()}, args...).StringSlice()
-	switch {
-	case errors.Is(err, redis.Nil):
-		return nil, errQueueLost
-	case err == nil:
-		t.turn++
+func (o *ownership) advance(ctx context.Context, done int, deliveries []delivery, mark uint64, claim int) (receipt, error) {
+	k, nextStepID := o.keys, o.owner+strconv.FormatUint(o.turn, 36)
+	args := []any{o.owner, o.turn, done, mark, nextStepID, claim, maxMessageBytes, clientTTL.Milliseconds(), maxRejected}
+	for _, d := range deliveries {
+		args = append(args, string(d.how), d.target, d.body())
 	}
-	return claimed, err
+	answer, err := o.run(ctx, advanceScript, []string{k.queue(), k.processing(), k.worker(), k.rejected()}, args...)
+	if errors.Is(err, redis.Nil) {
+		return receipt{}, errQueueLost
+	} else if err != nil {
+		return receipt{}, err
+	}
+	o.turn, o.stepID = o.turn+1, nextStepID
+
+	r := receipt{failure: answer[1], claimed: answer[2:]}
+	for number := range strings.FieldsSeq(answer[0]) {
+		if i, err := strconv.Atoi(number); err == nil && i < len(deliveries) {
+			r.unheard = append(r.unheard, deliveries[i].requests...)
+		}
+	}
+	return r, nil
 }
 
 // await returns when there may be a request to claim. It moves the oldest onto its own place, so a
 // deposed Worker that is still waiting takes nothing from its successor.
-func (t *ownership) await(ctx context.Context) {
-	woken := make(chan struct{})
-	go func() { // go-redis does not end a blocking command with its context
-		defer close(woken)
-		err := error(redis.Nil)
-		for errors.Is(err, redis.Nil) && ctx.Err() == nil {
-			err = t.redis.BLMove(ctx, t.keys.queue(), t.keys.queue(), "RIGHT", "RIGHT", time.Second).Err()
-		}
-		if err != nil {
-			_ = pause(ctx) // the claim that follows reports what is wrong
-		}
-	}()
-	select {
-	case <-woken:
-	case <-ctx.Done():
+func (o *ownership) await(ctx context.Context) {
+	err := error(redis.Nil)
+	for errors.Is(err, redis.Nil) && ctx.Err() == nil {
+		err = detach.Do(ctx, func() error {
+			return o.redis.BLMove(ctx, o.keys.queue(), o.keys.queue(), "RIGHT", "RIGHT", time.Second).Err()
+		})
 	}
-}
-
-// deliveries returns the outcomes of a step as arguments of advance.lua. The replies to one Client
-// go together, as a JSON array.
-func (t *ownership) deliveries(s step) []any {
-	var args []any
-	streams := map[string][][]byte{}
-	for _, r := range s {
-		if r.isRejected() {
-			args = append(args, "reject", "", r.rejection())
-		}
-		switch body := r.encodeReply(); {
-		case body == nil:
-		case r.client != "":
-			streams[r.client] = append(streams[r.client], body)
-		default:
-			args = append(args, "publish", r.id, body)
-		}
+	if err != nil {
+		_ = pause(ctx) // the claim that follows reports what is wrong
 	}
-	for client, replies := range streams {
-		args = append(args, "stream", t.keys.replies(client), fmt.Appendf(nil, "[%s]", bytes.Join(replies, []byte(","))))
-	}
-	return args
 }

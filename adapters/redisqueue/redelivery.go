@@ -46,6 +46,10 @@ func (w *Worker) reconcile(ctx context.Context, s step, mark uint64) error {
 		if errors.Is(err, crossbook.ErrNotStored) {
 			giveUpAmendments(s)
 			return nil
+		} else if errors.Is(err, crossbook.ErrCorrupt) { // no retry will read it, and the Engine's state is whole
+			w.log.Error("redisqueue: the journal cannot tell what the last worker did", "after", mark, "error", err)
+			giveUpAmendments(s)
+			return nil
 		} else if err != nil {
 			return fmt.Errorf("reading the journal after event %d: %w", mark, err)
 		}
@@ -146,7 +150,7 @@ func (q *recovery) skipRefused(ctx context.Context, e *cachedEngine) error {
 	return nil
 }
 
-// giveUpAmendments is for a step whose events have been pruned. Every other command has a key or
+// giveUpAmendments is for a step whose events cannot be read. Every other command has a key or
 // can succeed only once.
 func giveUpAmendments(s step) {
 	for _, r := range s.open(command) {

@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"iter"
 	"math/rand/v2"
 	"strings"
 	"sync/atomic"
@@ -161,4 +162,27 @@ func TestWithoutItsEventsAnAmendmentIsNotRunAgain(t *testing.T) {
 	require.Contains(t, p.next().Payload, `"orderId":"1"`)
 	require.Contains(t, p.next().Payload, "outcome_unknown")
 	require.EqualValues(t, 1, engine.Stats().Orders)
+}
+
+// damagedStore cannot read its journal back once the Engine is open.
+type damagedStore struct {
+	crossbook.Store
+	damaged atomic.Bool
+}
+
+func (s *damagedStore) Read(ctx context.Context, from uint64) iter.Seq2[crossbook.Batch, error] {
+	if !s.damaged.Load() {
+		return s.Store.Read(ctx, from)
+	}
+	return func(yield func(crossbook.Batch, error) bool) { yield(crossbook.Batch{}, crossbook.ErrCorrupt) }
+}
+
+func TestADamagedJournalDoesNotBlockTheQueue(t *testing.T) {
+	rdb, store := connect(t, redistest.Start(t)), &damagedStore{Store: crossbook.NewMemoryStore()}
+	p, engine := newPlain(t, rdb), openEngine(t, crossbook.Options{Store: store}, "100")
+	store.damaged.Store(true)
+	require.NoError(t, rdb.RPush(t.Context(), queue+":processing", `{"type":"left","data":`+createOrder("bob", "buy", 5, 1)+`}`).Err())
+	worker := startWorker(t, rdb, engine, redisqueue.WorkerOptions{})
+	require.Contains(t, p.next().Payload, "ORDER_PLACED")
+	worker.log.await(t, "stored data is damaged")
 }

@@ -3,37 +3,35 @@ package redisqueue
 import (
 	"context"
 	"encoding/json"
-	"errors"
 
 	"github.com/crossbook-go/crossbook"
 	"github.com/crossbook-go/crossbook/adapters/internal/calls"
 	"github.com/crossbook-go/crossbook/adapters/internal/wire"
 )
 
-const (
-	maxMessageBytes = 64 << 10
-	// maxRejectedBytes is how much of a message is kept when it is set aside.
-	maxRejectedBytes = 4 << 10
-)
+const maxMessageBytes = 64 << 10
 
 // role says how a request is ordered among its neighbours: see nextStep.
 type role uint8
 
 const (
-	unordered   role = iota // malformed, or a Client's read, which may see the writes pushed with it
-	orderedRead             // a read that sees no write pushed after it
-	command                 // a crossbook.Command
-	operation               // any other write, which it is harmless to repeat at once
+	malformed     role = iota // answered from the start
+	unorderedRead             // a Client's read, which may see the writes pushed with it
+	orderedRead               // a read that sees no write pushed after it
+	command                   // a crossbook.Command
+	operation                 // any other write, which it is harmless to repeat at once
 )
 
 // request is one message of the queue, and then its outcome.
 type request struct {
 	message string
-	id      string // and the reply's channel, unless there is a client
+	data    string // the message without its envelope
+	id      string // and the reply's channel, unless there is a client; "" if it came bare
 	client  string // the Client whose stream takes the reply
 	role    role
 
 	command crossbook.Command
+	floats  wire.Floats                                       // the command's numbers that may carry noise
 	call    func(context.Context, *cachedEngine) (any, error) // for any other role
 	cancels *calls.Scope                                      // for a cancel-all
 
@@ -46,20 +44,24 @@ type request struct {
 	result   crossbook.Result // of a command
 	value    any              // of a call
 	err      error
+
+	reply    []byte // in JSON, until it is sent; identical reads share it
+	withheld error  // why the whole reply could not be sent
 }
 
-type reply struct {
-	ID      string `json:"id,omitzero"` // in a Client's stream
-	Type    string `json:"type"`
-	Payload any    `json:"payload"`
-	Error   string `json:"error,omitzero"`
+func parseRequests(messages []string) []*request {
+	requests := make([]*request, len(messages))
+	for i, message := range messages {
+		requests[i] = parseRequest(message)
+	}
+	return requests
 }
 
 // parseRequest never fails: a faulty message is a request that is already answered.
 func parseRequest(message string) *request {
 	r := &request{message: message, render: renderCall, keepIfRefused: true}
 	if err := r.parse(); err != nil {
-		r.role, r.command, r.call, r.cancels = unordered, nil, nil, nil
+		r.role, r.command, r.call, r.cancels = malformed, nil, nil, nil
 		r.answered, r.err = true, err
 	}
 	return r
@@ -73,13 +75,23 @@ func (r *request) parse() error {
 	if r.id, r.client = envelope.Text("type"), envelope.Text("client"); r.id == "" {
 		envelope.Fail("type", "is required, and is the request's ID")
 	}
+	if floats := envelope.Raw("floats"); floats != nil && json.Unmarshal(floats, &r.floats) != nil {
+		envelope.Fail("floats", "must be a JSON object of true and false")
+	}
 	envelope.Require("data")
 	if err := envelope.Err(); err != nil {
 		return err
 	}
-	data := wire.Parse("data", envelope.Raw("data"))
+	text := envelope.Raw("data")
+	r.data = string(text)
+	data := wire.Parse("data", text)
 	kind := data.Text("type")
-	if read, ok := opinixRequests[kind]; ok {
+	if opinixRequests[kind] == nil && calls.Named(kind) == nil && opinixRequests[r.id] != nil {
+		// It came bare. A type in its data is the sender's, and may contradict the order.
+		kind, r.id, data = r.id, "", wire.Parse("data", text)
+	}
+
+	if read := opinixRequests[kind]; read != nil {
 		r.keepIfRefused = false
 		read(r, data)
 	} else if declared := calls.Named(kind); declared != nil {
@@ -100,62 +112,20 @@ func (r *request) setCommand(c crossbook.Command) {
 	r.role, r.command = command, c
 }
 
+// lacksKey reports whether r is an order that came bare, and that its step has yet to give a key.
+func (r *request) lacksKey() bool {
+	order, ok := r.command.(crossbook.OrderRequest)
+	return ok && order.ClientID == ""
+}
+
 func (r *request) answer(result crossbook.Result, err error) {
 	r.answered, r.result, r.err = true, result, err
 }
 
-// encodeReply returns nil if there is no reply, or nowhere to send it.
-func (r *request) encodeReply() []byte {
-	answer := r.render(r)
-	if answer == nil || r.id == "" {
-		return nil
-	}
-	if r.client != "" {
-		answer.ID = r.id
-	}
-	body, err := json.Marshal(answer)
-	if err != nil { // it must not block the queue
-		body, _ = json.Marshal(reply{ID: answer.ID, Type: errorReply, Payload: failureOf(unreadable(err))})
-	}
-	return body
-}
+func (r *request) isRead() bool { return r.role == unorderedRead || r.role == orderedRead }
 
+// isRejected reports whether r goes on the list of messages set aside.
 func (r *request) isRejected() bool { return r.err != nil && r.keepIfRefused }
 
-// rejection returns the entry for the list of rejected messages.
-func (r *request) rejection() []byte {
-	entry, _ := json.Marshal(map[string]string{ // strings always marshal
-		"error": r.err.Error(), "message": r.message[:min(len(r.message), maxRejectedBytes)],
-	})
-	return entry
-}
-
-// failure is an error on its way to a Client.
-type failure struct {
-	Code    string `json:"code"`
-	Message string `json:"error"`
-	Field   string `json:"field,omitzero"`
-	Cause   string `json:"cause,omitzero"`
-}
-
-func failureOf(err error) *failure {
-	f := &failure{Code: wire.KindOf(err).Code, Message: err.Error()}
-	if invalid, ok := errors.AsType[*crossbook.FieldError](err); ok {
-		f.Field, f.Cause = invalid.Field, invalid.Cause
-	}
-	return f
-}
-
-func (f *failure) Error() string { return f.Message }
-
-func (f *failure) Unwrap() error {
-	if f.Field != "" {
-		return &crossbook.FieldError{Field: f.Field, Cause: f.Cause}
-	}
-	for _, kind := range wire.Kinds {
-		if kind.Code == f.Code {
-			return kind.Err
-		}
-	}
-	return nil
-}
+// isRefusedWrite reports whether r's sender may believe in an effect that it did not have.
+func (r *request) isRefusedWrite() bool { return r.err != nil && !r.isRead() && !r.isRejected() }

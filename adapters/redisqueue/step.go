@@ -4,15 +4,11 @@ import (
 	"context"
 	"errors"
 	"slices"
-
-	"golang.org/x/sync/errgroup"
+	"strconv"
 
 	"github.com/crossbook-go/crossbook"
 	"github.com/crossbook-go/crossbook/adapters/internal/wire"
 )
-
-// Reads made together share a trip to the Store.
-const concurrentReads = 64
 
 // step is requests that are carried out, and then answered, together. At most one step is ever in
 // doubt after a crash.
@@ -63,7 +59,7 @@ func nextStep(requests []*request) step {
 			sealed = true
 		case command:
 			t := traceOf(r.command)
-			if sealed || traces[t] {
+			if sealed || traces[t] && !r.lacksKey() {
 				return requests[:i]
 			}
 			traces[t], sealed = true, t.kind == crossbook.EventWithdrawn
@@ -72,56 +68,58 @@ func nextStep(requests []*request) step {
 	return requests
 }
 
+// keyBareOrders gives each order that came without an ID a key, by which the journal will know it.
+func (s step) keyBareOrders(stepID string) {
+	for i, r := range s {
+		if r.lacksKey() {
+			order := r.command.(crossbook.OrderRequest)
+			order.ClientID = stepID + "-" + strconv.Itoa(i)
+			r.command = order
+		}
+	}
+}
+
 // open returns the requests in the given roles that have no answer yet.
 func (s step) open(roles ...role) step {
 	return slices.DeleteFunc(slices.Clone(s), func(r *request) bool { return r.answered || !slices.Contains(roles, r.role) })
 }
 
-// carryOut answers every request of s, and waits out a backlog for as long as ctx lasts. The Engine
-// is called under work, which outlasts ctx.
+// carryOut answers every request of s, and encodes the replies. The Engine is called under work,
+// which outlasts ctx.
 func (w *Worker) carryOut(ctx, work context.Context, s step) error {
-	if err := w.prepare(work, s.open(command)); err != nil {
+	if err := w.prepareOrders(ctx, work, s); err != nil {
 		return err
 	}
 	for {
-		err := w.execute(work, s.open(command))
+		err := w.write(work, s)
 		if err == nil {
-			err = w.call(work, s.open(operation))
-		}
-		if err == nil {
-			err = w.call(work, s.open(orderedRead, unordered))
-		}
-		if !errors.Is(err, crossbook.ErrBacklog) {
+			break
+		} else if !errors.Is(err, crossbook.ErrBacklog) {
 			return err
 		}
+		w.log.willRetry(err)
 		if err := pause(ctx); err != nil {
 			return err
 		}
 	}
-}
-
-// prepare fills in what the senders of commands could not know.
-func (w *Worker) prepare(ctx context.Context, commands step) error {
-	for _, r := range commands {
-		var err error
-		switch c := r.command.(type) {
-		case crossbook.OrderRequest:
-			if r.command, err = w.engine.forMarket(ctx, c); err == nil && w.options.BeforeOrder != nil {
-				err = w.options.BeforeOrder(ctx, c)
-			}
-		case onRamp:
-			if c.Asset = w.options.OnRampAsset; c.Asset == "" {
-				err = wire.Invalid("asset", "the worker has no OnRampAsset")
-			}
-			r.command = c.Deposit
-		}
-		if !isAnswer(err) {
-			return err
-		} else if err != nil {
-			r.answer(crossbook.Result{}, err)
+	for _, r := range s {
+		if r.answered {
+			r.encodeReply()
 		}
 	}
-	return nil
+	large := w.newLargeReplies()
+	if err := large.sendAhead(work, s); err != nil {
+		return err
+	}
+	return w.read(work, s, large)
+}
+
+// write runs a step's commands, or its one operation.
+func (w *Worker) write(ctx context.Context, s step) error {
+	if operations := s.open(operation); len(operations) > 0 {
+		return w.call(ctx, operations[0])
+	}
+	return w.execute(ctx, s.open(command))
 }
 
 // execute runs commands with one write. It returns ErrBacklog if some are left to run again.
@@ -164,19 +162,28 @@ func (w *Worker) checkRoom(s step) error {
 	return nil
 }
 
-// call answers requests that are not commands, all at once.
-func (w *Worker) call(ctx context.Context, s step) error {
-	var group errgroup.Group
-	group.SetLimit(concurrentReads)
-	for _, r := range s {
-		group.Go(func() error {
-			value, err := r.call(ctx, w.engine)
-			if !isAnswer(err) {
-				return err
-			}
+// call answers a request that is not a command. An error without a name is most likely the Store's,
+// and worth waiting out. If it keeps coming while the Store answers, it is this request's own.
+func (w *Worker) call(ctx context.Context, r *request) error {
+	const attempts = 3
+	for attempt := 1; ; attempt++ {
+		value, err := r.call(ctx, w.engine)
+		if !isAnswer(err) && (wire.KindOf(err).Err != nil || w.confirmLead(ctx) != nil) {
+			return err
+		}
+		if isAnswer(err) || attempt == attempts {
 			r.answered, r.value, r.err = true, value, err
 			return nil
-		})
+		}
 	}
-	return group.Wait()
+}
+
+// lasting marks an error that is no refusal, but that the queue has given up waiting out.
+type lasting struct{ error }
+
+func (l lasting) Unwrap() error { return l.error }
+
+// isAnswer reports whether err is the last word on a request.
+func isAnswer(err error) bool {
+	return err == nil || wire.KindOf(err).Field != "" || errors.As(err, new(lasting))
 }

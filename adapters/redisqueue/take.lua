@@ -1,4 +1,4 @@
--- Makes a worker the queue's owner. Returns the mark, then the requests left in processing.
+-- Makes a worker the queue's owner. Returns the mark, the step's ID, and the requests left in processing.
 local processing, worker = KEYS[1], KEYS[2]
 local owner = ARGV[1]
 
@@ -6,7 +6,7 @@ if redis.call('HGET', worker, 'owner') ~= owner then
   -- A Redis at its memory limit lets a script go on once it has deleted something.
   redis.call('HDEL', worker, 'turn')
   redis.call('HSET', worker, 'owner', owner, 'turn', 0)
+  redis.call('HSETNX', worker, 'step', owner)
 end
-local taken = redis.call('LRANGE', processing, 0, -1)
-table.insert(taken, 1, redis.call('HGET', worker, 'mark') or '0')
-return taken
+local state = redis.call('HMGET', worker, 'mark', 'step')
+return {state[1] or '0', state[2], unpack(redis.call('LRANGE', processing, 0, -1))}

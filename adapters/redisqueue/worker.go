@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"log/slog"
 	"sync/atomic"
 	"time"
@@ -19,8 +20,6 @@ const (
 	maxBatch = 4000
 	// stopGrace is how long a Worker that is told to stop has to finish its step.
 	stopGrace = 5 * time.Second
-	// warnInterval keeps an outage from filling the log.
-	warnInterval = 5 * time.Second
 )
 
 // WorkerOptions configure a Worker. A zero field takes its default.
@@ -31,11 +30,16 @@ type WorkerOptions struct {
 	OnRampAsset string
 	// BeforeOrder, if set, is called before each order is placed, perhaps more than once, and may
 	// call the Engine: to open a new user's account, say. An error that is one of the Engine's
-	// refusals refuses the order. After any other the queue waits, and it is called again.
+	// refusals refuses the order. After any other, or a panic, the queue waits and it is called again.
 	BeforeOrder func(context.Context, crossbook.OrderRequest) error
+	// BeforeOrderWait is how long the queue waits for BeforeOrder, after which the order is refused
+	// with [ErrUnavailable]. Further orders for which it fails are then refused at once, until it has
+	// gone a minute without failing. Default: 5 seconds.
+	BeforeOrderWait time.Duration
 	// Batch is the most requests that share a write to the Store, up to 4,000. Default: 1,000.
 	Batch int
-	// Logger hears of outages and of messages set aside. Default: slog.Default().
+	// Logger hears of outages, of messages set aside, and of refusals that reached nobody.
+	// Default: slog.Default().
 	Logger *slog.Logger
 }
 
@@ -47,7 +51,9 @@ type Worker struct {
 	engine  *cachedEngine
 	running atomic.Bool
 
-	warned time.Time
+	log        *workerLog
+	stalled    map[string]bool // see largeReplies
+	hookFailed time.Time       // when BeforeOrder last cost an order
 }
 
 // NewWorker returns a Worker, or a [*crossbook.FieldError] that names a bad argument. It does not
@@ -60,9 +66,14 @@ func NewWorker(rdb *redis.Client, engine *crossbook.Engine, o WorkerOptions) (*W
 		return nil, wire.Invalid("engine", "is required")
 	case o.Batch < 0 || o.Batch > maxBatch:
 		return nil, wire.Invalid("Batch", "must be from 0 to %d", maxBatch)
+	case o.BeforeOrderWait < 0:
+		return nil, wire.Invalid("BeforeOrderWait", "must not be negative")
 	}
-	o.Batch, o.Logger = cmp.Or(o.Batch, 1000), cmp.Or(o.Logger, slog.Default())
-	return &Worker{redis: rdb, options: o, engine: &cachedEngine{Engine: engine}}, nil
+	o.Batch, o.BeforeOrderWait = cmp.Or(o.Batch, 1000), cmp.Or(o.BeforeOrderWait, 5*time.Second)
+	return &Worker{
+		redis: rdb, options: o, engine: &cachedEngine{Engine: engine}, stalled: map[string]bool{},
+		log: &workerLog{cmp.Or(o.Logger, slog.Default()), map[string]time.Time{}},
+	}, nil
 }
 
 // Run works the queue until ctx ends, when it finishes the requests in hand and returns nil, or
@@ -95,7 +106,7 @@ func (w *Worker) Run(ctx context.Context) error {
 	for ctx.Err() == nil {
 		if !engine.Stats().Follower {
 			if err := w.serve(ctx, work); ctx.Err() == nil && engine.Err() == nil {
-				w.warn(err)
+				w.log.willRetry(err)
 			}
 		}
 		_ = pause(ctx) // the loop ends with ctx
@@ -110,7 +121,7 @@ func (w *Worker) serve(ctx, work context.Context) error {
 	if err := w.confirmLead(ctx); err != nil {
 		return err
 	}
-	t, messages, mark, err := take(ctx, w.redis, keysOf(w.options.Queue))
+	o, messages, mark, err := take(ctx, w.redis, keysOf(w.options.Queue))
 	if err != nil {
 		return err
 	}
@@ -119,26 +130,43 @@ func (w *Worker) serve(ctx, work context.Context) error {
 	}
 
 	requests := parseRequests(messages)
-	if err := w.reconcile(ctx, nextStep(requests), mark); err != nil {
-		return err
-	}
-	for ctx.Err() == nil {
+	for redelivered := true; ctx.Err() == nil; redelivered = false {
 		s := nextStep(requests)
-		if err := w.carryOut(ctx, work, s); err != nil {
-			return err
+		s.keyBareOrders(o.stepID)
+		err := w.complete(work, s)
+		if err == nil && redelivered {
+			err = w.reconcile(ctx, s, mark)
+		}
+		if err == nil {
+			err = w.carryOut(ctx, work, s)
+		}
+		if err != nil {
+			return w.blame(s, err)
 		}
 		claim := 0
 		if requests = requests[len(s):]; len(requests) == 0 && ctx.Err() == nil {
 			claim = w.options.Batch
 		}
-		if messages, err = w.finish(ctx, work, t, s, claim); err != nil {
+		if messages, err = w.finish(ctx, work, o, s, claim); err != nil {
 			return err
 		}
 		if requests = append(requests, parseRequests(messages)...); len(requests) == 0 {
-			t.await(ctx)
+			o.await(ctx)
 		}
 	}
 	return ctx.Err()
+}
+
+// blame names the step that an error interrupted. If it stopped the Engine, it may stop the next too.
+func (w *Worker) blame(s step, err error) error {
+	if len(s) == 0 {
+		return err
+	}
+	err = fmt.Errorf("the first %d requests of %s, from %q: %w", len(s), keysOf(w.options.Queue).processing(), s[0].id, err)
+	if errors.Is(err, crossbook.ErrStopped) {
+		w.log.Error("redisqueue: the engine stopped with requests in hand, which the next worker takes up", "error", err)
+	}
+	return err
 }
 
 // confirmLead relies on a leader asking its Store before every answer.
@@ -148,41 +176,16 @@ func (w *Worker) confirmLead(ctx context.Context) error {
 }
 
 // finish acknowledges a step and claims more. It holds on to the replies while Redis is away.
-func (w *Worker) finish(ctx, work context.Context, t *ownership, s step, claim int) ([]string, error) {
-	w.reportRejected(s)
-	deliveries, mark := t.deliveries(s), w.engine.Stats().Durable
+func (w *Worker) finish(ctx, work context.Context, o *ownership, s step, claim int) ([]string, error) {
+	deliveries, mark := deliveriesOf(s, o.keys), w.engine.Stats().Durable
 	for {
-		claimed, err := t.advance(work, len(s), deliveries, mark, claim)
+		outcome, err := o.advance(work, len(s), deliveries, mark, claim)
+		if err == nil {
+			w.log.ended(s, outcome, o.keys)
+		}
 		if err == nil || errors.Is(err, errQueueLost) || pause(ctx) != nil {
-			return claimed, err
+			return outcome.claimed, err
 		}
-		w.warn(err)
+		w.log.willRetry(err)
 	}
-}
-
-func (w *Worker) reportRejected(s step) {
-	count, last := 0, error(nil)
-	for _, r := range s {
-		if r.isRejected() {
-			count, last = count+1, r.err
-		}
-	}
-	if count > 0 {
-		w.options.Logger.Warn("redisqueue: messages set aside", "count", count, "list", keysOf(w.options.Queue).rejected(), "error", last)
-	}
-}
-
-func (w *Worker) warn(err error) {
-	if time.Since(w.warned) >= warnInterval {
-		w.warned = time.Now()
-		w.options.Logger.Warn("redisqueue: the worker will try again", "error", err)
-	}
-}
-
-func parseRequests(messages []string) []*request {
-	requests := make([]*request, len(messages))
-	for i, message := range messages {
-		requests[i] = parseRequest(message)
-	}
-	return requests
 }

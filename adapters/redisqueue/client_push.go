@@ -2,19 +2,13 @@ package redisqueue
 
 import (
 	_ "embed"
-	"encoding/json"
-	"errors"
 	"fmt"
 	"slices"
-	"time"
 
 	"github.com/redis/go-redis/v9"
 
 	"github.com/crossbook-go/crossbook"
 )
-
-// readBlock is how long one read of the replies blocks, and so how long Close can take.
-const readBlock = 250 * time.Millisecond
 
 var (
 	//go:embed push.lua
@@ -39,7 +33,11 @@ func (c *Client) pushRequests() {
 func (c *Client) nextBatch() []*call {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	batch := slices.Clone(c.unsent[:min(len(c.unsent), maxBatch)])
+	n := 0
+	for size := 0; n < min(len(c.unsent), maxBatch) && size < maxArgumentBytes; n++ {
+		size += len(c.unsent[n].message)
+	}
+	batch := slices.Clone(c.unsent[:n])
 	c.unsent = slices.Delete(c.unsent, 0, len(batch))
 	for _, k := range batch {
 		k.progress = pushing
@@ -50,9 +48,9 @@ func (c *Client) nextBatch() []*call {
 // push tries until Redis answers. A call whose caller has given up is left out of later attempts,
 // so that an outage does not end with a flood of stale orders.
 func (c *Client) push(number uint64, batch []*call) {
-	keys := []string{c.keys.queue(), c.keys.pushes(c.id), c.keys.replies(c.id)}
+	keys := []string{c.keys.queue(), c.keys.pushes(c.id)}
 	for len(batch) > 0 {
-		args := []any{number, c.options.MaxQueued, clientTTL.Milliseconds(), *c.read.Load()}
+		args := []any{number, c.options.MaxQueued, clientTTL.Milliseconds()}
 		for _, k := range batch {
 			args = append(args, k.message)
 		}
@@ -73,7 +71,7 @@ func (c *Client) push(number uint64, batch []*call) {
 func (c *Client) recordPush(batch []*call, pushed bool) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	c.outage = nil
+	c.pushOutage = nil
 	for _, k := range batch {
 		if k.progress = queued; !pushed {
 			c.complete(k.id, outcome{err: fmt.Errorf("%w: at least %d requests are queued", crossbook.ErrBacklog, c.options.MaxQueued)})
@@ -84,61 +82,11 @@ func (c *Client) recordPush(batch []*call, pushed bool) {
 // awaitRedis reports whether Redis came back before Close. Meanwhile new calls stay unsent, so
 // their callers can be told for certain that nothing happened.
 func (c *Client) awaitRedis(outage error) bool {
-	c.mu.Lock()
-	c.outage = outage
-	c.mu.Unlock()
+	c.setOutage(&c.pushOutage, outage)
 	for pause(c.life) == nil {
-		if c.redis.Ping(c.life).Err() == nil {
+		if err := c.redis.Ping(c.life).Err(); err == nil || redis.IsPermissionError(err) {
 			return true
 		}
 	}
 	return false
-}
-
-// readReplies follows the Client's stream. Reading removes nothing, so it is safe to repeat.
-func (c *Client) readReplies() {
-	for c.life.Err() == nil {
-		streams, err := c.redis.XRead(c.life, &redis.XReadArgs{
-			Streams: []string{c.keys.replies(c.id), *c.read.Load()}, Block: readBlock,
-		}).Result()
-		if err != nil && !errors.Is(err, redis.Nil) {
-			_ = pause(c.life) // the loop ends with the Client
-		}
-		for _, stream := range streams {
-			for _, entry := range stream.Messages {
-				text, _ := entry.Values["replies"].(string)
-				c.dispatch(text)
-				c.read.Store(&entry.ID)
-			}
-		}
-	}
-}
-
-// dispatch hands out the replies of one entry. The callers of any that it cannot read time out.
-func (c *Client) dispatch(text string) {
-	var replies []struct {
-		ID      string          `json:"id"`
-		Type    string          `json:"type"`
-		Payload json.RawMessage `json:"payload"`
-	}
-	if json.Unmarshal([]byte(text), &replies) != nil {
-		return
-	}
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	for _, r := range replies {
-		o := outcome{payload: r.Payload}
-		if r.Type != resultReply {
-			o = outcome{err: readFailure(r.Payload)}
-		}
-		c.complete(r.ID, o)
-	}
-}
-
-func readFailure(payload json.RawMessage) error {
-	f := new(failure)
-	if err := json.Unmarshal(payload, f); err != nil {
-		return unreadable(err)
-	}
-	return f
 }

@@ -1,0 +1,86 @@
+package redisqueue
+
+import (
+	"cmp"
+	"encoding/json"
+	"errors"
+
+	"github.com/crossbook-go/crossbook"
+	"github.com/crossbook-go/crossbook/adapters/internal/wire"
+)
+
+const (
+	maxReplyBytes = 64 << 20
+	// maxRejectedBytes is how much of a message is kept when it is set aside or logged.
+	maxRejectedBytes = 4 << 10
+)
+
+type reply struct {
+	Type    string `json:"type"`
+	Payload any    `json:"payload"`
+	Error   string `json:"error,omitzero"`
+}
+
+// encodeReply sets r.reply, unless there is no reply or nowhere to send it.
+func (r *request) encodeReply() {
+	if r.id == "" {
+		return
+	}
+	answer := r.render(r)
+	if answer == nil {
+		return
+	}
+	var err error
+	if r.reply, err = wire.Marshal(answer); err != nil { // it must not block the queue
+		r.reply, _ = json.Marshal(reply{Type: errorReply, Payload: failureOf(unreadable(err))})
+	} else if size := len(r.reply); size > maxReplyBytes && r.withheld == nil {
+		r.withhold(wire.Invalid("request", "has a reply of %d bytes, and the limit is %d", size, maxReplyBytes))
+	}
+}
+
+// withhold replaces a reply that cannot be sent with a short one that says why. A read fails. A
+// write has taken effect, and must not look refused.
+func (r *request) withhold(why error) {
+	if r.withheld = why; r.isRead() {
+		r.value, r.err = nil, why
+	}
+	r.encodeReply()
+}
+
+// rejection returns the entry for the list of rejected messages.
+func (r *request) rejection() []byte {
+	entry, _ := json.Marshal(map[string]string{"error": r.err.Error(), "message": excerpt(r.message)}) // strings always marshal
+	return entry
+}
+
+func excerpt(message string) string { return message[:min(len(message), maxRejectedBytes)] }
+
+// failure is an error on its way to a Client.
+type failure struct {
+	Code    string `json:"code"`
+	Message string `json:"error"`
+	Field   string `json:"field,omitzero"`
+	Cause   string `json:"cause,omitzero"`
+}
+
+func failureOf(err error) *failure {
+	f := &failure{Code: cmp.Or(wire.KindOf(err).Code, "internal"), Message: err.Error()}
+	if invalid, ok := errors.AsType[*crossbook.FieldError](err); ok {
+		f.Field, f.Cause = invalid.Field, invalid.Cause
+	}
+	return f
+}
+
+func (f *failure) Error() string { return f.Message }
+
+func (f *failure) Unwrap() error {
+	if f.Field != "" {
+		return &crossbook.FieldError{Field: f.Field, Cause: f.Cause}
+	}
+	for _, kind := range wire.Kinds {
+		if kind.Code == f.Code {
+			return kind.Err
+		}
+	}
+	return nil
+}

@@ -3,6 +3,7 @@ package main
 import (
 	"fmt"
 	"net/http"
+	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -46,7 +47,8 @@ func TestNoOrderIsLostOrDoubledWhenTheEngineAndRedisAreKilled(t *testing.T) {
 func TestAnOrderQueuedWithNoEngineIsPlacedLater(t *testing.T) {
 	c := startCluster(t)
 	c.engine.kill()
-	queued := c.api.send(t, "POST /order/initiate", initiateExample)
+	noisy := strings.Replace(initiateExample, "5.5", "5.500000000000001", 1) // which only the engine can put on the grid
+	queued := c.api.send(t, "POST /order/initiate", noisy)
 	assert.JSONEq(t, `{"status":true,"code":201,"message":"Order placed successfully"}`, queued.body)
 
 	c.redis.Restart()

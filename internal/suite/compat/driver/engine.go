@@ -62,7 +62,7 @@ func runEngine(p Program, out *transcript, open Opener) {
 
 func (r *run) moves() []move {
 	return []move{
-		{130, r.place}, {24, r.amend}, {10, r.cancel}, {2, r.cancelMany}, {10, r.execute},
+		{130, r.place}, {24, r.amend}, {6, r.hedge}, {10, r.cancel}, {2, r.cancelMany}, {10, r.execute},
 		{12, r.transfer}, {8, r.split}, {6, r.merge}, {4, r.heartbeat}, {12, r.passTime},
 		{3, r.createMarket}, {1, r.createAsset}, {9, r.changeStatus}, {2, r.settle}, {4, r.setLiquidity},
 		{14, r.preview}, {8, r.readUser}, {8, r.readMarket}, {4, r.readOrder}, {1, r.readLists},

@@ -33,8 +33,8 @@ func (r *run) price(m cb.Market, side cb.Side) decimal.Decimal {
 func (r *run) request() cb.OrderRequest {
 	if len(r.orders) > 0 && r.oneIn(12) {
 		earlier := pick(r.dice, r.orders[max(0, len(r.orders)-10):]...)
-		if r.oneIn(4) {
-			earlier.request.Quantity = earlier.request.Quantity.Add(earlier.request.Quantity)
+		if r.oneIn(2) {
+			r.vary(&earlier.request)
 		}
 		if r.mayRetry(earlier) {
 			return earlier.request
@@ -50,6 +50,14 @@ func (r *run) request() cb.OrderRequest {
 	o.Price = r.price(m, o.Side)
 	if m.Kind == cb.Binary {
 		o.Outcome, o.SellShort = pick(r.dice, cb.Yes, cb.No), o.Side == cb.Sell && r.oneIn(2)
+	}
+	if held, _ := r.engine.Position(ctx, o.User, m.ID); o.Side == cb.Sell && !r.oneIn(4) {
+		// A sale at random would mostly be refused.
+		if yes, no := held.Yes.Available, held.No.Available; yes.GreaterThan(no) {
+			o.Outcome, o.Quantity = cb.Yes, decimal.Min(o.Quantity, yes)
+		} else if no.IsPositive() {
+			o.Outcome, o.Quantity = cb.No, decimal.Min(o.Quantity, no)
+		}
 	}
 	if o.Side == cb.Buy && r.oneIn(4) {
 		o.Quantity, o.Budget = decimal.Zero, r.multiple(dec(pick(r.dice, "0.01", "0.13", "0.5")), 80)
@@ -80,8 +88,23 @@ func (r *run) request() cb.OrderRequest {
 	} else if r.oneIn(4) {
 		o.ClientID = r.name("c")
 		r.orders = append(r.orders, keyedOrder{o, r.now()})
+		r.call(keyLine, o, r.now()).ended(nil)
 	}
 	return o
+}
+
+// vary changes one field of a request, which is then no retry.
+func (r *run) vary(o *cb.OrderRequest) {
+	pick(r.dice,
+		func() { o.User = r.user() },
+		func() { o.Market = r.market().ID },
+		func() { o.Side = pick(r.dice, cb.Buy, cb.Sell) },
+		func() { o.Price = o.Price.Add(r.state(o.Market).Tick) },
+		func() { o.Quantity, o.Budget = times(o.Quantity, 2), times(o.Budget, 2) },
+		func() { o.TimeInForce = pick(r.dice, cb.GTC, cb.IOC) },
+		func() { o.SelfTrade = pick(r.dice, cb.CancelTaker, cb.CancelBoth) },
+		func() { o.ExpiresAt = r.latest.Add(time.Hour) },
+	)()
 }
 
 func (r *run) place() {
@@ -125,6 +148,29 @@ func (r *run) amendment() cb.Amendment {
 
 func (r *run) amend() {
 	if a := r.amendment(); r.mayAmend(a) {
+		r.call("Amend", a).returned(r.engine.Amend(ctx, a))
+	}
+}
+
+// hedge has a user offer all their YES shares, buy NO, and then take some of the offer back. Chance
+// alone rarely frees a pair in that way.
+func (r *run) hedge() {
+	user, m := r.user(), r.market()
+	held, _ := r.engine.Position(ctx, user, m.ID)
+	if !held.Yes.Available.IsPositive() {
+		return
+	}
+	offer := cb.OrderRequest{Market: m.ID, User: user, Side: cb.Sell, Outcome: cb.Yes, Price: m.Payout.Sub(m.Tick), Quantity: held.Yes.Available}
+	if !r.mayPlace(offer) {
+		return
+	}
+	placed, err := r.engine.Place(ctx, offer)
+	r.call("Place", offer).returned(placed, err)
+	cover := cb.OrderRequest{Market: m.ID, User: user, Side: cb.Buy, Outcome: cb.No, Type: cb.MarketOrder, Quantity: times(m.Lot, 3)}
+	if r.mayPlace(cover) {
+		r.send(cover)
+	}
+	if a := (cb.Amendment{User: user, Order: placed.Order.ID, Quantity: m.Lot}); r.mayAmend(a) {
 		r.call("Amend", a).returned(r.engine.Amend(ctx, a))
 	}
 }

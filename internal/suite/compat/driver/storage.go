@@ -7,7 +7,6 @@ import (
 	"io"
 	"os"
 	"slices"
-	"time"
 
 	cb "github.com/crossbook-go/crossbook"
 )
@@ -116,7 +115,6 @@ func (r *run) inherit() {
 		r.call(EventLine).returned(event, err)
 		last = event
 	}
-	r.latest = time.Time{}
 	r.setClock(last.Time)
 	for _, m := range get(follower.Markets(ctx)) {
 		r.markets = append(r.markets, m.Market)
@@ -142,23 +140,17 @@ func (r *run) inherit() {
 	}
 }
 
-// recall gathers the keyed requests of the earlier program, and the time at which it ended.
+// recall gathers the keyed requests of the earlier program.
 func (r *run) recall() {
 	for text := range bytes.Lines(get(os.ReadFile(r.Earlier))) {
 		var line Line
 		must(json.Unmarshal(text, &line))
 		switch {
-		case line.Call == ClockLine:
-			var now time.Time
-			must(json.Unmarshal(line.Value, &now))
-			r.clock.Store(now.UnixNano())
+		case line.Call == keyLine:
+			var o keyedOrder
+			must(json.Unmarshal(line.With, &[]any{&o.request, &o.sent}))
+			r.orders = append(r.orders, o)
 		case line.Error != "":
-		case line.Call == "Place":
-			var o cb.OrderRequest
-			must(json.Unmarshal(line.With, &[]*cb.OrderRequest{&o}))
-			if o.ClientID != "" {
-				r.orders = append(r.orders, keyedOrder{o, r.now()})
-			}
 		case line.Call == "Deposit" || line.Call == "Withdraw":
 			var t cb.Transfer
 			must(json.Unmarshal(line.With, &[]*cb.Transfer{&t}))

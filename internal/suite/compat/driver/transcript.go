@@ -28,6 +28,7 @@ const (
 	EventLine = "event" // an event, published or read from the Store
 	BytesLine = "bytes" // a batch as the Store has it, or the length of a snapshot
 	ShapeLine = "shape" // the Shape of a Type, before its first use
+	keyLine   = "key"   // an order was given a client ID, at a time
 )
 
 // Shape is the fields that a type can have in JSON, with those that a zero value leaves out.

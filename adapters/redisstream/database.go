@@ -38,8 +38,8 @@ type takerUpdate struct {
 	Side     string          `json:"side"`
 }
 
-// appendRecords adds the db_processor entries for the events of whole commands to a delivery.
-func (p *Publisher) appendRecords(ctx context.Context, d *delivery, events []crossbook.Event) error {
+// recordsOf returns the db_processor entries for the events of whole commands.
+func (p *Publisher) recordsOf(ctx context.Context, events []crossbook.Event) (records []message, err error) {
 	for i, e := range events {
 		switch e.Kind {
 		case crossbook.EventMarketCreated:
@@ -47,21 +47,22 @@ func (p *Publisher) appendRecords(ctx context.Context, d *delivery, events []cro
 		case crossbook.EventOrderAccepted, crossbook.EventOrderAmended, crossbook.EventOrderReduced:
 			update, err := p.describeTaker(ctx, e.Order, events[i+1:])
 			if err != nil {
-				return err
+				return nil, err
 			}
-			push(d, e.Seq, "ORDER_UPDATE", update)
+			records = append(records, newRecord(e.Seq, "ORDER_UPDATE", update))
 		case crossbook.EventTraded:
 			t := stream.NewTrade(e.Fill)
 			quantity := stream.Number{Decimal: t.Quantity}
-			push(d, e.Seq, "TRADE_ADDED", tradeAdded{t.ID, t.Market, t.BuyerIsMaker, t.Price, quantity, t.TimeMillis})
-			push(d, e.Seq, "ORDER_UPDATE", makerUpdate{e.Fill.Maker.Order, quantity})
+			records = append(records,
+				newRecord(e.Seq, "TRADE_ADDED", tradeAdded{t.ID, t.Market, t.BuyerIsMaker, t.Price, quantity, t.TimeMillis}),
+				newRecord(e.Seq, "ORDER_UPDATE", makerUpdate{e.Fill.Maker.Order, quantity}))
 		}
 	}
-	return nil
+	return records, nil
 }
 
-func push[Data tradeAdded | takerUpdate | makerUpdate](d *delivery, seq uint64, kind string, data Data) {
-	d.add(seq, "", stream.JSON(record[Data]{kind, seq, data}))
+func newRecord[Data tradeAdded | takerUpdate | makerUpdate](seq uint64, kind string, data Data) message {
+	return message{seq: seq, body: stream.JSON(record[Data]{kind, seq, data})}
 }
 
 // describeTaker returns an incoming order on the YES axis, with what it fills on arrival.

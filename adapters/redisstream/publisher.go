@@ -15,16 +15,18 @@ import (
 	"fmt"
 	"log/slog"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/redis/go-redis/v9"
 
 	"github.com/crossbook-go/crossbook"
-	"github.com/crossbook-go/crossbook/adapters/internal/stream"
+	"github.com/crossbook-go/crossbook/adapters/internal/detach"
 )
 
 const (
 	cursorKey     = "crossbook:published" // the last event that Redis has been given
+	progressKey   = "crossbook:progress"  // how far past that a batch has come: see deliver.lua
 	resyncChannel = "crossbook:resync"    // a message here means that events went unpublished
 	databaseList  = "db_processor"
 )
@@ -47,10 +49,11 @@ type Publisher struct {
 	options Options
 	engine  *engineInfo
 
-	mu         sync.Mutex
-	next       uint64 // the event that follows on from Redis's cursor, or 0 if that is not known
-	aligned    bool   // next has been checked against the Engine's first event
-	hubsInStep bool   // hubs have missed nothing from before this Publisher, or have been told
+	mu      sync.Mutex
+	next    uint64 // the event that follows on from Redis's cursor, or 0 if that is not known
+	aligned bool   // next has been checked against the Engine's first event
+
+	hubsInStep atomic.Bool // hubs have missed nothing from before this Publisher, or have been told
 }
 
 // NewPublisher returns a Publisher that uses client, which the caller closes after the Engine.
@@ -73,7 +76,7 @@ func NewPublisher(client *redis.Client, o Options) *Publisher {
 // If Redis has no record, it returns 0, for new events only; or with Options.Database 1, for the
 // whole history.
 func (p *Publisher) PublishFrom(ctx context.Context) (uint64, error) {
-	last, err := p.client.Get(ctx, cursorKey).Uint64()
+	last, err := detach.Call(ctx, func() (uint64, error) { return p.client.Get(ctx, cursorKey).Uint64() })
 	if errors.Is(err, redis.Nil) && !p.options.Database {
 		return 0, nil
 	} else if err != nil && !errors.Is(err, redis.Nil) {
@@ -81,43 +84,13 @@ func (p *Publisher) PublishFrom(ctx context.Context) (uint64, error) {
 	}
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	p.next, p.hubsInStep = last+1, last > 0
+	p.next = last + 1
+	p.hubsInStep.Store(last > 0)
 	return p.next, nil
 }
 
-// deliver pushes and publishes whatever is past the cursor, moves the cursor, and returns where it
-// was. ARGV is the last event, then triples of an event number, a channel or "" for the list, and
-// a message.
-//
-// A script is not rolled back, so what can fail comes first: a write that changes nothing, which a
-// full or read-only Redis refuses although it would publish, and then the pushes.
-var deliver = redis.NewScript(`
-local stored = redis.call('GET', KEYS[1]) or '0'
-local cursor = tonumber(stored)
-if tonumber(ARGV[1]) <= cursor then return cursor end
-redis.call('SET', KEYS[1], stored)
-for i = 2, #ARGV, 3 do
-	if tonumber(ARGV[i]) > cursor then
-		if ARGV[i+1] == '' then
-			redis.call('LPUSH', KEYS[2], ARGV[i+2])
-		else
-			redis.call('PUBLISH', ARGV[i+1], ARGV[i+2])
-		end
-	end
-end
-redis.call('SET', KEYS[1], ARGV[1])
-return cursor
-`)
-
-// delivery is the ARGV of deliver.
-type delivery []any
-
-func (d *delivery) add(seq uint64, channel string, message []byte) {
-	*d = append(*d, seq, channel, message)
-}
-
-// Publish implements crossbook.Publisher. All of a call reaches Redis or none does, and a retry
-// repeats nothing. While Redis is away it fails, and the Engine keeps the events for later.
+// Publish implements crossbook.Publisher. A retry repeats nothing that has reached Redis. While Redis
+// is away or refuses a channel, it fails, and the Engine keeps the events for later.
 func (p *Publisher) Publish(ctx context.Context, events []crossbook.Event) error {
 	if len(events) == 0 {
 		return nil
@@ -129,16 +102,15 @@ func (p *Publisher) Publish(ctx context.Context, events []crossbook.Event) error
 		return fmt.Errorf("redisstream: starting at event %d: %w", first, err)
 	}
 
-	d := delivery{last}
-	if p.options.Database {
-		if err := p.appendRecords(ctx, &d, events); err != nil {
-			return err
-		}
+	gapErr := p.announceGap(ctx)
+	if gapErr != nil && !redis.IsPermissionError(gapErr) { // the database's records need no channel
+		return gapErr
 	}
-	for _, n := range stream.Collect(events, func(stream.Channel) bool { return true }) {
-		d.add(n.Seq, n.Message.Channel().String(), stream.Encode(n.Message))
+	messages, err := p.messagesOf(ctx, events)
+	if err != nil {
+		return err
 	}
-	cursor, err := deliver.Run(ctx, p.client, []string{cursorKey, databaseList}, d...).Uint64()
+	cursor, err := p.deliver(ctx, messages, last)
 	if err != nil {
 		return fmt.Errorf("redisstream: publishing events %d to %d: %w", first, last, err)
 	}
@@ -147,7 +119,7 @@ func (p *Publisher) Publish(ctx context.Context, events []crossbook.Event) error
 			"first", cursor+1, "last", first-1)
 	}
 	p.next = max(p.next, last+1)
-	return nil
+	return gapErr
 }
 
 // align moves the cursor to just before event first, unless that follows on from it or has been
@@ -162,22 +134,34 @@ func (p *Publisher) align(ctx context.Context, first uint64) error {
 		foreign = p.engine.last+1 < p.next
 	}
 	if foreign {
-		if err := p.client.Set(ctx, cursorKey, first-1, 0).Err(); err != nil {
+		if err := detach.Do(ctx, func() error { return p.moveCursor(ctx, first-1) }); err != nil {
 			return err
 		}
-		p.next, p.hubsInStep = first, p.hubsInStep && p.next == 0
+		if p.next != 0 {
+			p.hubsInStep.Store(false)
+		}
+		p.next = first
 	}
 	p.aligned = true
-	return p.announceGap(ctx)
+	return nil
+}
+
+func (p *Publisher) moveCursor(ctx context.Context, to uint64) error {
+	if err := p.client.Set(ctx, progressKey, "", 0).Err(); err != nil {
+		return err
+	}
+	return p.client.Set(ctx, cursorKey, to, 0).Err()
 }
 
 // announceGap tells the hubs, once, that they may have missed events. A hub that does not hear it is
-// not connected, and will resynchronise when it is. The caller holds p.mu.
+// not connected, and will resynchronise when it is.
 func (p *Publisher) announceGap(ctx context.Context) error {
-	if p.hubsInStep {
+	if p.hubsInStep.Swap(true) {
 		return nil
 	}
-	err := p.client.Publish(ctx, resyncChannel, "").Err()
-	p.hubsInStep = err == nil
-	return err
+	if err := detach.Do(ctx, func() error { return p.client.Publish(ctx, resyncChannel, "").Err() }); err != nil {
+		p.hubsInStep.Store(false)
+		return fmt.Errorf("redisstream: PUBLISH %s: %w", resyncChannel, err)
+	}
+	return nil
 }

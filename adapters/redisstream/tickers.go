@@ -2,11 +2,19 @@ package redisstream
 
 import (
 	"context"
+	"fmt"
+	"slices"
 	"time"
 
+	"github.com/redis/go-redis/v9"
+
 	"github.com/crossbook-go/crossbook"
+	"github.com/crossbook-go/crossbook/adapters/internal/detach"
 	"github.com/crossbook-go/crossbook/adapters/internal/stream"
 )
+
+// tickersPerCall bounds a call to Redis, however many markets are open.
+const tickersPerCall = 1000
 
 // Run must be called once the Engine is open, and returns when ctx ends or the Engine is done. It
 // reads the markets' terms, has the hubs resynchronise if this Publisher did not resume another,
@@ -36,24 +44,28 @@ func (p *Publisher) tick(ctx context.Context, engine *crossbook.Engine) error {
 	}
 	p.engine.fill(markets, engine.Stats().Seq)
 
-	p.mu.Lock()
-	err = p.announceGap(ctx)
-	p.mu.Unlock()
-	if err != nil || engine.Stats().Follower {
+	if err := p.announceGap(ctx); err != nil || engine.Stats().Follower {
 		return err
 	}
-	pipe := p.client.Pipeline()
-	for _, m := range markets {
-		if m.Status == crossbook.MarketSettled {
-			continue
-		}
-		t, err := engine.Ticker(ctx, m.ID)
-		if err != nil {
+	markets = slices.DeleteFunc(markets, func(m crossbook.MarketState) bool { return m.Status == crossbook.MarketSettled })
+	for some := range slices.Chunk(markets, tickersPerCall) {
+		if err := p.publishTickers(ctx, engine, some); err != nil {
 			return err
 		}
-		message := stream.NewTicker(t)
-		pipe.Publish(ctx, message.Channel().String(), stream.Encode(message))
 	}
-	_, err = pipe.Exec(ctx)
+	return nil
+}
+
+func (p *Publisher) publishTickers(ctx context.Context, engine *crossbook.Engine, markets []crossbook.MarketState) error {
+	pipe := p.client.Pipeline()
+	for _, m := range markets {
+		t, err := engine.Ticker(ctx, m.ID)
+		if err != nil {
+			return fmt.Errorf("market %q: %w", m.ID, err)
+		}
+		ticker := stream.NewTicker(t)
+		pipe.Publish(ctx, ticker.Channel().String(), stream.Encode(ticker))
+	}
+	_, err := detach.Call(ctx, func() ([]redis.Cmder, error) { return pipe.Exec(ctx) })
 	return err
 }

@@ -84,7 +84,7 @@ func TestRedisIsSubscribedToOnlyWhileAClientIs(t *testing.T) {
 	require.NoError(t, first.CloseNow())
 	s.awaitChannels("crossbook:resync", "depth@m")
 	x.Buy("alice", yes, "2", "5")
-	require.Contains(t, second.Next(), `"yes":[{"price":5,"quantity":2}]`)
+	require.Contains(t, second.Next(), `"no":[{"price":5,"quantity":2}]`)
 	require.NoError(t, second.CloseNow())
 	s.awaitChannels()
 

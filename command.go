@@ -4,25 +4,15 @@ import (
 	"context"
 	"encoding/json"
 
-	"github.com/crossbook-go/crossbook/internal/journal"
+	"github.com/crossbook-go/crossbook/internal/runner"
+	"github.com/crossbook-go/crossbook/internal/venue"
 )
 
 // Command is one step of [Engine.Execute]: an [OrderRequest], an [Amendment], a [Cancellation], a
 // [Deposit] or a [Withdrawal], or a pointer to one of these.
 type Command interface {
-	execute(*state, *Result) error
+	execute(*Engine, *venue.Venue, *Result) error
 	reach() // does nothing, unless there is a nil on the way to it
-}
-
-// Cancellation is [Engine.Cancel] as a Command.
-type Cancellation struct {
-	User  string  `json:"user"`
-	Order OrderID `json:"order"`
-	// Market, if set, makes an order in any other market ErrOrderNotFound.
-	Market string `json:"market,omitzero"`
-	// AnyUser cancels the order whoever owns it, and ignores User. It is for operators, and so is
-	// never read from JSON.
-	AnyUser bool `json:"-"`
 }
 
 // Deposit is [Engine.Deposit] as a Command.
@@ -51,19 +41,19 @@ func (r Reply) MarshalJSON() ([]byte, error) {
 // Execute itself returns an error there are no replies, and unless that is [ErrOutcomeUnknown],
 // none of the commands took effect.
 func (e *Engine) Execute(ctx context.Context, commands []Command) ([]Reply, error) {
-	if limit := e.options.Limits.Commands; len(commands) > limit {
+	if limit := e.limits.Commands; len(commands) > limit {
 		return nil, invalid("commands", "there are %d, and the limit is %d", len(commands), limit)
 	}
 	replies := make([]Reply, len(commands))
-	return call(ctx, e, batching, func(s *state) ([]Reply, error) {
+	return call(ctx, e, runner.Batch, func(v *venue.Venue) ([]Reply, error) {
 		for i, c := range commands {
 			reply := &replies[i]
 			if missing(c) {
 				reply.Err = invalid("commands", "number %d is nil", i)
 			} else {
-				reply.Err = c.execute(s, &reply.Result)
+				reply.Err = exported(c.execute(e, v, &reply.Result))
 			}
-			s.finish(reply.Err)
+			v.Finish(reply.Err)
 		}
 		return replies, nil
 	})
@@ -82,12 +72,14 @@ func (Cancellation) reach() {}
 func (Deposit) reach()      {}
 func (Withdrawal) reach()   {}
 
-func (r OrderRequest) execute(s *state, to *Result) error { return s.place(&r, to) }
-func (a Amendment) execute(s *state, to *Result) error    { return s.amend(&a, to) }
-func (c Cancellation) execute(s *state, to *Result) error { return s.cancelRequested(&c, &to.Order) }
-func (d Deposit) execute(s *state, _ *Result) error {
-	return s.transfer(journal.Deposited, Transfer(d))
+func (r OrderRequest) execute(e *Engine, v *venue.Venue, to *Result) error { return e.place(v, &r, to) }
+func (a Amendment) execute(e *Engine, v *venue.Venue, to *Result) error    { return e.amend(v, &a, to) }
+func (c Cancellation) execute(e *Engine, v *venue.Venue, to *Result) error {
+	return e.cancel(v, &c, &to.Order)
 }
-func (w Withdrawal) execute(s *state, _ *Result) error {
-	return s.transfer(journal.Withdrawn, Transfer(w))
+func (d Deposit) execute(_ *Engine, v *venue.Venue, _ *Result) error {
+	return v.Deposit(Transfer(d).request(v))
+}
+func (w Withdrawal) execute(_ *Engine, v *venue.Venue, _ *Result) error {
+	return v.Withdraw(Transfer(w).request(v))
 }

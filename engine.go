@@ -3,23 +3,11 @@ package crossbook
 import (
 	"context"
 	"errors"
-	"fmt"
-	"runtime/debug"
-	"sync"
-	"sync/atomic"
-	"time"
 
-	"github.com/crossbook-go/crossbook/internal/commit"
-	"github.com/crossbook-go/crossbook/internal/journal"
-	"github.com/crossbook-go/crossbook/internal/outbox"
-)
-
-const (
-	// maxWaitingBytes bounds the records that queue behind a slow Store.
-	maxWaitingBytes = 64 << 20
-	// timerPoll is how often timers are looked at without traffic. An injected clock cannot wake
-	// anyone, so the Engine polls, for as long as a timer is set.
-	timerPoll = 50 * time.Millisecond
+	"github.com/crossbook-go/crossbook/internal/guard"
+	"github.com/crossbook-go/crossbook/internal/money"
+	"github.com/crossbook-go/crossbook/internal/runner"
+	"github.com/crossbook-go/crossbook/internal/venue"
 )
 
 // Engine is any number of markets and the money that trades in them. It is safe for concurrent
@@ -29,25 +17,9 @@ const (
 // error, [ErrClosed] and [ErrStopped]. A command may also return [ErrFollower] and
 // [ErrOutcomeUnknown]. Whatever a method returns belongs to the caller.
 type Engine struct {
-	options Options
-	outbox  *outbox.Outbox // nil without a Publisher
-	snaps   snapshots
-	tail    tail
-
-	life       context.Context // ends when the Engine stops or closes, with the reason as its cause
-	end        context.CancelCauseFunc
-	ended      atomic.Bool
-	background sync.WaitGroup
-	close      func() error
-
-	durable atomic.Uint64 // the last number that the Store has
-	batches atomic.Uint64
-
-	mu      sync.Mutex
-	state   *state
-	log     *commit.Log // nil without a Store, and on a follower
-	refusal error       // why commands are refused, if they are
-	polling bool
+	runner   *runner.Runner
+	limits   Limits
+	decimals money.Cache // for use inside a call only, where the runner's lock guards it
 }
 
 // Open returns an Engine with everything that o.Store holds. ctx bounds the recovery only.
@@ -66,278 +38,112 @@ func Open(ctx context.Context, o Options) (*Engine, error) {
 	return e, nil
 }
 
-func (e *Engine) open(ctx context.Context, o Options) (err error) {
-	if e.options, err = o.withDefaults(); err != nil {
+func (e *Engine) open(ctx context.Context, o Options) error {
+	o, err := o.withDefaults()
+	if err != nil {
 		return err
 	}
-	if err := e.recover(ctx); err != nil {
-		return err
-	}
-	e.state.recording = o.Store != nil || o.Publisher != nil
-	if err := e.startPublishing(ctx); err != nil {
-		return err
-	}
-	e.life, e.end = context.WithCancelCause(context.Background())
-	e.close = sync.OnceValue(e.shutDown)
-
-	e.mu.Lock()
-	defer e.mu.Unlock()
-	switch {
-	case o.Follow:
-		e.follow()
-	case o.Store != nil:
-		e.lead()
-	}
-	return nil
-}
-
-// lead starts taking commands and journaling them. The caller holds e.mu.
-func (e *Engine) lead() {
-	e.refusal = nil
-	e.log = commit.Start(e.state.seq, commit.Target{Append: e.append, Confirm: e.confirm})
-	e.spawn(e.takeSnapshots)
-	e.watchTimers()
-}
-
-func (e *Engine) spawn(task func()) {
-	e.background.Add(1)
-	go func() {
-		defer e.background.Done()
-		defer e.stopOnPanic(new(error))
-		task()
-	}()
+	e.limits = o.Limits
+	e.runner, err = runner.Open(ctx, o.config())
+	return exported(err)
 }
 
 // Close waits for commands in flight, lets the Publisher catch up, writes a snapshot and closes
 // the Store. If Options.CloseTimeout runs out first, it returns [ErrUndelivered] with the numbers
 // of the events left. Closing again returns the same result.
-func (e *Engine) Close() error { return e.close() }
-
-func (e *Engine) shutDown() error {
-	ctx, cancel := context.WithTimeout(context.Background(), e.options.CloseTimeout)
-	defer cancel()
-
-	e.mu.Lock()
-	e.refusal = ErrClosed
-	log, running := e.log, e.Err() == nil
-	e.mu.Unlock()
-
-	// Reads go on until the Publisher is done, since it may depend on them.
-	var unwritten error
-	if log != nil && running {
-		unwritten = e.do(ctx, reading, func(*state) error { return nil })
-	}
-	undelivered := e.drain(ctx)
-
-	e.mu.Lock()
-	e.stop(ErrClosed)
-	e.mu.Unlock()
-	if log != nil {
-		log.Close()
-	}
-	e.background.Wait()
-
-	err := errors.Join(unwritten, undelivered)
-	if log != nil && running && unwritten == nil {
-		// A slow Publisher may have used up the first deadline.
-		ctx, cancel := context.WithTimeout(context.Background(), e.options.CloseTimeout)
-		defer cancel()
-		err = errors.Join(err, e.writeSnapshot(ctx, e.state))
-	}
-	if e.options.Store != nil {
-		err = errors.Join(err, e.options.Store.Close())
-	}
-	return err
-}
+func (e *Engine) Close() error { return e.runner.Close() }
 
 // Done is closed when the Engine has stopped or closed.
-func (e *Engine) Done() <-chan struct{} { return e.life.Done() }
+func (e *Engine) Done() <-chan struct{} { return e.runner.Done() }
 
 // Err returns nil until Done is closed, and then [ErrClosed], or [ErrStopped] with its cause.
-func (e *Engine) Err() error { return context.Cause(e.life) }
+func (e *Engine) Err() error { return e.runner.Err() }
 
-func (e *Engine) stop(reason error) {
-	e.end(reason)
-	e.ended.Store(true)
+// Promote makes a follower the leader. It catches up with the Store and appends an
+// [EventPromoted], after which the old leader can acknowledge nothing more: its next call stops
+// it with [ErrFenced]. Choosing which follower to promote, and when, is up to the host.
+//
+// If Promote fails, the Engine is still a follower and may be promoted again. A FileStore returns
+// [ErrLocked] while its leader lives. Promoting a leader does nothing.
+func (e *Engine) Promote(ctx context.Context) error { return e.runner.Promote(ctx) }
+
+// Snapshot stores a snapshot of all that is durable, so that recovery need not read the journal
+// before it. The Engine also does this by itself, as Options say.
+//
+// Trading goes on meanwhile: the snapshot is made from a second copy of the state, rebuilt from the
+// Store, which takes as much memory again while it lasts. Without a Store it returns [ErrNotStored].
+func (e *Engine) Snapshot(ctx context.Context) error { return e.runner.Snapshot(ctx) }
+
+// Prune lets the Store discard history up to event through. It keeps whatever recovery needs, and
+// whatever the Publisher has yet to accept, so call [Engine.Snapshot] first to free the most. It
+// does not know of followers or other readers. Without a Store it returns [ErrNotStored].
+func (e *Engine) Prune(ctx context.Context, through uint64) error {
+	return e.runner.Prune(ctx, through)
 }
 
-// fail stops the Engine, because its state can no longer be trusted to equal the Store's.
-func (e *Engine) fail(cause error) error {
-	err := fmt.Errorf("%w: %w", ErrStopped, cause)
-	running := e.Err() == nil
-	if e.stop(err); running {
-		e.options.Logger.Error("crossbook: the engine has stopped", "error", cause)
+// Check audits the books from first principles, and describes the first thing that is wrong:
+//
+//   - For each asset, deposits − withdrawals = available + locked + collateral, over everyone.
+//   - For each binary market, YES outstanding = NO outstanding = collateral ÷ Payout.
+//   - Each user's locked funds are exactly what their open orders need.
+//   - No book is crossed, and depth is the sum of what remains of the resting orders.
+//   - Budgets, position limits, netting, expiry and the curve of automatic liquidity are kept to.
+//
+// It holds up trading for a time in proportion to the whole state. Open runs it too.
+func (e *Engine) Check(ctx context.Context) error {
+	return e.read(ctx, func(v *venue.Venue) error { return guard.Call(v.Check) })
+}
+
+// Stats is counters for monitoring. Unlike every other read, it does not wait for the Store, and
+// so may count commands that are not yet durable.
+type Stats struct {
+	Follower bool   `json:"follower"`
+	Seq      uint64 `json:"seq"`     // the last event
+	Durable  uint64 `json:"durable"` // the last event that the Store has
+	Backlog  uint64 `json:"backlog"` // events that the Publisher has yet to accept
+	// BacklogFull says that new orders are being refused with ErrBacklog.
+	BacklogFull bool `json:"backlog_full"`
+
+	Markets    int    `json:"markets"`
+	Users      int    `json:"users"`
+	OpenOrders int    `json:"open_orders"`
+	Orders     uint64 `json:"orders"` // ever accepted
+	Trades     uint64 `json:"trades"` // ever made
+
+	// These count from Open.
+	Commands        uint64 `json:"commands"`
+	Refusals        uint64 `json:"refusals"` // among the commands
+	Batches         uint64 `json:"batches"`  // appended to the Store, or followed
+	Snapshots       uint64 `json:"snapshots"`
+	PublishFailures uint64 `json:"publish_failures"`
+}
+
+// Stats returns the Engine's counters, also after it has stopped or closed.
+func (e *Engine) Stats() Stats {
+	s := e.runner.Stats()
+	return Stats{
+		Follower: s.Follower, Seq: s.Seq, Durable: s.Durable, Backlog: s.Backlog, BacklogFull: s.BacklogFull,
+		Markets: s.Markets, Users: s.Users, OpenOrders: s.OpenOrders, Orders: s.Orders, Trades: s.Trades,
+		Commands: s.Commands, Refusals: s.Refusals, Batches: s.Batches, Snapshots: s.Snapshots, PublishFailures: s.PublishFailures,
 	}
-	return err
 }
 
-// stopOnPanic, when deferred, keeps a panic from reaching the host.
-func (e *Engine) stopOnPanic(err *error) {
-	if cause := recover(); cause != nil {
-		*err = e.panicked(cause)
-	}
+func (e *Engine) read(ctx context.Context, f func(*venue.Venue) error) error {
+	return exported(e.runner.Do(ctx, runner.Read, f))
 }
 
-func (e *Engine) panicked(cause any) error {
-	e.options.Logger.Error("crossbook: panic", "stack", string(debug.Stack()))
-	return e.fail(fmt.Errorf("panic: %v", cause))
+func (e *Engine) command(ctx context.Context, f func(*venue.Venue) error) error {
+	return exported(e.runner.Do(ctx, runner.Command, f))
 }
 
-// access says what a call does to the state.
-type access uint8
-
-const (
-	reading  access = iota
-	writing         // one command
-	batching        // several commands, each of which the call finishes itself
-)
-
-// call is do for a function with a result, which it withholds on any error.
-func call[T any](ctx context.Context, e *Engine, a access, f func(*state) (T, error)) (result T, err error) {
-	err = e.do(ctx, a, func(s *state) (err error) {
-		result, err = f(s)
+// call runs a function with a result, which it withholds on any error.
+func call[T any](ctx context.Context, e *Engine, a runner.Access, f func(*venue.Venue) (T, error)) (result T, err error) {
+	err = e.runner.Do(ctx, a, func(v *venue.Venue) (err error) {
+		result, err = f(v)
 		return err
 	})
 	if err != nil {
-		return *new(T), err
+		return *new(T), exported(err)
 	}
 	return result, nil
-}
-
-// do runs f on the state, and returns once all that f has seen or done is durable. Reads and
-// refusals wait too, or they could reveal a command that a crash then undoes.
-func (e *Engine) do(ctx context.Context, a access, f func(*state) error) error {
-	if err := ctx.Err(); err != nil {
-		return err
-	}
-	round, err := e.locked(a, f)
-	if round == nil {
-		return err
-	}
-	switch failure := round.Wait(ctx); {
-	case failure == nil:
-		return err
-	case a != reading:
-		return fmt.Errorf("%w: %w", ErrOutcomeUnknown, failure)
-	default:
-		return failure
-	}
-}
-
-// locked runs f under the lock, and returns the round that will make its effects durable, if any.
-func (e *Engine) locked(a access, f func(*state) error) (round *commit.Round, err error) {
-	e.mu.Lock()
-	defer func() {
-		defer e.mu.Unlock()
-		if cause := recover(); cause != nil {
-			round, err = nil, e.panicked(cause)
-		}
-	}()
-	if e.ended.Load() {
-		return nil, e.Err()
-	}
-	if a != reading && e.refusal != nil {
-		return nil, e.refusal
-	}
-
-	s := e.state
-	first := s.seq + 1
-	s.begin()
-	if s.backlog = nil; s.recording && a != reading {
-		s.backlog = e.backlog()
-	}
-	if e.refusal == nil && s.timers.Len() > 0 {
-		s.fireTimers()
-	}
-	err = f(s)
-	if a == writing {
-		s.finish(err)
-	}
-	if a != reading {
-		e.watchTimers()
-	}
-
-	switch {
-	case e.log != nil:
-		round = e.log.Add(s.journal.Take(), s.seq)
-	case e.outbox != nil && s.journal.Len() > 0:
-		e.outbox.Add(journal.Seal(nil, first, s.seq, s.journal.Take()))
-	}
-	return round, err
-}
-
-// backlog returns the error for commands that would add to a full queue, or nil.
-func (e *Engine) backlog() error {
-	if e.log != nil && e.log.Waiting() > maxWaitingBytes {
-		return fmt.Errorf("%w: more than %d bytes wait for the store", ErrBacklog, maxWaitingBytes)
-	}
-	if limit := e.options.Limits.Backlog; e.unpublished() >= uint64(limit) {
-		return fmt.Errorf("%w: at least %d events wait for the publisher", ErrBacklog, limit)
-	}
-	return nil
-}
-
-func (e *Engine) append(b journal.Batch) (err error) {
-	defer e.stopOnPanic(&err)
-	if err := e.options.Store.Append(e.life, Batch(b)); err != nil {
-		return e.fail(fmt.Errorf("appending events %d to %d: %w", b.First, b.Last, err))
-	}
-	e.stored(b)
-	return nil
-}
-
-// stored passes on the news that b is durable.
-func (e *Engine) stored(b journal.Batch) {
-	e.durable.Store(b.Last)
-	e.batches.Add(1)
-	e.snaps.grew(len(b.Data), e.options.SnapshotBytes)
-	if e.outbox != nil {
-		e.outbox.Add(b)
-	}
-}
-
-// confirm makes sure that no other Engine has taken over, so that an answer is not stale.
-func (e *Engine) confirm(last uint64) (err error) {
-	defer e.stopOnPanic(&err)
-	stored, err := e.options.Store.Last(e.life)
-	switch {
-	case errors.Is(err, ErrCorrupt):
-		return e.fail(err)
-	case err != nil:
-		return fmt.Errorf("asking the store for its last event: %w", err)
-	case stored != last:
-		return e.fail(fmt.Errorf("%w: the store ends at event %d, this engine at %d", ErrFenced, stored, last))
-	}
-	return nil
-}
-
-// watchTimers sees to it that timers fire without traffic. The caller holds e.mu.
-func (e *Engine) watchTimers() {
-	if !e.polling && e.state.timers.Len() > 0 {
-		e.polling = true
-		time.AfterFunc(timerPoll, e.pollTimers)
-	}
-}
-
-func (e *Engine) pollTimers() {
-	defer e.stopOnPanic(new(error))
-	if e.timerDue() {
-		_, _ = e.locked(reading, func(*state) error { return nil }) // a failure has stopped the Engine
-	}
-	e.mu.Lock()
-	defer e.mu.Unlock()
-	if e.polling = false; !e.ended.Load() {
-		e.watchTimers()
-	}
-}
-
-// timerDue spares an idle Engine a trip to the Store at every poll.
-func (e *Engine) timerDue() bool {
-	e.mu.Lock()
-	defer e.mu.Unlock()
-	if e.ended.Load() {
-		return false
-	}
-	e.state.begin()
-	return e.state.timers.AnyDue(e.state.now())
 }

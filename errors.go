@@ -1,8 +1,9 @@
 package crossbook
 
 import (
-	"errors"
 	"fmt"
+
+	"github.com/crossbook-go/crossbook/internal/fault"
 )
 
 // Refusals. A command that returns one of these changed nothing. Test for them with [errors.Is]:
@@ -10,26 +11,26 @@ import (
 var (
 	// ErrInvalid means that a field is missing, malformed, off its grid or too large. The Engine
 	// returns it as a [*FieldError].
-	ErrInvalid = errors.New("invalid input")
+	ErrInvalid = fault.ErrInvalid
 	// ErrAssetNotFound means that no asset has the given ID.
-	ErrAssetNotFound = errors.New("asset not found")
+	ErrAssetNotFound = fault.ErrAssetNotFound
 	// ErrMarketNotFound means that no market has the given ID.
-	ErrMarketNotFound = errors.New("market not found")
+	ErrMarketNotFound = fault.ErrMarketNotFound
 	// ErrOrderNotFound means that the order is not resting, or is another user's.
-	ErrOrderNotFound = errors.New("order not found")
+	ErrOrderNotFound = fault.ErrOrderNotFound
 	// ErrConflict means that an ID or key is already taken by something different.
-	ErrConflict = errors.New("conflict")
+	ErrConflict = fault.ErrConflict
 	// ErrInsufficientFunds means that the user has too little cash, base asset or shares available.
-	ErrInsufficientFunds = errors.New("insufficient funds")
+	ErrInsufficientFunds = fault.ErrInsufficientFunds
 	// ErrWouldCross means that a post-only order could not rest without meeting another order.
-	ErrWouldCross = errors.New("post-only order would cross the book")
+	ErrWouldCross = fault.ErrWouldCross
 	// ErrCannotFill means that the book cannot fill all of a fill-or-kill order.
-	ErrCannotFill = errors.New("fill-or-kill order cannot be filled")
+	ErrCannotFill = fault.ErrCannotFill
 	// ErrMarketNotOpen means that the market is halted, closed or settled.
-	ErrMarketNotOpen = errors.New("market is not open")
+	ErrMarketNotOpen = fault.ErrMarketNotOpen
 	// ErrLimit means that the command would pass a limit: a user's open orders, a market's position
 	// limit, or the largest total that a price level or an asset can hold.
-	ErrLimit = errors.New("limit exceeded")
+	ErrLimit = fault.ErrLimit
 )
 
 // The condition of the Engine. Any method that takes a context can return ErrClosed and ErrStopped.
@@ -37,34 +38,34 @@ var (
 var (
 	// ErrBacklog means that the Publisher or the Store has fallen too far behind. The command
 	// changed nothing, and may be sent again later. Cancels and reads never return it.
-	ErrBacklog = errors.New("backlog is full")
+	ErrBacklog = fault.ErrBacklog
 	// ErrFollower means that a command was sent to a follower. It changed nothing.
-	ErrFollower = errors.New("engine is a follower and takes no commands")
+	ErrFollower = fault.ErrFollower
 	// ErrClosed means that the Engine or the Store has been closed.
-	ErrClosed = errors.New("closed")
+	ErrClosed = fault.ErrClosed
 	// ErrStopped means that the Engine has stopped for good, because a write failed, another Engine
 	// took over or an invariant broke. It wraps the cause. Close the Engine and open a new one.
-	ErrStopped = errors.New("engine stopped")
+	ErrStopped = fault.ErrStopped
 	// ErrOutcomeUnknown means that the command may or may not take effect: its write failed, or its
 	// context ended while it waited for the Store. Send it again under the same key to find out.
 	// It takes precedence over any other error that it wraps.
-	ErrOutcomeUnknown = errors.New("outcome unknown")
+	ErrOutcomeUnknown = fault.ErrOutcomeUnknown
 	// ErrUndelivered means that Close gave up on events that the Publisher had not accepted.
-	ErrUndelivered = errors.New("events undelivered")
+	ErrUndelivered = fault.ErrUndelivered
 )
 
 // Errors of a [Store], which [Open] and the Engine pass on.
 var (
 	// ErrFenced means that a batch does not follow the last one stored: there is another writer.
-	ErrFenced = errors.New("fenced out by another writer")
+	ErrFenced = fault.ErrFenced
 	// ErrLocked means that the Store is already open for writing, in this process or another.
-	ErrLocked = errors.New("store is locked")
+	ErrLocked = fault.ErrLocked
 	// ErrNotStored means that the batch or snapshot asked for has been pruned, or never existed.
-	ErrNotStored = errors.New("not in the store")
+	ErrNotStored = fault.ErrNotStored
 	// ErrCorrupt means that stored data is damaged.
-	ErrCorrupt = errors.New("stored data is damaged")
+	ErrCorrupt = fault.ErrCorrupt
 	// ErrNewerFormat means that the data was stored by a newer release of crossbook.
-	ErrNewerFormat = errors.New("stored by a newer release of crossbook")
+	ErrNewerFormat = fault.ErrNewerFormat
 )
 
 // FieldError says which field of a request is wrong, and why. It matches [ErrInvalid].
@@ -81,4 +82,12 @@ func (e *FieldError) Unwrap() error { return ErrInvalid }
 
 func invalid(field, format string, figures ...any) error {
 	return &FieldError{Field: field, Cause: fmt.Sprintf(format, figures...)}
+}
+
+// exported returns an error from below as callers are promised it.
+func exported(err error) error {
+	if f, ok := err.(*fault.Field); ok { //nolint:errorlint // it is never wrapped, and errors.As allocates
+		return (*FieldError)(f)
+	}
+	return err
 }

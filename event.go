@@ -2,17 +2,16 @@ package crossbook
 
 import (
 	"context"
-	"errors"
-	"fmt"
 	"iter"
 	"time"
 
 	"github.com/shopspring/decimal"
 
+	"github.com/crossbook-go/crossbook/internal/contract"
 	"github.com/crossbook-go/crossbook/internal/enum"
-	"github.com/crossbook-go/crossbook/internal/guard"
 	"github.com/crossbook-go/crossbook/internal/journal"
 	"github.com/crossbook-go/crossbook/internal/money"
+	"github.com/crossbook-go/crossbook/internal/runner"
 )
 
 // EventKind says what an Event reports. Later releases may add kinds: skip those you do not know.
@@ -139,101 +138,63 @@ type LiquidityChange struct {
 	LiquidityState
 }
 
-// HeartbeatChange gives the deadline of a user's dead man's switch: zero once it is off or has fired.
-type HeartbeatChange struct {
-	User     string    `json:"user"`
-	Deadline time.Time `json:"deadline,omitzero"`
-}
-
 // Events reads from the Store the events that come after number after, up to the last that was
 // durable when the loop began. An error ends the sequence: [ErrNotStored] if they have been
 // pruned or there is no Store, or the Store's own error.
 func (e *Engine) Events(ctx context.Context, after uint64) iter.Seq2[Event, error] {
 	return func(yield func(Event, error) bool) {
-		err := e.readEvents(ctx, after, func(event Event) bool { return yield(event, nil) })
-		if err != nil {
-			yield(Event{}, err)
-		}
-	}
-}
-
-func (e *Engine) readEvents(ctx context.Context, after uint64, yield func(Event) bool) error {
-	if err := e.needStore(); err != nil {
-		return err
-	}
-	last := e.durable.Load()
-	if after >= last {
-		return nil
-	}
-	d := e.newDecoder()
-	var events []Event
-	for b, err := range e.options.Store.Read(ctx, after+1) {
-		if err != nil {
-			return err
-		}
-		if events, err = d.decode(events[:0], journal.Batch(b), after); err != nil {
-			return err
-		}
-		for _, event := range events {
-			if !yield(event) {
-				return nil
+		var events []Event
+		d, after := new(decoder), after
+		for b, err := range e.runner.Batches(ctx, after) {
+			if err == nil {
+				events, err = d.decode(events[:0], e.runner.Catalog(), b, after)
 			}
-		}
-		if after = b.Last; after >= last {
-			return nil
+			if err != nil {
+				yield(Event{}, err)
+				return
+			}
+			for _, event := range events {
+				if !yield(event, nil) {
+					return
+				}
+			}
+			after = b.Last
 		}
 	}
-	return fmt.Errorf("%w: the journal ends at event %d, before %d", ErrCorrupt, after, last)
-}
-
-func (e *Engine) needStore() error {
-	if e.options.Store == nil {
-		return fmt.Errorf("%w: the engine has no Store", ErrNotStored)
-	}
-	return e.Err()
 }
 
 // decoder turns batches into events, without the Engine's lock.
 type decoder struct {
-	state    *state // for its catalog only
 	reader   journal.Reader
 	decimals money.Cache
 }
 
-func (e *Engine) newDecoder() *decoder { return &decoder{state: e.state} }
-
 // decode appends the events of b that come after number after, which b must hold or follow.
-func (d *decoder) decode(events []Event, b journal.Batch, after uint64) ([]Event, error) {
-	if b.First > after+1 || b.Last <= after {
-		return nil, damaged(b, fmt.Errorf("event %d was expected", after+1))
-	}
-	c := d.state.catalog.Load()
-	err := guard.Call(func() error {
-		return d.reader.Batch(b, func(entry *journal.Entry) error {
-			if entry.Kind.IsEvent() && entry.Seq > after {
-				events = append(events, Event{Seq: entry.Seq, Time: fromNanos(entry.Time), Kind: EventKind(entry.Kind)})
-				d.describe(&events[len(events)-1], c, entry.Record)
-			}
-			return nil
-		})
+func (d *decoder) decode(events []Event, c *contract.Catalog, b journal.Batch, after uint64) ([]Event, error) {
+	err := runner.Decode(&d.reader, b, after, func(entry *journal.Entry) error {
+		if entry.Kind.IsEvent() && entry.Seq > after {
+			events = append(events, Event{Seq: entry.Seq, Time: fromNanos(entry.Time), Kind: EventKind(entry.Kind)})
+			return d.describe(&events[len(events)-1], c, entry.Record)
+		}
+		return nil
 	})
-	return events, damaged(b, err)
+	return events, err
 }
 
 // describe sets the pointer of e that record belongs in.
-func (d *decoder) describe(e *Event, c *catalog, record journal.Record) {
-	in := func(market uint32) view { return view{c.listings[market], &d.decimals} }
+func (d *decoder) describe(e *Event, c *contract.Catalog, record journal.Record) error {
+	in := func(market uint32) view { return view{c.Markets()[market], &d.decimals} }
 	switch r := record.(type) {
 	case *journal.Asset:
 		e.Asset = &Asset{r.ID, int(r.Decimals)}
 	case *journal.Market:
-		l, err := c.newListing(r)
+		spec, err := contract.NewSpec(0, r.Terms, c.Assets())
 		if err != nil {
-			panic(errors.Join(ErrCorrupt, err))
+			return err
 		}
-		e.Market = pointer(view{&l, &d.decimals}.market())
+		e.Market = pointer(view{spec, &d.decimals}.market(r))
 	case *journal.Status:
-		e.Status = &StatusChange{in(r.Market).ID, MarketStatus(r.Status), yesValueGrid.Decimal(r.YesValue)}
+		e.Status = &StatusChange{in(r.Market).ID, MarketStatus(r.Status), contract.YesValues.Decimal(r.YesValue)}
 	case *journal.Order:
 		e.Order = new(Order)
 		in(r.Market).order(e.Order, r)
@@ -242,15 +203,15 @@ func (d *decoder) describe(e *Event, c *catalog, record journal.Record) {
 	case *journal.Depth:
 		e.Depth = &DepthChange{in(r.Market).ID, sideOf(r.Side), in(r.Market).level(r.Level), r.Previous}
 	case *journal.Balance:
-		a := c.assets[r.Asset]
-		e.Balance = &BalanceChange{r.User, a.ID, showHolding(&d.decimals, a.grid, r.Holding)}
+		a := c.Assets()[r.Asset]
+		e.Balance = &BalanceChange{r.User, a.ID, showHolding(&d.decimals, a.Grid, r.Holding)}
 	case *journal.Position:
-		e.Position = &PositionChange{r.User, in(r.Market).ID, in(r.Market).position(*r)}
+		e.Position = &PositionChange{r.User, in(r.Market).ID, in(r.Market).position(r)}
 	case *journal.Collateral:
 		e.Collateral = &CollateralChange{in(r.Market).ID, in(r.Market).cash(r.Amount)}
 	case *journal.Transfer:
-		a := c.assets[r.Asset]
-		e.Transfer = &Transfer{r.ID, r.User, a.ID, a.grid.Decimal(r.Amount)}
+		a := c.Assets()[r.Asset]
+		e.Transfer = &Transfer{r.ID, r.User, a.ID, a.Grid.Decimal(r.Amount)}
 	case *journal.Payout:
 		v := in(r.Market)
 		e.Payout = &Payout{r.User, v.ID, v.shares(r.Yes), v.shares(r.No), v.cash(r.Amount)}
@@ -259,6 +220,5 @@ func (d *decoder) describe(e *Event, c *catalog, record journal.Record) {
 	case *journal.Heartbeat:
 		e.Heartbeat = &HeartbeatChange{r.User, fromNanos(r.Deadline)}
 	}
+	return nil
 }
-
-func pointer[T any](value T) *T { return &value }

@@ -1,13 +1,17 @@
 package crossbook
 
 import (
+	"context"
+	"slices"
 	"time"
 
 	"github.com/shopspring/decimal"
 
 	"github.com/crossbook-go/crossbook/internal/book"
+	"github.com/crossbook-go/crossbook/internal/contract"
 	"github.com/crossbook-go/crossbook/internal/enum"
 	"github.com/crossbook-go/crossbook/internal/journal"
+	"github.com/crossbook-go/crossbook/internal/venue"
 )
 
 // TradeID names a fill. IDs count up from 1 over all markets.
@@ -63,6 +67,21 @@ type Party struct {
 	Fee     decimal.Decimal `json:"fee"`
 }
 
+// RecentTrades returns a market's latest trades, newest first: at most limit, or for 0 all that
+// Limits.RecentTrades keeps. A settled market has none. It returns [ErrMarketNotFound].
+func (e *Engine) RecentTrades(ctx context.Context, market string, limit int) ([]Fill, error) {
+	if limit < 0 {
+		return nil, invalid("limit", "must not be negative")
+	}
+	return readMarket(ctx, e, market, func(_ *venue.Venue, m *venue.Market) []Fill {
+		trades := m.RecentTrades()
+		if slices.Reverse(trades); limit > 0 {
+			trades = trades[:min(limit, len(trades))]
+		}
+		return e.view(m.Spec).fills(trades)
+	})
+}
+
 func fillKind(maker, taker Side) FillKind {
 	switch {
 	case maker != taker:
@@ -71,63 +90,6 @@ func fillKind(maker, taker Side) FillKind {
 		return FillMint
 	}
 	return FillMerge
-}
-
-// fill settles one trade. Each party pays or is paid at its own price. In a transfer the two
-// amounts are equal; otherwise they add up to the pairs' collateral.
-func (s *state) fill(maker, taker *order, step book.Step) {
-	m := maker.seat.market
-	s.last.Trade++
-	s.trades = append(s.trades, journal.Trade{
-		Market: m.index, ID: s.last.Trade, Time: s.now(), Price: step.Price, Quantity: step.Quantity,
-	})
-	trade := &s.trades[len(s.trades)-1]
-
-	s.unlock(maker.funds())
-	trade.Maker, trade.Taker = s.exchange(maker, step, m.MakerFee), s.exchange(taker, step, m.TakerFee)
-	taker.filled += step.Quantity
-	s.resize(maker, maker.quantity, maker.filled+step.Quantity)
-	s.lock(maker.funds())
-	s.touch(maker)
-	s.stir(m)
-
-	s.noteTrade(m, trade)
-	s.record(journal.Traded, trade)
-	s.recordOrder(journal.OrderFilled, maker)
-	switch fillKind(maker.side, taker.side) {
-	case FillMint:
-		s.setCollateral(m, m.collateral.Add(m.value(m.Payout, step.Quantity)))
-	case FillMerge:
-		s.setCollateral(m, m.collateral.Sub(m.value(m.Payout, step.Quantity)))
-	}
-}
-
-// exchange moves one party's cash and goods, and collects its fee.
-func (s *state) exchange(o *order, step book.Step, rate uint32) journal.Party {
-	st, m := o.seat, o.seat.market
-	price := m.flip(o.outcome, step.Price)
-	value, goods := m.value(price, step.Quantity), m.lotSize.Times(uint64(step.Quantity))
-	fee := o.addFill(value, m.fee(rate, price))
-	if o.side == Buy {
-		s.debit(st.cash, value.Add(fee))
-		s.credit(st.goods(o.outcome), goods)
-	} else {
-		s.debit(st.goods(o.outcome), goods)
-		s.credit(st.cash, value.Sub(fee))
-	}
-	if !fee.IsZero() {
-		s.credit(m.feeWallet, fee)
-	}
-	s.netLater(st)
-	return journal.Party{User: st.account.user, Order: uint64(o.id), Side: uint8(o.side), Outcome: uint8(o.outcome), Fee: fee}
-}
-
-// noteTrade updates what a market derives from its trades.
-func (s *state) noteTrade(m *market, t *journal.Trade) {
-	m.tape.Add(t, m.value(t.Price, t.Quantity), s.limits.RecentTrades)
-	if m.provider != nil {
-		m.provider.noteTrade(t)
-	}
 }
 
 func (v view) fills(trades []journal.Trade) []Fill {
@@ -142,12 +104,11 @@ func (v view) fill(t *journal.Trade) Fill {
 	maker, taker := v.party(&t.Maker, t.Price), v.party(&t.Taker, t.Price)
 	return Fill{
 		ID: TradeID(t.ID), Market: v.ID, Time: fromNanos(t.Time),
-		Kind: fillKind(maker.Side, taker.Side), Side: sideOf(bookSide(taker.Side, taker.Outcome)),
+		Kind: fillKind(maker.Side, taker.Side), Side: sideOf(contract.BookSide(t.Taker.Side, t.Taker.Outcome)),
 		Price: v.price(t.Price), Quantity: v.quantity(t.Quantity), Maker: maker, Taker: taker,
 	}
 }
 
 func (v view) party(p *journal.Party, bookPrice book.Ticks) Party {
-	outcome := Outcome(p.Outcome)
-	return Party{p.User, OrderID(p.Order), Side(p.Side), outcome, v.price(v.flip(outcome, bookPrice)), v.cash(p.Fee)}
+	return Party{p.User, OrderID(p.Order), Side(p.Side), Outcome(p.Outcome), v.price(v.Flip(p.Outcome, bookPrice)), v.cash(p.Fee)}
 }

@@ -1,26 +1,15 @@
 package crossbook
 
 import (
-	"cmp"
 	"context"
-	"errors"
 	"time"
 
 	"github.com/shopspring/decimal"
 
-	"github.com/crossbook-go/crossbook/internal/book"
-	"github.com/crossbook-go/crossbook/internal/curve"
+	"github.com/crossbook-go/crossbook/internal/contract"
 	"github.com/crossbook-go/crossbook/internal/enum"
 	"github.com/crossbook-go/crossbook/internal/journal"
-	"github.com/crossbook-go/crossbook/internal/money"
-)
-
-const (
-	defaultFloor       = 200
-	defaultLevels      = 5
-	maxLevels          = 100
-	defaultSweep       = 5 * time.Minute
-	maxSpreadsInPayout = 1000 // bounds the rungs of the curve
+	"github.com/crossbook-go/crossbook/internal/venue"
 )
 
 // Liquidity sets up automatic liquidity in a binary market. It quotes from an ordinary account,
@@ -87,141 +76,13 @@ func (s *Shortfall) UnmarshalText(text []byte) error { return shortfallWords.Unm
 // closed, a valid call does nothing, so that start-up code runs unchanged. It returns
 // [ErrMarketNotFound].
 func (e *Engine) SetLiquidity(ctx context.Context, market string, l Liquidity) error {
-	return e.do(ctx, writing, func(s *state) error { return s.setLiquidity(market, &l) })
+	return e.onShares(ctx, market, func(v *venue.Venue, m *venue.Market) error { return v.SetLiquidity(m, l.request(m.Spec)) })
 }
 
-// provider is a market's automatic liquidity.
-type provider struct {
-	journal.Liquidity
-	curve   *curve.Curve
-	sweep   *timer
-	stirred bool
-	ladders [2][]quote // by side; reused
-}
-
-// provides reports whether the seat is that of its market's automatic liquidity.
-func (st *seat) provides() bool {
-	p := st.market.provider
-	return p != nil && p.Account == st.account.user
-}
-
-func (p *provider) noteTrade(t *journal.Trade) {
-	switch {
-	case t.Maker.User != p.Account:
-	case bookSide(Side(t.Maker.Side), Outcome(t.Maker.Outcome)) == book.Ask:
-		p.Sold += t.Quantity
-	default:
-		p.Sold -= t.Quantity
-	}
-}
-
-func (s *state) setLiquidity(market string, l *Liquidity) error {
-	m, err := s.binaryMarket(market)
-	if err != nil {
-		return err
-	}
-	r := &journal.Liquidity{Market: m.index}
-	if *l != (Liquidity{}) {
-		if r.LiquidityTerms, err = s.parseLiquidity(m, l); err != nil {
-			return err
-		}
-		c, err := m.newCurve(&r.LiquidityTerms)
-		if err != nil {
-			return invalid("floor", "%v", err)
-		}
-		r.MaxLoss = c.MaxLoss
-	}
-	var old journal.LiquidityTerms
-	if m.provider != nil {
-		old = m.provider.LiquidityTerms
-	}
-	if old == r.LiquidityTerms || m.status >= MarketClosed {
-		return nil
-	}
-
-	for _, user := range [...]string{old.Account, r.Account} {
-		if st := m.seats[user]; st != nil {
-			s.cancelEach(openOrders(st), ReasonRequoted)
-		}
-	}
-	s.enact(journal.LiquidityChanged, r)
-	s.stir(m)
-	return nil
-}
-
-func (s *state) parseLiquidity(m *market, l *Liquidity) (t journal.LiquidityTerms, err error) {
-	if s.accounts[l.Account] == nil {
-		if err := s.limits.checkID("account", l.Account); err != nil {
-			return t, err
-		}
-	}
-	t = journal.LiquidityTerms{
-		Account: l.Account, Start: m.Payout / 2, Spread: max(1, m.Payout/50),
-		Levels: cmp.Or(l.Levels, defaultLevels), SweepNanos: int64(cmp.Or(l.Sweep, defaultSweep)),
-	}
-	if !l.StartPrice.IsZero() {
-		if t.Start, err = s.parsePrice(m, "start_price", l.StartPrice); err != nil {
-			return t, err
-		}
-	}
-	if !l.MaxSpread.IsZero() {
-		if t.Spread, err = s.parsePrice(m, "max_spread", l.MaxSpread); err != nil {
-			return t, err
-		}
-	}
-	floor := l.Floor
-	if floor.IsZero() {
-		floor = decimal.NewFromInt(defaultFloor)
-	}
-	switch t.Floor, err = count("floor", m.quote.grid, floor); {
-	case err != nil:
-		return t, err
-	case t.Spread*maxSpreadsInPayout < m.Payout:
-		return t, invalid("max_spread", "must be at least a thousandth of the payout")
-	case t.Levels < 0 || t.Levels > maxLevels:
-		return t, invalid("levels", "must be from 1 to %d", maxLevels)
-	case t.SweepNanos < 0:
-		return t, invalid("sweep_nanos", "must not be negative")
-	}
-	return t, nil
-}
-
-func (l *listing) newCurve(t *journal.LiquidityTerms) (*curve.Curve, error) {
-	return curve.New(curve.Terms{Payout: l.Payout, Start: t.Start, Spread: t.Spread, Unit: l.unit, Floor: t.Floor, Levels: t.Levels})
-}
-
-func (s *state) applyLiquidity(m *market, r *journal.Liquidity) error {
-	if p := m.provider; p != nil {
-		if p.LiquidityTerms == r.LiquidityTerms {
-			p.Liquidity = *r
-			return nil
-		}
-		s.timers.Remove(p.sweep)
-		m.provider = nil
-	}
-	if r.Account == "" {
-		return nil
-	}
-	if r.Spread <= 0 || m.Payout/r.Spread > maxSpreadsInPayout || r.SweepNanos <= 0 {
-		return errors.New("automatic liquidity is malformed")
-	}
-	c, err := m.newCurve(&r.LiquidityTerms)
-	if err != nil {
-		return err
-	}
-	m.provider = &provider{Liquidity: *r, curve: c}
-	if m.status < MarketClosed {
-		s.scheduleSweep(m)
-	}
-	return nil
-}
-
-func (s *state) scheduleSweep(m *market) {
-	if due := s.after(time.Duration(m.provider.SweepNanos)); due > s.now() {
-		m.provider.sweep = s.timers.Add(due, func() {
-			s.stir(m)
-			s.scheduleSweep(m)
-		})
+func (l *Liquidity) request(s *contract.Spec) *venue.LiquidityRequest {
+	return &venue.LiquidityRequest{
+		Off: *l == Liquidity{}, Account: l.Account, Start: s.Tick.Steps(l.StartPrice), Spread: s.Tick.Steps(l.MaxSpread), Floor: s.Cash.Grid.Steps(l.Floor),
+		Levels: l.Levels, Sweep: l.Sweep,
 	}
 }
 
@@ -233,31 +94,4 @@ func (v view) liquidity(r *journal.Liquidity) LiquidityState {
 		},
 		MaxLoss: v.cash(r.MaxLoss), Shortfall: Shortfall(r.Shortfall),
 	}
-}
-
-// stir has the market's automatic liquidity look at the book when the command ends.
-func (s *state) stir(m *market) {
-	if p := m.provider; p != nil && !p.stirred {
-		p.stirred, s.stirred = true, append(s.stirred, m)
-	}
-}
-
-// requoteAll runs once for each stirred market. Its own orders stir nothing, so it cannot loop.
-func (s *state) requoteAll() {
-	for _, m := range s.stirred {
-		if p := m.provider; p != nil && p.stirred {
-			if p.stirred = false; m.status == MarketOpen {
-				s.requote(m, p)
-			}
-		}
-	}
-	s.stirred = emptied(s.stirred)
-}
-
-// worth returns price × quantity for comparing with a floor, which is at most money.Max.
-func (l *listing) worth(price book.Ticks, quantity book.Lots) money.Amount {
-	if value, ok := l.tryValue(price, quantity); ok {
-		return value
-	}
-	return money.Max
 }

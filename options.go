@@ -5,10 +5,10 @@ import (
 	"errors"
 	"log/slog"
 	"reflect"
-	"strings"
 	"time"
-	"unicode"
-	"unicode/utf8"
+
+	"github.com/crossbook-go/crossbook/internal/runner"
+	"github.com/crossbook-go/crossbook/internal/venue"
 )
 
 // Options configure an [Engine]. The zero Options give one that lives in memory.
@@ -90,6 +90,25 @@ func (o Options) withDefaults() (Options, error) {
 	return o, err
 }
 
+func (o *Options) config() runner.Config {
+	l, clock := &o.Limits, o.Clock
+	c := runner.Config{
+		Clock: func() int64 { return nanos(clock()) }, Logger: o.Logger, PublishFrom: o.PublishFrom, Follow: o.Follow,
+		SnapshotInterval: o.SnapshotInterval, SnapshotBytes: o.SnapshotBytes, CloseTimeout: o.CloseTimeout, Backlog: l.Backlog,
+		Limits: venue.Limits{
+			IDLength: l.IDLength, OpenOrders: l.OpenOrders, Ticks: l.Ticks, Lots: l.Lots,
+			ClientIDWindow: l.ClientIDWindow, ClientIDs: l.ClientIDs, RecentTrades: l.RecentTrades,
+		},
+	}
+	if o.Store != nil {
+		c.Store = runnerStore{o.Store}
+	}
+	if o.Publisher != nil {
+		c.Deliver = deliverTo(o.Publisher)
+	}
+	return c
+}
+
 // isNil also sees a nil pointer or function inside an interface, which would panic when called.
 func isNil(value any) bool {
 	v := reflect.ValueOf(value)
@@ -101,25 +120,5 @@ func setDefault[N ~int | ~int64](field string, n *N, fallback N) error {
 		return invalid(field, "must not be negative")
 	}
 	*n = cmp.Or(*n, fallback)
-	return nil
-}
-
-// checkID admits only text that is safe to put in a message or a log line.
-func (l *Limits) checkID(field, id string) error {
-	if id == "" {
-		return invalid(field, "is required")
-	}
-	return checkText(field, id, l.IDLength)
-}
-
-func checkText(field, text string, limit int) error {
-	switch {
-	case len(text) > limit:
-		return invalid(field, "is %d bytes long, and the limit is %d", len(text), limit)
-	case !utf8.ValidString(text):
-		return invalid(field, "is not valid UTF-8")
-	case strings.ContainsFunc(text, unicode.IsControl):
-		return invalid(field, "contains a control character")
-	}
 	return nil
 }

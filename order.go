@@ -1,22 +1,159 @@
 package crossbook
 
 import (
-	"cmp"
 	"context"
-	"fmt"
-	"slices"
 	"time"
 
 	"github.com/shopspring/decimal"
 
-	"github.com/crossbook-go/crossbook/internal/book"
+	"github.com/crossbook-go/crossbook/internal/contract"
 	"github.com/crossbook-go/crossbook/internal/enum"
 	"github.com/crossbook-go/crossbook/internal/journal"
-	"github.com/crossbook-go/crossbook/internal/money"
+	"github.com/crossbook-go/crossbook/internal/runner"
+	"github.com/crossbook-go/crossbook/internal/venue"
 )
 
 // OrderID names an order. IDs count up from 1 over all markets, and are never reused.
 type OrderID uint64
+
+// Order is an order at one moment. The fields that it shares with [OrderRequest] mean the same.
+type Order struct {
+	ID       OrderID `json:"id"`
+	Market   string  `json:"market"`
+	User     string  `json:"user"`
+	ClientID string  `json:"client_id,omitzero"`
+
+	Side        Side        `json:"side"`
+	Outcome     Outcome     `json:"outcome,omitzero"`
+	Type        OrderType   `json:"type"`
+	TimeInForce TimeInForce `json:"time_in_force"`
+	SelfTrade   SelfTrade   `json:"self_trade"`
+	PostOnly    bool        `json:"post_only,omitzero"`
+
+	Status OrderStatus  `json:"status"`
+	Reason CancelReason `json:"reason,omitzero"`
+	// Resting says whether it is in the book. An open order is, except in the events that show an
+	// incoming order before its trades.
+	Resting bool `json:"resting"`
+
+	// Price is in the order's own outcome, and zero for a market order.
+	Price decimal.Decimal `json:"price"`
+	// Quantity is the total, fills included. For an order by budget it is what the budget buys:
+	// the fills, and what the rest would buy at the order's price or else at the last price met.
+	Quantity decimal.Decimal `json:"quantity"`
+	Filled   decimal.Decimal `json:"filled"`
+	Budget   decimal.Decimal `json:"budget,omitzero"`
+	// Value is price × quantity over its fills, and Fee what they have been charged.
+	Value decimal.Decimal `json:"value"`
+	Fee   decimal.Decimal `json:"fee"`
+
+	ExpiresAt time.Time `json:"expires_at,omitzero"`
+}
+
+// Side says whether an order buys or sells. The zero Side is invalid.
+type Side uint8
+
+// The sides, written "buy" and "sell".
+const (
+	Buy Side = iota + 1
+	Sell
+)
+
+var sideWords = enum.Words[Side](contract.Sides)
+
+// String returns the value's word.
+func (s Side) String() string { return sideWords.String(s) }
+
+// MarshalText returns the value's word.
+func (s Side) MarshalText() ([]byte, error) { return sideWords.Marshal(s) }
+
+// UnmarshalText accepts a value's word, in any letter case.
+func (s *Side) UnmarshalText(text []byte) error { return sideWords.Unmarshal(s, text) }
+
+// Outcome is one of the two kinds of share in a binary market. A spot market has the zero Outcome.
+type Outcome uint8
+
+// The outcomes, written "yes" and "no".
+const (
+	Yes Outcome = iota + 1
+	No
+)
+
+var outcomeWords = enum.Words[Outcome](contract.Outcomes)
+
+// String returns the value's word.
+func (o Outcome) String() string { return outcomeWords.String(o) }
+
+// MarshalText returns the value's word.
+func (o Outcome) MarshalText() ([]byte, error) { return outcomeWords.Marshal(o) }
+
+// UnmarshalText accepts a value's word, in any letter case.
+func (o *Outcome) UnmarshalText(text []byte) error { return outcomeWords.Unmarshal(o, text) }
+
+// OrderType says whether an order has a price limit.
+//
+// A MarketOrder takes whatever the book offers. To bound the price, send an IOC LimitOrder.
+type OrderType uint8
+
+// The order types, written "limit" and "market".
+const (
+	LimitOrder  OrderType = iota // trades at its price or better
+	MarketOrder                  // trades at any price, and never rests
+)
+
+var orderTypeWords = enum.Words[OrderType](contract.OrderTypes)
+
+// String returns the value's word.
+func (t OrderType) String() string { return orderTypeWords.String(t) }
+
+// MarshalText returns the value's word.
+func (t OrderType) MarshalText() ([]byte, error) { return orderTypeWords.Marshal(t) }
+
+// UnmarshalText accepts a value's word, in any letter case.
+func (t *OrderType) UnmarshalText(text []byte) error { return orderTypeWords.Unmarshal(t, text) }
+
+// TimeInForce says what becomes of the part of an order that cannot trade at once.
+type TimeInForce uint8
+
+// The times in force, written "gtc", "ioc" and "fok".
+const (
+	GTC TimeInForce = iota // good till cancelled: it rests
+	IOC                    // immediate or cancel: it is cancelled
+	FOK                    // fill or kill: the whole order is refused, with ErrCannotFill
+)
+
+var timeInForceWords = enum.Words[TimeInForce](contract.TimesInForce)
+
+// String returns the value's word.
+func (t TimeInForce) String() string { return timeInForceWords.String(t) }
+
+// MarshalText returns the value's word.
+func (t TimeInForce) MarshalText() ([]byte, error) { return timeInForceWords.Marshal(t) }
+
+// UnmarshalText accepts a value's word, in any letter case.
+func (t *TimeInForce) UnmarshalText(text []byte) error { return timeInForceWords.Unmarshal(t, text) }
+
+// SelfTrade says what happens when an incoming order, the taker, meets a resting order of the same
+// owner, the maker. The taker's setting decides, and the two never trade.
+type SelfTrade uint8
+
+// The ways to prevent a self-trade, written "cancel_taker", "cancel_maker" and "cancel_both".
+const (
+	CancelTaker SelfTrade = iota // what remains of the taker is cancelled
+	CancelMaker                  // the maker is cancelled, and the taker goes on
+	CancelBoth                   // both are cancelled
+)
+
+var selfTradeWords = enum.Words[SelfTrade](contract.SelfTrades)
+
+// String returns the value's word.
+func (s SelfTrade) String() string { return selfTradeWords.String(s) }
+
+// MarshalText returns the value's word.
+func (s SelfTrade) MarshalText() ([]byte, error) { return selfTradeWords.Marshal(s) }
+
+// UnmarshalText accepts a value's word, in any letter case.
+func (s *SelfTrade) UnmarshalText(text []byte) error { return selfTradeWords.Unmarshal(s, text) }
 
 // OrderStatus is how far an order has come.
 type OrderStatus uint8
@@ -82,40 +219,6 @@ func (r *CancelReason) UnmarshalText(text []byte) error {
 	return cancelReasonWords.UnmarshalOpen(r, text)
 }
 
-// Order is an order at one moment. The fields that it shares with [OrderRequest] mean the same.
-type Order struct {
-	ID       OrderID `json:"id"`
-	Market   string  `json:"market"`
-	User     string  `json:"user"`
-	ClientID string  `json:"client_id,omitzero"`
-
-	Side        Side        `json:"side"`
-	Outcome     Outcome     `json:"outcome,omitzero"`
-	Type        OrderType   `json:"type"`
-	TimeInForce TimeInForce `json:"time_in_force"`
-	SelfTrade   SelfTrade   `json:"self_trade"`
-	PostOnly    bool        `json:"post_only,omitzero"`
-
-	Status OrderStatus  `json:"status"`
-	Reason CancelReason `json:"reason,omitzero"`
-	// Resting says whether it is in the book. An open order is, except in the events that show an
-	// incoming order before its trades.
-	Resting bool `json:"resting"`
-
-	// Price is in the order's own outcome, and zero for a market order.
-	Price decimal.Decimal `json:"price"`
-	// Quantity is the total, fills included. For an order by budget it is what the budget buys:
-	// the fills, and what the rest would buy at the order's price or else at the last price met.
-	Quantity decimal.Decimal `json:"quantity"`
-	Filled   decimal.Decimal `json:"filled"`
-	Budget   decimal.Decimal `json:"budget,omitzero"`
-	// Value is price × quantity over its fills, and Fee what they have been charged.
-	Value decimal.Decimal `json:"value"`
-	Fee   decimal.Decimal `json:"fee"`
-
-	ExpiresAt time.Time `json:"expires_at,omitzero"`
-}
-
 // QueuePosition is what stands before an order at its own price.
 type QueuePosition struct {
 	Orders   int             `json:"orders"`
@@ -124,255 +227,56 @@ type QueuePosition struct {
 
 // Order returns one of a user's open orders, or [ErrOrderNotFound].
 func (e *Engine) Order(ctx context.Context, user string, id OrderID) (Order, error) {
-	return readOrder(ctx, e, user, id, (*state).show)
+	return call(ctx, e, runner.Read, func(v *venue.Venue) (o Order, err error) {
+		spec, r, err := v.Order(user, uint64(id))
+		if err == nil {
+			e.view(spec).order(&o, r)
+		}
+		return o, err
+	})
 }
 
 // QueuePosition tells how much must trade at an open order's price before it does, or returns
 // [ErrOrderNotFound].
 func (e *Engine) QueuePosition(ctx context.Context, user string, id OrderID) (QueuePosition, error) {
-	return readOrder(ctx, e, user, id, func(s *state, o *order) QueuePosition {
-		orders, quantity := o.seat.market.book.Ahead(o.ref)
-		return QueuePosition{orders, s.view(o.seat.market).quantity(quantity)}
+	return call(ctx, e, runner.Read, func(v *venue.Venue) (QueuePosition, error) {
+		ahead, err := v.Ahead(user, uint64(id))
+		if err != nil {
+			return QueuePosition{}, err
+		}
+		return QueuePosition{ahead.Record.Orders, e.view(ahead.Spec).quantity(ahead.Record.Quantity)}, nil
 	})
 }
 
 // OpenOrders returns a user's open orders in a market, or in all markets if it is "", oldest
 // first. It returns [ErrMarketNotFound].
 func (e *Engine) OpenOrders(ctx context.Context, user, market string) ([]Order, error) {
-	return call(ctx, e, reading, func(s *state) ([]Order, error) {
-		orders, err := s.ordersOf(user, market)
-		return mapSlice(orders, s.show), err
+	return call(ctx, e, runner.Read, func(v *venue.Venue) ([]Order, error) {
+		orders, err := v.OpenOrders(user, market)
+		return e.showOrders(orders), err
 	})
 }
 
-func readOrder[T any](ctx context.Context, e *Engine, user string, id OrderID, read func(*state, *order) T) (T, error) {
-	return call(ctx, e, reading, func(s *state) (result T, err error) {
-		o, err := s.order(user, id)
-		if err == nil {
-			result = read(s, o)
-		}
-		return result, err
+// RestingOrders returns everybody's open orders in a market, and the number of the last event that
+// they reflect. The bids come first and then the asks, each in the order in which they would trade.
+// It returns [ErrMarketNotFound].
+func (e *Engine) RestingOrders(ctx context.Context, market string) (orders []Order, seq uint64, err error) {
+	orders, err = readMarket(ctx, e, market, func(v *venue.Venue, m *venue.Market) []Order {
+		seq = v.Seq()
+		return e.showOrders(m.RestingOrders())
 	})
+	if err != nil {
+		return nil, 0, err
+	}
+	return orders, seq, nil
 }
 
-// order is an order inside the Engine. There may be millions, so it is kept small.
-type order struct {
-	id   OrderID
-	seat *seat
-	orderTerms
-	reason           CancelReason
-	ref              book.Ref // 0 unless it rests
-	slot             uint32   // in seat.orders
-	price            book.Ticks
-	quantity, filled book.Lots
-	bill
-	extras *extras // never nil
-}
-
-type orderTerms struct {
-	side        Side
-	outcome     Outcome
-	kind        OrderType
-	timeInForce TimeInForce
-	selfTrade   SelfTrade
-	postOnly    bool
-}
-
-// extras is what most orders do without. They share noExtras.
-type extras struct {
-	clientID  string
-	budget    money.Amount
-	expiresAt int64
-	expiry    *timer
-}
-
-var noExtras = new(extras)
-
-func newExtras(clientID string, budget money.Amount, expiresAt int64) *extras {
-	if clientID == "" && budget.IsZero() && expiresAt == 0 {
-		return noExtras
+func (e *Engine) showOrders(records []venue.In[journal.Order]) []Order {
+	orders := make([]Order, len(records))
+	for i := range records {
+		e.view(records[i].Spec).order(&orders[i], &records[i].Record)
 	}
-	return &extras{clientID: clientID, budget: budget, expiresAt: expiresAt}
-}
-
-func (o *order) remaining() book.Lots { return o.quantity - o.filled }
-
-// bookSide returns the side of the one book that an order is on: buying NO is selling YES.
-func bookSide(side Side, outcome Outcome) book.Side {
-	if (side == Buy) == (outcome != No) {
-		return book.Bid
-	}
-	return book.Ask
-}
-
-func (o *order) bookSide() book.Side   { return bookSide(o.side, o.outcome) }
-func (o *order) bookPrice() book.Ticks { return o.seat.market.flip(o.outcome, o.price) }
-
-// funds returns the holding that o draws on, and how much of it the remainder needs.
-func (o *order) funds() (*holding, money.Amount) {
-	m := o.seat.market
-	if o.side == Sell {
-		return o.seat.goods(o.outcome), m.lotSize.Times(uint64(o.remaining()))
-	}
-	value := m.value(o.price, o.remaining())
-	if m.feeWallet != nil {
-		fee, _ := m.worstFee(o.price).Charge(value, o.credit)
-		value = value.Add(fee)
-	}
-	return o.seat.cash, value
-}
-
-// rest puts a copy of o at the back of its queue.
-func (s *state) rest(o *order) {
-	st, m := o.seat, o.seat.market
-	o.slot = uint32(len(st.orders))
-	o.ref = m.book.Add(book.Order{
-		ID: uint64(o.id), Owner: st.account.number, Side: o.bookSide(), Price: o.bookPrice(), Quantity: o.remaining(),
-	})
-	kept := s.newOrder()
-	*kept = *o
-	for int(o.ref) >= len(m.resting) {
-		m.resting = append(m.resting, nil)
-	}
-	m.resting[o.ref], st.orders = kept, append(st.orders, kept)
-	s.orders.Put(uint64(o.id), kept)
-	st.account.openOrders++
-	if x := o.extras; x.expiresAt != 0 {
-		x.expiry = s.timers.Add(x.expiresAt, func() { s.cancelEach([]*order{kept}, ReasonExpired) })
-	}
-	o.countBuying(0, o.remaining())
-}
-
-// resize sets the size of a resting order, which keeps its place, and takes it out of the book if
-// nothing remains.
-func (s *state) resize(o *order, quantity, filled book.Lots) {
-	if quantity == filled {
-		s.unrest(o)
-	} else {
-		o.seat.market.book.Resize(o.ref, quantity-filled)
-		o.countBuying(o.remaining(), quantity-filled)
-	}
-	o.quantity, o.filled = quantity, filled
-}
-
-// unrest takes o out of the book. It stays readable until the next rest.
-func (s *state) unrest(o *order) {
-	st, m := o.seat, o.seat.market
-	m.book.Remove(o.ref)
-	m.resting[o.ref], o.ref = nil, 0
-	s.orders.Delete(uint64(o.id))
-	st.orders[len(st.orders)-1].slot = o.slot
-	st.orders = swapRemove(st.orders, int(o.slot))
-	st.account.openOrders--
-	s.timers.Remove(o.extras.expiry)
-	o.countBuying(o.remaining(), 0)
-
-	const maxSpareOrders = 4096
-	if len(s.spareOrders) < maxSpareOrders {
-		s.spareOrders = append(s.spareOrders, o)
-	}
-}
-
-func (s *state) newOrder() *order {
-	last := len(s.spareOrders) - 1
-	if last < 0 {
-		return new(order)
-	}
-	o := s.spareOrders[last]
-	s.spareOrders = s.spareOrders[:last]
-	return o
-}
-
-// compact gives back the memory of a book that has drained. It renumbers the handles, so it must
-// not run while a plan is being carried out.
-func (m *market) compact() {
-	if !m.book.Oversized() {
-		return
-	}
-	before := m.resting
-	m.resting = make([]*order, m.book.Len()+1)
-	m.book.Compact(func(_ book.Order, from, to book.Ref) {
-		m.resting[to], before[from].ref = before[from], to
-	})
-}
-
-func (o *order) countBuying(before, after book.Lots) {
-	if o.side == Buy && !o.seat.market.PositionLimitInLots.IsZero() {
-		buying := o.seat.buying(o.outcome)
-		*buying = buying.Add(money.Of(after)).Sub(money.Of(before))
-	}
-}
-
-// order finds a user's resting order. It does not let on whether another user has that ID.
-func (s *state) order(user string, id OrderID) (*order, error) {
-	if o := s.orders.Get(uint64(id)); o != nil && o.seat.account.user == user {
-		return o, nil
-	}
-	if err := s.limits.checkID("user", user); err != nil {
-		return nil, err
-	}
-	return nil, orderNotFound(id)
-}
-
-// orderNotFound puts off its formatting, because cancels that come too late are routine.
-type orderNotFound OrderID
-
-func (id orderNotFound) Error() string { return fmt.Sprintf("%v: %d", ErrOrderNotFound, uint64(id)) }
-func (orderNotFound) Unwrap() error    { return ErrOrderNotFound }
-
-// ordersOf returns a user's resting orders in a market, or in all if it is "".
-func (s *state) ordersOf(user, market string) ([]*order, error) {
-	a, err := s.lookUp(user)
-	if err != nil || market == "" {
-		return openOrders(a.seats...), err
-	}
-	m, err := s.market(market)
-	if err != nil || m.seats[user] == nil {
-		return nil, err
-	}
-	return openOrders(m.seats[user]), nil
-}
-
-// openOrders returns the resting orders of seats, oldest first.
-func openOrders(seats ...*seat) []*order {
-	var orders []*order
-	for _, st := range seats {
-		orders = append(orders, st.orders...)
-	}
-	slices.SortFunc(orders, func(a, b *order) int { return cmp.Compare(a.id, b.id) })
 	return orders
-}
-
-// recordOrder records what has become of o.
-func (s *state) recordOrder(kind journal.Kind, o *order) {
-	if s.recording {
-		s.record(kind, o.record(&s.scratch.order))
-	}
-}
-
-// record fills in r, and returns it. Orders are large enough for every copy to show in a profile,
-// so they are converted in place.
-func (o *order) record(r *journal.Order) *journal.Order {
-	r.Market, r.ID, r.User, r.ClientID = o.seat.market.index, uint64(o.id), o.seat.account.user, o.extras.clientID
-	r.Side, r.Outcome, r.Type, r.TimeInForce = uint8(o.side), uint8(o.outcome), uint8(o.kind), uint8(o.timeInForce)
-	r.SelfTrade, r.PostOnly, r.Reason, r.Resting = uint8(o.selfTrade), o.postOnly, uint8(o.reason), o.ref != 0
-	r.Price, r.Quantity, r.Filled = o.price, o.quantity, o.filled
-	r.Budget, r.Value, r.Fee, r.FeeCredit = o.extras.budget, o.value, o.fee, o.credit
-	r.ExpiresAt = o.extras.expiresAt
-	return r
-}
-
-func termsOf(r *journal.Order) orderTerms {
-	return orderTerms{Side(r.Side), Outcome(r.Outcome), OrderType(r.Type), TimeInForce(r.TimeInForce), SelfTrade(r.SelfTrade), r.PostOnly}
-}
-
-func (s *state) show(o *order) (shown Order) {
-	s.showTo(&shown, o)
-	return shown
-}
-
-func (s *state) showTo(to *Order, o *order) {
-	s.view(o.seat.market).order(to, o.record(new(journal.Order)))
 }
 
 // order fills in o, which is zero.

@@ -2,20 +2,71 @@ package crossbook
 
 import (
 	"context"
-	"fmt"
-	"math"
+	"time"
 
 	"github.com/shopspring/decimal"
 
 	"github.com/crossbook-go/crossbook/internal/book"
+	"github.com/crossbook-go/crossbook/internal/contract"
 	"github.com/crossbook-go/crossbook/internal/journal"
-	"github.com/crossbook-go/crossbook/internal/money"
+	"github.com/crossbook-go/crossbook/internal/runner"
+	"github.com/crossbook-go/crossbook/internal/venue"
 )
+
+// OrderRequest is an order to place. Market, User and Side are required, and so is Quantity or Budget.
+type OrderRequest struct {
+	Market string `json:"market"`
+	User   string `json:"user"`
+	// ClientID makes a retry safe. For Limits.ClientIDWindow, the same request from the same user
+	// returns the first Result again and has no second effect, and a different request is
+	// ErrConflict. A refused order does not use up its ClientID. It is forgotten sooner if
+	// Limits.ClientIDs newer ones arrive, from any users.
+	ClientID string `json:"client_id,omitzero"`
+
+	Side        Side        `json:"side"`
+	Outcome     Outcome     `json:"outcome,omitzero"` // required in a binary market, and only there
+	Type        OrderType   `json:"type"`
+	TimeInForce TimeInForce `json:"time_in_force"`
+	SelfTrade   SelfTrade   `json:"self_trade"`
+	// PostOnly refuses a limit order that would trade at once, with ErrWouldCross.
+	PostOnly bool `json:"post_only,omitzero"`
+	// SellShort lets a sell in a binary market go ahead without the shares: unless the user has
+	// the whole Quantity available, it becomes a buy of the other outcome at Payout − Price. The
+	// Order, its fills and any Amendment are then in the terms of that buy.
+	SellShort bool `json:"sell_short,omitzero"`
+
+	// Price is in the order's own outcome, and strictly between 0 and a binary market's Payout.
+	// A limit order needs one, and a market order must have none.
+	Price    decimal.Decimal `json:"price,omitzero"`
+	Quantity decimal.Decimal `json:"quantity,omitzero"`
+	// Budget is the most cash that a buy may spend, fees included, instead of a Quantity. It must
+	// all be available. What a limit order does not spend at once rests as a bid.
+	Budget decimal.Decimal `json:"budget,omitzero"`
+
+	// ExpiresAt makes a GTC limit order good till that time, from which it no longer trades.
+	ExpiresAt time.Time `json:"expires_at,omitzero"`
+}
+
+func (e *Engine) orderRequest(m *venue.Market, r *OrderRequest, to *venue.OrderRequest) {
+	to.User, to.ClientID, to.SellShort, to.ExpiresAt = r.User, r.ClientID, r.SellShort, nanos(r.ExpiresAt)
+	to.Side, to.Outcome, to.Type = contract.Side(r.Side), contract.Outcome(r.Outcome), contract.OrderType(r.Type)
+	to.TimeInForce, to.SelfTrade, to.PostOnly = contract.TimeInForce(r.TimeInForce), book.SelfTrade(r.SelfTrade), r.PostOnly
+	to.Price, to.Quantity = e.steps(m.Tick, r.Price), m.Lot.Steps(r.Quantity)
+	if r.Budget.Sign() != 0 {
+		to.Budget = m.Cash.Grid.Steps(r.Budget)
+	}
+}
 
 // Result is what became of an order when it was placed or amended.
 type Result struct {
 	Order Order  `json:"order"`
 	Fills []Fill `json:"fills,omitzero"` // in order of execution
+}
+
+func (v view) result(to *Result, r *journal.Receipt) {
+	if v.order(&to.Order, &r.Order); len(r.Trades) > 0 {
+		to.Fills = v.fills(r.Trades)
+	}
 }
 
 // Place checks an order's funds, trades it against the book, best price first and then earliest,
@@ -26,279 +77,98 @@ type Result struct {
 // [ErrMarketNotOpen], [ErrInsufficientFunds], [ErrWouldCross], [ErrCannotFill], [ErrConflict],
 // [ErrLimit] or [ErrBacklog].
 func (e *Engine) Place(ctx context.Context, r OrderRequest) (result Result, err error) {
-	if err = e.do(ctx, writing, func(s *state) error { return s.place(&r, &result) }); err != nil {
+	if err = e.command(ctx, func(v *venue.Venue) error { return e.place(v, &r, &result) }); err != nil {
 		return Result{}, err
 	}
 	return result, nil
 }
 
-func (s *state) place(r *OrderRequest, result *Result) error {
-	m, err := s.market(r.Market)
+func (e *Engine) place(v *venue.Venue, r *OrderRequest, to *Result) error {
+	m, err := v.Market(r.Market)
 	if err != nil {
 		return err
 	}
-	var o order
-	if o.seat, err = s.seat(m, r.User); err != nil {
+	var request venue.OrderRequest
+	e.orderRequest(m, r, &request)
+	receipt, err := v.Place(m, &request)
+	if err == nil {
+		e.view(m.Spec).result(to, receipt)
+	}
+	return err
+}
+
+// Preview is what an order would do if it were placed now.
+type Preview struct {
+	Filled decimal.Decimal `json:"filled"` // the quantity that would trade at once
+	Value  decimal.Decimal `json:"value"`  // its price × quantity
+	Fee    decimal.Decimal `json:"fee"`
+	// Cash is what a buyer would pay for those fills or a seller receive, after the fee.
+	Cash decimal.Decimal `json:"cash"`
+
+	Resting decimal.Decimal `json:"resting"` // the quantity that would rest
+	Locked  decimal.Decimal `json:"locked"`  // the cash that a buy would lock for it
+
+	// Payout is what the filled and resting shares pay if the order's outcome wins. Binary only.
+	Payout decimal.Decimal `json:"payout"`
+	// Affordable says whether the user has the funds that Place requires.
+	Affordable bool `json:"affordable"`
+}
+
+// Preview tells what an order would fill, cost and pay out, and changes nothing. It refuses what
+// [Engine.Place] would, except that it reports missing funds in Affordable, takes an empty User
+// as one who has nothing, and does not look the ClientID up.
+func (e *Engine) Preview(ctx context.Context, r OrderRequest) (Preview, error) {
+	return call(ctx, e, runner.Read, func(v *venue.Venue) (Preview, error) {
+		m, err := v.Market(r.Market)
+		if err != nil {
+			return Preview{}, err
+		}
+		var request venue.OrderRequest
+		e.orderRequest(m, &r, &request)
+		p, err := v.Preview(m, &request)
+		return e.view(m.Spec).preview(&p), err
+	})
+}
+
+func (v view) preview(p *venue.Preview) Preview {
+	return Preview{
+		Filled: v.quantity(p.Filled), Value: v.cash(p.Totals.Value), Fee: v.cash(p.Totals.Fee), Cash: v.cash(p.Cash),
+		Resting: v.quantity(p.Resting), Locked: v.cash(p.Locked), Payout: v.cash(v.Value(v.Payout, p.Filled+p.Resting)), Affordable: p.Affordable,
+	}
+}
+
+// Amendment changes an open order. A zero Price or Quantity stays as it is.
+//
+// Price is in the order's own outcome, which is Order.Outcome. For an order that SellShort turned
+// into a buy, that is the opposite of the outcome in its request.
+type Amendment struct {
+	User     string          `json:"user"`
+	Order    OrderID         `json:"order"`
+	Price    decimal.Decimal `json:"price,omitzero"`
+	Quantity decimal.Decimal `json:"quantity,omitzero"` // the new total, fills included
+}
+
+// Amend changes an open order, which keeps its ID and its other terms. A smaller quantity at the
+// same price keeps its place in the queue. Any other change sends it to the back, and may trade.
+// An order by budget cannot be amended past its budget. Repeating an amendment changes nothing more.
+//
+// Amend returns [ErrOrderNotFound], also for another user's order, or what [Engine.Place] would.
+// If it is refused, the order, its place and its lock are as before.
+func (e *Engine) Amend(ctx context.Context, a Amendment) (result Result, err error) {
+	if err = e.command(ctx, func(v *venue.Venue) error { return e.amend(v, &a, &result) }); err != nil {
+		return Result{}, err
+	}
+	return result, nil
+}
+
+func (e *Engine) amend(v *venue.Venue, a *Amendment, to *Result) error {
+	spec, err := v.MarketOf(a.User, uint64(a.Order))
+	if err != nil {
 		return err
 	}
-	if r.ClientID != "" {
-		if first := s.receipts.Get(r.User, r.ClientID, s.now()); first != nil {
-			return s.repeat(r, &o, first, result)
-		}
+	receipt, err := v.Amend(a.User, uint64(a.Order), e.steps(spec.Tick, a.Price), spec.Lot.Steps(a.Quantity))
+	if err == nil {
+		e.view(spec).result(to, receipt)
 	}
-	if err := s.validate(r, &o); err != nil {
-		return err
-	}
-	if err := s.admitOrder(&o); err != nil {
-		return err
-	}
-	if err := s.submit(&o); err != nil {
-		return err
-	}
-	if r.ClientID != "" {
-		s.keepReceipt(&o)
-	}
-	s.report(result, &o)
-	return nil
-}
-
-// admitOrder refuses an order that is valid, but not here and now.
-func (s *state) admitOrder(o *order) error {
-	if err := s.admit(o.seat.market); err != nil {
-		return err
-	}
-	if o.seat.provides() {
-		return invalid("user", "%s runs this market's automatic liquidity, and cannot trade there by hand", o.seat.account.user)
-	}
-	return s.checkFuture("expires_at", o.extras.expiresAt)
-}
-
-// submit takes a new order through its stages. Only the last one changes anything.
-func (s *state) submit(o *order) error {
-	var p plan
-	if err := s.match(o, &p); err != nil {
-		return err
-	}
-	if err := s.checkMeans(o, &p, nil); err != nil {
-		return err
-	}
-	s.last.Order++
-	o.id = OrderID(s.last.Order)
-	s.execute(o, &p, journal.OrderAccepted)
-	return nil
-}
-
-// plan is what an incoming order would do.
-type plan struct {
-	steps         []book.Step
-	filled, rests book.Lots
-	bill          bill         // the order's, after the fills
-	reason        CancelReason // why the remainder is cancelled, if it is
-}
-
-// match works out the plan for o, and refuses an order whose conditions it does not meet.
-func (s *state) match(o *order, p *plan) error {
-	m := o.seat.market
-	if o.quantity == 0 {
-		if o.quantity, p.reason = s.quantityForBudget(o); o.quantity == 0 && o.timeInForce == FOK {
-			return fmt.Errorf("%w: its budget buys nothing", ErrCannotFill)
-		}
-	}
-	if err := m.checkSize(max(o.price, m.Payout), o.quantity); err != nil {
-		return err
-	}
-
-	left, stopped := o.remaining(), false
-	p.bill = o.bill
-	if left > 0 && m.book.Crosses(o.bookSide(), o.limit()) {
-		s.steps, left, stopped = m.book.Match(s.steps[:0], o.taker())
-		p.steps, p.filled = s.steps, o.remaining()-left
-		if err := m.charge(o, p); err != nil {
-			return err
-		}
-	}
-
-	switch {
-	case o.postOnly && (p.filled > 0 || stopped):
-		return wouldCross{s.view(m).price(o.bestOffer())}
-	case left == 0:
-	case o.timeInForce == FOK:
-		return fmt.Errorf("%w: only %s of %s is on offer", ErrCannotFill, s.view(m).quantity(p.filled), s.view(m).quantity(o.quantity))
-	case stopped:
-		p.reason = ReasonSelfTrade
-	case o.mayRest():
-		p.rests = left
-	default:
-		p.reason = ReasonUnfilled
-	}
-	return nil
-}
-
-// wouldCross puts off its formatting, because market makers meet this refusal all the time.
-type wouldCross struct{ best decimal.Decimal }
-
-func (e wouldCross) Error() string {
-	return fmt.Sprintf("%v: the best price is %s", ErrWouldCross, e.best)
-}
-func (wouldCross) Unwrap() error { return ErrWouldCross }
-
-func (o *order) taker() book.Taker {
-	return book.Taker{
-		Side: o.bookSide(), Limit: o.limit(), Quantity: o.remaining(),
-		Owner: o.seat.account.number, SelfTrade: book.SelfTrade(o.selfTrade),
-	}
-}
-
-// limit returns the worst price in the book that o accepts.
-func (o *order) limit() book.Ticks {
-	switch {
-	case o.kind == LimitOrder:
-		return o.bookPrice()
-	case o.bookSide() == book.Bid:
-		return math.MaxInt64
-	}
-	return 0
-}
-
-// bestOffer returns the best price that o can meet, in its own outcome, or 0 if there is none.
-func (o *order) bestOffer() book.Ticks {
-	m := o.seat.market
-	if best, ok := m.book.Best(o.bookSide().Opposite()); ok {
-		return m.flip(o.outcome, best.Price)
-	}
-	return 0
-}
-
-// charge adds the plan's fills to its bill.
-func (m *market) charge(o *order, p *plan) error {
-	for _, step := range p.steps {
-		price := m.flip(o.outcome, step.Price)
-		p.bill.addFill(m.value(price, step.Quantity), m.fee(m.TakerFee, price))
-		if err := m.checkValue(p.bill.value); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-// checkValue bounds the running total of one order's fills.
-func (m *market) checkValue(total money.Amount) error {
-	if money.Max.Less(total) {
-		return fmt.Errorf("%w: the order's fills pass a value of %s", ErrLimit, m.quote.grid.Decimal(money.Max))
-	}
-	return nil
-}
-
-// quantityForBudget returns what o's budget buys, or why that is nothing. From then on, o is
-// matched like any other order.
-func (s *state) quantityForBudget(o *order) (book.Lots, CancelReason) {
-	m, budget := o.seat.market, o.extras.budget
-	var spent bill
-	lastPrice, exhausted := o.bestOffer(), false
-
-	t := o.taker()
-	t.Quantity = book.Lots(s.limits.Lots)
-	t.Afford = func(bookPrice book.Ticks, offered book.Lots) book.Lots {
-		lastPrice = m.flip(o.outcome, bookPrice)
-		rate := m.fee(m.TakerFee, lastPrice)
-		taken := m.affordable(spent, budget, lastPrice, rate, offered)
-		spent.addFill(m.value(lastPrice, taken), rate)
-		exhausted = taken < offered
-		return taken
-	}
-	var left book.Lots
-	s.steps, left, _ = m.book.Match(s.steps[:0], t)
-	quantity := t.Quantity - left
-
-	if o.kind == LimitOrder {
-		lastPrice = o.price
-	}
-	if lastPrice == 0 {
-		return 0, ReasonUnfilled
-	}
-	if !exhausted {
-		quantity += m.affordable(spent, budget, lastPrice, m.worstFee(lastPrice), left)
-	}
-	if quantity == 0 {
-		return 0, ReasonBudget
-	}
-	return quantity, 0
-}
-
-// checkMeans refuses a plan that the user cannot pay for or that passes a limit. old is the
-// resting order that o replaces, if any.
-func (s *state) checkMeans(o *order, p *plan, old *order) error {
-	st, m := o.seat, o.seat.market
-	h, need := o.funds()
-	var freed money.Amount
-	moreHeld, moreAtLevel := p.filled+p.rests, p.rests
-	switch {
-	case old != nil:
-		_, freed = old.funds()
-		if moreHeld -= old.remaining(); old.price == o.price {
-			moreAtLevel -= old.remaining()
-		}
-	case !o.extras.budget.IsZero():
-		need = o.extras.budget
-	case o.kind == MarketOrder && o.side == Buy:
-		need = p.bill.cost()
-	}
-
-	if old == nil && p.rests > 0 && st.account.openOrders >= s.limits.OpenOrders {
-		return fmt.Errorf("%w: %s already has %d open orders", ErrLimit, st.account.user, st.account.openOrders)
-	}
-	if moreAtLevel > 0 && !m.book.Fits(o.bookSide(), o.bookPrice(), moreAtLevel) {
-		return fmt.Errorf("%w: the total quantity at %s would overflow", ErrLimit, s.view(m).price(o.price))
-	}
-	if o.side == Buy {
-		if err := st.checkPositionLimit(o.outcome, moreHeld); err != nil {
-			return err
-		}
-	}
-	return h.require(need, freed) // last, since Preview goes on after this refusal alone
-}
-
-// execute carries out a plan. The incoming order pays for its fills out of what is available, and
-// locks only for what rests, which is the same as locking everything and releasing what it saves.
-func (s *state) execute(o *order, p *plan, arrival journal.Kind) {
-	m := o.seat.market
-	s.trades = s.trades[:0]
-	for _, step := range p.steps {
-		if step.Quantity == 0 {
-			s.cancel(m.resting[step.Maker], ReasonSelfTrade)
-		}
-	}
-
-	last := arrival
-	if p.filled > 0 {
-		s.recordOrder(arrival, o)
-		for _, step := range p.steps {
-			if step.Quantity > 0 {
-				s.fill(m.resting[step.Maker], o, step)
-			}
-		}
-		last = journal.OrderFilled
-	}
-
-	if p.rests > 0 {
-		s.lock(o.funds())
-		s.rest(o)
-		s.touch(o)
-	}
-	s.recordOrder(last, o)
-	if o.reason = p.reason; o.reason != 0 {
-		s.recordOrder(journal.OrderCancelled, o)
-	}
-	m.compact()
-}
-
-// report writes what has just become of o.
-func (s *state) report(to *Result, o *order) {
-	s.view(o.seat.market).result(to, o.record(new(journal.Order)), s.trades)
-}
-
-func (v view) result(to *Result, o *journal.Order, trades []journal.Trade) {
-	if v.order(&to.Order, o); len(trades) > 0 {
-		to.Fills = v.fills(trades)
-	}
+	return err
 }

@@ -4,13 +4,12 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"iter"
 	"slices"
 	"sync"
 
+	"github.com/crossbook-go/crossbook/internal/contract"
 	"github.com/crossbook-go/crossbook/internal/guard"
 	"github.com/crossbook-go/crossbook/internal/journal"
-	"github.com/crossbook-go/crossbook/internal/outbox"
 )
 
 // Publisher receives an Engine's events.
@@ -71,64 +70,18 @@ func (f *fanOut) Publish(ctx context.Context, events []Event) error {
 	return failures
 }
 
-func (e *Engine) startPublishing(ctx context.Context) error {
-	o, last := &e.options, e.state.seq
-	if o.Publisher == nil {
-		return nil
-	}
-	config := outbox.Config{Delivered: last, Durable: last, Logger: o.Logger}
-	if o.PublishFrom > 0 {
-		config.Delivered = o.PublishFrom - 1
-	}
-	if config.Delivered > last && !o.Follow {
-		return invalid("PublishFrom", "is %d, but the last event is %d: is this the right Store?", o.PublishFrom, last)
-	}
-	if config.Delivered < last {
-		for _, err := range o.Store.Read(ctx, o.PublishFrom) {
-			if err != nil {
-				return fmt.Errorf("publishing from event %d: %w", o.PublishFrom, err)
-			}
-			break
-		}
-	}
-
-	if o.Store != nil {
-		config.Read = func(ctx context.Context, from uint64) iter.Seq2[journal.Batch, error] {
-			return func(yield func(journal.Batch, error) bool) {
-				o.Store.Read(ctx, from)(func(b Batch, err error) bool { return yield(journal.Batch(b), err) })
-			}
-		}
-	}
-	d := e.newDecoder()
-	config.Deliver = func(ctx context.Context, batches []journal.Batch, after uint64) (err error) {
+// deliverTo returns the function by which the runner hands batches to p.
+func deliverTo(p Publisher) func(context.Context, *contract.Catalog, []journal.Batch, uint64) error {
+	d := new(decoder)
+	return func(ctx context.Context, c *contract.Catalog, batches []journal.Batch, after uint64) (err error) {
 		const reserved = 1 << 16 // the numbers are not yet checked, so they get no more than this
 		events := make([]Event, 0, min(batches[len(batches)-1].Last-after, reserved))
 		for _, b := range batches {
-			if events, err = d.decode(events, b, after); err != nil {
+			if events, err = d.decode(events, c, b, after); err != nil {
 				return err
 			}
 			after = b.Last
 		}
-		return o.Publisher.Publish(ctx, events)
+		return p.Publish(ctx, events)
 	}
-	e.outbox = outbox.Start(config)
-	return nil
-}
-
-// unpublished returns how many events the Publisher has yet to accept. The caller holds e.mu.
-func (e *Engine) unpublished() uint64 {
-	if e.outbox == nil {
-		return 0
-	}
-	return e.state.seq - min(e.state.seq, e.outbox.Delivered())
-}
-
-func (e *Engine) drain(ctx context.Context) error {
-	if e.outbox == nil {
-		return nil
-	}
-	if first, last := e.outbox.Close(ctx); first <= last {
-		return fmt.Errorf("%w: %d, numbered %d to %d", ErrUndelivered, last-first+1, first, last)
-	}
-	return nil
 }

@@ -1,9 +1,18 @@
 package crossbook
 
 import (
+	"bytes"
+	"cmp"
 	"context"
+	"fmt"
 	"io"
 	"iter"
+	"maps"
+	"math"
+	"slices"
+	"sync"
+
+	"github.com/crossbook-go/crossbook/internal/journal"
 )
 
 // Batch is the unit of the journal: the events numbered First to Last, from one or more whole
@@ -57,4 +66,173 @@ type Store interface {
 
 	// Close releases the Store. Closing twice is harmless.
 	Close() error
+}
+
+// runnerStore is a Store in the runner's terms.
+type runnerStore struct{ Store }
+
+func (s runnerStore) Append(ctx context.Context, b journal.Batch) error {
+	return s.Store.Append(ctx, Batch(b))
+}
+
+func (s runnerStore) Read(ctx context.Context, from uint64) iter.Seq2[journal.Batch, error] {
+	return func(yield func(journal.Batch, error) bool) {
+		s.Store.Read(ctx, from)(func(b Batch, err error) bool { return yield(journal.Batch(b), err) })
+	}
+}
+
+// MemoryStore is a [Store] that lasts as long as the process, for tests and simulations. Closing
+// it changes nothing, so Engines can reopen it, or share it as leader and followers.
+type MemoryStore struct {
+	mu        sync.RWMutex
+	batches   []Batch // elements never change, so readers use the slice without the lock
+	last      uint64
+	snapshots map[uint64][]byte
+}
+
+var _ Store = (*MemoryStore)(nil)
+
+// NewMemoryStore returns an empty MemoryStore.
+func NewMemoryStore() *MemoryStore { return &MemoryStore{} }
+
+// Append implements [Store]. It keeps a copy of b.Data.
+func (s *MemoryStore) Append(ctx context.Context, b Batch) error {
+	if err := checkAppend(ctx, b); err != nil {
+		return err
+	}
+	b.Data = bytes.Clone(b.Data)
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if b.First != s.last+1 {
+		return fmt.Errorf("%w: batch starts at %d, but the journal ends at %d", ErrFenced, b.First, s.last)
+	}
+	s.batches, s.last = append(s.batches, b), b.Last
+	return nil
+}
+
+// Last implements [Store].
+func (s *MemoryStore) Last(ctx context.Context) (uint64, error) {
+	if err := ctx.Err(); err != nil {
+		return 0, err
+	}
+	s.mu.RLock()
+	defer s.mu.RUnlock()
+	return s.last, nil
+}
+
+// Read implements [Store].
+func (s *MemoryStore) Read(ctx context.Context, from uint64) iter.Seq2[Batch, error] {
+	from = max(from, 1)
+	return func(yield func(Batch, error) bool) {
+		s.mu.RLock()
+		batches, last := s.batchesFrom(from), s.last
+		s.mu.RUnlock()
+		if from <= last && (len(batches) == 0 || batches[0].First > from) {
+			yield(Batch{}, fmt.Errorf("%w: event %d has been pruned", ErrNotStored, from))
+			return
+		}
+		for _, b := range batches {
+			if err := ctx.Err(); err != nil {
+				yield(Batch{}, err)
+				return
+			}
+			if !yield(b, nil) {
+				return
+			}
+		}
+	}
+}
+
+// batchesFrom returns the batches that end at or after seq.
+func (s *MemoryStore) batchesFrom(seq uint64) []Batch {
+	i, _ := slices.BinarySearchFunc(s.batches, seq, func(b Batch, seq uint64) int { return cmp.Compare(b.Last, seq) })
+	return s.batches[i:]
+}
+
+// WriteSnapshot implements [Store]. It keeps the two newest snapshots.
+func (s *MemoryStore) WriteSnapshot(ctx context.Context, seq uint64, write func(io.Writer) error) error {
+	if err := checkSnapshotSeq(ctx, s, seq); err != nil {
+		return err
+	}
+	var contents bytes.Buffer
+	if err := write(&contents); err != nil {
+		return err
+	}
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.snapshots == nil {
+		s.snapshots = map[uint64][]byte{}
+	}
+	s.snapshots[seq] = contents.Bytes()
+	if len(s.snapshots) > 2 {
+		delete(s.snapshots, s.snapshotSeqs()[0])
+	}
+	return nil
+}
+
+// Snapshots implements [Store].
+func (s *MemoryStore) Snapshots(ctx context.Context) ([]uint64, error) {
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
+	s.mu.RLock()
+	defer s.mu.RUnlock()
+	return s.snapshotSeqs(), nil
+}
+
+func (s *MemoryStore) snapshotSeqs() []uint64 { return slices.Sorted(maps.Keys(s.snapshots)) }
+
+// ReadSnapshot implements [Store].
+func (s *MemoryStore) ReadSnapshot(ctx context.Context, seq uint64, read func(io.Reader) error) error {
+	if err := ctx.Err(); err != nil {
+		return err
+	}
+	s.mu.RLock()
+	contents, ok := s.snapshots[seq]
+	s.mu.RUnlock()
+	if !ok {
+		return fmt.Errorf("%w: no snapshot at %d", ErrNotStored, seq)
+	}
+	if err := read(bytes.NewReader(contents)); err != nil {
+		return fmt.Errorf("snapshot %d in memory: %w", seq, err)
+	}
+	return nil
+}
+
+// Prune implements [Store]. It removes all that it may.
+func (s *MemoryStore) Prune(ctx context.Context, through uint64) error {
+	if err := ctx.Err(); err != nil {
+		return err
+	}
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	base := journal.PruningBase(slices.Sorted(maps.Keys(s.snapshots)), through)
+	maps.DeleteFunc(s.snapshots, func(seq uint64, _ []byte) bool { return seq < base })
+	s.batches = slices.Clone(s.batchesFrom(min(base, through) + 1))
+	return nil
+}
+
+// Close does nothing: the MemoryStore stays usable.
+func (s *MemoryStore) Close() error { return nil }
+
+// checkAppend refuses a batch that no journal could hold, or whose context has ended.
+func checkAppend(ctx context.Context, b Batch) error {
+	switch {
+	case b.Last < b.First:
+		return invalid("last", "%d is before first, %d", b.Last, b.First)
+	case b.Last == math.MaxUint64:
+		return invalid("last", "leaves no number for the next batch")
+	case len(b.Data) == 0:
+		return invalid("data", "is empty")
+	}
+	return ctx.Err()
+}
+
+// checkSnapshotSeq refuses a snapshot of events that s does not hold, since recovery would trust it.
+func checkSnapshotSeq(ctx context.Context, s Store, seq uint64) error {
+	last, err := s.Last(ctx)
+	if err == nil && (seq == 0 || seq > last) {
+		return invalid("seq", "no batch ends at %d: the journal ends at %d", seq, last)
+	}
+	return err
 }

@@ -26,6 +26,12 @@ const (
 	Ask Side = 1
 )
 
+// Sides lists both sides.
+var Sides = [...]Side{Bid, Ask}
+
+// Better reports whether a trades before b on side s.
+func (s Side) Better(a, b Ticks) bool { return rankOf(s, a) < rankOf(s, b) }
+
 // Opposite returns the side that s trades with.
 func (s Side) Opposite() Side { return s ^ 1 }
 
@@ -50,13 +56,14 @@ type Level struct {
 }
 
 // Book holds the resting orders of one market. Methods that only read may run concurrently with
-// each other. A Book must not change while one of its iterators runs.
+// each other, except for those in tally.go. A Book must not change while one of its iterators runs.
 type Book struct {
 	orders  slab[Ref, node]
-	queues  slab[queueRef, queue]
+	queues  slab[Queue, queue]
 	ladders [2]ladder // by Side
 	resting int
 	peak    Lots // no level holds more
+	tallies tallies
 }
 
 // node is a resting order, linked into the ring of its queue.
@@ -64,11 +71,12 @@ type node struct {
 	id         uint64
 	quantity   Lots
 	prev, next Ref
-	queue      queueRef
+	queue      Queue
 	owner      uint32
 }
 
-type queueRef uint32
+// Queue is the handle of the orders at one price, and 0 is none. It is valid until they are all gone.
+type Queue uint32
 
 // queue is the orders at one price, and is never empty. They form a ring: the last is head's prev.
 type queue struct {
@@ -78,6 +86,7 @@ type queue struct {
 	orders   uint32
 	page     pageRef
 	side     Side
+	tallied  bool
 }
 
 func (q *queue) level() Level {
@@ -121,6 +130,9 @@ func (b *Book) Add(o Order) Ref {
 	q.orders++
 	q.quantity += o.Quantity
 	b.peak = max(b.peak, q.quantity)
+	if q.tallied {
+		b.tallyAdd(r)
+	}
 	return r
 }
 
@@ -128,6 +140,9 @@ func (b *Book) Add(o Order) Ref {
 func (b *Book) Remove(r Ref) {
 	n := &b.orders.items[r]
 	q := &b.queues.items[n.queue]
+	if q.tallied {
+		b.tallyRemove(r)
+	}
 	b.orders.release(r)
 	b.resting--
 	if q.orders == 1 {
@@ -149,6 +164,9 @@ func (b *Book) Remove(r Ref) {
 func (b *Book) Resize(r Ref, quantity Lots) {
 	n := &b.orders.items[r]
 	q := &b.queues.items[n.queue]
+	if q.tallied {
+		b.tallyResize(r, quantity-n.quantity)
+	}
 	q.quantity += quantity - n.quantity
 	n.quantity = quantity
 	b.peak = max(b.peak, q.quantity)
@@ -208,7 +226,7 @@ func (b *Book) Levels(s Side) iter.Seq[Level] {
 // Orders yields the orders of a side in priority order: best price first, then earliest.
 func (b *Book) Orders(s Side) iter.Seq2[Ref, Order] {
 	return func(yield func(Ref, Order) bool) {
-		for r := b.first(b.ladders[s].best.queue); r != 0; r = b.after(r, worst) {
+		for r := b.First(b.ladders[s].best.queue); r != 0; r = b.after(r, worst) {
 			if !yield(r, b.Order(r)) {
 				return
 			}
@@ -216,18 +234,25 @@ func (b *Book) Orders(s Side) iter.Seq2[Ref, Order] {
 	}
 }
 
-// Ahead returns what stands before a resting order at its own price, in time proportional to the
-// number of those orders.
-func (b *Book) Ahead(r Ref) (orders int, quantity Lots) {
-	for at := b.first(b.orders.items[r].queue); at != r; at = b.orders.items[at].next {
-		orders++
-		quantity += b.orders.items[at].quantity
+// Front returns the queue at the best price of a side, or 0.
+func (b *Book) Front(s Side) Queue { return b.ladders[s].best.queue }
+
+// Behind returns the queue at the next worse price, or 0.
+func (b *Book) Behind(q Queue) Queue { return b.behind(q, worst) }
+
+// Sum returns the price and the totals of a queue.
+func (b *Book) Sum(q Queue) Level { return b.queues.items[q].level() }
+
+// Next returns the order behind r at the same price, or 0.
+func (b *Book) Next(r Ref) Ref {
+	if n := &b.orders.items[r]; n.next != b.queues.items[n.queue].head {
+		return n.next
 	}
-	return orders, quantity
+	return 0
 }
 
-// first returns the earliest order of q, or 0 if q is 0.
-func (b *Book) first(q queueRef) Ref {
+// First returns the earliest order of q, or 0 if q is 0.
+func (b *Book) First(q Queue) Ref {
 	if q == 0 {
 		return 0
 	}
@@ -240,11 +265,11 @@ func (b *Book) after(r Ref, limit rank) Ref {
 	if n.next != b.queues.items[n.queue].head {
 		return n.next
 	}
-	return b.first(b.behind(n.queue, limit))
+	return b.First(b.behind(n.queue, limit))
 }
 
 // behind returns the queue at the next worse price, or 0 if there is none up to limit.
-func (b *Book) behind(ref queueRef, limit rank) queueRef {
+func (b *Book) behind(ref Queue, limit rank) Queue {
 	q := &b.queues.items[ref]
 	return b.ladders[q.side].next(q.page, rankOf(q.side, q.price), limit).queue
 }

@@ -23,29 +23,20 @@ func threeAsks() (*Book, [3]Ref) {
 func TestMatchPlansWithoutChangingTheBook(t *testing.T) {
 	b, r := threeAsks()
 	first, second, third, cancel := Step{r[0], 10, 5}, Step{r[1], 10, 3}, Step{r[2], 500, 4}, Step{r[1], 10, 0}
-	budget := func(cash Ticks) func(Ticks, Lots) Lots {
-		return func(p Ticks, q Lots) Lots {
-			q = min(q, Lots(cash/p))
-			cash -= p * Ticks(q)
-			return q
-		}
-	}
 	for name, c := range map[string]struct {
 		taker   Taker
 		steps   []Step
 		left    Lots
 		stopped bool
 	}{
-		"below the best":       {Taker{Limit: 9, Quantity: 1}, nil, 1, false},
-		"an empty side":        {Taker{Side: Ask, Limit: math.MinInt64, Quantity: 1}, nil, 1, false},
-		"up to the limit":      {Taker{Limit: 499, Quantity: 20}, []Step{first, second}, 12, false},
-		"everything":           {Taker{Limit: math.MaxInt64, Quantity: 20}, []Step{first, second, third}, 8, false},
-		"full before its own":  {Taker{Limit: 500, Quantity: 5, Owner: 2}, []Step{first}, 0, false},
-		"cancel taker":         {Taker{Limit: 500, Quantity: 9, Owner: 2}, []Step{first}, 4, true},
-		"cancel maker":         {Taker{Limit: 500, Quantity: 9, Owner: 2, SelfTrade: CancelMaker}, []Step{first, cancel, third}, 0, false},
-		"cancel both":          {Taker{Limit: 500, Quantity: 9, Owner: 2, SelfTrade: CancelBoth}, []Step{first, cancel}, 4, true},
-		"affords part of one":  {Taker{Limit: 500, Quantity: 9, Afford: budget(75)}, []Step{first, {r[1], 10, 2}}, 2, false},
-		"affords none of next": {Taker{Limit: 500, Quantity: 9, Afford: budget(579)}, []Step{first, second}, 1, false},
+		"below the best":      {Taker{Limit: 9, Quantity: 1}, nil, 1, false},
+		"an empty side":       {Taker{Side: Ask, Limit: math.MinInt64, Quantity: 1}, nil, 1, false},
+		"up to the limit":     {Taker{Limit: 499, Quantity: 20}, []Step{first, second}, 12, false},
+		"everything":          {Taker{Limit: math.MaxInt64, Quantity: 20}, []Step{first, second, third}, 8, false},
+		"full before its own": {Taker{Limit: 500, Quantity: 5, Owner: 2}, []Step{first}, 0, false},
+		"cancel taker":        {Taker{Limit: 500, Quantity: 9, Owner: 2}, []Step{first}, 4, true},
+		"cancel maker":        {Taker{Limit: 500, Quantity: 9, Owner: 2, SelfTrade: CancelMaker}, []Step{first, cancel, third}, 0, false},
+		"cancel both":         {Taker{Limit: 500, Quantity: 9, Owner: 2, SelfTrade: CancelBoth}, []Step{first, cancel}, 4, true},
 	} {
 		steps, left, stopped := b.Match(nil, c.taker)
 		assert.Equal(t, c.steps, steps, name)

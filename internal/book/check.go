@@ -64,7 +64,7 @@ func (b *Book) checkSide(s Side) (queues, orders int, err error) {
 	return queues, orders, nil
 }
 
-func (b *Book) checkQueue(ref queueRef) error {
+func (b *Book) checkQueue(ref Queue) error {
 	q := &b.queues.items[ref]
 	var orders uint32
 	var total Lots

@@ -39,8 +39,8 @@ type page struct {
 	occupied   uint64 // a bit for each slot that has a queue
 	prev, next pageRef
 	index      indexRef
-	only       queueRef // the one queue of a page without an index
-	listed     bool     // in ladder.idle
+	only       Queue // the one queue of a page without an index
+	listed     bool  // in ladder.idle
 }
 
 type pageEntry struct {
@@ -50,7 +50,7 @@ type pageEntry struct {
 
 // rung is a queue and its rank.
 type rung struct {
-	queue queueRef
+	queue Queue
 	rank  rank
 }
 
@@ -63,7 +63,7 @@ type ladder struct {
 	second rung
 
 	pages   slab[pageRef, page]
-	indexes slab[indexRef, [pageSize]queueRef]
+	indexes slab[indexRef, [pageSize]Queue]
 	front   pageRef // the first page, which may be empty
 	tree    *btree.BTreeG[pageEntry]
 	recent  []pageEntry // direct-mapped by key; its length is a power of two
@@ -96,7 +96,7 @@ func (l *ladder) floor(key int64) (found pageEntry) {
 }
 
 // find returns the queue at a rank, or 0. It leaves the cache alone, so that readers do not write.
-func (l *ladder) find(at rank) queueRef {
+func (l *ladder) find(at rank) Queue {
 	p := l.cached(at)
 	if p == 0 {
 		e := l.floor(at.page())
@@ -159,7 +159,7 @@ func (l *ladder) linkFrom(prev pageRef) *pageRef {
 }
 
 // queueAt returns the queue at a rank that the page covers, or 0.
-func (l *ladder) queueAt(ref pageRef, at rank) queueRef {
+func (l *ladder) queueAt(ref pageRef, at rank) Queue {
 	p := &l.pages.items[ref]
 	switch {
 	case p.occupied&(1<<at.slot()) == 0:
@@ -171,7 +171,7 @@ func (l *ladder) queueAt(ref pageRef, at rank) queueRef {
 }
 
 // occupy puts q at a vacant rank that the page covers.
-func (l *ladder) occupy(ref pageRef, at rank, q queueRef) {
+func (l *ladder) occupy(ref pageRef, at rank, q Queue) {
 	p := &l.pages.items[ref]
 	if p.index == 0 && p.occupied != 0 {
 		p.index = l.indexes.take()

@@ -17,10 +17,6 @@ type Taker struct {
 	Quantity  Lots
 	Owner     uint32
 	SelfTrade SelfTrade
-
-	// Afford, if set, is called once for each prospective fill, in order, and returns how much of
-	// it to take. Less than was offered ends the match, and nothing at all makes no step.
-	Afford func(price Ticks, quantity Lots) Lots
 }
 
 // Step is one effect of a taker on a resting order: a fill, or, if Quantity is 0, the maker's
@@ -46,7 +42,7 @@ func (b *Book) Match(dst []Step, t Taker) (steps []Step, left Lots, stopped bool
 	makers := t.Side.Opposite()
 	limit := rankOf(makers, t.Limit)
 	left = t.Quantity
-	for r := b.first(b.ladders[makers].best.queue); r != 0; r = b.after(r, limit) {
+	for r := b.First(b.ladders[makers].best.queue); r != 0; r = b.after(r, limit) {
 		maker := &b.orders.items[r]
 		price := b.queues.items[maker.queue].price
 		if t.Owner != 0 && t.Owner == maker.owner {
@@ -58,16 +54,9 @@ func (b *Book) Match(dst []Step, t Taker) (steps []Step, left Lots, stopped bool
 			}
 			continue
 		}
-		offered := min(left, maker.quantity)
-		taken := offered
-		if t.Afford != nil {
-			taken = min(offered, t.Afford(price, offered))
-		}
-		if taken > 0 {
-			dst = append(dst, Step{Maker: r, Price: price, Quantity: taken})
-			left -= taken
-		}
-		if taken < offered || left == 0 {
+		taken := min(left, maker.quantity)
+		dst = append(dst, Step{Maker: r, Price: price, Quantity: taken})
+		if left -= taken; left == 0 {
 			break
 		}
 	}

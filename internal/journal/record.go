@@ -4,11 +4,12 @@
 // A record states the values that resulted, so applying it takes no matching and no rules. Kinds
 // and field order are stored, and change only with [Version]. Assets and markets are referred to by
 // their position in order of creation, times are Unix nanoseconds with 0 for none, and
-// enumerations are the values of the root package's constants.
+// enumerations are the values of package contract.
 package journal
 
 import (
 	"github.com/crossbook-go/crossbook/internal/book"
+	"github.com/crossbook-go/crossbook/internal/contract"
 	"github.com/crossbook-go/crossbook/internal/money"
 )
 
@@ -108,17 +109,12 @@ func (r *Asset) fields(c *codec) {
 
 // Market defines the next market.
 type Market struct {
-	ID, Title           string
-	Kind                uint8
-	Base, Quote         uint32
-	Tick, Lot           money.Grid
-	Payout              book.Ticks
-	MakerFee, TakerFee  uint32 // billionths
-	FeeCurve            uint8
-	FeeAccount          string
-	ClosesAt            int64
-	Netting             bool
-	PositionLimitInLots money.Amount
+	contract.Terms
+	Title         string
+	Fees          contract.Fees
+	ClosesAt      int64
+	Netting       bool
+	PositionLimit money.Amount // in lots
 }
 
 func (r *Market) fields(c *codec) {
@@ -130,19 +126,19 @@ func (r *Market) fields(c *codec) {
 	c.grid(&r.Tick)
 	c.grid(&r.Lot)
 	number(c, &r.Payout)
-	number(c, &r.MakerFee)
-	number(c, &r.TakerFee)
-	number(c, &r.FeeCurve)
-	c.text(&r.FeeAccount)
+	number(c, &r.Fees.Maker)
+	number(c, &r.Fees.Taker)
+	number(c, &r.Fees.Curve)
+	c.text(&r.Fees.Account)
 	number(c, &r.ClosesAt)
 	c.flag(&r.Netting)
-	c.amount(&r.PositionLimitInLots)
+	c.amount(&r.PositionLimit)
 }
 
 // Status is a market's stage of life.
 type Status struct {
 	Market   uint32
-	Status   uint8
+	Status   contract.Status
 	YesValue money.Amount // in steps of 10^-18
 }
 
@@ -243,7 +239,7 @@ type Liquidity struct {
 	LiquidityTerms
 	MaxLoss   money.Amount
 	Sold      book.Lots // net YES sold under these terms; later trades add to it
-	Shortfall uint8
+	Shortfall contract.Shortfall
 }
 
 func (r *Liquidity) fields(c *codec) {

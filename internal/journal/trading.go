@@ -2,22 +2,23 @@ package journal
 
 import (
 	"github.com/crossbook-go/crossbook/internal/book"
+	"github.com/crossbook-go/crossbook/internal/contract"
 	"github.com/crossbook-go/crossbook/internal/money"
 )
 
 // Order is the whole of an order, after the change that its kind names.
 type Order struct {
-	Market                                      uint32
-	ID                                          uint64
-	User, ClientID                              string
-	Side, Outcome, Type, TimeInForce, SelfTrade uint8
-	Reason                                      uint8 // why it was cancelled, if it was
-	PostOnly, Resting                           bool
-	Price                                       book.Ticks // in its own outcome
-	Quantity, Filled                            book.Lots
-	Budget, Value, Fee                          money.Amount
-	FeeCredit                                   uint64
-	ExpiresAt                                   int64
+	Market         uint32
+	ID             uint64
+	User, ClientID string
+	contract.Instructions
+	Reason           contract.Reason // why it was cancelled, if it was
+	Resting          bool
+	Price            book.Ticks // in its own outcome
+	Quantity, Filled book.Lots
+	Budget           money.Amount
+	contract.Totals
+	ExpiresAt int64
 }
 
 func (r *Order) fields(c *codec) {
@@ -39,16 +40,17 @@ func (r *Order) fields(c *codec) {
 	c.amount(&r.Budget)
 	c.amount(&r.Value)
 	c.amount(&r.Fee)
-	number(c, &r.FeeCredit)
+	number(c, &r.Credit)
 	number(c, &r.ExpiresAt)
 }
 
 // Party is one side of a Trade.
 type Party struct {
-	User          string
-	Order         uint64
-	Side, Outcome uint8
-	Fee           money.Amount
+	User    string
+	Order   uint64
+	Side    contract.Side
+	Outcome contract.Outcome
+	Fee     money.Amount
 }
 
 func (r *Party) fields(c *codec) {

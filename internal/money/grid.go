@@ -31,10 +31,15 @@ type Grid struct {
 // Places returns the Grid of numbers with at most n decimal places.
 func Places(n int) Grid { return Grid{1, int32(-n)} }
 
+// Finest is the grid on which the step of any other lies.
+var Finest = Places(18)
+
 // NewGrid returns the Grid of step, which must be above zero and have at most 18 decimal places.
-func NewGrid(step decimal.Decimal) (Grid, error) {
-	const places = 18
-	count, err := Places(places).Count(step)
+func NewGrid(step decimal.Decimal) (Grid, error) { return GridOf(Finest.Steps(step)) }
+
+// GridOf is NewGrid for a step that has been counted on the Finest grid.
+func GridOf(step Steps) (Grid, error) {
+	count, err := step.N, step.Err
 	switch {
 	case errors.Is(err, ErrOffGrid):
 		return Grid{}, errors.New("must have at most 18 decimal places")
@@ -43,7 +48,7 @@ func NewGrid(step decimal.Decimal) (Grid, error) {
 	case count.IsZero():
 		return Grid{}, errors.New("is required")
 	}
-	exponent := int32(-places)
+	exponent := Finest.Exponent
 	for tenth, rest := count.Scale(1, 10); rest == 0; tenth, rest = count.Scale(1, 10) {
 		count, exponent = tenth, exponent+1
 	}

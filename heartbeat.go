@@ -1,0 +1,21 @@
+package crossbook
+
+import (
+	"context"
+	"time"
+
+	"github.com/crossbook-go/crossbook/internal/venue"
+)
+
+// Heartbeat sets a dead man's switch: unless the user's next Heartbeat arrives within timeout, all
+// their open orders are cancelled, once. A timeout of 0 turns it off. It survives a restart, and
+// goes off at once if the deadline has passed by then. It returns [ErrBacklog].
+func (e *Engine) Heartbeat(ctx context.Context, user string, timeout time.Duration) error {
+	return e.command(ctx, func(v *venue.Venue) error { return v.Heartbeat(user, timeout) })
+}
+
+// HeartbeatChange gives the deadline of a user's dead man's switch: zero once it is off or has fired.
+type HeartbeatChange struct {
+	User     string    `json:"user"`
+	Deadline time.Time `json:"deadline,omitzero"`
+}

@@ -1,0 +1,49 @@
+package money
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/shopspring/decimal"
+)
+
+// Steps is a number from a request, counted in steps of its grid. One that cannot be counted
+// carries the reason, which the rules report when they come to that field.
+type Steps struct {
+	N   Amount
+	Err error
+}
+
+// IsZero reports whether the number was 0, or left out.
+func (s Steps) IsZero() bool { return s.N.IsZero() && s.Err == nil }
+
+// Steps counts d in steps of g.
+func (g Grid) Steps(d decimal.Decimal) Steps {
+	n, err := g.Count(d)
+	if err != nil && errors.Is(err, ErrOffGrid) {
+		err = offGrid{d, g}
+	}
+	return Steps{n, err}
+}
+
+// Recount returns so many steps of another grid in steps of g.
+func (g Grid) Recount(from Grid, count Amount) Steps { return g.Steps(from.Decimal(count)) }
+
+// Area returns a × b in steps of g: for a tick and a lot, the value of the smallest trade.
+func (g Grid) Area(a, b Grid) (area Steps, text string) {
+	product := a.Step().Mul(b.Step())
+	return g.Steps(product), product.String()
+}
+
+// Format returns count steps in plain digits, for a message.
+func (g Grid) Format(count Amount) string { return g.Decimal(count).String() }
+
+type offGrid struct {
+	value decimal.Decimal
+	grid  Grid
+}
+
+func (e offGrid) Error() string {
+	return fmt.Sprintf("%s is not a multiple of %s", e.value, e.grid.Step())
+}
+func (offGrid) Unwrap() error { return ErrOffGrid }

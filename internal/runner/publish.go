@@ -1,0 +1,85 @@
+package runner
+
+import (
+	"context"
+	"fmt"
+	"iter"
+
+	"github.com/crossbook-go/crossbook/internal/contract"
+	"github.com/crossbook-go/crossbook/internal/fault"
+	"github.com/crossbook-go/crossbook/internal/journal"
+	"github.com/crossbook-go/crossbook/internal/runner/outbox"
+)
+
+func (r *Runner) startPublishing(ctx context.Context) error {
+	c, last := &r.config, r.venue.Seq()
+	if c.Deliver == nil {
+		return nil
+	}
+	config := outbox.Config{Delivered: last, Durable: last, Logger: c.Logger}
+	if c.PublishFrom > 0 {
+		config.Delivered = c.PublishFrom - 1
+	}
+	if config.Delivered > last && !c.Follow {
+		return fault.Invalid("PublishFrom", "is %d, but the last event is %d: is this the right Store?", c.PublishFrom, last)
+	}
+	if config.Delivered < last {
+		for _, err := range c.Store.Read(ctx, c.PublishFrom) {
+			if err != nil {
+				return fmt.Errorf("publishing from event %d: %w", c.PublishFrom, err)
+			}
+			break
+		}
+	}
+
+	if c.Store != nil {
+		config.Read = c.Store.Read
+	}
+	config.Deliver = func(ctx context.Context, batches []journal.Batch, after uint64) error {
+		return c.Deliver(ctx, r.Catalog(), batches, after)
+	}
+	r.outbox = outbox.Start(config)
+	return nil
+}
+
+// Catalog returns what batches are decoded with.
+func (r *Runner) Catalog() *contract.Catalog { return r.venue.Catalog() }
+
+// unpublished returns how many events the Publisher has yet to accept. The caller holds r.mu.
+func (r *Runner) unpublished() uint64 {
+	if r.outbox == nil {
+		return 0
+	}
+	return r.venue.Seq() - min(r.venue.Seq(), r.outbox.Delivered())
+}
+
+func (r *Runner) drain(ctx context.Context) error {
+	if r.outbox == nil {
+		return nil
+	}
+	if first, last := r.outbox.Close(ctx); first <= last {
+		return fmt.Errorf("%w: %d, numbered %d to %d", fault.ErrUndelivered, last-first+1, first, last)
+	}
+	return nil
+}
+
+// Batches yields the stored batches from the one that holds the event after number after, up to the
+// last that was durable when the loop began. An error ends the sequence.
+func (r *Runner) Batches(ctx context.Context, after uint64) iter.Seq2[journal.Batch, error] {
+	return func(yield func(journal.Batch, error) bool) {
+		if err := r.needStore(); err != nil {
+			yield(journal.Batch{}, err)
+			return
+		}
+		read, last := after, r.durable.Load()
+		if read >= last {
+			return
+		}
+		for b, err := range r.config.Store.Read(ctx, after+1) {
+			if read = b.Last; !yield(b, err) || err != nil || read >= last {
+				return
+			}
+		}
+		yield(journal.Batch{}, fmt.Errorf("%w: the journal ends at event %d, before %d", fault.ErrCorrupt, read, last))
+	}
+}

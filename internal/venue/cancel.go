@@ -1,0 +1,74 @@
+package venue
+
+import (
+	"github.com/crossbook-go/crossbook/internal/contract"
+	"github.com/crossbook-go/crossbook/internal/journal"
+)
+
+// Cancellation asks for one order to be cancelled.
+type Cancellation struct {
+	User    string
+	Order   uint64
+	Market  string // if set, the order must be in this market
+	AnyUser bool
+}
+
+// Cancel removes a resting order, and returns it and its market.
+func (v *Venue) Cancel(c *Cancellation) (*contract.Spec, *journal.Order, error) {
+	user := c.User
+	if c.AnyUser {
+		o := v.orders.Get(c.Order)
+		if o == nil {
+			return nil, nil, orderNotFound(c.Order)
+		}
+		user = o.seat.account.user
+	}
+	o, err := v.order(user, c.Order)
+	if err != nil {
+		return nil, nil, err
+	}
+	m := o.seat.market
+	if c.Market != "" && c.Market != m.ID {
+		return nil, nil, orderNotFound(c.Order)
+	}
+	v.cancel(o, contract.ReasonRequested)
+	m.compact()
+	return m.Spec, o.record(&v.result.Order), nil
+}
+
+// CancelAll cancels a user's orders in a market, or in all if it is "", and counts them.
+func (v *Venue) CancelAll(user, market string) (int, error) {
+	orders, err := v.ordersOf(user, market)
+	return v.cancelEach(orders, contract.ReasonRequested), err
+}
+
+// CancelMarketOrders cancels everybody's orders in a market, and counts them.
+func (v *Venue) CancelMarketOrders(m *Market) int {
+	cancelled := v.cancelEach(m.orders(), contract.ReasonRequested)
+	if m.house != nil {
+		m.house.marked = false // the caller wants an empty book
+	}
+	return cancelled
+}
+
+func (v *Venue) cancel(o *order, reason contract.Reason) {
+	v.release(o)
+	o.reason = reason
+	v.recordOrder(journal.OrderCancelled, o)
+}
+
+// release takes a resting order out of the book and frees its funds.
+func (v *Venue) release(o *order) {
+	v.ledger.Unlock(o.funds())
+	v.unrest(o)
+	v.markLevel(o)
+	v.markForNetting(o.seat)
+}
+
+func (v *Venue) cancelEach(orders []*order, reason contract.Reason) int {
+	for _, o := range orders {
+		v.cancel(o, reason)
+		o.seat.market.compact()
+	}
+	return len(orders)
+}

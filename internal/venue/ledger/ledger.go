@@ -1,0 +1,158 @@
+// Package ledger keeps everybody's money. Its fields are private, so its operations are the only
+// way to change a balance, and each of them balances: what one holding gains, another loses.
+//
+// The caller checks that an operation is affordable. One that is not, or that does not balance, is
+// a bug, and panics.
+package ledger
+
+import (
+	"cmp"
+	"iter"
+	"slices"
+
+	"github.com/crossbook-go/crossbook/internal/contract"
+	"github.com/crossbook-go/crossbook/internal/journal"
+	"github.com/crossbook-go/crossbook/internal/money"
+)
+
+// Ledger carries out the operations, and notes which holdings they change. The zero Ledger is ready.
+type Ledger struct {
+	tracking bool
+	changed  []*Holding
+}
+
+// Asset is the totals of one asset.
+type Asset struct {
+	spec   *contract.Asset
+	supply money.Amount // deposits less withdrawals; at most money.Max, and so is every balance
+}
+
+// NewAsset returns an asset that nobody holds.
+func NewAsset(spec *contract.Asset) *Asset { return &Asset{spec: spec} }
+
+// Spec returns the asset's name and units.
+func (a *Asset) Spec() *contract.Asset { return a.spec }
+
+// Supply returns what has been deposited and not withdrawn.
+func (a *Asset) Supply() money.Amount { return a.supply }
+
+// Account is one user's holdings of assets.
+type Account struct {
+	user    string
+	wallets []*Holding // by asset index
+}
+
+// NewAccount returns an account that holds nothing.
+func NewAccount(user string) *Account { return &Account{user: user} }
+
+func (a *Account) find(of *Asset) (int, bool) {
+	return slices.BinarySearchFunc(a.wallets, of.spec.Index, func(h *Holding, index uint32) int {
+		return cmp.Compare(h.asset.spec.Index, index)
+	})
+}
+
+// Wallet returns the account's holding of an asset, adding an empty one if need be.
+func (a *Account) Wallet(of *Asset) *Holding {
+	i, found := a.find(of)
+	if !found {
+		a.wallets = slices.Insert(a.wallets, i, &Holding{account: a, asset: of})
+	}
+	return a.wallets[i]
+}
+
+// Balance returns what the account holds of an asset.
+func (a *Account) Balance(of *Asset) journal.Holding {
+	if i, found := a.find(of); found {
+		return a.wallets[i].balance
+	}
+	return journal.Holding{}
+}
+
+// Wallets yields the account's holdings of assets, empty ones too.
+func (a *Account) Wallets() iter.Seq[*Holding] { return slices.Values(a.wallets) }
+
+// Holding is one account's balance of an asset, which is called a wallet, or its shares of one
+// outcome, in lots.
+type Holding struct {
+	balance  journal.Holding
+	account  *Account
+	asset    *Asset    // nil for shares
+	position *Position // nil for a wallet
+	changed  bool      // and not yet reported
+}
+
+// Available returns what no order has locked.
+func (h *Holding) Available() money.Amount { return h.balance.Available }
+
+// Locked returns what orders have locked.
+func (h *Holding) Locked() money.Amount { return h.balance.Locked }
+
+// Total returns all of the holding.
+func (h *Holding) Total() money.Amount { return h.balance.Available.Add(h.balance.Locked) }
+
+// Asset returns the asset of a wallet, or nil for shares.
+func (h *Holding) Asset() *Asset { return h.asset }
+
+// Record returns the state of a wallet.
+func (h *Holding) Record() journal.Balance {
+	return journal.Balance{Asset: h.asset.spec.Index, User: h.account.user, Holding: h.balance}
+}
+
+// Deposit brings an amount into the ledger.
+func (l *Ledger) Deposit(wallet *Holding, n money.Amount) {
+	wallet.asset.supply = wallet.asset.supply.Add(n)
+	l.credit(wallet, n)
+}
+
+// Withdraw takes an amount out of the ledger.
+func (l *Ledger) Withdraw(wallet *Holding, n money.Amount) {
+	l.debit(wallet, n)
+	wallet.asset.supply = wallet.asset.supply.Sub(n)
+}
+
+// Lock sets an available amount aside for an order.
+func (l *Ledger) Lock(h *Holding, n money.Amount) {
+	h.balance.Available, h.balance.Locked = h.balance.Available.Sub(n), h.balance.Locked.Add(n)
+	l.note(h)
+}
+
+// Unlock makes a locked amount available again.
+func (l *Ledger) Unlock(h *Holding, n money.Amount) {
+	h.balance.Available, h.balance.Locked = h.balance.Available.Add(n), h.balance.Locked.Sub(n)
+	l.note(h)
+}
+
+func (l *Ledger) credit(h *Holding, n money.Amount) {
+	h.balance.Available = h.balance.Available.Add(n)
+	l.note(h)
+}
+
+func (l *Ledger) debit(h *Holding, n money.Amount) {
+	h.balance.Available = h.balance.Available.Sub(n)
+	l.note(h)
+}
+
+func (l *Ledger) note(h *Holding) {
+	if l.tracking && !h.changed {
+		h.changed, l.changed = true, append(l.changed, h)
+	}
+}
+
+// Track makes the Ledger note what changes, for Report.
+func (l *Ledger) Track() { l.tracking = true }
+
+// Report passes on each wallet and position that has changed since the last Report, once.
+func (l *Ledger) Report(wallet func(*Holding), position func(*Position)) {
+	for _, h := range l.changed {
+		switch p := h.position; {
+		case p == nil:
+			h.changed = false
+			wallet(h)
+		case h.changed:
+			p.shares[0].changed, p.shares[1].changed = false, false
+			position(p)
+		}
+	}
+	clear(l.changed)
+	l.changed = l.changed[:0]
+}

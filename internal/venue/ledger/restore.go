@@ -1,0 +1,36 @@
+package ledger
+
+import (
+	"github.com/crossbook-go/crossbook/internal/journal"
+	"github.com/crossbook-go/crossbook/internal/money"
+)
+
+// Restorer sets figures that the journal states. They balanced when they were recorded, and an Audit
+// proves that they still do. It is only for replaying: a Ledger that tracks changes gives none out.
+type Restorer struct{ ledger *Ledger }
+
+// Restorer returns the means to replay stored figures.
+func (l *Ledger) Restorer() Restorer {
+	if l.tracking {
+		panic("ledger: stored figures are replayed into a live ledger")
+	}
+	return Restorer{l}
+}
+
+// Wallet sets a balance.
+func (Restorer) Wallet(h *Holding, to journal.Holding) { h.balance = to }
+
+// Position sets a position.
+func (Restorer) Position(p *Position, r *journal.Position) {
+	for i, to := range [...]journal.Holding{r.Yes, r.No} {
+		h := &p.shares[i]
+		*h.outstanding() = h.outstanding().Sub(h.Total()).Add(to.Available).Add(to.Locked)
+		h.balance = to
+	}
+}
+
+// Collateral sets the cash behind a market's shares.
+func (Restorer) Collateral(s *Shares, to money.Amount) { s.collateral = to }
+
+// Supply sets an asset's total.
+func (Restorer) Supply(a *Asset, to money.Amount) { a.supply = to }

@@ -1,0 +1,148 @@
+package venue
+
+import (
+	"github.com/crossbook-go/crossbook/internal/book"
+	"github.com/crossbook-go/crossbook/internal/contract"
+	"github.com/crossbook-go/crossbook/internal/journal"
+	"github.com/crossbook-go/crossbook/internal/money"
+	"github.com/crossbook-go/crossbook/internal/venue/ledger"
+)
+
+// order is an order inside the Venue. There may be millions, so it is kept small.
+type order struct {
+	id   uint64
+	seat *seat
+	contract.Instructions
+	reason           contract.Reason
+	ref              book.Ref // 0 unless it rests
+	slot             uint32   // in seat.orders
+	price            book.Ticks
+	quantity, filled book.Lots
+	totals           contract.Totals
+	extras           *extras // never nil
+}
+
+// extras is what most orders do without. They share noExtras.
+type extras struct {
+	clientID  string
+	budget    money.Amount
+	expiresAt int64
+	expiry    *timer
+}
+
+var noExtras = new(extras)
+
+func newExtras(clientID string, budget money.Amount, expiresAt int64) *extras {
+	if clientID == "" && budget.IsZero() && expiresAt == 0 {
+		return noExtras
+	}
+	return &extras{clientID: clientID, budget: budget, expiresAt: expiresAt}
+}
+
+func (o *order) remaining() book.Lots  { return o.quantity - o.filled }
+func (o *order) bookPrice() book.Ticks { return o.seat.market.Flip(o.Outcome, o.price) }
+
+// funds returns the holding that o draws on, and how much of it the remainder needs.
+func (o *order) funds() (*ledger.Holding, money.Amount) {
+	m := o.seat.market
+	if o.Side == contract.Sell {
+		return o.seat.traded(o.Outcome), m.LotSize.Times(uint64(o.remaining()))
+	}
+	value := m.Value(o.price, o.remaining())
+	if m.feeWallet != nil {
+		fee, _ := m.WorstFee(&m.terms.Fees, o.price).Charge(value, o.totals.Credit)
+		value = value.Add(fee)
+	}
+	return o.seat.cash, value
+}
+
+// record fills in r, and returns it. Orders are large enough for every copy to show in a profile,
+// so they are converted in place.
+func (o *order) record(r *journal.Order) *journal.Order {
+	r.Market, r.ID, r.User, r.ClientID = o.seat.market.Index, o.id, o.seat.account.user, o.extras.clientID
+	r.Instructions, r.Reason, r.Resting = o.Instructions, o.reason, o.ref != 0
+	r.Price, r.Quantity, r.Filled = o.price, o.quantity, o.filled
+	r.Budget, r.Totals, r.ExpiresAt = o.extras.budget, o.totals, o.extras.expiresAt
+	return r
+}
+
+// rest puts a copy of o at the back of its queue.
+func (v *Venue) rest(o *order) {
+	st, m := o.seat, o.seat.market
+	o.slot = uint32(len(st.orders))
+	o.ref = m.book.Add(book.Order{ID: o.id, Owner: st.account.number, Side: o.BookSide(), Price: o.bookPrice(), Quantity: o.remaining()})
+	kept := v.newOrder()
+	*kept = *o
+	for int(o.ref) >= len(m.resting) {
+		m.resting = append(m.resting, nil)
+	}
+	m.resting[o.ref], st.orders = kept, append(st.orders, kept)
+	v.orders.Put(o.id, kept)
+	st.account.openOrders++
+	st.onSide[o.BookSide()]++
+	if x := o.extras; x.expiresAt != 0 {
+		x.expiry = v.timers.Add(x.expiresAt, func() { v.cancelEach([]*order{kept}, contract.ReasonExpired) })
+	}
+	o.countBuying(0, o.remaining())
+}
+
+// resize sets the size of a resting order, which keeps its place, and takes it out of the book if
+// nothing remains.
+func (v *Venue) resize(o *order, quantity, filled book.Lots) {
+	if quantity == filled {
+		v.unrest(o)
+	} else {
+		o.seat.market.book.Resize(o.ref, quantity-filled)
+		o.countBuying(o.remaining(), quantity-filled)
+	}
+	o.quantity, o.filled = quantity, filled
+}
+
+// unrest takes o out of the book. It stays readable until the next rest.
+func (v *Venue) unrest(o *order) {
+	st, m := o.seat, o.seat.market
+	m.book.Remove(o.ref)
+	m.resting[o.ref], o.ref = nil, 0
+	v.orders.Delete(o.id)
+	st.orders[len(st.orders)-1].slot = o.slot
+	st.orders = swapRemove(st.orders, int(o.slot))
+	st.account.openOrders--
+	st.onSide[o.BookSide()]--
+	v.timers.Remove(o.extras.expiry)
+	o.countBuying(o.remaining(), 0)
+
+	const maxSpareOrders = 4096
+	if len(v.spareOrders) < maxSpareOrders {
+		v.spareOrders = append(v.spareOrders, o)
+	}
+}
+
+func (v *Venue) newOrder() *order {
+	last := len(v.spareOrders) - 1
+	if last < 0 {
+		return new(order)
+	}
+	o := v.spareOrders[last]
+	v.spareOrders = v.spareOrders[:last]
+	return o
+}
+
+func (o *order) countBuying(before, after book.Lots) {
+	if o.Side == contract.Buy {
+		buying := &o.seat.buying[o.Outcome.Index()]
+		*buying = buying.Add(money.Of(after)).Sub(money.Of(before))
+	}
+}
+
+// compact gives back the memory of a book that has drained. It renumbers the handles, so it must
+// not run while a plan is being carried out.
+func (m *Market) compact() {
+	if !m.book.Oversized() {
+		return
+	}
+	before := m.resting
+	m.resting = make([]*order, m.book.Len()+1)
+	m.book.Compact(func(_ book.Order, from, to book.Ref) {
+		m.resting[to], before[from].ref = before[from], to
+	})
+}

@@ -1,26 +1,29 @@
 package httpapi
 
-import "net/http"
+import (
+	"net/http"
+	"net/url"
 
-func (h *Handler) openOrders(r *http.Request, user string) (any, error) {
-	orders, err := h.backend.OpenOrders(r.Context(), user, r.URL.Query().Get("market"))
-	return list(orders), err
+	"github.com/crossbook-go/crossbook"
+	"github.com/crossbook-go/crossbook/adapters/access"
+	"github.com/crossbook-go/crossbook/adapters/internal/calls"
+	"github.com/crossbook-go/crossbook/adapters/internal/wire"
+)
+
+// userInQuery is for a route without a body, which may name its user and a market in the query.
+func userInQuery(r *http.Request, who access.Identity) (calls.Scope, error) {
+	// URL.Query drops what it cannot parse, which would turn "cancel in one market" into "cancel all".
+	query, err := url.ParseQuery(r.URL.RawQuery)
+	if err != nil {
+		return calls.Scope{}, wire.Invalid("query", "is malformed")
+	}
+	user, err := who.ActAs(query.Get("userId"))
+	return calls.Scope{User: user, Market: query.Get("market")}, err
 }
 
-func (h *Handler) balances(r *http.Request, user string) (any, error) {
-	balances, err := h.backend.Balances(r.Context(), user)
-	return table(balances), err
-}
-
-func (h *Handler) positions(r *http.Request, user string) (any, error) {
-	positions, err := h.backend.Positions(r.Context(), user)
-	return table(positions), err
-}
-
-func (h *Handler) portfolio(r *http.Request, user string) (any, error) {
-	p, err := h.backend.Portfolio(r.Context(), user)
+func showPortfolio(p crossbook.Portfolio) crossbook.Portfolio {
 	p.Balances, p.Positions, p.Orders = table(p.Balances), table(p.Positions), list(p.Orders)
-	return p, err
+	return p
 }
 
 // list and table keep an empty collection from being written as null.

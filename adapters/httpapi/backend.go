@@ -12,8 +12,9 @@ import (
 // Backend is what the routes call: a [*crossbook.Engine], or the Client of package redisqueue in
 // a process that has no Engine. Each method is the Engine's, with its errors.
 //
-// Backend will not grow. A later route that needs another method will look for it with a type
-// assertion, and answer 501 without it.
+// Backend will not grow. A route that needs another of the Engine's methods looks for it with a
+// type assertion, and answers 501 without it. A Backend that wraps another may have the method
+// Unwrap() Backend, and such routes then pass it by.
 type Backend interface {
 	Assets(ctx context.Context) ([]crossbook.Asset, error)
 	Markets(ctx context.Context) ([]crossbook.MarketState, error)

@@ -12,6 +12,7 @@ import (
 
 	"github.com/crossbook-go/crossbook"
 	"github.com/crossbook-go/crossbook/adapters/access"
+	"github.com/crossbook-go/crossbook/adapters/internal/calls"
 	"github.com/crossbook-go/crossbook/adapters/internal/wire"
 )
 
@@ -57,11 +58,6 @@ type trade struct {
 	Side     crossbook.Side    `json:"side"`
 	Price    decimal.Decimal   `json:"price"`
 	Quantity decimal.Decimal   `json:"quantity"`
-}
-
-func (h *Handler) assets(r *http.Request, _ access.Identity) (any, error) {
-	assets, err := h.backend.Assets(r.Context())
-	return list(assets), err
 }
 
 func (h *Handler) markets(r *http.Request, _ access.Identity) (any, error) {
@@ -130,29 +126,25 @@ func (h *Handler) describe(ctx context.Context, s crossbook.MarketState) (m mark
 	return m, err
 }
 
-func (h *Handler) depth(r *http.Request, _ access.Identity) (any, error) {
+func readDepth(r *http.Request, _ access.Identity) (calls.DepthArgs, error) {
 	levels, err := queryCount(r, "levels", maxPage, 1, maxPage)
-	if err != nil {
-		return nil, err
-	}
-	depth, err := h.backend.Depth(r.Context(), r.PathValue("market"), levels)
-	depth.Bids, depth.Asks = list(depth.Bids), list(depth.Asks)
-	return depth, err
+	return calls.DepthArgs{Market: r.PathValue("market"), Levels: levels}, err
 }
 
-func (h *Handler) trades(r *http.Request, _ access.Identity) (any, error) {
+func showDepth(depth crossbook.Depth) crossbook.Depth {
+	depth.Bids, depth.Asks = list(depth.Bids), list(depth.Asks)
+	return depth
+}
+
+func readTrades(r *http.Request, _ access.Identity) (calls.TradesArgs, error) {
 	limit, err := queryCount(r, "limit", defaultPage, 1, maxPage)
-	if err != nil {
-		return nil, err
-	}
-	fills, err := h.backend.RecentTrades(r.Context(), r.PathValue("market"), limit)
+	return calls.TradesArgs{Market: r.PathValue("market"), Limit: limit}, err
+}
+
+func showTrades(fills []crossbook.Fill) []trade {
 	trades := make([]trade, len(fills))
 	for i, f := range fills {
 		trades[i] = trade{f.ID, f.Time, f.Side, f.Price, f.Quantity}
 	}
-	return trades, err
-}
-
-func (h *Handler) ticker(r *http.Request, _ access.Identity) (any, error) {
-	return h.backend.Ticker(r.Context(), r.PathValue("market"))
+	return trades
 }

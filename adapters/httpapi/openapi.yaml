@@ -690,7 +690,8 @@ components:
           type: string
           enum: [invalid, asset_not_found, market_not_found, order_not_found, conflict, insufficient_funds,
             would_cross, cannot_fill, market_not_open, limit, unauthenticated, forbidden, rate_limited,
-            too_large, backlog, follower, stopped, closed, unavailable, outcome_unknown, internal, no_route]
+            too_large, backlog, follower, stopped, closed, unavailable, outcome_unknown, internal, no_route,
+            unsupported]
         field: {type: string}
     OrderTerms:
       type: object

@@ -1,13 +1,12 @@
 package httpapi
 
 import (
-	"context"
 	"net/http"
 	"time"
 
-	"github.com/shopspring/decimal"
-
 	"github.com/crossbook-go/crossbook"
+	"github.com/crossbook-go/crossbook/adapters/access"
+	"github.com/crossbook-go/crossbook/adapters/internal/calls"
 	"github.com/crossbook-go/crossbook/adapters/internal/wire"
 )
 
@@ -16,18 +15,12 @@ const (
 	maxLiquidityLevels = 100
 )
 
-func (h *Handler) createAsset(r *http.Request) (any, error) {
-	var a crossbook.Asset
-	if err := readBody(r, func(f *wire.Fields) {
-		f.Require("id", "decimals")
-		a = crossbook.Asset{ID: f.Text("id"), Decimals: f.Count("decimals", maxDecimals)}
-	}); err != nil {
-		return nil, err
-	}
-	return nil, h.backend.CreateAsset(r.Context(), a)
+func readAsset(_ *http.Request, f *wire.Fields) crossbook.Asset {
+	f.Require("id", "decimals")
+	return crossbook.Asset{ID: f.Text("id"), Decimals: f.Count("decimals", maxDecimals)}
 }
 
-func (h *Handler) createMarket(r *http.Request) (any, error) {
+func (h *Handler) createMarket(r *http.Request, _ access.Identity) (any, error) {
 	var m crossbook.Market
 	if err := readBody(r, func(f *wire.Fields) { m = readMarket(f) }); err != nil {
 		return nil, err
@@ -54,25 +47,19 @@ func readMarket(f *wire.Fields) crossbook.Market {
 	return m
 }
 
-func (h *Handler) transferBy(move func(context.Context, crossbook.Transfer) error) func(*http.Request) (any, error) {
-	return func(r *http.Request) (any, error) {
+// readTransfer reads a deposit or a withdrawal.
+func readTransfer[T crossbook.Deposit | crossbook.Withdrawal](h *Handler) reader[T] {
+	return func(r *http.Request, _ access.Identity) (T, error) {
 		var t crossbook.Transfer
 		err := readBody(r, func(f *wire.Fields) {
 			f.Require("userId", "asset", "amount")
 			t = crossbook.Transfer{ID: f.Text("id"), User: f.Text("userId"), Asset: f.Text("asset"), Amount: f.Positive("amount")}
 		})
-		if err != nil {
-			return nil, err
+		if err == nil {
+			t.ID, err = h.transferKey(r, t)
 		}
-		if t.ID, err = h.transferKey(r, t); err != nil {
-			return nil, err
-		}
-		return nil, move(r.Context(), t)
+		return T(t), err
 	}
-}
-
-func onMarket(change func(ctx context.Context, market string) error) func(*http.Request) (any, error) {
-	return func(r *http.Request) (any, error) { return nil, change(r.Context(), r.PathValue("market")) }
 }
 
 // marketState is a crossbook.MarketState with its duration in the unit that requests use.
@@ -86,59 +73,38 @@ type liquidityState struct {
 	SweepMillis int64 `json:"sweep_ms"`
 }
 
-func (h *Handler) marketState(r *http.Request) (any, error) {
-	s, err := h.backend.Market(r.Context(), r.PathValue("market"))
+func showMarketState(s crossbook.MarketState) marketState {
 	shown := marketState{MarketState: s}
 	if l := s.Liquidity; l.Account != "" {
 		l.Sweep = 0
 		shown.Liquidity = liquidityState{l, int64(s.Liquidity.Sweep / time.Millisecond)}
 	}
-	return shown, err
+	return shown
 }
 
-func (h *Handler) resolve(r *http.Request) (any, error) {
-	var winner crossbook.Outcome
-	if err := readBody(r, func(f *wire.Fields) {
-		f.Require("winner")
-		f.Word("winner", &winner, "yes or no")
-	}); err != nil {
-		return nil, err
+func readResolve(r *http.Request, f *wire.Fields) calls.ResolveArgs {
+	a := calls.ResolveArgs{Market: r.PathValue("market")}
+	f.Require("winner")
+	f.Word("winner", &a.Winner, "yes or no")
+	return a
+}
+
+func readSettle(r *http.Request, f *wire.Fields) calls.SettleArgs {
+	f.Require("yes_value")
+	return calls.SettleArgs{Market: r.PathValue("market"), YesValue: f.Number("yes_value")}
+}
+
+func readLiquidity(r *http.Request, f *wire.Fields) calls.LiquidityArgs {
+	l := crossbook.Liquidity{
+		Account: f.Text("account"), StartPrice: f.Positive("start_price"), MaxSpread: f.Positive("max_spread"),
+		Floor: f.Positive("floor"), Levels: f.Count("levels", maxLiquidityLevels), Sweep: milliseconds(f, "sweep_ms"),
 	}
-	return nil, h.backend.Resolve(r.Context(), r.PathValue("market"), winner)
-}
-
-func (h *Handler) settle(r *http.Request) (any, error) {
-	var yesValue decimal.Decimal
-	if err := readBody(r, func(f *wire.Fields) {
-		f.Require("yes_value")
-		yesValue = f.Number("yes_value")
-	}); err != nil {
-		return nil, err
+	if l.Account == "" {
+		f.Fail("account", "is required")
 	}
-	return nil, h.backend.Settle(r.Context(), r.PathValue("market"), yesValue)
+	return calls.LiquidityArgs{Market: r.PathValue("market"), Liquidity: l}
 }
 
-func (h *Handler) setLiquidity(r *http.Request) (any, error) {
-	var l crossbook.Liquidity
-	if err := readBody(r, func(f *wire.Fields) {
-		l = crossbook.Liquidity{
-			Account: f.Text("account"), StartPrice: f.Positive("start_price"), MaxSpread: f.Positive("max_spread"),
-			Floor: f.Positive("floor"), Levels: f.Count("levels", maxLiquidityLevels), Sweep: milliseconds(f, "sweep_ms"),
-		}
-		if l.Account == "" {
-			f.Fail("account", "is required")
-		}
-	}); err != nil {
-		return nil, err
-	}
-	return nil, h.backend.SetLiquidity(r.Context(), r.PathValue("market"), l)
-}
-
-func (h *Handler) stopLiquidity(r *http.Request) (any, error) {
-	return nil, h.backend.SetLiquidity(r.Context(), r.PathValue("market"), crossbook.Liquidity{})
-}
-
-func (h *Handler) clearMarket(r *http.Request) (any, error) {
-	n, err := h.backend.CancelMarketOrders(r.Context(), r.PathValue("market"))
-	return cancelled{n}, err
+func noLiquidity(r *http.Request, _ access.Identity) (calls.LiquidityArgs, error) {
+	return calls.LiquidityArgs{Market: r.PathValue("market")}, nil
 }

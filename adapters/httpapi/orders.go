@@ -1,7 +1,6 @@
 package httpapi
 
 import (
-	"context"
 	"fmt"
 	"math"
 	"net/http"
@@ -9,6 +8,7 @@ import (
 
 	"github.com/crossbook-go/crossbook"
 	"github.com/crossbook-go/crossbook/adapters/access"
+	"github.com/crossbook-go/crossbook/adapters/internal/calls"
 	"github.com/crossbook-go/crossbook/adapters/internal/wire"
 )
 
@@ -62,45 +62,50 @@ func (h *Handler) preview(r *http.Request, who access.Identity) (any, error) {
 	return shown, names.BlameOrder(err, order)
 }
 
-func onOrder[T any](call func(context.Context, string, crossbook.OrderID) (T, error)) Route {
-	return asUser(func(r *http.Request, user string) (any, error) {
-		id, err := wire.OrderID("order", r.PathValue("order"))
-		if err != nil {
-			return nil, err
+func orderInPath(r *http.Request, who access.Identity) (calls.OrderArgs, error) {
+	s, err := userInQuery(r, who)
+	if err != nil {
+		return calls.OrderArgs{}, err
+	}
+	id, err := wire.OrderID("order", r.PathValue("order"))
+	return calls.OrderArgs{User: s.User, Order: id}, err
+}
+
+func readCancel(r *http.Request, who access.Identity) (crossbook.Cancellation, error) {
+	a, err := orderInPath(r, who)
+	return crossbook.Cancellation{User: a.User, Order: a.Order}, err
+}
+
+func showOrder(r crossbook.Result) crossbook.Order { return r.Order }
+
+func readCancelAll(r *http.Request, who access.Identity) (calls.Scope, error) {
+	s, err := userInQuery(r, who)
+	if err != nil {
+		return s, err
+	}
+	for name := range r.URL.Query() { // a slip must not widen it to every market
+		if name != "userId" && (name != "market" || s.Market == "") {
+			return s, asSent(wire.Invalid(fmt.Sprintf("%.40s", name), "the only filter is market, with a market's ID"))
 		}
-		return call(r.Context(), user, id)
-	})
+	}
+	return s, nil
 }
 
 type cancelled struct {
 	Cancelled int `json:"cancelled"`
 }
 
-func (h *Handler) cancelAll(r *http.Request, user string) (any, error) {
-	query := r.URL.Query()
-	for name := range query { // a slip must not widen it to every market
-		if name != "userId" && (name != "market" || query.Get(name) == "") {
-			return nil, asSent(wire.Invalid(fmt.Sprintf("%.40s", name), "the only filter is market, with a market's ID"))
-		}
-	}
-	n, err := h.backend.CancelAll(r.Context(), user, query.Get("market"))
-	return cancelled{n}, err
-}
+func showCancelled(n int) cancelled { return cancelled{n} }
 
-func (h *Handler) heartbeat(r *http.Request, who access.Identity) (any, error) {
-	var user string
-	var timeout time.Duration
-	err := readBody(r, func(f *wire.Fields) {
+func readHeartbeat(r *http.Request, who access.Identity) (a calls.HeartbeatArgs, err error) {
+	err = readBody(r, func(f *wire.Fields) {
 		f.Require("timeout_ms")
-		user, timeout = f.Text("userId"), milliseconds(f, "timeout_ms")
+		a = calls.HeartbeatArgs{User: f.Text("userId"), Timeout: milliseconds(f, "timeout_ms")}
 	})
-	if err != nil {
-		return nil, err
+	if err == nil {
+		a.User, err = who.ActAs(a.User)
 	}
-	if user, err = who.ActAs(user); err != nil {
-		return nil, err
-	}
-	return nil, h.backend.Heartbeat(r.Context(), user, timeout)
+	return a, err
 }
 
 func milliseconds(f *wire.Fields, name string) time.Duration {

@@ -10,6 +10,7 @@ import (
 
 	"github.com/crossbook-go/crossbook"
 	"github.com/crossbook-go/crossbook/adapters/access"
+	"github.com/crossbook-go/crossbook/adapters/internal/calls"
 	"github.com/crossbook-go/crossbook/adapters/internal/wire"
 )
 
@@ -59,6 +60,8 @@ func (rt route) explain(err error) reply {
 		return failure(http.StatusForbidden, "forbidden", err.Error())
 	case errors.Is(err, errRateLimited):
 		return failure(http.StatusTooManyRequests, "rate_limited", err.Error())
+	case errors.Is(err, calls.ErrUnsupported):
+		return failure(http.StatusNotImplemented, "unsupported", err.Error())
 	case isTooLarge:
 		return failure(http.StatusRequestEntityTooLarge, "too_large", fmt.Sprintf("body: is longer than %d bytes", tooLarge.Limit))
 	}

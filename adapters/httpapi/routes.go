@@ -4,10 +4,11 @@ import (
 	"errors"
 	"io"
 	"net/http"
-	"net/url"
 	"strconv"
 
+	"github.com/crossbook-go/crossbook"
 	"github.com/crossbook-go/crossbook/adapters/access"
+	"github.com/crossbook-go/crossbook/adapters/internal/calls"
 	"github.com/crossbook-go/crossbook/adapters/internal/wire"
 )
 
@@ -28,63 +29,59 @@ func (h *Handler) routes() []route {
 		{pattern: "POST /api/v1/orders", answer: h.place, placesOrder: true},
 		{pattern: "POST /api/v1/preview", answer: h.preview},
 
-		{pattern: "GET /api/v1/assets", answer: h.assets},
+		{pattern: "GET /api/v1/assets", answer: answer(b, calls.Assets, noArgs, list)},
 		{pattern: "GET /api/v1/markets", answer: h.markets},
 		{pattern: "GET /api/v1/markets/{market}", answer: h.market},
-		{pattern: "GET /api/v1/markets/{market}/depth", answer: h.depth},
-		{pattern: "GET /api/v1/markets/{market}/trades", answer: h.trades},
-		{pattern: "GET /api/v1/markets/{market}/ticker", answer: h.ticker},
+		{pattern: "GET /api/v1/markets/{market}/depth", answer: answer(b, calls.Depth, readDepth, showDepth)},
+		{pattern: "GET /api/v1/markets/{market}/trades", answer: answer(b, calls.RecentTrades, readTrades, showTrades)},
+		{pattern: "GET /api/v1/markets/{market}/ticker", answer: answer(b, calls.Ticker, marketInPath, whole)},
 
-		{pattern: "GET /api/v1/orders", answer: asUser(h.openOrders), names: account},
-		{pattern: "DELETE /api/v1/orders", answer: asUser(h.cancelAll), names: account},
-		{pattern: "GET /api/v1/orders/{order}", answer: onOrder(b.Order), names: account},
-		{pattern: "DELETE /api/v1/orders/{order}", answer: onOrder(b.Cancel), names: account},
+		{pattern: "GET /api/v1/orders", answer: answer(b, calls.OpenOrders, userInQuery, list), names: account},
+		{pattern: "DELETE /api/v1/orders", answer: answer(b, calls.CancelAll, readCancelAll, showCancelled), names: account},
+		{pattern: "GET /api/v1/orders/{order}", answer: answer(b, calls.Order, orderInPath, whole), names: account},
+		{pattern: "DELETE /api/v1/orders/{order}", answer: answer(b, calls.Cancel, readCancel, showOrder), names: account},
 		{pattern: "PATCH /api/v1/orders/{order}", answer: h.amendAtYesPrice, names: account},
 		{pattern: "POST /api/v1/orders/{order}/amend", answer: h.amend, names: account},
-		{pattern: "GET /api/v1/orders/{order}/queue", answer: onOrder(b.QueuePosition), names: account},
-		{pattern: "POST /api/v1/heartbeat", answer: h.heartbeat, names: account},
-		{pattern: "GET /api/v1/balances", answer: asUser(h.balances), names: account},
-		{pattern: "GET /api/v1/positions", answer: asUser(h.positions), names: account},
-		{pattern: "GET /api/v1/portfolio", answer: asUser(h.portfolio), names: account},
+		{pattern: "GET /api/v1/orders/{order}/queue", answer: answer(b, calls.QueuePosition, orderInPath, whole), names: account},
+		{pattern: "POST /api/v1/heartbeat", answer: answer(b, calls.Heartbeat, readHeartbeat, nothing), names: account},
+		{pattern: "GET /api/v1/balances", answer: answer(b, calls.Balances, userInQuery, table), names: account},
+		{pattern: "GET /api/v1/positions", answer: answer(b, calls.Positions, userInQuery, table), names: account},
+		{pattern: "GET /api/v1/portfolio", answer: answer(b, calls.Portfolio, userInQuery, showPortfolio), names: account},
 
-		{pattern: "POST /api/v1/operator/assets", answer: asOperator(h.createAsset)},
-		{pattern: "POST /api/v1/operator/deposits", answer: asOperator(h.transferBy(b.Deposit)), names: transfer},
-		{pattern: "POST /api/v1/operator/withdrawals", answer: asOperator(h.transferBy(b.Withdraw)), names: transfer},
+		{pattern: "POST /api/v1/operator/assets",
+			answer: asOperator(answer(b, calls.CreateAsset, fromBody(readAsset), nothing))},
+		{pattern: "POST /api/v1/operator/deposits",
+			answer: asOperator(answer(b, calls.Deposit, readTransfer[crossbook.Deposit](h), nothing)), names: transfer},
+		{pattern: "POST /api/v1/operator/withdrawals",
+			answer: asOperator(answer(b, calls.Withdraw, readTransfer[crossbook.Withdrawal](h), nothing)), names: transfer},
 		{pattern: "POST /api/v1/operator/markets", answer: asOperator(h.createMarket), names: wire.Names{"asset": "quote"}},
-		{pattern: "GET /api/v1/operator/markets/{market}", answer: asOperator(h.marketState)},
-		{pattern: "POST /api/v1/operator/markets/{market}/halt", answer: asOperator(onMarket(b.Halt))},
-		{pattern: "POST /api/v1/operator/markets/{market}/resume", answer: asOperator(onMarket(b.Resume))},
-		{pattern: "POST /api/v1/operator/markets/{market}/close", answer: asOperator(onMarket(b.CloseMarket))},
-		{pattern: "POST /api/v1/operator/markets/{market}/resolve", answer: asOperator(h.resolve), names: wire.Names{"id": "winner"}},
-		{pattern: "POST /api/v1/operator/markets/{market}/settle", answer: asOperator(h.settle), names: wire.Names{"id": "yes_value"}},
-		{pattern: "PUT /api/v1/operator/markets/{market}/liquidity", answer: asOperator(h.setLiquidity)},
-		{pattern: "DELETE /api/v1/operator/markets/{market}/liquidity", answer: asOperator(h.stopLiquidity)},
-		{pattern: "DELETE /api/v1/operator/markets/{market}/orders", answer: asOperator(h.clearMarket)},
+		{pattern: "GET /api/v1/operator/markets/{market}",
+			answer: asOperator(answer(b, calls.Market, marketInPath, showMarketState))},
+		{pattern: "POST /api/v1/operator/markets/{market}/halt",
+			answer: asOperator(answer(b, calls.Halt, marketInPath, nothing))},
+		{pattern: "POST /api/v1/operator/markets/{market}/resume",
+			answer: asOperator(answer(b, calls.Resume, marketInPath, nothing))},
+		{pattern: "POST /api/v1/operator/markets/{market}/close",
+			answer: asOperator(answer(b, calls.CloseMarket, marketInPath, nothing))},
+		{pattern: "POST /api/v1/operator/markets/{market}/resolve",
+			answer: asOperator(answer(b, calls.Resolve, fromBody(readResolve), nothing)), names: wire.Names{"id": "winner"}},
+		{pattern: "POST /api/v1/operator/markets/{market}/settle",
+			answer: asOperator(answer(b, calls.Settle, fromBody(readSettle), nothing)), names: wire.Names{"id": "yes_value"}},
+		{pattern: "PUT /api/v1/operator/markets/{market}/liquidity",
+			answer: asOperator(answer(b, calls.SetLiquidity, fromBody(readLiquidity), nothing))},
+		{pattern: "DELETE /api/v1/operator/markets/{market}/liquidity",
+			answer: asOperator(answer(b, calls.SetLiquidity, noLiquidity, nothing))},
+		{pattern: "DELETE /api/v1/operator/markets/{market}/orders",
+			answer: asOperator(answer(b, calls.CancelMarketOrders, marketInPath, showCancelled))},
 	}
 }
 
-// asUser is for a route without a body, which may name its user in the query.
-func asUser(answer func(r *http.Request, user string) (any, error)) Route {
-	return func(r *http.Request, who access.Identity) (any, error) {
-		// URL.Query drops what it cannot parse, which would turn "cancel in one market" into "cancel all".
-		query, err := url.ParseQuery(r.URL.RawQuery)
-		if err != nil {
-			return nil, wire.Invalid("query", "is malformed")
-		}
-		user, err := who.ActAs(query.Get("userId"))
-		if err != nil {
-			return nil, err
-		}
-		return answer(r, user)
-	}
-}
-
-func asOperator(answer func(*http.Request) (any, error)) Route {
+func asOperator(answer Route) Route {
 	return func(r *http.Request, who access.Identity) (any, error) {
 		if err := who.Operate(); err != nil {
 			return nil, err
 		}
-		return answer(r)
+		return answer(r, who)
 	}
 }
 

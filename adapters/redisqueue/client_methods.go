@@ -92,6 +92,11 @@ func (c *Client) OpenOrders(ctx context.Context, user, market string) ([]crossbo
 	return send(ctx, c, calls.OpenOrders, calls.Scope{User: user, Market: market})
 }
 
+// Balance is [crossbook.Engine.Balance].
+func (c *Client) Balance(ctx context.Context, user, asset string) (crossbook.Balance, error) {
+	return send(ctx, c, calls.Balance, calls.BalanceArgs{User: user, Asset: asset})
+}
+
 // Balances is [crossbook.Engine.Balances].
 func (c *Client) Balances(ctx context.Context, user string) (map[string]crossbook.Balance, error) {
 	return send(ctx, c, calls.Balances, calls.Scope{User: user})

@@ -27,7 +27,7 @@ func TestABareRequestIsCarriedOutWithoutAReply(t *testing.T) {
 		`{"type":"ON_RAMP","data":{"amount":7,"userId":"dave","txnId":"t"}}`,
 		`{"type":"CREATE_ORDER","data":{"type":"market","market":"m","price":5,"quantity":1,"side":"buy","userId":"bob"}}`,
 	).Err())
-	p.push(`{"type":"GET_DEPTH","market":"m"}`, `{"type":"BALANCES","args":{"user":"dave"}}`)
+	p.push(`{"type":"GET_DEPTH","market":"m"}`, `{"type":"BALANCE","args":{"user":"dave","asset":"INR"}}`)
 	worker := startWorker(t, rdb, engine, redisqueue.WorkerOptions{OnRampAsset: "INR"})
 
 	require.Contains(t, p.next().Payload, `"bids":[["5","3"]]`)

@@ -23,6 +23,9 @@ type playMoney struct {
 	funded sync.Map // of users; it only saves asking again
 }
 
+// Unwrap lets the routes reach the methods that httpapi.Backend does not list.
+func (p *playMoney) Unwrap() httpapi.Backend { return p.Backend }
+
 func (p *playMoney) fund(ctx context.Context, user string) error {
 	if _, done := p.funded.Load(user); done || user == "" {
 		return nil

@@ -38,6 +38,21 @@ type canWithdraw interface {
 	Withdraw(context.Context, crossbook.Transfer) error
 }
 
+// BalanceArgs are the arguments of Balance.
+type BalanceArgs struct {
+	User  string `json:"user"`
+	Asset string `json:"asset"`
+}
+
+// Balance is [crossbook.Engine.Balance].
+var Balance = declare("BALANCE", Read, func(b canBalance, ctx context.Context, a BalanceArgs) (crossbook.Balance, error) {
+	return b.Balance(ctx, a.User, a.Asset)
+})
+
+type canBalance interface {
+	Balance(context.Context, string, string) (crossbook.Balance, error)
+}
+
 // Balances is [crossbook.Engine.Balances].
 var Balances = declare("BALANCES", Read, byUser(canBalances.Balances))
 

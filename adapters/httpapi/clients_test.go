@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"context"
 	"encoding/json"
+	"fmt"
 	"log/slog"
 	"net/http"
 	"net/http/httptest"
@@ -139,6 +140,13 @@ func TestTheQuotesOfAnIdempotencyKeyAreNotPartOfIt(t *testing.T) {
 
 		a.call("alice", "POST /api/placeorder", bid, "Idempotency-Key", `"k"`).data(`{"order":{"id":1,"client_id":"k"}}`)
 		a.call("alice", "POST /api/placeorder", bid, "Idempotency-Key", `k`).data(`{"order":{"id":1}}`)
+
+		for i, terms := range []string{`"market":"m","quantity":1`, `"market":"m","budget":5`, `"market":"gold","quantity":1`} {
+			body, header := `{"side":"buy","price":1,`+terms, fmt.Sprintf(`"stored %d"`, i)
+			same := fmt.Sprintf(`{"order":{"id":%d,"client_id":%q}}`, i+2, header)
+			a.call("alice", "POST /api/placeorder", fmt.Sprintf(`%s,"client_id":%q}`, body, header)).data(same)
+			a.call("alice", "POST /api/placeorder", body+"}", "Idempotency-Key", header).data(same)
+		}
 	})
 }
 

@@ -56,6 +56,7 @@ type Handler struct {
 	origins *http.CrossOriginProtection
 	limiter *limiter
 	spot    sync.Map // the IDs of markets known to be spot markets
+	probed  sync.Map // of crossbook.Market, by ID: see orderKey
 }
 
 // New returns a Handler on backend, or a [*crossbook.FieldError] that names a bad option.

@@ -38,21 +38,52 @@ func keyOf(r *http.Request, field, inBody string) (string, error) {
 	return key, nil
 }
 
-// transferKey is keyOf for a transfer. A journal may hold the header's text, quotes and all, as a
-// transfer's ID. That ID stays the key, or a repeat of the transfer would move the money again.
-func (h *Handler) transferKey(r *http.Request, t crossbook.Transfer) (string, error) {
-	key, err := keyOf(r, "id", t.ID)
+// storedKey is keyOf, unless the Engine holds the header's text, quotes and all, as a key. That text
+// stays the key, or a repeat would take effect again. probe sends a request under the given key that
+// can only be refused, and so conflicts if the key is taken.
+func storedKey(r *http.Request, field, inBody string, probe func(key string) error) (string, error) {
+	key, err := keyOf(r, field, inBody)
 	asWritten := r.Header.Get(keyHeader)
-	if err != nil || t.ID != "" || key == asWritten {
+	if err != nil || inBody != "" || key == asWritten {
 		return key, err
 	}
-	// A withdrawal by somebody who has nothing changes nothing, and conflicts if its ID is taken.
-	t.ID, t.User = asWritten, rand.Text()
-	switch err := h.backend.Withdraw(r.Context(), t); {
+	switch err := probe(asWritten); {
 	case errors.Is(err, crossbook.ErrConflict):
 		return asWritten, nil
 	case wire.IsRefusal(err):
 		return key, nil
 	}
 	return "", wire.ErrUnavailable
+}
+
+// transferKey probes with a withdrawal by somebody who has nothing.
+func (h *Handler) transferKey(r *http.Request, t crossbook.Transfer) (string, error) {
+	return storedKey(r, "id", t.ID, func(key string) error {
+		t.ID, t.User = key, rand.Text()
+		return h.backend.Withdraw(r.Context(), t)
+	})
+}
+
+// orderKey probes with an order that has expired.
+func (h *Handler) orderKey(r *http.Request, order crossbook.OrderRequest) (string, error) {
+	return storedKey(r, "client_id", order.ClientID, func(key string) error {
+		ctx := r.Context()
+		m, known := h.probed.Load(order.Market)
+		if !known {
+			state, err := h.backend.Market(ctx, order.Market)
+			if err != nil {
+				return err
+			}
+			m = state.Market
+			switch _, err := h.backend.Preview(ctx, wire.KeyProbe(state.Market, order.User, key)); {
+			case err == nil:
+				return crossbook.ErrConflict // there is no safe probe, so the quotes stay
+			case !wire.IsRefusal(err):
+				return err
+			}
+			h.probed.Store(order.Market, m)
+		}
+		_, err := h.backend.Place(ctx, wire.KeyProbe(m.(crossbook.Market), order.User, key))
+		return err
+	})
 }

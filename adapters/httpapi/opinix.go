@@ -22,7 +22,7 @@ func (h *Handler) placeOpinix(names wire.Names) Route {
 		if err := f.Err(); err != nil { // not Finish: these routes' clients send fields of their own
 			return nil, err
 		}
-		if err := sign(&order, r, who, names.Of("user")); err != nil {
+		if err := h.sign(&order, r, who, names.Of("user")); err != nil {
 			return nil, err
 		}
 		placed, err := h.placeWithFloats(r.Context(), order, f.Floats(names))

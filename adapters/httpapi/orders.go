@@ -18,7 +18,7 @@ func (h *Handler) place(r *http.Request, who access.Identity) (any, error) {
 	if err := readBody(r, func(f *wire.Fields) { order = f.OrderRequest() }); err != nil {
 		return nil, err
 	}
-	if err := sign(&order, r, who, "user"); err != nil {
+	if err := h.sign(&order, r, who, "user"); err != nil {
 		return nil, err
 	}
 	placed, err := h.backend.Place(r.Context(), order)
@@ -26,14 +26,14 @@ func (h *Handler) place(r *http.Request, who access.Identity) (any, error) {
 }
 
 // sign gives an order its user and its key.
-func sign(order *crossbook.OrderRequest, r *http.Request, who access.Identity, userField string) (err error) {
+func (h *Handler) sign(order *crossbook.OrderRequest, r *http.Request, who access.Identity, userField string) (err error) {
 	if who.Operator && who.User == "" && order.User == "" { // as in demo mode
 		return wire.Invalid(userField, "is required")
 	}
 	if order.User, err = who.ActAs(order.User); err != nil {
 		return err
 	}
-	order.ClientID, err = keyOf(r, "client_id", order.ClientID)
+	order.ClientID, err = h.orderKey(r, *order)
 	return err
 }
 

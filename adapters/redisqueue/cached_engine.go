@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"sync"
-	"time"
 
 	"github.com/crossbook-go/crossbook"
 	"github.com/crossbook-go/crossbook/adapters/internal/wire"
@@ -46,26 +45,13 @@ func (e *cachedEngine) Preview(ctx context.Context, r crossbook.OrderRequest) (c
 	return e.Engine.Preview(ctx, r)
 }
 
-// probe returns an order that is well formed in m, and refused because it expired long ago. An
-// Engine that has an earlier reason to refuse it gives that instead.
-func probe(m crossbook.Market, user, clientID string) crossbook.OrderRequest {
-	r := crossbook.OrderRequest{
-		Market: m.ID, User: user, ClientID: clientID,
-		Side: crossbook.Buy, Price: m.Tick, Quantity: m.Lot, ExpiresAt: time.Unix(-1, 0),
-	}
-	if m.Kind == crossbook.Binary {
-		r.Outcome = crossbook.Yes
-	}
-	return r
-}
-
 // keyIsUsed reports whether the Engine remembers an order under r's ClientID.
 func (e *cachedEngine) keyIsUsed(ctx context.Context, r crossbook.OrderRequest) (bool, error) {
 	m, err := e.terms(ctx, r.Market)
 	if err != nil {
 		return false, err
 	}
-	p := probe(m, r.User, r.ClientID)
+	p := wire.KeyProbe(m, r.User, r.ClientID)
 	if _, err := e.Engine.Preview(ctx, p); err == nil {
 		return true, nil // the Engine's clock stands at zero, so p would trade: let r's key decide
 	}

@@ -33,6 +33,7 @@ func TestAClientThatReadsALongSnapshotSlowlyIsKept(t *testing.T) {
 		_ = conn.(*net.TCPConn).SetWriteBuffer(32 << 10) // or loopback would take the whole snapshot at once
 		return ctx
 	}
+	server.Config.ReadTimeout, server.Config.WriteTimeout = 2*time.Second, 2*time.Second // neither is for WebSockets
 	server.Start()
 	defer server.Close()
 	c := streamtest.Dial(t, server.URL+"?user=alice")

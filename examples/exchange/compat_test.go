@@ -50,7 +50,7 @@ func TestAgainstTheRelease(t *testing.T) {
 		},
 		"an engine replaced behind released api and ws": func(t *testing.T, b build) []reply {
 			c := startCluster(t, released, released)
-			c.play("trading")
+			c.play("trading", "quoted")
 			c.engine.kill()
 			c.play("outage")
 			b.start(t, secret, c.engineArgs...)
@@ -94,7 +94,7 @@ func startCluster(t *testing.T, front, engine build) cluster {
 // upgrade has the released exchange trade and be killed, and starts the next build on its data.
 func upgrade(t *testing.T, released, next build, storage ...string) *player {
 	s := released.start(t, secret, append(storage, "-origin", trustedOrigin)...)
-	newPlayer(t, s, s).play("trading")
+	newPlayer(t, s, s).play("trading", "quoted")
 	s.kill()
 	s = next.start(t, secret, storage...)
 	return newPlayer(t, s, s)

@@ -16,5 +16,13 @@ func confine(cmd *exec.Cmd) error {
 		return nil
 	}
 	cmd.SysProcAttr.Credential = &syscall.Credential{Uid: nobody, Gid: nobody}
-	return os.Chown(cmd.Dir, nobody, nobody)
+	return handOver(cmd.Dir)
+}
+
+// handOver gives a file to the user that a confined command runs as.
+func handOver(path string) error {
+	if os.Geteuid() != 0 {
+		return nil
+	}
+	return os.Chown(path, nobody, nobody)
 }

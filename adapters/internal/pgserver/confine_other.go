@@ -5,3 +5,5 @@ package pgserver
 import "os/exec"
 
 func confine(*exec.Cmd) error { return nil }
+
+func handOver(string) error { return nil }

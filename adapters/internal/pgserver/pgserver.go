@@ -43,10 +43,7 @@ type Server struct {
 func Start(t testing.TB, settings ...string) *Server {
 	t.Helper()
 	s := newServer(t, findBinaries(t), rand.Text())
-	passwordFile := filepath.Join(s.dir, "password")
-	require.NoError(t, os.WriteFile(passwordFile, []byte(s.password), 0o644))
-	s.run("initdb", "--pgdata", s.data(), "--username", "postgres", "--pwfile", passwordFile,
-		"--auth", "scram-sha-256", "--encoding", "UTF8", "--locale", "C", "--no-sync")
+	s.createData()
 	s.configure("listen_addresses = '127.0.0.1'", "unix_socket_directories = ''")
 	s.configure(settings...)
 	s.startOnFreePort()

@@ -15,6 +15,7 @@ import (
 
 	"github.com/crossbook-go/crossbook"
 	"github.com/crossbook-go/crossbook/adapters/internal/pgserver"
+	"github.com/crossbook-go/crossbook/adapters/internal/wire/wiretest"
 	"github.com/crossbook-go/crossbook/adapters/postgres"
 )
 
@@ -137,6 +138,19 @@ func tradeEveryWay(t *testing.T, engine *crossbook.Engine) {
 		placeAll(t, engine, nthOrder, n, n+10)
 	}
 	require.NoError(t, engine.Resolve(ctx, "rain", crossbook.Yes))
+}
+
+func TestHistoryIgnoresTheHostsDecimalSettings(t *testing.T) {
+	source := openEngine(t, crossbook.Options{Store: crossbook.NewMemoryStore()})
+	tradeEveryWay(t, source)
+	require.NoError(t, source.CreateAsset(t.Context(), crossbook.Asset{ID: "dust", Decimals: 18}))
+	require.NoError(t, source.Deposit(t.Context(), crossbook.Transfer{ID: "dust", User: "ann", Asset: "dust", Amount: dec("1e-18")}))
+	events, history := eventsOf(t, source), openHistory(t, configOf(pgserver.Start(t).URL()))
+	t.Run("publish", func(t *testing.T) {
+		wiretest.ChangeDecimalSettings(t)
+		require.NoError(t, history.Publish(t.Context(), events))
+	})
+	requireHistory(t, history, events)
 }
 
 func TestHistory(t *testing.T) {

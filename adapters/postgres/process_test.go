@@ -21,6 +21,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/crossbook-go/crossbook"
+	"github.com/crossbook-go/crossbook/adapters/internal/overlap"
 	"github.com/crossbook-go/crossbook/adapters/postgres"
 )
 
@@ -28,6 +29,7 @@ import (
 const childVariable = "CROSSBOOK_TEST_ENGINE"
 
 func TestMain(m *testing.M) {
+	overlap.Tests()
 	if lease, url, ok := strings.Cut(os.Getenv(childVariable), " "); ok {
 		if err := serveAsChild(lease, url); err != nil {
 			log.Fatal(err)

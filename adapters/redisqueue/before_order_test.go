@@ -16,6 +16,7 @@ import (
 )
 
 func TestBeforeOrderMayFundRefuseOrDelay(t *testing.T) {
+	t.Parallel()
 	rdb, engine := connect(t, redistest.Start(t)), openEngine(t, crossbook.Options{Store: crossbook.NewMemoryStore()}, "100")
 	failures := 2
 	startWorker(t, rdb, engine, redisqueue.WorkerOptions{BeforeOrder: func(ctx context.Context, r crossbook.OrderRequest) error {
@@ -37,6 +38,7 @@ func TestBeforeOrderMayFundRefuseOrDelay(t *testing.T) {
 }
 
 func TestAnOrderThatBeforeOrderNeverAcceptsBlocksNothing(t *testing.T) {
+	t.Parallel()
 	for name, fail := range map[string]func(context.Context) error{
 		"no such customer":  func(context.Context) error { return errors.New("no such customer") },
 		"panic: oops":       func(context.Context) error { panic("oops") },

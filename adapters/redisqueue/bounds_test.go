@@ -57,6 +57,7 @@ func pileUpReads(t *testing.T, rdb *redis.Client, client *redisqueue.Client, use
 }
 
 func TestReadsThatPileUpAreSentInPieces(t *testing.T) {
+	t.Parallel()
 	rdb, engine := connect(t, redistest.Start(t, tightLimits...)), openEngine(t, crossbook.Options{}, plenty)
 	restBids(t, engine, "alice", 100)
 	await := pileUpReads(t, rdb, newClient(t, rdb, redisqueue.ClientOptions{}), "alice", 200)
@@ -66,6 +67,7 @@ func TestReadsThatPileUpAreSentInPieces(t *testing.T) {
 }
 
 func TestAReplyThatRedisRefusesBlocksNothing(t *testing.T) {
+	t.Parallel()
 	rdb, engine := connect(t, redistest.Start(t, tightLimits...)), openEngine(t, crossbook.Options{}, plenty)
 	const orders = 20_000
 	restBids(t, engine, "alice", orders)
@@ -94,6 +96,7 @@ func TestAReplyThatRedisRefusesBlocksNothing(t *testing.T) {
 }
 
 func TestOneUsersRepeatedReadsAreTurnedBackAlone(t *testing.T) {
+	t.Parallel()
 	rdb, engine := connect(t, redistest.Start(t, "--appendonly", "no")), openEngine(t, crossbook.Options{}, plenty)
 	restBids(t, engine, "alice", 15_000)
 	restBids(t, engine, "bob", 100)
@@ -116,6 +119,7 @@ func TestOneUsersRepeatedReadsAreTurnedBackAlone(t *testing.T) {
 }
 
 func TestRepliesThatWereReadLeaveRedis(t *testing.T) {
+	t.Parallel()
 	rdb := connect(t, redistest.Start(t, "--appendonly", "no", "--maxmemory", "8mb", "--maxmemory-policy", "noeviction"))
 	engine, client := openEngine(t, crossbook.Options{}, plenty), newClient(t, rdb, redisqueue.ClientOptions{})
 	restBids(t, engine, "alice", 500)
@@ -132,6 +136,7 @@ func TestRepliesThatWereReadLeaveRedis(t *testing.T) {
 }
 
 func TestAClientThatReadsNothingDoesNotFillRedis(t *testing.T) {
+	t.Parallel()
 	rdb := connect(t, redistest.Start(t, "--appendonly", "no", "--maxmemory", "16mb", "--maxmemory-policy", "noeviction"))
 	engine, client := openEngine(t, crossbook.Options{}, plenty), newClient(t, rdb, redisqueue.ClientOptions{})
 	restBids(t, engine, "alice", 500)
@@ -164,6 +169,7 @@ func (c *shortConn) Read(p []byte) (int, error) {
 }
 
 func TestAReplyThatNeverArrivesWholeIsLeftBehind(t *testing.T) {
+	t.Parallel()
 	server, engine := redistest.Start(t, "--appendonly", "no"), openEngine(t, crossbook.Options{}, plenty)
 	restBids(t, engine, "alice", 1000)
 	startWorker(t, connect(t, server), engine, redisqueue.WorkerOptions{})

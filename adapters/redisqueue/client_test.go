@@ -15,6 +15,7 @@ import (
 )
 
 func TestErrorsKeepTheirIdentityAcrossTheQueue(t *testing.T) {
+	t.Parallel()
 	ctx, rdb := t.Context(), connect(t, redistest.Start(t))
 	engine, client := openEngine(t, crossbook.Options{}, "100"), newClient(t, rdb, redisqueue.ClientOptions{Queue: "other"})
 	startWorker(t, rdb, engine, redisqueue.WorkerOptions{Queue: "other"})
@@ -49,6 +50,7 @@ func TestErrorsKeepTheirIdentityAcrossTheQueue(t *testing.T) {
 }
 
 func TestACallThatGivesUpSaysWhatMayStillHappen(t *testing.T) {
+	t.Parallel()
 	server := redistest.Start(t)
 	rdb, engine := connect(t, server), openEngine(t, crossbook.Options{}, "100")
 	client := newClient(t, rdb, redisqueue.ClientOptions{MaxQueued: 1})

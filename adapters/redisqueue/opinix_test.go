@@ -13,6 +13,7 @@ import (
 )
 
 func TestOpinixRequestsAreAnsweredInOrder(t *testing.T) {
+	t.Parallel()
 	rdb := connect(t, redistest.Start(t))
 	p := newPlain(t, rdb)
 	p.push(
@@ -51,6 +52,7 @@ func TestOpinixRequestsAreAnsweredInOrder(t *testing.T) {
 }
 
 func TestASlipDoesNotWidenARequest(t *testing.T) {
+	t.Parallel()
 	rdb := connect(t, redistest.Start(t))
 	p, engine := newPlain(t, rdb), openEngine(t, crossbook.Options{}, "1000")
 	_, err := engine.Place(t.Context(), bid("bob"))
@@ -70,6 +72,7 @@ func TestASlipDoesNotWidenARequest(t *testing.T) {
 }
 
 func TestAnOrderPushedTwiceIsPlacedOnce(t *testing.T) {
+	t.Parallel()
 	rdb := connect(t, redistest.Start(t))
 	p, engine := newPlain(t, rdb), openEngine(t, crossbook.Options{}, "1000")
 	startWorker(t, rdb, engine, redisqueue.WorkerOptions{})
@@ -80,6 +83,7 @@ func TestAnOrderPushedTwiceIsPlacedOnce(t *testing.T) {
 }
 
 func TestMalformedMessagesBlockNothing(t *testing.T) {
+	t.Parallel()
 	ctx, rdb := t.Context(), connect(t, redistest.Start(t))
 	p := newPlain(t, rdb)
 	startWorker(t, rdb, openEngine(t, crossbook.Options{}, "1000"), redisqueue.WorkerOptions{})

@@ -52,6 +52,7 @@ func (s *stallingStore) Append(ctx context.Context, b crossbook.Batch) error {
 }
 
 func TestADeposedWorkerLosesAndReordersNothing(t *testing.T) {
+	t.Parallel()
 	for _, afterStoring := range []bool{false, true} {
 		t.Run(fmt.Sprint("stalled after storing: ", afterStoring), func(t *testing.T) {
 			rdb, memory := connect(t, redistest.Start(t)), crossbook.NewMemoryStore()
@@ -78,6 +79,7 @@ func TestADeposedWorkerLosesAndReordersNothing(t *testing.T) {
 }
 
 func TestABacklogHoldsTheQueueInOrder(t *testing.T) {
+	t.Parallel()
 	rdb, store := connect(t, redistest.Start(t)), crossbook.NewMemoryStore()
 	require.NoError(t, openEngine(t, crossbook.Options{Store: store}, "100").Close())
 	published := make(chan struct{})
@@ -106,6 +108,7 @@ func TestABacklogHoldsTheQueueInOrder(t *testing.T) {
 }
 
 func TestWaitingRequestsShareAWrite(t *testing.T) {
+	t.Parallel()
 	for limit, writes := range map[int]uint64{0: 1, 25: 4} {
 		rdb := connect(t, redistest.Start(t))
 		engine := openEngine(t, crossbook.Options{Store: crossbook.NewMemoryStore(), Limits: crossbook.Limits{Commands: limit}}, "100")
@@ -122,6 +125,7 @@ func TestWaitingRequestsShareAWrite(t *testing.T) {
 }
 
 func TestAFullRedisIsStillDrained(t *testing.T) {
+	t.Parallel()
 	rdb := connect(t, redistest.Start(t))
 	p := newPlain(t, rdb)
 	p.pushBids(50)

@@ -88,6 +88,7 @@ func beWorker(t *testing.T, addr, dir string) {
 }
 
 func TestKillsAndRestartsLoseAndDoubleNothing(t *testing.T) {
+	t.Parallel()
 	if addr := os.Getenv("WORKER_REDIS"); addr != "" {
 		beWorker(t, addr, os.Getenv("WORKER_DATA"))
 		return
@@ -136,8 +137,10 @@ func (c lossyConn) Read(p []byte) (int, error) {
 }
 
 func TestLostAnswersFromRedisLoseAndDoubleNothing(t *testing.T) {
+	t.Parallel()
 	for name, retries := range map[string]int{"go-redis retries": 3, "go-redis does not retry": -1} {
 		t.Run(name, func(t *testing.T) {
+			t.Parallel()
 			var losses atomic.Int64
 			rdb := redis.NewClient(&redis.Options{
 				Addr: redistest.Start(t).Addr(), MaxRetries: retries,
@@ -158,6 +161,7 @@ func TestLostAnswersFromRedisLoseAndDoubleNothing(t *testing.T) {
 }
 
 func TestCloseDoesNotWaitForAFrozenRedis(t *testing.T) {
+	t.Parallel()
 	server := redistest.Start(t)
 	rdb := redis.NewClient(&redis.Options{Addr: server.Addr(), ReadTimeout: -1}) // it would wait for ever
 	defer rdb.Close()

@@ -116,6 +116,7 @@ func play(t *testing.T, rdb *redis.Client, script []string, random *rand.Rand) (
 }
 
 func TestCrashesChangeNeitherTheJournalNorTheReplies(t *testing.T) {
+	t.Parallel()
 	rdb := connect(t, redistest.Start(t, "--appendonly", "no"))
 	crashes, passedOver := 0, 0
 	for seed := range uint64(40) {
@@ -148,6 +149,7 @@ func TestCrashesChangeNeitherTheJournalNorTheReplies(t *testing.T) {
 }
 
 func TestWithoutItsEventsAnAmendmentIsNotRunAgain(t *testing.T) {
+	t.Parallel()
 	rdb, memory := connect(t, redistest.Start(t)), crossbook.NewMemoryStore()
 	p, store := newPlain(t, rdb), &crashingStore{Store: memory, keeps: true}
 	engine := openEngine(t, crossbook.Options{Store: store}, "100")
@@ -178,6 +180,7 @@ func (s *damagedStore) Read(ctx context.Context, from uint64) iter.Seq2[crossboo
 }
 
 func TestADamagedJournalDoesNotBlockTheQueue(t *testing.T) {
+	t.Parallel()
 	rdb, store := connect(t, redistest.Start(t)), &damagedStore{Store: crossbook.NewMemoryStore()}
 	p, engine := newPlain(t, rdb), openEngine(t, crossbook.Options{Store: store}, "100")
 	store.damaged.Store(true)

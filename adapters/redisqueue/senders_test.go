@@ -19,6 +19,7 @@ import (
 const bareBid = `{"type":"CREATE_ORDER","data":{"market":"m","price":5,"quantity":1,"side":"buy","userId":"bob"}}`
 
 func TestABareRequestIsCarriedOutWithoutAReply(t *testing.T) {
+	t.Parallel()
 	rdb, engine := connect(t, redistest.Start(t)), openEngine(t, crossbook.Options{}, "100")
 	p := newPlain(t, rdb)
 	require.NoError(t, rdb.LPush(t.Context(), queue,
@@ -41,6 +42,7 @@ func TestABareRequestIsCarriedOutWithoutAReply(t *testing.T) {
 }
 
 func TestACrashDoublesNoBareOrderAndNoNoisyOne(t *testing.T) {
+	t.Parallel()
 	rdb, memory := connect(t, redistest.Start(t)), crossbook.NewMemoryStore()
 	p, store := newPlain(t, rdb), &crashingStore{Store: memory, keeps: true}
 	engine := openEngine(t, crossbook.Options{Store: store}, "100")
@@ -60,6 +62,7 @@ func TestACrashDoublesNoBareOrderAndNoNoisyOne(t *testing.T) {
 }
 
 func TestAFloatsNoiseIsForgivenInOpinixsNumbersOnly(t *testing.T) {
+	t.Parallel()
 	rdb, engine := connect(t, redistest.Start(t)), openEngine(t, crossbook.Options{}, "1000")
 	p := newPlain(t, rdb)
 	startWorker(t, rdb, engine, redisqueue.WorkerOptions{OnRampAsset: "INR"})
@@ -90,6 +93,7 @@ func TestAFloatsNoiseIsForgivenInOpinixsNumbersOnly(t *testing.T) {
 }
 
 func TestARefusalThatNobodyHeardIsLogged(t *testing.T) {
+	t.Parallel()
 	rdb, engine := connect(t, redistest.Start(t)), openEngine(t, crossbook.Options{}, "100")
 	clientLog := new(logBook)
 	client := newClient(t, rdb, redisqueue.ClientOptions{Logger: clientLog.logger()})
@@ -119,6 +123,7 @@ func TestARefusalThatNobodyHeardIsLogged(t *testing.T) {
 }
 
 func TestRepliesLostToAUserWithoutChannelsAreLogged(t *testing.T) {
+	t.Parallel()
 	server, engine := redistest.Start(t), openEngine(t, crossbook.Options{}, "100")
 	admin := connect(t, server)
 	require.NoError(t, admin.Do(t.Context(), "ACL", "SETUSER", "worker", "on", ">word", "~*", "+@all", "resetchannels").Err())

@@ -57,6 +57,7 @@ func overhear(t *testing.T, client *redis.Client, channel string) func() []strin
 }
 
 func TestAUserWithoutChannelsRepeatsNothing(t *testing.T) {
+	t.Parallel()
 	for name, allowed := range map[string][]any{
 		"no channel":   nil,
 		"only resyncs": {"&crossbook:resync"},
@@ -103,6 +104,7 @@ func (f onScript) ProcessHook(next redis.ProcessHook) redis.ProcessHook {
 }
 
 func TestALargeBatchGoesInBoundedCallsAndSurvivesACrashBetweenThem(t *testing.T) {
+	t.Parallel()
 	ctx, client := t.Context(), connect(t, redistest.Start(t, "--appendonly", "no").Addr())
 	events, trades := history(t, sweep(5000))
 	heard := overhear(t, client, "trade@m")
@@ -134,6 +136,7 @@ func TestALargeBatchGoesInBoundedCallsAndSurvivesACrashBetweenThem(t *testing.T)
 }
 
 func TestAMessageThatRedisRefusesBecomesAResync(t *testing.T) {
+	t.Parallel()
 	client := connect(t, redistest.Start(t, "--appendonly", "no", "--proto-max-bulk-len", "1mb").Addr())
 	events, trades := history(t, sweep(8000))
 	var log bytes.Buffer
@@ -148,6 +151,7 @@ func TestAMessageThatRedisRefusesBecomesAResync(t *testing.T) {
 }
 
 func TestCallsEndWithTheirContextWhenRedisIsFrozen(t *testing.T) {
+	t.Parallel()
 	client := redis.NewClient(&redis.Options{Addr: redistest.Start(t).Addr(), ReadTimeout: -1}) // it would wait for ever
 	defer client.Close()
 	x, publisher := streamtest.Open(t, crossbook.Options{}), redisstream.NewPublisher(client, redisstream.Options{})

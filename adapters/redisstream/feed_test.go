@@ -70,6 +70,7 @@ func (s *system) awaitChannels(want ...string) {
 }
 
 func TestRedisIsSubscribedToOnlyWhileAClientIs(t *testing.T) {
+	t.Parallel()
 	s := newSystem(t)
 	x := s.lead(true)
 	first, second := streamtest.Dial(t, s.url), streamtest.Dial(t, s.url)
@@ -96,6 +97,7 @@ func TestRedisIsSubscribedToOnlyWhileAClientIs(t *testing.T) {
 }
 
 func TestEveryTradeArrivesThroughRedis(t *testing.T) {
+	t.Parallel()
 	s := newSystem(t)
 	x := s.lead(true)
 	m := streamtest.Follow(t, s.url)
@@ -117,11 +119,12 @@ func TestTheFeedOfAllTradesReportsALostConnection(t *testing.T) {
 	require.Contains(t, c.Next(), `"t":"2"`)
 
 	// This connection stays open, but answers nothing.
-	require.NoError(t, s.client.ClientPause(t.Context(), 10*time.Second).Err())
+	require.NoError(t, s.client.ClientPause(t.Context(), 8*time.Second).Err())
 	require.JSONEq(t, `{"stream":"trade@","data":{"e":"gap","after":"2"}}`, c.Next())
 }
 
 func TestRedisRestartsUnderLoad(t *testing.T) {
+	t.Parallel()
 	s := newSystem(t)
 	x := s.lead(true)
 	m := streamtest.Follow(t, s.url)
@@ -154,6 +157,7 @@ func TestRedisRestartsUnderLoad(t *testing.T) {
 }
 
 func TestTheLastEventsBeforeACrashAreNotLost(t *testing.T) {
+	t.Parallel()
 	for name, resume := range map[string]bool{"resumed": true, "not resumed": false} {
 		t.Run(name, func(t *testing.T) {
 			s := newSystem(t)
@@ -177,6 +181,7 @@ func TestTheLastEventsBeforeACrashAreNotLost(t *testing.T) {
 }
 
 func TestAFailoverRepeatsAndLosesNothing(t *testing.T) {
+	t.Parallel()
 	s := newSystem(t)
 	leader := s.lead(true)
 	follower := startNode(t, s.client, crossbook.Options{Store: s.store, Follow: true}, withDatabase, true)
@@ -219,6 +224,7 @@ func TestABookRecoversFromALossThatNobodyAnnounces(t *testing.T) {
 }
 
 func TestASubscriptionWaitsForRedis(t *testing.T) {
+	t.Parallel()
 	s := newSystem(t)
 	s.lead(true).Buy("alice", yes, "1", "1")
 	s.server.Kill()

@@ -95,6 +95,7 @@ func recordedTrades(t *testing.T, client *redis.Client) (ids []crossbook.TradeID
 }
 
 func TestChannelsCarryTheWireFormats(t *testing.T) {
+	t.Parallel()
 	client := connect(t, redistest.Start(t).Addr())
 	x := startNode(t, client, crossbook.Options{Clock: stopped}, redisstream.Options{TickerInterval: 10 * time.Millisecond}, false)
 	x.Buy("alice", yes, "100", "5.5")
@@ -124,6 +125,7 @@ func TestChannelsCarryTheWireFormats(t *testing.T) {
 }
 
 func TestDatabaseRecordsAreOnTheYesAxis(t *testing.T) {
+	t.Parallel()
 	client, store := connect(t, redistest.Start(t).Addr()), crossbook.NewMemoryStore()
 	x := startNode(t, client, crossbook.Options{Store: store}, withDatabase, true)
 	x.Buy("alice", yes, "50", "5.5")
@@ -153,6 +155,7 @@ func TestDatabaseRecordsAreOnTheYesAxis(t *testing.T) {
 }
 
 func TestARetryAfterALostReplyRepeatsNothing(t *testing.T) {
+	t.Parallel()
 	client := connect(t, redistest.Start(t).Addr())
 	publisher := redisstream.NewPublisher(client, withDatabase)
 	calls := 0
@@ -175,6 +178,7 @@ func TestARetryAfterALostReplyRepeatsNothing(t *testing.T) {
 }
 
 func TestAnotherHistorysCursorHoldsNothingBack(t *testing.T) {
+	t.Parallel()
 	for _, resumed := range []bool{false, true} {
 		client := connect(t, redistest.Start(t).Addr())
 		require.NoError(t, client.Set(t.Context(), "crossbook:published", 1_000_000, 0).Err())
@@ -193,6 +197,7 @@ func TestAnotherHistorysCursorHoldsNothingBack(t *testing.T) {
 
 // As under crossbook.FanOut, beside a Publisher that is further behind.
 func TestStartingBeforeTheCursorRepeatsNothing(t *testing.T) {
+	t.Parallel()
 	client, store := connect(t, redistest.Start(t).Addr()), crossbook.NewMemoryStore()
 	first := startNode(t, client, crossbook.Options{Store: store}, withDatabase, true)
 	trades := first.Sweep(2)
@@ -209,6 +214,7 @@ func TestStartingBeforeTheCursorRepeatsNothing(t *testing.T) {
 }
 
 func TestAFullRedisPublishesNothingOfAFailedCall(t *testing.T) {
+	t.Parallel()
 	ctx, client := t.Context(), connect(t, redistest.Start(t).Addr())
 	publisher := redisstream.NewPublisher(client, redisstream.Options{})
 	halt := func(seq uint64) error {
@@ -229,6 +235,7 @@ func TestAFullRedisPublishesNothingOfAFailedCall(t *testing.T) {
 }
 
 func TestWhatRedisForgetsIsLoggedAndCanBePushedAgain(t *testing.T) {
+	t.Parallel()
 	client, store := connect(t, redistest.Start(t).Addr()), crossbook.NewMemoryStore()
 	var log bytes.Buffer
 	x := startNode(t, client, crossbook.Options{Store: store},

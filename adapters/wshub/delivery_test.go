@@ -16,6 +16,7 @@ import (
 )
 
 func TestClientsWhoJoinUnderLoadEndEqualToTheEngine(t *testing.T) {
+	t.Parallel()
 	hub, x, url := start(t, wshub.Options{})
 	mirrors := []*streamtest.Mirror{streamtest.Follow(t, url)}
 	var trades []crossbook.TradeID
@@ -37,6 +38,7 @@ func TestClientsWhoJoinUnderLoadEndEqualToTheEngine(t *testing.T) {
 }
 
 func TestTheFirstSnapshotMeetsTheChangesUnderLoad(t *testing.T) {
+	t.Parallel()
 	_, x, url := start(t, wshub.Options{})
 	for seed := range uint64(10) {
 		t.Run("", func(t *testing.T) { // whose end stops the streams
@@ -50,6 +52,7 @@ func TestTheFirstSnapshotMeetsTheChangesUnderLoad(t *testing.T) {
 }
 
 func TestDepthIsMerged(t *testing.T) {
+	t.Parallel()
 	_, x, url := start(t, wshub.Options{})
 	c := streamtest.Dial(t, url)
 	c.Subscribe("depth@m")
@@ -151,6 +154,7 @@ func TestClientsOutliveTheEngine(t *testing.T) {
 }
 
 func TestASweepReachesAHealthyClientWhole(t *testing.T) {
+	t.Parallel()
 	hub, x, url := start(t, wshub.Options{})
 	m := streamtest.Follow(t, url)
 	m.AwaitTrades(x.Sweep(10_000))

@@ -32,6 +32,7 @@ func awaitConnections(t *testing.T, hub *wshub.Hub, n int) {
 }
 
 func TestOriginsAndCredentialsAreChecked(t *testing.T) {
+	t.Parallel()
 	hub, _, url := start(t, wshub.Options{TrustedOrigins: []string{"https://[::1]:8443", "https://app.example.com"}})
 	for _, path := range []string{"/ws", "/trades"} {
 		require.Equal(t, http.StatusSwitchingProtocols, handshake(t, url+path, url))
@@ -70,6 +71,7 @@ func TestAHubWithoutASourceRefuses(t *testing.T) {
 }
 
 func TestConnectionsAreLimited(t *testing.T) {
+	t.Parallel()
 	hub, _, url := start(t, wshub.Options{MaxConnections: 1})
 	c := streamtest.Dial(t, url)
 	require.Equal(t, http.StatusServiceUnavailable, handshake(t, url, ""))
@@ -79,6 +81,7 @@ func TestConnectionsAreLimited(t *testing.T) {
 }
 
 func TestSubscriptionsAreLimited(t *testing.T) {
+	t.Parallel()
 	_, _, url := start(t, wshub.Options{MaxSubscriptions: 1})
 	c := streamtest.Dial(t, url)
 	c.Subscribe("trade@m")
@@ -90,6 +93,7 @@ func TestSubscriptionsAreLimited(t *testing.T) {
 }
 
 func TestALongMessageEndsTheConnection(t *testing.T) {
+	t.Parallel()
 	_, _, url := start(t, wshub.Options{MaxMessageBytes: 100})
 	c := streamtest.Dial(t, url)
 	c.Send(strings.Repeat(" ", 101))
@@ -98,6 +102,7 @@ func TestALongMessageEndsTheConnection(t *testing.T) {
 }
 
 func TestAClientThatStopsReadingHoldsUpNobody(t *testing.T) {
+	t.Parallel()
 	for name, o := range map[string]wshub.Options{
 		"backlog":       {MaxBacklogBytes: 1 << 20, WriteTimeout: time.Hour, PingInterval: time.Hour},
 		"write timeout": {MaxBacklogBytes: 1 << 30, WriteTimeout: 2 * time.Second, PingInterval: time.Hour},
@@ -124,6 +129,7 @@ func TestAClientThatStopsReadingHoldsUpNobody(t *testing.T) {
 }
 
 func TestAClientThatAnswersNoPingIsDisconnected(t *testing.T) {
+	t.Parallel()
 	hub, _, url := start(t, wshub.Options{PingInterval: time.Second})
 	streamtest.Follow(t, url) // reading is what answers pings
 	streamtest.Dial(t, url)
@@ -134,6 +140,7 @@ func TestAClientThatAnswersNoPingIsDisconnected(t *testing.T) {
 }
 
 func TestShutdownSendsTheLastEvents(t *testing.T) {
+	t.Parallel()
 	hub, x, url := start(t, wshub.Options{})
 	c := streamtest.Dial(t, url)
 	c.Subscribe("trade@m")
@@ -154,6 +161,7 @@ func TestShutdownSendsTheLastEvents(t *testing.T) {
 }
 
 func TestShutdownCutsOffWhenItsContextEnds(t *testing.T) {
+	t.Parallel()
 	hub, _, url := start(t, wshub.Options{})
 	streamtest.Dial(t, url).Subscribe("trade@m")
 	ctx, cancel := context.WithCancel(t.Context())

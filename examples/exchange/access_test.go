@@ -46,6 +46,7 @@ func (c client) openForBusiness(t *testing.T) (operator client) {
 }
 
 func TestTheDemoRefusesOtherHostsAndOrigins(t *testing.T) {
+	t.Parallel()
 	p := start(t)
 	for _, c := range []client{
 		p.with("Host", "rebound.example.test"),
@@ -65,6 +66,7 @@ func TestTheDemoRefusesOtherHostsAndOrigins(t *testing.T) {
 }
 
 func TestOnlySoundTokensAreAccepted(t *testing.T) {
+	t.Parallel()
 	p, key, later := startWithTokens(t), []byte(testSecret), time.Now().Add(time.Hour).Unix()
 	sound := jwt.MapClaims{"sub": "alice", "exp": later}
 	for name, token := range map[string]string{
@@ -89,6 +91,7 @@ func TestOnlySoundTokensAreAccepted(t *testing.T) {
 }
 
 func TestNobodyActsForAnotherUser(t *testing.T) {
+	t.Parallel()
 	p := startWithTokens(t)
 	assert.Empty(t, get[[]crossbook.Market](t, p.client, "/api/v1/markets"), "demo markets")
 	operator := p.openForBusiness(t)
@@ -120,6 +123,7 @@ func TestNobodyActsForAnotherUser(t *testing.T) {
 }
 
 func TestOnlyListedOriginsMayTrade(t *testing.T) {
+	t.Parallel()
 	p := startWithTokens(t, "-origin", "https://app.example.test")
 	p.openForBusiness(t)
 	for origin, want := range map[string][2]int{"https://app.example.test": {201, 101}, "https://other.example.test": {403, 403}} {
@@ -131,6 +135,7 @@ func TestOnlyListedOriginsMayTrade(t *testing.T) {
 }
 
 func TestPlayMoneyAndRealMoneyNeverShareAJournal(t *testing.T) {
+	t.Parallel()
 	demoFolder, realFolder, server := t.TempDir(), t.TempDir(), redistest.Start(t)
 	start(t, "-data", demoFolder).kill()
 	engine := startWithTokens(t, "-data", realFolder, "-redis", server.URL(), "-role", "engine")
@@ -147,6 +152,7 @@ func TestPlayMoneyAndRealMoneyNeverShareAJournal(t *testing.T) {
 }
 
 func TestBodiesAndRatesAreLimited(t *testing.T) {
+	t.Parallel()
 	alice := start(t, "-rate", "0.001").as("alice")
 	large := fmt.Sprintf(`{"market":%q}`, strings.Repeat("m", 20_000))
 	assert.Equal(t, http.StatusRequestEntityTooLarge, alice.send(t, "POST /api/placeorder", large).status)

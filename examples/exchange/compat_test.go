@@ -23,6 +23,7 @@ const trustedOrigin = "https://app.example"
 // TestAgainstTheRelease builds the released exchange and records its replies to the scripts in
 // testdata/compat. Today's exchange must give the same, also beside released processes.
 func TestAgainstTheRelease(t *testing.T) {
+	t.Parallel()
 	self, err := os.Executable()
 	require.NoError(t, err)
 	released, today := build(release.Build(t, "examples/exchange", "examples/exchange")), build(self)

@@ -12,6 +12,7 @@ import (
 )
 
 func TestTheDemoServesALoopbackOriginThatItIsGiven(t *testing.T) {
+	t.Parallel()
 	const origin = "http://localhost:3000"
 	p := start(t, "-origin", origin)
 	page := p.with("Origin", origin).with("Sec-Fetch-Site", "cross-site")
@@ -22,6 +23,7 @@ func TestTheDemoServesALoopbackOriginThatItIsGiven(t *testing.T) {
 }
 
 func TestOpinixsCatalogueRoutesGetNoPage(t *testing.T) {
+	t.Parallel()
 	p := start(t)
 	for _, route := range []string{"GET /events/tradeSummary?eventId=3169798", "GET /events/create", "POST /events/create"} {
 		got := p.send(t, route, "")
@@ -35,6 +37,7 @@ func TestOpinixsCatalogueRoutesGetNoPage(t *testing.T) {
 }
 
 func TestDemoMarketsNetTheirPairs(t *testing.T) {
+	t.Parallel()
 	alice := start(t).as("alice")
 	alice.buy(t, "monsoon", "yes", "10", "9")
 	alice.must(t, "POST /api/placeorder", `{"market":"monsoon","side":"sell","price":1,"quantity":11}`)
@@ -43,6 +46,7 @@ func TestDemoMarketsNetTheirPairs(t *testing.T) {
 }
 
 func TestTheDemoStartsOnAMarketWithoutNetting(t *testing.T) {
+	t.Parallel()
 	folder, first, tenth := t.TempDir(), demoMarkets[0], decimal.New(1, -1)
 	store, err := crossbook.OpenFileStore(folder)
 	require.NoError(t, err)

@@ -16,6 +16,7 @@ import (
 )
 
 func TestNoOrderIsLostOrDoubledWhenTheEngineAndRedisAreKilled(t *testing.T) {
+	t.Parallel()
 	folder := t.TempDir()
 	c := startCluster(t, "-data", folder)
 	c.api.createMarket(t, "m", "")
@@ -45,6 +46,7 @@ func TestNoOrderIsLostOrDoubledWhenTheEngineAndRedisAreKilled(t *testing.T) {
 }
 
 func TestAnOrderQueuedWithNoEngineIsPlacedLater(t *testing.T) {
+	t.Parallel()
 	c := startCluster(t)
 	c.engine.kill()
 	noisy := strings.Replace(initiateExample, "5.5", "5.500000000000001", 1) // which only the engine can put on the grid
@@ -57,6 +59,7 @@ func TestAnOrderQueuedWithNoEngineIsPlacedLater(t *testing.T) {
 }
 
 func TestAStandbyTakesOver(t *testing.T) {
+	t.Parallel()
 	url := pgtest.Start(t).URL()
 	leader := start(t, "-postgres", url).ready()
 	standby := start(t, "-postgres", url)
@@ -79,6 +82,7 @@ func TestAStandbyTakesOver(t *testing.T) {
 }
 
 func TestAStandbyTakesOverTheQueue(t *testing.T) {
+	t.Parallel()
 	url, server := pgtest.Start(t).URL(), redistest.Start(t)
 	leader := startRole(t, server, roleEngine, "-postgres", url).ready()
 	startRole(t, server, roleEngine, "-postgres", url)
@@ -117,6 +121,7 @@ func allPages[T any](t require.TestingT, c client, table string) (items []T) {
 }
 
 func TestHistoryIsPrivate(t *testing.T) {
+	t.Parallel()
 	p := startWithTokens(t, "-postgres", pgtest.Start(t).URL()).ready()
 	p.openForBusiness(t)
 	alice, bob := p.bearing(tokenFor(t, "alice", false)), p.bearing(tokenFor(t, "bob", false))
@@ -134,6 +139,7 @@ func TestHistoryIsPrivate(t *testing.T) {
 }
 
 func TestTheProcessFailsWhenItsEngineStops(t *testing.T) {
+	t.Parallel()
 	url := pgtest.Start(t).URL()
 	p := start(t, "-postgres", url).ready()
 	store, err := postgres.OpenStore(t.Context(), postgres.Config{URL: url})

@@ -13,6 +13,7 @@ import (
 )
 
 func TestShutdownAndRestartKeepEverything(t *testing.T) {
+	t.Parallel()
 	p := start(t)
 	alice := p.as("alice")
 	alice.buy(t, "bitcoin-event", "yes", "10", "1")
@@ -39,6 +40,7 @@ func TestShutdownAndRestartKeepEverything(t *testing.T) {
 }
 
 func TestEveryDemoMarketIsQuotedOnBothSides(t *testing.T) {
+	t.Parallel()
 	p := start(t)
 	for _, m := range demoMarkets {
 		depth := get[crossbook.Depth](t, p.client, "/api/v1/markets/"+m.id+"/depth")
@@ -48,6 +50,7 @@ func TestEveryDemoMarketIsQuotedOnBothSides(t *testing.T) {
 }
 
 func TestPlayMoneyReachesAnyValidName(t *testing.T) {
+	t.Parallel()
 	p := start(t)
 	assert.Equal(t, "10000+0", p.as(strings.Repeat("n", 128)).cash(t))
 	refused := p.as(strings.Repeat("n", 129)).send(t, "POST /api/placeorder", `{"market":"monsoon","side":"buy","price":1,"quantity":1}`)
@@ -55,6 +58,7 @@ func TestPlayMoneyReachesAnyValidName(t *testing.T) {
 }
 
 func TestAFailedStartSaysWhy(t *testing.T) {
+	t.Parallel()
 	folder := t.TempDir()
 	first := start(t, "-data", folder)
 	for _, failure := range []struct {
@@ -73,6 +77,7 @@ func TestAFailedStartSaysWhy(t *testing.T) {
 }
 
 func TestAnEngineWaitsForRedis(t *testing.T) {
+	t.Parallel()
 	server := redistest.Start(t)
 	server.Kill()
 	var engines [2]*process
@@ -92,6 +97,7 @@ func TestAnEngineWaitsForRedis(t *testing.T) {
 }
 
 func TestMetricsCountWhatHappens(t *testing.T) {
+	t.Parallel()
 	p := start(t).ready()
 	p.subscribe(t, "trade@bitcoin-event")
 	p.as("alice").buy(t, "bitcoin-event", "yes", "1", "9")

@@ -21,6 +21,7 @@ func tell(t *testing.T, server *redistest.Server, command ...any) {
 
 // With a read timeout of an hour, only the probe's own deadline can end the wait.
 func TestReadinessDoesNotWaitForAFrozenRedis(t *testing.T) {
+	t.Parallel()
 	server := redistest.Start(t)
 	p := start(t, "-redis", server.URL()+"?read_timeout=1h", "-role", "api").ready()
 	tell(t, server, "CLIENT", "PAUSE", 3_600_000)
@@ -30,6 +31,7 @@ func TestReadinessDoesNotWaitForAFrozenRedis(t *testing.T) {
 }
 
 func TestAnEngineDoesNotWaitForARedisThatRefusesIt(t *testing.T) {
+	t.Parallel()
 	for says, command := range map[string][]any{
 		"NOAUTH":    {"CONFIG", "SET", "requirepass", "another"},
 		"WRONGTYPE": {"LPUSH", "crossbook:published", "1"},
@@ -44,6 +46,7 @@ func TestAnEngineDoesNotWaitForARedisThatRefusesIt(t *testing.T) {
 }
 
 func TestTheExchangeServesWhatOpenAPISaysOfIt(t *testing.T) {
+	t.Parallel()
 	p := start(t)
 	operation := regexp.MustCompile(`(?s)  (/\S+):\s+get:\s+operationId: \w+\s+tags: \[exchange\].*?responses:\s+"(\d+)"`)
 	described := operation.FindAllStringSubmatch(p.must(t, "GET /api/v1/openapi.yaml", "").body, -1)

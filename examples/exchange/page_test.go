@@ -17,6 +17,7 @@ import (
 const tradesShown = "#trades td:not(:last-child)"
 
 func TestThePage(t *testing.T) {
+	t.Parallel()
 	browser := startBrowser(t)
 	for name, test := range map[string]func(context.Context, *testing.T){
 		"two tabs trade with each other": twoTabsTrade,

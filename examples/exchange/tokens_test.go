@@ -16,6 +16,7 @@ func tokenWith(t *testing.T, claims jwt.MapClaims) string {
 }
 
 func TestATokenForAnotherAudienceIsRefused(t *testing.T) {
+	t.Parallel()
 	unnamed, named := startWithTokens(t), startWithTokens(t, "-audience", "exchange")
 	for _, c := range []struct {
 		aud            any
@@ -39,6 +40,7 @@ func TestATokenForAnotherAudienceIsRefused(t *testing.T) {
 }
 
 func TestAMetricsTokenOpensNothingElse(t *testing.T) {
+	t.Parallel()
 	p := startWithTokens(t)
 	p.openForBusiness(t)
 	for _, claims := range []jwt.MapClaims{{"metrics": true}, {"metrics": true, "sub": "alice"}} {

@@ -37,6 +37,7 @@ func startRole(t *testing.T, server *redistest.Server, r role, args ...string) *
 }
 
 func TestOpinixRequestsOverHTTPAndWebSocket(t *testing.T) {
+	t.Parallel()
 	t.Run("one process", func(t *testing.T) {
 		p := start(t)
 		checkOpinixClients(t, p, p)
@@ -76,6 +77,7 @@ func checkOpinixClients(t *testing.T, api, ws *process) {
 }
 
 func TestOpinixRequestsThroughRedis(t *testing.T) {
+	t.Parallel()
 	c := startCluster(t, "-db-processor")
 	c.api.createMarket(t, "m", "")
 	ctx, cancel := context.WithTimeout(t.Context(), patience)

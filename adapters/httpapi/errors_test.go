@@ -137,9 +137,12 @@ func TestOrdersStayQueuedWhileNoEngineAnswers(t *testing.T) {
 	eventually(202, "bob", "POST /api/v1/orders", `{"market":"gold","side":"buy","price":4,"quantity":1}`)
 	eventually(202, "root", "POST /api/v1/operator/markets/gold/halt", "")
 	a.call("", "GET /api/v1/markets", "").is(503).has(`{"error":"unavailable"}`)
+	// Only an Engine can tell whether this key is stored with its quotes.
+	a.call("alice", "POST /api/placeorder", bid, "Idempotency-Key", `"quoted"`).is(503)
 
 	startWorker()
 	eventually(200, "", "GET /api/v1/markets/gold", "").data(`{"status":"halted","best_bid":{"quantity":"1"}}`)
+	eventually(200, "alice", "GET /api/v1/orders?market=m", "").data(`[]`)
 }
 
 func FuzzBodies(f *testing.F) {

@@ -43,14 +43,15 @@ func (w *Worker) reconcile(ctx context.Context, s step, mark uint64) error {
 		return nil
 	}
 	for event, err := range w.engine.Events(ctx, mark) {
-		if errors.Is(err, crossbook.ErrNotStored) {
+		switch {
+		case errors.Is(err, crossbook.ErrNotStored):
 			giveUpAmendments(s)
 			return nil
-		} else if errors.Is(err, crossbook.ErrCorrupt) { // no retry will read it, and the Engine's state is whole
+		case errors.Is(err, crossbook.ErrCorrupt): // no retry will read it, and the Engine's state is whole
 			w.log.Error("redisqueue: the journal cannot tell what the last worker did", "after", mark, "error", err)
 			giveUpAmendments(s)
 			return nil
-		} else if err != nil {
+		case err != nil:
 			return fmt.Errorf("reading the journal after event %d: %w", mark, err)
 		}
 		q.read(event)

@@ -50,7 +50,9 @@ linters:
             - math/bits
             - slices
             - sort
+            - strconv
             - strings
+            - sync/atomic
             - time
             - unicode
             - github.com/google/btree
@@ -61,6 +63,7 @@ linters:
             - github.com/crossbook-go/crossbook/internal/journal
             - github.com/crossbook-go/crossbook/internal/money
             - github.com/crossbook-go/crossbook/internal/serial
+            - github.com/crossbook-go/crossbook/internal/shrink
         foundations:
           list-mode: strict
           files: ["**/internal/book/**", "**/internal/contract/**", "**/internal/enum/**", "**/internal/fault/**", "**/internal/journal/**", "**/internal/money/**", "!$test"]

@@ -69,27 +69,57 @@ func (e *Engine) showBalances(v *venue.Venue, balances []journal.Balance) map[st
 
 // Transfer moves an asset into or out of the Engine.
 type Transfer struct {
-	// ID is required, and is remembered for good, over all users and both directions. Repeating
-	// a transfer under its ID has no second effect; a different one is ErrConflict.
+	// ID is required, and is unique among all deposits, withdrawals and payments. Repeating a
+	// transfer under its ID has no second effect; a different one is ErrConflict. It is remembered
+	// for Retention.Transfers.
 	ID     string          `json:"id"`
 	User   string          `json:"user"`
 	Asset  string          `json:"asset"`
 	Amount decimal.Decimal `json:"amount"`
 }
 
-func (t Transfer) request(v *venue.Venue) *venue.Transfer {
-	return &venue.Transfer{ID: t.ID, User: t.User, Asset: t.Asset, Amount: v.Units(t.Asset).Steps(t.Amount)}
-}
-
 // Deposit credits a user, who needs no other introduction. It returns [ErrAssetNotFound],
 // [ErrConflict], [ErrBacklog], or [ErrLimit] if all users together would hold more than 10^37 of
 // the asset's smallest unit.
 func (e *Engine) Deposit(ctx context.Context, t Transfer) error {
-	return e.command(ctx, func(v *venue.Venue) error { return v.Deposit(t.request(v)) })
+	return e.command(ctx, func(v *venue.Venue) error { return Deposit(t).execute(e, v, nil) })
 }
 
 // Withdraw debits a user's available balance. It returns [ErrAssetNotFound], [ErrConflict],
-// [ErrBacklog] or [ErrInsufficientFunds].
+// [ErrBacklog], [ErrFrozen] or [ErrInsufficientFunds]. To move funds to another user, use [Engine.Pay].
 func (e *Engine) Withdraw(ctx context.Context, t Transfer) error {
-	return e.command(ctx, func(v *venue.Venue) error { return v.Withdraw(t.request(v)) })
+	return e.command(ctx, func(v *venue.Venue) error { return Withdrawal(t).execute(e, v, nil) })
+}
+
+// Payment moves an asset from one user to another. Its ID works as that of a [Transfer] does.
+type Payment struct {
+	ID     string          `json:"id"`
+	From   string          `json:"from"`
+	To     string          `json:"to"`
+	Asset  string          `json:"asset"`
+	Amount decimal.Decimal `json:"amount"`
+}
+
+// Pay moves an amount out of one user's available balance and into another's, in one step. It returns
+// what [Engine.Withdraw] does.
+func (e *Engine) Pay(ctx context.Context, p Payment) error {
+	return e.command(ctx, func(v *venue.Venue) error { return p.execute(e, v, nil) })
+}
+
+// Totals is where all of an asset is: Supply is the sum of the other three.
+type Totals struct {
+	Seq        uint64          `json:"seq"`    // the last event that it reflects
+	Supply     decimal.Decimal `json:"supply"` // deposits less withdrawals
+	Available  decimal.Decimal `json:"available"`
+	Locked     decimal.Decimal `json:"locked"`
+	Collateral decimal.Decimal `json:"collateral"`
+}
+
+// Totals returns an asset's totals over all users and markets, or [ErrAssetNotFound].
+func (e *Engine) Totals(ctx context.Context, asset string) (Totals, error) {
+	return call(ctx, e, runner.Read, func(v *venue.Venue) (Totals, error) {
+		t, err := v.Totals(asset)
+		in := v.Units(asset).Decimal
+		return Totals{v.Seq(), in(t.Supply), in(t.Available), in(t.Locked), in(t.Collateral)}, err
+	})
 }

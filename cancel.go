@@ -38,12 +38,15 @@ func (e *Engine) cancel(v *venue.Venue, c *Cancellation, to *Order) error {
 
 // CancelAll cancels a user's open orders in a market, or in every market if that is empty, and
 // returns how many there were. The user is required. It returns [ErrMarketNotFound].
+//
+// Its cost follows the orders. If they are many, their own markets wait for it, and others do not.
 func (e *Engine) CancelAll(ctx context.Context, user, market string) (int, error) {
 	return call(ctx, e, runner.Command, func(v *venue.Venue) (int, error) { return v.CancelAll(user, market) })
 }
 
 // CancelMarketOrders cancels everybody's open orders in a market, and returns how many there were.
-// It is for the operator, and leaves the market's status as it is. It returns [ErrMarketNotFound].
+// It is for the operator, and leaves the market's status as it is. Automatic liquidity stays on offer.
+// It costs what [Engine.CancelAll] does, and returns [ErrMarketNotFound].
 func (e *Engine) CancelMarketOrders(ctx context.Context, market string) (int, error) {
 	return call(ctx, e, runner.Command, func(v *venue.Venue) (int, error) {
 		m, err := v.Market(market)

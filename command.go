@@ -4,15 +4,17 @@ import (
 	"context"
 	"encoding/json"
 
+	"github.com/crossbook-go/crossbook/internal/journal"
 	"github.com/crossbook-go/crossbook/internal/runner"
 	"github.com/crossbook-go/crossbook/internal/venue"
 )
 
 // Command is one step of [Engine.Execute]: an [OrderRequest], an [Amendment], a [Cancellation], a
-// [Deposit] or a [Withdrawal], or a pointer to one of these.
+// [Deposit], a [Withdrawal], a [Payment], a [Split], a [Merge] or a [Conversion], or a pointer to one
+// of these.
 type Command interface {
 	execute(*Engine, *venue.Venue, *Result) error
-	reach() // does nothing, unless there is a nil on the way to it
+	subject() venue.Subject
 }
 
 // Deposit is [Engine.Deposit] as a Command.
@@ -21,8 +23,14 @@ type Deposit Transfer
 // Withdrawal is [Engine.Withdraw] as a Command.
 type Withdrawal Transfer
 
-// Reply is the answer to one Command: what its method would have returned. A transfer has an
-// empty Result.
+// Split is [Engine.SplitSets] as a Command.
+type Split Sets
+
+// Merge is [Engine.MergeSets] as a Command.
+type Merge Sets
+
+// Reply is the answer to one Command: what its method would have returned. Only one that
+// concerns an order has a Result.
 type Reply struct {
 	Result
 	Err error
@@ -40,17 +48,44 @@ func (r Reply) MarshalJSON() ([]byte, error) {
 // Each is atomic on its own and has its own Reply; one that is refused does not stop the rest. If
 // Execute itself returns an error there are no replies, and unless that is [ErrOutcomeUnknown],
 // none of the commands took effect.
+//
+// All markets wait while it runs, so a host that takes batches from users should bound their size.
 func (e *Engine) Execute(ctx context.Context, commands []Command) ([]Reply, error) {
+	return e.execute(ctx, commands, false)
+}
+
+// ExecuteChain is [Engine.Execute] for commands that depend on those before them. It stops at the
+// first refusal, and answers the rest with [ErrSkipped]. What came before the refusal stands.
+func (e *Engine) ExecuteChain(ctx context.Context, commands []Command) ([]Reply, error) {
+	return e.execute(ctx, commands, true)
+}
+
+func (e *Engine) execute(ctx context.Context, commands []Command, chained bool) ([]Reply, error) {
 	if limit := e.limits.Commands; len(commands) > limit {
 		return nil, invalid("commands", "there are %d, and the limit is %d", len(commands), limit)
 	}
 	replies := make([]Reply, len(commands))
+	for i, c := range commands {
+		if missing(c) {
+			replies[i].Err = invalid("commands", "number %d is nil", i)
+		}
+	}
+	subjects := func(yield func(venue.Subject) bool) {
+		for i, c := range commands {
+			if replies[i].Err == nil && !yield(c.subject()) {
+				return
+			}
+		}
+	}
 	return call(ctx, e, runner.Batch, func(v *venue.Venue) ([]Reply, error) {
+		if err := v.BeginBatch(subjects); err != nil {
+			return nil, err
+		}
 		for i, c := range commands {
 			reply := &replies[i]
-			if missing(c) {
-				reply.Err = invalid("commands", "number %d is nil", i)
-			} else {
+			if chained && i > 0 && replies[i-1].Err != nil {
+				reply.Err = ErrSkipped
+			} else if reply.Err == nil {
 				reply.Err = exported(c.execute(e, v, &reply.Result))
 			}
 			v.Finish(reply.Err)
@@ -62,24 +97,51 @@ func (e *Engine) Execute(ctx context.Context, commands []Command) ([]Reply, erro
 // missing reports whether c is nil, a nil pointer, or a caller's type that embeds one of those.
 func missing(c Command) (found bool) {
 	defer func() { found = recover() != nil }()
-	c.reach()
+	c.subject()
 	return false
 }
 
-func (OrderRequest) reach() {}
-func (Amendment) reach()    {}
-func (Cancellation) reach() {}
-func (Deposit) reach()      {}
-func (Withdrawal) reach()   {}
+func (r OrderRequest) subject() venue.Subject { return venue.Subject{User: r.User, Market: r.Market} }
+func (a Amendment) subject() venue.Subject {
+	return venue.Subject{User: a.User, Order: uint64(a.Order)}
+}
+func (c Cancellation) subject() venue.Subject { return venue.Subject{Order: uint64(c.Order)} }
+func (Deposit) subject() venue.Subject        { return venue.Subject{} }
+func (w Withdrawal) subject() venue.Subject   { return venue.Subject{User: w.User} }
+func (p Payment) subject() venue.Subject      { return venue.Subject{User: p.From} }
+func (s Split) subject() venue.Subject        { return venue.Subject{Market: s.Market, Question: s.Question} }
+func (m Merge) subject() venue.Subject        { return Split(m).subject() }
+func (c Conversion) subject() venue.Subject   { return venue.Subject{Question: c.Question} }
 
 func (r OrderRequest) execute(e *Engine, v *venue.Venue, to *Result) error { return e.place(v, &r, to) }
 func (a Amendment) execute(e *Engine, v *venue.Venue, to *Result) error    { return e.amend(v, &a, to) }
+
 func (c Cancellation) execute(e *Engine, v *venue.Venue, to *Result) error {
 	return e.cancel(v, &c, &to.Order)
 }
+
 func (d Deposit) execute(_ *Engine, v *venue.Venue, _ *Result) error {
-	return v.Deposit(Transfer(d).request(v))
+	return v.Deposit(&venue.Transfer{ID: d.ID, To: d.User, Asset: d.Asset, Amount: v.Units(d.Asset).Steps(d.Amount)})
 }
+
 func (w Withdrawal) execute(_ *Engine, v *venue.Venue, _ *Result) error {
-	return v.Withdraw(Transfer(w).request(v))
+	return v.Withdraw(&venue.Transfer{ID: w.ID, From: w.User, Asset: w.Asset, Amount: v.Units(w.Asset).Steps(w.Amount)})
+}
+
+func (p Payment) execute(_ *Engine, v *venue.Venue, _ *Result) error {
+	return v.Pay(&venue.Transfer{ID: p.ID, From: p.From, To: p.To, Asset: p.Asset, Amount: v.Units(p.Asset).Steps(p.Amount)})
+}
+
+func (s Split) execute(_ *Engine, v *venue.Venue, _ *Result) error {
+	return v.Swap(Sets(s).request(v, journal.Split))
+}
+
+func (m Merge) execute(_ *Engine, v *venue.Venue, _ *Result) error {
+	return v.Swap(Sets(m).request(v, journal.Merged))
+}
+
+func (c Conversion) execute(_ *Engine, v *venue.Venue, _ *Result) error {
+	r := Sets{ID: c.ID, User: c.User, Question: c.Question, Quantity: c.Quantity}.request(v, journal.Converted)
+	r.Markets = c.Markets
+	return v.Swap(r)
 }

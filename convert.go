@@ -2,6 +2,7 @@ package crossbook
 
 import (
 	"math"
+	"sync"
 	"time"
 
 	"github.com/shopspring/decimal"
@@ -17,12 +18,19 @@ type view struct {
 	decimals *money.Cache
 }
 
+// spareDecimals serves conversions that are large enough to be done outside the lock.
+var spareDecimals = sync.Pool{New: func() any { return new(money.Cache) }}
+
+func borrowDecimals() *money.Cache { return spareDecimals.Get().(*money.Cache) }
+
 func (e *Engine) view(s *contract.Spec) view { return view{s, &e.decimals} }
 
 func (v view) price(t book.Ticks) decimal.Decimal       { return v.decimals.Decimal(v.Tick, money.Of(t)) }
 func (v view) quantity(l book.Lots) decimal.Decimal     { return v.shares(money.Of(l)) }
 func (v view) shares(lots money.Amount) decimal.Decimal { return v.decimals.Decimal(v.Lot, lots) }
 func (v view) cash(a money.Amount) decimal.Decimal      { return v.decimals.Decimal(v.Cash.Grid, a) }
+
+func (v view) signedCash(a money.Signed) decimal.Decimal { return v.decimals.Signed(v.Cash.Grid, a) }
 
 // steps counts a number in a request. The reply is likely to repeat it, so it is kept for that.
 func (e *Engine) steps(g money.Grid, d decimal.Decimal) money.Steps {
@@ -66,3 +74,11 @@ func mapSlice[T, U any](items []T, convert func(T) U) []U {
 }
 
 func pointer[T any](value T) *T { return &value }
+
+// ifSet converts a value that may be nil.
+func ifSet[A, B any](value *A, convert func(A) B) *B {
+	if value == nil {
+		return nil
+	}
+	return pointer(convert(*value))
+}

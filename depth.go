@@ -3,6 +3,7 @@ package crossbook
 import (
 	"context"
 	"iter"
+	"slices"
 
 	"github.com/shopspring/decimal"
 
@@ -43,15 +44,92 @@ func (d Depth) ForNo(payout decimal.Decimal) Depth {
 	return Depth{Seq: d.Seq, Bids: mapSlice(d.Asks, mirror), Asks: mapSlice(d.Bids, mirror)}
 }
 
-// Depth returns so many of the best levels on each side, or all for 0. It returns [ErrMarketNotFound].
+// Depth returns so many of the best levels on each side, or all for 0, at a cost that follows
+// their number. It shows resting orders only: automatic liquidity offers more than it has posted,
+// which [Engine.Preview] counts. It returns [ErrMarketNotFound].
 func (e *Engine) Depth(ctx context.Context, market string, levels int) (Depth, error) {
 	if levels < 0 {
 		return Depth{}, invalid("levels", "must not be negative")
 	}
-	return readMarket(ctx, e, market, func(v *venue.Venue, m *venue.Market) Depth {
-		in := e.view(m.Spec)
-		return Depth{Seq: v.Seq(), Bids: in.levels(m.Levels(book.Bid), levels), Asks: in.levels(m.Levels(book.Ask), levels)}
+	return readMarket(ctx, e, market, func(v *venue.Venue, m *venue.Market) Depth { return e.depth(v, m, levels) })
+}
+
+func (e *Engine) depth(v *venue.Venue, m *venue.Market, levels int) Depth {
+	in := e.view(m.Spec)
+	return Depth{Seq: v.Seq(), Bids: in.levels(m.Levels(book.Bid), levels), Asks: in.levels(m.Levels(book.Ask), levels)}
+}
+
+// ImpliedDepth is [Engine.Depth] with the implied offers that the resting orders in the rest of the
+// market's question make. Its cost follows the levels times the markets.
+func (e *Engine) ImpliedDepth(ctx context.Context, market string, levels int) (Depth, error) {
+	if levels < 0 {
+		return Depth{}, invalid("levels", "must not be negative")
+	}
+	var payout decimal.Decimal
+	var others []Depth
+	d, err := readMarket(ctx, e, market, func(v *venue.Venue, m *venue.Market) Depth {
+		// Each implied level uses up at most one level of each other market, so no more are needed.
+		payout, others = e.view(m.Spec).price(m.Payout), mapSlice(m.Others(), func(other *venue.Market) Depth { return e.depth(v, other, levels) })
+		return e.depth(v, m, levels)
 	})
+	if err != nil {
+		return Depth{}, err
+	}
+	if d = d.WithImplied(payout, others...); levels > 0 {
+		d.Bids, d.Asks = d.Bids[:min(levels, len(d.Bids))], d.Asks[:min(levels, len(d.Asks))]
+	}
+	return d, nil
+}
+
+// WithImplied adds to a market's depth the implied offers that the other markets of its question
+// make, leaving out any that has been settled. A consumer that follows their DepthChanges gets what
+// [Engine.ImpliedDepth] returns by calling this. Orders counts only the market's own.
+func (d Depth) WithImplied(payout decimal.Decimal, others ...Depth) Depth {
+	bids, asks := mapSlice(others, func(d Depth) []Level { return d.Bids }), mapSlice(others, func(d Depth) []Level { return d.Asks })
+	return Depth{
+		Seq:  d.Seq,
+		Bids: mergeLevels(d.Bids, impliedLevels(payout, asks, true), func(a, b Level) int { return b.Price.Cmp(a.Price) }),
+		Asks: mergeLevels(d.Asks, impliedLevels(payout, bids, false), func(a, b Level) int { return a.Price.Cmp(b.Price) }),
+	}
+}
+
+// impliedLevels walks one side of each of the other markets, in step. With needAll, it ends when any runs out.
+func impliedLevels(payout decimal.Decimal, sides [][]Level, needAll bool) (levels []Level) {
+	used := make([]decimal.Decimal, len(sides)) // of each side's first level
+	for {
+		l := Level{Price: payout}
+		for i, side := range sides {
+			if len(side) == 0 && needAll {
+				return levels
+			} else if len(side) > 0 {
+				left := side[0].Quantity.Sub(used[i])
+				if l.Price = l.Price.Sub(side[0].Price); l.Quantity.IsZero() || left.LessThan(l.Quantity) {
+					l.Quantity = left
+				}
+			}
+		}
+		if !l.Quantity.IsPositive() || !l.Price.IsPositive() {
+			return levels
+		}
+		levels = append(levels, l)
+		for i, side := range sides {
+			if used[i] = used[i].Add(l.Quantity); len(side) > 0 && used[i].Equal(side[0].Quantity) {
+				sides[i], used[i] = side[1:], decimal.Decimal{}
+			}
+		}
+	}
+}
+
+func mergeLevels(own, implied []Level, compare func(a, b Level) int) []Level {
+	merged := []Level{}
+	for _, l := range slices.SortedStableFunc(slices.Values(slices.Concat(own, implied)), compare) {
+		if last := len(merged) - 1; last >= 0 && merged[last].Price.Equal(l.Price) {
+			merged[last].Quantity = merged[last].Quantity.Add(l.Quantity)
+		} else {
+			merged = append(merged, l)
+		}
+	}
+	return merged
 }
 
 func (v view) levels(all iter.Seq[book.Level], limit int) []Level {

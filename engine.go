@@ -3,6 +3,7 @@ package crossbook
 import (
 	"context"
 	"errors"
+	"time"
 
 	"github.com/crossbook-go/crossbook/internal/guard"
 	"github.com/crossbook-go/crossbook/internal/money"
@@ -16,13 +17,17 @@ import (
 // Beside the errors that a method names, it returns a [*FieldError] for bad input, the context's
 // error, [ErrClosed] and [ErrStopped]. A command may also return [ErrFollower] and
 // [ErrOutcomeUnknown]. Whatever a method returns belongs to the caller.
+//
+// A method takes about the same time however large the Engine is, unless it says otherwise. Work that
+// grows with a book or a crowd goes in slices, between which other markets go on trading.
 type Engine struct {
 	runner   *runner.Runner
 	limits   Limits
 	decimals money.Cache // for use inside a call only, where the runner's lock guards it
 }
 
-// Open returns an Engine with everything that o.Store holds. ctx bounds the recovery only.
+// Open returns an Engine with everything that o.Store holds. ctx bounds the recovery only, which
+// takes time in proportion to the state and to the journal since the last snapshot.
 //
 // It returns [ErrCorrupt] or [ErrNewerFormat] if the Store cannot be read whole, [ErrNotStored] if
 // o.PublishFrom has been pruned, and a [*FieldError] for a bad option, such as a leader's
@@ -84,14 +89,21 @@ func (e *Engine) Prune(ctx context.Context, through uint64) error {
 // Check audits the books from first principles, and describes the first thing that is wrong:
 //
 //   - For each asset, deposits − withdrawals = available + locked + collateral, over everyone.
-//   - For each binary market, YES outstanding = NO outstanding = collateral ÷ Payout.
+//   - The collateral of each binary market and each question is what its shares pay, whichever wins.
+//     During a payout, it is what is still to be paid.
 //   - Each user's locked funds are exactly what their open orders need.
-//   - No book is crossed, and depth is the sum of what remains of the resting orders.
-//   - Budgets, position limits, netting, expiry and the curve of automatic liquidity are kept to.
+//   - No book is crossed, nor are a question's as a set, and depth is the sum of what remains of the resting orders.
+//   - Budgets, netting, freezing, expiry and the curve of automatic liquidity are kept to.
 //
-// It holds up trading for a time in proportion to the whole state. Open runs it too.
+// It holds up all trading for a time in proportion to the whole state, so run it on a follower if you
+// have one. Open runs it too.
 func (e *Engine) Check(ctx context.Context) error {
-	return e.read(ctx, func(v *venue.Venue) error { return guard.Call(v.Check) })
+	return e.read(ctx, func(v *venue.Venue) error {
+		if err := v.ReadyForAll(); err != nil {
+			return err
+		}
+		return guard.Call(v.Check)
+	})
 }
 
 // Stats is counters for monitoring. Unlike every other read, it does not wait for the Store, and
@@ -101,11 +113,13 @@ type Stats struct {
 	Seq      uint64 `json:"seq"`     // the last event
 	Durable  uint64 `json:"durable"` // the last event that the Store has
 	Backlog  uint64 `json:"backlog"` // events that the Publisher has yet to accept
+	// BacklogAge is how long the oldest of them has waited.
+	BacklogAge time.Duration `json:"backlog_age_nanos"`
 	// BacklogFull says that new orders are being refused with ErrBacklog.
 	BacklogFull bool `json:"backlog_full"`
 
 	Markets    int    `json:"markets"`
-	Users      int    `json:"users"`
+	Users      int    `json:"users"` // who hold something, or for whom something is set
 	OpenOrders int    `json:"open_orders"`
 	Orders     uint64 `json:"orders"` // ever accepted
 	Trades     uint64 `json:"trades"` // ever made
@@ -122,7 +136,7 @@ type Stats struct {
 func (e *Engine) Stats() Stats {
 	s := e.runner.Stats()
 	return Stats{
-		Follower: s.Follower, Seq: s.Seq, Durable: s.Durable, Backlog: s.Backlog, BacklogFull: s.BacklogFull,
+		Follower: s.Follower, Seq: s.Seq, Durable: s.Durable, Backlog: s.Backlog, BacklogAge: s.BacklogAge, BacklogFull: s.BacklogFull,
 		Markets: s.Markets, Users: s.Users, OpenOrders: s.OpenOrders, Orders: s.Orders, Trades: s.Trades,
 		Commands: s.Commands, Refusals: s.Refusals, Batches: s.Batches, Snapshots: s.Snapshots, PublishFailures: s.PublishFailures,
 	}

@@ -16,6 +16,8 @@ var (
 	ErrAssetNotFound = fault.ErrAssetNotFound
 	// ErrMarketNotFound means that no market has the given ID.
 	ErrMarketNotFound = fault.ErrMarketNotFound
+	// ErrQuestionNotFound means that no question has the given ID.
+	ErrQuestionNotFound = fault.ErrQuestionNotFound
 	// ErrOrderNotFound means that the order is not resting, or is another user's.
 	ErrOrderNotFound = fault.ErrOrderNotFound
 	// ErrConflict means that an ID or key is already taken by something different.
@@ -31,6 +33,10 @@ var (
 	// ErrLimit means that the command would pass a limit: a user's open orders, a market's position
 	// limit, or the largest total that a price level or an asset can hold.
 	ErrLimit = fault.ErrLimit
+	// ErrFrozen means that the operator has frozen the user.
+	ErrFrozen = fault.ErrFrozen
+	// ErrSkipped means that an earlier command of the same ExecuteChain was refused.
+	ErrSkipped = fault.ErrSkipped
 )
 
 // The condition of the Engine. Any method that takes a context can return ErrClosed and ErrStopped.

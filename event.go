@@ -7,11 +7,7 @@ import (
 
 	"github.com/shopspring/decimal"
 
-	"github.com/crossbook-go/crossbook/internal/contract"
 	"github.com/crossbook-go/crossbook/internal/enum"
-	"github.com/crossbook-go/crossbook/internal/journal"
-	"github.com/crossbook-go/crossbook/internal/money"
-	"github.com/crossbook-go/crossbook/internal/runner"
 )
 
 // EventKind says what an Event reports. Later releases may add kinds: skip those you do not know.
@@ -39,6 +35,17 @@ const (
 	EventLiquidityChanged                       // Liquidity
 	EventHeartbeatChanged                       // Heartbeat
 	EventPromoted                               // none: a follower has taken over
+	EventMarketUpdated                          // Market, with its new terms
+	EventStatusRestated                         // Status, which is as it was but for its details, such as a corrected result
+	EventPaid                                   // Payment
+	EventSplit                                  // Swap
+	EventMerged                                 // Swap
+	EventNetted                                 // Swap
+	EventConverted                              // Swap
+	EventStandingChanged                        // Standing
+	EventQuestionCreated                        // Question, after each of its markets
+	EventMarketForgotten                        // Forgotten
+	EventClockSetBack                           // SetBack
 )
 
 var eventKindWords = enum.Words[EventKind]{
@@ -61,6 +68,17 @@ var eventKindWords = enum.Words[EventKind]{
 	EventLiquidityChanged:  "liquidity_changed",
 	EventHeartbeatChanged:  "heartbeat_changed",
 	EventPromoted:          "promoted",
+	EventMarketUpdated:     "market_updated",
+	EventStatusRestated:    "status_restated",
+	EventPaid:              "paid",
+	EventSplit:             "split",
+	EventMerged:            "merged",
+	EventNetted:            "netted",
+	EventConverted:         "converted",
+	EventStandingChanged:   "standing_changed",
+	EventQuestionCreated:   "question_created",
+	EventMarketForgotten:   "market_forgotten",
+	EventClockSetBack:      "clock_set_back",
 }
 
 // String returns the value's word.
@@ -76,9 +94,12 @@ func (k *EventKind) UnmarshalText(text []byte) error { return eventKindWords.Unm
 // not differences, so the events alone give the depth, every balance and the book itself: after
 // an event with an Order, that order is in the book if and only if it is Resting, and it joins
 // the back of its queue if it was not in the book or has been amended.
+//
+// Every change of a balance has a cause among the events before it: a Fill, a Transfer, a Payment, a
+// Swap or a Payout.
 type Event struct {
 	Seq  uint64    `json:"seq"`  // from 1, without gaps
-	Time time.Time `json:"time"` // in UTC; never before the previous event's
+	Time time.Time `json:"time"` // in UTC; never before the previous event's, but for EventClockSetBack
 	Kind EventKind `json:"kind"`
 
 	Asset      *Asset            `json:"asset,omitzero"`
@@ -94,13 +115,12 @@ type Event struct {
 	Payout     *Payout           `json:"payout,omitzero"`
 	Liquidity  *LiquidityChange  `json:"liquidity,omitzero"`
 	Heartbeat  *HeartbeatChange  `json:"heartbeat,omitzero"`
-}
-
-// StatusChange gives a market's new status.
-type StatusChange struct {
-	Market   string          `json:"market"`
-	Status   MarketStatus    `json:"status"`
-	YesValue decimal.Decimal `json:"yes_value"` // what a YES share paid, once settled
+	Payment    *Payment          `json:"payment,omitzero"`
+	Swap       *Swap             `json:"swap,omitzero"`
+	Standing   *StandingChange   `json:"standing,omitzero"`
+	Question   *Question         `json:"question,omitzero"`
+	Forgotten  *Forgotten        `json:"forgotten,omitzero"`
+	SetBack    *ClockSetBack     `json:"set_back,omitzero"`
 }
 
 // BalanceChange gives a user's new balance of an asset.
@@ -117,25 +137,24 @@ type PositionChange struct {
 	Position
 }
 
-// CollateralChange gives the cash that now backs a market's shares.
+// CollateralChange gives the cash that now backs a market's shares, as MarketState.Collateral does.
 type CollateralChange struct {
-	Market string          `json:"market"`
-	Amount decimal.Decimal `json:"amount"`
+	Market   string          `json:"market"`
+	Amount   decimal.Decimal `json:"amount"`
+	Question string          `json:"question,omitzero"`
 }
 
-// Payout is the cash that a holder received at settlement, and for which shares.
-type Payout struct {
-	User   string          `json:"user"`
-	Market string          `json:"market"`
-	Yes    decimal.Decimal `json:"yes"`
-	No     decimal.Decimal `json:"no"`
-	Amount decimal.Decimal `json:"amount"`
+// Forgotten names a settled market that Retention has dropped, and its question, which goes with it.
+type Forgotten struct {
+	Market   string `json:"market"`
+	Question string `json:"question,omitzero"`
 }
 
-// LiquidityChange reports new terms for a market's automatic liquidity, or a new Shortfall.
-type LiquidityChange struct {
-	Market string `json:"market"`
-	LiquidityState
+// ClockSetBack says that the Engine's time had been wrong, and has gone back to that of the Event. The
+// deadlines of heartbeats and of announced results have moved back as far, so they keep the time
+// that they had left. ExpiresAt and ClosesAt stay as they are.
+type ClockSetBack struct {
+	From time.Time `json:"from"`
 }
 
 // Events reads from the Store the events that come after number after, up to the last that was
@@ -143,11 +162,11 @@ type LiquidityChange struct {
 // pruned or there is no Store, or the Store's own error.
 func (e *Engine) Events(ctx context.Context, after uint64) iter.Seq2[Event, error] {
 	return func(yield func(Event, error) bool) {
-		var events []Event
 		d, after := new(decoder), after
 		for b, err := range e.runner.Batches(ctx, after) {
+			var events []Event
 			if err == nil {
-				events, err = d.decode(events[:0], e.runner.Catalog(), b, after)
+				events, err = d.decode(nil, e.runner.Catalog(), b, after)
 			}
 			if err != nil {
 				yield(Event{}, err)
@@ -161,64 +180,4 @@ func (e *Engine) Events(ctx context.Context, after uint64) iter.Seq2[Event, erro
 			after = b.Last
 		}
 	}
-}
-
-// decoder turns batches into events, without the Engine's lock.
-type decoder struct {
-	reader   journal.Reader
-	decimals money.Cache
-}
-
-// decode appends the events of b that come after number after, which b must hold or follow.
-func (d *decoder) decode(events []Event, c *contract.Catalog, b journal.Batch, after uint64) ([]Event, error) {
-	err := runner.Decode(&d.reader, b, after, func(entry *journal.Entry) error {
-		if entry.Kind.IsEvent() && entry.Seq > after {
-			events = append(events, Event{Seq: entry.Seq, Time: fromNanos(entry.Time), Kind: EventKind(entry.Kind)})
-			return d.describe(&events[len(events)-1], c, entry.Record)
-		}
-		return nil
-	})
-	return events, err
-}
-
-// describe sets the pointer of e that record belongs in.
-func (d *decoder) describe(e *Event, c *contract.Catalog, record journal.Record) error {
-	in := func(market uint32) view { return view{c.Markets()[market], &d.decimals} }
-	switch r := record.(type) {
-	case *journal.Asset:
-		e.Asset = &Asset{r.ID, int(r.Decimals)}
-	case *journal.Market:
-		spec, err := contract.NewSpec(0, r.Terms, c.Assets())
-		if err != nil {
-			return err
-		}
-		e.Market = pointer(view{spec, &d.decimals}.market(r))
-	case *journal.Status:
-		e.Status = &StatusChange{in(r.Market).ID, MarketStatus(r.Status), contract.YesValues.Decimal(r.YesValue)}
-	case *journal.Order:
-		e.Order = new(Order)
-		in(r.Market).order(e.Order, r)
-	case *journal.Trade:
-		e.Fill = pointer(in(r.Market).fill(r))
-	case *journal.Depth:
-		e.Depth = &DepthChange{in(r.Market).ID, sideOf(r.Side), in(r.Market).level(r.Level), r.Previous}
-	case *journal.Balance:
-		a := c.Assets()[r.Asset]
-		e.Balance = &BalanceChange{r.User, a.ID, showHolding(&d.decimals, a.Grid, r.Holding)}
-	case *journal.Position:
-		e.Position = &PositionChange{r.User, in(r.Market).ID, in(r.Market).position(r)}
-	case *journal.Collateral:
-		e.Collateral = &CollateralChange{in(r.Market).ID, in(r.Market).cash(r.Amount)}
-	case *journal.Transfer:
-		a := c.Assets()[r.Asset]
-		e.Transfer = &Transfer{r.ID, r.User, a.ID, a.Grid.Decimal(r.Amount)}
-	case *journal.Payout:
-		v := in(r.Market)
-		e.Payout = &Payout{r.User, v.ID, v.shares(r.Yes), v.shares(r.No), v.cash(r.Amount)}
-	case *journal.Liquidity:
-		e.Liquidity = &LiquidityChange{in(r.Market).ID, in(r.Market).liquidity(r)}
-	case *journal.Heartbeat:
-		e.Heartbeat = &HeartbeatChange{r.User, fromNanos(r.Deadline)}
-	}
-	return nil
 }

@@ -20,17 +20,19 @@ type TradeID uint64
 // FillKind says how a fill was settled.
 type FillKind uint8
 
-// The kinds of fill, written "transfer", "mint" and "merge".
+// The kinds of fill, written "transfer", "mint", "merge" and "implied".
 const (
 	FillTransfer FillKind = iota + 1 // a seller handed shares or the base asset to a buyer
 	FillMint                         // a YES buyer and a NO buyer paid for a new pair
 	FillMerge                        // a YES seller and a NO seller gave up a pair for its collateral
+	FillImplied                      // one leg of a trade across the markets of a question
 )
 
 var fillKindWords = enum.Words[FillKind]{
 	FillTransfer: "transfer",
 	FillMint:     "mint",
 	FillMerge:    "merge",
+	FillImplied:  "implied",
 }
 
 // String returns the value's word.
@@ -39,11 +41,15 @@ func (k FillKind) String() string { return fillKindWords.String(k) }
 // MarshalText returns the value's word.
 func (k FillKind) MarshalText() ([]byte, error) { return fillKindWords.Marshal(k) }
 
-// UnmarshalText accepts a value's word, in any letter case.
-func (k *FillKind) UnmarshalText(text []byte) error { return fillKindWords.Unmarshal(k, text) }
+// UnmarshalText accepts a value's word, in any letter case. One from a later release is zero.
+func (k *FillKind) UnmarshalText(text []byte) error { return fillKindWords.UnmarshalOpen(k, text) }
 
 // Fill is one trade between a resting order, the maker, and an incoming one, the taker. It names
 // both users, so it is not fit for a public feed as it is.
+//
+// An implied trade has a Fill in each market of its question. The one in the taker's market has no
+// Maker, and the others have no Taker. Where a market had no bid, the Maker is the question's Account,
+// at a Price of 0 and with no Order.
 type Fill struct {
 	ID     TradeID   `json:"id"`
 	Market string    `json:"market"`
@@ -55,6 +61,8 @@ type Fill struct {
 	Quantity decimal.Decimal `json:"quantity"`
 	Maker    Party           `json:"maker"`
 	Taker    Party           `json:"taker"`
+	// Implied ties the legs of an implied trade together: it is the ID of the taker's leg.
+	Implied TradeID `json:"implied,omitzero"`
 }
 
 // Party is one side of a Fill, in the terms of its own order.
@@ -64,11 +72,13 @@ type Party struct {
 	Side    Side            `json:"side"`
 	Outcome Outcome         `json:"outcome,omitzero"`
 	Price   decimal.Decimal `json:"price"`
-	Fee     decimal.Decimal `json:"fee"`
+	Fee     decimal.Decimal `json:"fee"` // negative for a rebate
+	// Profit is what a seller of shares realises: their price less their average cost, without fees.
+	Profit decimal.Decimal `json:"profit,omitzero"`
 }
 
 // RecentTrades returns a market's latest trades, newest first: at most limit, or for 0 all that
-// Limits.RecentTrades keeps. A settled market has none. It returns [ErrMarketNotFound].
+// Limits.RecentTrades keeps. It returns [ErrMarketNotFound].
 func (e *Engine) RecentTrades(ctx context.Context, market string, limit int) ([]Fill, error) {
 	if limit < 0 {
 		return nil, invalid("limit", "must not be negative")
@@ -82,11 +92,13 @@ func (e *Engine) RecentTrades(ctx context.Context, market string, limit int) ([]
 	})
 }
 
-func fillKind(maker, taker Side) FillKind {
+func fillKind(t *journal.Trade) FillKind {
 	switch {
-	case maker != taker:
+	case t.Implied != 0:
+		return FillImplied
+	case t.Maker.Side != t.Taker.Side:
 		return FillTransfer
-	case maker == Buy:
+	case t.Maker.Side == contract.Buy:
 		return FillMint
 	}
 	return FillMerge
@@ -95,20 +107,25 @@ func fillKind(maker, taker Side) FillKind {
 func (v view) fills(trades []journal.Trade) []Fill {
 	fills := make([]Fill, len(trades))
 	for i := range trades {
-		fills[i] = v.fill(&trades[i])
+		v.fill(&fills[i], &trades[i])
 	}
 	return fills
 }
 
-func (v view) fill(t *journal.Trade) Fill {
-	maker, taker := v.party(&t.Maker, t.Price), v.party(&t.Taker, t.Price)
-	return Fill{
-		ID: TradeID(t.ID), Market: v.ID, Time: fromNanos(t.Time),
-		Kind: fillKind(maker.Side, taker.Side), Side: sideOf(contract.BookSide(t.Taker.Side, t.Taker.Outcome)),
-		Price: v.price(t.Price), Quantity: v.quantity(t.Quantity), Maker: maker, Taker: taker,
+func (v view) fill(f *Fill, t *journal.Trade) {
+	f.ID, f.Market, f.Time, f.Kind, f.Implied = TradeID(t.ID), v.ID, fromNanos(t.Time), fillKind(t), TradeID(t.Implied)
+	f.Price, f.Quantity = v.price(t.Price), v.quantity(t.Quantity)
+	if t.Maker.User != "" {
+		v.party(&f.Maker, &t.Maker, t.Price)
+		f.Side = sideOf(contract.BookSide(t.Maker.Side, t.Maker.Outcome).Opposite())
+	}
+	if t.Taker.User != "" {
+		v.party(&f.Taker, &t.Taker, t.Price)
+		f.Side = sideOf(contract.BookSide(t.Taker.Side, t.Taker.Outcome))
 	}
 }
 
-func (v view) party(p *journal.Party, bookPrice book.Ticks) Party {
-	return Party{p.User, OrderID(p.Order), Side(p.Side), Outcome(p.Outcome), v.price(v.Flip(p.Outcome, bookPrice)), v.cash(p.Fee)}
+func (v view) party(to *Party, p *journal.Party, bookPrice book.Ticks) {
+	to.User, to.Order, to.Side, to.Outcome = p.User, OrderID(p.Order), Side(p.Side), Outcome(p.Outcome)
+	to.Price, to.Fee, to.Profit = v.price(v.Flip(p.Outcome, bookPrice)), v.signedCash(p.Fee), v.signedCash(p.Profit)
 }

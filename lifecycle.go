@@ -2,11 +2,13 @@ package crossbook
 
 import (
 	"context"
+	"time"
 
 	"github.com/shopspring/decimal"
 
 	"github.com/crossbook-go/crossbook/internal/contract"
 	"github.com/crossbook-go/crossbook/internal/enum"
+	"github.com/crossbook-go/crossbook/internal/journal"
 	"github.com/crossbook-go/crossbook/internal/venue"
 )
 
@@ -16,8 +18,8 @@ type MarketStatus uint8
 // The statuses of a market, written "open", "halted", "closed" and "settled".
 const (
 	MarketOpen    MarketStatus = iota + 1
-	MarketHalted               // takes cancels only, until it is resumed
-	MarketClosed               // takes cancels only, for good
+	MarketHalted               // takes no orders, until it is resumed
+	MarketClosed               // takes no orders, and waits for its result to be paid
 	MarketSettled              // has paid out
 )
 
@@ -32,8 +34,10 @@ func (s MarketStatus) MarshalText() ([]byte, error) { return marketStatusWords.M
 // UnmarshalText accepts a value's word, in any letter case.
 func (s *MarketStatus) UnmarshalText(text []byte) error { return marketStatusWords.Unmarshal(s, text) }
 
-// Halt suspends trading in a market. Its orders stay, and can be cancelled. Halting twice is
-// harmless. It returns [ErrMarketNotFound], or [ErrMarketNotOpen] once the market has closed.
+// Halt suspends trading in a market, and in the rest of its question. Its orders stay, and can be
+// cancelled or reduced. Halting twice is harmless.
+//
+// It returns [ErrMarketNotFound], or [ErrMarketNotOpen] once the market has closed.
 func (e *Engine) Halt(ctx context.Context, market string) error {
 	return e.changeStatus(ctx, market, contract.Halted)
 }
@@ -43,8 +47,9 @@ func (e *Engine) Resume(ctx context.Context, market string) error {
 	return e.changeStatus(ctx, market, contract.Open)
 }
 
-// CloseMarket ends trading in a market for good. Its orders stay until they are cancelled or it is
-// settled. Closing twice, or after settlement, is harmless. It returns [ErrMarketNotFound].
+// CloseMarket ends trading for good in a market, and in the rest of its question. Its orders stay until
+// they are cancelled or it has a result. Closing twice, or after settlement, is harmless. It returns
+// [ErrMarketNotFound].
 func (e *Engine) CloseMarket(ctx context.Context, market string) error {
 	return e.changeStatus(ctx, market, contract.Closed)
 }
@@ -54,6 +59,9 @@ func (e *Engine) changeStatus(ctx context.Context, market string, to contract.St
 }
 
 // Resolve is [Engine.Settle] with the whole Payout going to the winner's shares.
+//
+// In a question, Yes resolves the whole question. No drops this one outcome: it pays its NO holders,
+// and cancels every order in the question, since all prices there have just changed.
 func (e *Engine) Resolve(ctx context.Context, market string, winner Outcome) error {
 	return e.onShares(ctx, market, func(v *venue.Venue, m *venue.Market) error { return v.Resolve(m, contract.Outcome(winner)) })
 }
@@ -64,9 +72,58 @@ func (e *Engine) Resolve(ctx context.Context, market string, winner Outcome) err
 // Each holder's total is rounded down to the cash's smallest unit. The units left over go one each
 // to the holders who lost most by that, and among equals to the first by user ID.
 //
-// Settling again at the same value is harmless, and at another is [ErrConflict]. It returns
-// [ErrMarketNotFound].
+// With a SettlementDelay, it closes the market, cancels what rests and announces the value. Payment
+// follows after the delay. Until then another value replaces it, and starts the delay again.
+//
+// Settling again at the same value is harmless, and at another, once payment has begun, is
+// [ErrConflict]. It returns [ErrMarketNotFound]. In a question, the value must be 0 or the Payout.
+//
+// Its cost follows the orders and the holders. The result is durable first, and a restart finishes
+// the payment. Without a delay, it returns once everybody is paid.
 func (e *Engine) Settle(ctx context.Context, market string, yesValue decimal.Decimal) error {
 	value := contract.YesValues.Steps(yesValue)
 	return e.onShares(ctx, market, func(v *venue.Venue, m *venue.Market) error { return v.Settle(m, value) })
+}
+
+// Void calls off a binary market, and the rest of its question. It works as [Engine.Settle] does, but
+// divides the collateral among the holders in proportion to what their shares cost. If nobody has
+// resold, each gets back what they paid. Fees are not refunded.
+func (e *Engine) Void(ctx context.Context, market string) error {
+	return e.onShares(ctx, market, (*venue.Venue).Void)
+}
+
+// Announcement is a result that is yet to be paid.
+type Announcement struct {
+	YesValue decimal.Decimal `json:"yes_value"`
+	Void     bool            `json:"void,omitzero"`
+	PaysAt   time.Time       `json:"pays_at"` // when payment begins, from which the result is final
+}
+
+// StatusChange gives a market's new status.
+type StatusChange struct {
+	Market    string          `json:"market"`
+	Status    MarketStatus    `json:"status"`
+	YesValue  decimal.Decimal `json:"yes_value"` // what a YES share paid, once settled
+	Voided    bool            `json:"voided,omitzero"`
+	Announced Announcement    `json:"announced,omitzero"`
+}
+
+func (v view) status(r *journal.Status) StatusChange {
+	s := StatusChange{Market: v.ID, Status: MarketStatus(r.Status)}
+	if value := contract.YesValues.Decimal(r.YesValue); r.Stage != 0 {
+		s.Announced = Announcement{value, r.Void, fromNanos(r.At)}
+	} else {
+		s.YesValue, s.Voided = value, r.Void
+	}
+	return s
+}
+
+// Payout is the cash that a holder received at settlement, and for which shares.
+type Payout struct {
+	User   string          `json:"user"`
+	Market string          `json:"market"`
+	Yes    decimal.Decimal `json:"yes"`
+	No     decimal.Decimal `json:"no"`
+	Amount decimal.Decimal `json:"amount"`
+	Profit decimal.Decimal `json:"profit"` // Amount, less what the shares cost
 }

@@ -9,54 +9,70 @@ import (
 	"github.com/crossbook-go/crossbook/internal/contract"
 	"github.com/crossbook-go/crossbook/internal/enum"
 	"github.com/crossbook-go/crossbook/internal/journal"
+	"github.com/crossbook-go/crossbook/internal/runner"
 	"github.com/crossbook-go/crossbook/internal/venue"
 )
 
-// Liquidity sets up automatic liquidity in a binary market. It quotes from an ordinary account,
-// with ordinary post-only orders, wherever users' own orders leave the spread or the depth short.
+// Liquidity sets up automatic liquidity in a binary market: an ordinary account, called the house,
+// that buys and sells along a curve of prices. Every order can trade along all of that curve, as far
+// as the account's funds go. The house posts part of it as ordinary orders, wherever users' own leave
+// the spread or the depth short.
 //
 // Its prices depend on its inventory alone, so no round trip against it gains, whatever is done to
 // the rest of the book. It can lose to traders who know better, by LiquidityState.MaxLoss at most.
 type Liquidity struct {
 	// Account is the user whose funds it trades with, and who cannot then trade in that market by
-	// hand. Its available pairs of shares there are merged to cash at once.
+	// hand. Its shares there are netted, as with Market.Netting.
 	Account string `json:"account"`
-	// StartPrice is the YES price that its first quotes straddle. Default: half the payout.
+	// StartPrice is the YES price that its first quotes straddle. Only a new one moves its price.
+	// Default: the last that was set, or else the payout divided by the number of outcomes.
 	StartPrice decimal.Decimal `json:"start_price,omitzero"`
 	// MaxSpread is the widest that it lets the spread be: at least a thousandth of the payout.
 	// Default: 2% of the payout, or one tick if that is more.
 	MaxSpread decimal.Decimal `json:"max_spread,omitzero"`
-	// Floor is the least price × quantity that it lets either side of the Depth have. Default: 200.
+	// Floor is the least price × quantity that it lets either side of the Depth have, near the best
+	// price. Default: 200.
 	Floor decimal.Decimal `json:"floor,omitzero"`
 	// Levels is how many prices it spreads the Floor over, up to 100. With more, its price moves
-	// sooner and it can lose less. Default: 5.
+	// sooner and it can lose less. Default: 5. With Funding, it is only the most prices that are posted
+	// on a side, and the default is 100.
 	Levels int `json:"levels,omitzero"`
 	// Sweep is how often it looks at the book when nothing happens there. Default: 5 minutes.
 	Sweep time.Duration `json:"sweep_nanos,omitzero"`
+	// Funding, if set, is what the operator is ready to lose over the market's life. The curve is then
+	// Hanson's logarithmic market scoring rule (LMSR), as deep as that allows. Its spread is at least
+	// two ticks.
+	Funding decimal.Decimal `json:"funding,omitzero"`
 }
 
 // LiquidityState is the terms of a market's automatic liquidity, defaults filled in, and how it fares.
 type LiquidityState struct {
 	Liquidity
-	// MaxLoss is the most that the account can lose under these terms, before fees.
+	// MaxLoss is the most that the account can lose over the market's whole life, earlier terms
+	// included, before fees.
 	MaxLoss   decimal.Decimal `json:"max_loss"`
 	Shortfall Shortfall       `json:"shortfall,omitzero"`
+	// IfYes and IfNo are what its trades so far gain, or if negative lose, if that outcome wins, before fees.
+	IfYes decimal.Decimal `json:"if_yes"`
+	IfNo  decimal.Decimal `json:"if_no"`
 }
 
 // Shortfall says what keeps automatic liquidity from its targets. It is zero while they are met.
 type Shortfall uint8
 
-// The shortfalls, written "funds", "limit" and "price_range".
+// The shortfalls, written "funds", "limit", "price_range" and "frozen".
 const (
 	ShortfallFunds      Shortfall = iota + 1 // its account has too little
 	ShortfallLimit                           // the position limit, or one of the Engine's Limits
-	ShortfallPriceRange                      // the price is too near 0 or the payout
+	ShortfallPriceRange                      // its curve has no more: near 0 or the payout, or with little Funding
+	ShortfallFrozen                          // its account is frozen
 )
 
 var shortfallWords = enum.Words[Shortfall]{
 	ShortfallFunds:      "funds",
 	ShortfallLimit:      "limit",
 	ShortfallPriceRange: "price_range",
+	ShortfallFrozen:     "frozen",
 }
 
 // String returns the value's word.
@@ -70,19 +86,39 @@ func (s *Shortfall) UnmarshalText(text []byte) error { return shortfallWords.Unm
 
 // SetLiquidity turns a binary market's automatic liquidity on, changes it, or with the zero
 // Liquidity turns it off. Repeating the terms in force changes nothing. New terms cancel the
-// account's orders in that market and start again from StartPrice, with a MaxLoss of their own.
+// account's orders in that market. Its price and its results carry on, also after it has been off.
+// If users' orders lie across the new curve, it trades with them.
 //
 // An account without funds is no error: [Engine.Market] reports the Shortfall. Once the market has
-// closed, a valid call does nothing, so that start-up code runs unchanged. It returns
+// closed for good, a valid call does nothing, so that start-up code runs unchanged. It returns
 // [ErrMarketNotFound].
 func (e *Engine) SetLiquidity(ctx context.Context, market string, l Liquidity) error {
 	return e.onShares(ctx, market, func(v *venue.Venue, m *venue.Market) error { return v.SetLiquidity(m, l.request(m.Spec)) })
 }
 
+// PreviewLiquidity returns the terms and the MaxLoss that [Engine.SetLiquidity] would put in force,
+// and changes nothing.
+func (e *Engine) PreviewLiquidity(ctx context.Context, market string, l Liquidity) (LiquidityState, error) {
+	return call(ctx, e, runner.Read, func(v *venue.Venue) (LiquidityState, error) {
+		m, err := v.MarketWithShares(market)
+		if err != nil {
+			return LiquidityState{}, err
+		}
+		r, err := v.PreviewLiquidity(m, l.request(m.Spec))
+		return e.view(m.Spec).liquidity(&r), err
+	})
+}
+
+// LiquidityChange reports new terms for a market's automatic liquidity, or a new Shortfall.
+type LiquidityChange struct {
+	Market string `json:"market"`
+	LiquidityState
+}
+
 func (l *Liquidity) request(s *contract.Spec) *venue.LiquidityRequest {
 	return &venue.LiquidityRequest{
 		Off: *l == Liquidity{}, Account: l.Account, Start: s.Tick.Steps(l.StartPrice), Spread: s.Tick.Steps(l.MaxSpread), Floor: s.Cash.Grid.Steps(l.Floor),
-		Levels: l.Levels, Sweep: l.Sweep,
+		Levels: l.Levels, Sweep: l.Sweep, Funding: s.Cash.Grid.Steps(l.Funding),
 	}
 }
 
@@ -90,8 +126,8 @@ func (v view) liquidity(r *journal.Liquidity) LiquidityState {
 	return LiquidityState{
 		Liquidity: Liquidity{
 			Account: r.Account, StartPrice: v.price(r.Start), MaxSpread: v.price(r.Spread), Floor: v.cash(r.Floor),
-			Levels: r.Levels, Sweep: time.Duration(r.SweepNanos),
+			Levels: r.Levels, Sweep: time.Duration(r.SweepNanos), Funding: v.cash(r.Funding),
 		},
-		MaxLoss: v.cash(r.MaxLoss), Shortfall: Shortfall(r.Shortfall),
+		MaxLoss: v.cash(r.MaxLoss), Shortfall: Shortfall(r.Shortfall), IfYes: v.signedCash(r.IfYes), IfNo: v.signedCash(r.IfNo),
 	}
 }

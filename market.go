@@ -34,7 +34,7 @@ func (k MarketKind) MarshalText() ([]byte, error) { return marketKindWords.Marsh
 // UnmarshalText accepts a value's word, in any letter case.
 func (k *MarketKind) UnmarshalText(text []byte) error { return marketKindWords.Unmarshal(k, text) }
 
-// Market is the terms of a market. They never change.
+// Market is the terms of a market. [Engine.UpdateMarket] can change some of them.
 type Market struct {
 	ID    string     `json:"id"`
 	Kind  MarketKind `json:"kind"`
@@ -51,13 +51,29 @@ type Market struct {
 
 	// Title is for people to read: one line of up to 1,024 bytes.
 	Title string `json:"title,omitzero"`
+	// Description is the rules by which the market resolves: plain text of up to 16 KiB.
+	Description string `json:"description,omitzero"`
 	// ClosesAt, if set, is when the market closes by itself.
 	ClosesAt time.Time `json:"closes_at,omitzero"`
-	// Netting merges a user's available YES and NO shares back to cash at once. Binary only.
+	// Netting merges a user's available YES and NO shares back to cash at once, and in a question frees
+	// all that their shares are sure to pay. Binary only.
 	Netting bool `json:"netting,omitzero"`
 	// PositionLimit, if set, is the most of one outcome that a user may hold and have open buy
 	// orders for, together. Binary only.
 	PositionLimit decimal.Decimal `json:"position_limit,omitzero"`
+
+	// MinQuantity, if set, is the smallest order, except for one that sells all that its user has.
+	MinQuantity decimal.Decimal `json:"min_quantity,omitzero"`
+	// Step, if set, is a multiple of Tick that new prices must keep to, except within Taper of 0 or
+	// of the Payout. It must divide the Payout.
+	Step  decimal.Decimal `json:"step,omitzero"`
+	Taper decimal.Decimal `json:"taper,omitzero"`
+	// Band, if set, is how far an order may trade from the price of its first fill. What would trade
+	// or rest further away is cancelled with ReasonBand.
+	Band decimal.Decimal `json:"band,omitzero"`
+	// SettlementDelay is how long a result is announced, and can be corrected, before it is paid.
+	// Binary only.
+	SettlementDelay time.Duration `json:"settlement_delay_nanos,omitzero"`
 }
 
 // FeeCurve says what a fee rate is applied to.
@@ -85,33 +101,41 @@ func (c *FeeCurve) UnmarshalText(text []byte) error { return feeCurveWords.Unmar
 // cannot change it.
 type Fees struct {
 	// Maker and Taker are the rates for the resting and the incoming order: from 0 to 1, with at
-	// most nine decimal places. 0.02 is 2%.
+	// most nine decimal places. 0.02 is 2%. Maker may be negative, down to -1: that is a rebate,
+	// paid out of the taker's fee for the same fill and never more than that.
 	Maker   decimal.Decimal `json:"maker"`
 	Taker   decimal.Decimal `json:"taker"`
 	Curve   FeeCurve        `json:"curve"`
 	Account string          `json:"account"` // the user who receives them; required if a rate is set
 }
 
-func (f *Fees) request() venue.FeesRequest {
-	return venue.FeesRequest{Maker: contract.Rates.Steps(f.Maker), Taker: contract.Rates.Steps(f.Taker), Curve: contract.FeeCurve(f.Curve), Account: f.Account}
+func (f Fees) request() venue.FeesRequest {
+	return venue.FeesRequest{RatesRequest: FeeRates{f.Maker, f.Taker}.request(), Curve: contract.FeeCurve(f.Curve), Account: f.Account}
 }
 
 func showFees(f *contract.Fees) Fees {
-	rate := func(r contract.Rate) decimal.Decimal { return contract.Rates.Decimal(money.Of(int64(r))) }
-	return Fees{rate(f.Maker), rate(f.Taker), FeeCurve(f.Curve), f.Account}
+	return Fees{showRate(f.Maker), showRate(f.Taker), FeeCurve(f.Curve), f.Account}
 }
 
 // MarketState is a market's terms and where it stands.
 type MarketState struct {
 	Market
-	Status     MarketStatus    `json:"status"`
-	YesValue   decimal.Decimal `json:"yes_value"`  // what a YES share paid, once settled
-	Collateral decimal.Decimal `json:"collateral"` // the cash that backs the shares
-	Liquidity  LiquidityState  `json:"liquidity,omitzero"`
+	Status    MarketStatus    `json:"status"`
+	YesValue  decimal.Decimal `json:"yes_value"`          // what a YES share paid, once settled
+	Voided    bool            `json:"voided,omitzero"`    // it was settled by Void
+	Announced Announcement    `json:"announced,omitzero"` // its result, until that is paid
+	Question  string          `json:"question,omitzero"`  // that it is part of
+	// Collateral is the cash that backs the shares. A question's is shown on the first of its markets
+	// that has not been dropped, so that the markets add up to the total.
+	Collateral decimal.Decimal `json:"collateral"`
+	// Volume is the quantity ever traded, and QuoteVolume its price × quantity in YES terms.
+	Volume      decimal.Decimal `json:"volume"`
+	QuoteVolume decimal.Decimal `json:"quote_volume"`
+	Liquidity   LiquidityState  `json:"liquidity,omitzero"`
 }
 
 // CreateMarket opens a market. Repeating an identical call is no error, whatever has become of the
-// market since; different terms under the same ID are [ErrConflict]. It returns [ErrAssetNotFound].
+// market or its terms since, until Retention forgets it; different terms under the same ID are [ErrConflict]. It returns [ErrAssetNotFound].
 //
 // ClosesAt is one of the terms, so start-up code must not work it out from the current time.
 func (e *Engine) CreateMarket(ctx context.Context, m Market) error {
@@ -119,36 +143,97 @@ func (e *Engine) CreateMarket(ctx context.Context, m Market) error {
 	return e.command(ctx, func(v *venue.Venue) error { return v.CreateMarket(r) })
 }
 
-func (m *Market) request() *venue.MarketRequest {
+func (m Market) request() *venue.MarketRequest {
 	r := &venue.MarketRequest{
-		ID: m.ID, Title: m.Title, Base: m.Base, Quote: m.Quote, Kind: contract.Kind(m.Kind), Tick: money.Finest.Steps(m.Tick), Lot: money.Finest.Steps(m.Lot),
-		Fees: m.Fees.request(), ClosesAt: nanos(m.ClosesAt), Netting: m.Netting,
+		ID: m.ID, Base: m.Base, Quote: m.Quote, Kind: contract.Kind(m.Kind), Tick: money.Finest.Steps(m.Tick), Lot: money.Finest.Steps(m.Lot),
+		Netting: m.Netting, Delay: m.SettlementDelay,
 	}
 	tick, badTick := money.GridOf(r.Tick)
 	lot, badLot := money.GridOf(r.Lot)
-	if badTick == nil && badLot == nil { // or else the request is refused for that
-		r.Payout, r.PositionLimit = tick.Steps(m.Payout), lot.Steps(m.PositionLimit)
+	if badTick != nil || badLot != nil { // the request is refused for that, so any grids will do
+		tick, lot = money.Finest, money.Finest
 	}
+	r.Payout = tick.Steps(m.Payout)
+	r.Rules = MarketUpdate{&m.Title, &m.Description, &m.ClosesAt, &m.Fees, &m.MinQuantity, &m.Step, &m.Taper, &m.Band, &m.PositionLimit}.request(tick, lot)
 	return r
+}
+
+// MarketUpdate is changes to a market's terms. A nil field stays as it is, and a pointer to zero
+// removes the term. Orders that already rest are left as they are: they keep their prices, their
+// sizes and the fee rates under which they were placed.
+type MarketUpdate struct {
+	Title       *string `json:"title,omitzero"`
+	Description *string `json:"description,omitzero"`
+	// ClosesAt holds for all the markets of a question. A time in the future, or none, reopens a
+	// market that the clock has closed, but not one that CloseMarket has.
+	ClosesAt      *time.Time       `json:"closes_at,omitzero"`
+	Fees          *Fees            `json:"fees,omitzero"`
+	MinQuantity   *decimal.Decimal `json:"min_quantity,omitzero"`
+	Step          *decimal.Decimal `json:"step,omitzero"`
+	Taper         *decimal.Decimal `json:"taper,omitzero"`
+	Band          *decimal.Decimal `json:"band,omitzero"`
+	PositionLimit *decimal.Decimal `json:"position_limit,omitzero"`
+}
+
+func (u MarketUpdate) request(tick, lot money.Grid) venue.Rules {
+	return venue.Rules{
+		Title: u.Title, Description: u.Description, ClosesAt: ifSet(u.ClosesAt, nanos), Fees: ifSet(u.Fees, Fees.request),
+		MinQuantity: ifSet(u.MinQuantity, lot.Steps), PositionLimit: ifSet(u.PositionLimit, lot.Steps),
+		Step: ifSet(u.Step, tick.Steps), Taper: ifSet(u.Taper, tick.Steps), Band: ifSet(u.Band, tick.Steps),
+	}
+}
+
+// UpdateMarket changes a market's terms, all together or not at all. Repeating it is harmless.
+//
+// It returns [ErrMarketNotFound], or [ErrMarketNotOpen] once the market has a result, and for a new
+// ClosesAt once it is closed for good.
+func (e *Engine) UpdateMarket(ctx context.Context, market string, u MarketUpdate) error {
+	return e.onMarket(ctx, market, func(v *venue.Venue, m *venue.Market) error {
+		return v.UpdateMarket(m, pointer(u.request(m.Tick, m.Lot)))
+	})
 }
 
 // Market returns one market, or [ErrMarketNotFound].
 func (e *Engine) Market(ctx context.Context, market string) (MarketState, error) {
-	return readMarket(ctx, e, market, func(_ *venue.Venue, m *venue.Market) MarketState { return e.showMarket(m.State()) })
+	return readMarket(ctx, e, market, func(_ *venue.Venue, m *venue.Market) MarketState { return showMarket(&e.decimals, m.State()) })
 }
 
-// Markets lists all markets, settled ones too, in order of creation.
+// Markets lists all markets, settled ones too, in order of creation. It reads them a page at a time,
+// so with more than 1,000 they are not all of one moment. [Engine.ListMarkets] costs only its page.
 func (e *Engine) Markets(ctx context.Context) ([]MarketState, error) {
-	return call(ctx, e, runner.Read, func(v *venue.Venue) ([]MarketState, error) {
-		return mapSlice(v.Markets(), func(m *venue.Market) MarketState { return e.showMarket(m.State()) }), nil
+	all := []MarketState{}
+	for r := (PageRequest{Limit: venue.MaxPage}); ; {
+		p, err := e.ListMarkets(ctx, 0, r)
+		if err != nil {
+			return nil, err
+		}
+		if all, r.After = append(all, p.Items...), p.Next; p.Next == "" {
+			return all, nil
+		}
+	}
+}
+
+// ListMarkets returns a page of the markets that have a status, or with 0 of all, in order of creation.
+func (e *Engine) ListMarkets(ctx context.Context, status MarketStatus, r PageRequest) (Page[MarketState], error) {
+	var seq uint64
+	p, err := call(ctx, e, runner.Read, func(v *venue.Venue) (venue.Page[venue.MarketState], error) {
+		seq = v.Seq()
+		return v.Markets(contract.Status(status), venue.PageRequest(r))
 	})
+	if err != nil {
+		return Page[MarketState]{}, err
+	}
+	decimals := borrowDecimals()
+	defer spareDecimals.Put(decimals)
+	return Page[MarketState]{seq, mapSlice(p.Items, func(s venue.MarketState) MarketState { return showMarket(decimals, s) }), p.Next}, nil
 }
 
 func (v view) market(r *journal.Market) Market {
 	m := Market{
 		ID: v.ID, Kind: MarketKind(v.Kind), Quote: v.Cash.ID,
 		Payout: v.price(v.Payout), Tick: v.price(1), Lot: v.quantity(1), Fees: showFees(&r.Fees),
-		Title: r.Title, ClosesAt: fromNanos(r.ClosesAt), Netting: r.Netting, PositionLimit: v.shares(r.PositionLimit),
+		Title: r.Title, Description: r.Description, ClosesAt: fromNanos(r.ClosesAt), Netting: r.Netting, PositionLimit: v.shares(r.PositionLimit),
+		MinQuantity: v.quantity(r.MinQuantity), Step: v.price(r.Step), Taper: v.price(r.Taper), Band: v.price(r.Band), SettlementDelay: time.Duration(r.DelayNanos),
 	}
 	if v.HasBase {
 		m.Base = v.BaseAsset.ID
@@ -156,11 +241,12 @@ func (v view) market(r *journal.Market) Market {
 	return m
 }
 
-func (e *Engine) showMarket(s venue.MarketState) MarketState {
-	v := e.view(s.Spec)
+func showMarket(decimals *money.Cache, s venue.MarketState) MarketState {
+	v := view{s.Spec, decimals}
+	status := v.status(&s.Status)
 	return MarketState{
-		Market: v.market(&s.Terms), Status: MarketStatus(s.Status), YesValue: contract.YesValues.Decimal(s.YesValue),
-		Collateral: v.cash(s.Collateral), Liquidity: v.liquidity(&s.Liquidity),
+		Market: v.market(&s.Terms), Status: status.Status, YesValue: status.YesValue, Voided: status.Voided, Announced: status.Announced,
+		Question: s.Question, Collateral: v.cash(s.Collateral), Volume: v.shares(s.Lots), QuoteVolume: v.cash(s.Value), Liquidity: v.liquidity(&s.Liquidity),
 	}
 }
 

@@ -17,8 +17,10 @@ type Options struct {
 	Store Store
 	// Publisher is given every event, once it is durable.
 	Publisher Publisher
-	// Clock tells the time, and defaults to time.Now. It is called from any goroutine, under the
-	// Engine's lock. If it steps back, the Engine's time stands still until it has caught up.
+	// Clock tells the time. It is called from any goroutine, under the Engine's lock. If it steps
+	// back by up to a minute, the Engine's time stands still until it has caught up. A longer step
+	// means that the earlier time was wrong: see EventClockSetBack. The default is the system's
+	// clock, whose jumps are believed only once they have lasted ten seconds.
 	Clock func() time.Time
 	// Logger hears of failures in the background, and defaults to slog.Default().
 	Logger *slog.Logger
@@ -40,7 +42,22 @@ type Options struct {
 	// snapshot, without which the journal still holds everything. Default: 10 seconds.
 	CloseTimeout time.Duration
 
-	Limits Limits
+	Limits    Limits
+	Retention Retention
+}
+
+// Retention says for how long an Engine keeps what is over. A zero field keeps it for good.
+type Retention struct {
+	// Markets is how long a settled market is kept. After that it is ErrMarketNotFound, and its ID
+	// is free, so start-up code must not create it again. A question goes with its last market.
+	Markets time.Duration
+	// Transfers is how long the ID of a transfer, payment, split, merge or conversion is kept. A
+	// retry that comes later takes effect a second time, so allow for the slowest system that sends them.
+	Transfers time.Duration
+	// Journal is how long events are kept in the Store. The leader prunes older ones after each
+	// snapshot, but never those that recovery or its Publisher needs. A follower or another reader
+	// that falls further behind gets ErrNotStored.
+	Journal time.Duration
 }
 
 // Limits bound what an Engine accepts and remembers. A zero field takes its default. They may
@@ -53,15 +70,17 @@ type Limits struct {
 	Commands   int   // commands in one Execute; default 100,000
 	Backlog    int   // events waiting for the Publisher, past which ErrBacklog; default 1 million
 
-	ClientIDWindow time.Duration // how long a client ID is remembered; default 24 hours
-	ClientIDs      int           // how many are, over all users, the oldest going first; default 1 million
-	RecentTrades   int           // trades kept for each market; default 100
+	RecentTrades int // trades kept for each market; default 100
+
+	// ClientIDWindow is how long a client ID is remembered after its order has ended. Default: 24 hours.
+	ClientIDWindow time.Duration
+	// ClientIDs is how many of those are remembered, over all users. Past it, a user who has more
+	// than an equal share, and more than 1,000, makes room by forgetting their own oldest. Nobody's
+	// orders push out another user's. Default: 1 million.
+	ClientIDs int
 }
 
 func (o Options) withDefaults() (Options, error) {
-	if o.Clock == nil {
-		o.Clock = time.Now
-	}
 	o.Logger = cmp.Or(o.Logger, slog.Default())
 	l := &o.Limits
 	err := errors.Join(
@@ -77,6 +96,9 @@ func (o Options) withDefaults() (Options, error) {
 		setDefault("Limits.ClientIDWindow", &l.ClientIDWindow, 24*time.Hour),
 		setDefault("Limits.ClientIDs", &l.ClientIDs, 1_000_000),
 		setDefault("Limits.RecentTrades", &l.RecentTrades, 100),
+		setDefault("Retention.Markets", &o.Retention.Markets, 0),
+		setDefault("Retention.Transfers", &o.Retention.Transfers, 0),
+		setDefault("Retention.Journal", &o.Retention.Journal, 0),
 	)
 	if o.Store != nil && isNil(o.Store) {
 		err = errors.Join(err, invalid("Store", "is a nil %T", o.Store))
@@ -93,12 +115,15 @@ func (o Options) withDefaults() (Options, error) {
 func (o *Options) config() runner.Config {
 	l, clock := &o.Limits, o.Clock
 	c := runner.Config{
-		Clock: func() int64 { return nanos(clock()) }, Logger: o.Logger, PublishFrom: o.PublishFrom, Follow: o.Follow,
+		KeepJournal: o.Retention.Journal, Logger: o.Logger, PublishFrom: o.PublishFrom, Follow: o.Follow,
 		SnapshotInterval: o.SnapshotInterval, SnapshotBytes: o.SnapshotBytes, CloseTimeout: o.CloseTimeout, Backlog: l.Backlog,
-		Limits: venue.Limits{
+		Venue: venue.Config{KeepMarkets: o.Retention.Markets, KeepKeys: o.Retention.Transfers, Limits: venue.Limits{
 			IDLength: l.IDLength, OpenOrders: l.OpenOrders, Ticks: l.Ticks, Lots: l.Lots,
 			ClientIDWindow: l.ClientIDWindow, ClientIDs: l.ClientIDs, RecentTrades: l.RecentTrades,
-		},
+		}},
+	}
+	if clock != nil {
+		c.Venue.Clock = func() int64 { return nanos(clock()) }
 	}
 	if o.Store != nil {
 		c.Store = runnerStore{o.Store}

@@ -29,6 +29,7 @@ type Order struct {
 	TimeInForce TimeInForce `json:"time_in_force"`
 	SelfTrade   SelfTrade   `json:"self_trade"`
 	PostOnly    bool        `json:"post_only,omitzero"`
+	ReduceOnly  bool        `json:"reduce_only,omitzero"`
 
 	Status OrderStatus  `json:"status"`
 	Reason CancelReason `json:"reason,omitzero"`
@@ -43,7 +44,7 @@ type Order struct {
 	Quantity decimal.Decimal `json:"quantity"`
 	Filled   decimal.Decimal `json:"filled"`
 	Budget   decimal.Decimal `json:"budget,omitzero"`
-	// Value is price × quantity over its fills, and Fee what they have been charged.
+	// Value is price × quantity over its fills, and Fee what they have been charged, less rebates.
 	Value decimal.Decimal `json:"value"`
 	Fee   decimal.Decimal `json:"fee"`
 
@@ -187,25 +188,31 @@ type CancelReason uint8
 
 // The reasons, written as their names are: "requested", "self_trade" and so on.
 const (
-	ReasonRequested CancelReason = iota + 1 // by Cancel, CancelAll or CancelMarketOrders
-	ReasonUnfilled                          // the remainder of an IOC or market order
-	ReasonSelfTrade                         // by self-trade prevention
-	ReasonBudget                            // its budget buys less than one lot
-	ReasonExpired                           // at its ExpiresAt
-	ReasonHeartbeat                         // its user's heartbeat stopped
-	ReasonSettled                           // its market was settled
-	ReasonRequoted                          // automatic liquidity withdrew it
+	ReasonRequested      CancelReason = iota + 1 // by Cancel, CancelAll or CancelMarketOrders
+	ReasonUnfilled                               // the remainder of an IOC or market order
+	ReasonSelfTrade                              // by self-trade prevention
+	ReasonBudget                                 // its budget buys less than one lot
+	ReasonExpired                                // at its ExpiresAt
+	ReasonHeartbeat                              // its user's heartbeat stopped
+	ReasonSettled                                // its market has a result
+	ReasonRequoted                               // automatic liquidity withdrew it
+	ReasonBand                                   // the remainder would have traded beyond the market's Band
+	ReasonFrozen                                 // its user was frozen
+	ReasonOutcomeDropped                         // another market of its question has lost, which changes every price
 )
 
 var cancelReasonWords = enum.Words[CancelReason]{
-	ReasonRequested: "requested",
-	ReasonUnfilled:  "unfilled",
-	ReasonSelfTrade: "self_trade",
-	ReasonBudget:    "budget",
-	ReasonExpired:   "expired",
-	ReasonHeartbeat: "heartbeat",
-	ReasonSettled:   "settled",
-	ReasonRequoted:  "requoted",
+	ReasonRequested:      "requested",
+	ReasonUnfilled:       "unfilled",
+	ReasonSelfTrade:      "self_trade",
+	ReasonBudget:         "budget",
+	ReasonExpired:        "expired",
+	ReasonHeartbeat:      "heartbeat",
+	ReasonSettled:        "settled",
+	ReasonRequoted:       "requoted",
+	ReasonBand:           "band",
+	ReasonFrozen:         "frozen",
+	ReasonOutcomeDropped: "outcome_dropped",
 }
 
 // String returns the value's word.
@@ -249,21 +256,18 @@ func (e *Engine) QueuePosition(ctx context.Context, user string, id OrderID) (Qu
 }
 
 // OpenOrders returns a user's open orders in a market, or in all markets if it is "", oldest
-// first. It returns [ErrMarketNotFound].
+// first. Its cost follows their number. It returns [ErrMarketNotFound].
 func (e *Engine) OpenOrders(ctx context.Context, user, market string) ([]Order, error) {
-	return call(ctx, e, runner.Read, func(v *venue.Venue) ([]Order, error) {
-		orders, err := v.OpenOrders(user, market)
-		return e.showOrders(orders), err
-	})
+	return e.listOrders(ctx, &venue.Listing{User: user, Market: market}, func(*venue.Venue) error { return nil })
 }
 
 // RestingOrders returns everybody's open orders in a market, and the number of the last event that
 // they reflect. The bids come first and then the asks, each in the order in which they would trade.
-// It returns [ErrMarketNotFound].
+// Its cost follows their number. It returns [ErrMarketNotFound].
 func (e *Engine) RestingOrders(ctx context.Context, market string) (orders []Order, seq uint64, err error) {
-	orders, err = readMarket(ctx, e, market, func(v *venue.Venue, m *venue.Market) []Order {
+	orders, err = e.listOrders(ctx, &venue.Listing{Market: market, Everybody: true}, func(v *venue.Venue) error {
 		seq = v.Seq()
-		return e.showOrders(m.RestingOrders())
+		return nil
 	})
 	if err != nil {
 		return nil, 0, err
@@ -271,23 +275,37 @@ func (e *Engine) RestingOrders(ctx context.Context, market string) (orders []Ord
 	return orders, seq, nil
 }
 
-func (e *Engine) showOrders(records []venue.In[journal.Order]) []Order {
-	orders := make([]Order, len(records))
-	for i := range records {
-		e.view(records[i].Spec).order(&orders[i], &records[i].Record)
+// listOrders completes a listing, and calls also at the instant that it reflects.
+func (e *Engine) listOrders(ctx context.Context, l *venue.Listing, also func(*venue.Venue) error) ([]Order, error) {
+	err := e.read(ctx, func(v *venue.Venue) error {
+		if err := v.ListOrders(l); err != nil {
+			return err
+		}
+		return also(v)
+	})
+	if err != nil {
+		l.Abandon()
+		return nil, err
 	}
-	return orders
+	decimals := borrowDecimals()
+	defer spareDecimals.Put(decimals)
+	records := l.Orders()
+	orders := make([]Order, len(records))
+	for i, r := range records {
+		view{r.Spec, decimals}.order(&orders[i], &r.Record)
+	}
+	return orders, nil
 }
 
 // order fills in o, which is zero.
 func (v view) order(o *Order, r *journal.Order) {
 	o.ID, o.Market, o.User, o.ClientID = OrderID(r.ID), v.ID, r.User, r.ClientID
 	o.Side, o.Outcome, o.Type, o.TimeInForce = Side(r.Side), Outcome(r.Outcome), OrderType(r.Type), TimeInForce(r.TimeInForce)
-	o.SelfTrade, o.PostOnly = SelfTrade(r.SelfTrade), r.PostOnly
+	o.SelfTrade, o.PostOnly, o.ReduceOnly = SelfTrade(r.SelfTrade), r.PostOnly, r.ReduceOnly
 	o.Status, o.Reason, o.Resting = statusOf(r), CancelReason(r.Reason), r.Resting
 	o.Price, o.Quantity = v.price(r.Price), v.quantity(r.Quantity)
 	if r.Filled != 0 {
-		o.Filled, o.Value, o.Fee = v.quantity(r.Filled), v.cash(r.Value), v.cash(r.Fee)
+		o.Filled, o.Value, o.Fee = v.quantity(r.Filled), v.cash(r.Value), v.signedCash(r.Fee)
 	}
 	if !r.Budget.IsZero() || r.ExpiresAt != 0 {
 		o.Budget, o.ExpiresAt = v.cash(r.Budget), fromNanos(r.ExpiresAt)

@@ -13,14 +13,14 @@ import (
 	"github.com/crossbook-go/crossbook/internal/venue"
 )
 
-// OrderRequest is an order to place. Market, User and Side are required, and so is Quantity or Budget.
+// OrderRequest is an order to place. Market, User and Side are required, and so is
+// Quantity or Budget, unless it is ReduceOnly.
 type OrderRequest struct {
 	Market string `json:"market"`
 	User   string `json:"user"`
-	// ClientID makes a retry safe. For Limits.ClientIDWindow, the same request from the same user
-	// returns the first Result again and has no second effect, and a different request is
-	// ErrConflict. A refused order does not use up its ClientID. It is forgotten sooner if
-	// Limits.ClientIDs newer ones arrive, from any users.
+	// ClientID makes a retry safe. While the order is open, and for Limits.ClientIDWindow after that,
+	// the same request from the same user returns the first Result again and has no second effect,
+	// and a different request is ErrConflict. A refused order does not use up its ClientID.
 	ClientID string `json:"client_id,omitzero"`
 
 	Side        Side        `json:"side"`
@@ -34,6 +34,10 @@ type OrderRequest struct {
 	// the whole Quantity available, it becomes a buy of the other outcome at Payout − Price. The
 	// Order, its fills and any Amendment are then in the terms of that buy.
 	SellShort bool `json:"sell_short,omitzero"`
+	// ReduceOnly trades no more than closes the user's position, and without a Quantity all of it. A
+	// sell is cut down to the shares that are available, and never goes short. A buy becomes a sell of
+	// the other outcome at Payout − Price. With nothing to sell, it is ErrInsufficientFunds.
+	ReduceOnly bool `json:"reduce_only,omitzero"`
 
 	// Price is in the order's own outcome, and strictly between 0 and a binary market's Payout.
 	// A limit order needs one, and a market order must have none.
@@ -51,6 +55,7 @@ func (e *Engine) orderRequest(m *venue.Market, r *OrderRequest, to *venue.OrderR
 	to.User, to.ClientID, to.SellShort, to.ExpiresAt = r.User, r.ClientID, r.SellShort, nanos(r.ExpiresAt)
 	to.Side, to.Outcome, to.Type = contract.Side(r.Side), contract.Outcome(r.Outcome), contract.OrderType(r.Type)
 	to.TimeInForce, to.SelfTrade, to.PostOnly = contract.TimeInForce(r.TimeInForce), book.SelfTrade(r.SelfTrade), r.PostOnly
+	to.ReduceOnly = r.ReduceOnly
 	to.Price, to.Quantity = e.steps(m.Tick, r.Price), m.Lot.Steps(r.Quantity)
 	if r.Budget.Sign() != 0 {
 		to.Budget = m.Cash.Grid.Steps(r.Budget)
@@ -60,7 +65,7 @@ func (e *Engine) orderRequest(m *venue.Market, r *OrderRequest, to *venue.OrderR
 // Result is what became of an order when it was placed or amended.
 type Result struct {
 	Order Order  `json:"order"`
-	Fills []Fill `json:"fills,omitzero"` // in order of execution
+	Fills []Fill `json:"fills,omitzero"` // in order of execution; of an implied trade, the order's own leg
 }
 
 func (v view) result(to *Result, r *journal.Receipt) {
@@ -69,13 +74,17 @@ func (v view) result(to *Result, r *journal.Receipt) {
 	}
 }
 
-// Place checks an order's funds, trades it against the book, best price first and then earliest,
-// and rests or cancels the remainder.
+// Place checks an order's funds, trades it against what is on offer, and rests or cancels the
+// remainder. The best price trades first. At one price the resting orders do, earliest first, then
+// the rest of automatic liquidity's curve, and then the implied offers of a [Question].
 //
 // A limit buy needs price × quantity available, plus its largest possible fee; a market buy needs
-// the cost of what it would fill; a sell needs what it sells. Place returns [ErrMarketNotFound],
-// [ErrMarketNotOpen], [ErrInsufficientFunds], [ErrWouldCross], [ErrCannotFill], [ErrConflict],
-// [ErrLimit] or [ErrBacklog].
+// the cost of what it would fill; a sell needs what it sells. Cash that Netting frees through the
+// order's own fills counts too. Place returns [ErrMarketNotFound], [ErrMarketNotOpen],
+// [ErrInsufficientFunds], [ErrWouldCross], [ErrCannotFill], [ErrConflict], [ErrFrozen], [ErrLimit] or
+// [ErrBacklog].
+//
+// Its cost follows its fills. A refusal costs no more than the price levels that the order meets.
 func (e *Engine) Place(ctx context.Context, r OrderRequest) (result Result, err error) {
 	if err = e.command(ctx, func(v *venue.Venue) error { return e.place(v, &r, &result) }); err != nil {
 		return Result{}, err
@@ -116,7 +125,7 @@ type Preview struct {
 
 // Preview tells what an order would fill, cost and pay out, and changes nothing. It refuses what
 // [Engine.Place] would, except that it reports missing funds in Affordable, takes an empty User
-// as one who has nothing, and does not look the ClientID up.
+// as one who has nothing, and does not look the ClientID up. Its cost follows the price levels met.
 func (e *Engine) Preview(ctx context.Context, r OrderRequest) (Preview, error) {
 	return call(ctx, e, runner.Read, func(v *venue.Venue) (Preview, error) {
 		m, err := v.Market(r.Market)
@@ -132,12 +141,12 @@ func (e *Engine) Preview(ctx context.Context, r OrderRequest) (Preview, error) {
 
 func (v view) preview(p *venue.Preview) Preview {
 	return Preview{
-		Filled: v.quantity(p.Filled), Value: v.cash(p.Totals.Value), Fee: v.cash(p.Totals.Fee), Cash: v.cash(p.Cash),
+		Filled: v.quantity(p.Filled), Value: v.cash(p.Totals.Value), Fee: v.signedCash(p.Totals.Fee), Cash: v.cash(p.Cash),
 		Resting: v.quantity(p.Resting), Locked: v.cash(p.Locked), Payout: v.cash(v.Value(v.Payout, p.Filled+p.Resting)), Affordable: p.Affordable,
 	}
 }
 
-// Amendment changes an open order. A zero Price or Quantity stays as it is.
+// Amendment changes an open order. A zero Price or Quantity stays as it is, and one of them is required.
 //
 // Price is in the order's own outcome, which is Order.Outcome. For an order that SellShort turned
 // into a buy, that is the opposite of the outcome in its request.
@@ -149,7 +158,8 @@ type Amendment struct {
 }
 
 // Amend changes an open order, which keeps its ID and its other terms. A smaller quantity at the
-// same price keeps its place in the queue. Any other change sends it to the back, and may trade.
+// same price keeps its place in the queue, and is taken whenever a cancel is. Any other change sends
+// it to the back, and may trade.
 // An order by budget cannot be amended past its budget. Repeating an amendment changes nothing more.
 //
 // Amend returns [ErrOrderNotFound], also for another user's order, or what [Engine.Place] would.

@@ -14,10 +14,14 @@ import (
 type Position struct {
 	Yes Balance `json:"yes"`
 	No  Balance `json:"no"`
+	// YesCost and NoCost are what the shares held have cost, without fees. A sale takes out its
+	// average share, so cost ÷ quantity is the average price.
+	YesCost decimal.Decimal `json:"yes_cost"`
+	NoCost  decimal.Decimal `json:"no_cost"`
 }
 
 func (v view) position(r *journal.Position) Position {
-	return Position{showHolding(v.decimals, v.Lot, r.Yes), showHolding(v.decimals, v.Lot, r.No)}
+	return Position{showHolding(v.decimals, v.Lot, r.Yes), showHolding(v.decimals, v.Lot, r.No), v.cash(r.Cost[0]), v.cash(r.Cost[1])}
 }
 
 // Position returns a user's shares in a binary market, or [ErrMarketNotFound].
@@ -32,7 +36,8 @@ func (e *Engine) Position(ctx context.Context, user, market string) (Position, e
 	})
 }
 
-// Positions returns a user's positions by market, leaving out those that are zero.
+// Positions returns a user's positions by market, leaving out those that are zero. Its cost follows
+// the number of unsettled markets that they have traded in.
 func (e *Engine) Positions(ctx context.Context, user string) (map[string]Position, error) {
 	return call(ctx, e, runner.Read, func(v *venue.Venue) (map[string]Position, error) {
 		positions, err := v.Positions(user)
@@ -48,18 +53,90 @@ func (e *Engine) showPositions(positions []venue.In[journal.Position]) map[strin
 	return shown
 }
 
-// Split turns cash into as many YES as NO shares, at the market's Payout for each pair. It has no
-// key: after ErrOutcomeUnknown, read the Position before trying again.
-//
-// It returns [ErrMarketNotFound], [ErrMarketNotOpen], [ErrInsufficientFunds], [ErrLimit] or
-// [ErrBacklog]. A market with Netting refuses it, since it would be undone at once.
-func (e *Engine) Split(ctx context.Context, user, market string, quantity decimal.Decimal) error {
-	return e.onShares(ctx, market, func(v *venue.Venue, m *venue.Market) error { return v.Split(m, user, m.Lot.Steps(quantity)) })
+// Holder is a user and their position.
+type Holder struct {
+	User string `json:"user"`
+	Position
 }
 
-// Merge is the reverse of Split, for shares that no order has locked. It has no key either.
+// ListHolders returns a page of those who hold shares in a binary market, in order of user, or
+// [ErrMarketNotFound].
+func (e *Engine) ListHolders(ctx context.Context, market string, r PageRequest) (Page[Holder], error) {
+	return call(ctx, e, runner.Read, func(v *venue.Venue) (Page[Holder], error) {
+		m, err := v.MarketWithShares(market)
+		if err != nil {
+			return Page[Holder]{}, err
+		}
+		p, err := v.Holders(m, venue.PageRequest(r))
+		return showPage(v, p, func(held journal.Position) Holder { return Holder{held.User, e.view(m.Spec).position(&held)} }), err
+	})
+}
+
+// Sets is shares that together pay the payout, whatever happens: a YES and a NO of one Market, or one
+// YES of each market that a Question still has. Set one of those two.
+type Sets struct {
+	// ID is required, and is unique among the user's splits, merges and conversions. It works as that
+	// of a Transfer does.
+	ID       string          `json:"id"`
+	User     string          `json:"user"`
+	Market   string          `json:"market,omitzero"`
+	Question string          `json:"question,omitzero"`
+	Quantity decimal.Decimal `json:"quantity"`
+}
+
+func (s Sets) request(v *venue.Venue, kind journal.Kind) *venue.SwapRequest {
+	return &venue.SwapRequest{Kind: kind, ID: s.ID, User: s.User, Market: s.Market, Question: s.Question, Quantity: v.Lot(s.Market, s.Question).Steps(s.Quantity)}
+}
+
+// SplitSets turns cash into sets of shares, at the payout for each. Its cost follows a set's size.
 //
-// It returns [ErrMarketNotFound], [ErrMarketNotOpen], [ErrInsufficientFunds] or [ErrBacklog].
+// It returns [ErrMarketNotFound], [ErrQuestionNotFound], [ErrMarketNotOpen], [ErrInsufficientFunds],
+// [ErrConflict], [ErrFrozen], [ErrLimit] or [ErrBacklog]. A market with Netting refuses it, since it
+// would be undone at once.
+func (e *Engine) SplitSets(ctx context.Context, s Sets) error {
+	return e.command(ctx, func(v *venue.Venue) error { return Split(s).execute(e, v, nil) })
+}
+
+// MergeSets is the reverse of [Engine.SplitSets], for shares that no order has locked. A set carries
+// no risk, so this works in a halted or closed market too, until payment begins.
+func (e *Engine) MergeSets(ctx context.Context, s Sets) error {
+	return e.command(ctx, func(v *venue.Venue) error { return Merge(s).execute(e, v, nil) })
+}
+
+// Split is [Engine.SplitSets] for a market, without an ID. After ErrOutcomeUnknown, read the Position
+// before trying again.
+func (e *Engine) Split(ctx context.Context, user, market string, quantity decimal.Decimal) error {
+	return e.swapPairs(ctx, journal.Split, Sets{User: user, Market: market, Quantity: quantity})
+}
+
+// Merge is [Engine.MergeSets] for a market, without an ID.
 func (e *Engine) Merge(ctx context.Context, user, market string, quantity decimal.Decimal) error {
-	return e.onShares(ctx, market, func(v *venue.Venue, m *venue.Market) error { return v.Merge(m, user, m.Lot.Steps(quantity)) })
+	return e.swapPairs(ctx, journal.Merged, Sets{User: user, Market: market, Quantity: quantity})
+}
+
+func (e *Engine) swapPairs(ctx context.Context, kind journal.Kind, s Sets) error {
+	return e.command(ctx, func(v *venue.Venue) error {
+		r := s.request(v, kind)
+		r.Keyless = true
+		return v.Swap(r)
+	})
+}
+
+// Swap is shares exchanged for cash or for other shares without a trade: by a split, a merge,
+// netting or a conversion. Its figures are changes, and are negative for what the user gave up.
+type Swap struct {
+	ID       string          `json:"id,omitzero"`
+	User     string          `json:"user"`
+	Question string          `json:"question,omitzero"` // set unless it is of pairs in one market
+	Asset    string          `json:"asset"`
+	Cash     decimal.Decimal `json:"cash"`
+	Legs     []SwapLeg       `json:"legs"`
+}
+
+// SwapLeg is what a Swap changes in one market.
+type SwapLeg struct {
+	Market string          `json:"market"`
+	Yes    decimal.Decimal `json:"yes"`
+	No     decimal.Decimal `json:"no"`
+	Profit decimal.Decimal `json:"profit"` // realised on the shares given up
 }

@@ -23,7 +23,7 @@ type Ticker struct {
 	Trades      uint64          `json:"trades"`
 }
 
-// Ticker returns a market's ticker, or [ErrMarketNotFound]. A settled market keeps only Last.
+// Ticker returns a market's ticker, or [ErrMarketNotFound].
 func (e *Engine) Ticker(ctx context.Context, market string) (Ticker, error) {
 	return readMarket(ctx, e, market, func(v *venue.Venue, m *venue.Market) Ticker {
 		day, last := v.Day(m)

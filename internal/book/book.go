@@ -237,6 +237,9 @@ func (b *Book) Orders(s Side) iter.Seq2[Ref, Order] {
 // Front returns the queue at the best price of a side, or 0.
 func (b *Book) Front(s Side) Queue { return b.ladders[s].best.queue }
 
+// Find returns the queue at a price, or 0.
+func (b *Book) Find(s Side, p Ticks) Queue { return b.ladders[s].find(rankOf(s, p)) }
+
 // Behind returns the queue at the next worse price, or 0.
 func (b *Book) Behind(q Queue) Queue { return b.behind(q, worst) }
 

@@ -14,8 +14,9 @@ type Asset struct {
 	Grid     money.Grid
 }
 
-// Catalog finds assets and markets by the index that records name them by. One goroutine adds to
-// it while others read, so that events are decoded without the Engine's lock.
+// Catalog finds assets, and the markets of format 1, by the index that records name them by. One
+// goroutine adds to it while others read, so that events are decoded without the Engine's lock.
+// Later formats list a market's terms beside its events, so that it can be forgotten.
 type Catalog struct {
 	assets  growing[*Asset]
 	markets growing[*Spec]
@@ -31,11 +32,11 @@ func (c *Catalog) AddAsset(id string, decimals int) *Asset {
 	return a
 }
 
-// Markets returns the markets, by Index.
-func (c *Catalog) Markets() []*Spec { return c.markets.all() }
+// Format1Markets returns the markets that were created in format 1, by Index.
+func (c *Catalog) Format1Markets() []*Spec { return c.markets.all() }
 
-// AddMarket adds the next market.
-func (c *Catalog) AddMarket(s *Spec) { c.markets.add(s) }
+// AddFormat1Market adds the next of them.
+func (c *Catalog) AddFormat1Market(s *Spec) { c.markets.add(s) }
 
 // growing is a list whose items never change, so that a reader needs only its length to be atomic.
 type growing[T any] struct{ list atomic.Pointer[[]T] }

@@ -69,6 +69,7 @@ type Instructions struct {
 	TimeInForce TimeInForce
 	SelfTrade   book.SelfTrade
 	PostOnly    bool
+	ReduceOnly  bool
 }
 
 // MayRest reports whether what cannot trade at once joins the book.
@@ -90,6 +91,9 @@ const (
 	ReasonHeartbeat
 	ReasonSettled
 	ReasonRequoted
+	ReasonBand
+	ReasonFrozen
+	ReasonOutcomeDropped
 )
 
 // Status is a market's stage of life.
@@ -111,6 +115,7 @@ const (
 	ShortfallFunds Shortfall = iota + 1
 	ShortfallLimit
 	ShortfallPriceRange
+	ShortfallFrozen
 )
 
 // The words of the enumerations that refusals name.

@@ -5,7 +5,7 @@ import (
 	"github.com/crossbook-go/crossbook/internal/money"
 )
 
-// Rate is a fee rate, in billionths.
+// Rate is a fee rate, in billionths. A negative one is a rebate.
 type Rate int32
 
 // WholeRate is 100%.
@@ -44,9 +44,10 @@ func (s *Spec) TakerFee(f *Fees, price book.Ticks) money.Rate {
 	return s.share(f.Curve, f.Taker, price)
 }
 
-// MakerFee returns the part of a trade's value that a maker pays at its own price.
+// MakerFee returns the part of a trade's value that a maker pays at its own price, or with a
+// negative rate is paid.
 func (s *Spec) MakerFee(f *Fees, price book.Ticks) money.Rate {
-	return s.share(f.Curve, f.Maker, price)
+	return s.share(f.Curve, max(f.Maker, -f.Maker), price)
 }
 
 // WorstFee is what a buy locks for. Price plus fee rises with the price on both curves, so what
@@ -57,22 +58,31 @@ func (s *Spec) WorstFee(f *Fees, price book.Ticks) money.Rate {
 
 // Totals is what an order has traded and been charged so far.
 type Totals struct {
-	Value, Fee money.Amount
-	Credit     uint64 // by how much Fee has been rounded up
+	Value  money.Amount
+	Fee    money.Signed // less rebates
+	Credit uint64       // by how much Fee has been rounded up
 }
 
 // AddFill charges a fill, and returns its fee.
 func (t *Totals) AddFill(value money.Amount, rate money.Rate) (fee money.Amount) {
 	fee, t.Credit = rate.Charge(value, t.Credit)
-	t.Value, t.Fee = t.Value.Add(value), t.Fee.Add(fee)
+	t.Value, t.Fee = t.Value.Add(value), t.Fee.Add(fee.Plus())
 	return fee
 }
 
+// AddRebatedFill is AddFill for a maker who is paid, at most limit. It returns the rebate.
+func (t *Totals) AddRebatedFill(value money.Amount, rate money.Rate, limit money.Amount) (rebate money.Amount) {
+	rebate, t.Credit = rate.Refund(value, t.Credit)
+	rebate = rebate.Min(limit)
+	t.Value, t.Fee = t.Value.Add(value), t.Fee.Sub(rebate.Plus())
+	return rebate
+}
+
 // Cost returns what a buyer has paid.
-func (t *Totals) Cost() money.Amount { return t.Value.Add(t.Fee) }
+func (t *Totals) Cost() money.Amount { return t.Value.Plus().Add(t.Fee).Gain() }
 
 // Proceeds returns what a seller has received.
-func (t *Totals) Proceeds() money.Amount { return t.Value.Sub(t.Fee) }
+func (t *Totals) Proceeds() money.Amount { return t.Value.Plus().Sub(t.Fee).Gain() }
 
 // Affordable returns the most lots, up to limit, that can be bought at price without taking the
 // cost of t past budget.

@@ -18,6 +18,9 @@ var (
 	ErrWouldCross        = errors.New("post-only order would cross the book")
 	ErrCannotFill        = errors.New("fill-or-kill order cannot be filled")
 	ErrMarketNotOpen     = errors.New("market is not open")
+	ErrQuestionNotFound  = errors.New("question not found")
+	ErrFrozen            = errors.New("user is frozen")
+	ErrSkipped           = errors.New("skipped after an earlier refusal")
 	ErrLimit             = errors.New("limit exceeded")
 )
 

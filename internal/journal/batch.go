@@ -8,7 +8,7 @@ import (
 )
 
 // Version is the format that this release writes, and the newest that it reads.
-const Version = 1
+const Version = 2
 
 // ErrNewer means that the data is intact, but of a format above Version.
 var ErrNewer = errors.New("newer format")
@@ -26,8 +26,20 @@ type Batch struct {
 
 // Seal makes a Batch of records, reusing buf for its Data.
 func Seal(buf []byte, first, last uint64, records []byte) Batch {
-	buf = append(append(buf[:0], Version), records...)
-	return Batch{first, last, binary.LittleEndian.AppendUint32(buf, checksum(first, last, buf))}
+	b := Begin(buf, first)
+	b.Data, b.Last = append(b.Data, records...), last
+	return b.Sealed()
+}
+
+// Begin returns a Batch to append records to, reusing buf. It is whole once it has a Last and is Sealed.
+func Begin(buf []byte, first uint64) Batch {
+	return Batch{First: first, Data: append(buf[:0], Version)}
+}
+
+// Sealed returns b with its checksum.
+func (b Batch) Sealed() Batch {
+	b.Data = binary.LittleEndian.AppendUint32(b.Data, checksum(b.First, b.Last, b.Data))
+	return b
 }
 
 // checksum covers the numbers too, so that a Store which mixes batches up is found out.
@@ -57,6 +69,9 @@ func (w *Writer) Put(kind Kind, r Record) {
 	r.fields(&w.codec)
 }
 
+// Since returns the records put since Len returned n. They are valid until the next Put.
+func (w *Writer) Since(n int) []byte { return w.codec.buf[n:] }
+
 // Len returns the size of the records that Take would return.
 func (w *Writer) Len() int { return len(w.codec.buf) }
 
@@ -77,10 +92,11 @@ func Reuse(buf []byte) []byte {
 
 // Entry is a decoded record in its place. It is valid until the next is decoded.
 type Entry struct {
-	Seq    uint64 // for a note, that of the event before it; in a snapshot, the snapshot's
-	Time   int64
-	Kind   Kind
-	Record Record
+	Seq     uint64 // for a note, that of the event before it; in a snapshot, the snapshot's
+	Time    int64
+	Format1 bool // it lacks the fields that later formats added
+	Kind    Kind
+	Record  Record
 }
 
 // Reader decodes records into memory that it reuses. The zero Reader is ready.
@@ -92,7 +108,7 @@ type Reader struct {
 
 // Batch calls visit for each record of b, and stops at the first error.
 func (r *Reader) Batch(b Batch, visit func(*Entry) error) error {
-	records, err := b.unseal()
+	records, err := r.open(b)
 	if err != nil {
 		return err
 	}
@@ -108,13 +124,30 @@ func (r *Reader) Batch(b Batch, visit func(*Entry) error) error {
 
 // Records calls visit for each of the records that a Writer returned.
 func (r *Reader) Records(records []byte, visit func(*Entry) error) error {
+	r.setFormat1(false)
 	return r.decode(records, 0, visit)
+}
+
+// open returns the records of b, and readies r for their format.
+func (r *Reader) open(b Batch) ([]byte, error) {
+	records, err := b.unseal()
+	if err == nil {
+		r.setFormat1(b.Data[0] <= 1)
+	}
+	return records, err
+}
+
+func (r *Reader) setFormat1(format1 bool) {
+	if r.entry.Format1 != format1 {
+		r.entry.Format1 = format1
+		clear(r.records[:]) // they hold fields that the other format would not overwrite
+	}
 }
 
 // decode visits records, and advances the sequence number by step for each event.
 func (r *Reader) decode(records []byte, step uint64, visit func(*Entry) error) error {
 	c, e := &r.codec, &r.entry
-	*c = codec{buf: records, decoding: true}
+	*c = codec{buf: records, decoding: true, format1: e.Format1}
 	for len(c.buf) > 0 {
 		e.Kind, c.buf = Kind(c.buf[0]), c.buf[1:]
 		if r.records[e.Kind] == nil {

@@ -4,6 +4,7 @@ import (
 	"encoding/binary"
 	"errors"
 
+	"github.com/crossbook-go/crossbook/internal/contract"
 	"github.com/crossbook-go/crossbook/internal/money"
 )
 
@@ -12,6 +13,7 @@ import (
 type codec struct {
 	buf      []byte
 	decoding bool
+	format1  bool // the fields that later formats added are absent
 	err      error
 }
 
@@ -62,6 +64,41 @@ func (c *codec) amount(a *money.Amount) {
 	}
 	number(c, &a.Lo)
 	number(c, &a.Hi)
+}
+
+// signed is an amount in format 1, which has no negative numbers. Otherwise the lowest bit is the sign.
+func (c *codec) signed(s *money.Signed) {
+	if c.format1 {
+		c.amount((*money.Amount)(s))
+		return
+	}
+	sign := uint64(int64(s.Hi) >> 63)
+	folded := money.Amount{Hi: (s.Hi<<1 | s.Lo>>63) ^ sign, Lo: s.Lo<<1 ^ sign}
+	if c.amount(&folded); c.decoding {
+		sign = -(folded.Lo & 1)
+		*s = money.Signed{Hi: folded.Hi>>1 ^ sign, Lo: (folded.Lo>>1 | folded.Hi<<63) ^ sign}
+	}
+}
+
+// blob is a length and then that many bytes, which stay in the buffer that they are decoded from.
+func (c *codec) blob(b *[]byte) {
+	size := uint64(len(*b))
+	number(c, &size)
+	switch {
+	case !c.decoding:
+		c.buf = append(c.buf, *b...)
+	case size > uint64(len(c.buf)):
+		c.fail()
+	default:
+		*b, c.buf = c.buf[:size:size], c.buf[size:]
+	}
+}
+
+func (c *codec) fees(f *contract.Fees) {
+	number(c, &f.Maker)
+	number(c, &f.Taker)
+	number(c, &f.Curve)
+	c.text(&f.Account)
 }
 
 func (c *codec) grid(g *money.Grid) {

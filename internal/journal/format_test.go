@@ -23,6 +23,12 @@ func everyRecord(tb testing.TB, random *rand.Rand) (entries []Entry) {
 			value, ok := quick.Value(reflect.TypeOf(r).Elem(), random)
 			require.True(tb, ok)
 			reflect.ValueOf(r).Elem().Set(value)
+			switch r := r.(type) { // Fees are stored only if they are the order's own
+			case *Order:
+				r.OwnFees = true
+			case *Receipt:
+				r.Order.OwnFees = true
+			}
 			entries = append(entries, Entry{Kind: Kind(kind), Record: r})
 		}
 	}
@@ -59,7 +65,7 @@ func TestEveryFieldOfEveryRecordIsStored(t *testing.T) {
 	var r Reader
 	for range 50 {
 		want, i := everyRecord(t, random), 0
-		require.NoError(t, r.Batch(Seal(nil, 5, 4+uint64(Promoted), encode(want)), func(e *Entry) error {
+		require.NoError(t, r.Batch(Seal(nil, 5, 4+uint64(ClockSetBack), encode(want)), func(e *Entry) error {
 			assert.Equal(t, want[i].Kind, e.Kind, "seed %d", seed)
 			assert.Equal(t, printed(want[i].Record), printed(e.Record), "seed %d", seed)
 			i++

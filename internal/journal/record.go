@@ -7,12 +7,6 @@
 // enumerations are the values of package contract.
 package journal
 
-import (
-	"github.com/crossbook-go/crossbook/internal/book"
-	"github.com/crossbook-go/crossbook/internal/contract"
-	"github.com/crossbook-go/crossbook/internal/money"
-)
-
 // Kind says what a record means, and so which type holds it.
 type Kind uint8
 
@@ -37,14 +31,36 @@ const (
 	LiquidityChanged
 	HeartbeatChanged
 	Promoted
+
+	// From format 2 on.
+	MarketUpdated
+	StatusRestated
+	Paid
+	Split
+	Merged
+	Netted
+	Converted
+	StandingChanged
+	QuestionCreated
+	MarketForgotten
+	ClockSetBack
 )
 
-// Notes, which only recovery reads.
+// Notes, which are not shown.
 const (
 	ClockNote Kind = iota + 64
 	ReceiptNote
 	CountersNote
 	TapeNote
+
+	// From format 2 on.
+	ListingNote
+	Format1ListingNote
+	CurveNote
+	KeyNote
+	SupplyNote
+	ClearingNote
+	DivisionNote
 )
 
 // IsEvent reports whether a record of kind k takes a sequence number.
@@ -58,9 +74,9 @@ func newRecord(kind Kind) Record {
 	switch kind {
 	case AssetCreated:
 		return new(Asset)
-	case MarketCreated:
+	case MarketCreated, MarketUpdated:
 		return new(Market)
-	case StatusChanged:
+	case StatusChanged, StatusRestated:
 		return new(Status)
 	case OrderAccepted, OrderAmended, OrderReduced, OrderFilled, OrderCancelled:
 		return new(Order)
@@ -84,6 +100,30 @@ func newRecord(kind Kind) Record {
 		return new(Heartbeat)
 	case Promoted:
 		return new(Promotion)
+	case Paid:
+		return new(Payment)
+	case Split, Merged, Netted, Converted:
+		return new(Swap)
+	case StandingChanged:
+		return new(Standing)
+	case QuestionCreated:
+		return new(Question)
+	case MarketForgotten:
+		return new(Forgotten)
+	case ClockSetBack:
+		return new(SetBack)
+	case ListingNote, Format1ListingNote:
+		return new(Listing)
+	case CurveNote:
+		return new(Curve)
+	case KeyNote:
+		return new(Key)
+	case SupplyNote:
+		return new(Supply)
+	case ClearingNote:
+		return new(Clearing)
+	case DivisionNote:
+		return new(Division)
 	case ClockNote:
 		return new(Clock)
 	case ReceiptNote:
@@ -94,165 +134,6 @@ func newRecord(kind Kind) Record {
 		return new(Tape)
 	}
 	return nil
-}
-
-// Asset defines the next asset.
-type Asset struct {
-	ID       string
-	Decimals uint8
-}
-
-func (r *Asset) fields(c *codec) {
-	c.text(&r.ID)
-	number(c, &r.Decimals)
-}
-
-// Market defines the next market.
-type Market struct {
-	contract.Terms
-	Title         string
-	Fees          contract.Fees
-	ClosesAt      int64
-	Netting       bool
-	PositionLimit money.Amount // in lots
-}
-
-func (r *Market) fields(c *codec) {
-	c.text(&r.ID)
-	c.text(&r.Title)
-	number(c, &r.Kind)
-	number(c, &r.Base)
-	number(c, &r.Quote)
-	c.grid(&r.Tick)
-	c.grid(&r.Lot)
-	number(c, &r.Payout)
-	number(c, &r.Fees.Maker)
-	number(c, &r.Fees.Taker)
-	number(c, &r.Fees.Curve)
-	c.text(&r.Fees.Account)
-	number(c, &r.ClosesAt)
-	c.flag(&r.Netting)
-	c.amount(&r.PositionLimit)
-}
-
-// Status is a market's stage of life.
-type Status struct {
-	Market   uint32
-	Status   contract.Status
-	YesValue money.Amount // in steps of 10^-18
-}
-
-func (r *Status) fields(c *codec) {
-	number(c, &r.Market)
-	number(c, &r.Status)
-	c.amount(&r.YesValue)
-}
-
-// Collateral is the cash that backs a market's pairs.
-type Collateral struct {
-	Market uint32
-	Amount money.Amount
-}
-
-func (r *Collateral) fields(c *codec) {
-	number(c, &r.Market)
-	c.amount(&r.Amount)
-}
-
-// Holding is what a user has of one thing.
-type Holding struct{ Available, Locked money.Amount }
-
-func (r *Holding) fields(c *codec) {
-	c.amount(&r.Available)
-	c.amount(&r.Locked)
-}
-
-// Balance is a user's holding of an asset.
-type Balance struct {
-	Asset uint32
-	User  string
-	Holding
-}
-
-func (r *Balance) fields(c *codec) {
-	number(c, &r.Asset)
-	c.text(&r.User)
-	r.Holding.fields(c)
-}
-
-// Position is a user's shares in a market, in lots.
-type Position struct {
-	Market  uint32
-	User    string
-	Yes, No Holding
-}
-
-func (r *Position) fields(c *codec) {
-	number(c, &r.Market)
-	c.text(&r.User)
-	r.Yes.fields(c)
-	r.No.fields(c)
-}
-
-// Transfer is a deposit or a withdrawal, and the asset's supply after it.
-type Transfer struct {
-	Asset          uint32
-	ID, User       string
-	Amount, Supply money.Amount
-}
-
-func (r *Transfer) fields(c *codec) {
-	number(c, &r.Asset)
-	c.text(&r.ID)
-	c.text(&r.User)
-	c.amount(&r.Amount)
-	c.amount(&r.Supply)
-}
-
-// Payout is what a holder was paid at settlement, and for how many lots.
-type Payout struct {
-	Market          uint32
-	User            string
-	Yes, No, Amount money.Amount
-}
-
-func (r *Payout) fields(c *codec) {
-	number(c, &r.Market)
-	c.text(&r.User)
-	c.amount(&r.Yes)
-	c.amount(&r.No)
-	c.amount(&r.Amount)
-}
-
-// LiquidityTerms is how a market's automatic liquidity is set up. No Account means that it is off.
-type LiquidityTerms struct {
-	Account       string
-	Start, Spread book.Ticks
-	Floor         money.Amount
-	Levels        int
-	SweepNanos    int64
-}
-
-// Liquidity is the terms and the condition of a market's automatic liquidity.
-type Liquidity struct {
-	Market uint32
-	LiquidityTerms
-	MaxLoss   money.Amount
-	Sold      book.Lots // net YES sold under these terms; later trades add to it
-	Shortfall contract.Shortfall
-}
-
-func (r *Liquidity) fields(c *codec) {
-	number(c, &r.Market)
-	c.text(&r.Account)
-	number(c, &r.Start)
-	number(c, &r.Spread)
-	c.amount(&r.Floor)
-	number(c, &r.Levels)
-	number(c, &r.SweepNanos)
-	c.amount(&r.MaxLoss)
-	number(c, &r.Sold)
-	number(c, &r.Shortfall)
 }
 
 // Heartbeat is when a user's dead man's switch goes off.
@@ -276,10 +157,21 @@ type Clock struct{ Time int64 }
 
 func (r *Clock) fields(c *codec) { number(c, &r.Time) }
 
+// SetBack says that the time had been wrong: it was From, and is now that of this record.
+type SetBack struct{ From int64 }
+
+func (r *SetBack) fields(c *codec) { number(c, &r.From) }
+
 // Counters holds the last IDs given out. It occurs in snapshots.
-type Counters struct{ Order, Trade uint64 }
+type Counters struct {
+	Order, Trade uint64
+	Markets      uint32 // ever created
+}
 
 func (r *Counters) fields(c *codec) {
 	number(c, &r.Order)
 	number(c, &r.Trade)
+	if !c.format1 {
+		number(c, &r.Markets)
+	}
 }

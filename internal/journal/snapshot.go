@@ -64,9 +64,9 @@ func (r *Reader) Snapshot(from io.Reader, seq uint64, visit func(*Entry) error) 
 	r.entry.Seq = seq
 	var chunk bytes.Buffer
 	for index := uint64(0); ; index++ {
-		records, err := readChunk(from, &chunk, seq, index)
+		records, err := r.readChunk(from, &chunk, seq, index)
 		if err == nil {
-			err = r.Records(records, visit)
+			err = r.decode(records, 0, visit)
 		}
 		if err != nil {
 			return fmt.Errorf("chunk %d: %w", index, err)
@@ -78,7 +78,7 @@ func (r *Reader) Snapshot(from io.Reader, seq uint64, visit func(*Entry) error) 
 }
 
 // readChunk lets buf grow with the bytes that arrive, not by the length that they claim.
-func readChunk(from io.Reader, buf *bytes.Buffer, seq, index uint64) ([]byte, error) {
+func (r *Reader) readChunk(from io.Reader, buf *bytes.Buffer, seq, index uint64) ([]byte, error) {
 	var size uint32
 	err := binary.Read(from, binary.LittleEndian, &size)
 	if buf.Reset(); err == nil {
@@ -90,7 +90,7 @@ func readChunk(from io.Reader, buf *bytes.Buffer, seq, index uint64) ([]byte, er
 	if err != nil {
 		return nil, err
 	}
-	return Batch{seq, index, buf.Bytes()}.unseal()
+	return r.open(Batch{seq, index, buf.Bytes()})
 }
 
 func expectEnd(from io.Reader) error {

@@ -19,6 +19,9 @@ type Order struct {
 	Budget           money.Amount
 	contract.Totals
 	ExpiresAt int64
+	Locked    money.Amount
+	OwnFees   bool // it is not charged what its market now charges, but Fees
+	Fees      contract.Fees
 }
 
 func (r *Order) fields(c *codec) {
@@ -39,18 +42,26 @@ func (r *Order) fields(c *codec) {
 	number(c, &r.Filled)
 	c.amount(&r.Budget)
 	c.amount(&r.Value)
-	c.amount(&r.Fee)
+	c.signed(&r.Fee)
 	number(c, &r.Credit)
 	number(c, &r.ExpiresAt)
+	if c.format1 {
+		return
+	}
+	c.flag(&r.ReduceOnly)
+	c.amount(&r.Locked)
+	if c.flag(&r.OwnFees); r.OwnFees {
+		c.fees(&r.Fees)
+	}
 }
 
-// Party is one side of a Trade.
+// Party is one side of a Trade. Each leg of an implied trade has only one.
 type Party struct {
-	User    string
-	Order   uint64
-	Side    contract.Side
-	Outcome contract.Outcome
-	Fee     money.Amount
+	User        string
+	Order       uint64
+	Side        contract.Side
+	Outcome     contract.Outcome
+	Fee, Profit money.Signed
 }
 
 func (r *Party) fields(c *codec) {
@@ -58,7 +69,10 @@ func (r *Party) fields(c *codec) {
 	number(c, &r.Order)
 	number(c, &r.Side)
 	number(c, &r.Outcome)
-	c.amount(&r.Fee)
+	c.signed(&r.Fee)
+	if !c.format1 {
+		c.signed(&r.Profit)
+	}
 }
 
 // Trade is one fill.
@@ -69,6 +83,7 @@ type Trade struct {
 	Price        book.Ticks // in YES terms
 	Quantity     book.Lots
 	Maker, Taker Party
+	Implied      uint64 // in a leg of an implied trade, the ID of its first leg
 }
 
 func (r *Trade) fields(c *codec) {
@@ -79,6 +94,9 @@ func (r *Trade) fields(c *codec) {
 	number(c, &r.Quantity)
 	r.Maker.fields(c)
 	r.Taker.fields(c)
+	if !c.format1 {
+		number(c, &r.Implied)
+	}
 }
 
 // Depth is the new size of a price level.
@@ -100,15 +118,19 @@ func (r *Depth) fields(c *codec) {
 
 // Receipt is the first answer to an order with a client ID.
 type Receipt struct {
-	Time   int64
+	Time   int64 // from which it is kept for a window, once the order has ended
 	Order  Order
 	Trades []Trade
+	Asked  book.Lots // the quantity in the request, which ReduceOnly may have cut
 }
 
 func (r *Receipt) fields(c *codec) {
 	number(c, &r.Time)
 	r.Order.fields(c)
 	list(c, &r.Trades, (*Trade).fields)
+	if !c.format1 {
+		number(c, &r.Asked)
+	}
 }
 
 // Candle sums up the trades of a span of time.
@@ -131,11 +153,12 @@ func (r *Candle) fields(c *codec) {
 
 // Tape is what a market remembers of its Trade and Depth records. It occurs in snapshots.
 type Tape struct {
-	Market    uint32
-	LastDepth uint64
-	LastPrice book.Ticks
-	Minutes   []Candle // oldest first
-	Recent    []Trade  // oldest first
+	Market      uint32
+	LastDepth   uint64
+	LastPrice   book.Ticks
+	Minutes     []Candle     // oldest first
+	Recent      []Trade      // oldest first
+	Lots, Value money.Amount // ever traded
 }
 
 func (r *Tape) fields(c *codec) {
@@ -144,4 +167,8 @@ func (r *Tape) fields(c *codec) {
 	number(c, &r.LastPrice)
 	list(c, &r.Minutes, (*Candle).fields)
 	list(c, &r.Recent, (*Trade).fields)
+	if !c.format1 {
+		c.amount(&r.Lots)
+		c.amount(&r.Value)
+	}
 }

@@ -108,6 +108,17 @@ func (a Amount) Scale(numerator, denominator uint64) (quotient Amount, remainder
 	return quotient, remainder
 }
 
+// Part returns a × part ÷ whole, rounded down. The fraction must be at most 1.
+func (a Amount) Part(part, whole Amount) Amount {
+	if whole.Hi == 0 {
+		quotient, _ := a.Scale(part.Lo, whole.Lo)
+		return quotient
+	}
+	n := a.Big()
+	quotient, _ := FromBig(n.Quo(n.Mul(n, part.Big()), whole.Big()))
+	return quotient
+}
+
 // Int64 returns a, or the largest int64 if a is larger.
 func (a Amount) Int64() int64 {
 	if a.Hi != 0 || a.Lo > math.MaxInt64 {
@@ -134,28 +145,3 @@ func FromBig(n *big.Int) (Amount, bool) {
 	a := Amount{binary.BigEndian.Uint64(bytes[:8]), binary.BigEndian.Uint64(bytes[8:])}
 	return a, !Max.Less(a)
 }
-
-// Tally adds and subtracts any number of Amounts, in any order. The zero Tally is 0.
-type Tally struct {
-	top uint64 // in two's complement
-	low Amount
-}
-
-// Add adds a.
-func (t *Tally) Add(a Amount) {
-	var carry uint64
-	t.low.Lo, carry = bits.Add64(t.low.Lo, a.Lo, 0)
-	t.low.Hi, carry = bits.Add64(t.low.Hi, a.Hi, carry)
-	t.top += carry
-}
-
-// Sub subtracts a.
-func (t *Tally) Sub(a Amount) {
-	var borrow uint64
-	t.low.Lo, borrow = bits.Sub64(t.low.Lo, a.Lo, 0)
-	t.low.Hi, borrow = bits.Sub64(t.low.Hi, a.Hi, borrow)
-	t.top -= borrow
-}
-
-// Equal reports whether the total is a.
-func (t *Tally) Equal(a Amount) bool { return t.top == 0 && t.low == a }

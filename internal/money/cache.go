@@ -44,3 +44,11 @@ func (c *Cache) slot(coefficient uint64, exponent int32) *cached {
 	const goldenRatio = 0x9e3779b9
 	return &c.slots[(coefficient+coefficient>>12+uint64(exponent)*goldenRatio)%uint64(len(c.slots))]
 }
+
+// Signed is Decimal for a count that may be negative.
+func (c *Cache) Signed(g Grid, count Signed) decimal.Decimal {
+	if count.Negative() {
+		return g.Decimal(count.Loss()).Neg()
+	}
+	return c.Decimal(g, Amount(count))
+}

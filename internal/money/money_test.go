@@ -47,16 +47,15 @@ func TestArithmeticEqualsBigInt(t *testing.T) {
 	}
 }
 
-func TestTallyMayPassThroughAnyValue(t *testing.T) {
-	var tally Tally
-	for range 100 {
-		tally.Sub(Max)
+func TestDigitsDoNotDependOnTheHostsSettings(t *testing.T) {
+	for _, text := range []string{"0", "100", "1e3", "0.05", "75.00", "12.340", "1e-18", "123456789012345678901234567890.5"} {
+		d := decimal.RequireFromString(text)
+		want := d.String()
+		decimal.UseScientificNotation, decimal.TrimTrailingZeros = true, false
+		got := digits(d)
+		decimal.UseScientificNotation, decimal.TrimTrailingZeros = false, true
+		assert.Equal(t, want, got)
 	}
-	assert.False(t, tally.Equal(tally.low), "a negative total equals no Amount")
-	for range 101 {
-		tally.Add(Max)
-	}
-	assert.True(t, tally.Equal(Max))
 }
 
 func TestChargesAddUpToTheExactTotalRoundedUpOnce(t *testing.T) {
@@ -79,10 +78,20 @@ func TestChargesAddUpToTheExactTotalRoundedUpOnce(t *testing.T) {
 	}
 }
 
-func TestApportionGivesTheRemainderToTheLargestLossesAndThenTheEarliest(t *testing.T) {
-	parts := Apportion(Amount{Lo: 10}, []*big.Int{bigOf(1), bigOf(3), bigOf(0), bigOf(1), bigOf(1)})
-	assert.Equal(t, []Amount{{Lo: 2}, {Lo: 5}, {}, {Lo: 2}, {Lo: 1}}, parts)
-	assert.Equal(t, []Amount{{Lo: 1}, {Lo: 3}}, Apportion(Amount{Lo: 4}, []*big.Int{bigOf(1), bigOf(2)}))
+func TestRefundsAddUpToTheExactTotalRoundedDownOnce(t *testing.T) {
+	var total Amount
+	var credit uint64
+	for n := range uint64(100) {
+		var rebate Amount
+		rebate, credit = Rate{14, 1000}.Refund(Amount{Lo: 9}, credit)
+		total = total.Add(rebate)
+		require.Equal(t, Amount{Lo: (n + 1) * 9 * 14 / 1000}, total)
+	}
+}
+
+func TestPartOfAWholeThatPasses64Bits(t *testing.T) {
+	assert.Equal(t, Amount{Lo: 33}, Amount{Lo: 100}.Part(Amount{Hi: 1}, Amount{Hi: 3}))
+	assert.Equal(t, Amount{Lo: 33}, Amount{Lo: 100}.Part(Amount{Lo: 1}, Amount{Lo: 3}))
 }
 
 func TestEqualStepsMakeEqualGrids(t *testing.T) {

@@ -52,3 +52,14 @@ func (s Signed) Gain() Amount {
 
 // Loss returns −s if s is below 0, and otherwise 0.
 func (s Signed) Loss() Amount { return s.Neg().Gain() }
+
+// Abs returns the size of s.
+func (s Signed) Abs() Amount { return s.Gain().Add(s.Loss()) }
+
+// Max returns the larger of s and t.
+func (s Signed) Max(t Signed) Signed {
+	if s.Less(t) {
+		return t
+	}
+	return s
+}

@@ -3,6 +3,7 @@ package money
 import (
 	"errors"
 	"fmt"
+	"strings"
 
 	"github.com/shopspring/decimal"
 )
@@ -32,11 +33,26 @@ func (g Grid) Recount(from Grid, count Amount) Steps { return g.Steps(from.Decim
 // Area returns a × b in steps of g: for a tick and a lot, the value of the smallest trade.
 func (g Grid) Area(a, b Grid) (area Steps, text string) {
 	product := a.Step().Mul(b.Step())
-	return g.Steps(product), product.String()
+	return g.Steps(product), digits(product)
 }
 
 // Format returns count steps in plain digits, for a message.
-func (g Grid) Format(count Amount) string { return g.Decimal(count).String() }
+func (g Grid) Format(count Amount) string { return digits(g.Decimal(count)) }
+
+// digits writes a number that is not negative. d.String() would do, but a host can change how that
+// works for its whole program.
+func digits(d decimal.Decimal) string {
+	text, places := d.Coefficient().String(), int(-d.Exponent())
+	switch {
+	case d.IsZero():
+	case places <= 0:
+		text += strings.Repeat("0", -places)
+	default:
+		text = strings.Repeat("0", max(places+1-len(text), 0)) + text
+		text = strings.TrimSuffix(text[:len(text)-places]+strings.TrimRight("."+text[len(text)-places:], "0"), ".")
+	}
+	return text
+}
 
 type offGrid struct {
 	value decimal.Decimal
@@ -44,6 +60,6 @@ type offGrid struct {
 }
 
 func (e offGrid) Error() string {
-	return fmt.Sprintf("%s is not a multiple of %s", e.value, e.grid.Step())
+	return fmt.Sprintf("%s is not a multiple of %s", digits(e.value), digits(e.grid.Step()))
 }
 func (offGrid) Unwrap() error { return ErrOffGrid }

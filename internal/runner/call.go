@@ -4,6 +4,8 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"runtime"
+	"time"
 
 	"github.com/crossbook-go/crossbook/internal/fault"
 	"github.com/crossbook-go/crossbook/internal/journal"
@@ -22,19 +24,28 @@ const (
 	Read    Access = iota
 	Command        // one command
 	Batch          // several commands, each of which the call finishes itself
+	work           // a slice of a job, which goes on while the Runner closes
 )
 
-// Do runs f on the Venue, and returns once all that f has seen or done is durable. Reads and
-// refusals wait too, or they could reveal a command that a crash then undoes.
+// Do runs f on the Venue, and returns once all that f has seen or done is durable, and the jobs that
+// it started are done. Reads and refusals wait too, or they could reveal a command that a crash then
+// undoes. f is run again if it returns venue.ErrBusy or venue.ErrMore.
 func (r *Runner) Do(ctx context.Context, a Access, f func(*venue.Venue) error) error {
 	if err := ctx.Err(); err != nil {
 		return err
 	}
-	round, err := r.locked(a, f)
-	if round == nil {
-		return err
+	var t turn
+	err := r.locked(a, f, &t)
+	if t.again {
+		err = r.repeat(ctx, a, f, &t)
 	}
-	switch failure := round.Wait(ctx); {
+	var failure error
+	if t.jobs != nil {
+		failure = r.await(ctx, t.jobs)
+	} else if t.round != nil {
+		failure = t.round.Wait(ctx)
+	}
+	switch {
 	case failure == nil:
 		return err
 	case a != Read:
@@ -44,47 +55,88 @@ func (r *Runner) Do(ctx context.Context, a Access, f func(*venue.Venue) error) e
 	}
 }
 
-// locked runs f under the lock, and returns the round that will make its effects durable, if any.
-func (r *Runner) locked(a Access, f func(*venue.Venue) error) (round *commit.Round, err error) {
+// turn is what a call that has held the lock is to wait for.
+type turn struct {
+	round    *commit.Round // which makes its effects durable
+	jobs     []*venue.Job
+	again    bool            // it has to be run again,
+	progress <-chan struct{} // if this is set, once the worker has got further
+}
+
+func (r *Runner) repeat(ctx context.Context, a Access, f func(*venue.Venue) error, t *turn) (err error) {
+	for t.again {
+		if t.progress != nil {
+			select {
+			case <-t.progress:
+			case <-r.life.Done():
+			case <-ctx.Done():
+			}
+		}
+		letOthersIn()
+		if *t = (turn{}); ctx.Err() != nil {
+			return ctx.Err()
+		}
+		err = r.locked(a, f, t)
+	}
+	return err
+}
+
+// letOthersIn goes between two turns of one goroutine, which would otherwise take the lock back
+// before a waiting one had woken.
+func letOthersIn() { runtime.Gosched() }
+
+// locked runs f under the lock.
+func (r *Runner) locked(a Access, f func(*venue.Venue) error, t *turn) (err error) {
 	r.mu.Lock()
 	defer func() {
 		defer r.mu.Unlock()
 		if cause := recover(); cause != nil {
-			round, err = nil, r.panicked(cause)
+			*t, err = turn{}, r.panicked(cause)
 		}
 	}()
 	if r.ended.Load() {
-		return nil, r.Err()
+		return r.Err()
 	}
-	if a != Read && r.refusal != nil {
-		return nil, r.refusal
-	}
-
-	v := r.venue
-	first := v.Seq() + 1
+	v, commands := r.venue, a == Command || a == Batch
 	var backlog error
-	if a != Read && (r.log != nil || r.outbox != nil) {
+	if commands && r.refusal != nil {
+		return r.refusal
+	} else if commands && (r.log != nil || r.outbox != nil) {
 		backlog = r.backlog()
 	}
-	v.Begin(backlog)
-	if r.refusal == nil && v.HasTimers() {
-		v.FireTimers()
-	}
-	err = f(v)
-	if a == Command {
-		v.Finish(err)
-	}
-	if a != Read {
-		r.watchTimers()
-	}
 
-	switch {
-	case r.log != nil:
-		round = r.log.Add(v.TakeRecords(), v.Seq())
-	case r.outbox != nil && v.Seq() >= first:
-		r.outbox.Add(journal.Seal(nil, first, v.Seq(), v.TakeRecords()))
+	v.Begin(backlog)
+	switch err = f(v); err { //nolint:errorlint // these two are never wrapped
+	case venue.ErrBusy:
+		t.again, t.progress = true, r.nextProgress()
+	case venue.ErrMore:
+		t.again = true
+	default:
+		if a == Command {
+			v.Finish(err)
+		}
+		if backlog != nil && err != nil {
+			r.warnOfBacklog(backlog)
+		}
+		t.jobs = v.TakeAwaited()
 	}
-	return round, err
+	r.watch()
+
+	if records := v.TakeRecords(); r.log != nil {
+		r.time.Store(v.Sure())
+		t.round = r.log.Add(records, v.Seq())
+	} else if records != nil {
+		r.outbox.AddRecords(records, v.Seq())
+	}
+	return err
+}
+
+func (r *Runner) warnOfBacklog(backlog error) {
+	const pause = 10 * time.Second
+	if time.Since(r.warned) > pause {
+		r.warned = time.Now()
+		r.config.Logger.Warn("crossbook: new orders are being refused", "cause", backlog)
+	}
 }
 
 // backlog returns the error for commands that would add to a full queue, or nil.
@@ -111,7 +163,9 @@ func (r *Runner) append(b journal.Batch) (err error) {
 func (r *Runner) stored(b journal.Batch) {
 	r.durable.Store(b.Last)
 	r.batches.Add(1)
-	r.snaps.grew(len(b.Data), r.config.SnapshotBytes)
+	if r.snaps.grown.Add(int64(len(b.Data))); r.snapshotDue() {
+		r.snaps.signal()
+	}
 	if r.outbox != nil {
 		r.outbox.Add(b)
 	}

@@ -30,6 +30,7 @@ func (r *Runner) recover(ctx context.Context) error {
 	}
 	r.venue = c.venue
 	r.durable.Store(c.venue.Seq())
+	r.time.Store(c.venue.Sure())
 	r.snaps.init(c.snapshot, c.replayedBytes)
 	return nil
 }
@@ -44,7 +45,7 @@ type replica struct {
 }
 
 func (r *Runner) newReplica() *replica {
-	return &replica{venue: venue.New(r.config.Limits, r.config.Clock)}
+	return &replica{venue: venue.New(r.config.Venue)}
 }
 
 // visit applies a record. It often gives up the processor, so that commands do not wait out the
@@ -97,7 +98,10 @@ func (r *Runner) load(ctx context.Context, upTo uint64) (*replica, error) {
 
 func (c *replica) restore(from io.Reader, seq uint64) error {
 	source := &watchedReader{Reader: from}
-	err := guard.Call(func() error { return c.reader.Snapshot(source, seq, c.visit) })
+	err := guard.Call(func() error {
+		defer c.venue.Replayed()
+		return c.reader.Snapshot(source, seq, c.visit)
+	})
 	if source.err != nil {
 		return source.err
 	}
@@ -142,7 +146,11 @@ func replayBatch(v *venue.Venue, reader *journal.Reader, b journal.Batch, visit 
 	if b.First != v.Seq()+1 {
 		return damaged(b, fmt.Errorf("event %d was expected", v.Seq()+1))
 	}
-	return Decode(reader, b, v.Seq(), visit)
+	if err := Decode(reader, b, v.Seq(), visit); err != nil {
+		return err
+	}
+	v.Replayed()
+	return nil
 }
 
 // Decode visits the records of b, which must hold the event that follows number after.

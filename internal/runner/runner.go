@@ -27,7 +27,6 @@ type Config struct {
 	Store Store // or nil
 	// Deliver, if set, hands over the events of batches that come after number after.
 	Deliver func(ctx context.Context, c *contract.Catalog, batches []journal.Batch, after uint64) error
-	Clock   func() int64
 	Logger  *slog.Logger
 
 	PublishFrom                    uint64
@@ -35,7 +34,8 @@ type Config struct {
 	SnapshotInterval, CloseTimeout time.Duration
 	SnapshotBytes                  int64
 	Backlog                        int
-	Limits                         venue.Limits
+	KeepJournal                    time.Duration
+	Venue                          venue.Config // without a Clock, it gets the system's
 }
 
 // Store is the root package's Store, which documents it.
@@ -65,17 +65,27 @@ type Runner struct {
 
 	durable atomic.Uint64 // the last number that the Store has
 	batches atomic.Uint64
+	time    atomic.Int64 // the Venue's, as of its last record
 
 	mu      sync.Mutex
 	venue   *venue.Venue
 	log     *commit.Log // nil without a Store, and on a follower
 	refusal error       // why commands are refused, if they are
 	polling bool
+	worker
+	warned time.Time // of a full backlog
 }
 
 // Open returns a Runner with everything that the Store holds. If it fails, the Store is still open.
 func Open(ctx context.Context, config Config) (*Runner, error) {
 	r := &Runner{config: config}
+	if config.Venue.Clock == nil {
+		r.config.Venue.Clock = newSteadyClock(config.Logger).read
+	}
+	r.config.Venue.SetBack = func(from, to int64) {
+		config.Logger.Warn("crossbook: the clock has stepped back, so the earlier time is taken to have been wrong",
+			"from", time.Unix(0, from).UTC(), "to", time.Unix(0, to).UTC())
+	}
 	if err := r.recover(ctx); err != nil {
 		return nil, err
 	}
@@ -86,25 +96,25 @@ func Open(ctx context.Context, config Config) (*Runner, error) {
 	r.close = sync.OnceValue(r.shutDown)
 
 	r.mu.Lock()
-	defer r.mu.Unlock()
-	switch {
-	case config.Follow:
+	if config.Follow {
 		r.follow()
-	case config.Store != nil:
+	} else {
 		r.lead()
-	case r.outbox != nil:
-		r.venue.StartRecording()
 	}
+	r.mu.Unlock()
+	r.finishInterrupted(ctx)
 	return r, nil
 }
 
 // lead starts taking commands and journaling them. The caller holds r.mu.
 func (r *Runner) lead() {
 	r.refusal = nil
-	r.venue.StartRecording()
-	r.log = commit.Start(r.venue.Seq(), commit.Target{Append: r.append, Confirm: r.confirm})
-	r.spawn(r.takeSnapshots)
-	r.watchTimers()
+	r.venue.Lead(r.config.Store != nil || r.outbox != nil)
+	if r.config.Store != nil {
+		r.log = commit.Start(r.venue.Seq(), commit.Target{Append: r.append, Confirm: r.confirm})
+		r.spawn(r.takeSnapshots)
+	}
+	r.watch()
 }
 
 func (r *Runner) spawn(task func()) {
@@ -127,6 +137,7 @@ func (r *Runner) shutDown() error {
 	r.refusal = fault.ErrClosed
 	log, running := r.log, r.Err() == nil
 	r.mu.Unlock()
+	r.retire(ctx)
 
 	// Reads go on until the Publisher is done, since it may depend on them.
 	var unwritten error
@@ -149,6 +160,7 @@ func (r *Runner) shutDown() error {
 		ctx, cancel := context.WithTimeout(context.Background(), r.config.CloseTimeout)
 		defer cancel()
 		err = errors.Join(err, r.writeSnapshot(ctx, r.venue))
+		r.pruneOld(ctx)
 	}
 	if r.config.Store != nil {
 		err = errors.Join(err, r.config.Store.Close())
@@ -195,6 +207,7 @@ type Stats struct {
 	Follower, BacklogFull               bool
 	Seq, Durable, Backlog               uint64
 	Batches, Snapshots, PublishFailures uint64
+	BacklogAge                          time.Duration
 }
 
 // Stats returns the counters, also after the Runner has stopped.
@@ -206,7 +219,7 @@ func (r *Runner) Stats() Stats {
 		Seq: r.venue.Seq(), Durable: r.durable.Load(), Backlog: r.unpublished(), Batches: r.batches.Load(), Snapshots: r.snaps.written.Load(),
 	}
 	if r.outbox != nil {
-		s.PublishFailures = r.outbox.Failures()
+		s.PublishFailures, s.BacklogAge = r.outbox.Failures(), r.outbox.Age()
 	}
 	return s
 }

@@ -2,6 +2,7 @@ package runner
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"io"
 	"sync/atomic"
@@ -27,38 +28,23 @@ func (r *Runner) Snapshot(ctx context.Context) error {
 
 	seq, grown := r.durable.Load(), r.snaps.grown.Load()
 	if seq == r.snaps.last.Load() {
+		r.pruneOld(ctx)
 		return nil
 	}
+	r.snaps.time.Store(r.time.Load())
 	defer r.snaps.grown.Add(-grown) // after a failure too, or every batch would start another try
 	c, err := r.load(ctx, seq)
 	if err != nil {
 		return fmt.Errorf("rebuilding the state for a snapshot: %w", err)
 	}
-	return r.writeSnapshot(ctx, c.venue)
-}
-
-// Prune discards history up to event through, but for what recovery and publishing need.
-func (r *Runner) Prune(ctx context.Context, through uint64) error {
-	if err := r.needStore(); err != nil {
+	if c.venue.InFormat1() && r.following() {
+		return errors.New("a follower takes no snapshot while its leader writes format 1, since that leader could not read it")
+	}
+	if err := r.writeSnapshot(ctx, c.venue); err != nil {
 		return err
 	}
-	if r.outbox != nil {
-		through = min(through, r.outbox.Delivered())
-	}
-	// Once the journal is gone, nothing can make up for a snapshot that turns out to be unusable.
-	snapshots, err := r.config.Store.Snapshots(ctx)
-	if err != nil {
-		return err
-	}
-	through = min(through, r.durable.Load())
-	seq := journal.PruningBase(snapshots, through)
-	if seq == 0 {
-		return nil
-	}
-	if err := r.config.Store.ReadSnapshot(ctx, seq, func(from io.Reader) error { return r.newReplica().restore(from, seq) }); err != nil {
-		return fmt.Errorf("nothing was pruned: %w", err)
-	}
-	return r.config.Store.Prune(ctx, min(seq, through))
+	r.pruneOld(ctx)
+	return nil
 }
 
 func (r *Runner) needStore() error {
@@ -75,6 +61,7 @@ type snapshots struct {
 	last    atomic.Uint64 // the event of the newest
 	size    atomic.Int64  // its bytes
 	grown   atomic.Int64  // the journal's bytes since
+	time    atomic.Int64  // the Venue's, when the last was begun
 	written atomic.Uint64
 }
 
@@ -84,18 +71,19 @@ func (s *snapshots) init(last uint64, grown int64) {
 	s.grown.Store(grown)
 }
 
-// overdue waits for the journal to outgrow the last snapshot too, so that the cost of snapshots
-// stays in proportion to the traffic, however large the state.
-func (s *snapshots) overdue(threshold int64) bool {
-	return s.grown.Load() >= max(threshold, s.size.Load())
+// snapshotDue waits for the journal to outgrow the last snapshot too, so that the cost of snapshots
+// stays in proportion to the traffic, however large the state. Pruning needs one, so they come at
+// least as often as the journal is to be kept.
+func (r *Runner) snapshotDue() bool {
+	s, keep := &r.snaps, int64(r.config.KeepJournal)
+	grown := s.grown.Load()
+	return grown >= s.size.Load() && (grown >= r.config.SnapshotBytes || keep > 0 && r.time.Load()-s.time.Load() >= keep)
 }
 
-func (s *snapshots) grew(bytes int, threshold int64) {
-	if s.grown.Add(int64(bytes)); s.overdue(threshold) {
-		select {
-		case s.due <- struct{}{}:
-		default:
-		}
+func (s *snapshots) signal() {
+	select {
+	case s.due <- struct{}{}:
+	default:
 	}
 }
 
@@ -108,7 +96,7 @@ func (r *Runner) takeSnapshots() {
 			return
 		case <-interval.C:
 		case <-r.snaps.due:
-			if !r.snaps.overdue(r.config.SnapshotBytes) {
+			if !r.snapshotDue() {
 				continue
 			}
 		}

@@ -13,20 +13,34 @@ func (v *Venue) Amend(user string, id uint64, price, quantity money.Steps) (*jou
 	if err != nil {
 		return nil, err
 	}
+	if price.IsZero() && quantity.IsZero() {
+		return nil, fault.Invalid("quantity", "or price is required: to remove an order, use Cancel")
+	}
 	o := *old
 	if err := v.validateAmendment(&o, price, quantity); err != nil {
 		return nil, err
 	}
-	if err := v.admitOrder(&o); err != nil {
-		return nil, err
+	if o.quantity != old.quantity {
+		if err := o.checkMinimum(); err != nil {
+			return nil, err
+		}
 	}
-	if o.price == old.price && o.quantity <= old.quantity {
+	if o.price == old.price && o.quantity <= old.quantity { // this is part of a cancel, and is taken whenever that is
+		if err := o.seat.checkTrader(); err != nil {
+			return nil, err
+		}
 		v.reduce(old, o.quantity)
 		v.result.Trades = v.result.Trades[:0]
 		old.record(&v.result.Order)
 		return &v.result, nil
 	}
 
+	if err := v.admitOrder(&o); err != nil {
+		return nil, err
+	}
+	if err := o.checkPrice(); err != nil && o.price != old.price {
+		return nil, err
+	}
 	var p plan
 	if err := v.match(&o, &p); err != nil {
 		return nil, err
@@ -35,10 +49,10 @@ func (v *Venue) Amend(user string, id uint64, price, quantity money.Steps) (*jou
 		return nil, err
 	}
 	if err := v.checkFundsAndLimits(&o, &p, old); err != nil {
-		return nil, err
+		return nil, v.unlessBusy(o.seat.account, err)
 	}
 	v.release(old)
-	o.ref = 0
+	o.ref, o.locked = 0, money.Amount{}
 	v.execute(&o, &p, journal.OrderAmended)
 	o.record(&v.result.Order)
 	return &v.result, nil
@@ -47,12 +61,12 @@ func (v *Venue) Amend(user string, id uint64, price, quantity money.Steps) (*jou
 func (v *Venue) validateAmendment(o *order, price, quantity money.Steps) (err error) {
 	m := o.seat.market
 	if !price.IsZero() {
-		if o.price, err = v.limits.price(m, "price", price); err != nil {
+		if o.price, err = v.config.price(m, "price", price); err != nil {
 			return err
 		}
 	}
 	if !quantity.IsZero() {
-		if o.quantity, err = v.limits.quantity(m, quantity); err != nil {
+		if o.quantity, err = v.config.quantity(m, quantity); err != nil {
 			return err
 		}
 	}
@@ -71,8 +85,7 @@ func (o *order) checkBudget() error {
 		return nil
 	}
 	m := o.seat.market
-	_, need := o.funds()
-	if most := o.totals.Cost().Add(need); o.extras.budget.Less(most) {
+	if most := o.totals.Cost().Add(o.need()); o.extras.budget.Less(most) {
 		return fault.Invalid("budget", "is %s, and the amended order could cost %s", m.FormatCash(o.extras.budget), m.FormatCash(most))
 	}
 	return nil
@@ -83,9 +96,9 @@ func (v *Venue) reduce(o *order, quantity book.Lots) {
 	if quantity == o.quantity {
 		return
 	}
-	v.ledger.Unlock(o.funds())
+	v.unlock(o)
 	v.resize(o, quantity, o.filled)
-	v.ledger.Lock(o.funds())
+	v.lock(o)
 	v.markLevel(o)
 	v.markForNetting(o.seat)
 	v.recordOrder(journal.OrderReduced, o)

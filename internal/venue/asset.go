@@ -20,7 +20,7 @@ func (v *Venue) CreateAsset(id string, decimals int) error {
 		}
 		return nil
 	}
-	if err := v.limits.checkID("id", id); err != nil {
+	if err := v.config.checkID("id", id); err != nil {
 		return err
 	}
 	if decimals < 0 || decimals > maxDecimals {
@@ -44,7 +44,7 @@ func (v *Venue) asset(field, id string) (*ledger.Asset, error) {
 	if a := v.assets[id]; a != nil {
 		return a, nil
 	}
-	if err := v.limits.checkID(field, id); err != nil {
+	if err := v.config.checkID(field, id); err != nil {
 		return nil, err
 	}
 	return nil, fmt.Errorf("%w: %s", fault.ErrAssetNotFound, id)
@@ -58,3 +58,15 @@ func (v *Venue) Units(asset string) money.Grid {
 	}
 	return money.Places(0)
 }
+
+// Totals returns where an asset's supply is.
+func (v *Venue) Totals(asset string) (Totals, error) {
+	a, err := v.asset("asset", asset)
+	if err != nil {
+		return Totals{}, err
+	}
+	return Totals(a.Totals()), nil
+}
+
+// Totals is an asset's supply, and its parts.
+type Totals ledger.Totals

@@ -32,43 +32,46 @@ func (v *Venue) Cancel(c *Cancellation) (*contract.Spec, *journal.Order, error) 
 		return nil, nil, orderNotFound(c.Order)
 	}
 	v.cancel(o, contract.ReasonRequested)
-	m.compact()
+	v.compact(m)
 	return m.Spec, o.record(&v.result.Order), nil
 }
 
 // CancelAll cancels a user's orders in a market, or in all if it is "", and counts them.
 func (v *Venue) CancelAll(user, market string) (int, error) {
-	orders, err := v.ordersOf(user, market)
-	return v.cancelEach(orders, contract.ReasonRequested), err
+	seats, err := v.seatsOf(user, market)
+	if err != nil {
+		return 0, err
+	}
+	return v.clearSeats(contract.ReasonRequested, *seats...), nil
 }
 
 // CancelMarketOrders cancels everybody's orders in a market, and counts them.
 func (v *Venue) CancelMarketOrders(m *Market) int {
-	cancelled := v.cancelEach(m.orders(), contract.ReasonRequested)
-	if m.house != nil {
-		m.house.marked = false // the caller wants an empty book
-	}
+	cancelled := v.clearMarkets(contract.ReasonRequested, m)
+	m.leaveEmpty()
 	return cancelled
 }
 
 func (v *Venue) cancel(o *order, reason contract.Reason) {
 	v.release(o)
 	o.reason = reason
+	v.effort--
 	v.recordOrder(journal.OrderCancelled, o)
 }
 
 // release takes a resting order out of the book and frees its funds.
 func (v *Venue) release(o *order) {
-	v.ledger.Unlock(o.funds())
+	v.unlock(o)
 	v.unrest(o)
 	v.markLevel(o)
-	v.markForNetting(o.seat)
+	if o.Side == contract.Sell {
+		v.markForNetting(o.seat)
+	}
 }
 
-func (v *Venue) cancelEach(orders []*order, reason contract.Reason) int {
+func (v *Venue) cancelEach(orders []*order, reason contract.Reason) {
 	for _, o := range orders {
 		v.cancel(o, reason)
-		o.seat.market.compact()
+		v.compact(o.seat.market)
 	}
-	return len(orders)
 }

@@ -1,12 +1,13 @@
 package venue
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/crossbook-go/crossbook/internal/book"
 	"github.com/crossbook-go/crossbook/internal/contract"
-	"github.com/crossbook-go/crossbook/internal/journal"
 	"github.com/crossbook-go/crossbook/internal/money"
 	"github.com/crossbook-go/crossbook/internal/venue/ledger"
 )
@@ -24,12 +25,12 @@ type audit struct {
 // that is badly damaged can make it panic.
 func (v *Venue) Check() error {
 	a := audit{Venue: v, needed: map[*ledger.Holding]money.Amount{}, openOrders: map[*account]int{}}
-	for _, m := range v.marketList {
+	for m := range v.withStatus(0) {
 		if err := a.market(m); err != nil {
 			return fmt.Errorf("invariant broken in market %s: %w", m.ID, err)
 		}
 	}
-	for _, holder := range v.accounts {
+	for _, holder := range v.accounts.All() {
 		if err := a.account(holder); err != nil {
 			return fmt.Errorf("invariant broken for user %s: %w", holder.user, err)
 		}
@@ -37,8 +38,10 @@ func (v *Venue) Check() error {
 	if a.resting != v.orders.Len() {
 		return fmt.Errorf("invariant broken: %d orders are open, but %d rest", v.orders.Len(), a.resting)
 	}
-	if err := a.supplies(); err != nil {
-		return fmt.Errorf("invariant broken: %w", err)
+	for _, of := range v.assetList {
+		if err := a.money.Asset(of); err != nil {
+			return fmt.Errorf("invariant broken: %w", err)
+		}
 	}
 	return nil
 }
@@ -47,27 +50,66 @@ func (a *audit) market(m *Market) error {
 	if err := m.book.Check(); err != nil {
 		return err
 	}
-	orders := 0
-	for _, st := range m.seats {
+	orders, holders := 0, 0
+	for _, st := range m.seatList {
 		if err := a.seat(st); err != nil {
 			return fmt.Errorf("user %s: %w", st.account.user, err)
 		}
-		orders += len(st.orders)
+		if orders += len(st.orders); st.holdsShares() {
+			holders++
+		}
 	}
 	if a.resting += orders; orders != m.book.Len() {
 		return fmt.Errorf("users have %d open orders, but the book holds %d", orders, m.book.Len())
 	}
-	if err := a.money.Shares(m.shares, m.positions); err != nil {
+	if holders != m.holderCount() || !a.byStatus[m.status.Status].Has(m) {
+		return errors.New("it is listed wrongly, or its holders are")
+	}
+	p := m.peers()[0].payout
+	beingPaid := p != nil && p.divided
+	if err := a.money.Shares(m.shares, m.positions, beingPaid); err != nil {
 		return err
 	}
-	if m.house != nil && m.seats[m.house.Account] != nil {
-		return m.house.check(m.seats[m.house.Account])
+	switch {
+	case beingPaid && p.markets[0] == m:
+		return p.check()
+	case m.inPlay() && m == m.peers()[0]:
+		return cmp.Or(m.question.check(), m.house.check())
+	}
+	return m.house.check()
+}
+
+// check makes sure that the collateral is just what those who are still to be paid will get.
+func (p *payout) check() error {
+	var owed money.Amount
+	for _, m := range p.markets {
+		for st := range m.holdersAfter("") {
+			owed = owed.Add(p.division.amount(st))
+		}
+	}
+	if first := p.markets[0]; owed != first.shares.Collateral() {
+		return fmt.Errorf("%s is still to be paid, out of %s", first.FormatCash(owed), first.FormatCash(first.shares.Collateral()))
+	}
+	return nil
+}
+
+// check makes sure that the question's books are not crossed as a set.
+func (q *question) check() error {
+	var bids, asks book.Ticks
+	first := q.inPlay[0]
+	for _, m := range q.inPlay {
+		bid, _ := m.book.Best(book.Bid)
+		ask, _ := m.book.Best(book.Ask)
+		bids, asks = bids+bid.Price, asks+cmp.Or(ask.Price, m.Payout+1)
+	}
+	if len(first.lane.clearings) == 0 && (bids >= first.Payout || asks <= first.Payout) {
+		return fmt.Errorf("question %s is crossed: its best bids add up to %s, and its best asks to %s", q.ID, first.FormatPrice(bids), first.FormatPrice(asks))
 	}
 	return nil
 }
 
 func (m *Market) positions(yield func(*ledger.Position) bool) {
-	for _, st := range m.seats {
+	for _, st := range m.seatList {
 		if st.position != nil && !yield(st.position) {
 			return
 		}
@@ -82,7 +124,7 @@ func (a *audit) seat(st *seat) error {
 			return fmt.Errorf("order %d: %w", o.id, err)
 		}
 		i := o.Outcome.Index()
-		if _, need := o.funds(); o.Side == contract.Buy {
+		if need := o.locked; o.Side == contract.Buy {
 			cash, buying[i] = cash.Add(need), buying[i].Add(money.Of(o.remaining()))
 		} else {
 			selling[i] = selling[i].Add(need)
@@ -92,6 +134,9 @@ func (a *audit) seat(st *seat) error {
 	a.needed[st.cash] = a.needed[st.cash].Add(cash)
 
 	m := st.market
+	if st.account.standing.Frozen && len(st.orders) > 0 && len(m.lane.clearings) == 0 {
+		return errors.New("they are frozen, and have open orders")
+	}
 	if m.HasBase {
 		a.needed[st.holdings[0]] = a.needed[st.holdings[0]].Add(selling[0])
 	}
@@ -99,16 +144,20 @@ func (a *audit) seat(st *seat) error {
 		return nil
 	}
 	for i, outcome := range bothOutcomes {
-		shares, limit, word := st.traded(outcome), m.terms.PositionLimit, contract.Outcomes.String(outcome)
+		shares, word := st.traded(outcome), contract.Outcomes.String(outcome)
 		if shares.Locked() != selling[i] {
 			return fmt.Errorf("%s %s are locked, but orders sell %s", m.Lot.Format(shares.Locked()), word, m.Lot.Format(selling[i]))
 		}
-		if buying[i] != st.buying[i] || !limit.IsZero() && limit.Less(shares.Total().Add(buying[i])) {
-			return fmt.Errorf("the position in %s is miscounted or past the limit", word)
+		if buying[i] != st.buying[i] {
+			return fmt.Errorf("the position in %s is miscounted", word)
 		}
 	}
-	if m.terms.Netting && !st.position.Pairs().IsZero() {
+	switch {
+	case !m.terms.Netting || m.final():
+	case !st.position.Pairs().IsZero():
 		return errors.New("available YES and NO have not been netted")
+	case m.inPlay() && st.holdsShares() && !nettingShift(st.account.user, m.question).IsZero() && !slices.ContainsFunc(m.question.markets, (*Market).paying):
+		return errors.New("what its shares in the question are sure to pay has not been freed")
 	}
 	return nil
 }
@@ -123,23 +172,24 @@ func (a *audit) order(o *order) error {
 		return fmt.Errorf("the book has %+v, not %+v", m.book.Order(o.ref), want)
 	case o.price <= 0 || m.HasShares && o.price >= m.Payout:
 		return errors.New("its price is out of range")
-	case o.checkBudget() != nil:
+	case o.Side == contract.Sell && o.locked != o.need(), o.Side == contract.Buy && o.locked.Less(m.Value(o.price, o.remaining())):
+		return errors.New("it has locked less than it trades")
+	case !x.budget.IsZero() && x.budget.Less(o.totals.Cost().Add(o.locked)):
 		return errors.New("it could cost more than its budget")
-	case x.expiresAt != 0 && (x.expiry == nil || !x.expiry.Set()):
+	case x.expiresAt != 0 && !x.expiry.Set():
 		return errors.New("it has no timer to expire it")
 	}
 	return nil
 }
 
 // check makes sure that no order offers a better price than the curve does.
-func (h *house) check(st *seat) error {
-	for _, o := range st.orders {
-		best := book.Ticks(-1)
-		for price := range h.curve.Quotes(o.BookSide(), h.Sold) {
-			best = price
-			break
-		}
-		if best < 0 || o.BookSide().Better(o.bookPrice(), best) {
+func (h *house) check() error {
+	if !h.on() || len(h.seat.market.lane.clearings) > 0 { // orders that it had before it was the house may be going
+		return nil
+	}
+	for _, o := range h.seat.orders {
+		best := h.curve.Quotes(o.BookSide(), contract.Prices{Payout: h.seat.market.Payout})
+		if best.Lots == 0 || o.BookSide().Better(o.bookPrice(), best.Price) {
 			return fmt.Errorf("order %d of automatic liquidity is off its curve", o.id)
 		}
 	}
@@ -156,25 +206,5 @@ func (a *audit) account(holder *account) error {
 		}
 	}
 	a.money.Account(holder.Account)
-	return nil
-}
-
-func (a *audit) supplies() error {
-	net := make([]money.Tally, len(a.assetList))
-	for _, t := range a.transfers {
-		if tally := &net[t.asset.Spec().Index]; t.kind == journal.Deposited {
-			tally.Add(t.amount)
-		} else {
-			tally.Sub(t.amount)
-		}
-	}
-	for i, of := range a.assetList {
-		if !net[i].Equal(of.Supply()) {
-			return fmt.Errorf("the supply of %s is not what transfers brought in", of.Spec().ID)
-		}
-		if err := a.money.Asset(of); err != nil {
-			return err
-		}
-	}
 	return nil
 }

@@ -16,20 +16,24 @@ func steps(n uint64) money.Steps { return money.Steps{N: money.Of(n)} }
 
 // audited returns a sound Venue in which alice holds pairs and has a bid, order 1, and the house quotes.
 func audited(t *testing.T) *Venue {
-	v := New(Limits{IDLength: 9, OpenOrders: 99, ClientIDs: 9, RecentTrades: 9, Ticks: 1e9, Lots: 1e9}, func() int64 { return 1 })
+	v := New(Config{Limits: Limits{IDLength: 9, OpenOrders: 99, ClientIDs: 9, RecentTrades: 9, Ticks: 1e9, Lots: 1e9}, Clock: func() int64 { return 1 }})
+	v.Lead(false)
 	do := func(err error) {
 		v.Finish(err)
 		require.NoError(t, err)
 	}
 	do(v.CreateAsset("USD", 2))
-	do(v.CreateMarket(&MarketRequest{
-		ID: "m", Kind: contract.Binary, Quote: "USD", Payout: steps(100), Tick: steps(1e16), Lot: steps(1e18), PositionLimit: steps(10000),
-	}))
-	m := v.markets["m"]
-	for _, user := range []string{"alice", "house"} {
-		do(v.Deposit(&Transfer{ID: user, User: user, Asset: "USD", Amount: steps(1000_00)}))
+	binary := func(id string) *MarketRequest {
+		return &MarketRequest{ID: id, Kind: contract.Binary, Quote: "USD", Payout: steps(100), Tick: steps(1e16), Lot: steps(1e18), Rules: Rules{Title: &id}}
 	}
-	do(v.Split(m, "alice", steps(10)))
+	do(v.CreateMarket(binary("m")))
+	do(v.CreateQuestion(&QuestionRequest{ID: "q", Account: "host", Markets: []*MarketRequest{binary("a"), binary("b")}}))
+	m := v.markets.Get("m")
+	for _, user := range []string{"alice", "house"} {
+		do(v.Deposit(&Transfer{ID: user, To: user, Asset: "USD", Amount: steps(1000_00)}))
+	}
+	do(v.Swap(&SwapRequest{Kind: journal.Split, ID: "1", User: "alice", Market: "m", Quantity: steps(10)}))
+	do(v.Swap(&SwapRequest{Kind: journal.Split, ID: "2", User: "alice", Question: "q", Quantity: steps(3)}))
 	_, err := v.Place(m, &OrderRequest{
 		User: "alice", Instructions: contract.Instructions{Side: contract.Buy, Outcome: contract.Yes},
 		Price: steps(10), Budget: steps(100), ExpiresAt: int64(time.Hour),
@@ -52,17 +56,35 @@ func TestCheckNoticesEachBrokenInvariant(t *testing.T) {
 			r.Yes.Available = r.Yes.Available.Add(one)
 			v.ledger.Restorer().Position(o.seat.position, &r)
 		},
-		"are backed by 0.01":          func(v *Venue, o *order) { v.ledger.Restorer().Collateral(o.seat.market.shares, one) },
-		"is locked, but orders need":  func(v *Venue, o *order) { v.ledger.Lock(o.seat.cash, one) },
-		"are locked, but orders sell": func(v *Venue, o *order) { v.ledger.Lock(o.seat.traded(contract.No), one) },
-		"the book has":                func(_ *Venue, o *order) { o.filled++ },
-		"not indexed under its ID":    func(v *Venue, o *order) { v.orders.Delete(o.id) },
-		"open orders are counted":     func(_ *Venue, o *order) { o.seat.account.openOrders++ },
-		"more than its budget":        func(_ *Venue, o *order) { o.extras.budget = one },
-		"no timer to expire it":       func(v *Venue, o *order) { v.timers.Remove(o.extras.expiry) },
-		"past the limit":              func(_ *Venue, o *order) { o.seat.market.terms.PositionLimit = one },
-		"have not been netted":        func(_ *Venue, o *order) { o.seat.market.terms.Netting = true },
-		"off its curve":               func(_ *Venue, o *order) { o.seat.market.house.Sold += 1000 },
+		"are backed by 0.01":            func(v *Venue, o *order) { v.ledger.Restorer().Collateral(o.seat.market.shares, one) },
+		"is locked, but orders need":    func(v *Venue, o *order) { v.ledger.Lock(o.seat.cash, one) },
+		"are locked, but orders sell":   func(v *Venue, o *order) { v.ledger.Lock(o.seat.traded(contract.No), one) },
+		"the book has":                  func(_ *Venue, o *order) { o.filled++ },
+		"not indexed under its ID":      func(v *Venue, o *order) { v.orders.Delete(o.id) },
+		"open orders are counted":       func(_ *Venue, o *order) { o.seat.account.openOrders++ },
+		"more than its budget":          func(_ *Venue, o *order) { o.extras.budget = one },
+		"no timer to expire it":         func(v *Venue, o *order) { v.timers.Remove(o.extras.expiry) },
+		"position in yes is miscounted": func(_ *Venue, o *order) { o.seat.buying[0] = one },
+		"locked less than it trades":    func(_ *Venue, o *order) { o.locked = one },
+		"frozen, and have open orders":  func(_ *Venue, o *order) { o.seat.account.standing.Frozen = true },
+		"or its holders are":            func(_ *Venue, o *order) { o.seat.market.holders.Clear(false) },
+		"has a cost without shares": func(v *Venue, _ *order) {
+			v.ledger.Restorer().Position(v.markets.Get("m").house.seat.position, &journal.Position{Cost: [2]money.Amount{one}})
+		},
+		"3 YES and 0 NO are backed by 3": func(v *Venue, _ *order) { // a pays what it should, and b would not
+			v.ledger.Restorer().Position(v.markets.Get("b").seats.Get("alice").position, &journal.Position{Yes: journal.Holding{Available: one}})
+		},
+		"sure to pay has not been freed": func(v *Venue, _ *order) { v.markets.Get("a").terms.Netting = true },
+		"question q is crossed": func(v *Venue, o *order) {
+			for i, m := range v.questions.Get("q").markets {
+				bid := order{id: uint64(100 + i), seat: m.seats.Get("alice"), Instructions: o.Instructions, price: 50, quantity: 1, fees: m.fees, extras: noExtras}
+				v.last.Order = bid.id
+				v.lock(&bid)
+				v.rest(&bid)
+			}
+		},
+		"have not been netted": func(_ *Venue, o *order) { o.seat.market.terms.Netting = true },
+		"off its curve":        func(_ *Venue, o *order) { o.seat.market.house.curve.Move(1000, false) },
 	} {
 		v := audited(t)
 		damage(v, v.orders.Get(1))

@@ -7,6 +7,7 @@ import (
 
 	"github.com/crossbook-go/crossbook/internal/book"
 	"github.com/crossbook-go/crossbook/internal/journal"
+	"github.com/crossbook-go/crossbook/internal/shrink"
 )
 
 // Levels yields one side of the market's book, best first.
@@ -22,12 +23,13 @@ type levelKey struct {
 // markLevel notes that the book has changed at o's price.
 func (v *Venue) markLevel(o *order) {
 	m := o.seat.market
-	if v.recording {
-		v.changedLevels = append(v.changedLevels, levelKey{m, o.BookSide(), book.Level{Price: o.bookPrice()}})
-	} else {
+	key := levelKey{m, o.BookSide(), book.Level{Price: o.bookPrice()}}
+	if last := len(v.changedLevels) - 1; !v.recording {
 		v.seq++
+	} else if last < 0 || v.changedLevels[last] != key {
+		v.changedLevels = append(v.changedLevels, key)
 	}
-	if m.house != nil && !o.seat.isHouse() {
+	if m.house.on() && !o.seat.isHouse() {
 		v.markForRequote(m)
 	}
 }
@@ -52,5 +54,5 @@ func (v *Venue) recordLevels() {
 			}
 		}
 	}
-	v.changedLevels = keys[:0]
+	v.changedLevels = shrink.Empty(v.changedLevels)
 }

@@ -13,11 +13,12 @@ func (v *Venue) Heartbeat(user string, timeout time.Duration) error {
 	if _, err := v.lookUp("user", user); err != nil {
 		return err
 	}
+	v.lapseIfDue(user)
 	r := &journal.Heartbeat{User: user}
 	switch {
 	case timeout < 0:
 		return fault.Invalid("timeout", "must not be negative")
-	case timeout == 0 && v.heartbeats[user] == nil:
+	case timeout == 0 && v.heartbeats.Get(user) == nil:
 		return nil
 	case timeout > 0 && v.backlog != nil:
 		return v.backlog
@@ -29,15 +30,51 @@ func (v *Venue) Heartbeat(user string, timeout time.Duration) error {
 }
 
 func (v *Venue) setHeartbeat(user string, deadline int64) {
-	v.timers.Remove(v.heartbeats[user])
-	if deadline == 0 {
-		delete(v.heartbeats, user)
+	old := v.heartbeats.Get(user)
+	if v.timers.Remove(old); deadline == 0 {
+		v.heartbeats.Delete(user)
 		return
 	}
-	v.heartbeats[user] = v.timers.Add(deadline, func() {
-		if a := v.accounts[user]; a != nil {
-			v.cancelEach(oldestFirst(a.seats...), contract.ReasonHeartbeat)
+	v.heartbeats.Put(user, v.timers.Add(&v.general, deadline, func() { v.lapse(user) }))
+	if a := v.accounts.Get(user); a != nil && (old == nil || deadline < old.At) {
+		for _, st := range a.seats {
+			v.guard(st)
 		}
-		v.applyAndRecord(journal.HeartbeatChanged, &journal.Heartbeat{User: user})
+	}
+}
+
+// guard puts a reminder of its user's heartbeat in the lane of a seat that has orders, so that the
+// market knows not to trade them even if that timer is overdue. A reminder may be early, which
+// spares a heartbeat from moving them all.
+func (v *Venue) guard(st *seat) {
+	heartbeat := v.heartbeats.Get(st.account.user)
+	if heartbeat == nil || len(st.orders) == 0 || st.reminder.Set() && st.reminder.At <= heartbeat.At {
+		return
+	}
+	v.timers.Remove(st.reminder)
+	st.reminder = v.timers.Add(&st.market.lane.timers, heartbeat.At, func() {
+		if heartbeat := v.heartbeats.Get(st.account.user); heartbeat != nil && heartbeat.At <= st.reminder.At {
+			v.lapse(st.account.user)
+		}
+		v.guard(st)
 	})
+}
+
+// lapseIfDue keeps an overdue heartbeat from being renewed, or from cancelling a later order.
+func (v *Venue) lapseIfDue(user string) {
+	if v.overdue && v.leading {
+		if heartbeat := v.heartbeats.Get(user); heartbeat != nil && heartbeat.At <= v.Now() {
+			awaited := v.awaited
+			v.lapse(user)
+			v.awaited = awaited
+			v.followUp()
+		}
+	}
+}
+
+func (v *Venue) lapse(user string) {
+	if a := v.accounts.Get(user); a != nil {
+		v.clearSeats(contract.ReasonHeartbeat, a.seats...)
+	}
+	v.applyAndRecord(journal.HeartbeatChanged, &journal.Heartbeat{User: user})
 }

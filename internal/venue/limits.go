@@ -74,3 +74,8 @@ func (l *Limits) quantity(m *Market, quantity money.Steps) (book.Lots, error) {
 	lots, err := positiveUpTo("quantity", m.Lot, quantity, l.Lots)
 	return book.Lots(lots), err
 }
+
+// checkText is checkLine for text that may have line breaks and tabs.
+func checkText(field, text string, limit int) error {
+	return checkLine(field, strings.NewReplacer("\n", " ", "\r", " ", "\t", " ").Replace(text), limit)
+}

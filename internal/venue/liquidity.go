@@ -2,7 +2,7 @@ package venue
 
 import (
 	"cmp"
-	"errors"
+	"math"
 	"time"
 
 	"github.com/crossbook-go/crossbook/internal/book"
@@ -23,86 +23,94 @@ const (
 
 // LiquidityRequest is terms for automatic liquidity.
 type LiquidityRequest struct {
-	Off                  bool
-	Account              string
-	Start, Spread, Floor money.Steps
-	Levels               int
-	Sweep                time.Duration
-}
-
-// house is a market's automatic liquidity.
-type house struct {
-	journal.Liquidity
-	curve   *maker.Curve
-	sweep   *timer
-	marked  bool
-	ladders [2][]quote // by side; reused
-}
-
-// isHouse reports whether the seat is that of its market's automatic liquidity.
-func (st *seat) isHouse() bool {
-	h := st.market.house
-	return h != nil && h.Account == st.account.user
-}
-
-func (h *house) noteTrade(t *journal.Trade) {
-	switch {
-	case t.Maker.User != h.Account:
-	case contract.BookSide(t.Maker.Side, t.Maker.Outcome) == book.Ask:
-		h.Sold += t.Quantity
-	default:
-		h.Sold -= t.Quantity
-	}
+	Off                           bool
+	Account                       string
+	Start, Spread, Floor, Funding money.Steps
+	Levels                        int
+	Sweep                         time.Duration
 }
 
 // SetLiquidity turns a market's automatic liquidity on or off, or changes it.
-func (v *Venue) SetLiquidity(m *Market, l *LiquidityRequest) (err error) {
-	r := &journal.Liquidity{Market: m.Index}
-	if !l.Off {
-		if r.LiquidityTerms, err = v.validateLiquidity(m, l); err != nil {
-			return err
-		}
-		c, err := m.newCurve(&r.LiquidityTerms)
-		if err != nil {
-			return fault.Invalid("floor", "%v", err)
-		}
-		r.MaxLoss = c.MaxLoss
+func (v *Venue) SetLiquidity(m *Market, l *LiquidityRequest) error {
+	r, curve, err := v.planLiquidity(m, l)
+	if err != nil || curve == nil {
+		return err
 	}
-	var old journal.LiquidityTerms
-	if m.house != nil {
-		old = m.house.LiquidityTerms
-	}
-	if old == r.LiquidityTerms || m.status >= contract.Closed {
-		return nil
-	}
-
+	old := m.house.terms()
 	for _, user := range [...]string{old.Account, r.Account} {
-		if st := m.seats[user]; st != nil {
-			v.cancelEach(oldestFirst(st), contract.ReasonRequoted)
+		if st := m.seats.Get(user); st != nil {
+			v.clearSeats(contract.ReasonRequoted, st)
 		}
 	}
-	v.applyAndRecord(journal.LiquidityChanged, r)
+	v.applyAndRecord(journal.CurveNote, &curve.Curve)
+	v.mention(m)
+	v.applyAndRecord(journal.LiquidityChanged, &r)
 	v.markForRequote(m)
 	return nil
 }
 
-func (v *Venue) validateLiquidity(m *Market, l *LiquidityRequest) (t journal.LiquidityTerms, err error) {
-	if v.accounts[l.Account] == nil {
-		if err := v.limits.checkID("account", l.Account); err != nil {
-			return t, err
+// PreviewLiquidity returns what SetLiquidity would put in force.
+func (v *Venue) PreviewLiquidity(m *Market, l *LiquidityRequest) (journal.Liquidity, error) {
+	r, curve, err := v.planLiquidity(m, l)
+	if err == nil && curve == nil {
+		r = m.State().Liquidity
+	}
+	return r, err
+}
+
+// planLiquidity returns the state and the curve that l asks for, or no curve if it changes nothing.
+func (v *Venue) planLiquidity(m *Market, l *LiquidityRequest) (r journal.Liquidity, curve *maker.Curve, err error) {
+	r.Market = m.Index
+	if m.house != nil {
+		curve = m.house.curve
+	}
+	field := "floor"
+	if !l.Off {
+		if r.LiquidityTerms, err = v.validateLiquidity(m, l); err != nil {
+			return r, nil, err
 		}
+		if !r.Funding.IsZero() {
+			field = "funding"
+		}
+		curve, err = maker.New(m.Spec, &r.LiquidityTerms, curve)
+	}
+	if err == nil && curve != nil {
+		r.MaxLoss, err = curve.MaxLoss(!l.Off)
+		r.IfYes, r.IfNo = curve.Result().IfYes, curve.Result().IfNo
+	}
+	switch {
+	case err != nil:
+		return r, nil, fault.Invalid(field, "%v", err)
+	case r.LiquidityTerms == m.house.terms() || m.closedForGood():
+		return r, nil, nil
+	}
+	return r, curve, nil
+}
+
+func (v *Venue) validateLiquidity(m *Market, l *LiquidityRequest) (t journal.LiquidityTerms, err error) {
+	if _, err := v.lookUp("account", l.Account); err != nil {
+		return t, err
 	}
 	t = journal.LiquidityTerms{
-		Account: l.Account, Start: m.Payout / 2, Spread: max(1, m.Payout/50),
+		Account: l.Account, Start: max(1, m.Payout/book.Ticks(max(2, len(m.peers())))), Spread: max(1, m.Payout/50),
 		Levels: cmp.Or(l.Levels, defaultLevels), SweepNanos: int64(cmp.Or(l.Sweep, defaultSweep)),
 	}
+	if m.house != nil {
+		t.Start = m.house.curve.Terms.Start
+	}
+	if t.Funding, err = optional("funding", l.Funding); err != nil {
+		return t, err
+	}
+	if !t.Funding.IsZero() {
+		t.Levels = cmp.Or(l.Levels, maxLevels)
+	}
 	if !l.Start.IsZero() {
-		if t.Start, err = v.limits.price(m, "start_price", l.Start); err != nil {
+		if t.Start, err = v.config.price(m, "start_price", l.Start); err != nil {
 			return t, err
 		}
 	}
 	if !l.Spread.IsZero() {
-		if t.Spread, err = v.limits.price(m, "max_spread", l.Spread); err != nil {
+		if t.Spread, err = v.config.price(m, "max_spread", l.Spread); err != nil {
 			return t, err
 		}
 	}
@@ -123,60 +131,50 @@ func (v *Venue) validateLiquidity(m *Market, l *LiquidityRequest) (t journal.Liq
 	return t, nil
 }
 
-func (m *Market) newCurve(t *journal.LiquidityTerms) (*maker.Curve, error) {
-	return maker.New(maker.Terms{Payout: m.Payout, Start: t.Start, Spread: t.Spread, Unit: m.Unit, Floor: t.Floor, Levels: t.Levels})
-}
-
-func (v *Venue) applyLiquidity(m *Market, r *journal.Liquidity) error {
-	if h := m.house; h != nil {
-		if h.LiquidityTerms == r.LiquidityTerms {
-			h.Liquidity = *r
-			return nil
-		}
-		v.timers.Remove(h.sweep)
-		m.house = nil
-	}
-	if r.Account == "" {
-		return nil
-	}
-	if r.Spread <= 0 || m.Payout/r.Spread > maxSpreadsInPayout || r.SweepNanos <= 0 {
-		return errors.New("automatic liquidity is malformed")
-	}
-	c, err := m.newCurve(&r.LiquidityTerms)
+func (v *Venue) applyCurve(m *Market, r *journal.Curve) error {
+	curve, err := maker.Restore(m.Spec, r)
 	if err != nil {
 		return err
 	}
-	m.house = &house{Liquidity: *r, curve: c}
-	if m.status < contract.Closed {
-		v.scheduleSweep(m)
+	if m.house == nil {
+		m.house = new(house)
 	}
+	m.house.curve = curve
+	m.markBest()
 	return nil
 }
 
-func (v *Venue) scheduleSweep(m *Market) {
-	if due := v.after(time.Duration(m.house.SweepNanos)); due > v.Now() {
-		m.house.sweep = v.timers.Add(due, func() {
-			v.markForRequote(m)
-			v.scheduleSweep(m)
-		})
+func (v *Venue) applyLiquidity(m *Market, r *journal.Liquidity) {
+	h := m.house
+	if h == nil {
+		return
+	}
+	changed := h.LiquidityTerms != r.LiquidityTerms
+	if h.Liquidity = *r; !changed {
+		return
+	}
+	v.timers.Remove(h.sweep)
+	m.markBest()
+	if h.seat != nil {
+		v.markForClosing(h.seat.account)
+	}
+	if h.seat = nil; r.Account == "" {
+		return
+	}
+	if h.seat = v.seat(m, v.account(r.Account)); m.status.Status < contract.Closed {
+		v.scheduleSweep(m, v.after(h.interval()))
 	}
 }
 
-// markForRequote has the market's automatic liquidity look at the book when the command ends.
-func (v *Venue) markForRequote(m *Market) {
-	if h := m.house; h != nil && !h.marked {
-		h.marked, v.toRequote = true, append(v.toRequote, m)
+func (v *Venue) scheduleSweep(m *Market, at int64) {
+	h := m.house
+	if v.timers.Remove(h.sweep); at == math.MaxInt64 || h.SweepNanos <= 0 {
+		return
 	}
-}
-
-// requoteAll runs once for each marked market. Its own orders mark nothing, so it cannot loop.
-func (v *Venue) requoteAll() {
-	for _, m := range v.toRequote {
-		if h := m.house; h != nil && h.marked {
-			if h.marked = false; m.status == contract.Open {
-				v.requote(m, h)
-			}
-		}
-	}
-	v.toRequote = emptied(v.toRequote)
+	h.sweep = v.timers.Add(&m.lane.timers, at, func() {
+		const requoteEffort = 8
+		v.effort -= requoteEffort
+		v.markForRequote(m)
+		v.scheduleSweep(m, v.after(h.interval()))
+	})
 }

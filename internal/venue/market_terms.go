@@ -1,9 +1,11 @@
 package venue
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/crossbook-go/crossbook/internal/book"
 	"github.com/crossbook-go/crossbook/internal/contract"
@@ -12,24 +14,20 @@ import (
 	"github.com/crossbook-go/crossbook/internal/money"
 )
 
-const maxTitleBytes = 1024
+const (
+	maxTitleBytes       = 1024
+	maxDescriptionBytes = 16 << 10
+)
 
 // MarketRequest asks for a market. Tick and Lot are in steps of money.Finest.
 type MarketRequest struct {
-	ID, Title, Base, Quote string
-	Kind                   contract.Kind
-	Tick, Lot              money.Steps
-	Payout, PositionLimit  money.Steps
-	Fees                   FeesRequest
-	ClosesAt               int64
-	Netting                bool
-}
-
-// FeesRequest is a market's fees, with rates in steps of contract.Rates.
-type FeesRequest struct {
-	Maker, Taker money.Steps
-	Curve        contract.FeeCurve
-	Account      string
+	ID, Base, Quote string
+	Kind            contract.Kind
+	Tick, Lot       money.Steps
+	Payout          money.Steps
+	Netting         bool
+	Delay           time.Duration
+	Rules
 }
 
 // CreateMarket opens a market, unless the same one exists.
@@ -38,23 +36,41 @@ func (v *Venue) CreateMarket(m *MarketRequest) error {
 	if err != nil {
 		return err
 	}
-	if old := v.markets[m.ID]; old != nil {
-		if old.terms != *r {
-			return fmt.Errorf("%w: market %s already exists, and differs in %s", fault.ErrConflict, m.ID, difference(&old.terms, r))
-		}
-		return nil
+	if old := v.markets.Get(m.ID); old != nil {
+		return old.checkSame(r)
 	}
-	if err := v.limits.checkID("id", m.ID); err != nil {
+	if err := v.admitMarket(r); err != nil {
+		return err
+	}
+	v.createMarket(r)
+	return nil
+}
+
+// admitMarket refuses valid terms that a new market cannot have.
+func (v *Venue) admitMarket(r *journal.Market) error {
+	if err := v.config.checkID("id", r.ID); err != nil {
 		return err
 	}
 	if err := v.checkFuture("closes_at", r.ClosesAt); err != nil {
 		return err
 	}
-	if _, err := contract.NewSpec(0, r.Terms, v.catalog.Assets()); err != nil {
-		return err
-	}
+	_, err := contract.NewSpec(0, r.Terms, v.catalog.Assets())
+	return err
+}
+
+func (v *Venue) createMarket(r *journal.Market) {
+	r.Index = v.last.Markets
 	v.applyAndRecord(journal.MarketCreated, r)
-	return nil
+}
+
+func (m *Market) firstTerms() *journal.Market { return cmp.Or(m.created, &m.terms) }
+
+// checkSame refuses terms that are neither the market's first nor those in force.
+func (m *Market) checkSame(r *journal.Market) error {
+	if r.Index = m.Index; *r == m.terms || *r == *m.firstTerms() {
+		return nil
+	}
+	return fmt.Errorf("%w: market %s already exists, and differs in %s", fault.ErrConflict, m.ID, difference(m.firstTerms(), r))
 }
 
 // difference names the fields in which two markets' terms differ.
@@ -63,9 +79,14 @@ func difference(a, b *journal.Market) string {
 	for field, same := range map[string]bool{
 		"kind": a.Kind == b.Kind, "base": a.Base == b.Base, "quote": a.Quote == b.Quote, "tick": a.Tick == b.Tick, "lot": a.Lot == b.Lot,
 		"title": a.Title == b.Title, "closes_at": a.ClosesAt == b.ClosesAt, "netting": a.Netting == b.Netting, "fees": a.Fees == b.Fees,
+		"description": a.Description == b.Description, "settlement_delay_nanos": a.DelayNanos == b.DelayNanos,
 		// These are counted in ticks and lots, and so cannot be compared across grids.
 		"payout":         a.Payout == b.Payout || a.Tick != b.Tick,
 		"position_limit": a.PositionLimit == b.PositionLimit || a.Lot != b.Lot,
+		"min_quantity":   a.MinQuantity == b.MinQuantity || a.Lot != b.Lot,
+		"step":           a.Step == b.Step || a.Tick != b.Tick,
+		"taper":          a.Taper == b.Taper || a.Tick != b.Tick,
+		"band":           a.Band == b.Band || a.Tick != b.Tick,
 	} {
 		if !same {
 			fields = append(fields, field)
@@ -80,7 +101,7 @@ func (v *Venue) validateMarket(m *MarketRequest) (*journal.Market, error) {
 	if err != nil {
 		return nil, err
 	}
-	if err := checkLine("title", m.Title, maxTitleBytes); err != nil {
+	if err := checkLine("title", *m.Title, maxTitleBytes); err != nil {
 		return nil, err
 	}
 	quote, err := v.asset("quote", m.Quote)
@@ -88,7 +109,7 @@ func (v *Venue) validateMarket(m *MarketRequest) (*journal.Market, error) {
 		return nil, err
 	}
 	r := &journal.Market{
-		Terms: contract.Terms{ID: m.ID, Kind: m.Kind, Quote: quote.Spec().Index}, Title: m.Title, ClosesAt: m.ClosesAt, Netting: m.Netting,
+		Terms: contract.Terms{ID: m.ID, Kind: m.Kind, Quote: quote.Spec().Index}, Netting: m.Netting, DelayNanos: int64(m.Delay),
 	}
 	if r.Tick, err = money.GridOf(m.Tick); err != nil {
 		return nil, fault.Invalid("tick", "%v", err)
@@ -102,8 +123,7 @@ func (v *Venue) validateMarket(m *MarketRequest) (*journal.Market, error) {
 	if err := validateShares(m, traits, r); err != nil {
 		return nil, err
 	}
-	r.Fees, err = v.validateFees(&m.Fees, traits)
-	return r, err
+	return r, v.validateRules(&m.Rules, traits, r)
 }
 
 func (v *Venue) validateBase(m *MarketRequest, traits contract.Traits) (uint32, error) {
@@ -132,8 +152,8 @@ func validateShares(m *MarketRequest, traits contract.Traits, r *journal.Market)
 			return fault.Invalid("payout", sharesOnly)
 		case m.Netting:
 			return fault.Invalid("netting", sharesOnly)
-		case !m.PositionLimit.IsZero():
-			return fault.Invalid("position_limit", sharesOnly)
+		case m.Delay != 0:
+			return fault.Invalid("settlement_delay_nanos", sharesOnly)
 		}
 		return nil
 	}
@@ -147,33 +167,8 @@ func validateShares(m *MarketRequest, traits contract.Traits, r *journal.Market)
 	if _, err := positive("payout", contract.YesValues.Recount(r.Tick, payout)); err != nil {
 		return err
 	}
-	r.PositionLimit, err = optional("position_limit", m.PositionLimit)
-	return err
-}
-
-func (v *Venue) validateFees(f *FeesRequest, traits contract.Traits) (fees contract.Fees, err error) {
-	fees.Curve, fees.Account = f.Curve, f.Account
-	if fees.Maker, err = validateRate("fees.maker", f.Maker); err != nil {
-		return fees, err
+	if m.Delay < 0 {
+		return fault.Invalid("settlement_delay_nanos", "must not be negative")
 	}
-	if fees.Taker, err = validateRate("fees.taker", f.Taker); err != nil {
-		return fees, err
-	}
-	switch {
-	case !contract.FeeCurves.Valid(f.Curve):
-		err = fault.Invalid("fees.curve", "must be one of %s", contract.FeeCurves.Choices())
-	case f.Curve == contract.Variance && !traits.HasShares:
-		err = fault.Invalid("fees.curve", "variance "+sharesOnly)
-	case fees.Maker != 0 || fees.Taker != 0 || f.Account != "":
-		_, err = v.lookUp("fees.account", f.Account)
-	}
-	return fees, err
-}
-
-func validateRate(field string, rate money.Steps) (contract.Rate, error) {
-	n, err := optional(field, rate)
-	if err == nil && n.Int64() > int64(contract.WholeRate) {
-		return 0, fault.Invalid(field, "must be at most 1, which is 100%%")
-	}
-	return contract.Rate(n.Lo), err
+	return nil
 }

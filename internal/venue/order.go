@@ -5,7 +5,10 @@ import (
 	"github.com/crossbook-go/crossbook/internal/contract"
 	"github.com/crossbook-go/crossbook/internal/journal"
 	"github.com/crossbook-go/crossbook/internal/money"
+	"github.com/crossbook-go/crossbook/internal/shrink"
 	"github.com/crossbook-go/crossbook/internal/venue/ledger"
+	"github.com/crossbook-go/crossbook/internal/venue/receipts"
+	"github.com/crossbook-go/crossbook/internal/venue/timers"
 )
 
 // order is an order inside the Venue. There may be millions, so it is kept small.
@@ -16,60 +19,87 @@ type order struct {
 	reason           contract.Reason
 	ref              book.Ref // 0 unless it rests
 	slot             uint32   // in seat.orders
+	queued           uint64   // when it joined its queue, among all orders
 	price            book.Ticks
 	quantity, filled book.Lots
+	locked           money.Amount
 	totals           contract.Totals
+	fees             *contract.Fees
+	clientID         string
+	receipt          receipts.Handle
 	extras           *extras // never nil
 }
 
 // extras is what most orders do without. They share noExtras.
 type extras struct {
-	clientID  string
 	budget    money.Amount
 	expiresAt int64
-	expiry    *timer
+	expiry    *timers.Timer
 }
 
 var noExtras = new(extras)
 
-func newExtras(clientID string, budget money.Amount, expiresAt int64) *extras {
-	if clientID == "" && budget.IsZero() && expiresAt == 0 {
+func newExtras(budget money.Amount, expiresAt int64) *extras {
+	if budget.IsZero() && expiresAt == 0 {
 		return noExtras
 	}
-	return &extras{clientID: clientID, budget: budget, expiresAt: expiresAt}
+	return &extras{budget: budget, expiresAt: expiresAt}
 }
 
 func (o *order) remaining() book.Lots  { return o.quantity - o.filled }
 func (o *order) bookPrice() book.Ticks { return o.seat.market.Flip(o.Outcome, o.price) }
 
-// funds returns the holding that o draws on, and how much of it the remainder needs.
-func (o *order) funds() (*ledger.Holding, money.Amount) {
+// source returns the holding that o draws on.
+func (o *order) source() *ledger.Holding {
+	if o.Side == contract.Sell {
+		return o.seat.traded(o.Outcome)
+	}
+	return o.seat.cash
+}
+
+// need returns how much of its source the remainder of o needs. Format 1 does not store what an order
+// has locked, so for fees that are not negative this must never change.
+func (o *order) need() money.Amount {
 	m := o.seat.market
 	if o.Side == contract.Sell {
-		return o.seat.traded(o.Outcome), m.LotSize.Times(uint64(o.remaining()))
+		return m.LotSize.Times(uint64(o.remaining()))
 	}
 	value := m.Value(o.price, o.remaining())
-	if m.feeWallet != nil {
-		fee, _ := m.WorstFee(&m.terms.Fees, o.price).Charge(value, o.totals.Credit)
+	if o.fees.Account != "" {
+		fee, _ := m.WorstFee(o.fees, o.price).Charge(value, o.totals.Credit)
 		value = value.Add(fee)
 	}
-	return o.seat.cash, value
+	return value
+}
+
+func (v *Venue) lock(o *order) {
+	o.locked = o.need()
+	v.ledger.Lock(o.source(), o.locked)
+}
+
+func (v *Venue) unlock(o *order) {
+	v.ledger.Unlock(o.source(), o.locked)
+	o.locked = money.Amount{}
 }
 
 // record fills in r, and returns it. Orders are large enough for every copy to show in a profile,
 // so they are converted in place.
 func (o *order) record(r *journal.Order) *journal.Order {
-	r.Market, r.ID, r.User, r.ClientID = o.seat.market.Index, o.id, o.seat.account.user, o.extras.clientID
+	r.Market, r.ID, r.User, r.ClientID = o.seat.market.Index, o.id, o.seat.account.user, o.clientID
 	r.Instructions, r.Reason, r.Resting = o.Instructions, o.reason, o.ref != 0
 	r.Price, r.Quantity, r.Filled = o.price, o.quantity, o.filled
 	r.Budget, r.Totals, r.ExpiresAt = o.extras.budget, o.totals, o.extras.expiresAt
+	if r.Locked, r.OwnFees = o.locked, o.fees != o.seat.market.fees; r.OwnFees {
+		r.Fees = *o.fees
+	}
 	return r
 }
 
 // rest puts a copy of o at the back of its queue.
 func (v *Venue) rest(o *order) {
 	st, m := o.seat, o.seat.market
-	o.slot = uint32(len(st.orders))
+	v.queued++
+	o.slot, o.queued = uint32(len(st.orders)), v.queued
 	o.ref = m.book.Add(book.Order{ID: o.id, Owner: st.account.number, Side: o.BookSide(), Price: o.bookPrice(), Quantity: o.remaining()})
 	kept := v.newOrder()
 	*kept = *o
@@ -81,9 +111,16 @@ func (v *Venue) rest(o *order) {
 	st.account.openOrders++
 	st.onSide[o.BookSide()]++
 	if x := o.extras; x.expiresAt != 0 {
-		x.expiry = v.timers.Add(x.expiresAt, func() { v.cancelEach([]*order{kept}, contract.ReasonExpired) })
+		x.expiry = v.timers.Add(&m.lane.timers, x.expiresAt, func() { v.cancelEach([]*order{kept}, contract.ReasonExpired) })
 	}
 	o.countBuying(0, o.remaining())
+	if o.receipt != 0 {
+		v.receipts.Reopen(o.receipt)
+	}
+	if len(st.orders) == 1 && v.heartbeats.Len() > 0 {
+		v.guard(st)
+	}
+	v.noteChange(kept)
 }
 
 // resize sets the size of a resting order, which keeps its place, and takes it out of the book if
@@ -94,6 +131,7 @@ func (v *Venue) resize(o *order, quantity, filled book.Lots) {
 	} else {
 		o.seat.market.book.Resize(o.ref, quantity-filled)
 		o.countBuying(o.remaining(), quantity-filled)
+		v.noteChange(o)
 	}
 	o.quantity, o.filled = quantity, filled
 }
@@ -105,15 +143,27 @@ func (v *Venue) unrest(o *order) {
 	m.resting[o.ref], o.ref = nil, 0
 	v.orders.Delete(o.id)
 	st.orders[len(st.orders)-1].slot = o.slot
-	st.orders = swapRemove(st.orders, int(o.slot))
+	st.orders = shrink.Remove(st.orders, int(o.slot))
 	st.account.openOrders--
 	st.onSide[o.BookSide()]--
 	v.timers.Remove(o.extras.expiry)
+	if o.receipt != 0 {
+		v.receipts.End(o.receipt, v.moment())
+	}
+	v.noteChange(o)
 	o.countBuying(o.remaining(), 0)
 
 	const maxSpareOrders = 4096
 	if len(v.spareOrders) < maxSpareOrders {
 		v.spareOrders = append(v.spareOrders, o)
+	}
+}
+
+// noteChange tells those who keep track of o's book that it has changed.
+func (v *Venue) noteChange(o *order) {
+	o.seat.market.markBest()
+	if len(v.listings) > 0 {
+		v.noteListed(o)
 	}
 }
 
@@ -136,7 +186,7 @@ func (o *order) countBuying(before, after book.Lots) {
 
 // compact gives back the memory of a book that has drained. It renumbers the handles, so it must
 // not run while a plan is being carried out.
-func (m *Market) compact() {
+func (v *Venue) compact(m *Market) {
 	if !m.book.Oversized() {
 		return
 	}

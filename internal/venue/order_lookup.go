@@ -13,10 +13,17 @@ import (
 
 // order finds a user's resting order. It does not let on whether another user has that ID.
 func (v *Venue) order(user string, id uint64) (*order, error) {
-	if o := v.orders.Get(id); o != nil && o.seat.account.user == user {
+	o := v.orders.Get(id)
+	if o != nil && (v.overdue || v.clearings+len(o.seat.market.lane.deferred) > 0) {
+		if err := v.ready(o.seat.market.lane); err != nil {
+			return nil, err
+		}
+		o = v.orders.Get(id)
+	}
+	if o != nil && o.seat.account.user == user {
 		return o, nil
 	}
-	if err := v.limits.checkID("user", user); err != nil {
+	if err := v.config.checkID("user", user); err != nil {
 		return nil, err
 	}
 	return nil, orderNotFound(id)
@@ -59,35 +66,20 @@ func (v *Venue) Ahead(user string, id uint64) (In[book.Level], error) {
 	return ahead, nil
 }
 
-// OpenOrders returns copies of a user's resting orders in a market, or in all if it is "", oldest first.
-func (v *Venue) OpenOrders(user, market string) ([]In[journal.Order], error) {
-	orders, err := v.ordersOf(user, market)
-	return recordsOf(orders), err
-}
-
-// RestingOrders returns copies of the market's orders, bids first, in the order in which they would trade.
-func (m *Market) RestingOrders() []In[journal.Order] { return recordsOf(m.orders()) }
-
-func recordsOf(orders []*order) []In[journal.Order] {
-	records := make([]In[journal.Order], len(orders))
-	for i, o := range orders {
-		records[i].Spec = o.seat.market.Spec
-		o.record(&records[i].Record)
+// seatsOf returns a user's seat in a market, or all their seats if it is "".
+func (v *Venue) seatsOf(user, market string) (*[]*seat, error) {
+	if market == "" {
+		a, err := v.upToDate("user", user)
+		return &a.seats, err
 	}
-	return records
-}
-
-// ordersOf returns a user's resting orders in a market, or in all if it is "".
-func (v *Venue) ordersOf(user, market string) ([]*order, error) {
-	a, err := v.lookUp("user", user)
-	if err != nil || market == "" {
-		return oldestFirst(a.seats...), err
-	}
-	m, err := v.Market(market)
-	if err != nil || m.seats[user] == nil {
+	if _, err := v.lookUp("user", user); err != nil {
 		return nil, err
 	}
-	return oldestFirst(m.seats[user]), nil
+	m, err := v.Market(market)
+	if err != nil || m.seats.Get(user) == nil {
+		return new([]*seat), err
+	}
+	return &[]*seat{m.seats.Get(user)}, nil
 }
 
 // oldestFirst returns the resting orders of seats.

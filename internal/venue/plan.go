@@ -2,7 +2,6 @@ package venue
 
 import (
 	"fmt"
-	"math"
 
 	"github.com/crossbook-go/crossbook/internal/book"
 	"github.com/crossbook-go/crossbook/internal/contract"
@@ -17,6 +16,7 @@ type plan struct {
 	filled, rests book.Lots
 	totals        contract.Totals // the order's, after the fills
 	reason        contract.Reason // why the remainder is cancelled, if it is
+	advance       money.Amount    // cash that it needs before netting frees it
 }
 
 // match works out the plan for o, and refuses an order whose conditions it does not meet.
@@ -31,26 +31,27 @@ func (v *Venue) match(o *order, p *plan) error {
 		return err
 	}
 
-	left, stopped := o.remaining(), false
+	left, end, banded := o.remaining(), matching.NoOffer, false
 	p.totals = o.totals
-	if left > 0 && m.book.Crosses(o.BookSide(), o.limit()) {
-		t := o.taker()
-		v.plan.Make(m.book, &t)
-		left, stopped = v.plan.Left, v.plan.Stopped
-		p.steps, p.filled = v.plan.Steps, o.remaining()-left
+	if left > 0 && m.mayCross(o.BookSide(), o.limit()) {
+		made := v.makePlan(o, o.remaining(), nil)
+		left, end, banded = made.Left, made.End, made.Reach != o.limit()
+		p.steps, p.filled = made.Steps, o.remaining()-left
 		if err := m.charge(o, p); err != nil {
 			return err
 		}
 	}
 
 	switch {
-	case o.PostOnly && (p.filled > 0 || stopped):
-		return wouldCross{m.Spec, o.bestOffer()}
+	case o.PostOnly && (p.filled > 0 || end == matching.OwnOrder):
+		return wouldCross{m.Spec, m.Flip(o.Outcome, v.planner.First)}
 	case left == 0:
 	case o.TimeInForce == contract.FOK:
 		return fmt.Errorf("%w: only %s of %s is on offer", fault.ErrCannotFill, m.FormatLots(p.filled), m.FormatLots(o.quantity))
-	case stopped:
+	case end == matching.OwnOrder:
 		p.reason = contract.ReasonSelfTrade
+	case end == matching.BeyondBand, banded && o.MayRest(): // at rest, it would trade at its own price
+		p.reason = contract.ReasonBand
 	case o.MayRest():
 		p.rests = left
 	default:
@@ -70,32 +71,12 @@ func (e wouldCross) Error() string {
 }
 func (wouldCross) Unwrap() error { return fault.ErrWouldCross }
 
-func (o *order) taker() matching.Taker {
-	t := matching.Taker{Side: o.BookSide(), Limit: o.limit(), Quantity: o.remaining(), SelfTrade: o.SelfTrade, Probe: o.PostOnly}
-	if o.seat.onSide[t.Side.Opposite()] > 0 {
-		t.Owner = o.seat.account.number
-	}
-	return t
-}
-
 // limit returns the worst price in the book that o accepts.
 func (o *order) limit() book.Ticks {
-	switch {
-	case o.Type == contract.LimitOrder:
+	if o.Type == contract.LimitOrder {
 		return o.bookPrice()
-	case o.BookSide() == book.Bid:
-		return math.MaxInt64
 	}
-	return 0
-}
-
-// bestOffer returns the best price that o can meet, in its own outcome, or 0 if there is none.
-func (o *order) bestOffer() book.Ticks {
-	m := o.seat.market
-	if best, ok := m.book.Best(o.BookSide().Opposite()); ok {
-		return m.Flip(o.Outcome, best.Price)
-	}
-	return 0
+	return matching.Worst(o.BookSide().Opposite())
 }
 
 // charge adds the plan's fills to its totals.
@@ -106,7 +87,7 @@ func (m *Market) charge(o *order, p *plan) error {
 		if !ok {
 			return m.valueTooLarge()
 		}
-		if p.totals.AddFill(value, m.TakerFee(&m.terms.Fees, price)); money.Max.Less(p.totals.Value) {
+		if p.totals.AddFill(value, m.TakerFee(o.fees, price)); money.Max.Less(p.totals.Value) {
 			return m.valueTooLarge()
 		}
 	}
@@ -117,34 +98,40 @@ func (m *Market) valueTooLarge() error {
 	return fmt.Errorf("%w: the order's fills pass a value of %s", fault.ErrLimit, m.FormatCash(money.Max))
 }
 
+// budget is what an order by budget has spent in a plan.
+type budget struct {
+	market  *Market
+	outcome contract.Outcome
+	fees    *contract.Fees
+	cash    money.Amount
+	spent   contract.Totals
+}
+
+func (b *budget) Affordable(bookPrice book.Ticks, lots book.Lots) book.Lots {
+	price := b.market.Flip(b.outcome, bookPrice)
+	return b.market.Affordable(b.spent, b.cash, price, b.market.TakerFee(b.fees, price), lots)
+}
+
+func (b *budget) Spend(bookPrice book.Ticks, lots book.Lots) {
+	price := b.market.Flip(b.outcome, bookPrice)
+	b.spent.AddFill(b.market.Value(price, lots), b.market.TakerFee(b.fees, price))
+}
+
 // quantityForBudget returns what o's budget buys, or why that is nothing. From then on, o is
 // matched like any other order.
 func (v *Venue) quantityForBudget(o *order) (book.Lots, contract.Reason) {
-	m, budget, fees := o.seat.market, o.extras.budget, &o.seat.market.terms.Fees
-	var spent contract.Totals
-	lastPrice, exhausted := o.bestOffer(), false
-
-	t := o.taker()
-	t.Quantity, t.Probe = book.Lots(v.limits.Lots), false
-	t.Afford = func(bookPrice book.Ticks, offered book.Lots) book.Lots {
-		lastPrice = m.Flip(o.Outcome, bookPrice)
-		rate := m.TakerFee(fees, lastPrice)
-		taken := m.Affordable(spent, budget, lastPrice, rate, offered)
-		spent.AddFill(m.Value(lastPrice, taken), rate)
-		exhausted = taken < offered
-		return taken
+	m, b := o.seat.market, &v.planner.budget
+	*b = budget{market: m, outcome: o.Outcome, fees: o.fees, cash: o.extras.budget}
+	made := v.makePlan(o, book.Lots(v.config.Lots), b)
+	quantity, price := book.Lots(v.config.Lots)-made.Left, o.price
+	if o.Type == contract.MarketOrder {
+		if made.Last == 0 {
+			return 0, contract.ReasonUnfilled
+		}
+		price = m.Flip(o.Outcome, made.Last)
 	}
-	v.plan.Make(m.book, &t)
-	quantity := t.Quantity - v.plan.Left
-
-	if o.Type == contract.LimitOrder {
-		lastPrice = o.price
-	}
-	if lastPrice == 0 {
-		return 0, contract.ReasonUnfilled
-	}
-	if !exhausted {
-		quantity += m.Affordable(spent, budget, lastPrice, m.WorstFee(fees, lastPrice), v.plan.Left)
+	if made.End != matching.OutOfCash {
+		quantity += m.Affordable(b.spent, b.cash, price, m.WorstFee(o.fees, price), made.Left)
 	}
 	if quantity == 0 {
 		return 0, contract.ReasonBudget

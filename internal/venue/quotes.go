@@ -2,11 +2,13 @@ package venue
 
 import (
 	"slices"
+	"sort"
 
 	"github.com/crossbook-go/crossbook/internal/book"
 	"github.com/crossbook-go/crossbook/internal/contract"
 	"github.com/crossbook-go/crossbook/internal/journal"
 	"github.com/crossbook-go/crossbook/internal/money"
+	"github.com/crossbook-go/crossbook/internal/venue/maker"
 )
 
 // maxOrdersAtPrice keeps a stream of small trades from grinding a quote into countless orders.
@@ -21,13 +23,13 @@ type quote struct {
 
 // requote withdraws what the curve no longer allows, and then adds what the targets call for.
 func (v *Venue) requote(m *Market, h *house) {
-	st := m.seat(v.account(h.Account))
+	st := h.seat
 	for _, side := range book.Sides {
-		h.ladders[side] = h.ladder(h.ladders[side][:0], st, side)
+		h.ladders[side] = h.ladder(h.ladders[side][:0], side)
 	}
 	v.trimQuotes(st, h)
+	v.markForNetting(st)
 	v.netAll()
-	v.net(st)
 
 	// The bids get half of the cash at first, so that they cannot starve the asks.
 	half, _ := st.cash.Available().Scale(1, 2)
@@ -38,59 +40,40 @@ func (v *Venue) requote(m *Market, h *house) {
 
 	var shortfall contract.Shortfall
 	if m.tooWide() || m.tooThin(book.Bid) || m.tooThin(book.Ask) {
-		shortfall = min(shortAsks, shortBids)
+		if shortfall = min(shortAsks, shortBids); st.account.standing.Frozen {
+			shortfall = contract.ShortfallFrozen
+		}
 	}
 	if shortfall != h.Shortfall {
-		r := h.Liquidity
+		r := h.record()
 		r.Shortfall = shortfall
+		v.mention(m)
 		v.applyAndRecord(journal.LiquidityChanged, &r)
 	}
 }
 
-// ladder appends the curve's quotes for a side until they alone would meet the floor. Where the
-// curve would cross a user's order, the quote stands back, which only improves its price.
-func (h *house) ladder(ladder []quote, st *seat, side book.Side) []quote {
-	m := st.market
-	lowest, highest := book.Ticks(1), m.Payout-1
-	if other, ok := st.othersBest(side.Opposite()); ok && side == book.Bid {
-		highest = other - 1
-	} else if ok {
-		lowest = other + 1
-	}
-	if lowest > highest {
+// ladder appends the curve's quotes for a side until they alone would meet the floor.
+func (h *house) ladder(ladder []quote, side book.Side) []quote {
+	m := h.seat.market
+	if h.seat.account.standing.Frozen {
 		return ladder
 	}
-
 	var worth money.Amount
-	for price, size := range h.curve.Quotes(side, h.Sold) {
-		price = min(max(price, lowest), highest)
-		if len(ladder) == 0 || ladder[len(ladder)-1].price != price {
-			ladder = append(ladder, quote{price: price})
-		}
-		ladder[len(ladder)-1].size += size
-		if worth = worth.Add(m.CappedValue(price, size)); !worth.Less(h.Floor) {
+	for q := h.curve.Quotes(side, m.prices()); q.Lots > 0 && worth.Less(h.Floor); q.Next() {
+		if !h.Funding.IsZero() && len(ladder) == h.Levels {
 			break
 		}
+		ladder, worth = append(ladder, quote{price: q.Price, size: q.Lots}), worth.Add(m.CappedValue(q.Price, q.Lots))
 	}
 	return ladder
-}
-
-// othersBest returns the best price on a side at which anybody else has an order.
-func (st *seat) othersBest(side book.Side) (book.Ticks, bool) {
-	for _, o := range st.market.book.Orders(side) {
-		if o.Owner != st.account.number {
-			return o.Price, true
-		}
-	}
-	return 0, false
 }
 
 // trimQuotes cuts the seat's orders down to the ladders, sparing the oldest.
 func (v *Venue) trimQuotes(st *seat, h *house) {
 	for _, o := range oldestFirst(st) {
 		ladder, price := h.ladders[o.BookSide()], o.bookPrice()
-		i := slices.IndexFunc(ladder, func(q quote) bool { return q.price == price })
-		if i < 0 || ladder[i].offered == ladder[i].size {
+		i := sort.Search(len(ladder), func(i int) bool { return !o.BookSide().Better(ladder[i].price, price) })
+		if i == len(ladder) || ladder[i].price != price || ladder[i].offered == ladder[i].size {
 			v.cancel(o, contract.ReasonRequoted)
 			continue
 		}
@@ -107,34 +90,32 @@ func (v *Venue) topUp(st *seat, side book.Side, reserve money.Amount) contract.S
 	shortfall := contract.ShortfallPriceRange
 	for i := range m.house.ladders[side] {
 		q := &m.house.ladders[side][i]
+		if q.offered == q.size {
+			continue
+		}
 		if narrows := i == 0 && m.tooWide() && m.improves(side, q.price); !narrows && !m.tooThin(side) {
 			break
 		}
-		if q.offered < q.size {
-			shortfall = min(shortfall, v.offer(st, side, q, reserve))
-		}
+		shortfall = min(shortfall, v.offer(st, side, q, reserve))
 	}
 	return shortfall
 }
 
 // offer adds to a quote. It sells shares that the account holds before it spends cash.
 func (v *Venue) offer(st *seat, side book.Side, q *quote, reserve money.Amount) contract.Shortfall {
-	sold, bought := contract.No, contract.Yes
-	if side == book.Ask {
-		sold, bought = contract.Yes, contract.No
-	}
+	sold, bought := outcomesOn(side)
 	if q.orders >= maxOrdersAtPrice {
 		if lots, _ := v.canBuy(st, bought, q, reserve); lots > 0 || !st.traded(sold).Available().IsZero() {
 			v.keepOldest(st, side, q)
 		}
 	}
 
-	held := book.Lots(min(st.traded(sold).Available().Int64(), v.limits.Lots))
-	if v.post(st, contract.Sell, sold, q, min(held, q.size-q.offered)) != nil {
+	held := book.Lots(min(st.traded(sold).Available().Int64(), v.config.Lots))
+	if v.post(st, side, q, min(held, q.size-q.offered), true) != nil {
 		return contract.ShortfallLimit
 	}
 	lots, shortfall := v.canBuy(st, bought, q, reserve)
-	if v.post(st, contract.Buy, bought, q, lots) != nil {
+	if v.post(st, side, q, lots, false) != nil {
 		return contract.ShortfallLimit
 	}
 	return shortfall
@@ -152,9 +133,9 @@ func (v *Venue) keepOldest(st *seat, side book.Side, q *quote) {
 func (v *Venue) canBuy(st *seat, outcome contract.Outcome, q *quote, reserve money.Amount) (book.Lots, contract.Shortfall) {
 	m := st.market
 	price, wanted := m.Flip(outcome, q.price), q.size-q.offered
-	allowed := min(wanted, book.Lots(min(st.positionRoom(outcome).Int64(), v.limits.Lots)))
+	allowed := min(wanted, book.Lots(min(st.positionRoom(outcome).Int64(), v.config.Lots)))
 	cash := st.cash.Available().Sub(reserve.Min(st.cash.Available()))
-	switch lots := m.Affordable(contract.Totals{}, cash, price, m.WorstFee(&m.terms.Fees, price), allowed); {
+	switch lots := m.Affordable(contract.Totals{}, cash, price, m.WorstFee(st.fees(), price), allowed); {
 	case lots < allowed:
 		return lots, contract.ShortfallFunds
 	case lots < wanted:
@@ -165,17 +146,20 @@ func (v *Venue) canBuy(st *seat, outcome contract.Outcome, q *quote, reserve mon
 }
 
 // post places a post-only order for a quote, the way that anybody's order is placed.
-func (v *Venue) post(st *seat, side contract.Side, outcome contract.Outcome, q *quote, lots book.Lots) error {
+func (v *Venue) post(st *seat, side book.Side, q *quote, lots book.Lots, sells bool) error {
 	if lots == 0 {
 		return nil
 	}
-	o := order{
-		seat: st, Instructions: contract.Instructions{Side: side, Outcome: outcome, PostOnly: true},
-		price: st.market.Flip(outcome, q.price), quantity: lots, extras: noExtras,
-	}
-	if err := v.submit(&o); err != nil {
+	o := st.market.house.order(side, q.price, lots, sells)
+	o.PostOnly = true
+	var p plan
+	if err := v.match(&o, &p); err != nil {
 		return err
 	}
+	if err := v.checkFundsAndLimits(&o, &p, nil); err != nil {
+		return err
+	}
+	v.accept(&o, &p)
 	q.offered, q.orders = q.offered+lots, q.orders+1
 	return nil
 }
@@ -183,7 +167,7 @@ func (v *Venue) post(st *seat, side contract.Side, outcome contract.Outcome, q *
 func (m *Market) tooWide() bool {
 	bid, hasBid := m.book.Best(book.Bid)
 	ask, hasAsk := m.book.Best(book.Ask)
-	return !hasBid || !hasAsk || ask.Price-bid.Price > m.house.Spread
+	return !hasBid || !hasAsk || ask.Price-bid.Price > maker.Spread(&m.house.LiquidityTerms)
 }
 
 func (m *Market) improves(side book.Side, price book.Ticks) bool {
@@ -191,9 +175,15 @@ func (m *Market) improves(side book.Side, price book.Ticks) bool {
 	return !ok || side == book.Bid && price > best.Price || side == book.Ask && price < best.Price
 }
 
+// tooThin counts only orders at prices that the house's own ladder spans. One that is far away is no
+// use to a taker, however large.
 func (m *Market) tooThin(side book.Side) bool {
 	var worth money.Amount
+	ladder := m.house.ladders[side]
 	for level := range m.book.Levels(side) {
+		if len(ladder) > 0 && side.Better(ladder[len(ladder)-1].price, level.Price) {
+			break
+		}
 		if worth = worth.Add(m.CappedValue(level.Price, level.Quantity)); !worth.Less(m.house.Floor) {
 			return false
 		}

@@ -8,8 +8,10 @@ import (
 // recorder gathers the records of what commands do.
 type recorder struct {
 	seq       uint64
-	recording bool // whether anybody wants the records
-	stamped   bool // whether this call's records have their time
+	taken     uint64 // seq at the last TakeRecords
+	call      uint64 // counts calls
+	recording bool   // whether anybody wants the records
+	stamped   bool   // whether this call's records have their time
 	journal   journal.Writer
 
 	scratch struct {
@@ -18,21 +20,23 @@ type recorder struct {
 		depth      journal.Depth
 		balance    journal.Balance
 		position   journal.Position
+		trade      journal.Trade
 		collateral journal.Collateral
 	}
-}
-
-// StartRecording makes the Venue record all that it does. From then on it cannot replay.
-func (v *Venue) StartRecording() {
-	v.recording = true
-	v.ledger.Track()
 }
 
 // Seq returns the number of the last event. A Venue that does not record counts changes to books.
 func (v *Venue) Seq() uint64 { return v.seq }
 
-// TakeRecords returns what has been recorded since the last call.
-func (v *Venue) TakeRecords() []byte { return v.journal.Take() }
+// TakeRecords returns what has been recorded since the last call. A batch cannot do without an event,
+// so notes wait for the next one.
+func (v *Venue) TakeRecords() []byte {
+	if !v.recording || v.taken == v.seq {
+		return nil
+	}
+	v.taken = v.seq
+	return v.journal.Take()
+}
 
 // record adds r to the journal.
 func (v *Venue) record(kind journal.Kind, r journal.Record) {
@@ -40,11 +44,26 @@ func (v *Venue) record(kind journal.Kind, r journal.Record) {
 		return
 	}
 	if !v.stamped {
-		v.scratch.clock.Time, v.stamped = v.Now(), true
-		v.journal.Put(journal.ClockNote, &v.scratch.clock)
+		v.stamp()
 	}
 	if v.journal.Put(kind, r); kind.IsEvent() {
 		v.seq++
+	}
+}
+
+func (v *Venue) stamp() {
+	if now := v.Now(); !v.stamped { // finding that the clock has been set back records that, with the time
+		v.scratch.clock.Time, v.stamped = now, true
+		v.journal.Put(journal.ClockNote, &v.scratch.clock)
+	}
+}
+
+// mention must come before an event that names m. Changes of depth and of positions need none, since
+// they follow the event that caused them.
+func (v *Venue) mention(m *Market) {
+	if m.mentioned != v.call {
+		m.mentioned = v.call
+		v.record(journal.ListingNote, &m.listing)
 	}
 }
 
@@ -73,11 +92,21 @@ func (v *Venue) recordChanges() {
 
 func (v *Venue) recordOrder(kind journal.Kind, o *order) {
 	if v.recording {
+		v.mention(o.seat.market)
 		v.record(kind, o.record(&v.scratch.order))
 	}
 }
 
+// recordCollateral records that of a question under its first market that is still in play.
 func (v *Venue) recordCollateral(m *Market) {
-	v.scratch.collateral = journal.Collateral{Market: m.Index, Amount: m.shares.Collateral()}
-	v.record(journal.CollateralChanged, &v.scratch.collateral)
+	if v.recording {
+		m = m.peers()[0]
+		v.scratch.collateral = m.collateralRecord()
+		v.mention(m)
+		v.record(journal.CollateralChanged, &v.scratch.collateral)
+	}
+}
+
+func (m *Market) collateralRecord() journal.Collateral {
+	return journal.Collateral{Market: m.Index, Amount: m.shares.Collateral(), Question: m.questionID()}
 }

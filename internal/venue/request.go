@@ -1,9 +1,11 @@
 package venue
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 
+	"github.com/crossbook-go/crossbook/internal/book"
 	"github.com/crossbook-go/crossbook/internal/contract"
 	"github.com/crossbook-go/crossbook/internal/fault"
 	"github.com/crossbook-go/crossbook/internal/journal"
@@ -38,6 +40,9 @@ func (l *Limits) validateOrder(r *OrderRequest, o *order) (err error) {
 
 	var budget money.Amount
 	switch {
+	case r.ReduceOnly && !r.Budget.IsZero():
+		err = fault.Invalid("budget", "must not be set on a reduce-only order")
+	case r.ReduceOnly && r.Quantity.IsZero():
 	case r.Budget.IsZero():
 		o.quantity, err = l.quantity(m, r.Quantity)
 	case r.Side == contract.Sell:
@@ -54,19 +59,63 @@ func (l *Limits) validateOrder(r *OrderRequest, o *order) (err error) {
 	if r.ExpiresAt != 0 && !o.MayRest() {
 		return fault.Invalid("expires_at", "is for GTC limit orders only")
 	}
+	if r.ReduceOnly && r.Side == contract.Buy {
+		if !m.HasShares {
+			return fault.Invalid("reduce_only", "is for sell orders only, in a market without shares")
+		}
+		o.mirror() // buying one outcome closes a position in the other, by selling that
+	}
 	if r.SellShort {
 		if r.Side != contract.Sell || !m.HasShares {
 			return fault.Invalid("sell_short", "is for sell orders in binary markets only")
 		}
-		if o.seat.traded(o.Outcome).Available().Less(money.Of(o.quantity)) {
+		if !r.ReduceOnly && o.seat.traded(o.Outcome).Available().Less(money.Of(o.quantity)) {
 			o.mirror()
 		}
 	}
 	if r.ClientID != "" {
 		err = l.checkID("client_id", r.ClientID)
 	}
-	o.extras = newExtras(r.ClientID, budget, r.ExpiresAt)
+	o.clientID, o.fees, o.extras = r.ClientID, o.seat.fees(), newExtras(budget, r.ExpiresAt)
 	return err
+}
+
+// reduceToHolding cuts a reduce-only order down to what its user has available.
+func (v *Venue) reduceToHolding(o *order) error {
+	st, m := o.seat, o.seat.market
+	if err := st.require(o.source(), m.LotSize, money.Amount{}); err != nil {
+		return err
+	}
+	held := book.Lots(min(o.sellable().Int64(), v.config.Lots))
+	o.quantity = min(cmp.Or(o.quantity, held), held)
+	return nil
+}
+
+// sellable returns how many lots are available to o, which sells.
+func (o *order) sellable() money.Amount {
+	return o.source().Available().Part(money.Amount{Lo: 1}, o.seat.market.LotSize)
+}
+
+// checkPrice refuses a price that is off the market's steps.
+func (o *order) checkPrice() error {
+	m := o.seat.market
+	if m.terms.Step == 0 || m.prices().Allow(o.price) {
+		return nil
+	}
+	return fault.Invalid("price", "%s is not a multiple of %s, which is the step at that price", m.FormatPrice(o.price), m.FormatPrice(m.terms.Step))
+}
+
+// checkMinimum refuses an order that is too small, unless it sells all that its user has left.
+func (o *order) checkMinimum() error {
+	m := o.seat.market
+	switch least := m.terms.MinQuantity; {
+	case o.quantity >= least || o.quantity == 0 || o.Side == contract.Sell && o.ref == 0 && o.sellable() == money.Of(o.quantity):
+		return nil
+	case o.ref == 0 && !o.extras.budget.IsZero():
+		return fault.Invalid("budget", "buys %s, and the least quantity in %s is %s", m.FormatLots(o.quantity), m.ID, m.FormatLots(least))
+	default:
+		return fault.Invalid("quantity", "is %s, and the least in %s is %s", m.FormatLots(o.quantity), m.ID, m.FormatLots(least))
+	}
 }
 
 // mirror turns o into the other order that has the same place in the book.
@@ -113,7 +162,7 @@ func checkRetry(r *OrderRequest, o *order, first *journal.Receipt) error {
 	}
 	same := was.Market == o.seat.market.Index && was.Instructions == o.Instructions && was.Price == o.price &&
 		was.Budget == o.extras.budget && was.ExpiresAt == o.extras.expiresAt &&
-		(was.Quantity == o.quantity || !was.Budget.IsZero())
+		(was.Quantity == o.quantity && !was.ReduceOnly || was.ReduceOnly && first.Asked == o.quantity || !was.Budget.IsZero())
 	if !same {
 		return fmt.Errorf("%w: client ID %s was used for order %d, which differs", fault.ErrConflict, was.ClientID, was.ID)
 	}

@@ -2,31 +2,45 @@ package venue
 
 import (
 	"fmt"
-	"maps"
-	"slices"
+	"iter"
 	"strings"
+
+	"github.com/google/btree"
 
 	"github.com/crossbook-go/crossbook/internal/book"
 	"github.com/crossbook-go/crossbook/internal/contract"
 	"github.com/crossbook-go/crossbook/internal/fault"
-	"github.com/crossbook-go/crossbook/internal/journal"
 	"github.com/crossbook-go/crossbook/internal/money"
+	"github.com/crossbook-go/crossbook/internal/shrink"
 	"github.com/crossbook-go/crossbook/internal/venue/ledger"
+	"github.com/crossbook-go/crossbook/internal/venue/timers"
 )
 
 // seat is one account's place in one market: all that an order needs, one lookup away.
 type seat struct {
-	account *account
-	market  *Market
-	slot    int // in account.seats
+	account   *account
+	market    *Market
+	inAccount int32 // its place in account.seats, or -1 if it is not kept
+	inMarket  int32 // its place in market.seatList
 
 	cash     *ledger.Holding
 	holdings [2]*ledger.Holding // what orders trade, by outcome; the base asset is the first
 	position *ledger.Position   // nil in a market without shares
+	listed   bool               // among the market's holders
 
-	orders []*order        // those that rest, in no order
-	onSide [2]int32        // how many of them are on each side of the book
-	buying [2]money.Amount // lots in resting buys, by outcome
+	orders   []*order        // those that rest, in no order
+	onSide   [2]int32        // how many of them are on each side of the book
+	buying   [2]money.Amount // lots in resting buys, by outcome
+	ownFees  *contract.Fees
+	reminder *timers.Timer // of the user's heartbeat
+}
+
+// seating is the seats of one market.
+type seating struct {
+	seats    shrink.Map[string, *seat]
+	seatList []*seat
+	swept    int                  // in seatList
+	holders  *btree.BTreeG[*seat] // those with shares, by user; nil until there is one
 }
 
 // traded returns the holding that an order for the outcome buys or sells.
@@ -34,24 +48,26 @@ func (st *seat) traded(o contract.Outcome) *ledger.Holding { return st.holdings[
 
 func (st *seat) holdsShares() bool { return st.position != nil && !st.position.Empty() }
 
-// seat returns the seat of the user in a request.
-func (v *Venue) seat(m *Market, user string) (*seat, error) {
-	if st := m.seats[user]; st != nil {
+func (st *seat) inUse() bool { return len(st.orders) > 0 || st.holdsShares() || st.isHouse() }
+
+// seatOf returns the seat of the user in a request.
+func (v *Venue) seatOf(m *Market, user string) (*seat, error) {
+	if st := m.seats.Get(user); st != nil {
 		return st, nil
 	}
 	a, err := v.lookUp("user", user)
 	if err != nil {
 		return nil, err
 	}
-	return m.seat(a), nil
+	return v.seat(m, a), nil
 }
 
 // seat returns the account's seat, adding one if need be. One that can never be used is not kept.
-func (m *Market) seat(a *account) *seat {
-	if st := m.seats[a.user]; st != nil {
+func (v *Venue) seat(m *Market, a *account) *seat {
+	if st := m.seats.Get(a.user); st != nil {
 		return st
 	}
-	st := &seat{account: a, market: m, cash: a.Wallet(m.cash)}
+	st := &seat{account: a, market: m, cash: a.Wallet(m.cash), inAccount: -1}
 	if m.HasShares {
 		st.position = m.shares.NewPosition(st.cash)
 		st.holdings = [2]*ledger.Holding{st.position.Shares(contract.Yes), st.position.Shares(contract.No)}
@@ -59,67 +75,69 @@ func (m *Market) seat(a *account) *seat {
 	if m.HasBase {
 		st.holdings[0] = a.Wallet(m.base)
 	}
-	if a.number != 0 && m.status != contract.Settled {
-		m.clearVacantSeats()
-		st.slot, a.seats = len(a.seats), append(a.seats, st)
-		m.seats[a.user] = st
+	if a.number != 0 && m.status.Status != contract.Settled {
+		st.inAccount, a.seats = int32(len(a.seats)), append(a.seats, st)
+		st.inMarket, m.seatList = int32(len(m.seatList)), append(m.seatList, st)
+		m.seats.Put(a.user, st)
+		v.toSweep = append(v.toSweep, m)
 	}
 	return st
 }
 
-// clearVacantSeats looks each time the seats have doubled, which costs a constant for each one.
-func (m *Market) clearVacantSeats() {
-	const fewSeats = 64
-	if len(m.seats) < max(fewSeats, 2*m.seatsInUse) {
+// sweepSeats looks at two seats for each that has been added, and removes those that are not in use.
+// It runs between commands, since a command holds on to seats that it has yet to use.
+func (v *Venue) sweepSeats() {
+	const fewSeats = 256
+	for _, m := range v.toSweep {
+		for i := 0; i < 2 && len(m.seatList) > fewSeats; i++ {
+			m.swept = (m.swept + 1) % len(m.seatList)
+			if st := m.seatList[m.swept]; !st.inUse() {
+				v.removeSeat(st)
+			}
+		}
+	}
+	v.toSweep = shrink.Empty(v.toSweep)
+}
+
+func (v *Venue) removeSeat(st *seat) {
+	a, m := st.account, st.market
+	a.seats[len(a.seats)-1].inAccount, m.seatList[len(m.seatList)-1].inMarket = st.inAccount, st.inMarket
+	a.seats, m.seatList = shrink.Remove(a.seats, int(st.inAccount)), shrink.Remove(m.seatList, int(st.inMarket))
+	m.seats.Delete(a.user)
+	v.timers.Remove(st.reminder)
+	v.markForClosing(a)
+}
+
+// relist keeps the market's holders in step with a change to the seat's shares.
+func (st *seat) relist() {
+	m := st.market
+	if st.listed == st.holdsShares() {
 		return
 	}
-	for _, st := range m.seats {
-		if len(st.orders) == 0 && !st.holdsShares() {
-			st.remove()
+	if m.holders == nil {
+		m.holders = btree.NewG(treeDegree, func(a, b *seat) bool { return a.account.user < b.account.user })
+	}
+	if st.listed = !st.listed; st.listed {
+		m.holders.ReplaceOrInsert(st)
+	} else {
+		m.holders.Delete(st)
+	}
+}
+
+func (m *Market) holderCount() int {
+	if m.holders == nil {
+		return 0
+	}
+	return m.holders.Len()
+}
+
+// holdersAfter yields the seats with shares whose users come after one, in order.
+func (m *Market) holdersAfter(user string) iter.Seq[*seat] {
+	return func(yield func(*seat) bool) {
+		if m.holders != nil {
+			m.holders.AscendGreaterOrEqual(&seat{account: &account{user: user + "\x00"}}, yield)
 		}
 	}
-	if len(m.seats) < m.seatsInUse/2 { // a Go map never shrinks, and this one would be slow to look through
-		m.seats = maps.Collect(maps.All(m.seats))
-	}
-	m.seatsInUse = len(m.seats)
-}
-
-func (st *seat) remove() {
-	a := st.account
-	a.seats[len(a.seats)-1].slot = st.slot
-	a.seats = swapRemove(a.seats, st.slot)
-	delete(st.market.seats, a.user)
-}
-
-// swapRemove moves the last item of a list to position i, and shrinks a long list that has drained.
-func swapRemove[T any](list []*T, i int) []*T {
-	last := len(list) - 1
-	list[i] = list[last]
-	list[last] = nil
-	if cap(list) > 4096 && last < cap(list)/8 {
-		return slices.Clone(list[:last])
-	}
-	return list[:last]
-}
-
-// Position returns a user's shares in a market that has shares.
-func (v *Venue) Position(m *Market, user string) (journal.Position, error) {
-	st, err := v.seat(m, user)
-	if err != nil {
-		return journal.Position{}, err
-	}
-	return st.position.Record(), nil
-}
-
-// Positions returns a user's positions that are not zero.
-func (v *Venue) Positions(user string) (positions []In[journal.Position], err error) {
-	a, err := v.lookUp("user", user)
-	for _, st := range a.seats {
-		if st.holdsShares() {
-			positions = append(positions, In[journal.Position]{st.market.Spec, st.position.Record()})
-		}
-	}
-	return positions, err
 }
 
 // require refuses unless one of the seat's holdings has need available, counting what the command

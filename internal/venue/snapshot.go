@@ -1,57 +1,101 @@
 package venue
 
 import (
-	"maps"
 	"slices"
 
+	"github.com/crossbook-go/crossbook/internal/contract"
 	"github.com/crossbook-go/crossbook/internal/journal"
 )
 
 // Describe writes records that rebuild v when they are replayed into an empty Venue.
 func (v *Venue) Describe(w *journal.SnapshotWriter) {
+	v.upgrade()
 	w.Put(journal.ClockNote, &journal.Clock{Time: v.time})
 	w.Put(journal.CountersNote, &v.last)
-	for _, a := range v.catalog.Assets() {
-		w.Put(journal.AssetCreated, &journal.Asset{ID: a.ID, Decimals: uint8(a.Decimals)})
+	for i, a := range v.assetList {
+		w.Put(journal.AssetCreated, &journal.Asset{ID: a.Spec().ID, Decimals: uint8(a.Spec().Decimals)})
+		w.Put(journal.SupplyNote, &journal.Supply{Asset: uint32(i), Amount: a.Supply()})
 	}
-	for id, t := range v.transfers {
-		w.Put(t.kind, &journal.Transfer{Asset: t.asset.Spec().Index, ID: id, User: t.account.user, Amount: t.amount, Supply: t.asset.Supply()})
+	for _, spec := range v.catalog.Format1Markets() {
+		listing := journal.NewListing(spec)
+		w.Put(journal.Format1ListingNote, &listing)
 	}
-	for _, a := range v.accounts {
-		for _, balance := range a.balances() {
-			w.Put(journal.BalanceChanged, &balance)
-		}
+	var key journal.Key
+	for key = range v.keys.All(v.Sure()) {
+		w.Put(journal.KeyNote, &key)
 	}
-	for _, m := range v.marketList {
-		m.describe(w)
+	v.byUser.Ascend(func(a *account) bool {
+		a.describe(w)
+		return true
+	})
+	for m := range v.withStatus(0) {
+		w.Put(journal.MarketCreated, m.firstTerms())
 	}
-	for _, user := range slices.Sorted(maps.Keys(v.heartbeats)) {
-		w.Put(journal.HeartbeatChanged, &journal.Heartbeat{User: user, Deadline: v.heartbeats[user].At})
+	v.questionList.Ascend(func(q *question) bool {
+		w.Put(journal.QuestionCreated, q.record())
+		return true
+	})
+	for m := range v.withStatus(0) {
+		m.describeTerms(w)
 	}
-	for receipt := range v.receipts.All() {
+	for m := range v.withStatus(0) {
+		v.describeTrading(m, w)
+	}
+	for _, user := range slices.Sorted(v.heartbeats.Keys()) {
+		w.Put(journal.HeartbeatChanged, &journal.Heartbeat{User: user, Deadline: v.heartbeats.Get(user).At})
+	}
+	for receipt := range v.receipts.Ended(v.Sure()) {
 		w.Put(journal.ReceiptNote, receipt)
 	}
 }
 
-func (m *Market) describe(w *journal.SnapshotWriter) {
-	w.Put(journal.MarketCreated, &m.terms)
-	w.Put(journal.StatusChanged, &journal.Status{Market: m.Index, Status: m.status, YesValue: m.yesValue})
-	w.Put(journal.CollateralChanged, &journal.Collateral{Market: m.Index, Amount: m.shares.Collateral()})
+func (a *account) describe(w *journal.SnapshotWriter) {
+	if a.standing.Frozen || a.standing.HasRates {
+		w.Put(journal.StandingChanged, &a.standing)
+	}
+	for _, balance := range a.balances() {
+		w.Put(journal.BalanceChanged, &balance)
+	}
+}
+
+// describeTerms comes before any market's shares, since a status can take it out of its question.
+func (m *Market) describeTerms(w *journal.SnapshotWriter) {
+	if m.created != nil {
+		w.Put(journal.MarketUpdated, &m.terms)
+	}
+	w.Put(journal.StatusChanged, &m.status)
 	t := m.tape.Record()
 	t.Market, t.LastDepth = m.Index, m.lastDepth
 	w.Put(journal.TapeNote, t)
-	if m.house != nil {
-		w.Put(journal.LiquidityChanged, &m.house.Liquidity)
+	if h := m.house; h != nil {
+		w.Put(journal.CurveNote, &h.curve.Curve)
+		w.Put(journal.LiquidityChanged, &h.Liquidity)
 	}
+}
+
+func (v *Venue) describeTrading(m *Market, w *journal.SnapshotWriter) {
+	if m.status.Status == contract.Settled && len(m.lane.clearings) == 0 {
+		return
+	}
+	collateral := m.collateralRecord()
+	w.Put(journal.CollateralChanged, &collateral)
 	var position journal.Position
-	for _, st := range m.seats {
-		if st.holdsShares() {
-			position = st.position.Record()
-			w.Put(journal.PositionChanged, &position)
-		}
+	for st := range m.holdersAfter("") {
+		position = st.position.Record()
+		w.Put(journal.PositionChanged, &position)
 	}
 	var r journal.Order
 	for _, o := range m.orders() {
-		w.Put(journal.OrderAccepted, o.record(&r))
+		if w.Put(journal.OrderAccepted, o.record(&r)); o.receipt != 0 {
+			w.Put(journal.ReceiptNote, v.receipts.Receipt(o.receipt))
+		}
+	}
+	for _, c := range m.lane.clearings {
+		if c.market == m {
+			w.Put(journal.ClearingNote, &c.Clearing)
+		}
+	}
+	if p := m.payout; p != nil && p.divided {
+		w.Put(journal.DivisionNote, p.division.record(m))
 	}
 }

@@ -9,6 +9,7 @@ import (
 	"slices"
 	"sync"
 	"sync/atomic"
+	"time"
 
 	"github.com/crossbook-go/crossbook/internal/backoff"
 	"github.com/crossbook-go/crossbook/internal/guard"
@@ -18,6 +19,7 @@ import (
 const (
 	deliveryEvents = 4096     // batches are joined into one delivery until it has this many events
 	keptBytes      = 64 << 20 // beyond this, batches that can be read again are not kept in memory
+	stallWarning   = 5 * time.Second
 )
 
 // Config is what an Outbox works with.
@@ -39,8 +41,16 @@ type Outbox struct {
 	stop                         context.CancelFunc
 
 	mu    sync.Mutex
-	queue []journal.Batch
+	queue []queued
 	bytes int
+	spare []byte    // a delivered batch's memory, for the next open one
+	open  queued    // records that AddRecords has gathered, not yet sealed
+	since time.Time // when the oldest event that is not in memory began to wait
+}
+
+type queued struct {
+	journal.Batch
+	since time.Time
 }
 
 // Start returns a running Outbox.
@@ -49,7 +59,9 @@ func Start(config Config) *Outbox {
 	o := &Outbox{config: config, stop: stop, added: make(chan struct{}, 1), progressed: make(chan struct{}, 1)}
 	o.delivered.Store(config.Delivered)
 	o.durable.Store(config.Durable)
+	o.since = time.Now()
 	go o.run(ctx)
+	go o.watch(ctx)
 	return o
 }
 
@@ -58,11 +70,50 @@ func (o *Outbox) Add(b journal.Batch) {
 	o.mu.Lock()
 	if b.Last > o.Delivered() && (o.config.Read == nil || o.bytes < keptBytes) {
 		b.Data = slices.Clone(b.Data)
-		o.queue, o.bytes = append(o.queue, b), o.bytes+len(b.Data)
+		o.queue, o.bytes = append(o.queue, queued{b, time.Now()}), o.bytes+len(b.Data)
 	}
 	o.durable.Store(b.Last)
 	o.mu.Unlock()
 	signal(o.added)
+}
+
+// AddRecords is Add for a Runner that has no Store, and so no batches. Records, whose events end at
+// number last, are gathered into one until the consumer is ready for them.
+func (o *Outbox) AddRecords(records []byte, last uint64) {
+	o.mu.Lock()
+	idle := o.open.Data == nil
+	if idle {
+		o.open = queued{journal.Begin(o.spare, o.durable.Load()+1), time.Now()}
+		o.spare = nil
+	}
+	if o.open.Data, o.open.Last = append(o.open.Data, records...), last; last-o.open.First >= deliveryEvents {
+		o.closeOpen()
+	}
+	o.durable.Store(last)
+	o.mu.Unlock()
+	if idle {
+		signal(o.added)
+	}
+}
+
+func (o *Outbox) closeOpen() {
+	o.open.Batch = o.open.Sealed()
+	o.queue, o.bytes, o.open = append(o.queue, o.open), o.bytes+len(o.open.Data), queued{}
+}
+
+// Age returns for how long the oldest event has waited for the consumer, or 0 if none does.
+func (o *Outbox) Age() time.Duration {
+	o.mu.Lock()
+	defer o.mu.Unlock()
+	switch {
+	case !o.behind():
+		return 0
+	case len(o.queue) > 0 && o.queue[0].First <= o.Delivered()+1:
+		return time.Since(o.queue[0].since)
+	case o.open.Data != nil:
+		return time.Since(o.open.since)
+	}
+	return time.Since(o.since)
 }
 
 // Delivered returns the last number that the consumer has accepted.
@@ -113,6 +164,23 @@ func (o *Outbox) run(ctx context.Context) {
 	}
 }
 
+// watch warns of a consumer that neither accepts nor fails.
+func (o *Outbox) watch(ctx context.Context) {
+	ticker := time.NewTicker(stallWarning)
+	defer ticker.Stop()
+	for before := o.Delivered() + o.Failures(); ctx.Err() == nil; {
+		select {
+		case <-ticker.C:
+			now := o.Delivered() + o.Failures()
+			if age := o.Age(); now == before && age >= stallWarning {
+				o.config.Logger.Warn("crossbook: the publisher has not returned", "from", o.Delivered()+1, "waiting", age)
+			}
+			before = now
+		case <-ctx.Done():
+		}
+	}
+}
+
 func (o *Outbox) deliverNext(ctx context.Context) (err error) {
 	after := o.Delivered()
 	batches := o.queued(after)
@@ -129,14 +197,20 @@ func (o *Outbox) deliverNext(ctx context.Context) (err error) {
 }
 
 // queued returns the batches in memory that follow number after without a gap.
-func (o *Outbox) queued(after uint64) []journal.Batch {
+func (o *Outbox) queued(after uint64) (batches []journal.Batch) {
 	o.mu.Lock()
 	defer o.mu.Unlock()
-	n, last := 0, after
-	for n < len(o.queue) && o.queue[n].First <= last+1 && last-after < deliveryEvents {
-		n, last = n+1, o.queue[n].Last
+	if len(o.queue) == 0 && o.open.Data != nil {
+		o.closeOpen()
 	}
-	return o.queue[:n]
+	last := after
+	for _, b := range o.queue {
+		if b.First > last+1 || last-after >= deliveryEvents {
+			break
+		}
+		batches, last = append(batches, b.Batch), b.Last
+	}
+	return batches
 }
 
 // stored reads the batches that follow number after.
@@ -160,7 +234,10 @@ func (o *Outbox) advance(delivered uint64) {
 	defer o.mu.Unlock()
 	for len(o.queue) > 0 && o.queue[0].Last <= delivered {
 		o.bytes -= len(o.queue[0].Data)
-		o.queue[0], o.queue = journal.Batch{}, o.queue[1:]
+		if o.since = o.queue[0].since; o.config.Read == nil {
+			o.spare = journal.Reuse(o.queue[0].Data)
+		}
+		o.queue[0], o.queue = queued{}, o.queue[1:]
 	}
 	o.delivered.Store(delivered)
 	signal(o.progressed)

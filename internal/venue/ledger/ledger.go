@@ -13,18 +13,21 @@ import (
 	"github.com/crossbook-go/crossbook/internal/contract"
 	"github.com/crossbook-go/crossbook/internal/journal"
 	"github.com/crossbook-go/crossbook/internal/money"
+	"github.com/crossbook-go/crossbook/internal/shrink"
 )
 
 // Ledger carries out the operations, and notes which holdings they change. The zero Ledger is ready.
 type Ledger struct {
 	tracking bool
 	changed  []*Holding
+	risen    []*Holding // watched wallets that have gained
 }
 
 // Asset is the totals of one asset.
 type Asset struct {
-	spec   *contract.Asset
-	supply money.Amount // deposits less withdrawals; at most money.Max, and so is every balance
+	spec               *contract.Asset
+	supply             money.Amount // deposits less withdrawals; at most money.Max, and so is every balance
+	locked, collateral money.Amount // the parts of it that are not available
 }
 
 // NewAsset returns an asset that nobody holds.
@@ -35,6 +38,14 @@ func (a *Asset) Spec() *contract.Asset { return a.spec }
 
 // Supply returns what has been deposited and not withdrawn.
 func (a *Asset) Supply() money.Amount { return a.supply }
+
+// Totals is where an asset's supply is.
+type Totals struct{ Supply, Available, Locked, Collateral money.Amount }
+
+// Totals returns the asset's totals over all users and markets.
+func (a *Asset) Totals() Totals {
+	return Totals{a.supply, a.supply.Sub(a.locked).Sub(a.collateral), a.locked, a.collateral}
+}
 
 // Account is one user's holdings of assets.
 type Account struct {
@@ -68,6 +79,11 @@ func (a *Account) Balance(of *Asset) journal.Holding {
 	return journal.Holding{}
 }
 
+// Empty reports whether the account holds nothing of any asset.
+func (a *Account) Empty() bool {
+	return !slices.ContainsFunc(a.wallets, func(h *Holding) bool { return !h.Total().IsZero() })
+}
+
 // Wallets yields the account's holdings of assets, empty ones too.
 func (a *Account) Wallets() iter.Seq[*Holding] { return slices.Values(a.wallets) }
 
@@ -79,6 +95,7 @@ type Holding struct {
 	asset    *Asset    // nil for shares
 	position *Position // nil for a wallet
 	changed  bool      // and not yet reported
+	watched  bool
 }
 
 // Available returns what no order has locked.
@@ -110,20 +127,46 @@ func (l *Ledger) Withdraw(wallet *Holding, n money.Amount) {
 	wallet.asset.supply = wallet.asset.supply.Sub(n)
 }
 
+// Pay moves an amount from one wallet to another of the same asset.
+func (l *Ledger) Pay(from, to *Holding, n money.Amount) {
+	if from.asset != to.asset {
+		panic("ledger: a payment changes its asset")
+	}
+	l.debit(from, n)
+	l.credit(to, n)
+}
+
+// Advance lends a wallet an amount for as long as f runs, for an order that frees cash only once it
+// has been paid for.
+func (l *Ledger) Advance(wallet *Holding, n money.Amount, f func()) {
+	l.credit(wallet, n)
+	f()
+	l.debit(wallet, n)
+}
+
 // Lock sets an available amount aside for an order.
 func (l *Ledger) Lock(h *Holding, n money.Amount) {
 	h.balance.Available, h.balance.Locked = h.balance.Available.Sub(n), h.balance.Locked.Add(n)
+	if a := h.asset; a != nil {
+		a.locked = a.locked.Add(n)
+	}
 	l.note(h)
 }
 
 // Unlock makes a locked amount available again.
 func (l *Ledger) Unlock(h *Holding, n money.Amount) {
-	h.balance.Available, h.balance.Locked = h.balance.Available.Add(n), h.balance.Locked.Sub(n)
-	l.note(h)
+	h.balance.Locked = h.balance.Locked.Sub(n)
+	if a := h.asset; a != nil {
+		a.locked = a.locked.Sub(n)
+	}
+	l.credit(h, n)
 }
 
 func (l *Ledger) credit(h *Holding, n money.Amount) {
 	h.balance.Available = h.balance.Available.Add(n)
+	if h.watched {
+		h.watched, l.risen = false, append(l.risen, h)
+	}
 	l.note(h)
 }
 
@@ -136,6 +179,20 @@ func (l *Ledger) note(h *Holding) {
 	if l.tracking && !h.changed {
 		h.changed, l.changed = true, append(l.changed, h)
 	}
+}
+
+// Watch has Risen name the wallet's owner, once, when more is next available in it.
+func (h *Holding) Watch() { h.watched = true }
+
+// AnyRisen reports whether Risen has anybody to name.
+func (l *Ledger) AnyRisen() bool { return len(l.risen) > 0 }
+
+// Risen passes on the owner of each watched wallet that has gained.
+func (l *Ledger) Risen(owner func(user string)) {
+	for _, h := range l.risen {
+		owner(h.account.user)
+	}
+	l.risen = shrink.Empty(l.risen)
 }
 
 // Track makes the Ledger note what changes, for Report.
@@ -153,6 +210,5 @@ func (l *Ledger) Report(wallet func(*Holding), position func(*Position)) {
 			position(p)
 		}
 	}
-	clear(l.changed)
-	l.changed = l.changed[:0]
+	l.changed = shrink.Empty(l.changed)
 }

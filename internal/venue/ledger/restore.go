@@ -18,19 +18,22 @@ func (l *Ledger) Restorer() Restorer {
 }
 
 // Wallet sets a balance.
-func (Restorer) Wallet(h *Holding, to journal.Holding) { h.balance = to }
+func (Restorer) Wallet(h *Holding, to journal.Holding) {
+	h.asset.locked = h.asset.locked.Sub(h.balance.Locked).Add(to.Locked)
+	h.balance = to
+}
 
 // Position sets a position.
 func (Restorer) Position(p *Position, r *journal.Position) {
 	for i, to := range [...]journal.Holding{r.Yes, r.No} {
 		h := &p.shares[i]
-		*h.outstanding() = h.outstanding().Sub(h.Total()).Add(to.Available).Add(to.Locked)
+		h.tally(to.Available.Add(to.Locked).Plus().Sub(h.Total().Plus()), r.Cost[i].Plus().Sub(p.cost[i].Plus()))
 		h.balance = to
 	}
 }
 
 // Collateral sets the cash behind a market's shares.
-func (Restorer) Collateral(s *Shares, to money.Amount) { s.collateral = to }
+func (Restorer) Collateral(s *Shares, to money.Amount) { s.pool.setCollateral(to) }
 
 // Supply sets an asset's total.
 func (Restorer) Supply(a *Asset, to money.Amount) { a.supply = to }

@@ -1,40 +1,49 @@
 package ledger
 
-import "github.com/crossbook-go/crossbook/internal/money"
+import (
+	"github.com/crossbook-go/crossbook/internal/money"
+)
 
 // Party is one side of a trade.
 type Party struct {
 	Cash, Traded    *Holding // Traded is shares, or a wallet of the base asset
 	Buys            bool
 	Value, Quantity money.Amount // of Cash and of Traded
-	Fee             money.Amount
+	Fee             money.Signed // a negative one is paid out of the other parties' fees
 	FeeWallet       *Holding
+	Profit          money.Signed // set by Trade, for a seller of shares
 }
 
-// Trade settles a trade in one market, in which each party pays or is paid at its own price. What
+// Trade settles a trade in so many markets, in which each party pays or is paid at its own price. What
 // the buyers pay beyond what the sellers get is the collateral for new shares, and the other way round.
-func (l *Ledger) Trade(parties []Party) {
+func (l *Ledger) Trade(parties []Party, markets int) {
 	var paid, bought money.Signed
 	for i := range parties {
 		p := &parties[i]
+		fee := p.Fee.Gain()
 		if p.Buys {
-			l.debit(p.Cash, p.Value.Add(p.Fee))
+			l.debit(p.Cash, p.Value.Add(fee))
 			l.receive(p)
 			paid, bought = paid.Add(p.Value.Plus()), bought.Add(p.Quantity.Plus())
 		} else {
 			l.deliver(p)
-			l.credit(p.Cash, p.Value.Sub(p.Fee))
+			l.credit(p.Cash, p.Value.Sub(fee))
 			paid, bought = paid.Sub(p.Value.Plus()), bought.Sub(p.Quantity.Plus())
 		}
-		if !p.Fee.IsZero() {
-			l.credit(p.FeeWallet, p.Fee)
+		if !fee.IsZero() {
+			l.credit(p.FeeWallet, fee)
+		}
+	}
+	for i := range parties {
+		if p := &parties[i]; p.Fee.Negative() {
+			l.Pay(p.FeeWallet, p.Cash, p.Fee.Loss())
 		}
 	}
 
 	if position := parties[0].Traded.position; position != nil {
 		s := position.of
-		s.collateral = s.collateral.Add(paid.Gain()).Sub(paid.Loss())
-		s.mustBeBacked()
+		s.pool.setCollateral(plus(s.pool.collateral, paid))
+		s.mustBalance(markets)
 	} else if !paid.IsZero() || !bought.IsZero() {
 		panic("ledger: a trade does not balance")
 	}
@@ -42,7 +51,7 @@ func (l *Ledger) Trade(parties []Party) {
 
 func (l *Ledger) receive(p *Party) {
 	if p.Traded.position != nil {
-		l.issue(p.Traded, p.Quantity)
+		l.issue(p.Traded, p.Quantity, p.Value)
 	} else {
 		l.credit(p.Traded, p.Quantity)
 	}
@@ -50,7 +59,7 @@ func (l *Ledger) receive(p *Party) {
 
 func (l *Ledger) deliver(p *Party) {
 	if p.Traded.position != nil {
-		l.retire(p.Traded, p.Quantity)
+		p.Profit = p.Value.Plus().Sub(l.retire(p.Traded, p.Quantity).Plus())
 	} else {
 		l.debit(p.Traded, p.Quantity)
 	}

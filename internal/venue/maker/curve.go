@@ -2,119 +2,175 @@
 //
 // The price range is cut into rungs. Each is a fixed number of lots that the maker sells at one
 // price and buys back at the same price or a lower one. Selling works up the rungs and buying works
-// down them, so a lot is never bought back for more than it was sold. As with LMSR, the price is a
-// function of the inventory alone: a round trip cannot gain, and the loss has a bound. Unlike LMSR,
-// it needs no floating point.
+// down them, so a lot is never bought back for more than it was sold: a round trip cannot gain, and
+// the loss has a bound. The rungs are worked out once, in integers, and stored.
 package maker
 
 import (
+	"cmp"
 	"errors"
-	"iter"
-	"math"
-	"math/big"
-	"sort"
+	"slices"
 
 	"github.com/crossbook-go/crossbook/internal/book"
+	"github.com/crossbook-go/crossbook/internal/contract"
+	"github.com/crossbook-go/crossbook/internal/journal"
 	"github.com/crossbook-go/crossbook/internal/money"
 )
 
-// ErrTooLarge means that the rungs would hold more than can be counted.
-var ErrTooLarge = errors.New("is too large for this market")
-
-// Terms shape a Curve. All must be above zero, and Start and Spread below Payout.
-type Terms struct {
-	Payout, Start, Spread book.Ticks
-	Unit                  money.Amount // the value of one lot at one tick
-	Floor                 money.Amount // what Levels rungs are worth together, at least
-	Levels                int
-}
-
-// Curve is the rungs of one market.
+// Curve is the rungs of one market, and where the maker stands on them.
 type Curve struct {
-	// MaxLoss is the most that the maker can lose, whichever outcome wins, before fees.
-	MaxLoss money.Amount
-
-	gap   book.Ticks // between a rung's ask and its bid
-	rungs []rung     // cheapest first
+	journal.Curve
+	spec *contract.Spec
+	ends []book.Lots // of each rung, counted like Sold
+	next int         // the first rung that is not sold out
 }
 
-// A rung covers the inventories from, and up to but without to. Inventory is net YES sold.
-type rung struct {
-	ask      book.Ticks
-	from, to book.Lots
-}
-
-// New lays out the rungs, so that the first quotes straddle t.Start.
-func New(t Terms) (*Curve, error) {
-	// Between two rungs the spread is a step plus a gap, and within one it is less.
-	step := max(1, t.Spread/2)
-	c := &Curve{gap: t.Spread - step}
-	firstAsk := min(max(t.Start+(t.Spread+1)/2, t.Spread+1), t.Payout-1)
-
-	var total, belowStart book.Lots
-	lossIfYes, lossIfNo := new(big.Int), new(big.Int)
-	for ask := firstAsk - max(0, firstAsk-c.gap-1)/step*step; ask < t.Payout; ask += step {
-		bid := ask - c.gap
-		size := t.rungSize(max(bid, 1))
-		if !size.IsInt64() || size.Int64() > math.MaxInt64/2-int64(total) {
-			return nil, ErrTooLarge
+// Restore returns the Curve that r describes. It shares no memory with r.
+func Restore(spec *contract.Spec, r *journal.Curve) (*Curve, error) {
+	c := &Curve{Curve: *r, spec: spec, ends: make([]book.Lots, len(r.Rungs))}
+	c.Rungs, c.Results = slices.Clone(r.Rungs), slices.Clone(r.Results)
+	var total book.Lots
+	for i, rung := range c.Rungs {
+		rising := i == 0 || rung.Ask >= c.Rungs[i-1].Ask && rung.Bid >= c.Rungs[i-1].Bid
+		if !rising || rung.Lots <= 0 || rung.Lots > maxLots-total || rung.Bid > rung.Ask || rung.Ask >= spec.Payout {
+			return nil, errors.New("a rung of automatic liquidity is malformed")
 		}
-		c.rungs = append(c.rungs, rung{ask, total, total + book.Lots(size.Int64())})
-		total += book.Lots(size.Int64())
-		if ask < firstAsk {
-			belowStart = total
-			lossIfNo.Add(lossIfNo, size.Mul(size, big.NewInt(int64(bid))))
-		} else {
-			lossIfYes.Add(lossIfYes, size.Mul(size, big.NewInt(int64(t.Payout-ask))))
-		}
+		total += rung.Lots
+		c.ends[i] = total
 	}
-	for i := range c.rungs {
-		c.rungs[i].from -= belowStart
-		c.rungs[i].to -= belowStart
+	if c.Sold < 0 || c.Sold > total {
+		return nil, errors.New("automatic liquidity stands beyond its curve")
 	}
-
-	worst := lossIfYes
-	if lossIfNo.Cmp(worst) > 0 {
-		worst = lossIfNo
-	}
-	var ok bool
-	if c.MaxLoss, ok = money.FromBig(worst.Mul(worst, t.Unit.Big())); !ok {
-		return nil, ErrTooLarge
-	}
+	c.locate()
 	return c, nil
 }
 
-// rungSize returns the fewest lots that are worth Floor ÷ Levels at price.
-func (t Terms) rungSize(price book.Ticks) *big.Int {
-	divisor := t.Unit.Big()
-	divisor.Mul(divisor, big.NewInt(int64(price)*int64(t.Levels)))
-	size := t.Floor.Big()
-	size.Add(size, divisor).Sub(size, big.NewInt(1))
-	return size.Quo(size, divisor)
+func (c *Curve) locate() { c.next, _ = slices.BinarySearch(c.ends, c.Sold+1) }
+
+func (c *Curve) start(rung int) book.Lots { return c.ends[rung] - c.Rungs[rung].Lots }
+
+// within reports whether the maker stands inside a rung, and not between two.
+func (c *Curve) within() bool { return c.next < len(c.ends) && c.Sold > c.start(c.next) }
+
+// turnedRung returns the rung that Turned is about.
+func (c *Curve) turnedRung() int {
+	if c.Turned > 0 && !c.within() {
+		return c.next - 1
+	}
+	return c.next
 }
 
-// Quotes yields the prices and sizes that the maker may offer on one side, best first, when it has
-// sold so many lots. A price may repeat. Its bids are always below its asks.
-func (c *Curve) Quotes(side book.Side, sold book.Lots) iter.Seq2[book.Ticks, book.Lots] {
-	return func(yield func(book.Ticks, book.Lots) bool) {
-		next := sort.Search(len(c.rungs), func(i int) bool { return c.rungs[i].to > sold })
-		if side == book.Ask {
-			for _, r := range c.rungs[next:] {
-				if !yield(r.ask, r.to-max(r.from, sold)) {
-					return
-				}
-			}
+// Move notes that the maker has sold so many lots of YES, or bought them if that is negative.
+//
+// A rung with one price for both sides keeps that price on the side that the maker entered it from,
+// so that an order costs what its pieces do. After the maker has taken, it turns away from its last
+// rung even if that is used up, or two makers could trade the same rungs back and forth for ever.
+func (c *Curve) Move(sold book.Lots, took bool) {
+	if len(c.ends) == 0 {
+		return
+	}
+	was, turned := c.turnedRung(), c.Turned
+	c.Sold = min(max(c.Sold+sold, 0), c.ends[len(c.ends)-1])
+	c.locate()
+	switch {
+	case c.within() && turned != 0 && c.next == was:
+	case c.within() || took:
+		c.Turned = cmp.Compare(sold, 0)
+	default:
+		c.Turned = 0
+	}
+}
+
+// Result returns the result of the account that runs the curve, or ran it last.
+func (c *Curve) Result() *journal.Result {
+	i := slices.IndexFunc(c.Results, func(r journal.Result) bool { return r.Account == c.Terms.Account })
+	if i < 0 {
+		i, c.Results = len(c.Results), append(c.Results, journal.Result{Account: c.Terms.Account})
+	}
+	return &c.Results[i]
+}
+
+// Count adds a trade at a YES price to the account's result.
+func (c *Curve) Count(side book.Side, price book.Ticks, lots book.Lots) {
+	ifYes, ifNo := c.spec.Value(c.spec.Payout-price, lots).Minus(), c.spec.Value(price, lots).Plus()
+	if side == book.Bid {
+		ifYes, ifNo = ifYes.Neg(), ifNo.Neg()
+	}
+	r := c.Result()
+	r.IfYes, r.IfNo = r.IfYes.Add(ifYes), r.IfNo.Add(ifNo)
+}
+
+// atRisk returns the worse of the account's own result so far and that of all accounts together.
+func (c *Curve) atRisk() (ifYes, ifNo money.Signed) {
+	own := *c.Result()
+	for _, r := range c.Results {
+		ifYes, ifNo = ifYes.Add(r.IfYes), ifNo.Add(r.IfNo)
+	}
+	return ifYes.Neg().Max(own.IfYes.Neg()).Neg(), ifNo.Neg().Max(own.IfNo.Neg()).Neg()
+}
+
+// MaxLoss returns the most that any of the accounts, or all together, can lose over the market's
+// life, before fees. If the maker is trading, that counts all that is still on offer.
+func (c *Curve) MaxLoss(trading bool) (money.Amount, error) {
+	var toYes, toNo money.Amount // what it loses from here on if traders take a whole side, and win
+	for i := 0; trading && i < len(c.Rungs); i++ {
+		rung := c.Rungs[i]
+		sold := min(max(c.Sold-c.start(i), 0), rung.Lots)
+		toYes = toYes.AddCapped(c.spec.CappedValue(c.spec.Payout-rung.Ask, rung.Lots-sold))
+		toNo = toNo.AddCapped(c.spec.CappedValue(max(rung.Bid, 0), sold))
+	}
+	if toYes == money.Max || toNo == money.Max {
+		return money.Amount{}, ErrTooLarge
+	}
+	ifYes, ifNo := c.atRisk()
+	worst := toYes.Plus().Sub(ifYes).Max(toNo.Plus().Sub(ifNo))
+	for _, r := range c.Results {
+		worst = worst.Max(r.IfYes.Neg()).Max(r.IfNo.Neg())
+	}
+	return worst.Gain(), nil
+}
+
+// Quotes walks the prices and sizes that the maker offers on one side, best first. Its bids are
+// always below its asks. The Curve must not move meanwhile.
+type Quotes struct {
+	Price book.Ticks
+	Lots  book.Lots // 0 once there are no more
+
+	curve  *Curve
+	side   book.Side
+	prices contract.Prices
+	rung   int
+}
+
+// Quotes returns the best quote on a side, at the nearest price that the market allows.
+func (c *Curve) Quotes(side book.Side, prices contract.Prices) Quotes {
+	q := Quotes{curve: c, side: side, prices: prices, rung: c.next}
+	if side == book.Bid && !c.within() {
+		q.rung--
+	}
+	q.Next()
+	return q
+}
+
+// Next moves on to the next worse price.
+func (q *Quotes) Next() {
+	direction := 2*int(q.side) - 1
+	for q.Lots = 0; q.rung >= 0 && q.rung < len(q.curve.ends); q.rung += direction {
+		price, lots := q.curve.offer(q.side, q.rung)
+		if price = q.prices.Behind(q.side, price); price <= 0 || price >= q.prices.Payout || q.Lots > 0 && price != q.Price {
 			return
 		}
-		for i := min(next, len(c.rungs)-1); i >= 0; i-- {
-			r := c.rungs[i]
-			bid := r.ask - c.gap
-			if i == next {
-				bid = min(bid, r.ask-1)
-			}
-			if size := min(r.to, sold) - r.from; size > 0 && bid > 0 && !yield(bid, size) {
-				return
-			}
-		}
+		q.Price, q.Lots = price, q.Lots+lots
 	}
+}
+
+func (c *Curve) offer(side book.Side, i int) (book.Ticks, book.Lots) {
+	rung := c.Rungs[i]
+	if rung.Ask == rung.Bid && i == c.turnedRung() {
+		rung.Ask, rung.Bid = rung.Ask+book.Ticks(max(-c.Turned, 0)), rung.Bid-book.Ticks(max(c.Turned, 0))
+	}
+	if side == book.Ask {
+		return rung.Ask, c.ends[i] - max(c.start(i), c.Sold)
+	}
+	return rung.Bid, min(c.ends[i], c.Sold) - c.start(i)
 }

@@ -1,79 +1,144 @@
-package maker_test
+package maker
 
 import (
 	"fmt"
+	"math"
 	"math/rand/v2"
 	"testing"
 
+	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
 	"github.com/crossbook-go/crossbook/internal/book"
+	"github.com/crossbook-go/crossbook/internal/contract"
+	"github.com/crossbook-go/crossbook/internal/journal"
 	"github.com/crossbook-go/crossbook/internal/money"
-	"github.com/crossbook-go/crossbook/internal/venue/maker"
 )
 
-func quotes(c *maker.Curve, side book.Side, sold book.Lots) (list []string) {
-	for price, size := range c.Quotes(side, sold) {
-		list = append(list, fmt.Sprintf("%d@%d", size, price))
+func units(n int64) money.Amount { return money.Of(n) }
+
+func market(payout book.Ticks, unit int64) *contract.Spec {
+	return &contract.Spec{Terms: contract.Terms{Payout: payout}, Unit: units(unit)}
+}
+
+func (c *Curve) best(side book.Side) Quotes {
+	return c.Quotes(side, contract.Prices{Payout: c.spec.Payout})
+}
+
+func (c *Curve) all(side book.Side) (list []string) {
+	for q := c.best(side); q.Lots > 0; q.Next() {
+		list = append(list, fmt.Sprintf("%d@%d", q.Lots, q.Price))
 	}
 	return list
 }
 
-func best(c *maker.Curve, side book.Side, sold book.Lots) (book.Ticks, bool) {
-	for price := range c.Quotes(side, sold) {
-		return price, true
+// trade has the maker sell or buy one lot, and returns its price, or 0 if it has no quote.
+func (c *Curve) trade(side book.Side) book.Ticks {
+	q := c.best(side)
+	if q.Lots == 0 {
+		return 0
 	}
-	return 0, false
+	c.Count(side, q.Price, 1)
+	c.Move(2*book.Lots(side)-1, false)
+	return q.Price
+}
+
+func maxLoss(t *testing.T, c *Curve) money.Amount {
+	loss, err := c.MaxLoss(true)
+	require.NoError(t, err)
+	return loss
 }
 
 func TestRungs(t *testing.T) {
-	c, err := maker.New(maker.Terms{Payout: 6, Start: 3, Spread: 2, Unit: money.Of(uint64(1)), Floor: money.Of(uint64(24)), Levels: 2})
+	c, err := New(market(6, 1), &journal.LiquidityTerms{Start: 3, Spread: 2, Floor: units(24), Levels: 2}, nil)
 	require.NoError(t, err)
-	require.Equal(t, []string{"4@4", "3@5"}, quotes(c, book.Ask, 0))
-	require.Equal(t, []string{"6@2", "12@1"}, quotes(c, book.Bid, 0))
-	require.Equal(t, []string{"3@4", "3@5"}, quotes(c, book.Ask, 1))
-	require.Equal(t, []string{"1@3", "6@2", "12@1"}, quotes(c, book.Bid, 1))
-	require.Empty(t, quotes(c, book.Ask, 7))
-	require.Empty(t, quotes(c, book.Bid, -18))
-	require.Equal(t, money.Of(uint64(24)), c.MaxLoss)
+	require.Equal(t, units(24), maxLoss(t, c))
+	require.Equal(t, []string{"4@4", "3@5"}, c.all(book.Ask))
+	require.Equal(t, []string{"6@2", "12@1"}, c.all(book.Bid))
+	c.Move(1, false)
+	require.Equal(t, []string{"3@4", "3@5"}, c.all(book.Ask))
+	require.Equal(t, []string{"1@3", "6@2", "12@1"}, c.all(book.Bid))
+	c.Move(6, false)
+	require.Empty(t, c.all(book.Ask))
+	c.Move(-25, false)
+	require.Empty(t, c.all(book.Bid))
 }
 
-func TestTooLarge(t *testing.T) {
-	_, err := maker.New(maker.Terms{Payout: 100, Start: 50, Spread: 2, Unit: money.Of(uint64(1)), Floor: money.Max, Levels: 1})
-	require.ErrorIs(t, err, maker.ErrTooLarge)
+func TestTermsThatGiveNoCurve(t *testing.T) {
+	_, err := New(market(100, 1), &journal.LiquidityTerms{Start: 50, Spread: 2, Floor: money.Max, Levels: 1}, nil)
+	require.ErrorIs(t, err, ErrTooLarge)
+	_, err = New(market(100, 1), &journal.LiquidityTerms{Start: 50, Spread: 2, Funding: units(1)}, nil)
+	require.ErrorIs(t, err, ErrTooSmall)
 }
 
-// TestEveryInventory walks random curves from end to end, one lot at a time.
+func TestLogarithm(t *testing.T) {
+	for _, n := range []book.Ticks{1, 2, 3, 7, 100, 1023, 1024, 999_999_999, 1e9} {
+		assert.InDelta(t, math.Log(float64(n)), math.Ldexp(float64(ln(n)), -58), 1e-14, n)
+	}
+}
+
+func randomTerms(random *rand.Rand, payout int64) *journal.LiquidityTerms {
+	t := &journal.LiquidityTerms{
+		Start: book.Ticks(1 + random.Int64N(payout-1)), Spread: book.Ticks(1 + random.Int64N(min(8, payout-1))),
+		Floor: units(1 + random.Int64N(300)), Levels: 1 + random.IntN(4),
+	}
+	if random.IntN(2) == 0 {
+		t.Funding = units(payout * (30 + random.Int64N(300)))
+	}
+	return t
+}
+
+// TestEveryInventory walks random curves from end to end and back, one lot at a time.
 func TestEveryInventory(t *testing.T) {
-	for seed := range uint64(500) {
+	for seed := range uint64(300) {
 		random := rand.New(rand.NewPCG(seed, 0))
 		payout := 2 + random.Int64N(40)
-		terms := maker.Terms{
-			Payout: book.Ticks(payout), Start: book.Ticks(1 + random.Int64N(payout-1)), Spread: book.Ticks(1 + random.Int64N(min(8, payout-1))),
-			Unit: money.Of(uint64(3)), Floor: money.Of(1 + random.Uint64N(300)), Levels: 1 + random.IntN(4),
-		}
-		c, err := maker.New(terms)
-		require.NoError(t, err)
+		terms := randomTerms(random, payout)
 		name := fmt.Sprintf("seed %d: %+v", seed, terms)
-
-		var lowest, highest book.Lots
-		var lossIfYes, lossIfNo int64
-		for price, size := range c.Quotes(book.Ask, 0) {
-			highest, lossIfYes = highest+size, lossIfYes+int64(size)*int64(terms.Payout-price)
-		}
-		for price, size := range c.Quotes(book.Bid, 0) {
-			lowest, lossIfNo = lowest-size, lossIfNo+int64(size)*int64(price)
-		}
-		require.Equal(t, money.Of(3*max(lossIfYes, lossIfNo)), c.MaxLoss, name)
-
-		for sold := lowest; sold < highest; sold++ {
-			ask, ok := best(c, book.Ask, sold)
-			require.True(t, ok && 0 < ask && ask < terms.Payout, "ask of %d at %d; %s", ask, sold, name)
-			if bid, ok := best(c, book.Bid, sold); ok {
-				require.True(t, 0 < bid && bid < ask && ask-bid <= terms.Spread, "%d to %d at %d; %s", bid, ask, sold, name)
+		var worst money.Signed
+		for _, side := range book.Sides {
+			c, err := New(market(book.Ticks(payout), 3), terms, nil)
+			if err != nil {
+				require.ErrorIs(t, err, ErrTooSmall, name)
+				break
 			}
-			buyBack, _ := best(c, book.Bid, sold+1)
-			require.LessOrEqual(t, buyBack, ask, "at %d; %s", sold, name)
+			bound := maxLoss(t, c)
+			require.True(t, terms.Funding.IsZero() || !terms.Funding.Less(bound), name)
+			var prices []book.Ticks
+			for price := c.trade(side); price != 0; price = c.trade(side) {
+				prices = append(prices, price)
+				bid, ask := c.best(book.Bid), c.best(book.Ask)
+				require.True(t, 0 < price && price < c.spec.Payout, name)
+				require.True(t, bid.Lots == 0 || ask.Lots == 0 || bid.Price < ask.Price, name)
+				require.True(t, bid.Lots == 0 || ask.Lots == 0 || ask.Price-bid.Price <= terms.Spread || !terms.Funding.IsZero(), name)
+			}
+			if worst = worst.Max(c.Result().IfYes.Neg()).Max(c.Result().IfNo.Neg()); side == book.Ask {
+				require.Equal(t, bound, worst.Gain(), name)
+			}
+			for i := len(prices) - 1; i >= 0; i-- {
+				back := c.trade(side.Opposite())
+				require.True(t, back == 0 || !side.Opposite().Better(back, prices[i]), "a round trip gains; %s", name)
+			}
+		}
+	}
+}
+
+func TestFundingBoundsTheLossUnderAnyChangesOfShape(t *testing.T) {
+	for seed := range uint64(200) {
+		random := rand.New(rand.NewPCG(seed, 1))
+		var c *Curve
+		for range 6 {
+			terms := randomTerms(random, 40)
+			terms.Funding = units(9000)
+			var err error
+			c, err = New(market(40, 1), terms, c)
+			require.NoError(t, err, "seed %d", seed)
+			bound := maxLoss(t, c)
+			require.False(t, terms.Funding.Less(bound), "seed %d", seed)
+			for side, n := book.Sides[random.IntN(2)], random.IntN(500); n > 0; n-- {
+				c.trade(side)
+			}
+			require.False(t, bound.Less(c.Result().IfYes.Loss()) || bound.Less(c.Result().IfNo.Loss()), "seed %d", seed)
 		}
 	}
 }

@@ -2,88 +2,173 @@
 // first. It changes nothing, and its cost follows the price levels that it meets, not their orders.
 package matching
 
-import "github.com/crossbook-go/crossbook/internal/book"
+import (
+	"cmp"
+
+	"github.com/crossbook-go/crossbook/internal/book"
+)
 
 // Taker is an incoming order. Prices are in YES terms, and a market order has the worst possible Limit.
 type Taker struct {
 	Side      book.Side
 	Limit     book.Ticks
+	Band      book.Ticks // if set, how far from its first fill it may trade
 	Quantity  book.Lots
-	Owner     uint32 // 0 if none of the taker's own orders can be in its way
 	SelfTrade book.SelfTrade
 	// Probe ends the plan at its first fill, for a caller that only needs to know of one.
-	Probe bool
+	Probe  bool
+	Budget Budget // or nil
 
-	// Afford, if set, is called once for each prospective fill, in order, and returns how much of it
-	// to take. Less than was offered ends the plan.
-	Afford func(price book.Ticks, quantity book.Lots) book.Lots
+	Market   Source
+	Question Question   // nil if there are no implied offers
+	Implied  book.Ticks // no implied offer is better than this
 }
 
-// Action says what a Step does.
-type Action uint8
+// Budget is the cash that a taker may spend.
+type Budget interface {
+	// Affordable returns how many of so many lots what is left would buy.
+	Affordable(price book.Ticks, lots book.Lots) book.Lots
+	Spend(price book.Ticks, lots book.Lots)
+}
 
-// The actions.
+// Origin says where an offer comes from.
+type Origin uint8
+
+// The origins, in the order in which they trade at one price.
 const (
-	// Fill trades Quantity with the first orders in the book that are not the taker's own.
-	Fill Action = iota
-	// CancelOwn cancels the taker's own order Own, and with All its later ones at that price too.
-	CancelOwn
+	Resting  Origin = iota // the first orders in the book, apart from the taker's own
+	Unposted               // the house's curve
+	Implied                // offers in all the other markets of the question
+	Nobody                 // in a Leg: the market has no bid, which counts as a bid at 0
 )
 
-// Step is one thing that an order would do.
+// Step is one thing that an order would do: fill Quantity, or if that is 0 cancel orders of its
+// own user that it meets.
 type Step struct {
-	Action   Action
+	Origin   Origin
 	Price    book.Ticks
 	Quantity book.Lots
-	// Own is the taker's first order at this price, if it has one. A Fill that goes past some of the
-	// taker's orders cancels them.
+	// Own is the taker's first resting order at this price, if it is in the way. A fill cancels those
+	// of the taker's orders that it goes past. Otherwise Own is cancelled, and with All the later ones too.
 	Own book.Ref
 	All bool
+	// Sells says that the house sells shares that it holds, and does not buy the other outcome.
+	Sells bool
+	// Legs is what an Implied step meets in each of the Question's markets. If it fills nothing, it
+	// cancels the first order of each Resting leg.
+	Legs []Leg
 }
+
+// Leg is one market's part in an implied offer.
+type Leg struct {
+	Origin Origin
+	Sells  bool
+	Price  book.Ticks
+}
+
+// End says why a plan ends before its quantity is filled.
+type End uint8
+
+// The ends.
+const (
+	NoOffer    End = iota // within its limit
+	OwnOrder              // which it may not pass
+	BeyondBand            // there is an offer, but too far from its first fill
+	OutOfCash             // its Budget does not reach the next offer
+)
 
 // Plan is what an order would do. Its memory is reused from one order to the next.
 type Plan struct {
-	Steps   []Step
-	Left    book.Lots // what would not fill
-	Stopped bool      // by an order of the taker's own
+	Steps       []Step
+	Left        book.Lots // what would not fill
+	End         End
+	First, Last book.Ticks // the prices of the first and last offers that it met, or 0
+	Reach       book.Ticks // its limit, or the edge of its band if that is nearer
+
+	offers offers
+	legs   []Leg
 }
 
-// Make plans an order against a book.
-func (p *Plan) Make(b *book.Book, t *Taker) {
-	p.Steps, p.Left, p.Stopped = p.Steps[:0], t.Quantity, false
-	offers := newStream(b, t)
-	for p.Left > 0 {
-		o, ok := offers.next(p.Left)
-		if !ok || offers.side.Better(t.Limit, o.price) {
+// Make plans an order.
+func (p *Plan) Make(t *Taker) {
+	p.Steps, p.legs = p.Steps[:0], p.legs[:0]
+	p.Left, p.End, p.First, p.Last, p.Reach = t.Quantity, NoOffer, 0, 0, t.Limit
+	side := t.Side.Opposite()
+	p.offers.start(t)
+	for filled := false; p.Left > 0; {
+		o := p.offers.best(p.Left, t.Limit)
+		switch {
+		case o == nil:
+			return
+		case side.Better(p.Reach, o.price):
+			p.End = BeyondBand
 			return
 		}
-		if o.isOwn {
-			if p.meetOwn(t, o); p.Stopped {
+		p.First, p.Last = cmp.Or(p.First, o.price), o.price
+
+		wanted := max(o.quantity, 1) // an order of its own is out of reach unless it could pay for one lot
+		taken := wanted
+		if t.Budget != nil {
+			taken = t.Budget.Affordable(o.price, wanted)
+		}
+		switch {
+		case taken == 0:
+		case o.quantity == 0:
+			if p.meetOwn(t, o); p.End == OwnOrder {
 				return
 			}
 			continue
+		default:
+			if !filled && t.Band > 0 {
+				p.Reach = bandEdge(t, o.price)
+			}
+			filled = true
+			p.fill(t, o, taken)
 		}
-		offered := min(p.Left, o.quantity)
-		taken := offered
-		if t.Afford != nil {
-			taken = t.Afford(o.price, offered)
+		if taken < wanted {
+			p.End = OutOfCash
 		}
-		if taken > 0 {
-			p.Steps = append(p.Steps, Step{Action: Fill, Price: o.price, Quantity: taken, Own: o.own})
-			p.Left -= taken
-		}
-		if taken < offered || t.Probe {
+		if taken < wanted || t.Probe {
 			return
 		}
 	}
 }
 
-func (p *Plan) meetOwn(t *Taker, o offer) {
+func bandEdge(t *Taker, first book.Ticks) book.Ticks {
+	if t.Side == book.Bid {
+		return first + min(t.Band, t.Limit-first)
+	}
+	return max(first-t.Band, t.Limit)
+}
+
+func (p *Plan) fill(t *Taker, o *offer, lots book.Lots) {
+	p.Steps = append(p.Steps, Step{Origin: o.origin, Price: o.price, Quantity: lots, Own: o.own, Sells: o.sells, Legs: p.legsOf(o)})
+	if p.Left -= lots; t.Budget != nil {
+		t.Budget.Spend(o.price, lots)
+	}
+	p.offers.take(o, lots)
+}
+
+func (p *Plan) meetOwn(t *Taker, o *offer) {
 	if last := len(p.Steps) - 1; last >= 0 && p.Steps[last].Own == o.own {
 		p.Steps[last].Own = 0 // this step cancels all that the last one went past
 	}
 	if t.SelfTrade != book.CancelTaker {
-		p.Steps = append(p.Steps, Step{Action: CancelOwn, Price: o.price, Own: o.own, All: t.SelfTrade == book.CancelMaker})
+		p.Steps = append(p.Steps, Step{Origin: o.origin, Price: o.price, Own: o.own, All: t.SelfTrade == book.CancelMaker, Legs: p.legsOf(o)})
 	}
-	p.Stopped = t.SelfTrade != book.CancelMaker
+	if p.offers.take(o, 0); t.SelfTrade != book.CancelMaker {
+		p.End = OwnOrder
+	}
+}
+
+func (p *Plan) legsOf(o *offer) []Leg {
+	if o.origin != Implied {
+		return nil
+	}
+	from := len(p.legs)
+	for i := range p.offers.implied.legs {
+		head := &p.offers.implied.legs[i].head
+		p.legs = append(p.legs, Leg{head.origin, head.sells, head.price})
+	}
+	return p.legs[from:]
 }

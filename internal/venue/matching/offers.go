@@ -1,56 +1,155 @@
 package matching
 
-import "github.com/crossbook-go/crossbook/internal/book"
+import (
+	"slices"
+
+	"github.com/crossbook-go/crossbook/internal/book"
+	"github.com/crossbook-go/crossbook/internal/contract"
+)
+
+// Source is what one market offers on one side.
+type Source struct {
+	Book  *book.Book
+	Owner uint32 // the taker, or 0 if none of its orders can be in the way
+	Curve Curve  // or nil
+}
+
+// Curve is the part of a house's curve that is not posted, as far as its funds go. Several Curves
+// may draw on the same cash.
+type Curve interface {
+	// Offer returns its best offer, whether or not there is cash for it. It returns no lots if that
+	// is worse than limit, or if there is none.
+	Offer(limit book.Ticks) (price book.Ticks, lots book.Lots, sells bool)
+	// Reserve sets the cash for so much of that offer aside until Release, or reports that it cannot.
+	Reserve(lots book.Lots) bool
+	Release()
+	// Take uses up so much of the offer.
+	Take(lots book.Lots)
+	// End withdraws the rest of the curve.
+	End()
+}
 
 // offer is the next thing that a taker meets.
 type offer struct {
+	origin   Origin
 	price    book.Ticks
-	quantity book.Lots
-	own      book.Ref // the taker's first order at this price, if it is in the way
-	isOwn    bool     // the offer is that order, and cannot be traded with
+	quantity book.Lots // 0 if it is the taker's own, and cannot be traded with
+	own      book.Ref  // the taker's first order at this price, if it is in the way
+	sells    bool
 }
 
-// stream yields the offers of one side of a book. At each price they are other users' orders, as
-// far as the taker can reach them, and then the taker's own.
-type stream struct {
-	book      *book.Book
+// offers is the one stream that a taker meets.
+type offers struct {
+	Source
 	side      book.Side
-	owner     uint32
 	selfTrade book.SelfTrade
 	queue     book.Queue
-	ownNext   offer // follows the offer that was yielded last
+	ownNext   bool // the others' orders in the queue have been taken, and the taker's own remain
+	implied   implied
+	next      offer
 }
 
-func newStream(b *book.Book, t *Taker) stream {
-	side := t.Side.Opposite()
-	return stream{book: b, side: side, owner: t.Owner, selfTrade: t.SelfTrade, queue: b.Front(side)}
+func (s *offers) start(t *Taker) {
+	s.Source, s.side, s.selfTrade, s.ownNext = t.Market, t.Side.Opposite(), t.SelfTrade, false
+	s.queue = s.Book.Front(s.side)
+	s.implied.start(t)
 }
 
-// next returns the next offer to a taker that still wants so much.
-func (s *stream) next(wanted book.Lots) (offer, bool) {
-	if o := s.ownNext; o.isOwn {
-		s.ownNext = offer{}
-		return o, true
+// best returns the best offer up to a limit, for at most what is wanted, or nil.
+func (s *offers) best(wanted book.Lots, limit book.Ticks) *offer {
+	o := &s.next
+	for {
+		found, bound := s.resting(o, wanted, limit), limit
+		if found {
+			bound = ahead(s.side, o.price)
+		}
+		if s.Curve != nil {
+			if price, lots, sells := s.Curve.Offer(bound); lots > 0 {
+				*o, found, bound = offer{origin: Unposted, price: price, quantity: lots, sells: sells}, true, ahead(s.side, price)
+			}
+		}
+		if !s.implied.offer(o, bound) && !found {
+			return nil
+		}
+
+		if o.quantity = min(o.quantity, wanted); o.quantity == 0 || o.origin == Resting {
+			return o
+		}
+		curves := s.implied.curves
+		if o.origin == Unposted {
+			curves = []Curve{s.Curve}
+		}
+		if o.quantity = funded(curves, o.quantity); o.quantity > 0 {
+			return o
+		}
 	}
+}
+
+// ahead returns the worst price that trades before price on a side.
+func ahead(side book.Side, price book.Ticks) book.Ticks {
+	if side == book.Ask {
+		return price - 1
+	}
+	return price + 1
+}
+
+// resting sets o to what rests at the best price, if that is within the limit: first other users'
+// orders, as far as the taker can reach them, and then the taker's own.
+func (s *offers) resting(o *offer, wanted book.Lots, limit book.Ticks) bool {
 	if s.queue == 0 {
-		return offer{}, false
+		return false
 	}
-	level := s.book.Sum(s.queue)
-	o := offer{price: level.Price, quantity: level.Quantity}
+	level := s.Book.Sum(s.queue)
+	if s.side.Better(limit, level.Price) {
+		return false
+	}
+	*o = offer{price: level.Price, quantity: level.Quantity}
+	if s.Owner == 0 {
+		return true
+	}
+	if s.ownNext {
+		wanted = level.Quantity
+	}
 	var own book.Lots
-	if s.owner != 0 {
-		o.own, own = s.book.Owned(s.queue, s.owner, wanted)
+	switch o.own, own = s.Book.Owned(s.queue, s.Owner, wanted); {
+	case o.own == 0:
+	case s.ownNext:
+		o.quantity = 0
+	case s.selfTrade == book.CancelMaker:
+		o.quantity -= own
+	default:
+		_, o.quantity = s.Book.Ahead(o.own)
 	}
-	if s.queue = s.book.Behind(s.queue); o.own == 0 {
-		return o, true
-	}
+	return true
+}
 
-	s.ownNext = offer{price: o.price, own: o.own, isOwn: true}
-	if o.quantity -= own; s.selfTrade != book.CancelMaker {
-		_, o.quantity = s.book.Ahead(o.own)
+// take uses up so much of the best offer. Less than all that rests is the last that a taker takes.
+func (s *offers) take(o *offer, lots book.Lots) {
+	switch o.origin {
+	case Unposted:
+		s.Curve.Take(lots)
+	case Implied:
+		s.implied.take(lots)
+	default:
+		if s.ownNext = o.own != 0 && lots > 0; !s.ownNext {
+			s.queue = s.Book.Behind(s.queue)
+		}
 	}
-	if o.quantity == 0 {
-		return s.next(wanted)
+}
+
+// funded returns how many lots all the curves can offer at once. If that is none, it ends the first
+// that cannot, so that the search for an offer gets further.
+func funded(curves []Curve, most book.Lots) book.Lots {
+	short := func(lots book.Lots) int {
+		i := slices.IndexFunc(curves, func(c Curve) bool { return !c.Reserve(lots) })
+		for _, c := range curves {
+			c.Release()
+		}
+		return i
 	}
-	return o, true
+	lots := contract.MostLots(most, func(lots book.Lots) bool { return short(lots) < 0 })
+	if lots == 0 {
+		curves[short(1)].End()
+	}
+	return lots
 }

@@ -1,79 +1,209 @@
-// Package receipts remembers the first answer given under each client ID, for a bounded while.
+// Package receipts remembers the first answer given under each client ID: while its order is open,
+// and for a while afterwards.
 package receipts
 
 import (
+	"hash/maphash"
 	"iter"
-	"slices"
+	"math/bits"
 
 	"github.com/crossbook-go/crossbook/internal/journal"
+	"github.com/crossbook-go/crossbook/internal/shrink"
 )
 
-// Table holds receipts, encoded so that they are small and hold no pointers to scan.
+// leastShare is how many of their ended orders every user is remembered for, however full the Table.
+const leastShare = 1000
+
+// Handle names a receipt, and 0 is none. It is valid for as long as its order is open.
+type Handle uint32
+
+// Table holds receipts, encoded, in memory that has no pointers for the garbage collector to scan.
 type Table struct {
 	windowNanos int64
 	limit       int
-	byKey       map[string]*receipt
-	queue       []*receipt // oldest first
-	writer      journal.Writer
-	reader      *journal.Reader
+	seed        maphash.Seed
+
+	byKey   map[Key]Handle
+	entries slab[Handle, entry]
+	blocks  slab[blockRef, block]
+	ended   list // everybody's, oldest first
+	users   slab[userRef, user]
+	byName  shrink.Map[string, userRef]
+
+	reader  journal.Reader
+	encoded []byte
 }
 
-type receipt struct {
-	key  string
-	time int64
-	data []byte
+// Key is the hash of a user and a client ID. Nobody can choose two that collide.
+type Key uint64
+
+type entry struct {
+	key   Key
+	order uint64
+	time  int64 // when the order ended
+	call  uint32
+	user  userRef
+	data  blockRef
+	size  uint32
+	links [2]link // in its user's list and in everybody's, once the order has ended
+	ended bool
 }
 
-// New returns a Table that keeps a receipt for the window, unless limit newer ones arrive.
+type userRef uint32
+
+type user struct {
+	name    string
+	entries int
+	ended   list
+}
+
+// Moment is when something happens to the Table.
+type Moment struct {
+	Now  int64
+	Sure int64  // a time that has passed even if the clock is wrong now
+	Call uint32 // counts the Engine's calls
+}
+
+// New returns a Table that keeps a receipt for the window after its order has ended. Once it holds
+// limit of those, a user's new receipts push out their own oldest, and never anybody else's.
 func New(windowNanos int64, limit int) *Table {
-	return &Table{windowNanos: windowNanos, limit: limit, byKey: map[string]*receipt{}, reader: new(journal.Reader)}
+	return &Table{windowNanos: windowNanos, limit: limit, seed: maphash.MakeSeed(), byKey: map[Key]Handle{}}
 }
 
-// No ID contains a control character, so no two pairs have the same key.
-func key(user, clientID string) string { return user + "\x00" + clientID }
-
-// Put keeps a copy of r, which must not be older than any kept.
-func (t *Table) Put(r *journal.Receipt) {
-	for len(t.queue) >= t.limit || len(t.queue) > 0 && t.expired(t.queue[0], r.Time) {
-		if oldest := t.queue[0]; t.byKey[oldest.key] == oldest {
-			delete(t.byKey, oldest.key)
-		}
-		t.queue[0], t.queue = nil, t.queue[1:]
-	}
-	t.writer.Put(journal.ReceiptNote, r)
-	kept := &receipt{key(r.Order.User, r.Order.ClientID), r.Time, slices.Clone(t.writer.Take())}
-	t.byKey[kept.key], t.queue = kept, append(t.queue, kept)
+// Key returns the key of a user's client ID.
+func (t *Table) Key(user, clientID string) Key {
+	return Key(maphash.String(t.seed, user) ^ bits.RotateLeft64(maphash.String(t.seed, clientID), 29))
 }
 
 // Get returns the receipt that is in force at now, or nil. It is valid until the next call.
-func (t *Table) Get(user, clientID string, now int64) *journal.Receipt {
-	kept := t.byKey[key(user, clientID)]
-	if kept == nil || t.expired(kept, now) {
+func (t *Table) Get(key Key, user, clientID string, now int64) *journal.Receipt {
+	h := t.byKey[key]
+	if h == 0 || t.expired(t.entries.at(h), now) {
 		return nil
 	}
-	return t.decode(kept)
+	if r := t.Receipt(h); r.Order.User == user && r.Order.ClientID == clientID {
+		return r
+	}
+	return nil
 }
 
-// All yields the receipts, oldest first. Each is valid until the next.
-func (t *Table) All() iter.Seq[*journal.Receipt] {
+// Find returns the handle of an order's receipt, or 0.
+func (t *Table) Find(key Key, order uint64) Handle {
+	if h := t.byKey[key]; h != 0 && t.entries.at(h).order == order {
+		return h
+	}
+	return 0
+}
+
+// Put keeps the encoded receipt of a user's order, as that of an open one.
+func (t *Table) Put(key Key, name string, order uint64, encoded []byte, at Moment) Handle {
+	t.dropExpired(at)
+	u := t.byName.Get(name)
+	if u == 0 {
+		u = t.users.take()
+		*t.users.at(u) = user{name: name}
+		t.byName.Put(name, u)
+	}
+	t.users.at(u).entries++
+	t.makeRoom(t.users.at(u), at.Call)
+
+	h := t.entries.take()
+	*t.entries.at(h) = entry{key: key, order: order, user: u, data: t.store(encoded), size: uint32(len(encoded))}
+	t.byKey[key] = h // one that it replaces has expired, and is dropped in its turn
+	return h
+}
+
+// End starts the window of a receipt whose order has ended.
+func (t *Table) End(h Handle, at Moment) {
+	e := t.entries.at(h)
+	e.ended, e.time, e.call = true, at.Now, at.Call
+	t.link(&t.users.at(e.user).ended, inUser, h)
+	t.link(&t.ended, inAll, h)
+}
+
+// Reopen undoes End, for an order that an amendment has put back in the book.
+func (t *Table) Reopen(h Handle) {
+	if e := t.entries.at(h); e.ended {
+		e.ended = false
+		t.unlink(&t.users.at(e.user).ended, inUser, h)
+		t.unlink(&t.ended, inAll, h)
+	}
+}
+
+// Each Put drops up to this many, so that the Table shrinks without ever pausing for long.
+const dropsPerPut = 2
+
+func (t *Table) dropExpired(at Moment) {
+	for range dropsPerPut {
+		h := t.ended.first
+		switch {
+		case h == 0:
+			return
+		case t.entries.at(h).time > at.Now: // the clock was wrong then
+			t.Reopen(h)
+			t.End(h, at)
+		case t.expired(t.entries.at(h), at.Sure):
+			t.drop(h)
+		default:
+			return
+		}
+	}
+}
+
+// makeRoom spares what the current call has put, since a batch is retried as a whole.
+func (t *Table) makeRoom(u *user, call uint32) {
+	for range dropsPerPut {
+		if t.ended.length < t.limit || u.ended.length < max(min(leastShare, t.limit), t.limit/t.byName.Len()) ||
+			t.entries.at(u.ended.first).call == call {
+			return
+		}
+		t.drop(u.ended.first)
+	}
+}
+
+func (t *Table) drop(h Handle) {
+	t.Reopen(h)
+	e := t.entries.at(h)
+	if t.byKey[e.key] == h {
+		delete(t.byKey, e.key)
+	}
+	t.free(e.data)
+	u := t.users.at(e.user)
+	if u.entries--; u.entries == 0 {
+		t.byName.Delete(u.name)
+		u.name = ""
+		t.users.release(e.user)
+	}
+	t.entries.release(h)
+}
+
+func (t *Table) expired(e *entry, now int64) bool { return e.ended && now-e.time >= t.windowNanos }
+
+// Ended yields the receipts of ended orders that had not expired by sure, oldest first, each with
+// the time at which its order ended. Each is valid until the next.
+func (t *Table) Ended(sure int64) iter.Seq[*journal.Receipt] {
 	return func(yield func(*journal.Receipt) bool) {
-		for _, kept := range t.queue {
-			if !yield(t.decode(kept)) {
-				return
+		for h := t.ended.first; h != 0; h = t.entries.at(h).links[inAll].next {
+			if e := t.entries.at(h); !t.expired(e, sure) {
+				r := t.Receipt(h)
+				if r.Time = e.time; !yield(r) {
+					return
+				}
 			}
 		}
 	}
 }
 
-func (t *Table) expired(r *receipt, now int64) bool { return now-r.time >= t.windowNanos }
-
-func (t *Table) decode(kept *receipt) (r *journal.Receipt) {
-	err := t.reader.Records(kept.data, func(e *journal.Entry) error {
+// Receipt returns the receipt under a handle. It is valid until the next call.
+func (t *Table) Receipt(h Handle) (r *journal.Receipt) {
+	e := t.entries.at(h)
+	t.encoded = t.load(t.encoded[:0], e.data)[:e.size]
+	err := t.reader.Records(t.encoded, func(e *journal.Entry) error {
 		r = e.Record.(*journal.Receipt)
 		return nil
 	})
 	if err != nil {
-		panic(err) // Put encoded it, and nothing has touched it since
+		panic(err) // it was encoded by this program, and nothing has touched it since
 	}
 	return r
 }

@@ -3,79 +3,110 @@ package timers
 
 import (
 	"container/heap"
-	"slices"
+
+	"github.com/crossbook-go/crossbook/internal/shrink"
 )
 
-// Timer is a T that falls due at a time.
-type Timer[T any] struct {
+// Timer is something to do at a time.
+type Timer struct {
 	At    int64
-	Value T
+	Fire  func()
 	added uint64
-	index int // in the heap; negative once out of it
+	queue *Queue // nil once it is no longer set
+	index int
 }
 
-// Set reports whether t is still waiting in its Queue.
-func (t *Timer[T]) Set() bool { return t.index >= 0 }
+// Set reports whether t, which may be nil, is still waiting.
+func (t *Timer) Set() bool { return t != nil && t.queue != nil }
 
-// Queue holds timers, earliest first and then in the order added. The zero Queue is empty.
-type Queue[T any] struct {
-	heap  byTime[T]
-	added uint64
+func (t *Timer) before(u *Timer) bool { return t.At < u.At || t.At == u.At && t.added < u.added }
+func (t *Timer) moved(to int)         { t.index = to }
+
+// Queue is some of the timers of a Set, which can be fired ahead of the others. The zero Queue is empty.
+type Queue struct {
+	timers earliest[*Timer]
+	index  int
 }
 
-// Len returns how many timers are set.
-func (q *Queue[T]) Len() int { return len(q.heap) }
+// Due reports whether one of the timers is due at now.
+func (q *Queue) Due(now int64) bool { return len(q.timers) > 0 && q.timers[0].At <= now }
+
+func (q *Queue) before(r *Queue) bool { return q.timers[0].before(r.timers[0]) }
+func (q *Queue) moved(to int)         { q.index = to }
+
+// Set holds timers, earliest first and then in the order added. The zero Set is empty.
+type Set struct {
+	queues earliest[*Queue] // those that are not empty
+	added  uint64
+}
+
+// Empty reports whether no timer is set.
+func (s *Set) Empty() bool { return len(s.queues) == 0 }
+
+// Due returns the Queue of the first timer that is due at now, or nil.
+func (s *Set) Due(now int64) *Queue {
+	if s.Empty() || !s.queues[0].Due(now) {
+		return nil
+	}
+	return s.queues[0]
+}
 
 // Add sets a timer.
-func (q *Queue[T]) Add(at int64, value T) *Timer[T] {
-	q.added++
-	t := &Timer[T]{At: at, Value: value, added: q.added}
-	heap.Push(&q.heap, t)
+func (s *Set) Add(q *Queue, at int64, fire func()) *Timer {
+	s.added++
+	t := &Timer{At: at, Fire: fire, added: s.added, queue: q}
+	switch heap.Push(&q.timers, t); {
+	case len(q.timers) == 1:
+		heap.Push(&s.queues, q)
+	case t.index == 0:
+		heap.Fix(&s.queues, q.index)
+	}
 	return t
 }
 
 // Remove unsets t, which may be nil or no longer set.
-func (q *Queue[T]) Remove(t *Timer[T]) {
-	if t != nil && t.Set() {
-		heap.Remove(&q.heap, t.index)
+func (s *Set) Remove(t *Timer) {
+	if !t.Set() {
+		return
+	}
+	q, first := t.queue, t.index == 0
+	t.queue = nil
+	if len(q.timers) == 1 {
+		heap.Remove(&s.queues, q.index)
+	}
+	if heap.Remove(&q.timers, t.index); first && len(q.timers) > 0 {
+		heap.Fix(&s.queues, q.index)
 	}
 }
 
-// AnyDue reports whether a timer is due at now.
-func (q *Queue[T]) AnyDue(now int64) bool { return len(q.heap) > 0 && q.heap[0].At <= now }
-
-// Due removes and returns the first timer that is due at now, or nil.
-func (q *Queue[T]) Due(now int64) *Timer[T] {
-	if !q.AnyDue(now) {
-		return nil
-	}
-	return heap.Pop(&q.heap).(*Timer[T])
+// FireFirst unsets and fires the first timer of q, which is not empty.
+func (s *Set) FireFirst(q *Queue) {
+	t := q.timers[0]
+	s.Remove(t)
+	t.Fire()
 }
 
-type byTime[T any] []*Timer[T]
+// earliest is a heap whose items know their place in it.
+type earliest[T interface {
+	before(T) bool
+	moved(to int)
+}] []T
 
-func (h byTime[T]) Len() int { return len(h) }
+func (h earliest[T]) Len() int           { return len(h) }
+func (h earliest[T]) Less(i, j int) bool { return h[i].before(h[j]) }
 
-func (h byTime[T]) Less(i, j int) bool {
-	return h[i].At < h[j].At || h[i].At == h[j].At && h[i].added < h[j].added
-}
-
-func (h byTime[T]) Swap(i, j int) {
+func (h earliest[T]) Swap(i, j int) {
 	h[i], h[j] = h[j], h[i]
-	h[i].index, h[j].index = i, j
+	h[i].moved(i)
+	h[j].moved(j)
 }
 
-func (h *byTime[T]) Push(x any) {
-	t := x.(*Timer[T])
-	t.index, *h = len(*h), append(*h, t)
+func (h *earliest[T]) Push(x any) {
+	x.(T).moved(len(*h))
+	*h = append(*h, x.(T))
 }
 
-func (h *byTime[T]) Pop() any {
-	last := len(*h) - 1
-	t := (*h)[last]
-	t.index, (*h)[last], *h = -1, nil, (*h)[:last]
-	if cap(*h) > 4096 && last < cap(*h)/8 {
-		*h = slices.Clone(*h)
-	}
-	return t
+func (h *earliest[T]) Pop() any {
+	*h = shrink.Remove(*h, len(*h)-1)
+	return nil // every caller has the item already
 }

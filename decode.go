@@ -1,0 +1,162 @@
+package crossbook
+
+import (
+	"slices"
+
+	"github.com/crossbook-go/crossbook/internal/contract"
+	"github.com/crossbook-go/crossbook/internal/journal"
+	"github.com/crossbook-go/crossbook/internal/money"
+	"github.com/crossbook-go/crossbook/internal/runner"
+)
+
+// decoder turns batches into events, without the Engine's lock.
+type decoder struct {
+	reader   journal.Reader
+	decimals money.Cache
+	catalog  *contract.Catalog
+	listed   map[uint32]*contract.Spec
+	latest   *contract.Spec // of listed
+
+	orders    pool[Order]
+	fills     pool[Fill]
+	depths    pool[DepthChange]
+	balances  pool[BalanceChange]
+	positions pool[PositionChange]
+}
+
+// pool allocates the common parts of events many at a time. It never reuses one, since they are the
+// receiver's to keep.
+type pool[T any] []T
+
+func (p *pool[T]) next() *T {
+	const atOnce = 64
+	if len(*p) == 0 {
+		*p = make([]T, atOnce)
+	}
+	item := &(*p)[0]
+	*p = (*p)[1:]
+	return item
+}
+
+// decode appends the events of b that come after number after, which b must hold or follow.
+func (d *decoder) decode(events []Event, c *contract.Catalog, b journal.Batch, after uint64) ([]Event, error) {
+	const mostListed = 1 << 12
+	if d.catalog = c; d.listed == nil || len(d.listed) > mostListed {
+		d.listed, d.latest = map[uint32]*contract.Spec{}, nil
+	}
+	err := runner.Decode(&d.reader, b, after, func(entry *journal.Entry) error {
+		switch {
+		case entry.Kind == journal.ListingNote:
+			return d.list(entry.Record.(*journal.Listing))
+		case !entry.Kind.IsEvent() || entry.Seq <= after:
+			return nil
+		}
+		events = slices.Grow(events, 1)[:len(events)+1]
+		e := &events[len(events)-1]
+		e.Seq, e.Time, e.Kind = entry.Seq, fromNanos(entry.Time), EventKind(entry.Kind)
+		return d.describe(e, entry.Record)
+	})
+	return events, err
+}
+
+func (d *decoder) list(r *journal.Listing) (err error) {
+	if d.latest != nil && d.latest.Index == r.Market {
+		return nil
+	}
+	if d.latest = d.listed[r.Market]; d.latest == nil {
+		d.latest, err = r.Spec(d.catalog.Assets())
+		d.listed[r.Market] = d.latest
+	}
+	return err
+}
+
+// in returns the view of a market that an event names.
+func (d *decoder) in(market uint32) view {
+	spec := d.latest
+	if spec == nil || spec.Index != market {
+		if spec = d.listed[market]; spec == nil {
+			spec = d.catalog.Format1Markets()[market]
+		}
+	}
+	return view{spec, &d.decimals}
+}
+
+// describe sets the pointer of e that record belongs in.
+func (d *decoder) describe(e *Event, record journal.Record) error {
+	switch r := record.(type) {
+	case *journal.Order:
+		e.Order = d.orders.next()
+		d.in(r.Market).order(e.Order, r)
+	case *journal.Trade:
+		e.Fill = d.fills.next()
+		d.in(r.Market).fill(e.Fill, r)
+	case *journal.Depth:
+		v := d.in(r.Market)
+		e.Depth = d.depths.next()
+		*e.Depth = DepthChange{v.ID, sideOf(r.Side), v.level(r.Level), r.Previous}
+	case *journal.Balance:
+		a := d.catalog.Assets()[r.Asset]
+		e.Balance = d.balances.next()
+		*e.Balance = BalanceChange{r.User, a.ID, showHolding(&d.decimals, a.Grid, r.Holding)}
+	case *journal.Position:
+		v := d.in(r.Market)
+		e.Position = d.positions.next()
+		*e.Position = PositionChange{r.User, v.ID, v.position(r)}
+	case *journal.Collateral:
+		v := d.in(r.Market)
+		e.Collateral = &CollateralChange{v.ID, v.cash(r.Amount), r.Question}
+	case *journal.Transfer:
+		a := d.catalog.Assets()[r.Asset]
+		e.Transfer = &Transfer{r.ID, r.User, a.ID, a.Grid.Decimal(r.Amount)}
+	case *journal.Payment:
+		a := d.catalog.Assets()[r.Asset]
+		e.Payment = &Payment{r.ID, r.From, r.To, a.ID, a.Grid.Decimal(r.Amount)}
+	case *journal.Swap:
+		v := d.in(r.Legs[0].Market)
+		e.Swap = &Swap{r.ID, r.User, r.Question, v.Cash.ID, v.signedCash(r.Cash), mapSlice(r.Legs, d.swapLeg)}
+	case *journal.Payout:
+		v := d.in(r.Market)
+		e.Payout = &Payout{r.User, v.ID, v.shares(r.Yes), v.shares(r.No), v.cash(r.Amount), v.signedCash(r.Profit)}
+	default:
+		return d.describeRare(e, record)
+	}
+	return nil
+}
+
+func (d *decoder) swapLeg(leg journal.SwapLeg) SwapLeg {
+	v := d.in(leg.Market)
+	return SwapLeg{v.ID, d.decimals.Signed(v.Lot, leg.Yes), d.decimals.Signed(v.Lot, leg.No), v.signedCash(leg.Profit)}
+}
+
+// describeRare is describe for the events that move no money.
+func (d *decoder) describeRare(e *Event, record journal.Record) (err error) {
+	market := func(r journal.Market) Market {
+		spec, failure := contract.NewSpec(r.Index, r.Terms, d.catalog.Assets())
+		if failure != nil {
+			err = failure
+			return Market{}
+		}
+		return view{spec, &d.decimals}.market(&r)
+	}
+	switch r := record.(type) {
+	case *journal.Asset:
+		e.Asset = &Asset{r.ID, int(r.Decimals)}
+	case *journal.Market:
+		e.Market = pointer(market(*r))
+	case *journal.Question:
+		e.Question = &Question{r.ID, r.Title, r.Account, mapSlice(r.Markets, market)}
+	case *journal.Status:
+		e.Status = pointer(d.in(r.Market).status(r))
+	case *journal.Forgotten:
+		e.Forgotten = &Forgotten{d.in(r.Market).ID, r.Question}
+	case *journal.Liquidity:
+		e.Liquidity = &LiquidityChange{d.in(r.Market).ID, d.in(r.Market).liquidity(r)}
+	case *journal.Heartbeat:
+		e.Heartbeat = &HeartbeatChange{r.User, fromNanos(r.Deadline)}
+	case *journal.Standing:
+		e.Standing = &StandingChange{r.User, showStanding(r)}
+	case *journal.SetBack:
+		e.SetBack = &ClockSetBack{fromNanos(r.From)}
+	}
+	return err
+}

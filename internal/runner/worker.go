@@ -1,0 +1,186 @@
+package runner
+
+import (
+	"context"
+	"math"
+	"time"
+
+	"github.com/crossbook-go/crossbook/internal/fault"
+	"github.com/crossbook-go/crossbook/internal/venue"
+)
+
+const (
+	// timerPoll is how often timers are looked at without traffic. An injected clock cannot wake
+	// anyone, so the Runner polls, for as long as a timer is set.
+	timerPoll = 50 * time.Millisecond
+
+	// A job that has waited this long for a Publisher that does not move goes on, slowly. The
+	// Publisher may be the very caller that waits for it.
+	patience     = 10 * time.Second
+	trickleEvery = 100 * time.Millisecond
+)
+
+// worker is the one goroutine that runs the Venue's jobs. The Runner's lock guards it.
+type worker struct {
+	working  bool
+	progress chan struct{} // closed after the next slice; nil if nobody waits
+}
+
+// watch sees to it that timers fire and jobs run without traffic. The caller holds r.mu.
+func (r *Runner) watch() {
+	if !r.polling && r.venue.HasTimers() {
+		r.polling = true
+		time.AfterFunc(timerPoll, r.pollTimers)
+	}
+	if !r.working && r.venue.HasWork() {
+		r.working = true
+		go r.work()
+	}
+}
+
+func (r *Runner) pollTimers() {
+	defer r.stopOnPanic(new(error))
+	if r.timerDue() {
+		_ = r.locked(Read, func(*venue.Venue) error { return nil }, new(turn)) // a failure has stopped the Runner
+	}
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	if r.polling = false; !r.ended.Load() {
+		r.watch()
+	}
+}
+
+// timerDue spares an idle Runner a trip to the Store at every poll.
+func (r *Runner) timerDue() bool {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	return !r.ended.Load() && r.venue.TimerDue()
+}
+
+func (r *Runner) work() {
+	var delivered uint64
+	moved := time.Now()
+	for more := true; more; letOthersIn() {
+		if r.outbox != nil && r.outbox.Delivered() != delivered {
+			delivered, moved = r.outbox.Delivered(), time.Now()
+		}
+		impatient, progress := time.Since(moved) > patience, false
+		err := r.locked(work, func(v *venue.Venue) error {
+			room := r.room()
+			if impatient = impatient && room <= 0; impatient {
+				room = math.MaxInt
+			}
+			progress = v.Work(room)
+			more = v.HasWork()
+			if r.working = more; progress || !more {
+				r.signalProgress()
+			}
+			return nil
+		}, new(turn))
+		switch {
+		case err != nil:
+			return
+		case impatient:
+			r.pause(trickleEvery)
+		case !progress:
+			time.Sleep(time.Millisecond)
+		}
+	}
+}
+
+// pause waits for a while, or until a call waits for the worker.
+func (r *Runner) pause(d time.Duration) {
+	for end := time.Now().Add(d); time.Now().Before(end) && !r.urgent(); {
+		time.Sleep(time.Millisecond)
+	}
+}
+
+func (r *Runner) urgent() bool {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	return r.venue.AnyBlocked()
+}
+
+// room returns how many events a job that can wait may make now. It leaves half of each queue to
+// trading. The caller holds r.mu.
+func (r *Runner) room() int {
+	const least = 4 // one holder's, however small the limit
+	switch {
+	case r.log != nil && r.log.Waiting() > maxWaitingBytes/64: // others' commands wait for the same write
+		return 0
+	case r.outbox == nil:
+		return math.MaxInt
+	case r.unpublished() == 0:
+		return max(r.config.Backlog/2, least)
+	}
+	if room := r.config.Backlog/2 - int(r.unpublished()); room >= least {
+		return room
+	}
+	return 0
+}
+
+func (w *worker) nextProgress() <-chan struct{} {
+	if w.progress == nil {
+		w.progress = make(chan struct{})
+	}
+	return w.progress
+}
+
+func (w *worker) signalProgress() {
+	if w.progress != nil {
+		close(w.progress)
+		w.progress = nil
+	}
+}
+
+// await returns once jobs are done, and that is durable.
+func (r *Runner) await(ctx context.Context, jobs []*venue.Job) error {
+	return r.Do(ctx, Read, func(v *venue.Venue) error {
+		for ; len(jobs) > 0; jobs = jobs[1:] {
+			switch {
+			case jobs[0].Done():
+			case v.HasWork():
+				return venue.ErrBusy
+			default:
+				return fault.ErrClosed
+			}
+		}
+		return nil
+	})
+}
+
+// finishInterrupted waits for the jobs that the last leader left, unless they have to wait for the
+// Publisher, so that a restart usually shows them done.
+func (r *Runner) finishInterrupted(ctx context.Context) {
+	r.mu.Lock()
+	interrupted := r.working
+	r.mu.Unlock()
+	if interrupted {
+		_ = r.Do(ctx, Read, func(v *venue.Venue) error { // a failure shows in the next call
+			if v.HasWork() && r.unpublished() < uint64(r.config.Backlog/4) {
+				return venue.ErrBusy
+			}
+			return nil
+		})
+	}
+}
+
+// retire lets the jobs in flight finish, for as long as ctx lasts, and then stops jobs and timers.
+func (r *Runner) retire(ctx context.Context) {
+	var t turn
+	busy := func(v *venue.Venue) error {
+		if v.HasWork() {
+			return venue.ErrBusy
+		}
+		return nil
+	}
+	r.mu.Lock()
+	t.again = r.working
+	r.mu.Unlock()
+	_ = r.repeat(ctx, Read, busy, &t) // the next leader finishes what is left
+
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	r.venue.Retire()
+	r.signalProgress()
+}

@@ -1,0 +1,156 @@
+package matching
+
+import (
+	"math"
+
+	"github.com/crossbook-go/crossbook/internal/book"
+)
+
+// Question is the other markets of a taker's question.
+type Question interface {
+	// Others returns the payout, and what each of them offers on a side.
+	Others(side book.Side) (book.Ticks, []Source)
+}
+
+// implied makes offers out of the other markets. Their best bids make an ask at the payout less
+// their sum, and their best asks make a bid.
+type implied struct {
+	question Question  // nil if there are no more offers
+	side     book.Side // of the offers that it makes
+	bound    book.Ticks
+	payout   book.Ticks // 0 until the legs are needed
+	legs     []leg
+	curves   []Curve // those of the legs that are in the current offer
+}
+
+// leg walks one side of another market.
+type leg struct {
+	Source
+	queue book.Queue
+	used  book.Lots // of the queue
+	own   book.Ref  // the taker's first order in the queue that is not used up
+	head  offer
+}
+
+func (m *implied) start(t *Taker) {
+	m.question, m.side, m.bound, m.payout = t.Question, t.Side.Opposite(), t.Implied, 0
+}
+
+// offer sets o to the best implied offer, if that is within the limit.
+func (m *implied) offer(o *offer, limit book.Ticks) bool {
+	if m.question == nil || m.side.Better(limit, m.bound) {
+		return false
+	}
+	legSide := m.side.Opposite()
+	if m.payout == 0 {
+		m.open(legSide)
+	}
+	best := offer{origin: Implied, price: m.payout, quantity: math.MaxInt64}
+	var othersLots book.Lots // how far at least one leg is not the taker's own
+	m.curves = m.curves[:0]
+	for i := range m.legs {
+		l := &m.legs[i]
+		switch l.look(legSide); {
+		case l.head.origin == Nobody && legSide == book.Ask:
+			m.question = nil
+			return false
+		case l.head.origin == Nobody:
+			continue
+		case l.head.origin == Unposted:
+			m.curves = append(m.curves, l.Curve)
+		}
+		best.price, best.quantity = best.price-l.head.price, min(best.quantity, l.head.quantity)
+		if othersLots < best.quantity {
+			othersLots = max(othersLots, l.beforeOwn())
+		}
+	}
+	if best.price <= 0 || best.price >= m.payout {
+		m.question = nil
+		return false
+	}
+	if m.bound = best.price; m.side.Better(limit, best.price) {
+		return false
+	}
+	best.quantity = min(best.quantity, othersLots)
+	*o = best
+	return true
+}
+
+func (m *implied) open(side book.Side) {
+	payout, sources := m.question.Others(side)
+	m.payout, m.legs = payout, m.legs[:0]
+	for _, s := range sources {
+		m.legs = append(m.legs, leg{Source: s})
+		m.legs[len(m.legs)-1].enter(s.Book.Front(side))
+	}
+}
+
+// take uses up so much of the best offer, or with 0 the taker's own orders that it consists of.
+func (m *implied) take(lots book.Lots) {
+	for i := range m.legs {
+		switch l := &m.legs[i]; {
+		case l.head.origin == Unposted:
+			l.Curve.Take(lots)
+		case l.head.origin == Resting && lots > 0:
+			l.use(lots)
+		case l.head.origin == Resting:
+			l.use(l.ownEnd() - l.used)
+		}
+	}
+}
+
+func (l *leg) enter(q book.Queue) {
+	if l.queue, l.used, l.own = q, 0, 0; q != 0 && l.Owner != 0 {
+		l.own, _ = l.Book.Owned(q, l.Owner, math.MaxInt64)
+	}
+}
+
+// look sets the head to the leg's best offer.
+func (l *leg) look(side book.Side) {
+	l.head = offer{origin: Nobody}
+	limit := Worst(side)
+	if l.queue != 0 {
+		level := l.Book.Sum(l.queue)
+		l.head, limit = offer{price: level.Price, quantity: level.Quantity - l.used}, ahead(side, level.Price)
+	}
+	if l.Curve != nil {
+		if price, lots, sells := l.Curve.Offer(limit); lots > 0 {
+			l.head = offer{origin: Unposted, price: price, quantity: lots, sells: sells}
+		}
+	}
+}
+
+// Worst returns the limit that admits every price on a side.
+func Worst(side book.Side) book.Ticks {
+	if side == book.Ask {
+		return math.MaxInt64
+	}
+	return 0
+}
+
+func (l *leg) use(lots book.Lots) {
+	if l.used += lots; l.used == l.Book.Sum(l.queue).Quantity {
+		l.enter(l.Book.Behind(l.queue))
+	}
+}
+
+// beforeOwn returns how much of the head comes before an order of the taker's.
+func (l *leg) beforeOwn() book.Lots {
+	if l.head.origin != Resting {
+		return l.head.quantity
+	}
+	for l.own != 0 && l.ownEnd() <= l.used {
+		l.own = l.Book.NextOwned(l.own)
+	}
+	if l.own == 0 {
+		return l.head.quantity
+	}
+	_, before := l.Book.Ahead(l.own)
+	return max(before-l.used, 0)
+}
+
+// ownEnd returns how much of the queue is used once the taker's next order in it is.
+func (l *leg) ownEnd() book.Lots {
+	_, before := l.Book.Ahead(l.own)
+	return before + l.Book.Order(l.own).Quantity
+}

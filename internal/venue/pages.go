@@ -1,0 +1,120 @@
+package venue
+
+import (
+	"cmp"
+	"iter"
+	"strconv"
+
+	"github.com/crossbook-go/crossbook/internal/contract"
+	"github.com/crossbook-go/crossbook/internal/fault"
+	"github.com/crossbook-go/crossbook/internal/journal"
+)
+
+// MaxPage is the most items in a page.
+const MaxPage = 1000
+
+// PageRequest asks for the items after a cursor, less so many.
+type PageRequest struct {
+	After       string
+	Skip, Limit int
+}
+
+// Page is part of a list, and the cursor for the rest if there is more.
+type Page[T any] struct {
+	Items []T
+	Next  string
+}
+
+// pageOf takes a page from items.
+func pageOf[S, T any](r PageRequest, items iter.Seq[S], show func(S) (item T, cursor string)) (p Page[T], err error) {
+	const defaultPage = 100
+	switch {
+	case r.Limit < 0 || r.Limit > MaxPage:
+		return p, fault.Invalid("limit", "must be from 1 to %d", MaxPage)
+	case r.Skip < 0:
+		return p, fault.Invalid("skip", "must not be negative")
+	}
+	var last string
+	for source := range items {
+		if r.Skip--; r.Skip >= 0 {
+			continue
+		}
+		if len(p.Items) == cmp.Or(r.Limit, defaultPage) {
+			p.Next = last
+			break
+		}
+		var item T
+		item, last = show(source)
+		p.Items = append(p.Items, item)
+	}
+	return p, nil
+}
+
+// firstIndex reads the cursor of a list that is in order of creation.
+func firstIndex(after string) (uint32, error) {
+	index, err := strconv.ParseUint(cmp.Or(after, "0"), 10, 32)
+	if err != nil {
+		return 0, fault.Invalid("after", "is not the cursor of an earlier page")
+	}
+	return uint32(index), nil
+}
+
+func cursorAfter(index uint32) string { return strconv.FormatUint(uint64(index)+1, 10) }
+
+// Markets lists the markets that have a status, or with 0 all, in order of creation.
+func (v *Venue) Markets(status contract.Status, r PageRequest) (Page[MarketState], error) {
+	if status != 0 && !contract.Statuses.Valid(status) {
+		return Page[MarketState]{}, fault.Invalid("status", "must be one of %s", contract.Statuses.Choices())
+	}
+	from, err := firstIndex(r.After)
+	if err := cmp.Or(err, v.ReadyForAll()); err != nil {
+		return Page[MarketState]{}, err
+	}
+	return pageOf(r, func(yield func(*Market) bool) {
+		v.byStatus[status].AscendGreaterOrEqual(&Market{Spec: &contract.Spec{Index: from}}, yield)
+	}, func(m *Market) (MarketState, string) { return m.State(), cursorAfter(m.Index) })
+}
+
+// Questions lists the questions in order of creation. A page ends early once it holds MaxPage markets.
+func (v *Venue) Questions(r PageRequest) (Page[QuestionState], error) {
+	from, err := firstIndex(r.After)
+	if err := cmp.Or(err, v.ReadyForAll()); err != nil {
+		return Page[QuestionState]{}, err
+	}
+	markets, full := 0, ""
+	p, err := pageOf(r, func(yield func(*question) bool) {
+		v.questionList.AscendGreaterOrEqual(&question{index: from}, func(q *question) bool {
+			if markets >= MaxPage {
+				full = cursorAfter(q.index - 1)
+			}
+			return full == "" && yield(q)
+		})
+	}, func(q *question) (QuestionState, string) {
+		markets += len(q.markets)
+		return q.state(), cursorAfter(q.index)
+	})
+	p.Next = cmp.Or(p.Next, full)
+	return p, err
+}
+
+// AccountState is a user's standing, and their balances that are not zero.
+type AccountState struct {
+	journal.Standing
+	Balances []journal.Balance
+}
+
+// Accounts lists the accounts in order of user.
+func (v *Venue) Accounts(r PageRequest) (Page[AccountState], error) {
+	if err := v.ReadyForAll(); err != nil {
+		return Page[AccountState]{}, err
+	}
+	return pageOf(r, func(yield func(*account) bool) {
+		v.byUser.AscendGreaterOrEqual(&account{user: r.After + "\x00"}, yield)
+	},
+		func(a *account) (AccountState, string) { return AccountState{a.standing, a.balances()}, a.user })
+}
+
+// Holders lists the positions in a market that are not zero, in order of user.
+func (v *Venue) Holders(m *Market, r PageRequest) (Page[journal.Position], error) {
+	return pageOf(r, m.holdersAfter(r.After), func(st *seat) (journal.Position, string) { return v.position(st), st.account.user })
+}

@@ -1,0 +1,81 @@
+package venue
+
+import (
+	"cmp"
+	"time"
+
+	"github.com/crossbook-go/crossbook/internal/contract"
+	"github.com/crossbook-go/crossbook/internal/journal"
+)
+
+// used reports whether a key's ID is in use, and if so whether by the same command.
+func (v *Venue) used(k *journal.Key) (used, same bool) {
+	k.Time = v.Now()
+	return v.keys.Used(k)
+}
+
+// remember notes that a key is used, from now unless it has a time.
+func (v *Venue) remember(k journal.Key) {
+	k.Time = cmp.Or(k.Time, v.Now())
+	v.keys.Put(&k)
+	v.keys.DropOldest(v.Sure(), v.Now()) // a follower fires no timer
+	v.keys.DropOldest(v.Sure(), v.Now())
+	if !v.keyExpiry.Set() {
+		v.watchKeys(0)
+	}
+}
+
+// watchKeys sets a timer to give back the memory of expired keys, at a time or with 0 when the
+// oldest expires.
+func (v *Venue) watchKeys(at int64) {
+	next, ok := v.keys.NextExpiry()
+	if !ok {
+		return
+	}
+	v.keyExpiry = v.timers.Add(&v.general, cmp.Or(at, max(next, v.after(time.Second))), func() {
+		v.jobs = append(v.jobs, &Job{slice: func() bool {
+			for ; !v.spent(); v.effort-- {
+				if !v.keys.DropOldest(v.Sure(), v.Now()) {
+					v.timers.Remove(v.keyExpiry)
+					v.watchKeys(0)
+					return true
+				}
+			}
+			return false
+		}})
+	})
+}
+
+// forget drops a market that has been settled for long enough. A question goes whole, with the last
+// of its markets to be due.
+func (v *Venue) forget(m *Market) {
+	markets := []*Market{m}
+	if m.question != nil {
+		markets = m.question.markets
+	}
+	for _, m := range markets {
+		if m.status.Status != contract.Settled || later(m.status.At, v.config.KeepMarkets) > v.Now() {
+			return
+		}
+	}
+	if len(m.lane.clearings) > 0 { // they have nothing left to cancel, and end at their next turn
+		m.alarm = v.timers.Add(&v.general, v.after(time.Second), func() { v.forget(m) })
+		return
+	}
+	for _, m := range markets {
+		v.mention(m)
+		v.applyAndRecord(journal.MarketForgotten, &journal.Forgotten{Market: m.Index, Question: m.questionID()})
+	}
+}
+
+func (v *Venue) applyForgotten(m *Market) {
+	v.timers.Remove(m.alarm)
+	v.markets.Delete(m.ID)
+	v.byIndex.Delete(m.Index)
+	v.byStatus[0].Delete(m)
+	v.byStatus[m.status.Status].Delete(m)
+	if q := m.question; q != nil {
+		v.questions.Delete(q.ID)
+		v.questionList.Delete(q)
+	}
+}

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"io"
+	"log/slog"
 	"sync/atomic"
 	"testing"
 
@@ -39,6 +40,9 @@ func (s *store) WriteSnapshot(ctx context.Context, seq uint64, write func(io.Wri
 func NewRig(t testing.TB, o crossbook.Options) *Rig {
 	r := &Rig{t: t, options: o}
 	r.options.Clock = r.Now
+	if o.Logger == nil {
+		r.options.Logger = slog.New(slog.DiscardHandler)
+	}
 	if o.Store != nil {
 		r.store.Store, r.options.Store = o.Store, &r.store
 	}
@@ -73,7 +77,7 @@ func (r *Rig) RestartFromSnapshot() {
 var Refusals = []error{
 	crossbook.ErrInvalid, crossbook.ErrAssetNotFound, crossbook.ErrMarketNotFound, crossbook.ErrOrderNotFound,
 	crossbook.ErrConflict, crossbook.ErrInsufficientFunds, crossbook.ErrWouldCross, crossbook.ErrCannotFill,
-	crossbook.ErrMarketNotOpen, crossbook.ErrLimit,
+	crossbook.ErrMarketNotOpen, crossbook.ErrLimit, crossbook.ErrFrozen, crossbook.ErrQuestionNotFound, crossbook.ErrSkipped,
 }
 
 // Refusal returns the refusal that err matches, or nil if it is not one.

@@ -64,7 +64,7 @@ func (v *Venue) release(o *order) {
 	v.unlock(o)
 	v.unrest(o)
 	v.markLevel(o)
-	if o.Side == contract.Sell {
+	if o.Side == contract.Sell || !o.seat.market.inPlay() { // looking through a whole question is worth sparing
 		v.markForNetting(o.seat)
 	}
 }

@@ -1,14 +1,12 @@
 package venue
 
 import (
-	"cmp"
 	"math"
 	"time"
 
 	"github.com/crossbook-go/crossbook/internal/book"
 	"github.com/crossbook-go/crossbook/internal/contract"
 	"github.com/crossbook-go/crossbook/internal/journal"
-	"github.com/crossbook-go/crossbook/internal/money"
 	"github.com/crossbook-go/crossbook/internal/shrink"
 	"github.com/crossbook-go/crossbook/internal/venue/maker"
 	"github.com/crossbook-go/crossbook/internal/venue/timers"
@@ -140,7 +138,9 @@ func (v *Venue) feed(user string) {
 // requoteAll gives each marked house a turn. In a question, one's trades can mark the others again.
 // They come back one at a time, so that each meets books that are in line with each other.
 func (v *Venue) requoteAll() {
-	maxTurns := len(v.toRequote) + 1<<16 // far more than any curves need to come into line
+	// Curves come into line within a take for each rung. A house that is nearly out of cash can need
+	// more, if each take frees the cash for the next, and then goes on at its next turn.
+	takes := 1 << 12
 	for turn, seen := 0, 0; ; turn++ {
 		for v.ledger.Risen(v.feed); seen < len(v.toRequote); seen++ {
 			if h := v.toRequote[seen].house; h != nil {
@@ -156,80 +156,17 @@ func (v *Venue) requoteAll() {
 			continue
 		}
 		switch h.dormant = false; {
-		case !h.on() || !m.open() || turn >= maxTurns:
+		case !h.on() || !m.open():
 		case v.blocked(m.lane):
 			if !m.deferred {
 				m.deferred, m.lane.deferred = true, append(m.lane.deferred, m)
 			}
 		default:
-			if v.uncross(h); !h.quietly {
+			if v.uncross(h, &takes); !h.quietly {
 				v.requote(m, h)
 			}
 		}
 		h.marked = false
 	}
 	v.toRequote = shrink.Empty(v.toRequote)
-}
-
-// uncross has the house trade with whatever lies across its curve. That happens when the curve is new,
-// or the house had no funds when an order came to rest, or prices in its question have jumped.
-func (v *Venue) uncross(h *house) {
-	for _, side := range book.Sides {
-		for !h.seat.account.standing.Frozen && v.take(h, side) {
-			v.netAll()
-		}
-	}
-}
-
-// take trades the house's best quote on a side against what it crosses, and reports whether it did.
-func (v *Venue) take(h *house, side book.Side) bool {
-	st, m := h.seat, h.seat.market
-	q := h.curve.Quotes(side, m.prices())
-	if q.Lots == 0 || !m.mayCross(side, q.Price) {
-		return false
-	}
-	sold, bought := outcomesOn(side)
-	cash, held, room := st.cash.Available(), st.traded(sold).Total(), st.positionRoom(bought)
-	for _, o := range st.orders { // it withdraws them first
-		if o.Side == contract.Buy {
-			cash = cash.Add(o.locked)
-		}
-	}
-	lots := min(q.Lots, book.Lots(min(cmp.Or(held, room).Int64(), v.config.Lots)))
-
-	// Its other curves in the question may draw on the same cash, so it tries ever smaller orders.
-	for ; lots > 0; lots /= 2 {
-		o := h.order(side, q.Price, lots, !held.IsZero())
-		o.TimeInForce = contract.IOC
-		var cost money.Amount
-		if o.Side == contract.Buy {
-			value, fee := m.valueAndFee(o.fees, o.price, lots)
-			if cost = value.Add(fee); cash.Less(cost) {
-				v.starve(st)
-				continue
-			}
-		}
-		var p plan
-		v.planner.purse(st).cash = cash.Sub(cost)
-		err := v.match(&o, &p)
-		if v.planner.plans++; err == nil && p.filled > 0 {
-			v.cancelEach(oldestFirst(st), contract.ReasonRequoted)
-			o.quantity, p.reason = p.filled, 0
-			v.accept(&o, &p)
-			return true
-		}
-		if len(v.planner.short) == 0 && err == nil {
-			break
-		}
-	}
-	return false
-}
-
-// withdraw cancels the house's buy orders on a side, to free their cash.
-func (v *Venue) withdraw(st *seat, side book.Side) {
-	for _, o := range oldestFirst(st) {
-		if o.BookSide() == side && o.Side == contract.Buy {
-			v.cancel(o, contract.ReasonRequoted)
-		}
-	}
 }

@@ -22,7 +22,7 @@ func TestAPlanEndsWhereTheTakerCanAffordNoMore(t *testing.T) {
 	b.Add(book.Order{Side: book.Ask, Price: 500, Quantity: 4})
 	for budget, want := range map[cash]book.Lots{75: 7, 579: 8} {
 		var p Plan
-		p.Make(b, &Taker{Limit: 500, Quantity: 9, Market: Source{Book: b}, Budget: &budget})
+		p.Make(&Taker{Limit: 500, Quantity: 9, Market: Source{Book: b}, Budget: &budget})
 		assert.Equal(t, []Step{{Price: 10, Quantity: want}}, p.Steps)
 		assert.Equal(t, 9-want, p.Left)
 		assert.Equal(t, OutOfCash, p.End)

@@ -20,7 +20,7 @@ const (
 	// and then turned off.
 	TradeWithLiquidity Input = "trading against automatic liquidity"
 	EmptyAmendment     Input = "an amendment with no price and no quantity"
-	ReductionInHalt    Input = "an amendment at the same price in a halted market"
+	ReductionInHalt    Input = "an amendment at the same price in a halted or closed market"
 	MergeWhenNotOpen   Input = "a merge in a halted or closed market"
 	BudgetMeetsOwn     Input = "an order by budget that could meet its user's own order"
 	NettingFreesCash   Input = "a buy that may be affordable only with the cash that netting frees"
@@ -71,7 +71,7 @@ func (r *run) mayAmend(a cb.Amendment) bool {
 		return true
 	}
 	samePrice := a.Price.IsZero() || a.Price.Equal(o.Price)
-	if r.avoids(ReductionInHalt) && samePrice && r.state(o.Market).Status == cb.MarketHalted {
+	if r.avoids(ReductionInHalt) && samePrice && r.state(o.Market).Status != cb.MarketOpen {
 		return false
 	}
 	return r.mayPlace(cb.OrderRequest{

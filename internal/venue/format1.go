@@ -4,6 +4,7 @@ import (
 	"errors"
 	"slices"
 
+	"github.com/crossbook-go/crossbook/internal/book"
 	"github.com/crossbook-go/crossbook/internal/journal"
 	"github.com/crossbook-go/crossbook/internal/money"
 	"github.com/crossbook-go/crossbook/internal/venue/maker"
@@ -78,14 +79,20 @@ func (v *Venue) applyFormat1Liquidity(m *Market, r *journal.Liquidity) (err erro
 	return err
 }
 
-// offCurve reports whether the house has an order at a price that its curve does not have. In format
-// 1 it stood back from users' orders.
-func (m *Market) offCurve() bool {
-	return slices.ContainsFunc(m.house.seat.orders, func(o *order) bool {
-		q := m.house.curve.Quotes(o.BookSide(), m.prices())
+// standsBack reports whether the house is as format 1 could leave it: with users' orders across its
+// curve, and its own at prices that the curve does not have.
+func (m *Market) standsBack(format1 bool) bool {
+	h := m.house
+	for _, side := range book.Sides {
+		if q := h.curve.Quotes(side, m.prices()); format1 && q.Lots > 0 && m.book.Crosses(side, q.Price) {
+			return true
+		}
+	}
+	return m.question == nil && slices.ContainsFunc(h.seat.orders, func(o *order) bool {
+		q := h.curve.Quotes(o.BookSide(), m.prices())
 		for q.Lots > 0 && o.BookSide().Better(q.Price, o.bookPrice()) {
 			q.Next()
 		}
-		return q.Price != o.bookPrice() || q.Lots < m.house.posted(o.BookSide(), q.Price)
+		return q.Price != o.bookPrice() || q.Lots < h.posted(o.BookSide(), q.Price)
 	})
 }

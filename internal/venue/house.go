@@ -22,7 +22,7 @@ type house struct {
 
 	marked    bool // it is in toRequote
 	quietly   bool // only to trade, if its curve is crossed
-	dormant   bool // it waits for its turn in requoteAll, and offers no more than it has posted
+	dormant   bool // it offers no more than it has posted, until its next turn in requoteAll
 	isStarved bool // it is among its account's starved markets
 
 	ladders  [2][]quote // by side; reused

@@ -29,17 +29,11 @@ func (v *Venue) Describe(w *journal.SnapshotWriter) {
 		return true
 	})
 	for m := range v.withStatus(0) {
-		w.Put(journal.MarketCreated, m.firstTerms())
-	}
-	v.questionList.Ascend(func(q *question) bool {
-		w.Put(journal.QuestionCreated, q.record())
-		return true
-	})
-	for m := range v.withStatus(0) {
-		m.describeTerms(w)
-	}
-	for m := range v.withStatus(0) {
-		v.describeTrading(m, w)
+		if q := m.question; q == nil {
+			v.describeMarkets(w, m)
+		} else if m == q.markets[0] {
+			v.describeMarkets(w, q.markets...)
+		}
 	}
 	for _, user := range slices.Sorted(v.heartbeats.Keys()) {
 		w.Put(journal.HeartbeatChanged, &journal.Heartbeat{User: user, Deadline: v.heartbeats.Get(user).At})
@@ -58,7 +52,22 @@ func (a *account) describe(w *journal.SnapshotWriter) {
 	}
 }
 
-// describeTerms comes before any market's shares, since a status can take it out of its question.
+// describeMarkets describes a lone market, or those of a question.
+func (v *Venue) describeMarkets(w *journal.SnapshotWriter, markets ...*Market) {
+	for _, m := range markets {
+		w.Put(journal.MarketCreated, m.firstTerms())
+	}
+	if q := markets[0].question; q != nil {
+		w.Put(journal.QuestionCreated, q.record())
+	}
+	for _, m := range markets { // before any shares, since a status can take a market out of its question
+		m.describeTerms(w)
+	}
+	for _, m := range markets {
+		v.describeTrading(m, w)
+	}
+}
+
 func (m *Market) describeTerms(w *journal.SnapshotWriter) {
 	if m.created != nil {
 		w.Put(journal.MarketUpdated, &m.terms)

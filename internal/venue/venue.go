@@ -91,10 +91,11 @@ func (v *Venue) Lead(recording bool) {
 	}
 	for m := range v.unsettled {
 		v.resumeJobs(m)
-		if m.house.on() && fromFormat1 && m.offCurve() {
-			v.markForRequote(m)
+		if m.house.on() && m.standsBack(fromFormat1) {
+			m.house.dormant = true // an upgrade by itself moves nobody's money
+		} else {
+			v.markForUncrossing(m)
 		}
-		v.markForUncrossing(m)
 	}
 	v.awaited = nil
 }

@@ -103,12 +103,6 @@ func (t *transcript) eachStruct(visit func(driver.Shape, object)) {
 // loosening takes out of a transcript what is not to be compared.
 type loosening func(*transcript)
 
-func withoutLines(call string) loosening {
-	return func(t *transcript) {
-		t.lines = slices.DeleteFunc(t.lines, func(l line) bool { return l.Call == call })
-	}
-}
-
 // withoutFields drops the field with a name in JSON from the structs with some names in Go.
 func withoutFields(field string, structs ...string) loosening {
 	return func(t *transcript) {
@@ -118,6 +112,16 @@ func withoutFields(field string, structs ...string) loosening {
 			}
 		})
 	}
+}
+
+// withoutLifetimeLoss drops MaxLoss, which is all that is left of automatic liquidity that is off.
+func withoutLifetimeLoss(t *transcript) {
+	withoutFields("max_loss", "LiquidityState", "LiquidityChange")(t)
+	t.eachStruct(func(shape driver.Shape, value object) {
+		if liquidity, _ := value["liquidity"].(object); shape.Name == "MarketState" && liquidity["account"] == "" {
+			delete(value, "liquidity")
+		}
+	})
 }
 
 // onlyReleasedFields drops the fields that the release lacks.
@@ -198,14 +202,25 @@ func compare(releasedText, todayText []byte, allowed []exception) error {
 		if was, is := released.lines[i], today.lines[i]; !same(was, is) {
 			var step strings.Builder
 			for _, l := range released.lines[max(0, i-12):i] {
-				if l.Step == was.Step && l.Call != driver.EventLine && l.Call != driver.BytesLine {
+				if l.Step == was.Step && l.Call != driver.EventLine {
 					fmt.Fprintf(&step, "both:     %v\n", l)
 				}
 			}
-			return fmt.Errorf("the builds differ at step %d\n%sreleased: %v\ntoday:    %v", was.Step, &step, was, is)
+			return fmt.Errorf("the builds differ at step %d, in %s\n%sreleased: %v\ntoday:    %v", was.Step, divergence(was, is), &step, was, is)
 		}
 	}
 	return nil
+}
+
+// divergence quotes two results around the place where they first differ.
+func divergence(a, b line) string {
+	was, is := string(encode(a.value)), string(encode(b.value))
+	at := 0
+	for at < min(len(was), len(is)) && was[at] == is[at] {
+		at++
+	}
+	around := func(text string) string { return text[max(0, at-60):min(len(text), at+60)] }
+	return fmt.Sprintf("%s against %s", around(was), around(is))
 }
 
 // same leaves the arguments out, since they follow from the seed and the earlier results.

@@ -48,7 +48,7 @@ func NewPair(t *testing.T, module, folder string, further ...string) Pair {
 	return Pair{
 		released: release.Build(t, module, folder, append(further, folder, "internal/suite/compat/driver")...),
 		today:    today,
-		allowed:  slices.DeleteFunc(slices.Clone(exceptions), func(e exception) bool { return !e.on }),
+		allowed:  exceptions,
 	}
 }
 

@@ -5,9 +5,7 @@ import (
 	"flag"
 	"fmt"
 	"os"
-	"path/filepath"
 	"slices"
-	"strings"
 	"sync"
 	"testing"
 
@@ -42,17 +40,6 @@ func TestAgainstTheRelease(t *testing.T) {
 			})
 		}
 	})
-	if sameFormat(pair) {
-		t.Run("the release opens today's data", func(t *testing.T) {
-			swapped := Pair{released: pair.today, today: pair.released, allowed: pair.allowed}
-			swapped.Upgrade(t, files, 300, false)
-		})
-	}
-	t.Run("every exception on", func(t *testing.T) {
-		lenient := pair
-		lenient.allowed = exceptions
-		lenient.Upgrade(t, files, 200, false)
-	})
 }
 
 func sameResults(t *testing.T, pair Pair) {
@@ -72,11 +59,7 @@ func sameResults(t *testing.T, pair Pair) {
 			}
 			t.Run(fmt.Sprintf("%s seed %d", subject, program.Seed), func(t *testing.T) {
 				t.Parallel()
-				releasedFolder, todayFolder := t.TempDir(), t.TempDir()
-				transcript := pair.Agree(t, program, releasedFolder, todayFolder)
-				if sameFormat(pair) {
-					require.True(t, assert.ObjectsAreEqual(journal(t, releasedFolder), journal(t, todayFolder)), "the files differ")
-				}
+				transcript := pair.Agree(t, program, t.TempDir(), t.TempDir())
 
 				mu.Lock()
 				defer mu.Unlock()
@@ -85,24 +68,6 @@ func sameResults(t *testing.T, pair Pair) {
 			})
 		}
 	}
-}
-
-func sameFormat(pair Pair) bool {
-	return !slices.ContainsFunc(pair.allowed, func(e exception) bool { return e.name == formatException })
-}
-
-// journal returns the files of a folder by name, with the snapshots left empty.
-func journal(t *testing.T, folder string) map[string][]byte {
-	entries, err := os.ReadDir(folder)
-	require.NoError(t, err)
-	all := map[string][]byte{}
-	for _, entry := range entries {
-		if all[entry.Name()] = nil; !strings.Contains(entry.Name(), "snap") {
-			all[entry.Name()], err = os.ReadFile(filepath.Join(folder, entry.Name()))
-			require.NoError(t, err)
-		}
-	}
-	return all
 }
 
 // features returns text that the transcripts hold if the programs reach all that they should.

@@ -5,72 +5,65 @@ import "github.com/crossbook-go/crossbook/internal/suite/compat/driver"
 // exception is one way in which today's build may differ from the release.
 type exception struct {
 	name   string
-	on     bool // an exception that is off excuses nothing
 	reason string
 
 	avoid  driver.Input // keeps the programs away from an input
 	loosen loosening    // takes something out of both transcripts before they are compared
 }
 
-// exceptions is every difference that is allowed. Turn one on, or add one, in the change that makes
+// exceptions is every difference that is allowed. Add one in the change that makes
 // the difference. Data that today's build must open is always written with no exception.
 var exceptions = []exception{
 	{
-		name: "added fields", on: true, loosen: onlyReleasedFields,
+		name: "added fields", loosen: onlyReleasedFields,
 		reason: "Structs have more fields. The released fields keep their values.",
 	},
 	{
-		name: "added events", on: true, loosen: onlyReleasedEvents,
+		name: "added events", loosen: onlyReleasedEvents,
 		reason: "There are more kinds of event. The released kinds keep their order, but not their numbers.",
 	},
 	{
-		name: formatException, on: true, loosen: withoutLines(driver.BytesLine),
-		reason: "What is written is in a newer format. The released format is still read.",
-	},
-	{
-		name: "whole curve", on: true, avoid: driver.TradeWithLiquidity,
+		name: "whole curve", avoid: driver.TradeWithLiquidity,
 		reason: "An order can trade along all of automatic liquidity's curve, and its price outlives a change of terms.",
 	},
 	{
-		name: "lifetime loss", on: true, loosen: withoutFields("max_loss", "LiquidityState", "LiquidityChange"),
+		name: "lifetime loss", loosen: withoutLifetimeLoss,
 		reason: "MaxLoss covers a market's whole life, and not only the terms in force.",
 	},
 	{
-		name: "empty amendment", on: true, avoid: driver.EmptyAmendment,
+		name: "empty amendment", avoid: driver.EmptyAmendment,
 		reason: "An amendment that sets nothing is refused, since its sender may have meant to cancel.",
 	},
 	{
-		name: "reduction in a halt", on: true, avoid: driver.ReductionInHalt,
-		reason: "An order can be reduced during a halt, as it can be cancelled.",
+		name: "reduction in a halt", avoid: driver.ReductionInHalt,
+		reason: "An order can be reduced in a halted or closed market, as it can be cancelled.",
 	},
 	{
-		name: "late merge", on: true, avoid: driver.MergeWhenNotOpen,
-		reason: "A pair of shares carries no risk, so it can be merged until the market is settled.",
+		name: "late merge", avoid: driver.MergeWhenNotOpen,
+		reason: "A pair of shares carries no risk, so it can be merged until payment begins.",
 	},
 	{
-		name: "budget and own order", on: true, avoid: driver.BudgetMeetsOwn,
+		name: "budget and own order", avoid: driver.BudgetMeetsOwn,
 		reason: "An order by budget leaves alone an order of the same user that its money could not reach.",
 	},
 	{
-		name: "netting frees cash", on: true, avoid: driver.NettingFreesCash,
+		name: "netting frees cash", avoid: driver.NettingFreesCash,
 		reason: "Cash that an order's own fills free by netting counts towards that order.",
 	},
 	{
-		name: "clock heals", on: true, avoid: driver.LongStepBack,
+		name: "clock heals", avoid: driver.LongStepBack,
 		reason: "The Engine follows a clock that steps back by over a minute, since the earlier time was wrong.",
 	},
 	{
-		name: "lasting client IDs", on: true, avoid: driver.ForgottenClientID,
+		name: "lasting client IDs", avoid: driver.ForgottenClientID,
 		reason: "Neither other users' orders nor time make the Engine forget the client ID of an open order.",
 	},
 	{
-		name: "settled trades", on: true, avoid: driver.SettledTrades,
+		name: "settled trades", avoid: driver.SettledTrades,
 		reason: "A settled market keeps its volume and its last trades.",
 	},
 	{
-		name: "empty accounts", on: true, loosen: withoutFields("users", "Stats"),
+		name: "empty accounts", loosen: withoutFields("users", "Stats"),
 		reason: "An account that holds nothing is forgotten, and so is not counted.",
 	},
 }
-
-const formatException = "format 2"

@@ -24,7 +24,6 @@ type run struct {
 
 	published chan []cb.Event
 	printed   uint64 // the last event in the transcript
-	stored    uint64 // the last event whose bytes are
 
 	markets   []cb.Market
 	quoted    map[string]bool // the markets that have ever had automatic liquidity

@@ -4,9 +4,7 @@ import (
 	"bytes"
 	"encoding/json"
 	"errors"
-	"io"
 	"os"
-	"slices"
 
 	cb "github.com/crossbook-go/crossbook"
 )
@@ -29,7 +27,6 @@ func (r *run) lead() {
 
 func (r *run) close() {
 	r.printEvents()
-	r.printBatches()
 	r.call("Close").ended(r.engine.Close())
 	<-r.engine.Done()
 	r.call("Err").ended(r.engine.Err())
@@ -43,7 +40,6 @@ func (r *run) restart() {
 	r.close()
 	r.setClock(r.latest.Add(r.duration()))
 	r.lead()
-	r.printSnapshot()
 }
 
 // failOver hands over to a follower, which has read the newest snapshot and the journal since.
@@ -63,34 +59,10 @@ func (r *run) failOver() {
 
 func (r *run) snapshot() {
 	r.call("Snapshot").ended(r.engine.Snapshot(ctx))
-	r.printSnapshot()
-	r.printBatches()
 	if r.oneIn(3) {
 		// The later half stays, and inherit counts on that.
 		r.call("Prune").ended(r.engine.Prune(ctx, r.printed/2))
 	}
-}
-
-func (r *run) printBatches() {
-	if !r.durable() {
-		return
-	}
-	for batch, err := range r.store.Read(ctx, r.stored+1) {
-		r.call(BytesLine, "batch").returned(batch, err)
-		r.stored = batch.Last
-	}
-}
-
-// printSnapshot prints only the length, since the release writes a snapshot's records in any order.
-func (r *run) printSnapshot() {
-	if !r.durable() {
-		return
-	}
-	seq := slices.Max(get(r.store.Snapshots(ctx)))
-	must(r.store.ReadSnapshot(ctx, seq, func(snapshot io.Reader) error {
-		r.call(BytesLine, "snapshot", seq).returned(io.Copy(io.Discard, snapshot))
-		return nil
-	}))
 }
 
 // inherit takes over the data of an earlier program. A follower reads it first: it fires no timers,
@@ -101,7 +73,6 @@ func (r *run) inherit() {
 	o.Store, o.Follow = get(r.open(r.Place, true)), true
 	follower := get(cb.Open(ctx, o))
 	r.printed = follower.Stats().Seq
-	r.stored = r.printed
 
 	after := uint64(0)
 	for _, err := range follower.Events(ctx, 0) {

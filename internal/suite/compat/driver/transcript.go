@@ -26,7 +26,6 @@ type Line struct {
 const (
 	ClockLine = "clock" // the clock was set
 	EventLine = "event" // an event, published or read from the Store
-	BytesLine = "bytes" // a batch as the Store has it, or the length of a snapshot
 	ShapeLine = "shape" // the Shape of a Type, before its first use
 	keyLine   = "key"   // an order was given a client ID, at a time
 )

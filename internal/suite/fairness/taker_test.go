@@ -1,0 +1,94 @@
+package fairness_test
+
+import (
+	"testing"
+
+	"github.com/stretchr/testify/require"
+
+	cb "github.com/crossbook-go/crossbook"
+)
+
+func marketBuy(user, market string, outcome cb.Outcome, quantity int64) cb.OrderRequest {
+	return cb.OrderRequest{Market: market, User: user, Side: cb.Buy, Outcome: outcome, Type: cb.MarketOrder, Quantity: number(quantity)}
+}
+
+// quote returns how much of a quantity a stranger could buy, and for what value.
+func (w *world) quote(market string, outcome cb.Outcome, quantity int64) (filled, value int64) {
+	if limit := w.terms.PositionLimit.IntPart(); limit > 0 {
+		quantity = min(quantity, limit)
+	}
+	p, err := w.Preview(w.t.Context(), marketBuy(stranger, market, outcome, quantity))
+	w.must(err)
+	return p.Filled.IntPart(), p.Value.IntPart()
+}
+
+func TestNoOrderRestsAtAPriceAtWhichSomethingIsOnOffer(t *testing.T) {
+	eachSeed(t, func(w *world) {
+		w.open()
+		w.play(100, false, func() {
+			for _, market := range w.markets {
+				depth := w.depth(market)
+				for outcome, bids := range map[cb.Outcome][]cb.Level{cb.Yes: depth.Bids, cb.No: depth.ForNo(w.terms.Payout).Bids} {
+					if filled, price := w.quote(market, outcome, 1); filled > 0 && len(bids) > 0 {
+						require.Greater(w.t, price, bids[0].Price.IntPart(), "%s is on offer in %s at or below a bid%v", outcome, market, books{w})
+					}
+				}
+			}
+		})
+	})
+}
+
+func TestAnotherUsersRestingOrderNeverMakesATakerPayMore(t *testing.T) {
+	type purchase struct {
+		market        string
+		outcome       cb.Outcome
+		filled, value int64
+	}
+	eachSeed(t, func(w *world) {
+		w.open()
+		w.play(40, false, func() {
+			var before []purchase
+			for _, market := range w.markets {
+				for _, outcome := range []cb.Outcome{cb.Yes, cb.No} {
+					if filled, value := w.quote(market, outcome, w.drawQuantity()); filled > 0 {
+						before = append(before, purchase{market, outcome, filled, value})
+					}
+				}
+			}
+			r := cb.OrderRequest{Market: pick(w, w.markets...), User: pick(w, traders...), Side: cb.Buy, Outcome: pick(w, cb.Yes, cb.No), PostOnly: true}
+			r.Price, r.Quantity = number(w.drawPrice(r.Market, r.Outcome)), number(pick(w, w.drawQuantity(), w.drawQuantity(), 100_000))
+			o := w.place(r)
+			for _, p := range before {
+				filled, value := w.quote(p.market, p.outcome, p.filled)
+				require.Equal(w.t, p.filled, filled, "less is on offer than %+v%v", p, books{w})
+				require.LessOrEqual(w.t, value, p.value, "it costs more than %+v%v", p, books{w})
+			}
+			if o.Resting && (r.Quantity.IntPart() > 300 || w.oneIn(2)) {
+				w.note("which is cancelled")
+				_, err := w.Cancel(w.t.Context(), o.User, o.ID)
+				w.must(err)
+			}
+		})
+	})
+}
+
+func TestOneOrderCostsWhatItsPiecesCost(t *testing.T) {
+	eachSeed(t, func(w *world) {
+		w.open()
+		w.play(40, false, func() {
+			market, outcome := pick(w, w.markets...), pick(w, cb.Yes, cb.No)
+			quantity, whole := w.quote(market, outcome, w.drawQuantity())
+			w.note("%d %s in %s cost %d", quantity, outcome, market, whole)
+			var filled, pieces int64
+			for left := quantity; left > 0; {
+				piece := 1 + w.random.Int64N(left)
+				o := w.place(marketBuy(taker, market, outcome, piece))
+				if o.ID == 0 { // by the position limit
+					return
+				}
+				left, filled, pieces = left-piece, filled+o.Filled.IntPart(), pieces+o.Value.IntPart()
+			}
+			require.Equal(w.t, [2]int64{quantity, whole}, [2]int64{filled, pieces}, "the pieces differ%v", books{w})
+		})
+	})
+}

@@ -151,8 +151,8 @@ type Forgotten struct {
 }
 
 // ClockSetBack says that the Engine's time had been wrong, and has gone back to that of the Event. The
-// deadlines of heartbeats and of announced results have moved back as far, so they keep the time
-// that they had left. ExpiresAt and ClosesAt stay as they are.
+// deadlines of heartbeats have moved back as far, so they keep the time that they had left, and so
+// have those of results that were announced after this time. ExpiresAt and ClosesAt stay as they are.
 type ClockSetBack struct {
 	From time.Time `json:"from"`
 }

@@ -162,17 +162,17 @@ func (m Market) request() *venue.MarketRequest {
 // removes the term. Orders that already rest are left as they are: they keep their prices, their
 // sizes and the fee rates under which they were placed.
 type MarketUpdate struct {
-	Title       *string `json:"title,omitzero"`
-	Description *string `json:"description,omitzero"`
+	Title       *string `json:"title,omitempty"`
+	Description *string `json:"description,omitempty"`
 	// ClosesAt holds for all the markets of a question. A time in the future, or none, reopens a
 	// market that the clock has closed, but not one that CloseMarket has.
-	ClosesAt      *time.Time       `json:"closes_at,omitzero"`
-	Fees          *Fees            `json:"fees,omitzero"`
-	MinQuantity   *decimal.Decimal `json:"min_quantity,omitzero"`
-	Step          *decimal.Decimal `json:"step,omitzero"`
-	Taper         *decimal.Decimal `json:"taper,omitzero"`
-	Band          *decimal.Decimal `json:"band,omitzero"`
-	PositionLimit *decimal.Decimal `json:"position_limit,omitzero"`
+	ClosesAt      *time.Time       `json:"closes_at,omitempty"`
+	Fees          *Fees            `json:"fees,omitempty"`
+	MinQuantity   *decimal.Decimal `json:"min_quantity,omitempty"`
+	Step          *decimal.Decimal `json:"step,omitempty"`
+	Taper         *decimal.Decimal `json:"taper,omitempty"`
+	Band          *decimal.Decimal `json:"band,omitempty"`
+	PositionLimit *decimal.Decimal `json:"position_limit,omitempty"`
 }
 
 func (u MarketUpdate) request(tick, lot money.Grid) venue.Rules {

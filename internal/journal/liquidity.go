@@ -59,8 +59,8 @@ type Curve struct {
 	Rungs  []Rung         // cheapest first
 	// Lots counted from the cheapest rung: where it began, and where it is.
 	Origin, Sold book.Lots
-	// Turned is 1 if the last rung that it sold from bids a tick lower, and −1 if the next one asks
-	// a tick higher. It keeps the bid below the ask on a rung that has one price for both.
+	// Turned is 1 if it has entered the rung that it stands in by selling, and −1 if by buying. If
+	// that rung has one price for both sides, the other side is then quoted a tick away.
 	Turned  int
 	Results []Result // of each account that has run it
 }

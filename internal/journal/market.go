@@ -103,6 +103,7 @@ type Status struct {
 	Void    bool
 	Dropped bool  // it loses ahead of the rest of its question
 	At      int64 // when payment begins, or once it is settled when that ended
+	FirstAt int64 // At as it was announced, before any clock was set back
 }
 
 func (r *Status) fields(c *codec) {
@@ -117,6 +118,7 @@ func (r *Status) fields(c *codec) {
 	c.flag(&r.Void)
 	c.flag(&r.Dropped)
 	number(c, &r.At)
+	number(c, &r.FirstAt)
 }
 
 // Question joins markets that have just been created.

@@ -159,7 +159,7 @@ func (r *Runner) shutDown() error {
 		// A slow Publisher may have used up the first deadline.
 		ctx, cancel := context.WithTimeout(context.Background(), r.config.CloseTimeout)
 		defer cancel()
-		err = errors.Join(err, r.writeSnapshot(ctx, r.venue))
+		err = errors.Join(err, r.lastSnapshot(ctx))
 		r.pruneOld(ctx)
 	}
 	if r.config.Store != nil {

@@ -106,6 +106,18 @@ func (r *Runner) takeSnapshots() {
 	}
 }
 
+// lastSnapshot spares Close a second Venue, if its own is just what the journal holds.
+func (r *Runner) lastSnapshot(ctx context.Context) error {
+	if !r.venue.HoldsNotes() {
+		return r.writeSnapshot(ctx, r.venue)
+	}
+	c, err := r.load(ctx, r.durable.Load())
+	if err != nil {
+		return err
+	}
+	return r.writeSnapshot(ctx, c.venue)
+}
+
 // writeSnapshot stores v, which nothing else is using.
 func (r *Runner) writeSnapshot(ctx context.Context, v *venue.Venue) error {
 	if v.Seq() == r.snaps.last.Load() {

@@ -50,7 +50,8 @@ func (v *Venue) account(user string) *account {
 	if a == nil {
 		a = newAccount(strings.Clone(user)) // it may be a small part of a large buffer
 		if last := len(v.spareNumbers) - 1; last >= 0 {
-			a.number, v.spareNumbers = v.spareNumbers[last], shrink.Remove(v.spareNumbers, last)
+			a.number = v.spareNumbers[last]
+			v.spareNumbers = shrink.Remove(v.spareNumbers, last)
 		} else {
 			a.number = uint32(v.accounts.Len()) + 1
 		}

@@ -84,7 +84,7 @@ func TestCheckNoticesEachBrokenInvariant(t *testing.T) {
 			}
 		},
 		"have not been netted": func(_ *Venue, o *order) { o.seat.market.terms.Netting = true },
-		"off its curve":        func(_ *Venue, o *order) { o.seat.market.house.curve.Move(1000, false) },
+		"off its curve":        func(_ *Venue, o *order) { o.seat.market.house.curve.Move(1000) },
 	} {
 		v := audited(t)
 		damage(v, v.orders.Get(1))

@@ -14,6 +14,7 @@ type clearing struct {
 	journal.Clearing
 	market *Market
 	job    *Job
+	ended  bool
 }
 
 // clearSeats cancels the orders of one user's seats, and counts them.
@@ -53,8 +54,7 @@ func (v *Venue) applyClearing(m *Market, r *journal.Clearing) {
 	i := slices.IndexFunc(l.clearings, func(c *clearing) bool { return c.market == m && c.User == r.User })
 	switch {
 	case r.Done:
-		l.clearings = slices.Delete(l.clearings, i, i+1)
-		v.clearings--
+		v.endClearing(l.clearings[i])
 	case i < 0:
 		c := &clearing{Clearing: *r, market: m}
 		l.clearings = append(l.clearings, c)
@@ -66,9 +66,19 @@ func (v *Venue) applyClearing(m *Market, r *journal.Clearing) {
 	}
 }
 
+func (v *Venue) endClearing(c *clearing) {
+	l := c.market.lane
+	l.clearings, c.ended = slices.DeleteFunc(l.clearings, func(other *clearing) bool { return other == c }), true
+	v.clearings--
+}
+
 func (v *Venue) startClearing(c *clearing) {
 	m := c.market
 	c.job = v.start(&Job{slice: func() bool {
+		if c.ended { // a payout has overtaken it
+			v.undefer(m.lane)
+			return true
+		}
 		if !v.cancelSlice(m, c.User, c.Reason) {
 			return false
 		}
@@ -84,7 +94,7 @@ func (v *Venue) startClearing(c *clearing) {
 // cancelSlice cancels a slice of a user's orders in a market, or with "" of everybody's, and
 // reports whether they are all gone.
 func (v *Venue) cancelSlice(m *Market, user string, reason contract.Reason) (done bool) {
-	for st := m.seats.Get(user); !v.spent(); {
+	for st := m.seats.Get(user); ; {
 		var o *order
 		switch {
 		case st != nil && len(st.orders) > 0:
@@ -96,8 +106,10 @@ func (v *Venue) cancelSlice(m *Market, user string, reason contract.Reason) (don
 		default:
 			o = m.first(book.Ask)
 		}
+		if v.spent() {
+			return false
+		}
 		v.cancel(o, reason)
 		v.compact(m)
 	}
-	return false
 }

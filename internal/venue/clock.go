@@ -17,6 +17,8 @@ type clock struct {
 	previous  int64 // of the one before
 	now       int64
 	clockRead bool // in this call
+
+	formerTime, setBackAt int64 // of the last step back
 }
 
 // Now returns the instant of the current call. Many commands never ask, and a clock costs as much
@@ -48,14 +50,24 @@ func (c *clock) setTime(t int64) { c.previous, c.time, c.now, c.clockRead = min(
 // be undone, and can wait, goes by this.
 func (v *Venue) Sure() int64 { return v.previous }
 
+// dateOfKey returns the time from which a key that is used now counts. Just after a step back it is
+// the former time, in case it is the step that proves wrong.
+func (v *Venue) dateOfKey() int64 {
+	const doubt = int64(10 * time.Minute)
+	if v.Now()-v.setBackAt < doubt {
+		return max(v.Now(), v.formerTime)
+	}
+	return v.Now()
+}
+
 // setBack moves whatever was to wait for a while, so that it keeps the time that it had left.
 func (v *Venue) setBack(from int64) {
 	shifted := func(t int64) int64 { return max(t-(from-v.now), 1) }
 	for _, user := range slices.Sorted(v.heartbeats.Keys()) {
 		v.setHeartbeat(user, shifted(v.heartbeats.Get(user).At))
 	}
-	for m := range v.withStatus(0) {
-		if m.status.At != 0 {
+	for m := range v.unsettled {
+		if m.status.Stage == journal.Announced && v.now < m.announcedAt() {
 			m.status.At = shifted(m.status.At)
 			v.setAlarm(m)
 		}
@@ -64,8 +76,9 @@ func (v *Venue) setBack(from int64) {
 		}
 		m.tape.SetBack(v.now)
 	}
+	v.formerTime, v.setBackAt = from, v.now
 	v.timers.Remove(v.keyExpiry)
-	v.watchKeys(v.now)
+	v.watchKeys()
 }
 
 // after returns the time d from now, or the last that can be stored.

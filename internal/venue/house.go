@@ -74,8 +74,8 @@ func (h *house) order(side book.Side, price book.Ticks, lots book.Lots, sells bo
 }
 
 func (h *house) noteTrade(t *journal.Trade) {
-	party, took := &t.Maker, t.Taker.User == h.Account
-	if took {
+	party := &t.Maker
+	if t.Taker.User == h.Account {
 		party = &t.Taker
 	}
 	if party.User != h.Account {
@@ -86,7 +86,7 @@ func (h *house) noteTrade(t *journal.Trade) {
 		sold = -sold
 	}
 	if party.Order != 0 { // or else the shares are a gift to the question's account
-		h.curve.Move(sold, took)
+		h.curve.Move(sold)
 		h.seat.market.markBest()
 	}
 }

@@ -3,6 +3,7 @@ package venue
 import (
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/crossbook-go/crossbook/internal/book"
 	"github.com/crossbook-go/crossbook/internal/contract"
@@ -93,6 +94,11 @@ func (v *Venue) clearAway(m *Market) {
 	for len(m.seatList) > 0 {
 		v.removeSeat(m.seatList[0])
 	}
+	for _, c := range slices.Clone(m.lane.clearings) {
+		if c.market == m {
+			v.endClearing(c)
+		}
+	}
 	m.book, m.resting, m.seating, m.house, m.payout = noBook, nil, seating{}, nil, nil
 	v.spareOrders = nil // they point to the seats
 	if v.format1 {
@@ -122,12 +128,17 @@ func (v *Venue) setAlarm(m *Market) {
 	}
 }
 
+func (m *Market) announcedAt() int64 { return m.status.FirstAt - m.terms.DelayNanos }
+
 func (v *Venue) ring(m *Market) {
 	switch s := m.status; {
 	case s.Status < contract.Closed:
 		v.setStatusOfPeers(m, journal.Status{Status: contract.Closed, Reopens: s.Status})
 	case s.Status == contract.Settled:
 		v.forget(m)
+	case m.announcedAt() <= v.Now() && v.Now() < s.FirstAt: // the clock was set back, and has come forward again
+		s.At = s.FirstAt
+		v.setStatus(m, s)
 	case s.Dropped:
 		v.pay([]verdict{{m, s}})
 	default:

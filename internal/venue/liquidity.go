@@ -114,6 +114,9 @@ func (v *Venue) validateLiquidity(m *Market, l *LiquidityRequest) (t journal.Liq
 			return t, err
 		}
 	}
+	if m.question != nil { // on rungs with one price for both sides, two houses' bids could add up to the payout
+		t.Spread = max(t.Spread, 2)
+	}
 	floor := l.Floor
 	if floor.IsZero() {
 		floor = m.Cash.Grid.Recount(money.Places(0), money.Of(uint64(defaultFloor)))

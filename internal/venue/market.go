@@ -70,7 +70,11 @@ func (v *Venue) withStatus(s contract.Status) iter.Seq[*Market] {
 
 func (v *Venue) unsettled(yield func(*Market) bool) {
 	for s := contract.Open; s < contract.Settled; s++ {
-		v.byStatus[s].Ascend(yield)
+		for m := range v.withStatus(s) {
+			if !yield(m) {
+				return
+			}
+		}
 	}
 }
 

@@ -96,7 +96,9 @@ func (v *Venue) topUp(st *seat, side book.Side, reserve money.Amount) contract.S
 		if narrows := i == 0 && m.tooWide() && m.improves(side, q.price); !narrows && !m.tooThin(side) {
 			break
 		}
-		shortfall = min(shortfall, v.offer(st, side, q, reserve))
+		if shortfall = min(shortfall, v.offer(st, side, q, reserve)); q.offered < q.size {
+			break // what it posts further out would take cash from the better price
+		}
 	}
 	return shortfall
 }

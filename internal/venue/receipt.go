@@ -6,12 +6,12 @@ import (
 )
 
 func (v *Venue) moment() receipts.Moment {
-	return receipts.Moment{Now: v.Now(), Sure: v.Sure(), Call: uint32(v.call)}
+	return receipts.Moment{Now: v.Now(), Date: v.dateOfKey(), Sure: v.Sure(), Call: uint32(v.call)}
 }
 
 // keepReceipt records the answer to an order that has just been placed, and keeps it for a retry.
 func (v *Venue) keepReceipt(key receipts.Key, r *journal.Receipt) {
-	r.Time = v.Now()
+	r.Time = v.dateOfKey()
 	from := v.journal.Len()
 	if !v.recording {
 		v.journal.Put(journal.ReceiptNote, r)
@@ -34,6 +34,6 @@ func (v *Venue) putReceipt(key receipts.Key, r *journal.Receipt, encoded []byte)
 		o.receipt = h
 		return
 	}
-	at.Now = r.Time
+	at.Date = r.Time
 	v.receipts.End(h, at)
 }

@@ -38,6 +38,9 @@ func (v *Venue) TakeRecords() []byte {
 	return v.journal.Take()
 }
 
+// HoldsNotes reports whether the Venue has got further than the records that have been taken.
+func (v *Venue) HoldsNotes() bool { return v.journal.Len() > 0 }
+
 // record adds r to the journal.
 func (v *Venue) record(kind journal.Kind, r journal.Record) {
 	if !v.recording {

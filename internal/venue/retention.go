@@ -10,34 +10,33 @@ import (
 
 // used reports whether a key's ID is in use, and if so whether by the same command.
 func (v *Venue) used(k *journal.Key) (used, same bool) {
-	k.Time = v.Now()
-	return v.keys.Used(k)
+	k.Time = v.dateOfKey()
+	return v.keys.Used(k, v.Now())
 }
 
 // remember notes that a key is used, from now unless it has a time.
 func (v *Venue) remember(k journal.Key) {
-	k.Time = cmp.Or(k.Time, v.Now())
+	k.Time = cmp.Or(k.Time, v.dateOfKey())
 	v.keys.Put(&k)
 	v.keys.DropOldest(v.Sure(), v.Now()) // a follower fires no timer
 	v.keys.DropOldest(v.Sure(), v.Now())
 	if !v.keyExpiry.Set() {
-		v.watchKeys(0)
+		v.watchKeys()
 	}
 }
 
-// watchKeys sets a timer to give back the memory of expired keys, at a time or with 0 when the
-// oldest expires.
-func (v *Venue) watchKeys(at int64) {
+// watchKeys sets a timer to give back the memory of expired keys.
+func (v *Venue) watchKeys() {
 	next, ok := v.keys.NextExpiry()
 	if !ok {
 		return
 	}
-	v.keyExpiry = v.timers.Add(&v.general, cmp.Or(at, max(next, v.after(time.Second))), func() {
+	v.keyExpiry = v.timers.Add(&v.general, max(min(next, v.after(v.config.KeepKeys)), v.after(time.Second)), func() {
 		v.jobs = append(v.jobs, &Job{slice: func() bool {
 			for ; !v.spent(); v.effort-- {
 				if !v.keys.DropOldest(v.Sure(), v.Now()) {
 					v.timers.Remove(v.keyExpiry)
-					v.watchKeys(0)
+					v.watchKeys()
 					return true
 				}
 			}
@@ -57,10 +56,6 @@ func (v *Venue) forget(m *Market) {
 		if m.status.Status != contract.Settled || later(m.status.At, v.config.KeepMarkets) > v.Now() {
 			return
 		}
-	}
-	if len(m.lane.clearings) > 0 { // they have nothing left to cancel, and end at their next turn
-		m.alarm = v.timers.Add(&v.general, v.after(time.Second), func() { v.forget(m) })
-		return
 	}
 	for _, m := range markets {
 		v.mention(m)

@@ -113,7 +113,7 @@ func (m *Market) decidedOtherwise() error {
 
 func (v *Venue) announce(verdicts []verdict, stage journal.Stage, at int64) {
 	for _, d := range verdicts {
-		v.setStatus(d.market, journal.Status{Status: contract.Closed, YesValue: d.YesValue, Void: d.Void, Dropped: d.Dropped, Stage: stage, At: at})
+		v.setStatus(d.market, journal.Status{Status: contract.Closed, YesValue: d.YesValue, Void: d.Void, Dropped: d.Dropped, Stage: stage, At: at, FirstAt: at})
 	}
 }
 

@@ -83,7 +83,7 @@ func (m *Market) describeTerms(w *journal.SnapshotWriter) {
 }
 
 func (v *Venue) describeTrading(m *Market, w *journal.SnapshotWriter) {
-	if m.status.Status == contract.Settled && len(m.lane.clearings) == 0 {
+	if m.status.Status == contract.Settled {
 		return
 	}
 	collateral := m.collateralRecord()

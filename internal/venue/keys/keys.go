@@ -52,10 +52,10 @@ func (t *Table) shard(id [2]uint64) *shrink.Map[[2]uint64, use] {
 	return &t.shards[id[0]%uint64(len(t.shards))]
 }
 
-// Used reports whether the ID of k is in use at k.Time, and if so whether by the same command.
-func (t *Table) Used(k *journal.Key) (used, same bool) {
+// Used reports whether the ID of k is in use at now, and if so whether by the same command.
+func (t *Table) Used(k *journal.Key, now int64) (used, same bool) {
 	u := t.shard(k.ID).Get(k.ID)
-	used = u.used && !t.expired(u.time, k.Time)
+	used = u.used && !t.expired(u.time, now)
 	return used, used && u.command == k.Command
 }
 
@@ -81,8 +81,8 @@ func (t *Table) NextExpiry() (at int64, ok bool) {
 	return oldest + min(t.keepNanos, math.MaxInt64-oldest), true
 }
 
-// DropOldest drops the oldest key if it had expired by sure, and reports whether it got past it. One
-// that is dated after now was put under a clock that was wrong, and counts from now.
+// DropOldest drops the oldest key if it had expired by sure, and reports whether it did. One that is dated
+// after now goes to the back, so that it does not hold up the rest.
 func (t *Table) DropOldest(sure, now int64) bool {
 	if len(t.queue) == 0 {
 		return false
@@ -97,8 +97,8 @@ func (t *Table) DropOldest(sure, now int64) bool {
 	switch {
 	case !t.current(&k):
 	case k.Time > now:
-		k.Time = now
 		t.Put(&k)
+		return false
 	default:
 		t.shard(k.ID).Delete(k.ID)
 	}

@@ -52,29 +52,20 @@ func (c *Curve) start(rung int) book.Lots { return c.ends[rung] - c.Rungs[rung].
 // within reports whether the maker stands inside a rung, and not between two.
 func (c *Curve) within() bool { return c.next < len(c.ends) && c.Sold > c.start(c.next) }
 
-// turnedRung returns the rung that Turned is about.
-func (c *Curve) turnedRung() int {
-	if c.Turned > 0 && !c.within() {
-		return c.next - 1
-	}
-	return c.next
-}
-
 // Move notes that the maker has sold so many lots of YES, or bought them if that is negative.
 //
 // A rung with one price for both sides keeps that price on the side that the maker entered it from,
-// so that an order costs what its pieces do. After the maker has taken, it turns away from its last
-// rung even if that is used up, or two makers could trade the same rungs back and forth for ever.
-func (c *Curve) Move(sold book.Lots, took bool) {
+// so that an order costs what its pieces do.
+func (c *Curve) Move(sold book.Lots) {
 	if len(c.ends) == 0 {
 		return
 	}
-	was, turned := c.turnedRung(), c.Turned
+	was, turned := c.next, c.Turned
 	c.Sold = min(max(c.Sold+sold, 0), c.ends[len(c.ends)-1])
 	c.locate()
 	switch {
 	case c.within() && turned != 0 && c.next == was:
-	case c.within() || took:
+	case c.within():
 		c.Turned = cmp.Compare(sold, 0)
 	default:
 		c.Turned = 0
@@ -166,7 +157,7 @@ func (q *Quotes) Next() {
 
 func (c *Curve) offer(side book.Side, i int) (book.Ticks, book.Lots) {
 	rung := c.Rungs[i]
-	if rung.Ask == rung.Bid && i == c.turnedRung() {
+	if rung.Ask == rung.Bid && i == c.next {
 		rung.Ask, rung.Bid = rung.Ask+book.Ticks(max(-c.Turned, 0)), rung.Bid-book.Ticks(max(c.Turned, 0))
 	}
 	if side == book.Ask {

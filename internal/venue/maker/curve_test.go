@@ -39,7 +39,7 @@ func (c *Curve) trade(side book.Side) book.Ticks {
 		return 0
 	}
 	c.Count(side, q.Price, 1)
-	c.Move(2*book.Lots(side)-1, false)
+	c.Move(2*book.Lots(side) - 1)
 	return q.Price
 }
 
@@ -55,12 +55,12 @@ func TestRungs(t *testing.T) {
 	require.Equal(t, units(24), maxLoss(t, c))
 	require.Equal(t, []string{"4@4", "3@5"}, c.all(book.Ask))
 	require.Equal(t, []string{"6@2", "12@1"}, c.all(book.Bid))
-	c.Move(1, false)
+	c.Move(1)
 	require.Equal(t, []string{"3@4", "3@5"}, c.all(book.Ask))
 	require.Equal(t, []string{"1@3", "6@2", "12@1"}, c.all(book.Bid))
-	c.Move(6, false)
+	c.Move(6)
 	require.Empty(t, c.all(book.Ask))
-	c.Move(-25, false)
+	c.Move(-25)
 	require.Empty(t, c.all(book.Bid))
 }
 

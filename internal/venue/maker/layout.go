@@ -127,7 +127,7 @@ func FromFormat1(spec *contract.Spec, t *journal.LiquidityTerms, sold book.Lots)
 		c.Count(book.Ask, rung.Ask, max(0, min(to, sold)-max(from, 0)))
 		c.Count(book.Bid, max(rung.Bid, 0), max(0, min(to, 0)-max(from, sold)))
 	}
-	if c.Move(sold, false); c.within() {
+	if c.Move(sold); c.within() {
 		c.Turned = 1
 	}
 	return c, nil

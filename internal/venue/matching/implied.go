@@ -64,6 +64,12 @@ func (m *implied) offer(o *offer, limit book.Ticks) bool {
 			othersLots = max(othersLots, l.beforeOwn())
 		}
 	}
+	if best.price <= 0 && legSide == book.Bid && len(m.curves) > 0 { // so much is bid only by a house that cannot pay
+		if funded(m.curves, 1) > 0 {
+			m.curves[0].End()
+		}
+		return m.offer(o, limit)
+	}
 	if best.price <= 0 || best.price >= m.payout {
 		m.question = nil
 		return false

@@ -60,6 +60,7 @@ type user struct {
 // Moment is when something happens to the Table.
 type Moment struct {
 	Now  int64
+	Date int64  // from which a window counts
 	Sure int64  // a time that has passed even if the clock is wrong now
 	Call uint32 // counts the Engine's calls
 }
@@ -116,7 +117,7 @@ func (t *Table) Put(key Key, name string, order uint64, encoded []byte, at Momen
 // End starts the window of a receipt whose order has ended.
 func (t *Table) End(h Handle, at Moment) {
 	e := t.entries.at(h)
-	e.ended, e.time, e.call = true, at.Now, at.Call
+	e.ended, e.time, e.call = true, at.Date, at.Call
 	t.link(&t.users.at(e.user).ended, inUser, h)
 	t.link(&t.ended, inAll, h)
 }
@@ -139,9 +140,9 @@ func (t *Table) dropExpired(at Moment) {
 		switch {
 		case h == 0:
 			return
-		case t.entries.at(h).time > at.Now: // the clock was wrong then
-			t.Reopen(h)
-			t.End(h, at)
+		case t.entries.at(h).time > at.Now: // a clock has been wrong, and this must not hold up the rest
+			t.unlink(&t.ended, inAll, h)
+			t.link(&t.ended, inAll, h)
 		case t.expired(t.entries.at(h), at.Sure):
 			t.drop(h)
 		default:

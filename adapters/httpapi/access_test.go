@@ -31,6 +31,7 @@ func TestThereIsNoDefaultAuthenticator(t *testing.T) {
 func TestEveryRouteGuardsWhatIsNotPublic(t *testing.T) {
 	a := stocked(t, httpapi.Options{})
 	a.call("alice", "POST /api/placeorder", bid).is(201)
+	a.call("root", "POST /api/v1/operator/questions", election).is(200)
 	bodies := map[string]string{
 		"POST /order/initiate":              `{"event_id":"m","offer_type":"buy","l1_expected_price":5,"l1_order_quantity":1,"userid":"alice"}`,
 		"POST /api/placeorder":              `{"market":"m","side":"buy","price":5,"quantity":1,"userId":"alice"}`,
@@ -39,12 +40,17 @@ func TestEveryRouteGuardsWhatIsNotPublic(t *testing.T) {
 		"PATCH /api/v1/orders/{order}":      `{"price":4,"userId":"alice"}`,
 		"POST /api/v1/heartbeat":            `{"timeout_ms":1,"userId":"alice"}`,
 		"POST /api/v1/orders/{order}/amend": `{"price":4,"userId":"alice"}`,
+		"POST /api/v1/payments":             `{"id":"k","to":"bob","asset":"INR","amount":1,"userId":"alice"}`,
+		"POST /api/v1/splits":               `{"id":"k","market":"m","quantity":1,"userId":"alice"}`,
+		"POST /api/v1/merges":               `{"id":"k","market":"m","quantity":1,"userId":"alice"}`,
+		"POST /api/v1/conversions":          `{"id":"k","question":"q","markets":["a"],"quantity":1,"userId":"alice"}`,
 	}
 	for _, pattern := range a.handler.Patterns() {
-		line := strings.NewReplacer("{market}", "m", "{order}", "1").Replace(pattern) + "?userId=alice"
+		line := strings.NewReplacer("{market}", "m", "{order}", "1", "{question}", "q", "{user}", "alice", "{asset}", "INR").Replace(pattern) + "?userId=alice"
 		a.serve(request("expired", line, bodies[pattern])).is(401).omits("secret")
-		if strings.HasPrefix(line, "GET /api/v1/markets") || strings.HasPrefix(line, "GET /api/v1/assets") || strings.Contains(line, "openapi") {
-			a.call("", line, "").is(200).omits("alice", "feebox")
+		if strings.HasPrefix(line, "GET /api/v1/markets") || strings.HasPrefix(line, "GET /api/v1/assets") ||
+			strings.HasPrefix(line, "GET /api/v1/questions") || strings.Contains(line, "openapi") {
+			a.call("", line, "").is(200).omits("alice", "feebox", "keeper")
 			continue
 		}
 		a.call("", line, bodies[pattern]).is(401)

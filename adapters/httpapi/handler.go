@@ -14,6 +14,7 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
+	"math"
 	"net/http"
 	"slices"
 	"sync"
@@ -23,7 +24,10 @@ import (
 	"github.com/crossbook-go/crossbook/adapters/internal/wire"
 )
 
-const openAPIPattern = "GET /api/v1/openapi.yaml"
+const (
+	openAPIPattern = "GET /api/v1/openapi.yaml"
+	termsFactor    = 64 // see Options.MaxBodyBytes
+)
 
 //go:embed openapi.yaml
 var openAPI []byte
@@ -40,8 +44,11 @@ type Options struct {
 	Rate float64
 	// Burst is how many may come at once. Default: twice Rate.
 	Burst int
-	// MaxBodyBytes bounds a request's body. Default: 16 KiB.
+	// MaxBodyBytes bounds a request's body. Default: 16 KiB. An operator's that holds the terms of a
+	// market or a question, with their descriptions, may be 64 times as long.
 	MaxBodyBytes int64
+	// ForbidPayments keeps users from paying one another. An operator can still move funds.
+	ForbidPayments bool
 	// Timeout bounds the wait for the Backend. Default: 10 seconds.
 	Timeout time.Duration
 	// Logger hears of errors that are not shown to the sender. Default: slog.Default().
@@ -55,8 +62,8 @@ type Handler struct {
 	mux     *http.ServeMux
 	origins *http.CrossOriginProtection
 	limiter *limiter
-	spot    sync.Map // the IDs of markets known to be spot markets
-	probed  sync.Map // of crossbook.Market, by ID: see orderKey
+	spot    sync.Map        // the IDs of markets known to be spot markets, which are never settled or forgotten
+	probed  wire.TermsCache // see orderKey
 }
 
 // New returns a Handler on backend, or a [*crossbook.FieldError] that names a bad option.
@@ -126,13 +133,21 @@ func (h *Handler) Handle(pattern string, r Route) {
 // Guard returns a handler that calls next for requests that pass the origin check, authentication
 // and the rate limit, with the body bounded. It suits a route that writes its own response.
 func (h *Handler) Guard(next func(http.ResponseWriter, *http.Request, access.Identity)) http.Handler {
+	return h.guard(route{}, next)
+}
+
+func (h *Handler) guard(rt route, next func(http.ResponseWriter, *http.Request, access.Identity)) http.Handler {
+	limit := h.options.MaxBodyBytes
+	if rt.holdsTerms {
+		limit = min(limit, math.MaxInt64/termsFactor) * termsFactor
+	}
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		who, err := h.admit(r)
 		if err != nil {
 			h.fail(w, r, route{}, err)
 			return
 		}
-		r.Body = http.MaxBytesReader(w, r.Body, h.options.MaxBodyBytes)
+		r.Body = http.MaxBytesReader(w, r.Body, limit)
 		next(w, r, who)
 	})
 }
@@ -157,7 +172,7 @@ func (h *Handler) admit(r *http.Request) (access.Identity, error) {
 }
 
 func (h *Handler) serve(rt route) http.Handler {
-	return h.Guard(func(w http.ResponseWriter, r *http.Request, who access.Identity) {
+	return h.guard(rt, func(w http.ResponseWriter, r *http.Request, who access.Identity) {
 		ctx, cancel := context.WithTimeout(r.Context(), h.options.Timeout)
 		defer cancel()
 		if data, err := rt.answer(r.WithContext(ctx), who); err != nil {

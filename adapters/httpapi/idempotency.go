@@ -38,6 +38,15 @@ func keyOf(r *http.Request, field, inBody string) (string, error) {
 	return key, nil
 }
 
+// requiredKey is keyOf for a request that must have a key in id or in the header.
+func requiredKey(r *http.Request, inBody string) (string, error) {
+	key, err := keyOf(r, "id", inBody)
+	if err == nil && key == "" {
+		err = wire.Invalid("id", "is required, unless there is an Idempotency-Key header")
+	}
+	return key, err
+}
+
 // storedKey is keyOf, unless the Engine holds the header's text, quotes and all, as a key. That text
 // stays the key, or a repeat would take effect again. probe sends a request under the given key that
 // can only be refused, and so conflicts if the key is taken.
@@ -81,9 +90,9 @@ func (h *Handler) orderKey(r *http.Request, order crossbook.OrderRequest) (strin
 			case !wire.IsRefusal(err):
 				return err
 			}
-			h.probed.Store(order.Market, m)
+			h.probed.Store(state)
 		}
-		_, err := h.backend.Place(ctx, wire.KeyProbe(m.(crossbook.Market), order.User, key))
+		_, err := h.backend.Place(ctx, wire.KeyProbe(m, order.User, key))
 		return err
 	})
 }

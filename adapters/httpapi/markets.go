@@ -2,7 +2,7 @@ package httpapi
 
 import (
 	"context"
-	"math"
+	"errors"
 	"net/http"
 	"slices"
 	"time"
@@ -16,18 +16,16 @@ import (
 	"github.com/crossbook-go/crossbook/adapters/internal/wire"
 )
 
-const (
-	defaultPage = 100
-	maxPage     = 1000
-	// Reads made together share a trip to the Store, or through the queue.
-	concurrentReads = 64
-)
+// Reads made together share a trip to the Store, or through the queue.
+const concurrentReads = 64
 
 // market is what anybody may know of a market. It lists its fields, so that one added to the
 // Engine's MarketState is not published by accident.
 type market struct {
 	ID            string                 `json:"id"`
 	Title         string                 `json:"title"`
+	Description   string                 `json:"description,omitzero"` // not in a list
+	Question      string                 `json:"question,omitzero"`
 	Kind          crossbook.MarketKind   `json:"kind"`
 	Status        crossbook.MarketStatus `json:"status"`
 	Base          string                 `json:"base,omitzero"`
@@ -39,6 +37,13 @@ type market struct {
 	ClosesAt      time.Time              `json:"closes_at,omitzero"`
 	Netting       bool                   `json:"netting,omitzero"`
 	PositionLimit decimal.Decimal        `json:"position_limit,omitzero"`
+	MinQuantity   decimal.Decimal        `json:"min_quantity,omitzero"`
+	Step          decimal.Decimal        `json:"step,omitzero"`
+	Taper         decimal.Decimal        `json:"taper,omitzero"`
+	Band          decimal.Decimal        `json:"band,omitzero"`
+	DelayMillis   int64                  `json:"settlement_delay_ms,omitzero"`
+	Announced     crossbook.Announcement `json:"announced,omitzero"`
+	Voided        bool                   `json:"voided,omitzero"`
 	YesValue      *decimal.Decimal       `json:"yes_value,omitempty"` // once settled
 	Ticker        crossbook.Ticker       `json:"ticker"`
 	BestBid       *crossbook.Level       `json:"best_bid,omitzero"`
@@ -58,42 +63,33 @@ type trade struct {
 	Side     crossbook.Side    `json:"side"`
 	Price    decimal.Decimal   `json:"price"`
 	Quantity decimal.Decimal   `json:"quantity"`
+	Implied  crossbook.TradeID `json:"implied,omitzero"`
 }
 
-func (h *Handler) markets(r *http.Request, _ access.Identity) (any, error) {
-	states, err := h.selectMarkets(r)
+func (h *Handler) markets(r *http.Request, who access.Identity) (any, error) {
+	a, err := marketsInQuery(r, who)
 	if err != nil {
 		return nil, err
 	}
-	markets := make([]market, len(states))
-	reads, ctx := errgroup.WithContext(r.Context())
-	reads.SetLimit(concurrentReads)
-	for i, state := range states {
-		reads.Go(func() (err error) {
-			markets[i], err = h.describe(ctx, state)
-			return err
-		})
+	states, err := h.listMarkets(r.Context(), a)
+	if err != nil {
+		return nil, err
 	}
-	return markets, reads.Wait()
+	markets, err := h.describeAll(r.Context(), states.Items)
+	return page{items: markets, next: states.Next}, err
 }
 
-func (h *Handler) selectMarkets(r *http.Request) ([]crossbook.MarketState, error) {
-	limit, err := queryCount(r, "limit", defaultPage, 1, maxPage)
-	if err != nil {
-		return nil, err
+// listMarkets cuts the page out of the whole list only for a host's Backend that has no ListMarkets.
+func (h *Handler) listMarkets(ctx context.Context, a calls.MarketsArgs) (crossbook.Page[crossbook.MarketState], error) {
+	p, err := run(ctx, h.backend, calls.ListMarkets, a)
+	if !errors.Is(err, calls.ErrUnsupported) || a.After != "" {
+		return p, err
 	}
-	offset, err := queryCount(r, "offset", 0, 0, math.MaxInt32)
-	if err != nil {
-		return nil, err
-	}
-	var status crossbook.MarketStatus
-	if word := r.URL.Query().Get("status"); word != "" && status.UnmarshalText([]byte(word)) != nil {
-		return nil, wire.Invalid("status", "must be open, halted, closed or settled")
-	}
-	states, err := h.backend.Markets(r.Context())
-	states = slices.DeleteFunc(states, func(s crossbook.MarketState) bool { return status != 0 && s.Status != status })
-	states = states[min(offset, len(states)):]
-	return states[:min(limit, len(states))], err
+	states, err := h.backend.Markets(ctx)
+	states = slices.DeleteFunc(states, func(s crossbook.MarketState) bool { return a.Status != 0 && s.Status != a.Status })
+	states = states[min(a.Skip, len(states)):]
+	p.Items = states[:min(a.Limit, len(states))]
+	return p, err
 }
 
 func (h *Handler) market(r *http.Request, _ access.Identity) (any, error) {
@@ -101,14 +97,48 @@ func (h *Handler) market(r *http.Request, _ access.Identity) (any, error) {
 	if err != nil {
 		return nil, err
 	}
-	return h.describe(r.Context(), state)
+	m, err := h.describe(r.Context(), state)
+	m.Description = state.Description
+	return m, err
+}
+
+// describeAll leaves out a market that Retention has forgotten since it was listed.
+func (h *Handler) describeAll(ctx context.Context, states []crossbook.MarketState) ([]market, error) {
+	markets := make([]market, len(states))
+	reads, ctx := errgroup.WithContext(ctx)
+	reads.SetLimit(concurrentReads)
+	for i, state := range states {
+		reads.Go(func() error {
+			m, err := h.describe(ctx, state)
+			if errors.Is(err, crossbook.ErrMarketNotFound) {
+				return nil
+			}
+			markets[i] = m
+			return err
+		})
+	}
+	err := reads.Wait()
+	return slices.DeleteFunc(markets, func(m market) bool { return m.ID == "" }), err
+}
+
+// best returns the best prices at which a market can be traded.
+func (h *Handler) best(ctx context.Context, s crossbook.MarketState) (crossbook.Depth, error) {
+	if s.Question != "" {
+		top, err := run(ctx, h.backend, calls.ImpliedDepth, calls.DepthArgs{Market: s.ID, Levels: 1})
+		if !errors.Is(err, calls.ErrUnsupported) {
+			return top, err
+		}
+	}
+	return h.backend.Depth(ctx, s.ID, 1)
 }
 
 func (h *Handler) describe(ctx context.Context, s crossbook.MarketState) (m market, err error) {
 	m = market{
-		ID: s.ID, Title: s.Title, Kind: s.Kind, Status: s.Status, Base: s.Base, Quote: s.Quote,
+		ID: s.ID, Title: s.Title, Question: s.Question, Kind: s.Kind, Status: s.Status, Base: s.Base, Quote: s.Quote,
 		Payout: s.Payout, Tick: s.Tick, Lot: s.Lot, Fees: fees{s.Fees.Maker, s.Fees.Taker, s.Fees.Curve},
 		ClosesAt: s.ClosesAt, Netting: s.Netting, PositionLimit: s.PositionLimit,
+		MinQuantity: s.MinQuantity, Step: s.Step, Taper: s.Taper, Band: s.Band,
+		DelayMillis: s.SettlementDelay.Milliseconds(), Announced: s.Announced, Voided: s.Voided,
 	}
 	if s.Status == crossbook.MarketSettled {
 		m.YesValue = &s.YesValue
@@ -116,7 +146,7 @@ func (h *Handler) describe(ctx context.Context, s crossbook.MarketState) (m mark
 	if m.Ticker, err = h.backend.Ticker(ctx, s.ID); err != nil {
 		return m, err
 	}
-	top, err := h.backend.Depth(ctx, s.ID, 1)
+	top, err := h.best(ctx, s)
 	if len(top.Bids) > 0 {
 		m.BestBid = &top.Bids[0]
 	}
@@ -142,9 +172,7 @@ func readTrades(r *http.Request, _ access.Identity) (calls.TradesArgs, error) {
 }
 
 func showTrades(fills []crossbook.Fill) []trade {
-	trades := make([]trade, len(fills))
-	for i, f := range fills {
-		trades[i] = trade{f.ID, f.Time, f.Side, f.Price, f.Quantity}
-	}
-	return trades
+	return each(slices.DeleteFunc(slices.Clone(fills), wire.IsGift), func(f crossbook.Fill) trade {
+		return trade{f.ID, f.Time, f.Side, f.Price, f.Quantity, f.Implied}
+	})
 }

@@ -198,6 +198,62 @@ paths:
       responses:
         "200": {$ref: "#/components/responses/Portfolio"}
         default: {$ref: "#/components/responses/Failure"}
+  /api/v1/payments:
+    post:
+      operationId: pay
+      tags: [account]
+      summary: Pay another user
+      parameters:
+        - {$ref: "#/components/parameters/key"}
+      requestBody:
+        required: true
+        content: {application/json: {schema: {$ref: "#/components/schemas/Payment"}}}
+      responses:
+        "200": {$ref: "#/components/responses/Paid"}
+        "202": {$ref: "#/components/responses/Queued"}
+        default: {$ref: "#/components/responses/Failure"}
+  /api/v1/splits:
+    post:
+      operationId: split
+      tags: [account]
+      summary: Turn cash into sets of shares
+      parameters:
+        - {$ref: "#/components/parameters/key"}
+      requestBody:
+        required: true
+        content: {application/json: {schema: {$ref: "#/components/schemas/Sets"}}}
+      responses:
+        "200": {$ref: "#/components/responses/Done"}
+        "202": {$ref: "#/components/responses/Queued"}
+        default: {$ref: "#/components/responses/Failure"}
+  /api/v1/merges:
+    post:
+      operationId: merge
+      tags: [account]
+      summary: Turn sets of shares into cash
+      parameters:
+        - {$ref: "#/components/parameters/key"}
+      requestBody:
+        required: true
+        content: {application/json: {schema: {$ref: "#/components/schemas/Sets"}}}
+      responses:
+        "200": {$ref: "#/components/responses/Done"}
+        "202": {$ref: "#/components/responses/Queued"}
+        default: {$ref: "#/components/responses/Failure"}
+  /api/v1/conversions:
+    post:
+      operationId: convert
+      tags: [account]
+      summary: Exchange NO in some of a question's markets for cash and YES in the others
+      parameters:
+        - {$ref: "#/components/parameters/key"}
+      requestBody:
+        required: true
+        content: {application/json: {schema: {$ref: "#/components/schemas/Conversion"}}}
+      responses:
+        "200": {$ref: "#/components/responses/Done"}
+        "202": {$ref: "#/components/responses/Queued"}
+        default: {$ref: "#/components/responses/Failure"}
   /api/v1/assets:
     get:
       operationId: listAssets
@@ -216,6 +272,7 @@ paths:
       parameters:
         - {$ref: "#/components/parameters/status"}
         - {$ref: "#/components/parameters/limit"}
+        - {$ref: "#/components/parameters/after"}
         - {$ref: "#/components/parameters/offset"}
       responses:
         "200": {$ref: "#/components/responses/Markets"}
@@ -266,6 +323,42 @@ paths:
       responses:
         "200": {$ref: "#/components/responses/Ticker"}
         default: {$ref: "#/components/responses/Failure"}
+  /api/v1/markets/{market}/implied-depth:
+    get:
+      operationId: getImpliedDepth
+      tags: [markets]
+      summary: Get the book with the offers that the rest of the market's question implies
+      security: [{}, {host: []}]
+      parameters:
+        - {$ref: "#/components/parameters/market"}
+        - {$ref: "#/components/parameters/levels"}
+      responses:
+        "200": {$ref: "#/components/responses/Depth"}
+        default: {$ref: "#/components/responses/Failure"}
+  /api/v1/questions:
+    get:
+      operationId: listQuestions
+      tags: [markets]
+      summary: List questions in order of creation
+      security: [{}, {host: []}]
+      parameters:
+        - {$ref: "#/components/parameters/limit"}
+        - {$ref: "#/components/parameters/after"}
+        - {$ref: "#/components/parameters/offset"}
+      responses:
+        "200": {$ref: "#/components/responses/Questions"}
+        default: {$ref: "#/components/responses/Failure"}
+  /api/v1/questions/{question}:
+    get:
+      operationId: getQuestion
+      tags: [markets]
+      summary: Get a question
+      security: [{}, {host: []}]
+      parameters:
+        - {$ref: "#/components/parameters/question"}
+      responses:
+        "200": {$ref: "#/components/responses/Question"}
+        default: {$ref: "#/components/responses/Failure"}
   /api/v1/operator/assets:
     post:
       operationId: createAsset
@@ -306,7 +399,162 @@ paths:
         "200": {$ref: "#/components/responses/Done"}
         "202": {$ref: "#/components/responses/Queued"}
         default: {$ref: "#/components/responses/Failure"}
+  /api/v1/operator/payments:
+    post:
+      operationId: moveFunds
+      tags: [operator]
+      summary: Move funds from one user to another
+      parameters:
+        - {$ref: "#/components/parameters/key"}
+      requestBody:
+        required: true
+        content: {application/json: {schema: {$ref: "#/components/schemas/OperatorPayment"}}}
+      responses:
+        "200": {$ref: "#/components/responses/Done"}
+        "202": {$ref: "#/components/responses/Queued"}
+        default: {$ref: "#/components/responses/Failure"}
+  /api/v1/operator/assets/{asset}/totals:
+    get:
+      operationId: getTotals
+      tags: [operator]
+      summary: Tell where all of an asset is
+      parameters:
+        - {$ref: "#/components/parameters/asset"}
+      responses:
+        "200": {$ref: "#/components/responses/Totals"}
+        default: {$ref: "#/components/responses/Failure"}
+  /api/v1/operator/accounts:
+    get:
+      operationId: listAccounts
+      tags: [operator]
+      summary: List the users who hold anything or have a standing
+      parameters:
+        - {$ref: "#/components/parameters/limit"}
+        - {$ref: "#/components/parameters/after"}
+        - {$ref: "#/components/parameters/offset"}
+      responses:
+        "200": {$ref: "#/components/responses/Accounts"}
+        default: {$ref: "#/components/responses/Failure"}
+  /api/v1/operator/accounts/{user}/freeze:
+    post:
+      operationId: freeze
+      tags: [operator]
+      summary: Cancel a user's orders, and keep them from trading or moving funds
+      parameters:
+        - {$ref: "#/components/parameters/user"}
+      responses:
+        "200": {$ref: "#/components/responses/Done"}
+        "202": {$ref: "#/components/responses/Queued"}
+        default: {$ref: "#/components/responses/Failure"}
+  /api/v1/operator/accounts/{user}/unfreeze:
+    post:
+      operationId: unfreeze
+      tags: [operator]
+      summary: End a freeze
+      parameters:
+        - {$ref: "#/components/parameters/user"}
+      responses:
+        "200": {$ref: "#/components/responses/Done"}
+        "202": {$ref: "#/components/responses/Queued"}
+        default: {$ref: "#/components/responses/Failure"}
+  /api/v1/operator/accounts/{user}/fees:
+    put:
+      operationId: setFeeRates
+      tags: [operator]
+      summary: Give a user fee rates of their own
+      parameters:
+        - {$ref: "#/components/parameters/user"}
+      requestBody:
+        required: true
+        content: {application/json: {schema: {$ref: "#/components/schemas/FeeRatesRequest"}}}
+      responses:
+        "200": {$ref: "#/components/responses/Done"}
+        "202": {$ref: "#/components/responses/Queued"}
+        default: {$ref: "#/components/responses/Failure"}
+    delete:
+      operationId: clearFeeRates
+      tags: [operator]
+      summary: Have a user pay each market's rates
+      parameters:
+        - {$ref: "#/components/parameters/user"}
+      responses:
+        "200": {$ref: "#/components/responses/Done"}
+        "202": {$ref: "#/components/responses/Queued"}
+        default: {$ref: "#/components/responses/Failure"}
+  /api/v1/operator/questions:
+    get:
+      operationId: listQuestionStates
+      tags: [operator]
+      summary: List questions with their accounts and collateral
+      parameters:
+        - {$ref: "#/components/parameters/limit"}
+        - {$ref: "#/components/parameters/after"}
+        - {$ref: "#/components/parameters/offset"}
+      responses:
+        "200": {$ref: "#/components/responses/QuestionStates"}
+        default: {$ref: "#/components/responses/Failure"}
+    post:
+      operationId: createQuestion
+      tags: [operator]
+      summary: Create a question and its markets
+      requestBody:
+        required: true
+        content: {application/json: {schema: {$ref: "#/components/schemas/QuestionRequest"}}}
+      responses:
+        "200": {$ref: "#/components/responses/Done"}
+        "202": {$ref: "#/components/responses/Queued"}
+        default: {$ref: "#/components/responses/Failure"}
+  /api/v1/operator/questions/{question}:
+    get:
+      operationId: getQuestionState
+      tags: [operator]
+      summary: Get a question with its account and collateral
+      parameters:
+        - {$ref: "#/components/parameters/question"}
+      responses:
+        "200": {$ref: "#/components/responses/QuestionState"}
+        default: {$ref: "#/components/responses/Failure"}
+  /api/v1/operator/questions/{question}/resolve:
+    post:
+      operationId: resolveQuestion
+      tags: [operator]
+      summary: Name the market that has won
+      parameters:
+        - {$ref: "#/components/parameters/question"}
+      requestBody:
+        required: true
+        content: {application/json: {schema: {$ref: "#/components/schemas/Winner"}}}
+      responses:
+        "200": {$ref: "#/components/responses/Done"}
+        "202": {$ref: "#/components/responses/Queued"}
+        default: {$ref: "#/components/responses/Failure"}
+  /api/v1/operator/questions/{question}/settle:
+    post:
+      operationId: settleQuestion
+      tags: [operator]
+      summary: Divide the payout among the markets
+      parameters:
+        - {$ref: "#/components/parameters/question"}
+      requestBody:
+        required: true
+        content: {application/json: {schema: {$ref: "#/components/schemas/YesValues"}}}
+      responses:
+        "200": {$ref: "#/components/responses/Done"}
+        "202": {$ref: "#/components/responses/Queued"}
+        default: {$ref: "#/components/responses/Failure"}
   /api/v1/operator/markets:
+    get:
+      operationId: listMarketStates
+      tags: [operator]
+      summary: List markets with their collateral, fee accounts and liquidity
+      parameters:
+        - {$ref: "#/components/parameters/status"}
+        - {$ref: "#/components/parameters/limit"}
+        - {$ref: "#/components/parameters/after"}
+        - {$ref: "#/components/parameters/offset"}
+      responses:
+        "200": {$ref: "#/components/responses/MarketStates"}
+        default: {$ref: "#/components/responses/Failure"}
     post:
       operationId: createMarket
       tags: [operator]
@@ -327,6 +575,56 @@ paths:
         - {$ref: "#/components/parameters/market"}
       responses:
         "200": {$ref: "#/components/responses/MarketState"}
+        default: {$ref: "#/components/responses/Failure"}
+    patch:
+      operationId: updateMarket
+      tags: [operator]
+      summary: Change a market's terms
+      parameters:
+        - {$ref: "#/components/parameters/market"}
+      requestBody:
+        required: true
+        content: {application/json: {schema: {$ref: "#/components/schemas/MarketUpdate"}}}
+      responses:
+        "200": {$ref: "#/components/responses/Done"}
+        "202": {$ref: "#/components/responses/Queued"}
+        default: {$ref: "#/components/responses/Failure"}
+  /api/v1/operator/markets/{market}/holders:
+    get:
+      operationId: listHolders
+      tags: [operator]
+      summary: List those who hold shares
+      parameters:
+        - {$ref: "#/components/parameters/market"}
+        - {$ref: "#/components/parameters/limit"}
+        - {$ref: "#/components/parameters/after"}
+        - {$ref: "#/components/parameters/offset"}
+      responses:
+        "200": {$ref: "#/components/responses/Holders"}
+        default: {$ref: "#/components/responses/Failure"}
+  /api/v1/operator/markets/{market}/void:
+    post:
+      operationId: voidMarket
+      tags: [operator]
+      summary: Call a market off, and the rest of its question
+      parameters:
+        - {$ref: "#/components/parameters/market"}
+      responses:
+        "200": {$ref: "#/components/responses/Done"}
+        "202": {$ref: "#/components/responses/Queued"}
+        default: {$ref: "#/components/responses/Failure"}
+  /api/v1/operator/markets/{market}/liquidity/preview:
+    post:
+      operationId: previewLiquidity
+      tags: [operator]
+      summary: Tell what automatic liquidity could lose, and change nothing
+      parameters:
+        - {$ref: "#/components/parameters/market"}
+      requestBody:
+        required: true
+        content: {application/json: {schema: {$ref: "#/components/schemas/LiquidityRequest"}}}
+      responses:
+        "200": {$ref: "#/components/responses/Liquidity"}
         default: {$ref: "#/components/responses/Failure"}
   /api/v1/operator/markets/{market}/halt:
     post:
@@ -485,6 +783,10 @@ components:
   parameters:
     market: {name: market, in: path, required: true, schema: {type: string}}
     order: {name: order, in: path, required: true, schema: {type: integer, format: int64, minimum: 1}}
+    question: {name: question, in: path, required: true, schema: {type: string}}
+    asset: {name: asset, in: path, required: true, schema: {type: string}}
+    user: {name: user, in: path, required: true, schema: {type: string}}
+    after: {name: after, in: query, description: The next of the page before, schema: {type: string}}
     inMarket: {name: market, in: query, description: Default is all markets, schema: {type: string}}
     userId: {name: userId, in: query, description: Must be the signed-in user except in demo mode, schema: {type: string}}
     status: {name: status, in: query, schema: {$ref: "#/components/schemas/MarketStatus"}}
@@ -601,11 +903,11 @@ components:
             required: [data]
             properties: {data: {type: array, items: {$ref: "#/components/schemas/Asset"}}}
     Markets:
-      description: A page of markets
+      description: A page of markets, without their descriptions
       content:
         application/json:
           schema:
-            allOf: [{$ref: "#/components/schemas/Success"}]
+            allOf: [{$ref: "#/components/schemas/Page"}]
             required: [data]
             properties: {data: {type: array, items: {$ref: "#/components/schemas/Market"}}}
     Market:
@@ -648,6 +950,86 @@ components:
             allOf: [{$ref: "#/components/schemas/Success"}]
             required: [data]
             properties: {data: {$ref: "#/components/schemas/Ticker"}}
+    Paid:
+      description: Paid, and durable
+      content:
+        application/json:
+          schema:
+            allOf: [{$ref: "#/components/schemas/Success"}]
+            required: [data]
+            properties: {data: {$ref: "#/components/schemas/Paid"}}
+    Questions:
+      description: A page of questions
+      content:
+        application/json:
+          schema:
+            allOf: [{$ref: "#/components/schemas/Page"}]
+            required: [data]
+            properties: {data: {type: array, items: {$ref: "#/components/schemas/Question"}}}
+    Question:
+      description: The question
+      content:
+        application/json:
+          schema:
+            allOf: [{$ref: "#/components/schemas/Success"}]
+            required: [data]
+            properties: {data: {$ref: "#/components/schemas/Question"}}
+    QuestionStates:
+      description: A page of questions
+      content:
+        application/json:
+          schema:
+            allOf: [{$ref: "#/components/schemas/Page"}]
+            required: [data]
+            properties: {data: {type: array, items: {$ref: "#/components/schemas/QuestionState"}}}
+    QuestionState:
+      description: The question
+      content:
+        application/json:
+          schema:
+            allOf: [{$ref: "#/components/schemas/Success"}]
+            required: [data]
+            properties: {data: {$ref: "#/components/schemas/QuestionState"}}
+    MarketStates:
+      description: A page of markets
+      content:
+        application/json:
+          schema:
+            allOf: [{$ref: "#/components/schemas/Page"}]
+            required: [data]
+            properties: {data: {type: array, items: {$ref: "#/components/schemas/MarketState"}}}
+    Accounts:
+      description: A page of accounts, in order of user
+      content:
+        application/json:
+          schema:
+            allOf: [{$ref: "#/components/schemas/Page"}]
+            required: [data]
+            properties: {data: {type: array, items: {$ref: "#/components/schemas/Account"}}}
+    Holders:
+      description: A page of holders, in order of user
+      content:
+        application/json:
+          schema:
+            allOf: [{$ref: "#/components/schemas/Page"}]
+            required: [data]
+            properties: {data: {type: array, items: {$ref: "#/components/schemas/Holder"}}}
+    Totals:
+      description: The totals
+      content:
+        application/json:
+          schema:
+            allOf: [{$ref: "#/components/schemas/Success"}]
+            required: [data]
+            properties: {data: {$ref: "#/components/schemas/Totals"}}
+    Liquidity:
+      description: The terms that would be in force
+      content:
+        application/json:
+          schema:
+            allOf: [{$ref: "#/components/schemas/Success"}]
+            required: [data]
+            properties: {data: {$ref: "#/components/schemas/Liquidity"}}
   schemas:
     Number: {oneOf: [{type: number}, {type: string}], description: A number or a numeric string}
     ID: {oneOf: [{type: string}, {type: integer, format: int64}]}
@@ -691,7 +1073,7 @@ components:
           enum: [invalid, asset_not_found, market_not_found, order_not_found, conflict, insufficient_funds,
             would_cross, cannot_fill, market_not_open, limit, unauthenticated, forbidden, rate_limited,
             too_large, backlog, follower, stopped, closed, unavailable, outcome_unknown, internal, no_route,
-            unsupported]
+            unsupported, question_not_found, frozen, skipped]
         field: {type: string}
     OrderTerms:
       type: object
@@ -705,6 +1087,7 @@ components:
         post_only: {type: boolean}
         expires_at: {$ref: "#/components/schemas/Time"}
         client_id: {$ref: "#/components/schemas/ID"}
+        reduce_only: {type: boolean}
     InitiateRequest:
       type: object
       allOf: [{$ref: "#/components/schemas/OrderTerms"}]
@@ -745,6 +1128,7 @@ components:
         quantity: {$ref: "#/components/schemas/Number"}
         budget: {$ref: "#/components/schemas/Number"}
         expires_at: {$ref: "#/components/schemas/Time"}
+        reduce_only: {type: boolean}
     OrderChange:
       type: object
       description: The price is in the order's own outcome, as replies show it. The quantity includes its fills.
@@ -804,6 +1188,12 @@ components:
         closes_at: {$ref: "#/components/schemas/Time"}
         netting: {type: boolean}
         position_limit: {$ref: "#/components/schemas/Number"}
+        description: {type: string}
+        min_quantity: {$ref: "#/components/schemas/Number"}
+        step: {$ref: "#/components/schemas/Number"}
+        taper: {$ref: "#/components/schemas/Number"}
+        band: {$ref: "#/components/schemas/Number"}
+        settlement_delay_ms: {$ref: "#/components/schemas/Number"}
     FeesRequest:
       type: object
       additionalProperties: false
@@ -835,6 +1225,7 @@ components:
         floor: {$ref: "#/components/schemas/Number"}
         levels: {$ref: "#/components/schemas/Number"}
         sweep_ms: {$ref: "#/components/schemas/Number"}
+        funding: {$ref: "#/components/schemas/Number"}
     Result:
       type: object
       additionalProperties: false
@@ -868,6 +1259,7 @@ components:
         value: {$ref: "#/components/schemas/Decimal"}
         fee: {$ref: "#/components/schemas/Decimal"}
         expires_at: {$ref: "#/components/schemas/Time"}
+        reduce_only: {type: boolean}
     Fill:
       type: object
       description: The price is in the order's own outcome.
@@ -879,6 +1271,8 @@ components:
         price: {$ref: "#/components/schemas/Decimal"}
         quantity: {$ref: "#/components/schemas/Decimal"}
         fee: {$ref: "#/components/schemas/Decimal"}
+        profit: {$ref: "#/components/schemas/Decimal"}
+        implied: {type: integer, format: int64}
     Preview:
       type: object
       description: A buyer puts cash plus locked, and gets payout if the outcome wins.
@@ -920,6 +1314,8 @@ components:
       properties:
         "yes": {$ref: "#/components/schemas/Balance"}
         "no": {$ref: "#/components/schemas/Balance"}
+        yes_cost: {$ref: "#/components/schemas/Decimal"}
+        no_cost: {$ref: "#/components/schemas/Decimal"}
     Portfolio:
       type: object
       additionalProperties: false
@@ -929,6 +1325,7 @@ components:
         balances: {$ref: "#/components/schemas/Balances"}
         positions: {$ref: "#/components/schemas/Positions"}
         orders: {type: array, items: {$ref: "#/components/schemas/Order"}}
+        standing: {$ref: "#/components/schemas/Standing"}
     Asset:
       type: object
       additionalProperties: false
@@ -938,7 +1335,7 @@ components:
         decimals: {type: integer, format: int32}
     Market:
       type: object
-      description: yes_value is what a YES share paid, once the market is settled.
+      description: yes_value is what a YES share paid, once the market is settled. In a question, best_bid and best_ask include implied offers.
       additionalProperties: false
       required: [id, title, kind, status, quote, tick, lot, fees, ticker]
       properties:
@@ -959,6 +1356,15 @@ components:
         ticker: {$ref: "#/components/schemas/Ticker"}
         best_bid: {$ref: "#/components/schemas/Level"}
         best_ask: {$ref: "#/components/schemas/Level"}
+        description: {type: string}
+        question: {type: string}
+        min_quantity: {$ref: "#/components/schemas/Decimal"}
+        step: {$ref: "#/components/schemas/Decimal"}
+        taper: {$ref: "#/components/schemas/Decimal"}
+        band: {$ref: "#/components/schemas/Decimal"}
+        settlement_delay_ms: {type: integer, format: int64}
+        announced: {$ref: "#/components/schemas/Announcement"}
+        voided: {type: boolean}
     Fees:
       type: object
       additionalProperties: false
@@ -988,10 +1394,21 @@ components:
         yes_value: {$ref: "#/components/schemas/Decimal"}
         collateral: {$ref: "#/components/schemas/Decimal"}
         liquidity: {$ref: "#/components/schemas/Liquidity"}
+        description: {type: string}
+        question: {type: string}
+        min_quantity: {$ref: "#/components/schemas/Decimal"}
+        step: {$ref: "#/components/schemas/Decimal"}
+        taper: {$ref: "#/components/schemas/Decimal"}
+        band: {$ref: "#/components/schemas/Decimal"}
+        settlement_delay_ms: {type: integer, format: int64}
+        announced: {$ref: "#/components/schemas/Announcement"}
+        voided: {type: boolean}
+        volume: {$ref: "#/components/schemas/Decimal"}
+        quote_volume: {$ref: "#/components/schemas/Decimal"}
     Liquidity:
       type: object
       additionalProperties: false
-      required: [account, start_price, max_spread, floor, levels, sweep_ms, max_loss]
+      required: [account, start_price, max_spread, levels, sweep_ms, max_loss, if_yes, if_no]
       properties:
         account: {type: string}
         start_price: {$ref: "#/components/schemas/Decimal"}
@@ -1001,6 +1418,9 @@ components:
         sweep_ms: {type: integer, format: int64}
         max_loss: {$ref: "#/components/schemas/Decimal"}
         shortfall: {type: string}
+        funding: {$ref: "#/components/schemas/Decimal"}
+        if_yes: {$ref: "#/components/schemas/Decimal"}
+        if_no: {$ref: "#/components/schemas/Decimal"}
     Depth:
       type: object
       additionalProperties: false
@@ -1019,7 +1439,7 @@ components:
         orders: {type: integer, format: int64}
     Trade:
       type: object
-      description: The taker's side and the price are in YES terms.
+      description: The taker's side and the price are in YES terms. implied ties the legs of a trade across a question together.
       additionalProperties: false
       required: [id, time, side, price, quantity]
       properties:
@@ -1028,6 +1448,7 @@ components:
         side: {$ref: "#/components/schemas/Side"}
         price: {$ref: "#/components/schemas/Decimal"}
         quantity: {$ref: "#/components/schemas/Decimal"}
+        implied: {type: integer, format: int64}
     Ticker:
       type: object
       additionalProperties: false
@@ -1041,3 +1462,176 @@ components:
         volume: {$ref: "#/components/schemas/Decimal"}
         quote_volume: {$ref: "#/components/schemas/Decimal"}
         trades: {type: integer, format: int64}
+    Page:
+      allOf: [{$ref: "#/components/schemas/Success"}]
+      properties:
+        next: {type: string, description: "The after of the next page, and absent on the last"}
+        seq: {type: integer, format: int64, description: The last event that an operator's page reflects}
+    Payment:
+      type: object
+      description: The id is the idempotency key, and is required unless the header gives it. Each user has keys of their own.
+      additionalProperties: false
+      required: [to, asset, amount]
+      properties:
+        id: {$ref: "#/components/schemas/ID"}
+        userId: {$ref: "#/components/schemas/ID"}
+        to: {$ref: "#/components/schemas/ID"}
+        asset: {$ref: "#/components/schemas/ID"}
+        amount: {$ref: "#/components/schemas/Number"}
+    Paid:
+      type: object
+      description: The id names the payment in the account stream and the exchange's records.
+      additionalProperties: false
+      required: [id]
+      properties:
+        id: {type: string}
+    OperatorPayment:
+      type: object
+      description: The id is the idempotency key, and is required unless the header gives it. Deposits and withdrawals share these keys.
+      additionalProperties: false
+      required: [from, to, asset, amount]
+      properties:
+        id: {$ref: "#/components/schemas/ID"}
+        from: {$ref: "#/components/schemas/ID"}
+        to: {$ref: "#/components/schemas/ID"}
+        asset: {$ref: "#/components/schemas/ID"}
+        amount: {$ref: "#/components/schemas/Number"}
+    Sets:
+      type: object
+      description: A set is a YES and a NO of one market, or a YES of each of a question's. The id is the idempotency key, and is required unless the header gives it.
+      additionalProperties: false
+      required: [quantity]
+      properties:
+        id: {$ref: "#/components/schemas/ID"}
+        userId: {$ref: "#/components/schemas/ID"}
+        market: {$ref: "#/components/schemas/ID"}
+        question: {$ref: "#/components/schemas/ID"}
+        quantity: {$ref: "#/components/schemas/Number"}
+    Conversion:
+      type: object
+      description: The id is the idempotency key, and is required unless the header gives it.
+      additionalProperties: false
+      required: [question, markets, quantity]
+      properties:
+        id: {$ref: "#/components/schemas/ID"}
+        userId: {$ref: "#/components/schemas/ID"}
+        question: {$ref: "#/components/schemas/ID"}
+        markets: {type: array, items: {$ref: "#/components/schemas/ID"}}
+        quantity: {$ref: "#/components/schemas/Number"}
+    MarketUpdate:
+      type: object
+      description: A term that is absent stays as it is, and null removes it. fees replaces all of the fees.
+      additionalProperties: false
+      properties:
+        title: {type: string, nullable: true}
+        description: {type: string, nullable: true}
+        closes_at: {nullable: true, allOf: [{$ref: "#/components/schemas/Time"}]}
+        fees: {nullable: true, allOf: [{$ref: "#/components/schemas/FeesRequest"}]}
+        min_quantity: {nullable: true, allOf: [{$ref: "#/components/schemas/Number"}]}
+        step: {nullable: true, allOf: [{$ref: "#/components/schemas/Number"}]}
+        taper: {nullable: true, allOf: [{$ref: "#/components/schemas/Number"}]}
+        band: {nullable: true, allOf: [{$ref: "#/components/schemas/Number"}]}
+        position_limit: {nullable: true, allOf: [{$ref: "#/components/schemas/Number"}]}
+    QuestionRequest:
+      type: object
+      description: The account is a user of the operator's, who receives shares for which nobody bids.
+      additionalProperties: false
+      required: [id, account, markets]
+      properties:
+        id: {$ref: "#/components/schemas/ID"}
+        title: {type: string}
+        account: {$ref: "#/components/schemas/ID"}
+        markets: {type: array, items: {$ref: "#/components/schemas/MarketRequest"}}
+    Winner:
+      type: object
+      description: The winner is the ID of one of the question's markets.
+      additionalProperties: false
+      required: [winner]
+      properties:
+        winner: {$ref: "#/components/schemas/ID"}
+    YesValues:
+      type: object
+      description: The values, by market, add up to the payout. A market that is left out pays 0.
+      additionalProperties: false
+      required: [yes_values]
+      properties:
+        yes_values: {type: object, additionalProperties: {$ref: "#/components/schemas/Number"}}
+    FeeRatesRequest:
+      type: object
+      additionalProperties: false
+      required: [maker, taker]
+      properties:
+        maker: {$ref: "#/components/schemas/Number"}
+        taker: {$ref: "#/components/schemas/Number"}
+    FeeRates:
+      type: object
+      additionalProperties: false
+      required: [maker, taker]
+      properties:
+        maker: {$ref: "#/components/schemas/Decimal"}
+        taker: {$ref: "#/components/schemas/Decimal"}
+    Standing:
+      type: object
+      description: What the operator has set for a user.
+      additionalProperties: false
+      properties:
+        frozen: {type: boolean}
+        rates: {$ref: "#/components/schemas/FeeRates"}
+    Announcement:
+      type: object
+      description: A result that can be corrected until pays_at.
+      additionalProperties: false
+      required: [yes_value, pays_at]
+      properties:
+        yes_value: {$ref: "#/components/schemas/Decimal"}
+        void: {type: boolean}
+        pays_at: {$ref: "#/components/schemas/Time"}
+    Question:
+      type: object
+      additionalProperties: false
+      required: [id, title, status, markets]
+      properties:
+        id: {type: string}
+        title: {type: string}
+        status: {$ref: "#/components/schemas/MarketStatus"}
+        markets: {type: array, items: {$ref: "#/components/schemas/Market"}}
+    QuestionState:
+      type: object
+      additionalProperties: false
+      required: [id, account, status, collateral, markets]
+      properties:
+        id: {type: string}
+        title: {type: string}
+        account: {type: string}
+        status: {$ref: "#/components/schemas/MarketStatus"}
+        collateral: {$ref: "#/components/schemas/Decimal"}
+        markets: {type: array, items: {$ref: "#/components/schemas/MarketState"}}
+    Account:
+      type: object
+      additionalProperties: false
+      required: [user, balances]
+      properties:
+        user: {type: string}
+        balances: {$ref: "#/components/schemas/Balances"}
+        standing: {$ref: "#/components/schemas/Standing"}
+    Holder:
+      type: object
+      additionalProperties: false
+      required: [user, "yes", "no", yes_cost, no_cost]
+      properties:
+        user: {type: string}
+        "yes": {$ref: "#/components/schemas/Balance"}
+        "no": {$ref: "#/components/schemas/Balance"}
+        yes_cost: {$ref: "#/components/schemas/Decimal"}
+        no_cost: {$ref: "#/components/schemas/Decimal"}
+    Totals:
+      type: object
+      description: The supply is deposits less withdrawals, and the sum of the other three.
+      additionalProperties: false
+      required: [seq, supply, available, locked, collateral]
+      properties:
+        seq: {type: integer, format: int64}
+        supply: {$ref: "#/components/schemas/Decimal"}
+        available: {$ref: "#/components/schemas/Decimal"}
+        locked: {$ref: "#/components/schemas/Decimal"}
+        collateral: {$ref: "#/components/schemas/Decimal"}

@@ -1,6 +1,7 @@
 package httpapi
 
 import (
+	"math"
 	"net/http"
 	"time"
 
@@ -13,6 +14,7 @@ import (
 const (
 	maxDecimals        = 18
 	maxLiquidityLevels = 100
+	maxDelayMillis     = min(math.MaxInt, math.MaxInt64/1_000_000)
 )
 
 func readAsset(_ *http.Request, f *wire.Fields) crossbook.Asset {
@@ -38,13 +40,62 @@ func readMarket(f *wire.Fields) crossbook.Market {
 		ID: f.Text("id"), Title: f.Text("title"), Base: f.Text("base"), Quote: f.Text("quote"),
 		Payout: f.Number("payout"), Tick: f.Number("tick"), Lot: f.Number("lot"),
 		ClosesAt: f.Time("closes_at"), Netting: f.Bool("netting"), PositionLimit: f.Positive("position_limit"),
+		Description: f.Text("description"), MinQuantity: f.Positive("min_quantity"),
+		Step: f.Positive("step"), Taper: f.Positive("taper"), Band: f.Positive("band"),
+		SettlementDelay: time.Duration(f.Count("settlement_delay_ms", maxDelayMillis)) * time.Millisecond,
 	}
 	f.Word("kind", &m.Kind, "binary or spot")
-	fees := f.Object("fees")
-	m.Fees = crossbook.Fees{Maker: fees.Number("maker"), Taker: fees.Number("taker"), Account: fees.Text("account")}
-	fees.Word("curve", &m.Fees.Curve, "notional or variance")
-	_ = fees.Finish() // f reports it
+	m.Fees = readFees(f, "fees")
 	return m
+}
+
+func readFees(f *wire.Fields, name string) crossbook.Fees {
+	terms := f.Object(name)
+	fees := crossbook.Fees{Maker: terms.Number("maker"), Taker: terms.Number("taker"), Account: terms.Text("account")}
+	terms.Word("curve", &fees.Curve, "notional or variance")
+	_ = terms.Finish() // f reports it
+	return fees
+}
+
+func readUpdate(r *http.Request, f *wire.Fields) calls.UpdateArgs {
+	text, number := (*wire.Fields).Text, (*wire.Fields).Number
+	return calls.UpdateArgs{Market: r.PathValue("market"), Update: calls.Update{
+		Title: ifSent(f, "title", text), Description: ifSent(f, "description", text),
+		ClosesAt: ifSent(f, "closes_at", (*wire.Fields).Time), Fees: ifSent(f, "fees", readFees),
+		MinQuantity: ifSent(f, "min_quantity", number), PositionLimit: ifSent(f, "position_limit", number),
+		Step: ifSent(f, "step", number), Taper: ifSent(f, "taper", number), Band: ifSent(f, "band", number),
+	}}
+}
+
+// ifSent returns nil for a field that is absent, and a pointer to zero for one that is null.
+func ifSent[T any](f *wire.Fields, name string, read func(*wire.Fields, string) T) *T {
+	if !f.Sent(name) {
+		return nil
+	}
+	return new(read(f, name))
+}
+
+func assetInPath(r *http.Request, _ access.Identity) (calls.AssetArgs, error) {
+	return calls.AssetArgs{Asset: r.PathValue("asset")}, nil
+}
+
+// userInPath is for an operator, who may name anybody.
+func userInPath(r *http.Request, _ access.Identity) (calls.Scope, error) {
+	return calls.Scope{User: r.PathValue("user")}, nil
+}
+
+func readFeeRates(r *http.Request, f *wire.Fields) calls.FeeRatesArgs {
+	f.Require("maker", "taker")
+	return calls.FeeRatesArgs{User: r.PathValue("user"), Rates: &crossbook.FeeRates{Maker: f.Number("maker"), Taker: f.Number("taker")}}
+}
+
+func noFeeRates(r *http.Request, _ access.Identity) (calls.FeeRatesArgs, error) {
+	return calls.FeeRatesArgs{User: r.PathValue("user")}, nil
+}
+
+func showAccount(a crossbook.Account) crossbook.Account {
+	a.Balances = table(a.Balances)
+	return a
 }
 
 // readTransfer reads a deposit or a withdrawal.
@@ -62,10 +113,11 @@ func readTransfer[T crossbook.Deposit | crossbook.Withdrawal](h *Handler) reader
 	}
 }
 
-// marketState is a crossbook.MarketState with its duration in the unit that requests use.
+// marketState is a crossbook.MarketState with its durations in the unit that requests use.
 type marketState struct {
 	crossbook.MarketState
-	Liquidity liquidityState `json:"liquidity,omitzero"`
+	Liquidity   liquidityState `json:"liquidity,omitzero"`
+	DelayMillis int64          `json:"settlement_delay_ms,omitzero"`
 }
 
 type liquidityState struct {
@@ -74,11 +126,17 @@ type liquidityState struct {
 }
 
 func showMarketState(s crossbook.MarketState) marketState {
-	shown := marketState{MarketState: s}
-	if l := s.Liquidity; l.Account != "" {
-		l.Sweep = 0
-		shown.Liquidity = liquidityState{l, int64(s.Liquidity.Sweep / time.Millisecond)}
+	shown := marketState{MarketState: s, DelayMillis: s.SettlementDelay.Milliseconds()}
+	shown.SettlementDelay = 0
+	if s.Liquidity.Account != "" {
+		shown.Liquidity = showLiquidity(s.Liquidity)
 	}
+	return shown
+}
+
+func showLiquidity(l crossbook.LiquidityState) liquidityState {
+	shown := liquidityState{l, l.Sweep.Milliseconds()}
+	shown.Sweep = 0
 	return shown
 }
 
@@ -98,6 +156,7 @@ func readLiquidity(r *http.Request, f *wire.Fields) calls.LiquidityArgs {
 	l := crossbook.Liquidity{
 		Account: f.Text("account"), StartPrice: f.Positive("start_price"), MaxSpread: f.Positive("max_spread"),
 		Floor: f.Positive("floor"), Levels: f.Count("levels", maxLiquidityLevels), Sweep: milliseconds(f, "sweep_ms"),
+		Funding: f.Positive("funding"),
 	}
 	if l.Account == "" {
 		f.Fail("account", "is required")

@@ -25,13 +25,19 @@ type reply struct {
 	Error   string `json:"error,omitzero"`
 	Field   string `json:"field,omitzero"`
 	Data    any    `json:"data,omitzero"`
+	Next    string `json:"next,omitzero"` // of a page
+	Seq     uint64 `json:"seq,omitzero"`
 }
 
 func (rt route) success(data any) reply {
 	if rt.placesOrder {
 		return reply{Status: true, Code: http.StatusCreated, Message: "Order placed successfully", Data: data}
 	}
-	return reply{Status: true, Code: http.StatusOK, Message: "OK", Data: data}
+	ok := reply{Status: true, Code: http.StatusOK, Message: "OK", Data: data}
+	if p, isPage := data.(page); isPage {
+		ok.Data, ok.Next, ok.Seq = p.items, p.next, p.seq
+	}
+	return ok
 }
 
 func failure(status int, code, message string) reply {
@@ -72,7 +78,7 @@ func (rt route) refusal(kind wire.Kind, err error) reply {
 	status := http.StatusUnprocessableEntity
 	switch {
 	case rt.opinix:
-	case errors.Is(err, crossbook.ErrMarketNotFound), errors.Is(err, crossbook.ErrOrderNotFound):
+	case errors.Is(err, crossbook.ErrMarketNotFound), errors.Is(err, crossbook.ErrQuestionNotFound), errors.Is(err, crossbook.ErrOrderNotFound):
 		status = http.StatusNotFound
 	case errors.Is(err, crossbook.ErrConflict):
 		status = http.StatusConflict

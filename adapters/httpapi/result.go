@@ -21,6 +21,8 @@ type OwnFill struct {
 	Price    decimal.Decimal   `json:"price"` // in the order's own outcome
 	Quantity decimal.Decimal   `json:"quantity"`
 	Fee      decimal.Decimal   `json:"fee"`
+	Profit   decimal.Decimal   `json:"profit,omitzero"`  // that a seller of shares realises
+	Implied  crossbook.TradeID `json:"implied,omitzero"` // set if it traded with the other markets of a question
 }
 
 // HideCounterparties returns what an order's user may see of its Result, as the built-in routes
@@ -28,7 +30,7 @@ type OwnFill struct {
 func HideCounterparties(r crossbook.Result) OwnResult {
 	fills := make([]OwnFill, len(r.Fills))
 	for i, f := range r.Fills {
-		fills[i] = OwnFill{f.ID, f.Time, f.Taker.Price, f.Quantity, f.Taker.Fee}
+		fills[i] = OwnFill{f.ID, f.Time, f.Taker.Price, f.Quantity, f.Taker.Fee, f.Taker.Profit, f.Implied}
 	}
 	return OwnResult{r.Order, fills}
 }

@@ -17,6 +17,7 @@ type route struct {
 	answer      Route
 	names       wire.Names // what this route calls the Engine's fields
 	placesOrder bool
+	holdsTerms  bool // its body may be long: see Options.MaxBodyBytes
 	opinix      bool // its clients know two statuses: 201, also for a queued order, and 422
 }
 
@@ -35,6 +36,9 @@ func (h *Handler) routes() []route {
 		{pattern: "GET /api/v1/markets/{market}/depth", answer: answer(b, calls.Depth, readDepth, showDepth)},
 		{pattern: "GET /api/v1/markets/{market}/trades", answer: answer(b, calls.RecentTrades, readTrades, showTrades)},
 		{pattern: "GET /api/v1/markets/{market}/ticker", answer: answer(b, calls.Ticker, marketInPath, whole)},
+		{pattern: "GET /api/v1/markets/{market}/implied-depth", answer: answer(b, calls.ImpliedDepth, readDepth, showDepth)},
+		{pattern: "GET /api/v1/questions", answer: h.questions},
+		{pattern: "GET /api/v1/questions/{question}", answer: h.question},
 
 		{pattern: "GET /api/v1/orders", answer: answer(b, calls.OpenOrders, userInQuery, list), names: account},
 		{pattern: "DELETE /api/v1/orders", answer: answer(b, calls.CancelAll, readCancelAll, showCancelled), names: account},
@@ -47,6 +51,10 @@ func (h *Handler) routes() []route {
 		{pattern: "GET /api/v1/balances", answer: answer(b, calls.Balances, userInQuery, table), names: account},
 		{pattern: "GET /api/v1/positions", answer: answer(b, calls.Positions, userInQuery, table), names: account},
 		{pattern: "GET /api/v1/portfolio", answer: answer(b, calls.Portfolio, userInQuery, showPortfolio), names: account},
+		{pattern: "POST /api/v1/payments", answer: h.pay, names: wire.Names{"user": "userId", "from": "userId", "quantity": "amount"}},
+		{pattern: "POST /api/v1/splits", answer: answer(b, calls.SplitSets, readSets[crossbook.Split], nothing), names: account},
+		{pattern: "POST /api/v1/merges", answer: answer(b, calls.MergeSets, readSets[crossbook.Merge], nothing), names: account},
+		{pattern: "POST /api/v1/conversions", answer: answer(b, calls.Convert, readConversion, nothing), names: account},
 
 		{pattern: "POST /api/v1/operator/assets",
 			answer: asOperator(answer(b, calls.CreateAsset, fromBody(readAsset), nothing))},
@@ -54,7 +62,7 @@ func (h *Handler) routes() []route {
 			answer: asOperator(answer(b, calls.Deposit, readTransfer[crossbook.Deposit](h), nothing)), names: transfer},
 		{pattern: "POST /api/v1/operator/withdrawals",
 			answer: asOperator(answer(b, calls.Withdraw, readTransfer[crossbook.Withdrawal](h), nothing)), names: transfer},
-		{pattern: "POST /api/v1/operator/markets", answer: asOperator(h.createMarket), names: wire.Names{"asset": "quote"}},
+		{pattern: "POST /api/v1/operator/markets", answer: asOperator(h.createMarket), names: wire.Names{"asset": "quote", "settlement_delay_nanos": "settlement_delay_ms"}, holdsTerms: true},
 		{pattern: "GET /api/v1/operator/markets/{market}",
 			answer: asOperator(answer(b, calls.Market, marketInPath, showMarketState))},
 		{pattern: "POST /api/v1/operator/markets/{market}/halt",
@@ -73,6 +81,42 @@ func (h *Handler) routes() []route {
 			answer: asOperator(answer(b, calls.SetLiquidity, noLiquidity, nothing))},
 		{pattern: "DELETE /api/v1/operator/markets/{market}/orders",
 			answer: asOperator(answer(b, calls.CancelMarketOrders, marketInPath, showCancelled))},
+		{pattern: "GET /api/v1/operator/markets",
+			answer: asOperator(answer(b, calls.ListMarkets, marketsInQuery, paged(showMarketState)))},
+		{pattern: "PATCH /api/v1/operator/markets/{market}",
+			answer: asOperator(answer(b, calls.UpdateMarket, fromBody(readUpdate), nothing)), holdsTerms: true},
+		{pattern: "POST /api/v1/operator/markets/{market}/void",
+			answer: asOperator(answer(b, calls.Void, marketInPath, nothing)), names: wire.Names{"id": "market"}},
+		{pattern: "POST /api/v1/operator/markets/{market}/liquidity/preview",
+			answer: asOperator(answer(b, calls.PreviewLiquidity, fromBody(readLiquidity), showLiquidity))},
+		{pattern: "GET /api/v1/operator/markets/{market}/holders",
+			answer: asOperator(answer(b, calls.ListHolders, readHolders, paged(whole[crossbook.Holder])))},
+
+		{pattern: "POST /api/v1/operator/questions",
+			answer: asOperator(answer(b, calls.CreateQuestion, fromBody(readQuestion), nothing)), names: wire.Names{"asset": "quote"}, holdsTerms: true},
+		{pattern: "GET /api/v1/operator/questions",
+			answer: asOperator(answer(b, calls.ListQuestions, pageInQuery, paged(showQuestionState)))},
+		{pattern: "GET /api/v1/operator/questions/{question}",
+			answer: asOperator(answer(b, calls.Question, questionInPath, showQuestionState))},
+		{pattern: "POST /api/v1/operator/questions/{question}/resolve",
+			answer: asOperator(answer(b, calls.ResolveQuestion, fromBody(readWinner), nothing)), names: wire.Names{"id": "winner"}},
+		{pattern: "POST /api/v1/operator/questions/{question}/settle",
+			answer: asOperator(answer(b, calls.SettleQuestion, fromBody(readYesValues), nothing)), names: wire.Names{"id": "yes_values"}},
+
+		{pattern: "POST /api/v1/operator/payments",
+			answer: asOperator(answer(b, calls.Pay, readOperatorsPayment, nothing)), names: wire.Names{"user": "from", "quantity": "amount"}},
+		{pattern: "GET /api/v1/operator/assets/{asset}/totals",
+			answer: asOperator(answer(b, calls.Totals, assetInPath, whole))},
+		{pattern: "GET /api/v1/operator/accounts",
+			answer: asOperator(answer(b, calls.ListAccounts, pageInQuery, paged(showAccount)))},
+		{pattern: "POST /api/v1/operator/accounts/{user}/freeze",
+			answer: asOperator(answer(b, calls.Freeze, userInPath, nothing))},
+		{pattern: "POST /api/v1/operator/accounts/{user}/unfreeze",
+			answer: asOperator(answer(b, calls.Unfreeze, userInPath, nothing))},
+		{pattern: "PUT /api/v1/operator/accounts/{user}/fees",
+			answer: asOperator(answer(b, calls.SetFeeRates, fromBody(readFeeRates), nothing)), names: wire.Names{"rates.maker": "maker", "rates.taker": "taker"}},
+		{pattern: "DELETE /api/v1/operator/accounts/{user}/fees",
+			answer: asOperator(answer(b, calls.SetFeeRates, noFeeRates, nothing))},
 	}
 }
 

@@ -80,6 +80,9 @@ func TestAMarketsLifeThroughEveryRoute(t *testing.T) {
 		a.call("root", "POST /api/v1/operator/withdrawals", `{"id":"out","userId":"bob","asset":"INR","amount":"10218.2"}`).is(200)
 		a.call("bob", "GET /api/v1/balances", "").omits("INR")
 
+		runAQuestion(a)
+		changeTermsAndCorrectAResult(a)
+		manageAccounts(a)
 		require.ElementsMatch(t, a.handler.Patterns(), slices.Collect(maps.Keys(a.succeeded)))
 	})
 }

@@ -3,26 +3,24 @@ package redisqueue
 import (
 	"context"
 	"errors"
-	"sync"
 
 	"github.com/crossbook-go/crossbook"
 	"github.com/crossbook-go/crossbook/adapters/internal/wire"
 )
 
-// cachedEngine is an Engine with a memory of its markets' terms. Rely only on those that never
-// change: kind, assets, payout, tick and lot.
+// cachedEngine is an Engine with a memory of the terms of its markets that never change.
 type cachedEngine struct {
 	*crossbook.Engine
-	markets sync.Map // of crossbook.Market, by ID
+	markets wire.TermsCache
 }
 
 func (e *cachedEngine) terms(ctx context.Context, market string) (crossbook.Market, error) {
 	if m, ok := e.markets.Load(market); ok {
-		return m.(crossbook.Market), nil
+		return m, nil
 	}
 	state, err := e.Market(ctx, market)
 	if err == nil {
-		e.markets.Store(market, state.Market)
+		e.markets.Store(state)
 	}
 	return state.Market, err
 }

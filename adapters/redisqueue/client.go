@@ -154,8 +154,8 @@ func send[A, R any](ctx context.Context, c *Client, declared calls.Call[A, R], a
 	if err != nil {
 		return result, wire.Invalid("request", "%v", err)
 	}
-	if len(message) > maxMessageBytes {
-		return result, wire.Invalid("request", "is longer than %d bytes", maxMessageBytes)
+	if limit := sizeLimit(declared.Name()); len(message) > limit {
+		return result, wire.Invalid("request", "is longer than %d bytes", limit)
 	}
 	payload, err := c.exchange(ctx, &call{id: e.ID, message: message, outcome: make(chan outcome, 1)}, declared.Kind() != calls.Read)
 	if err != nil {

@@ -161,3 +161,103 @@ func (c *Client) Settle(ctx context.Context, market string, yesValue decimal.Dec
 func (c *Client) SetLiquidity(ctx context.Context, market string, l crossbook.Liquidity) error {
 	return do(ctx, c, calls.SetLiquidity, calls.LiquidityArgs{Market: market, Liquidity: l})
 }
+
+// PreviewLiquidity is [crossbook.Engine.PreviewLiquidity].
+func (c *Client) PreviewLiquidity(ctx context.Context, market string, l crossbook.Liquidity) (crossbook.LiquidityState, error) {
+	return send(ctx, c, calls.PreviewLiquidity, calls.LiquidityArgs{Market: market, Liquidity: l})
+}
+
+// UpdateMarket is [crossbook.Engine.UpdateMarket].
+func (c *Client) UpdateMarket(ctx context.Context, market string, u crossbook.MarketUpdate) error {
+	return do(ctx, c, calls.UpdateMarket, calls.UpdateArgs{Market: market, Update: calls.Update(u)})
+}
+
+// Void is [crossbook.Engine.Void].
+func (c *Client) Void(ctx context.Context, market string) error {
+	return do(ctx, c, calls.Void, calls.Scope{Market: market})
+}
+
+// Pay is [crossbook.Engine.Pay].
+func (c *Client) Pay(ctx context.Context, p crossbook.Payment) error {
+	return do(ctx, c, calls.Pay, p)
+}
+
+// SplitSets is [crossbook.Engine.SplitSets].
+func (c *Client) SplitSets(ctx context.Context, s crossbook.Sets) error {
+	return do(ctx, c, calls.SplitSets, crossbook.Split(s))
+}
+
+// MergeSets is [crossbook.Engine.MergeSets].
+func (c *Client) MergeSets(ctx context.Context, s crossbook.Sets) error {
+	return do(ctx, c, calls.MergeSets, crossbook.Merge(s))
+}
+
+// Convert is [crossbook.Engine.Convert].
+func (c *Client) Convert(ctx context.Context, conversion crossbook.Conversion) error {
+	return do(ctx, c, calls.Convert, conversion)
+}
+
+// Freeze is [crossbook.Engine.Freeze].
+func (c *Client) Freeze(ctx context.Context, user string) error {
+	return do(ctx, c, calls.Freeze, calls.Scope{User: user})
+}
+
+// Unfreeze is [crossbook.Engine.Unfreeze].
+func (c *Client) Unfreeze(ctx context.Context, user string) error {
+	return do(ctx, c, calls.Unfreeze, calls.Scope{User: user})
+}
+
+// SetFeeRates is [crossbook.Engine.SetFeeRates].
+func (c *Client) SetFeeRates(ctx context.Context, user string, rates *crossbook.FeeRates) error {
+	return do(ctx, c, calls.SetFeeRates, calls.FeeRatesArgs{User: user, Rates: rates})
+}
+
+// CreateQuestion is [crossbook.Engine.CreateQuestion].
+func (c *Client) CreateQuestion(ctx context.Context, q crossbook.Question) error {
+	return do(ctx, c, calls.CreateQuestion, q)
+}
+
+// Question is [crossbook.Engine.Question].
+func (c *Client) Question(ctx context.Context, question string) (crossbook.QuestionState, error) {
+	return send(ctx, c, calls.Question, calls.QuestionArgs{Question: question})
+}
+
+// ResolveQuestion is [crossbook.Engine.ResolveQuestion].
+func (c *Client) ResolveQuestion(ctx context.Context, question, winner string) error {
+	return do(ctx, c, calls.ResolveQuestion, calls.WinnerArgs{Question: question, Winner: winner})
+}
+
+// SettleQuestion is [crossbook.Engine.SettleQuestion].
+func (c *Client) SettleQuestion(ctx context.Context, question string, yesValues map[string]decimal.Decimal) error {
+	return do(ctx, c, calls.SettleQuestion, calls.YesValuesArgs{Question: question, YesValues: yesValues})
+}
+
+// ImpliedDepth is [crossbook.Engine.ImpliedDepth].
+func (c *Client) ImpliedDepth(ctx context.Context, market string, levels int) (crossbook.Depth, error) {
+	return send(ctx, c, calls.ImpliedDepth, calls.DepthArgs{Market: market, Levels: levels})
+}
+
+// ListMarkets is [crossbook.Engine.ListMarkets].
+func (c *Client) ListMarkets(ctx context.Context, status crossbook.MarketStatus, r crossbook.PageRequest) (crossbook.Page[crossbook.MarketState], error) {
+	return send(ctx, c, calls.ListMarkets, calls.MarketsArgs{Status: status, PageRequest: r})
+}
+
+// ListQuestions is [crossbook.Engine.ListQuestions].
+func (c *Client) ListQuestions(ctx context.Context, r crossbook.PageRequest) (crossbook.Page[crossbook.QuestionState], error) {
+	return send(ctx, c, calls.ListQuestions, r)
+}
+
+// ListAccounts is [crossbook.Engine.ListAccounts].
+func (c *Client) ListAccounts(ctx context.Context, r crossbook.PageRequest) (crossbook.Page[crossbook.Account], error) {
+	return send(ctx, c, calls.ListAccounts, r)
+}
+
+// ListHolders is [crossbook.Engine.ListHolders].
+func (c *Client) ListHolders(ctx context.Context, market string, r crossbook.PageRequest) (crossbook.Page[crossbook.Holder], error) {
+	return send(ctx, c, calls.ListHolders, calls.HoldersArgs{Market: market, PageRequest: r})
+}
+
+// Totals is [crossbook.Engine.Totals].
+func (c *Client) Totals(ctx context.Context, asset string) (crossbook.Totals, error) {
+	return send(ctx, c, calls.Totals, calls.AssetArgs{Asset: asset})
+}

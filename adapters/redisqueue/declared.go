@@ -31,10 +31,37 @@ func readCall(r *request, declared calls.Declared, args json.RawMessage) error {
 		r.role = unorderedRead
 	}
 	r.call = func(ctx context.Context, e *cachedEngine) (any, error) { return invocation.Run(ctx, e) }
-	if name := declared.Name(); name == calls.CancelAll.Name() || name == calls.CancelMarketOrders.Name() {
+	switch declared.Name() {
+	case calls.CancelAll.Name(), calls.CancelMarketOrders.Name():
 		r.cancels = new(invocation.Args.(calls.Scope))
+	case calls.CreateMarket.Name(), calls.CreateQuestion.Name():
+		r.call = func(ctx context.Context, e *cachedEngine) (any, error) {
+			e.markets.Drop(marketsOf(invocation.Args)...) // their IDs may have been those of forgotten markets
+			return invocation.Run(ctx, e)
+		}
 	}
 	return nil
+}
+
+func marketsOf(created any) (ids []string) {
+	switch created := created.(type) {
+	case crossbook.Market:
+		ids = append(ids, created.ID)
+	case crossbook.Question:
+		for _, m := range created.Markets {
+			ids = append(ids, m.ID)
+		}
+	}
+	return ids
+}
+
+// sizeLimit returns how long a message of the given type may be.
+func sizeLimit(kind string) int {
+	switch kind {
+	case calls.CreateMarket.Name(), calls.CreateQuestion.Name(), calls.UpdateMarket.Name():
+		return maxTermsBytes
+	}
+	return maxMessageBytes
 }
 
 func renderCall(r *request) *reply {
@@ -46,7 +73,7 @@ func renderCall(r *request) *reply {
 		return &reply{Type: errorReply, Payload: failureOf(err)}
 	case r.role != command:
 		return &reply{Type: resultReply, Payload: r.value}
-	case r.result.Order.ID == 0: // a transfer
+	case r.result.Order.ID == 0: // it concerns no order
 		return &reply{Type: resultReply, Payload: calls.None{}}
 	}
 	return &reply{Type: resultReply, Payload: &r.result}

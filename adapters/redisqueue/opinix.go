@@ -90,7 +90,10 @@ func readCreateOrder(r *request, f *wire.Fields) {
 		}
 		fills := make([]fill, len(r.result.Fills))
 		for i, f := range r.result.Fills {
-			fills[i] = fill{number(f.Price), number(f.Quantity), idText(f.ID), f.Maker.User, idText(f.Maker.Order)}
+			fills[i] = fill{Price: number(f.Price), Qty: number(f.Quantity), TradeID: idText(f.ID), OtherUserID: f.Maker.User}
+			if f.Maker.Order != 0 { // an implied trade has no maker in this market
+				fills[i].MarketOrderID = idText(f.Maker.Order)
+			}
 		}
 		return &reply{Type: "ORDER_PLACED", Payload: orderPlaced{idText(o.ID), number(o.Filled), fills, o.Status}}
 	}

@@ -5,6 +5,9 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
+
+	"github.com/shopspring/decimal"
 
 	"github.com/crossbook-go/crossbook"
 	"github.com/crossbook-go/crossbook/adapters/internal/calls"
@@ -83,15 +86,20 @@ func (q *recovery) read(e crossbook.Event) {
 		}
 	case crossbook.EventDeposited, crossbook.EventWithdrawn:
 		t.key = e.Transfer.ID
+	case crossbook.EventPaid:
+		t.key = e.Payment.ID
+	case crossbook.EventSplit, crossbook.EventMerged, crossbook.EventConverted:
+		t.user, t.key = e.Swap.User, e.Swap.ID
 	}
 	i, ok := q.byTrace[t]
-	if !ok || !explains(q.step[i].command, e.Order) {
+	if !ok || !explains(q.step[i].command, e) {
 		return
 	}
 	delete(q.byTrace, t)
 	q.reached = max(q.reached, i)
 	if e.Order == nil {
-		return // a transfer, which answers for itself when it is repeated
+		q.step[i].answer(crossbook.Result{}, nil) // Retention may have forgotten its key since
+		return
 	}
 	if q.firstOrder == 0 && e.Kind == crossbook.EventOrderAccepted {
 		q.firstOrder = e.Order.ID
@@ -105,7 +113,7 @@ func (q *recovery) read(e crossbook.Event) {
 func (q *recovery) follow(e crossbook.Event) {
 	result := &q.trading.result
 	switch {
-	case e.Fill != nil:
+	case e.Fill != nil && e.Fill.Taker.Order == result.Order.ID: // of an implied trade, its own leg
 		result.Fills = append(result.Fills, *e.Fill)
 	case e.Order != nil && e.Order.ID == result.Order.ID:
 		result.Order = *e.Order
@@ -116,16 +124,48 @@ func (q *recovery) follow(e crossbook.Event) {
 }
 
 // explains tells a command's own effect from that of a call made on the Engine directly.
-func explains(c crossbook.Command, o *crossbook.Order) bool {
+func explains(c crossbook.Command, e crossbook.Event) bool {
+	o := e.Order
+	sized := func(asked decimal.Decimal) bool { return asked.IsZero() || asked.Equal(o.Quantity) || o.ReduceOnly }
 	switch c := c.(type) {
 	case crossbook.OrderRequest:
-		return c.Market == o.Market && c.Budget.Equal(o.Budget) && (c.Quantity.IsZero() || c.Quantity.Equal(o.Quantity))
+		return c.Market == o.Market && c.Budget.Equal(o.Budget) && sized(c.Quantity)
 	case crossbook.Amendment:
-		return c.User == o.User && (c.Price.IsZero() || c.Price.Equal(o.Price)) && (c.Quantity.IsZero() || c.Quantity.Equal(o.Quantity))
+		return c.User == o.User && (c.Price.IsZero() || c.Price.Equal(o.Price)) && sized(c.Quantity)
 	case crossbook.Cancellation:
 		return (c.AnyUser || c.User == o.User) && (c.Market == "" || c.Market == o.Market)
+	case crossbook.Deposit:
+		return sameTransfer(crossbook.Transfer(c), e.Transfer)
+	case crossbook.Withdrawal:
+		return sameTransfer(crossbook.Transfer(c), e.Transfer)
+	case crossbook.Payment:
+		p := e.Payment
+		return c.From == p.From && c.To == p.To && c.Asset == p.Asset && c.Amount.Equal(p.Amount)
+	case crossbook.Split:
+		return sameSets(crossbook.Sets(c), e.Swap)
+	case crossbook.Merge:
+		return sameSets(crossbook.Sets(c), e.Swap)
+	case crossbook.Conversion:
+		var given []string
+		for _, leg := range e.Swap.Legs {
+			if leg.No.Neg().Equal(c.Quantity) {
+				given = append(given, leg.Market)
+			}
+		}
+		slices.Sort(given)
+		return slices.Equal(given, slices.Sorted(slices.Values(c.Markets)))
 	}
-	return true
+	return false
+}
+
+func sameTransfer(t crossbook.Transfer, made *crossbook.Transfer) bool {
+	return t.User == made.User && t.Asset == made.Asset && t.Amount.Equal(made.Amount)
+}
+
+func sameSets(s crossbook.Sets, made *crossbook.Swap) bool {
+	return s.Question == made.Question && slices.ContainsFunc(made.Legs, func(leg crossbook.SwapLeg) bool {
+		return (s.Market == "" || s.Market == leg.Market) && leg.Yes.Abs().Equal(s.Quantity)
+	})
 }
 
 // skipRefused deals with the commands that were run and left no trace. One that was refused could

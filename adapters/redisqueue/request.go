@@ -9,7 +9,10 @@ import (
 	"github.com/crossbook-go/crossbook/adapters/internal/wire"
 )
 
-const maxMessageBytes = 64 << 10
+const (
+	maxMessageBytes = 64 << 10
+	maxTermsBytes   = 8 << 20 // for a message with markets' descriptions
+)
 
 // role says how a request is ordered among its neighbours: see nextStep.
 type role uint8
@@ -69,7 +72,11 @@ func parseRequest(message string) *request {
 
 func (r *request) parse() error {
 	if len(r.message) > maxMessageBytes {
-		return wire.Invalid("message", "is longer than %d bytes", maxMessageBytes)
+		var long struct{ Data struct{ Type string } }
+		_ = json.Unmarshal([]byte(r.message), &long) // one without a type has the ordinary limit
+		if limit := sizeLimit(long.Data.Type); len(r.message) > limit {
+			return wire.Invalid("message", "is longer than %d bytes", limit)
+		}
 	}
 	envelope := wire.Parse("message", []byte(r.message))
 	if r.id, r.client = envelope.Text("type"), envelope.Text("client"); r.id == "" {

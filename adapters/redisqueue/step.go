@@ -36,15 +36,32 @@ func traceOf(c crossbook.Command) trace {
 		return trace{kind: crossbook.EventDeposited, key: c.ID}
 	case onRamp:
 		return traceOf(c.Deposit)
+	case crossbook.Payment:
+		return trace{kind: crossbook.EventPaid, key: c.ID}
+	case crossbook.Split:
+		return trace{kind: crossbook.EventSplit, user: c.User, key: c.ID}
+	case crossbook.Merge:
+		return trace{kind: crossbook.EventMerged, user: c.User, key: c.ID}
+	case crossbook.Conversion:
+		return trace{kind: crossbook.EventConverted, user: c.User, key: c.ID}
 	}
 	return trace{}
+}
+
+// spends reports whether the command is no order, and yet can be refused for a lack of funds.
+func (t trace) spends() bool {
+	switch t.kind {
+	case crossbook.EventWithdrawn, crossbook.EventPaid, crossbook.EventSplit, crossbook.EventMerged, crossbook.EventConverted:
+		return true
+	}
+	return false
 }
 
 // nextStep returns the longest prefix that is any number of commands, or one operation, with reads
 // among them. It depends on the messages alone, so the next Worker finds the same step.
 //
 // No two of its commands leave the same trace, so the journal tells exactly which took effect.
-// No write follows a withdrawal, which can therefore always be run again.
+// No write follows a command that spends, which can therefore be run again if it was refused.
 func nextStep(requests []*request) step {
 	traces := make(map[trace]bool, len(requests))
 	sealed := false
@@ -62,7 +79,7 @@ func nextStep(requests []*request) step {
 			if sealed || traces[t] && !r.lacksKey() {
 				return requests[:i]
 			}
-			traces[t], sealed = true, t.kind == crossbook.EventWithdrawn
+			traces[t], sealed = true, t.spends()
 		}
 	}
 	return requests

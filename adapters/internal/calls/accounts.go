@@ -73,3 +73,39 @@ var Portfolio = declare("PORTFOLIO", Read, byUser(canPortfolio.Portfolio))
 type canPortfolio interface {
 	Portfolio(context.Context, string) (crossbook.Portfolio, error)
 }
+
+// Pay is [crossbook.Engine.Pay].
+var Pay = declare("PAY", Command, noResult(canPay.Pay))
+
+type canPay interface {
+	Pay(context.Context, crossbook.Payment) error
+}
+
+// Freeze is [crossbook.Engine.Freeze].
+var Freeze = declare("FREEZE", Repeatable, byUser(noResult(canFreeze.Freeze)))
+
+type canFreeze interface {
+	Freeze(context.Context, string) error
+}
+
+// Unfreeze is [crossbook.Engine.Unfreeze].
+var Unfreeze = declare("UNFREEZE", Repeatable, byUser(noResult(canUnfreeze.Unfreeze)))
+
+type canUnfreeze interface {
+	Unfreeze(context.Context, string) error
+}
+
+// FeeRatesArgs are the arguments of SetFeeRates.
+type FeeRatesArgs struct {
+	User  string              `json:"user"`
+	Rates *crossbook.FeeRates `json:"rates"`
+}
+
+// SetFeeRates is [crossbook.Engine.SetFeeRates].
+var SetFeeRates = declare("SET_FEE_RATES", Repeatable, func(b canSetFeeRates, ctx context.Context, a FeeRatesArgs) (None, error) {
+	return None{}, b.SetFeeRates(ctx, a.User, a.Rates)
+})
+
+type canSetFeeRates interface {
+	SetFeeRates(context.Context, string, *crossbook.FeeRates) error
+}

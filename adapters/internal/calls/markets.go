@@ -2,6 +2,7 @@ package calls
 
 import (
 	"context"
+	"time"
 
 	"github.com/shopspring/decimal"
 
@@ -130,4 +131,48 @@ var SetLiquidity = declare("SET_LIQUIDITY", Repeatable, func(b canSetLiquidity, 
 
 type canSetLiquidity interface {
 	SetLiquidity(context.Context, string, crossbook.Liquidity) error
+}
+
+// PreviewLiquidity is [crossbook.Engine.PreviewLiquidity].
+var PreviewLiquidity = declare("PREVIEW_LIQUIDITY", Read, func(b canPreviewLiquidity, ctx context.Context, a LiquidityArgs) (crossbook.LiquidityState, error) {
+	return b.PreviewLiquidity(ctx, a.Market, a.Liquidity)
+})
+
+type canPreviewLiquidity interface {
+	PreviewLiquidity(context.Context, string, crossbook.Liquidity) (crossbook.LiquidityState, error)
+}
+
+// Void is [crossbook.Engine.Void].
+var Void = declare("VOID", Repeatable, byMarket(noResult(canVoid.Void)))
+
+type canVoid interface {
+	Void(context.Context, string) error
+}
+
+// UpdateArgs are the arguments of UpdateMarket.
+type UpdateArgs struct {
+	Market string `json:"market"`
+	Update
+}
+
+// Update is a [crossbook.MarketUpdate] whose JSON keeps a pointer to zero, which removes a term.
+type Update struct {
+	Title         *string          `json:"title,omitempty"`
+	Description   *string          `json:"description,omitempty"`
+	ClosesAt      *time.Time       `json:"closes_at,omitempty"`
+	Fees          *crossbook.Fees  `json:"fees,omitempty"`
+	MinQuantity   *decimal.Decimal `json:"min_quantity,omitempty"`
+	Step          *decimal.Decimal `json:"step,omitempty"`
+	Taper         *decimal.Decimal `json:"taper,omitempty"`
+	Band          *decimal.Decimal `json:"band,omitempty"`
+	PositionLimit *decimal.Decimal `json:"position_limit,omitempty"`
+}
+
+// UpdateMarket is [crossbook.Engine.UpdateMarket].
+var UpdateMarket = declare("UPDATE_MARKET", Repeatable, func(b canUpdateMarket, ctx context.Context, a UpdateArgs) (None, error) {
+	return None{}, b.UpdateMarket(ctx, a.Market, crossbook.MarketUpdate(a.Update))
+})
+
+type canUpdateMarket interface {
+	UpdateMarket(context.Context, string, crossbook.MarketUpdate) error
 }

@@ -129,6 +129,31 @@ func (f *Fields) Object(name string) *Fields {
 	return nested
 }
 
+// Sent reports whether a field is present and not yet read, even if it is null.
+func (f *Fields) Sent(name string) bool {
+	_, ok := f.unread[name]
+	return ok
+}
+
+// Unread returns the names of the fields not yet read, in order.
+func (f *Fields) Unread() []string { return slices.Sorted(maps.Keys(f.unread)) }
+
+// List reads an array. read is given each item as a field of items, named as "markets[2]" is.
+func List[T any](f *Fields, name string, read func(items *Fields, item string) T) []T {
+	var texts []json.RawMessage
+	if raw := f.Raw(name); raw != nil && json.Unmarshal(raw, &texts) != nil {
+		f.Fail(name, "must be a JSON array")
+	}
+	list := make([]T, 0, len(texts))
+	for i := 0; i < len(texts) && f.Err() == nil; i++ {
+		item := fmt.Sprintf("%s[%d]", name, i)
+		items := &Fields{unread: map[string]json.RawMessage{item: texts[i]}, prefix: f.prefix, err: f.err}
+		items.Require(item)
+		list = append(list, read(items, item))
+	}
+	return list
+}
+
 // scalar returns the contents of a string, or else the field's JSON text.
 func (f *Fields) scalar(name string) (text string, quoted bool) {
 	raw := f.Raw(name)

@@ -62,7 +62,7 @@ func (f *Fields) OrderRequest() crossbook.OrderRequest {
 
 // terms reads what all spellings of an order have in common.
 func (f *Fields) terms(quantity string, r *crossbook.OrderRequest) {
-	if !f.Has("budget") {
+	if r.ReduceOnly = f.Bool("reduce_only"); !r.ReduceOnly && !f.Has("budget") {
 		f.Require(quantity)
 	}
 	r.Quantity, r.Budget = f.Positive(quantity), f.Positive("budget")
@@ -76,7 +76,7 @@ var protective = map[string]string{
 	"postonly": "write post_only", "timeinforce": "write time_in_force", "tif": "write time_in_force",
 	"selftrade": "write self_trade", "expiresat": "write expires_at", "budget": "write budget",
 	"clientid": "write client_id", "clientorderid": "write client_id", "idempotencykey": "write client_id",
-	"outcome": "write outcome", "ordertype": "write order_type",
+	"reduceonly": "write reduce_only", "outcome": "write outcome", "ordertype": "write order_type",
 	"sellshort": "a sell is short unless it has an outcome",
 }
 

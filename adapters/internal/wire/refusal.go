@@ -33,6 +33,7 @@ var Kinds = []Kind{
 	{crossbook.ErrInvalid, "invalid", "request"},
 	{crossbook.ErrAssetNotFound, "asset_not_found", "asset"},
 	{crossbook.ErrMarketNotFound, "market_not_found", "market"},
+	{crossbook.ErrQuestionNotFound, "question_not_found", "question"},
 	{crossbook.ErrOrderNotFound, "order_not_found", "order"},
 	{crossbook.ErrConflict, "conflict", "key"},
 	{crossbook.ErrInsufficientFunds, "insufficient_funds", "size"},
@@ -40,6 +41,8 @@ var Kinds = []Kind{
 	{crossbook.ErrCannotFill, "cannot_fill", "size"},
 	{crossbook.ErrMarketNotOpen, "market_not_open", "market"},
 	{crossbook.ErrLimit, "limit", "size"},
+	{crossbook.ErrFrozen, "frozen", "user"},
+	{crossbook.ErrSkipped, "skipped", "request"},
 }
 
 // KindOf returns the Kind of err, which is zero if it has none.

@@ -13,7 +13,6 @@ import (
 	"github.com/crossbook-go/crossbook"
 	"github.com/crossbook-go/crossbook/adapters/access"
 	"github.com/crossbook-go/crossbook/adapters/internal/calls"
-	"github.com/crossbook-go/crossbook/adapters/internal/wire"
 )
 
 // Reads made together share a trip to the Store, or through the queue.
@@ -24,7 +23,7 @@ const concurrentReads = 64
 type market struct {
 	ID            string                 `json:"id"`
 	Title         string                 `json:"title"`
-	Description   string                 `json:"description,omitzero"` // not in a list
+	Description   string                 `json:"description,omitzero"` // in a list, only on request
 	Question      string                 `json:"question,omitzero"`
 	Kind          crossbook.MarketKind   `json:"kind"`
 	Status        crossbook.MarketStatus `json:"status"`
@@ -45,6 +44,8 @@ type market struct {
 	Announced     crossbook.Announcement `json:"announced,omitzero"`
 	Voided        bool                   `json:"voided,omitzero"`
 	YesValue      *decimal.Decimal       `json:"yes_value,omitempty"` // once settled
+	Volume        decimal.Decimal        `json:"volume"`
+	QuoteVolume   decimal.Decimal        `json:"quote_volume"`
 	Ticker        crossbook.Ticker       `json:"ticker"`
 	BestBid       *crossbook.Level       `json:"best_bid,omitzero"`
 	BestAsk       *crossbook.Level       `json:"best_ask,omitzero"`
@@ -75,7 +76,7 @@ func (h *Handler) markets(r *http.Request, who access.Identity) (any, error) {
 	if err != nil {
 		return nil, err
 	}
-	markets, err := h.describeAll(r.Context(), states.Items)
+	markets, err := h.describeAll(r.Context(), states.Items, wantsDescriptions(r))
 	return page{items: markets, next: states.Next}, err
 }
 
@@ -97,17 +98,20 @@ func (h *Handler) market(r *http.Request, _ access.Identity) (any, error) {
 	if err != nil {
 		return nil, err
 	}
-	m, err := h.describe(r.Context(), state)
-	m.Description = state.Description
-	return m, err
+	return h.describe(r.Context(), state)
 }
 
+func wantsDescriptions(r *http.Request) bool { return r.URL.Query().Get("description") == "true" }
+
 // describeAll leaves out a market that Retention has forgotten since it was listed.
-func (h *Handler) describeAll(ctx context.Context, states []crossbook.MarketState) ([]market, error) {
+func (h *Handler) describeAll(ctx context.Context, states []crossbook.MarketState, descriptions bool) ([]market, error) {
 	markets := make([]market, len(states))
 	reads, ctx := errgroup.WithContext(ctx)
 	reads.SetLimit(concurrentReads)
 	for i, state := range states {
+		if !descriptions {
+			state.Description = ""
+		}
 		reads.Go(func() error {
 			m, err := h.describe(ctx, state)
 			if errors.Is(err, crossbook.ErrMarketNotFound) {
@@ -139,6 +143,7 @@ func (h *Handler) describe(ctx context.Context, s crossbook.MarketState) (m mark
 		ClosesAt: s.ClosesAt, Netting: s.Netting, PositionLimit: s.PositionLimit,
 		MinQuantity: s.MinQuantity, Step: s.Step, Taper: s.Taper, Band: s.Band,
 		DelayMillis: s.SettlementDelay.Milliseconds(), Announced: s.Announced, Voided: s.Voided,
+		Description: s.Description, Volume: s.Volume, QuoteVolume: s.QuoteVolume,
 	}
 	if s.Status == crossbook.MarketSettled {
 		m.YesValue = &s.YesValue
@@ -172,7 +177,7 @@ func readTrades(r *http.Request, _ access.Identity) (calls.TradesArgs, error) {
 }
 
 func showTrades(fills []crossbook.Fill) []trade {
-	return each(slices.DeleteFunc(slices.Clone(fills), wire.IsGift), func(f crossbook.Fill) trade {
+	return each(fills, func(f crossbook.Fill) trade {
 		return trade{f.ID, f.Time, f.Side, f.Price, f.Quantity, f.Implied}
 	})
 }

@@ -274,6 +274,7 @@ paths:
         - {$ref: "#/components/parameters/limit"}
         - {$ref: "#/components/parameters/after"}
         - {$ref: "#/components/parameters/offset"}
+        - {$ref: "#/components/parameters/description"}
       responses:
         "200": {$ref: "#/components/responses/Markets"}
         default: {$ref: "#/components/responses/Failure"}
@@ -345,6 +346,7 @@ paths:
         - {$ref: "#/components/parameters/limit"}
         - {$ref: "#/components/parameters/after"}
         - {$ref: "#/components/parameters/offset"}
+        - {$ref: "#/components/parameters/description"}
       responses:
         "200": {$ref: "#/components/responses/Questions"}
         default: {$ref: "#/components/responses/Failure"}
@@ -787,6 +789,7 @@ components:
     asset: {name: asset, in: path, required: true, schema: {type: string}}
     user: {name: user, in: path, required: true, schema: {type: string}}
     after: {name: after, in: query, description: The next of the page before, schema: {type: string}}
+    description: {name: description, in: query, description: Include each market's description, schema: {type: boolean, default: false}}
     inMarket: {name: market, in: query, description: Default is all markets, schema: {type: string}}
     userId: {name: userId, in: query, description: Must be the signed-in user except in demo mode, schema: {type: string}}
     status: {name: status, in: query, schema: {$ref: "#/components/schemas/MarketStatus"}}
@@ -903,7 +906,7 @@ components:
             required: [data]
             properties: {data: {type: array, items: {$ref: "#/components/schemas/Asset"}}}
     Markets:
-      description: A page of markets, without their descriptions
+      description: A page of markets
       content:
         application/json:
           schema:
@@ -1354,6 +1357,8 @@ components:
         position_limit: {$ref: "#/components/schemas/Decimal"}
         yes_value: {$ref: "#/components/schemas/Decimal"}
         ticker: {$ref: "#/components/schemas/Ticker"}
+        volume: {$ref: "#/components/schemas/Decimal"}
+        quote_volume: {$ref: "#/components/schemas/Decimal"}
         best_bid: {$ref: "#/components/schemas/Level"}
         best_ask: {$ref: "#/components/schemas/Level"}
         description: {type: string}

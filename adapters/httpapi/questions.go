@@ -32,7 +32,7 @@ func (h *Handler) questions(r *http.Request, who access.Identity) (any, error) {
 	for _, q := range listed.Items {
 		states = append(states, q.Markets...)
 	}
-	markets, err := h.describeAll(r.Context(), states)
+	markets, err := h.describeAll(r.Context(), states, wantsDescriptions(r))
 	byQuestion := map[string][]market{}
 	for _, m := range markets {
 		byQuestion[m.Question] = append(byQuestion[m.Question], m)
@@ -48,7 +48,7 @@ func (h *Handler) question(r *http.Request, _ access.Identity) (any, error) {
 	if err != nil {
 		return nil, err
 	}
-	markets, err := h.describeAll(r.Context(), q.Markets)
+	markets, err := h.describeAll(r.Context(), q.Markets, true)
 	return question{q.ID, q.Title, q.Status, markets}, err
 }
 

@@ -73,6 +73,7 @@ func changeTermsAndCorrectAResult(a *api) {
 	a.call("root", "POST /api/v1/operator/markets", `{"id":"d",`+outcome+`,"description":"`+rules+`","band":3,"step":2,"taper":2,
 		"min_quantity":2,"closes_at":"2200-01-01T00:00:00Z","settlement_delay_ms":2592000000}`).is(200)
 	a.call("", "GET /api/v1/markets", "").omits("description")
+	a.call("", "GET /api/v1/markets?offset=5&description=true", "").data(`[{"description":"` + rules + `"}]`)
 	a.call("root", "PATCH"+operate, `{"title":"D","band":null,"step":0,"taper":null,"closes_at":null}`).is(200)
 	a.call("", public, "").data(`{"title":"D","description":"` + rules + `","min_quantity":"2","band":null,"step":null,"closes_at":null,"settlement_delay_ms":2592000000}`)
 

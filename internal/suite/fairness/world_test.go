@@ -69,7 +69,9 @@ func (w *world) oneIn(n int) bool { return w.random.IntN(n) == 0 }
 
 func number(n int64) decimal.Decimal { return decimal.NewFromInt(n) }
 
-func (w *world) note(format string, args ...any) { w.diary = append(w.diary, fmt.Sprintf(format, args...)) }
+func (w *world) note(format string, args ...any) {
+	w.diary = append(w.diary, fmt.Sprintf(format, args...))
+}
 
 func (w *world) must(err error) {
 	w.t.Helper()

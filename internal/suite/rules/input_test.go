@@ -20,14 +20,16 @@ import (
 // inputs makes calls that are valid but for what a test changes.
 type inputs struct {
 	*testing.T
-	e *crossbook.Engine
+	e   *crossbook.Engine
+	seq uint64 // before any of them
 }
 
 func newInputs(t *testing.T) inputs {
 	e := enginetest.Open(t, crossbook.Options{Store: crossbook.NewMemoryStore()})
 	enginetest.SetUp(t, e, "alice")
 	enginetest.Place(t, e, enginetest.Buy("alice", crossbook.Yes, "10", "0.5"))
-	return inputs{t, e}
+	require.NoError(t, e.CreateQuestion(t.Context(), enginetest.Question("q", "a", "b", "c")))
+	return inputs{t, e, e.Stats().Seq}
 }
 
 func (in inputs) place(change func(*crossbook.OrderRequest)) error {
@@ -51,7 +53,9 @@ func (in inputs) create(change func(*crossbook.Market)) error {
 func (in inputs) provide(change func(*crossbook.Liquidity)) error {
 	l := crossbook.Liquidity{Account: "maker", Levels: 5}
 	change(&l)
-	return in.e.SetLiquidity(in.Context(), "m", l)
+	err := in.e.SetLiquidity(in.Context(), "m", l)
+	assert.Equal(in, err, enginetest.ErrorOf(in.e.PreviewLiquidity(in.Context(), "m", l)))
+	return err
 }
 
 func (in inputs) transfer(change func(*crossbook.Transfer)) error {
@@ -62,28 +66,34 @@ func (in inputs) transfer(change func(*crossbook.Transfer)) error {
 	return err
 }
 
-// refused checks that each error names its field soonCancelled, and that nothing has changed.
+// refused checks that each error names its field in one short line, and that nothing has changed.
 func (in inputs) refused(errs map[string][]error) {
 	for field, list := range errs {
-		for _, err := range list {
+		for i, err := range list {
 			var cause *crossbook.FieldError
-			if assert.ErrorAs(in, err, &cause, field) {
-				assert.Equal(in, field, cause.Field)
-				assert.Less(in, len(err.Error()), 120, field)
+			if assert.ErrorAs(in, err, &cause, "%s, call %d", field, i) {
+				assert.Equal(in, field, cause.Field, "call %d: %.200v", i, err)
+				assert.Less(in, len(err.Error()), 120, "%s, call %d: %.200v", field, i, err)
 				assert.NotContains(in, err.Error(), "\n")
 			}
 		}
 	}
-	assert.EqualValues(in, 7, in.e.Stats().Seq)
+	assert.Equal(in, in.seq, in.e.Stats().Seq)
 }
 
-// Arithmetic on these would take minutes and gigabytes, so the test would not end.
-func TestAbsurdNumbersAreRefusedInEveryField(t *testing.T) {
+// Arithmetic on these would take minutes and gigabytes, so a test would not end.
+func absurdNumbers() []decimal.Decimal {
 	huge := new(big.Int).Lsh(big.NewInt(1), 1<<20)
-	for _, d := range []decimal.Decimal{
+	return []decimal.Decimal{
 		decimal.New(1, 1_000_000_000), decimal.New(1, -1_000_000_000), decimal.New(-1, math.MaxInt32), decimal.New(7, math.MinInt32),
-		decimal.NewFromBigInt(huge, 0), decimal.NewFromBigInt(huge, -100), decimal.New(-1, 0), decimal.New(1, -19), decimal.New(1, 40),
-	} {
+		decimal.NewFromBigInt(huge, 0), decimal.NewFromBigInt(huge, -100), decimal.New(-2, 0), decimal.New(1, -19), decimal.New(1, 40),
+	}
+}
+
+var unsafeIDs = []string{"", strings.Repeat("x", 129), "two\nlines", "nul\x00", "\xff"}
+
+func TestAbsurdNumbersAreRefusedInEveryField(t *testing.T) {
+	for _, d := range absurdNumbers() {
 		in := newInputs(t)
 		ctx, e := t.Context(), in.e
 		in.refused(map[string][]error{
@@ -120,7 +130,7 @@ func TestZeroWithAnAbsurdExponentIsZero(t *testing.T) {
 }
 
 func TestUnsafeTextIsRefusedInEveryField(t *testing.T) {
-	for _, id := range []string{"", strings.Repeat("x", 129), "two\nlines", "nul\x00", "\xff"} {
+	for _, id := range unsafeIDs {
 		in := newInputs(t)
 		ctx, e := t.Context(), in.e
 		errs := map[string][]error{
@@ -224,13 +234,15 @@ func TestRetryLearnsItsOutcomeAfterTheLimitsWereLowered(t *testing.T) {
 	assert.ErrorIs(t, enginetest.ErrorOf(e.Place(t.Context(), enginetest.KeyedOrder("new"))), crossbook.ErrInvalid)
 }
 
-func TestClientIDsAreForgottenByAgeAndByNumber(t *testing.T) {
+func TestClientIDsOfEndedOrdersAreForgottenByAgeAndByNumber(t *testing.T) {
 	clock := new(enginetest.Clock)
 	e := enginetest.Open(t, crossbook.Options{Clock: clock.Now, Limits: crossbook.Limits{ClientIDWindow: time.Hour, ClientIDs: 2}})
 	enginetest.SetUp(t, e, "alice")
 	place := func(keys string) (ids string) {
 		for _, key := range keys {
-			ids += fmt.Sprint(enginetest.Place(t, e, enginetest.KeyedOrder(string(key))).Order.ID)
+			r := enginetest.KeyedOrder(string(key))
+			r.TimeInForce = crossbook.IOC
+			ids += fmt.Sprint(enginetest.Place(t, e, r).Order.ID)
 		}
 		return ids
 	}

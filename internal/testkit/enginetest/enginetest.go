@@ -45,6 +45,15 @@ func Binary(id string) crossbook.Market {
 	return crossbook.Market{ID: id, Kind: crossbook.Binary, Quote: "USD", Payout: D("1"), Tick: D("0.01"), Lot: D("1")}
 }
 
+// Question returns a question whose markets have the terms of [Binary], and whose account is "operator".
+func Question(id string, markets ...string) crossbook.Question {
+	q := crossbook.Question{ID: id, Account: "operator"}
+	for _, market := range markets {
+		q.Markets = append(q.Markets, Binary(market))
+	}
+	return q
+}
+
 // SetUp creates USD and the market Binary("m"), and gives each user a million.
 func SetUp(tb testing.TB, e *crossbook.Engine, users ...string) {
 	tb.Helper()

@@ -14,25 +14,36 @@ import (
 )
 
 const (
-	cash = "USD"
-	base = "GOLD"
+	cash     = "USD"
+	base     = "GOLD"
+	question = "q"
 )
 
-// commands are about the market that was last named. USERS is a list with commas.
+// commands are about the market that was last named. USERS and MARKETS are lists with commas.
 var commands = map[string]func(*runner) error{
-	"market":    (*runner).createMarket, // [spot] [id=m] [decimals=6] [maker=] [taker=] [curve=] [FIELD[=VALUE]]...
-	"use":       (*runner).use,          // MARKET
-	"deposit":   (*runner).deposit,      // USERS AMOUNT [id=] [asset=]
-	"withdraw":  (*runner).withdraw,     // the same
-	"give":      (*runner).give,         // USERS QUANTITY: pairs of shares, or the base asset
-	"place":     (*runner).place,        // USER SIDE [OUTCOME] [QUANTITY] [@ PRICE] [ioc|fok] [FIELD[=VALUE]]...
-	"preview":   (*runner).preview,      // the same
-	"repeat":    (*runner).repeat,       // TIMES, then the same: places orders without printing them
-	"amend":     (*runner).amend,        // USER #ID [QUANTITY] [@ PRICE]
-	"cancel":    (*runner).cancel,       // USER #ID
-	"cancelall": (*runner).cancelAll,    // USER|- MARKET|-
-	"clear":     (*runner).clearMarket,  // MARKET|-: cancels everybody's orders
-	"liquidity": (*runner).setLiquidity, // ACCOUNT|- [FIELD=VALUE]...
+	"market":    (*runner).createMarket,                                               // [spot] [id=m] [decimals=6] [maker=] [taker=] [curve=] [FIELD[=VALUE]]...
+	"question":  (*runner).createQuestion,                                             // MARKETS [the same]: creates the question q, and uses its first market
+	"update":    (*runner).update,                                                     // [maker=] [taker=] [curve=] [account=] [FIELD=VALUE]...
+	"use":       (*runner).use,                                                        // MARKET
+	"deposit":   (*runner).deposit,                                                    // USERS AMOUNT [id=] [asset=]
+	"withdraw":  (*runner).withdraw,                                                   // the same
+	"give":      (*runner).give,                                                       // USERS QUANTITY: pairs of shares, or the base asset
+	"place":     (*runner).place,                                                      // USER SIDE [OUTCOME] [QUANTITY] [@ PRICE] [ioc|fok] [FIELD[=VALUE]]...
+	"preview":   (*runner).preview,                                                    // the same
+	"take":      (*runner).placeQuietly,                                               // the same: prints the order's totals, and not its fills
+	"repeat":    (*runner).repeat,                                                     // TIMES, then the same: places orders without printing them
+	"amend":     (*runner).amend,                                                      // USER #ID [QUANTITY] [@ PRICE]
+	"cancel":    (*runner).cancel,                                                     // USER #ID
+	"cancelall": (*runner).cancelAll,                                                  // USER|- MARKET|-
+	"clear":     (*runner).clearMarket,                                                // MARKET|-: cancels everybody's orders
+	"liquidity": (*runner).setLiquidity,                                               // ACCOUNT|- [FIELD=VALUE]...
+	"pay":       (*runner).pay,                                                        // FROM TO AMOUNT [id=]
+	"rates":     (*runner).setRates,                                                   // USER MAKER TAKER, or USER -
+	"splitsets": func(r *runner) error { return r.engine.SplitSets(r.ctx, r.sets()) }, // USER QUANTITY [question] [id=]
+	"mergesets": func(r *runner) error { return r.engine.MergeSets(r.ctx, r.sets()) }, // the same
+	"convert":   (*runner).convert,                                                    // USER MARKETS QUANTITY [id=]
+	"winner":    func(r *runner) error { return r.engine.ResolveQuestion(r.ctx, question, r.word()) },
+	"values":    (*runner).settleQuestion, // MARKET=VALUE...
 
 	"split":     func(r *runner) error { return r.engine.Split(r.ctx, r.word(), r.market.ID, r.number()) },
 	"merge":     func(r *runner) error { return r.engine.Merge(r.ctx, r.word(), r.market.ID, r.number()) },
@@ -41,12 +52,18 @@ var commands = map[string]func(*runner) error{
 	"close":     func(r *runner) error { return r.engine.CloseMarket(r.ctx, r.market.ID) },
 	"resolve":   func(r *runner) error { return r.engine.Resolve(r.ctx, r.market.ID, r.outcome()) },
 	"settle":    func(r *runner) error { return r.engine.Settle(r.ctx, r.market.ID, r.flip(r.number())) },
+	"void":      func(r *runner) error { return r.engine.Void(r.ctx, r.market.ID) },
+	"freeze":    func(r *runner) error { return r.engine.Freeze(r.ctx, r.word()) },
+	"unfreeze":  func(r *runner) error { return r.engine.Unfreeze(r.ctx, r.word()) },
 	"heartbeat": func(r *runner) error { return r.engine.Heartbeat(r.ctx, r.word(), r.duration()) },
 	"clock":     func(r *runner) error { r.engine.Advance(r.duration()); return nil },
 
-	"cash":   (*runner).printCash,   // USERS
-	"shares": (*runner).printShares, // USERS [OUTCOME]
-	"depth":  (*runner).printDepth,  // [no]
+	"cash":   (*runner).printCash,     // USERS
+	"shares": (*runner).printShares,   // USERS [OUTCOME]
+	"depth":  (*runner).printDepth,    // [no] [implied]
+	"holds":  (*runner).printHoldings, // USERS: their shares in all markets, and the cost
+	"profit": (*runner).printProfit,   // of the last trade's parties
+	"house":  (*runner).printHouse,
 	"orders": (*runner).printOrders, // USER
 	"queue":  (*runner).printQueue,  // USER #ID
 	"trades": (*runner).printTrades, // LIMIT
@@ -58,11 +75,13 @@ func (r *runner) duration() time.Duration { return must(time.ParseDuration(r.wor
 
 func (r *runner) users() []string { return strings.Split(r.name(), ",") }
 
-func (r *runner) createMarket() error {
+// terms takes a market's terms, and creates its assets.
+func (r *runner) terms() (cb.Market, error) {
 	m := cb.Market{
 		ID: "m", Kind: cb.Binary, Quote: cash, Tick: r.numberOption("tick", "0.01"), Lot: r.numberOption("lot", "1"),
 		Fees:     cb.Fees{Maker: r.numberOption("maker", "0"), Taker: r.numberOption("taker", "0"), Account: "fees"},
 		ClosesAt: r.timeOption("closes_at"), PositionLimit: r.numberOption("position_limit", "0"),
+		SettlementDelay: must(time.ParseDuration(r.option("delay", "0"))),
 	}
 	if r.take("spot") || r.spot {
 		m.Kind, m.Base = cb.Spot, base
@@ -74,6 +93,11 @@ func (r *runner) createMarket() error {
 		r.engine.CreateAsset(r.ctx, cb.Asset{ID: cash, Decimals: must(strconv.Atoi(r.option("decimals", "6")))}),
 		r.engine.CreateAsset(r.ctx, cb.Asset{ID: base, Decimals: 6}))
 	fillIn(r, &m)
+	return m, err
+}
+
+func (r *runner) createMarket() error {
+	m, err := r.terms()
 	if err = errors.Join(err, r.engine.CreateMarket(r.ctx, m)); err == nil {
 		r.market = m
 	}
@@ -192,7 +216,7 @@ func (r *runner) setLiquidity() error {
 	l := cb.Liquidity{
 		Account: r.name(), StartPrice: r.numberOption("start_price", "0"), MaxSpread: r.numberOption("max_spread", "0"),
 		Floor: r.numberOption("floor", "0"), Levels: must(strconv.Atoi(r.option("levels", "0"))),
-		Sweep: must(time.ParseDuration(r.option("sweep", "0"))),
+		Sweep: must(time.ParseDuration(r.option("sweep", "0"))), Funding: r.numberOption("funding", "0"),
 	}
 	if l.Account == "" {
 		l = cb.Liquidity{}

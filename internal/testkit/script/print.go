@@ -1,7 +1,10 @@
 package script
 
 import (
+	"cmp"
 	"fmt"
+	"maps"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -18,8 +21,8 @@ func unless(omit bool, format string, args ...any) string {
 }
 
 func (r *runner) fill(f cb.Fill) string {
-	return fmt.Sprintf("%s %s @ %s maker=%s taker=%s", f.Kind, f.Quantity, r.flip(f.Price), f.Maker.User, f.Taker.User) +
-		unless(f.Maker.Fee.Add(f.Taker.Fee).IsZero(), " fees=%s,%s", f.Maker.Fee, f.Taker.Fee)
+	return fmt.Sprintf("%s %s @ %s maker=%s taker=%s", f.Kind, f.Quantity, r.flip(f.Price), cmp.Or(f.Maker.User, "-"), cmp.Or(f.Taker.User, "-")) +
+		unless(f.Maker.Fee.IsZero() && f.Taker.Fee.IsZero(), " fees=%s,%s", f.Maker.Fee, f.Taker.Fee)
 }
 
 func progress(o cb.Order) string {
@@ -36,6 +39,14 @@ func (r *runner) printResult(result cb.Result, err error) error {
 	o := result.Order
 	r.printf("#%d %s %s%s", o.ID, o.Status, progress(o), unless(o.Reason == 0, " (%s)", o.Reason))
 	return nil
+}
+
+func (r *runner) placeQuietly() error {
+	result, err := r.engine.Place(r.ctx, r.request())
+	if o := result.Order; err == nil {
+		r.printf("%s %s for %s%s%s", o.Status, progress(o), o.Value, unless(o.Fee.IsZero(), " fee=%s", o.Fee), unless(o.Reason == 0, " (%s)", o.Reason))
+	}
+	return err
 }
 
 func (r *runner) preview() error {
@@ -77,8 +88,12 @@ func (r *runner) printShares() error {
 }
 
 func (r *runner) printDepth() error {
-	d, err := r.engine.Depth(r.ctx, r.market.ID, 0)
-	if r.outcome() == cb.No {
+	read, outcome := r.engine.Depth, r.outcome()
+	if r.take("implied") {
+		read = r.engine.ImpliedDepth
+	}
+	d, err := read(r.ctx, r.market.ID, 0)
+	if outcome == cb.No {
 		d = d.ForNo(r.market.Payout)
 	}
 	side := func(levels []cb.Level) string {
@@ -112,10 +127,62 @@ func (r *runner) printQueue() error {
 	return err
 }
 
+func (r *runner) result(m cb.MarketState) string {
+	switch a := m.Announced; {
+	case m.Voided:
+		return " void"
+	case m.Status == cb.MarketSettled:
+		return fmt.Sprintf(" at %s", r.flip(m.YesValue))
+	case a.Void:
+		return fmt.Sprintf(" pays void at %v", a.PaysAt.Sub(enginetest.Epoch))
+	case !a.PaysAt.IsZero():
+		return fmt.Sprintf(" pays %s at %v", r.flip(a.YesValue), a.PaysAt.Sub(enginetest.Epoch))
+	}
+	return ""
+}
+
+func (r *runner) printHouse() error {
+	m, err := r.engine.Market(r.ctx, r.market.ID)
+	r.printf("if_yes=%s if_no=%s max_loss=%s", m.Liquidity.IfYes, m.Liquidity.IfNo, m.Liquidity.MaxLoss)
+	return err
+}
+
+func (r *runner) printHoldings() error {
+	for _, user := range r.users() {
+		positions, err := r.engine.Positions(r.ctx, user)
+		if err != nil {
+			return err
+		}
+		var holdings []string
+		for _, market := range slices.Sorted(maps.Keys(positions)) {
+			p := positions[market]
+			for _, outcome := range []cb.Outcome{cb.Yes, cb.No} {
+				shares, cost := p.Yes, p.YesCost
+				if r.swap(outcome) == cb.No {
+					shares, cost = p.No, p.NoCost
+				}
+				if held := shares.Available.Add(shares.Locked); !held.IsZero() {
+					holdings = append(holdings, fmt.Sprintf("%s %s %s for %s", held, outcome, market, cost))
+				}
+			}
+		}
+		r.printf("%s holds %s", user, cmp.Or(strings.Join(holdings, ", "), "nothing"))
+	}
+	return nil
+}
+
+func (r *runner) printProfit() error {
+	fills, err := r.engine.RecentTrades(r.ctx, r.market.ID, 1)
+	for _, f := range fills {
+		r.printf("profit maker=%s taker=%s", f.Maker.Profit, f.Taker.Profit)
+	}
+	return err
+}
+
 func (r *runner) printStatus() error {
 	m, err := r.engine.Market(r.ctx, r.market.ID)
 	l := m.Liquidity
-	r.printf("%s%s%s%s%s", m.Status, unless(m.Status != cb.MarketSettled, " at %s", r.flip(m.YesValue)),
+	r.printf("%s%s%s%s%s", m.Status, r.result(m),
 		unless(m.Collateral.IsZero(), " collateral=%s", m.Collateral),
 		unless(l.Account == "", " max_loss=%s", l.MaxLoss), unless(l.Shortfall == 0, " shortfall=%s", l.Shortfall))
 	return err

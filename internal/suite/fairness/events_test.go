@@ -1,0 +1,83 @@
+package fairness_test
+
+import (
+	"testing"
+
+	"github.com/stretchr/testify/require"
+
+	cb "github.com/crossbook-go/crossbook"
+	"github.com/crossbook-go/crossbook/internal/testkit/enginetest"
+)
+
+// statement is what a consumer works out for a user from the causes among the events, and never
+// from the balances that they report.
+type statement struct{ cash, profit, fees int64 }
+
+type accountant struct {
+	*world
+	seq        uint64
+	statements map[string]*statement
+}
+
+func (a *accountant) of(user string) *statement {
+	if a.statements[user] == nil {
+		a.statements[user] = new(statement)
+	}
+	return a.statements[user]
+}
+
+func (a *accountant) read() {
+	for _, e := range enginetest.StoredEvents(a.t, a.Engine, a.seq) {
+		switch a.seq = e.Seq; {
+		case e.Fill != nil:
+			a.enter(e.Fill, e.Fill.Maker)
+			a.enter(e.Fill, e.Fill.Taker)
+		case e.Swap != nil:
+			a.of(e.Swap.User).cash += e.Swap.Cash.IntPart()
+			for _, leg := range e.Swap.Legs {
+				a.of(e.Swap.User).profit += leg.Profit.IntPart()
+			}
+		case e.Payout != nil:
+			a.of(e.Payout.User).cash += e.Payout.Amount.IntPart()
+			a.of(e.Payout.User).profit += e.Payout.Profit.IntPart()
+		}
+	}
+}
+
+func (a *accountant) enter(f *cb.Fill, p cb.Party) {
+	if p.User == "" {
+		return
+	}
+	s, value := a.of(p.User), p.Price.Mul(f.Quantity).IntPart()
+	if p.Side == cb.Buy {
+		value = -value
+	}
+	s.cash, s.profit, s.fees = s.cash+value-p.Fee.IntPart(), s.profit+p.Profit.IntPart(), s.fees+p.Fee.IntPart()
+}
+
+func (a *accountant) reconcile() {
+	a.read()
+	for user, s := range a.statements {
+		p := a.portfolio(user)
+		change, cost := p.Balances[cash].Available.Add(p.Balances[cash].Locked).IntPart()-a.brought[user], int64(0)
+		for _, position := range p.Positions {
+			cost += position.YesCost.Add(position.NoCost).IntPart()
+		}
+		require.Equal(a.t, change, s.cash, "the events do not explain the cash of %s", user)
+		require.Equal(a.t, change+cost, s.profit-s.fees, "the cash and cost of %s are not their profit less fees", user)
+	}
+}
+
+func TestEventsExplainEveryUsersCashAndProfit(t *testing.T) {
+	eachSeed(t, func(w *world) {
+		w.open()
+		a := &accountant{world: w, statements: map[string]*statement{}}
+		w.play(80, false, a.reconcile)
+		if market := pick(w, w.markets...); w.oneIn(2) {
+			w.must(w.Void(w.t.Context(), market))
+		} else {
+			w.must(w.Resolve(w.t.Context(), market, cb.Yes))
+		}
+		a.reconcile()
+	})
+}

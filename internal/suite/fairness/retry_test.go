@@ -1,0 +1,83 @@
+package fairness_test
+
+import (
+	"fmt"
+	"math/rand/v2"
+	"testing"
+	"time"
+
+	"github.com/stretchr/testify/require"
+
+	cb "github.com/crossbook-go/crossbook"
+	"github.com/crossbook-go/crossbook/internal/testkit/enginetest"
+)
+
+func TestRetryNeverDoublesAnOrderWhateverOthersSend(t *testing.T) {
+	const remembered, window = 20, time.Hour
+	type sent struct {
+		request cb.OrderRequest
+		id      cb.OrderID
+		ended   time.Time
+	}
+	for seed := range uint64(*seeds / 2) {
+		t.Run(fmt.Sprint("seed=", seed), func(t *testing.T) {
+			ctx, random := t.Context(), rand.New(rand.NewPCG(seed, 12))
+			e := enginetest.NewRig(t, cb.Options{Store: cb.NewMemoryStore(), Limits: cb.Limits{ClientIDs: remembered, ClientIDWindow: window}})
+			enginetest.SetUp(t, e.Engine, "alice", "flood0", "flood1", "flood2")
+			var orders []*sent
+			for step := range 60 {
+				switch n := random.IntN(10); {
+				case n < 3 && len(orders) < remembered:
+					o := &sent{request: enginetest.KeyedOrder(fmt.Sprint(step))}
+					if random.IntN(2) == 0 {
+						o.request.TimeInForce, o.ended = cb.IOC, e.Now()
+					}
+					o.id, orders = enginetest.Place(t, e.Engine, o.request).Order.ID, append(orders, o)
+				case n < 4 && len(orders) > 0:
+					if o := orders[random.IntN(len(orders))]; o.ended.IsZero() {
+						require.NoError(t, enginetest.ErrorOf(e.Cancel(ctx, "alice", o.id)))
+						o.ended = e.Now()
+					}
+				case n < 7:
+					for i := range 3 * remembered {
+						r := enginetest.KeyedOrder(fmt.Sprint(step, "/", i))
+						r.User, r.TimeInForce = fmt.Sprint("flood", random.IntN(3)), cb.IOC
+						enginetest.Place(t, e.Engine, r)
+					}
+				case n < 9:
+					e.Advance([]time.Duration{time.Minute, window / 2, 30 * window}[random.IntN(3)])
+				default:
+					[]func(){e.RestartFromJournal, e.RestartFromSnapshot}[random.IntN(2)]()
+				}
+				for _, o := range orders {
+					if o.ended.IsZero() || e.Now().Sub(o.ended) < window {
+						require.Equal(t, o.id, enginetest.Place(t, e.Engine, o.request).Order.ID, "step %d", step)
+					}
+				}
+				require.NoError(t, e.Check(ctx))
+			}
+		})
+	}
+}
+
+// A clock that is ahead for a moment must not make the Engine forget keys that are seconds old.
+func TestWrongClockReadingForgetsNoKey(t *testing.T) {
+	const year = 365 * 24 * time.Hour
+	e := enginetest.NewRig(t, cb.Options{Store: cb.NewMemoryStore(), Retention: cb.Retention{Transfers: 24 * time.Hour}})
+	enginetest.SetUp(t, e.Engine, "alice")
+	r, other := enginetest.KeyedOrder("k"), enginetest.KeyedOrder("other")
+	r.TimeInForce, other.TimeInForce = cb.IOC, cb.IOC
+	first := enginetest.Place(t, e.Engine, r)
+
+	e.Advance(year)
+	enginetest.Place(t, e.Engine, other)
+	e.Advance(-year)
+	for _, restart := range []func(){func() {}, e.RestartFromJournal, e.RestartFromSnapshot} {
+		restart()
+		require.Equal(t, first.Order.ID, enginetest.Place(t, e.Engine, r).Order.ID)
+		enginetest.Fund(t, e.Engine, "alice", "USD", "1000000")
+		balance, err := e.Balance(t.Context(), "alice", "USD")
+		require.NoError(t, err)
+		require.Equal(t, "1000000", balance.Available.String())
+	}
+}

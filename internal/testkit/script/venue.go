@@ -1,0 +1,74 @@
+package script
+
+import (
+	"errors"
+	"strings"
+
+	"github.com/shopspring/decimal"
+
+	cb "github.com/crossbook-go/crossbook"
+)
+
+func (r *runner) createQuestion() error {
+	ids := strings.Split(r.word(), ",")
+	m, err := r.terms()
+	q := cb.Question{ID: question, Account: "operator"}
+	for _, m.ID = range ids {
+		q.Markets = append(q.Markets, m)
+	}
+	if err = errors.Join(err, r.engine.CreateQuestion(r.ctx, q)); err == nil {
+		r.market = q.Markets[0]
+	}
+	return err
+}
+
+// update replaces all of the fees if it is given a taker's rate.
+func (r *runner) update() error {
+	var u cb.MarketUpdate
+	if _, ok := r.options["closes_at"]; ok {
+		at := r.timeOption("closes_at")
+		u.ClosesAt = &at
+	}
+	if _, ok := r.options["taker"]; ok {
+		u.Fees = &cb.Fees{Maker: r.numberOption("maker", "0"), Taker: r.numberOption("taker", "0"), Account: r.option("account", "fees")}
+		if err := u.Fees.Curve.UnmarshalText([]byte(r.option("curve", "notional"))); err != nil {
+			return err
+		}
+	}
+	fillIn(r, &u)
+	return r.engine.UpdateMarket(r.ctx, r.market.ID, u)
+}
+
+func (r *runner) pay() error {
+	return r.engine.Pay(r.ctx, cb.Payment{ID: r.option("id", r.transferID()), From: r.word(), To: r.word(), Asset: cash, Amount: r.number()})
+}
+
+func (r *runner) setRates() error {
+	user := r.word()
+	if r.take("-") {
+		return r.engine.SetFeeRates(r.ctx, user, nil)
+	}
+	return r.engine.SetFeeRates(r.ctx, user, &cb.FeeRates{Maker: r.number(), Taker: r.number()})
+}
+
+func (r *runner) sets() cb.Sets {
+	s := cb.Sets{ID: r.option("id", r.transferID()), User: r.word(), Market: r.market.ID, Quantity: r.number()}
+	if r.take("question") {
+		s.Market, s.Question = "", question
+	}
+	return s
+}
+
+func (r *runner) convert() error {
+	return r.engine.Convert(r.ctx, cb.Conversion{
+		ID: r.option("id", r.transferID()), User: r.word(), Question: question, Markets: strings.Split(r.word(), ","), Quantity: r.number(),
+	})
+}
+
+func (r *runner) settleQuestion() error {
+	values := map[string]decimal.Decimal{}
+	for market := range r.options {
+		values[market] = r.numberOption(market, "")
+	}
+	return r.engine.SettleQuestion(r.ctx, question, values)
+}

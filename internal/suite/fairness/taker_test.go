@@ -45,6 +45,7 @@ func TestAnotherUsersRestingOrderNeverMakesATakerPayMore(t *testing.T) {
 		filled, value int64
 	}
 	eachSeed(t, func(w *world) {
+		w.separateScarceHouses()
 		w.open()
 		w.play(40, false, func() {
 			var before []purchase
@@ -74,6 +75,7 @@ func TestAnotherUsersRestingOrderNeverMakesATakerPayMore(t *testing.T) {
 
 func TestOneOrderCostsWhatItsPiecesCost(t *testing.T) {
 	eachSeed(t, func(w *world) {
+		w.separateScarceHouses()
 		w.open()
 		w.play(40, false, func() {
 			market, outcome := pick(w, w.markets...), pick(w, cb.Yes, cb.No)

@@ -13,24 +13,33 @@ import (
 
 // timer is something that is to happen by itself.
 type timer struct {
-	name     string
-	at       time.Time
-	relative bool // it waits for a while, and not for a time
-	fired    bool
-	observe  func() (fired bool)
+	name, kind       string
+	set, firstAt, at time.Time
+	fired            bool
+	observe          func() (fired bool)
+}
+
+// follow applies the documented rules to a new time, which is so much before the last.
+func (t *timer) follow(now time.Time, setBack time.Duration) {
+	if t.kind == "heartbeat" || t.kind == "delay" && now.Before(t.set) {
+		t.at = t.at.Add(-setBack)
+	}
+	if t.kind == "delay" && !now.Before(t.at) && !now.Before(t.set) {
+		t.at = t.firstAt
+	}
+	t.fired = t.fired || !now.Before(t.at)
 }
 
 // setTimer sets a timer of any kind, in a market and for a user of its own.
 func (w *world) setTimer(name string, now time.Time) *timer {
 	ctx, wait := w.t.Context(), pick(w, time.Second, 10*time.Second, time.Minute, time.Hour, 48*time.Hour)
-	t := &timer{name: name, at: now.Add(wait)}
+	t := &timer{name: name, kind: pick(w, "expiry", "heartbeat", "closing", "delay"), set: now, firstAt: now.Add(wait), at: now.Add(wait)}
 	m, bid := w.terms, cb.OrderRequest{Market: name, User: name, Side: cb.Buy, Outcome: cb.Yes, Price: number(1), Quantity: number(1)}
 	m.ID = name
 	gone := func() bool { return len(w.portfolio(name).Orders) == 0 }
-	kind := pick(w, "expiry", "heartbeat", "closing", "delay")
-	w.note("%s: %s in %v", name, kind, wait)
+	w.note("%s: %s in %v", name, t.kind, wait)
 	w.transfer(name, w.payout)
-	switch kind {
+	switch t.kind {
 	case "expiry":
 		w.must(w.CreateMarket(ctx, m))
 		bid.ExpiresAt, t.observe = t.at, gone
@@ -39,12 +48,12 @@ func (w *world) setTimer(name string, now time.Time) *timer {
 		w.must(w.CreateMarket(ctx, m))
 		enginetest.Place(w.t, w.Engine, bid)
 		w.must(w.Heartbeat(ctx, name, wait))
-		t.relative, t.observe = true, gone
+		t.observe = gone
 	case "closing":
 		m.ClosesAt, t.observe = t.at, func() bool { return w.state(name).Status == cb.MarketClosed }
 		w.must(w.CreateMarket(ctx, m))
 	case "delay":
-		m.SettlementDelay, t.relative, t.observe = wait, true, func() bool { return w.state(name).Status == cb.MarketSettled }
+		m.SettlementDelay, t.observe = wait, func() bool { return w.state(name).Status == cb.MarketSettled }
 		w.must(w.CreateMarket(ctx, m))
 		w.must(w.Split(ctx, name, name, number(1)))
 		w.must(w.Resolve(ctx, name, cb.Yes))
@@ -80,10 +89,7 @@ func TestTimersFireWhenTheyShouldAfterAnyClockSteps(t *testing.T) {
 				now = w.Now()
 			}
 			for _, t := range timers {
-				if t.relative {
-					t.at = t.at.Add(-setBack)
-				}
-				t.fired = t.fired || !t.at.After(now)
+				t.follow(now, setBack)
 				require.Equal(w.t, t.fired, t.observe(), "whether %s has fired", t.name)
 			}
 			w.must(w.Check(w.t.Context()))

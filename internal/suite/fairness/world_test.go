@@ -82,7 +82,7 @@ func (w *world) must(err error) {
 func (w *world) draw() {
 	w.payout = pick[int64](w, 12, 20, 100)
 	w.markets = []string{"a", "b", "c", "d"}[:pick(w, 1, 1, 1, 2, 3, 3, 4)]
-	w.funds = w.payout * pick[int64](w, ample, ample, ample, 100, 15, 2, 0)
+	w.funds = pick(w, ample, ample, ample, 100*w.payout, 15*w.payout, 2*w.payout, 0)
 	w.terms = cb.Market{
 		Kind: cb.Binary, Quote: cash, Payout: number(w.payout), Tick: number(1), Lot: number(1),
 		Netting: w.oneIn(2), PositionLimit: number(pick[int64](w, 0, 0, 0, 0, 60)),
@@ -122,8 +122,16 @@ func (w *world) drawLiquidity(account string, start int64) cb.Liquidity {
 	return l
 }
 
-// unhindered reports whether the houses can offer all of their curves.
-func (w *world) unhindered() bool { return w.funds >= ample && w.terms.PositionLimit.IsZero() }
+// separateScarceHouses gives each market an account of its own unless funds are ample, because cash in
+// a house's quotes in one market is not on offer in another.
+func (w *world) separateScarceHouses() {
+	for market, l := range w.liquidity {
+		if w.funds < ample {
+			l.Account = "house-" + market
+			w.liquidity[market] = l
+		}
+	}
+}
 
 func (w *world) open() {
 	ctx, m := w.t.Context(), w.terms

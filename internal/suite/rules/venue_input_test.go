@@ -76,7 +76,7 @@ func TestAbsurdNumbersAreRefusedInTheOperatorsFields(t *testing.T) {
 			"taker":           {in.e.SetFeeRates(t.Context(), "alice", &cb.FeeRates{Taker: d})},
 			"funding":         {in.provide(func(l *cb.Liquidity) { l.Funding = d })},
 			"amount":          {in.pay(func(p *cb.Payment) { p.Amount = d })},
-			"yes_values":      {in.settle(map[string]decimal.Decimal{"a": d}), in.settle(map[string]decimal.Decimal{"a": dec("1"), "b": d})},
+			"yes_values.b":    {in.settle(map[string]decimal.Decimal{"a": dec("1"), "b": d})},
 			"markets[1].band": {in.ask(func(q *cb.Question) { q.Markets[1].Band = d })},
 			"markets[1].tick": {in.ask(func(q *cb.Question) { q.Markets[1].Tick = d })},
 			"quantity": {
@@ -144,13 +144,15 @@ func TestContradictoryTermsAreRefused(t *testing.T) {
 		"to":                     {in.pay(func(p *cb.Payment) { p.To = p.From })},
 		"amount":                 {in.pay(func(p *cb.Payment) { p.Amount = decimal.Zero })},
 		"quantity":               {in.sets(func(s *cb.Sets) { s.Quantity = decimal.Zero }), in.convert(func(c *cb.Conversion) { c.Quantity = offGrid })},
-		"market":                 {in.sets(func(s *cb.Sets) { s.Question = "" }), in.sets(func(s *cb.Sets) { s.Market = "a" })},
-		"reduce_only":            {in.place(func(r *cb.OrderRequest) { r.ReduceOnly, r.Quantity, r.Budget = true, decimal.Zero, dec("1") })},
+		"market":                 {in.sets(func(s *cb.Sets) { s.Question = "" })},
+		"question":               {in.sets(func(s *cb.Sets) { s.Market = "a" })},
+		"yes_values.a":           {in.settle(map[string]decimal.Decimal{"a": dec("1.5"), "b": dec("-0.5")})},
+		"budget":                 {in.place(func(r *cb.OrderRequest) { r.ReduceOnly, r.Quantity, r.Budget = true, decimal.Zero, dec("1") })},
 		"winner":                 {in.e.ResolveQuestion(ctx, "q", "m"), in.e.ResolveQuestion(ctx, "q", "unknown")},
 		"yes_value":              {in.e.Settle(ctx, "a", dec("0.5"))},
 		"yes_values": {
 			in.settle(nil), in.settle(map[string]decimal.Decimal{"m": dec("1")}),
-			in.settle(map[string]decimal.Decimal{"a": dec("1.5"), "b": dec("-0.5")}), in.settle(map[string]decimal.Decimal{"a": dec("1"), "b": dec("1")}),
+			in.settle(map[string]decimal.Decimal{"a": dec("1"), "b": dec("1")}),
 		},
 		"markets": {
 			in.convert(func(c *cb.Conversion) { c.Markets = nil }), in.convert(func(c *cb.Conversion) { c.Markets = []string{"a", "a"} }),

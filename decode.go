@@ -24,12 +24,14 @@ type decoder struct {
 	positions pool[PositionChange]
 }
 
+func newDecoder() *decoder { return &decoder{reader: journal.Reader{ForEvents: true}} }
+
 // pool allocates the common parts of events many at a time. It never reuses one, since they are the
 // receiver's to keep.
 type pool[T any] []T
 
 func (p *pool[T]) next() *T {
-	const atOnce = 64
+	const atOnce = 16 // as many as one that is kept can hold on to
 	if len(*p) == 0 {
 		*p = make([]T, atOnce)
 	}

@@ -5,6 +5,9 @@
 // command changes nothing. Prices and amounts are decimals; a value off the grid is refused, never
 // rounded. An Engine is safe for concurrent use.
 //
+// A [Question] joins binary markets of which exactly one wins, and matches orders across them.
+// [Liquidity] has an account of the operator's quote prices where users do not.
+//
 // A [Store] makes an Engine durable. With one, no reply, read or event shows anything that a crash
 // could undo. [OpenFileStore] keeps it in a directory. Without one, the Engine lives in memory.
 //
@@ -20,5 +23,5 @@
 // the same request again: it takes effect once.
 //
 // All state is held in memory, and commands run one at a time. A Store provides durability, not
-// capacity.
+// capacity. Set [Options.Retention] for a venue that is to run for long.
 package crossbook

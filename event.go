@@ -162,7 +162,7 @@ type ClockSetBack struct {
 // pruned or there is no Store, or the Store's own error.
 func (e *Engine) Events(ctx context.Context, after uint64) iter.Seq2[Event, error] {
 	return func(yield func(Event, error) bool) {
-		d, after := new(decoder), after
+		d, after := newDecoder(), after
 		for b, err := range e.runner.Batches(ctx, after) {
 			var events []Event
 			if err == nil {

@@ -26,8 +26,8 @@ type Options struct {
 	Logger *slog.Logger
 
 	// PublishFrom is the number of the first event for the Publisher: one more than the last that
-	// it has handled. Older events than the Engine's own come out of the Store. Zero means new
-	// events only, which misses those that a crash kept from being published.
+	// it has handled. If that lies in the past, the Engine first reads those events back from the
+	// Store. Zero means new events only, which misses those that a crash kept from being published.
 	PublishFrom uint64
 	// Follow opens a follower. It applies what another Engine appends to the Store and serves
 	// reads, a moment behind, and takes no commands until [Engine.Promote].

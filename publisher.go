@@ -72,7 +72,7 @@ func (f *fanOut) Publish(ctx context.Context, events []Event) error {
 
 // deliverTo returns the function by which the runner hands batches to p.
 func deliverTo(p Publisher) func(context.Context, *contract.Catalog, []journal.Batch, uint64) error {
-	d := new(decoder)
+	d := newDecoder()
 	return func(ctx context.Context, c *contract.Catalog, batches []journal.Batch, after uint64) (err error) {
 		const reserved = 1 << 16 // the numbers are not yet checked, so they get no more than this
 		events := make([]Event, 0, min(batches[len(batches)-1].Last-after, reserved))

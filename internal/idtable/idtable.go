@@ -18,12 +18,19 @@ const (
 // Table maps any uint64 to a handle other than 0, by open addressing with linear probing. The zero
 // Table is empty and ready. Get and Len may run concurrently with each other.
 type Table struct {
-	handles  []uint32 // 0 marks an empty slot; the length is a power of two
-	ids      []uint64 // apart from the handles, so that a probe of an empty slot need not load them
+	// tags has a byte of each slot's hash, and 0 for an empty slot. Most probes read nothing else, and
+	// it is small enough to stay in the processor's cache. Its length is a power of two.
+	tags     []uint8
+	slots    []slot
 	count    int
 	growAt   int
 	shrinkAt int
 	seed     uint64 // callers choose the IDs, and must not be able to choose collisions
+}
+
+type slot struct {
+	id     uint64
+	handle uint32
 }
 
 // Len returns the number of IDs in the table.
@@ -34,19 +41,22 @@ func (t *Table) Get(id uint64) uint32 {
 	if t.count == 0 {
 		return 0
 	}
-	return t.handles[t.probe(id)]
+	if i, _ := t.probe(id); t.tags[i] != 0 {
+		return t.slots[i].handle
+	}
+	return 0
 }
 
 // Put sets the handle of id. The handle must not be 0.
 func (t *Table) Put(id uint64, handle uint32) {
 	if t.count >= t.growAt {
-		t.resize(max(2*len(t.handles), minSlots))
+		t.resize(max(2*len(t.tags), minSlots))
 	}
-	i := t.probe(id)
-	if t.handles[i] == 0 {
+	i, tag := t.probe(id)
+	if t.tags[i] == 0 {
 		t.count++
 	}
-	t.ids[i], t.handles[i] = id, handle
+	t.tags[i], t.slots[i] = tag, slot{id, handle}
 }
 
 // Delete removes id, and returns the handle that it had, or 0.
@@ -54,34 +64,33 @@ func (t *Table) Delete(id uint64) uint32 {
 	if t.count == 0 {
 		return 0
 	}
-	hole := t.probe(id)
-	handle := t.handles[hole]
-	if handle == 0 {
+	hole, _ := t.probe(id)
+	if t.tags[hole] == 0 {
 		return 0
 	}
+	handle := t.slots[hole].handle
 	// Later entries of the run move back over the hole, so that no tombstones build up.
-	mask := uint(len(t.handles) - 1)
-	for i := (hole + 1) & mask; t.handles[i] != 0; i = (i + 1) & mask {
-		if (i-t.hash(t.ids[i]))&mask >= (i-hole)&mask {
-			t.ids[hole], t.handles[hole] = t.ids[i], t.handles[i]
+	mask := uint(len(t.tags) - 1)
+	for i := (hole + 1) & mask; t.tags[i] != 0; i = (i + 1) & mask {
+		if (i-t.hash(t.slots[i].id))&mask >= (i-hole)&mask {
+			t.tags[hole], t.slots[hole] = t.tags[i], t.slots[i]
 			hole = i
 		}
 	}
-	t.handles[hole] = 0
+	t.tags[hole] = 0
 	if t.count--; t.count < t.shrinkAt {
-		t.resize(len(t.handles) / 2)
+		t.resize(len(t.tags) / 2)
 	}
 	return handle
 }
 
-// probe returns the slot that holds id, or else the empty one where it belongs.
-func (t *Table) probe(id uint64) uint {
-	mask := uint(len(t.handles) - 1)
-	for i := t.hash(id); ; i++ {
-		if t.handles[i&mask] == 0 || t.ids[i&mask] == id {
-			return i & mask
-		}
+// probe returns the slot that holds id, or else the empty one where it belongs, and the tag of id.
+func (t *Table) probe(id uint64) (uint, uint8) {
+	i, mask := t.hash(id), uint(len(t.tags)-1)
+	tag := uint8(i>>24) | 1
+	for ; t.tags[i&mask] != 0 && (t.tags[i&mask] != tag || t.slots[i&mask].id != id); i++ {
 	}
+	return i & mask, tag
 }
 
 // hash multiplies twice, since one round leaves evenly spaced IDs in long runs.
@@ -92,11 +101,11 @@ func (t *Table) hash(id uint64) uint {
 }
 
 func (t *Table) resize(size int) {
-	ids, handles := t.ids, t.handles
-	if handles == nil {
+	tags, slots := t.tags, t.slots
+	if tags == nil {
 		t.seed = rand.Uint64()
 	}
-	t.ids, t.handles = make([]uint64, size), make([]uint32, size)
+	t.tags, t.slots = make([]uint8, size), make([]slot, size)
 	t.growAt, t.shrinkAt = size/4, 0
 	if size > smallSlots {
 		t.growAt = size / 4 * 3
@@ -104,10 +113,10 @@ func (t *Table) resize(size int) {
 	if size > keptSlots {
 		t.shrinkAt = size / 32
 	}
-	for from, handle := range handles {
-		if handle != 0 {
-			to := t.probe(ids[from])
-			t.ids[to], t.handles[to] = ids[from], handle
+	for from, tag := range tags {
+		if tag != 0 {
+			to, _ := t.probe(slots[from].id)
+			t.tags[to], t.slots[to] = tag, slots[from]
 		}
 	}
 }

@@ -10,7 +10,7 @@ import (
 )
 
 // seeded returns a table whose layout is the same on every run.
-func seeded(seed uint64) *Table { return &Table{handles: []uint32{}, seed: seed} }
+func seeded(seed uint64) *Table { return &Table{tags: []uint8{}, seed: seed} }
 
 func TestZeroTableTakesAnyID(t *testing.T) {
 	var table Table
@@ -30,7 +30,7 @@ func TestTableAgreesWithAMapAsItGrowsAndShrinks(t *testing.T) {
 		table, want := seeded(rng.Uint64()), map[uint64]uint32{}
 		peak := 0
 		for _, putsInTen := range []int{9, 5, 0, 0} {
-			peak = max(peak, len(table.handles))
+			peak = max(peak, len(table.tags))
 			for range 3 * ids {
 				id := rng.Uint64N(ids) << shift
 				got, had := table.Get(id), want[id]
@@ -48,7 +48,7 @@ func TestTableAgreesWithAMapAsItGrowsAndShrinks(t *testing.T) {
 			}
 		}
 		assert.Greater(t, peak, keptSlots, "seed %d", seed)
-		assert.Equal(t, keptSlots, len(table.handles), "seed %d", seed)
+		assert.Equal(t, keptSlots, len(table.tags), "seed %d", seed)
 	}
 }
 
@@ -61,7 +61,8 @@ func TestEvenlySpacedIDsStayNearTheirSlots(t *testing.T) {
 		}
 		var extra uint
 		for id := range uint64(ids) {
-			extra += (table.probe(id<<shift) - table.hash(id<<shift)) % uint(len(table.handles))
+			slot, _ := table.probe(id << shift)
+			extra += (slot - table.hash(id<<shift)) % uint(len(table.tags))
 		}
 		assert.Less(t, float64(extra)/ids, 0.7, "IDs 1<<%d apart", shift)
 	}

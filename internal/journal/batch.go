@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"hash/crc32"
+	"strings"
 )
 
 // Version is the format that this release writes, and the newest that it reads.
@@ -101,6 +102,11 @@ type Entry struct {
 
 // Reader decodes records into memory that it reuses. The zero Reader is ready.
 type Reader struct {
+	// ForEvents is for a caller that keeps little of what it reads. Receipts are left out, and short
+	// strings share their memory.
+	ForEvents bool
+
+	texts   strings.Builder
 	codec   codec
 	entry   Entry
 	records [256]Record
@@ -147,9 +153,15 @@ func (r *Reader) setFormat1(format1 bool) {
 // decode visits records, and advances the sequence number by step for each event.
 func (r *Reader) decode(records []byte, step uint64, visit func(*Entry) error) error {
 	c, e := &r.codec, &r.entry
-	*c = codec{buf: records, decoding: true, format1: e.Format1}
-	for len(c.buf) > 0 {
-		e.Kind, c.buf = Kind(c.buf[0]), c.buf[1:]
+	if *c = (codec{buf: records, decoding: true, format1: e.Format1}); r.ForEvents {
+		c.texts = &r.texts
+	}
+	for c.at < len(c.buf) {
+		e.Kind = Kind(c.buf[c.at])
+		if c.at++; e.Kind == ReceiptNote && r.ForEvents && !c.format1 {
+			c.bytes(uint64(c.size()))
+			continue
+		}
 		if r.records[e.Kind] == nil {
 			r.records[e.Kind] = newRecord(e.Kind)
 		}
@@ -168,5 +180,5 @@ func (r *Reader) decode(records []byte, step uint64, visit func(*Entry) error) e
 			return err
 		}
 	}
-	return nil
+	return c.err
 }

@@ -3,23 +3,59 @@ package journal
 import (
 	"encoding/binary"
 	"errors"
+	"math"
+	"strings"
 
 	"github.com/crossbook-go/crossbook/internal/contract"
 	"github.com/crossbook-go/crossbook/internal/money"
 )
 
-// A codec either appends fields to buf or takes them off its front. One method lists a record's
-// fields for both directions, so the two cannot disagree.
+// A codec either appends fields to buf or reads them from it. One method lists a record's fields for
+// both directions, so the two cannot disagree. Only the most common records spell out each.
 type codec struct {
 	buf      []byte
+	at       int // how far it has decoded
 	decoding bool
 	format1  bool // the fields that later formats added are absent
 	err      error
+	texts    *strings.Builder // if set, decoded strings share its memory
 }
 
 var errMalformed = errors.New("a field is malformed or cut short")
 
-func (c *codec) fail() { c.buf, c.err = nil, errMalformed }
+func (c *codec) fail() { c.at, c.err = len(c.buf), errMalformed }
+
+// put appends an unsigned varint.
+func (c *codec) put(n uint64) {
+	for ; n >= 0x80; n >>= 7 {
+		c.buf = append(c.buf, byte(n)|0x80)
+	}
+	c.buf = append(c.buf, byte(n))
+}
+
+// get reads an unsigned varint.
+func (c *codec) get() (n uint64) {
+	buf, at := c.buf, c.at
+	for shift := uint(0); at < len(buf) && shift < 64; shift += 7 {
+		b := buf[at]
+		if at, n = at+1, n|uint64(b&0x7f)<<(shift&63); b < 0x80 {
+			c.at = at
+			return n
+		}
+	}
+	c.fail()
+	return 0
+}
+
+// bytes reads so many bytes, which stay in the buffer. It returns nil if there are too few.
+func (c *codec) bytes(size uint64) []byte {
+	if size > uint64(len(c.buf)-c.at) {
+		c.fail()
+		return nil
+	}
+	c.at += int(size)
+	return c.buf[c.at-int(size) : c.at : c.at]
+}
 
 type integer interface {
 	~uint8 | ~int32 | ~uint32 | ~int | ~int64 | ~uint64
@@ -27,23 +63,30 @@ type integer interface {
 
 // number is an unsigned varint. A negative number is stored as its two's complement.
 func number[N integer](c *codec, n *N) {
-	switch {
-	case c.decoding:
-		decodeNumber(c, n)
-	case uint64(*n) < 0x80: // as most are
-		c.buf = append(c.buf, byte(*n))
-	default:
-		c.buf = binary.AppendUvarint(c.buf, uint64(*n))
+	if !c.decoding {
+		c.put(uint64(*n))
+		return
+	}
+	value := c.get()
+	if *n = N(value); uint64(*n) != value {
+		c.fail()
 	}
 }
 
-func decodeNumber[N integer](c *codec, n *N) {
-	value, size := binary.Uvarint(c.buf)
-	if *n = N(value); size <= 0 || uint64(*n) != value {
-		c.fail()
-		return
+// time is a varint in format 1, and otherwise 8 bytes, which is shorter for any date since 1972.
+func (c *codec) time(t *int64) {
+	switch {
+	case c.format1:
+		number(c, t)
+	case !c.decoding:
+		var bytes [8]byte
+		binary.LittleEndian.PutUint64(bytes[:], uint64(*t))
+		c.buf = append(c.buf, bytes[:]...)
+	default:
+		if bytes := c.bytes(8); bytes != nil {
+			*t = int64(binary.LittleEndian.Uint64(bytes))
+		}
 	}
-	c.buf = c.buf[size:]
 }
 
 func (c *codec) flag(b *bool) {
@@ -57,13 +100,36 @@ func (c *codec) flag(b *bool) {
 	}
 }
 
+// wide is the varint that stands before an amount which needs two more.
+const wide = math.MaxUint64
+
+// amount is two varints in format 1, the low half first. Otherwise it is one, unless that is wide.
 func (c *codec) amount(a *money.Amount) {
-	if !c.decoding && a.IsZero() {
-		c.buf = append(c.buf, 0, 0)
+	if c.decoding {
+		*a = c.getAmount()
+	} else {
+		c.putAmount(*a)
+	}
+}
+
+func (c *codec) putAmount(a money.Amount) {
+	if a.Hi == 0 && a.Lo != wide {
+		c.put(a.Lo)
 		return
 	}
-	number(c, &a.Lo)
-	number(c, &a.Hi)
+	c.put(wide)
+	c.put(a.Lo)
+	c.put(a.Hi)
+}
+
+func (c *codec) getAmount() (a money.Amount) {
+	if a.Lo = c.get(); c.format1 {
+		a.Hi = c.get()
+	} else if a.Lo == wide {
+		a.Lo = c.get()
+		a.Hi = c.get()
+	}
+	return a
 }
 
 // signed is an amount in format 1, which has no negative numbers. Otherwise the lowest bit is the sign.
@@ -82,16 +148,12 @@ func (c *codec) signed(s *money.Signed) {
 
 // blob is a length and then that many bytes, which stay in the buffer that they are decoded from.
 func (c *codec) blob(b *[]byte) {
-	size := uint64(len(*b))
-	number(c, &size)
-	switch {
-	case !c.decoding:
-		c.buf = append(c.buf, *b...)
-	case size > uint64(len(c.buf)):
-		c.fail()
-	default:
-		*b, c.buf = c.buf[:size:size], c.buf[size:]
+	if c.decoding {
+		*b = c.bytes(c.get())
+		return
 	}
+	c.put(uint64(len(*b)))
+	c.buf = append(c.buf, *b...)
 }
 
 func (c *codec) fees(f *contract.Fees) {
@@ -108,19 +170,26 @@ func (c *codec) grid(g *money.Grid) {
 
 // text is a length and then that many bytes.
 func (c *codec) text(s *string) {
-	size := uint64(len(*s))
-	number(c, &size)
-	switch {
-	case !c.decoding:
+	if !c.decoding {
+		c.put(uint64(len(*s)))
 		c.buf = append(c.buf, *s...)
-	case size > uint64(len(c.buf)):
-		c.fail()
-	default:
-		if *s != string(c.buf[:size]) { // neighbouring records often name the same user
-			*s = string(c.buf[:size])
-		}
-		c.buf = c.buf[size:]
+	} else if text := c.bytes(c.get()); *s != string(text) { // neighbouring records often name the same user
+		*s = c.newString(text)
 	}
+}
+
+func (c *codec) newString(text []byte) string {
+	const sharedBytes = 512 // as much as one string that is kept can hold on to
+	b := c.texts
+	if b == nil || len(text) > sharedBytes/4 {
+		return string(text)
+	}
+	if b.Cap()-b.Len() < len(text) {
+		b.Reset()
+		b.Grow(sharedBytes)
+	}
+	b.Write(text)
+	return b.String()[b.Len()-len(text):]
 }
 
 // list is a count and then that many items. It grows as items are decoded, never by the count.

@@ -155,7 +155,7 @@ func (*Promotion) fields(*codec) {}
 // Clock begins a command, and is the time of its records.
 type Clock struct{ Time int64 }
 
-func (r *Clock) fields(c *codec) { number(c, &r.Time) }
+func (r *Clock) fields(c *codec) { c.time(&r.Time) }
 
 // SetBack says that the time had been wrong: it was From, and is now that of this record.
 type SetBack struct{ From int64 }

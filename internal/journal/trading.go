@@ -1,59 +1,12 @@
 package journal
 
 import (
+	"encoding/binary"
+
 	"github.com/crossbook-go/crossbook/internal/book"
 	"github.com/crossbook-go/crossbook/internal/contract"
 	"github.com/crossbook-go/crossbook/internal/money"
 )
-
-// Order is the whole of an order, after the change that its kind names.
-type Order struct {
-	Market         uint32
-	ID             uint64
-	User, ClientID string
-	contract.Instructions
-	Reason           contract.Reason // why it was cancelled, if it was
-	Resting          bool
-	Price            book.Ticks // in its own outcome
-	Quantity, Filled book.Lots
-	Budget           money.Amount
-	contract.Totals
-	ExpiresAt int64
-	Locked    money.Amount
-	OwnFees   bool // it is not charged what its market now charges, but Fees
-	Fees      contract.Fees
-}
-
-func (r *Order) fields(c *codec) {
-	number(c, &r.Market)
-	number(c, &r.ID)
-	c.text(&r.User)
-	c.text(&r.ClientID)
-	number(c, &r.Side)
-	number(c, &r.Outcome)
-	number(c, &r.Type)
-	number(c, &r.TimeInForce)
-	number(c, &r.SelfTrade)
-	number(c, &r.Reason)
-	c.flag(&r.PostOnly)
-	c.flag(&r.Resting)
-	number(c, &r.Price)
-	number(c, &r.Quantity)
-	number(c, &r.Filled)
-	c.amount(&r.Budget)
-	c.amount(&r.Value)
-	c.signed(&r.Fee)
-	number(c, &r.Credit)
-	number(c, &r.ExpiresAt)
-	if c.format1 {
-		return
-	}
-	c.flag(&r.ReduceOnly)
-	c.amount(&r.Locked)
-	if c.flag(&r.OwnFees); r.OwnFees {
-		c.fees(&r.Fees)
-	}
-}
 
 // Party is one side of a Trade. Each leg of an implied trade has only one.
 type Party struct {
@@ -89,7 +42,7 @@ type Trade struct {
 func (r *Trade) fields(c *codec) {
 	number(c, &r.Market)
 	number(c, &r.ID)
-	number(c, &r.Time)
+	c.time(&r.Time)
 	number(c, &r.Price)
 	number(c, &r.Quantity)
 	r.Maker.fields(c)
@@ -108,12 +61,14 @@ type Depth struct {
 }
 
 func (r *Depth) fields(c *codec) {
-	number(c, &r.Market)
-	number(c, &r.Side)
-	number(c, &r.Price)
-	number(c, &r.Quantity)
-	number(c, &r.Orders)
-	number(c, &r.Previous)
+	if c.decoding {
+		r.Market, r.Side, r.Price, r.Quantity = uint32(c.get()), book.Side(c.get()), book.Ticks(c.get()), book.Lots(c.get())
+		r.Orders, r.Previous = int(c.get()), c.get()
+		return
+	}
+	for _, n := range [...]uint64{uint64(r.Market), uint64(r.Side), uint64(r.Price), uint64(r.Quantity), uint64(r.Orders), r.Previous} {
+		c.put(n)
+	}
 }
 
 // Receipt is the first answer to an order with a client ID.
@@ -124,13 +79,32 @@ type Receipt struct {
 	Asked  book.Lots // the quantity in the request, which ReduceOnly may have cut
 }
 
+// From format 2 on, a Receipt begins with its size, so that a reader of events can skip it.
 func (r *Receipt) fields(c *codec) {
-	number(c, &r.Time)
+	start := len(c.buf)
+	if !c.decoding {
+		c.buf = append(c.buf, 0, 0, 0, 0)
+	} else if !c.format1 {
+		c.size()
+	}
+	c.time(&r.Time)
 	r.Order.fields(c)
 	list(c, &r.Trades, (*Trade).fields)
 	if !c.format1 {
 		number(c, &r.Asked)
 	}
+	if !c.decoding {
+		binary.LittleEndian.PutUint32(c.buf[start:], uint32(len(c.buf)-start-sizeBytes))
+	}
+}
+
+const sizeBytes = 4
+
+func (c *codec) size() uint32 {
+	if bytes := c.bytes(sizeBytes); bytes != nil {
+		return binary.LittleEndian.Uint32(bytes)
+	}
+	return 0
 }
 
 // Candle sums up the trades of a span of time.

@@ -19,6 +19,7 @@ import (
 const (
 	deliveryEvents = 4096     // batches are joined into one delivery until it has this many events
 	keptBytes      = 64 << 20 // beyond this, batches that can be read again are not kept in memory
+	spareBuffers   = 4
 	stallWarning   = 5 * time.Second
 )
 
@@ -43,7 +44,7 @@ type Outbox struct {
 	mu    sync.Mutex
 	queue []queued
 	bytes int
-	spare []byte    // a delivered batch's memory, for the next open one
+	spare [][]byte  // the memory of delivered batches, for open ones
 	open  queued    // records that AddRecords has gathered, not yet sealed
 	since time.Time // when the oldest event that is not in memory began to wait
 }
@@ -83,8 +84,7 @@ func (o *Outbox) AddRecords(records []byte, last uint64) {
 	o.mu.Lock()
 	idle := o.open.Data == nil
 	if idle {
-		o.open = queued{journal.Begin(o.spare, o.durable.Load()+1), time.Now()}
-		o.spare = nil
+		o.open = queued{journal.Begin(o.buffer(), o.durable.Load()+1), time.Now()}
 	}
 	if o.open.Data, o.open.Last = append(o.open.Data, records...), last; last-o.open.First >= deliveryEvents {
 		o.closeOpen()
@@ -94,6 +94,16 @@ func (o *Outbox) AddRecords(records []byte, last uint64) {
 	if idle {
 		signal(o.added)
 	}
+}
+
+func (o *Outbox) buffer() []byte {
+	last := len(o.spare) - 1
+	if last < 0 {
+		return make([]byte, 0, o.bytes/max(len(o.queue), 1)*9/8) // those that wait are a good guess
+	}
+	buf := o.spare[last]
+	o.spare = o.spare[:last]
+	return buf
 }
 
 func (o *Outbox) closeOpen() {
@@ -234,8 +244,8 @@ func (o *Outbox) advance(delivered uint64) {
 	defer o.mu.Unlock()
 	for len(o.queue) > 0 && o.queue[0].Last <= delivered {
 		o.bytes -= len(o.queue[0].Data)
-		if o.since = o.queue[0].since; o.config.Read == nil {
-			o.spare = journal.Reuse(o.queue[0].Data)
+		if o.since = o.queue[0].since; o.config.Read == nil && len(o.spare) < spareBuffers {
+			o.spare = append(o.spare, journal.Reuse(o.queue[0].Data))
 		}
 		o.queue[0], o.queue = queued{}, o.queue[1:]
 	}

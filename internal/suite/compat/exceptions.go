@@ -27,6 +27,10 @@ var exceptions = []exception{
 		reason: "An order can trade along all of automatic liquidity's curve, and its price outlives a change of terms.",
 	},
 	{
+		name: "best price first", avoid: driver.ScarceHouse,
+		reason: "A house that cannot fill its best price posts nothing behind it, or an order would cost less than its pieces.",
+	},
+	{
 		name: "lifetime loss", loosen: withoutLifetimeLoss,
 		reason: "MaxLoss covers a market's whole life, and not only the terms in force.",
 	},

@@ -23,7 +23,7 @@ type Table struct {
 	limit       int
 	seed        maphash.Seed
 
-	byKey   map[Key]Handle
+	byKey   index
 	entries slab[Handle, entry]
 	blocks  slab[blockRef, block]
 	ended   list // everybody's, oldest first
@@ -68,7 +68,7 @@ type Moment struct {
 // New returns a Table that keeps a receipt for the window after its order has ended. Once it holds
 // limit of those, a user's new receipts push out their own oldest, and never anybody else's.
 func New(windowNanos int64, limit int) *Table {
-	return &Table{windowNanos: windowNanos, limit: limit, seed: maphash.MakeSeed(), byKey: map[Key]Handle{}}
+	return &Table{windowNanos: windowNanos, limit: limit, seed: maphash.MakeSeed()}
 }
 
 // Key returns the key of a user's client ID.
@@ -78,11 +78,11 @@ func (t *Table) Key(user, clientID string) Key {
 
 // Get returns the receipt that is in force at now, or nil. It is valid until the next call.
 func (t *Table) Get(key Key, user, clientID string, now int64) *journal.Receipt {
-	h := t.byKey[key]
-	if h == 0 || t.expired(t.entries.at(h), now) {
+	s := t.find(key)
+	if s == nil || t.expired(t.entries.at(s.handle), now) {
 		return nil
 	}
-	if r := t.Receipt(h); r.Order.User == user && r.Order.ClientID == clientID {
+	if r := t.Receipt(s.handle); r.Order.User == user && r.Order.ClientID == clientID {
 		return r
 	}
 	return nil
@@ -90,8 +90,8 @@ func (t *Table) Get(key Key, user, clientID string, now int64) *journal.Receipt 
 
 // Find returns the handle of an order's receipt, or 0.
 func (t *Table) Find(key Key, order uint64) Handle {
-	if h := t.byKey[key]; h != 0 && t.entries.at(h).order == order {
-		return h
+	if s := t.find(key); s != nil && t.entries.at(s.handle).order == order {
+		return s.handle
 	}
 	return 0
 }
@@ -110,7 +110,11 @@ func (t *Table) Put(key Key, name string, order uint64, encoded []byte, at Momen
 
 	h := t.entries.take()
 	*t.entries.at(h) = entry{key: key, order: order, user: u, data: t.store(encoded), size: uint32(len(encoded))}
-	t.byKey[key] = h // one that it replaces has expired, and is dropped in its turn
+	if s := t.find(key); s != nil {
+		s.handle = h // the one that it replaces has expired, and is dropped in its turn
+	} else {
+		t.byKey.add(key, h)
+	}
 	return h
 }
 
@@ -165,9 +169,7 @@ func (t *Table) makeRoom(u *user, call uint32) {
 func (t *Table) drop(h Handle) {
 	t.Reopen(h)
 	e := t.entries.at(h)
-	if t.byKey[e.key] == h {
-		delete(t.byKey, e.key)
-	}
+	t.byKey.remove(e.key, h)
 	t.free(e.data)
 	u := t.users.at(e.user)
 	if u.entries--; u.entries == 0 {

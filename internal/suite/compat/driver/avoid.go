@@ -19,6 +19,7 @@ const (
 	// and nobody trades there or touches its account until it is off. In inherited data it is read
 	// and then turned off.
 	TradeWithLiquidity Input = "trading against automatic liquidity"
+	ScarceHouse        Input = "automatic liquidity that can afford only some of its quotes"
 	EmptyAmendment     Input = "an amendment with no price and no quantity"
 	ReductionInHalt    Input = "an amendment at the same price in a halted or closed market"
 	MergeWhenNotOpen   Input = "a merge in a halted or closed market"
@@ -51,6 +52,22 @@ func (r *run) maySetLiquidity(market string, l cb.Liquidity) bool {
 	}
 	resting, _, _ := r.engine.RestingOrders(ctx, market)
 	return !r.quoted[market] && len(resting) == 0
+}
+
+// mayFund reports whether a house has either nothing or surely enough for its quotes.
+func (r *run) mayFund(m cb.Market, l cb.Liquidity) bool {
+	cash, _ := r.engine.Balance(ctx, l.Account, m.Quote)
+	if !r.avoids(ScarceHouse) || cash.Available.Add(cash.Locked).IsZero() {
+		return true
+	}
+	floor, start := l.Floor, l.StartPrice
+	if floor.IsZero() {
+		floor = dec("200")
+	}
+	if start.IsZero() {
+		start = m.Payout.Mul(dec("0.5"))
+	}
+	return cash.Available.Mul(start).GreaterThan(times(floor.Add(m.Payout).Mul(m.Payout), 6))
 }
 
 func (r *run) mayMerge(market string) bool {

@@ -198,6 +198,9 @@ func (r *run) setLiquidity() {
 		m = r.terms(grids[0])
 		r.create(m)
 	}
+	if !r.mayFund(m, l) {
+		l.Account = "penniless"
+	}
 	err := r.engine.SetLiquidity(ctx, m.ID, l)
 	r.call("SetLiquidity", m.ID, l).ended(err)
 	if err == nil && l.Account != "" {

@@ -1,0 +1,118 @@
+package journal
+
+import (
+	"github.com/crossbook-go/crossbook/internal/book"
+	"github.com/crossbook-go/crossbook/internal/contract"
+	"github.com/crossbook-go/crossbook/internal/money"
+)
+
+// Order is the whole of an order, after the change that its kind names.
+type Order struct {
+	Market         uint32
+	ID             uint64
+	User, ClientID string
+	contract.Instructions
+	Reason           contract.Reason // why it was cancelled, if it was
+	Resting          bool
+	Price            book.Ticks // in its own outcome
+	Quantity, Filled book.Lots
+	Budget           money.Amount
+	contract.Totals
+	ExpiresAt int64
+	Locked    money.Amount
+	OwnFees   bool // it is not charged what its market now charges, but Fees
+	Fees      contract.Fees
+}
+
+// The flags of an Order. Most orders have no fills and no extras, and leave those fields out.
+const (
+	postOnly = 1 << iota
+	reduceOnly
+	resting
+	hasFills
+	hasExtras
+	ownFees
+)
+
+func flagIf(set bool, flag byte) byte {
+	if set {
+		return flag
+	}
+	return 0
+}
+
+func (r *Order) fields(c *codec) {
+	if c.format1 {
+		r.format1Fields(c)
+		return
+	}
+	var flags byte
+	if c.decoding {
+		flags = r.decodeCommon(c)
+	} else {
+		flags = r.encodeCommon(c)
+	}
+	c.text(&r.User)
+	c.text(&r.ClientID)
+	if flags&hasFills != 0 {
+		number(c, &r.Filled)
+		c.amount(&r.Value)
+		c.signed(&r.Fee)
+		number(c, &r.Credit)
+	}
+	if flags&hasExtras != 0 {
+		c.amount(&r.Budget)
+		number(c, &r.ExpiresAt)
+	}
+	if flags&ownFees != 0 {
+		c.fees(&r.Fees)
+	}
+}
+
+func (r *Order) encodeCommon(c *codec) (flags byte) {
+	flags = flagIf(r.PostOnly, postOnly) | flagIf(r.ReduceOnly, reduceOnly) | flagIf(r.Resting, resting) | flagIf(r.OwnFees, ownFees) |
+		flagIf(r.Filled != 0, hasFills) | flagIf(r.ExpiresAt != 0 || !r.Budget.IsZero(), hasExtras)
+	c.buf = append(c.buf, flags, byte(r.Side), byte(r.Outcome), byte(r.Type), byte(r.TimeInForce), byte(r.SelfTrade), byte(r.Reason))
+	c.put(uint64(r.Market))
+	c.put(r.ID)
+	c.put(uint64(r.Price))
+	c.put(uint64(r.Quantity))
+	c.putAmount(r.Locked)
+	return flags
+}
+
+func (r *Order) decodeCommon(c *codec) (flags byte) {
+	b := c.bytes(7)
+	if b == nil {
+		return 0
+	}
+	flags, r.Side, r.Outcome, r.Type = b[0], contract.Side(b[1]), contract.Outcome(b[2]), contract.OrderType(b[3])
+	r.TimeInForce, r.SelfTrade, r.Reason = contract.TimeInForce(b[4]), book.SelfTrade(b[5]), contract.Reason(b[6])
+	r.PostOnly, r.ReduceOnly, r.Resting, r.OwnFees = flags&postOnly != 0, flags&reduceOnly != 0, flags&resting != 0, flags&ownFees != 0
+	r.Market, r.ID, r.Price, r.Quantity, r.Locked = uint32(c.get()), c.get(), book.Ticks(c.get()), book.Lots(c.get()), c.getAmount()
+	r.Filled, r.Totals, r.Budget, r.ExpiresAt = 0, contract.Totals{}, money.Amount{}, 0
+	return flags
+}
+
+func (r *Order) format1Fields(c *codec) {
+	number(c, &r.Market)
+	number(c, &r.ID)
+	c.text(&r.User)
+	c.text(&r.ClientID)
+	number(c, &r.Side)
+	number(c, &r.Outcome)
+	number(c, &r.Type)
+	number(c, &r.TimeInForce)
+	number(c, &r.SelfTrade)
+	number(c, &r.Reason)
+	c.flag(&r.PostOnly)
+	c.flag(&r.Resting)
+	number(c, &r.Price)
+	number(c, &r.Quantity)
+	number(c, &r.Filled)
+	c.amount(&r.Budget)
+	c.amount(&r.Value)
+	c.signed(&r.Fee)
+	number(c, &r.Credit)
+	number(c, &r.ExpiresAt)
+}

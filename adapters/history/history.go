@@ -1,0 +1,92 @@
+// Package history describes what an Engine's past is asked for: orders, trades, transfers, payouts,
+// statements, profit and candles. Packages sqlite and postgres each implement [History].
+//
+//	past, err := sqlite.OpenHistory(ctx, "data/history.db")
+//	engine, err := history.OpenEngine(ctx, past, crossbook.Options{Store: store})
+//	page, err := past.Trades(ctx, history.Query{User: "ann"})
+//
+// Amounts are exact. Times are in UTC, and are cut to the microsecond.
+package history
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/crossbook-go/crossbook"
+)
+
+var (
+	// ErrGap means that a History was given events without those that come before them.
+	ErrGap = errors.New("events are missing from the history")
+	// ErrRebuilding means that the answer needs events that the History is still reading back from
+	// the journal. It matches [crossbook.ErrBacklog]: ask again later.
+	ErrRebuilding = fmt.Errorf("%w: the history is being rebuilt from the journal", crossbook.ErrBacklog)
+)
+
+// Reader answers queries. It needs no Engine, runs a moment behind it, and is safe for concurrent
+// use. A bad query is a [*crossbook.FieldError]. An answer costs what it holds, however long the
+// history is.
+type Reader interface {
+	// Orders returns a user's orders, open and ended. Before is an order's ID.
+	Orders(ctx context.Context, q Query) (Page[Order], error)
+	// Order returns one of a user's orders, or [crossbook.ErrOrderNotFound].
+	Order(ctx context.Context, user string, id crossbook.OrderID) (Order, error)
+	// Trades returns a user's trades. Before is a trade's ID.
+	Trades(ctx context.Context, q Query) (Page[Trade], error)
+	// Transfers returns a user's deposits, withdrawals and payments. Before is a transfer's Seq.
+	Transfers(ctx context.Context, q Query) (Page[Transfer], error)
+	// Payouts returns what settled markets have paid a user. Before is a payout's Seq.
+	Payouts(ctx context.Context, q Query) (Page[Payout], error)
+	// Statement returns every change of a user's balances, with its cause. Before is a line's ID.
+	Statement(ctx context.Context, q Query) (Page[Line], error)
+	// Profits returns what a user has realised in each market, the latest market first.
+	Profits(ctx context.Context, q Query) (Page[Profit], error)
+	// Leaderboard ranks users by their net profit in an asset. It names them, so it is not fit for
+	// the public as it is.
+	Leaderboard(ctx context.Context, q LeaderboardQuery) (Leaderboard, error)
+	// Candles returns a market's prices, oldest first, or [crossbook.ErrMarketNotFound]. A period
+	// without trades has no candle. If an ID has been used again, it means its latest market.
+	Candles(ctx context.Context, q CandleQuery) ([]Candle, error)
+	// Coverage tells which events the answers reflect.
+	Coverage(ctx context.Context) (Coverage, error)
+}
+
+// History records each of an Engine's events once, and answers queries about them. [OpenEngine]
+// connects the two. Later releases may add methods, so embed one rather than implement it.
+type History interface {
+	Reader
+	// Publish skips the events that are already recorded, and returns [ErrGap] rather than record
+	// any while an earlier one is missing.
+	crossbook.Publisher
+	// PublishFrom returns the number of the first event that has not been recorded.
+	PublishFrom(ctx context.Context) (uint64, error)
+	// Begin starts an empty History part of the way through a journal. It does nothing to one that
+	// has begun. [OpenEngine] calls it if the first events have been pruned.
+	Begin(ctx context.Context, o Opening) error
+	// Close releases the database. Call it after closing the Engine.
+	Close() error
+}
+
+// Coverage is the events that a History reflects.
+type Coverage struct {
+	// First is 1, unless the journal had been pruned when the History began. Since is then the time
+	// at which statements open, and from which profit is counted.
+	First uint64    `json:"first"`
+	Since time.Time `json:"since,omitzero"`
+	Last  uint64    `json:"last"`
+	// Accounted is the last event in payouts, statements, profits and candles. It is Last, except
+	// while a PostgreSQL History that lacks them works them out from the journal.
+	Accounted uint64 `json:"accounted"`
+}
+
+// Opening is the state of an Engine after event Seq.
+type Opening struct {
+	Seq       uint64
+	Time      time.Time
+	Assets    []crossbook.Asset
+	Markets   []crossbook.MarketState
+	Balances  []crossbook.BalanceChange
+	Positions []crossbook.PositionChange
+}

@@ -1,0 +1,169 @@
+package records
+
+import (
+	"context"
+	"encoding/json"
+	"time"
+
+	"github.com/crossbook-go/crossbook"
+	"github.com/crossbook-go/crossbook/adapters/history"
+)
+
+// batch is the rows that some events add or change. Each item is encoded when it is complete.
+type batch struct {
+	*known
+	ctx        context.Context
+	tables     Tables
+	withOrders bool
+	err        error // the first failure, after which the rows are of no use
+
+	seq  uint64 // of the event in hand
+	time time.Time
+
+	rows        []Row
+	items       []any // one for each row
+	orders      map[crossbook.OrderID]*history.Order
+	adjustments map[Key]*history.Line // the latest of each account
+	charted     map[candleKey]*history.Candle
+}
+
+func (b *batch) add(row Row, item any) {
+	b.rows, b.items = append(b.rows, row), append(b.items, item)
+}
+
+func (b *batch) serial() int64 {
+	b.progress.Serial++
+	return b.progress.Serial
+}
+
+func (b *batch) record(events []crossbook.Event) {
+	b.preload(events)
+	for i := 0; i < len(events) && b.err == nil; i++ {
+		e := &events[i]
+		b.seq, b.time, b.progress.Last = e.Seq, e.Time.Truncate(time.Microsecond), e.Seq
+		switch {
+		case e.Order != nil:
+			b.order(e.Order)
+		case e.Fill != nil:
+			b.fill(e.Fill)
+		case e.Balance != nil:
+			b.reconcile(e.Balance, history.LineAdjustment)
+		case e.Position != nil:
+			b.inferPairs(e.Position.User, e.Position.Market, total(e.Position.Yes))
+		case e.Transfer != nil:
+			b.transfer(e.Kind, e.Transfer)
+		case e.Payment != nil:
+			b.payment(e.Payment)
+		case e.Swap != nil:
+			b.swap(e.Kind, e.Swap)
+		case e.Payout != nil:
+			b.payout(e.Payout)
+		default:
+			b.list(e)
+		}
+	}
+}
+
+// open is record for the state with which a History begins.
+func (b *batch) open(events []crossbook.Event) {
+	b.preload(events)
+	for i := range events {
+		switch e := &events[i]; {
+		case e.Balance != nil:
+			b.reconcile(e.Balance, history.LineOpening)
+		case e.Position != nil:
+			p := e.Position
+			h := b.holding(p.User, p.Market)
+			h.Yes, h.No = shares{total(p.Yes), p.YesCost}, shares{total(p.No), p.NoCost}
+		default:
+			b.list(e)
+		}
+	}
+}
+
+// list keeps the terms of assets and markets. A forgotten market stays, until its ID is used again.
+func (b *batch) list(e *crossbook.Event) {
+	switch {
+	case e.Asset != nil:
+		*b.assets.change(b, Key{Scope: e.Asset.ID}) = asset{b.serial(), int32(e.Asset.Decimals)}
+	case e.Question != nil:
+		for _, m := range e.Question.Markets {
+			b.markets.change(b, Key{Scope: m.ID}).InQuestion = true
+		}
+	case e.Kind == crossbook.EventMarketCreated:
+		m := e.Market
+		*b.markets.change(b, Key{Scope: m.ID}) = market{Serial: b.serial(), Quote: m.Quote, Base: m.Base, Payout: m.Payout, FeeAccount: m.Fees.Account}
+	case e.Kind == crossbook.EventMarketUpdated:
+		if m := b.markets.change(b, Key{Scope: e.Market.ID}); m.FeeAccount != e.Market.Fees.Account {
+			m.Former = append(m.Former, feeAccount{m.FeeAccount, b.progress.Order})
+			m.FeeAccount = e.Market.Fees.Account
+		}
+	}
+}
+
+// preload reads in a few queries what the events would otherwise read one by one.
+func (b *batch) preload(events []crossbook.Event) {
+	hold := func(user, market string) {
+		b.markets.want(Key{Scope: market})
+		b.holdings.want(Key{user, market})
+	}
+	for i := range events {
+		switch e := &events[i]; {
+		case e.Balance != nil:
+			b.accounts.want(Key{e.Balance.User, e.Balance.Asset})
+		case e.Position != nil:
+			hold(e.Position.User, e.Position.Market)
+		case e.Payout != nil:
+			hold(e.Payout.User, e.Payout.Market)
+		case e.Fill != nil:
+			hold(e.Fill.Maker.User, e.Fill.Market)
+			hold(e.Fill.Taker.User, e.Fill.Market)
+		case e.Market != nil:
+			b.markets.want(Key{Scope: e.Market.ID})
+		}
+	}
+	for _, load := range []func(context.Context, Tables) error{b.markets.load, b.holdings.load, b.accounts.load} {
+		if b.err == nil {
+			b.err = load(b.ctx, b.tables)
+		}
+	}
+}
+
+// order keeps only the latest state of each order.
+func (b *batch) order(o *crossbook.Order) {
+	if b.progress.Order = max(b.progress.Order, uint64(o.ID)); !b.withOrders {
+		return
+	}
+	item := b.orders[o.ID]
+	if item == nil {
+		if b.orders == nil {
+			b.orders = map[crossbook.OrderID]*history.Order{}
+		}
+		item = &history.Order{CreatedAt: b.time}
+		b.orders[o.ID] = item
+		b.add(Row{List: Orders, Key: Key{o.User, o.Market}, ID: int64(o.ID), Created: b.time.UnixMicro()}, item)
+	}
+	item.Order, item.UpdatedAt = *o, b.time
+	item.ExpiresAt = o.ExpiresAt.Truncate(time.Microsecond)
+}
+
+func (b *batch) finish() ([]Row, error) {
+	if b.err != nil {
+		return nil, b.err
+	}
+	b.assets.flush(b, func(a *asset) (int64, string) { return a.Serial, "" })
+	b.markets.flush(b, func(m *market) (int64, string) { return m.Serial, "" })
+	b.holdings.flush(b, func(h *holding) (int64, string) { return h.Serial, "" })
+	b.accounts.flush(b, func(a *account) (int64, string) { return a.Serial, a.rank() })
+	b.markets.trim()
+	b.holdings.trim()
+	b.accounts.trim()
+	b.keepCandles()
+	for i, item := range b.items {
+		// However the host has set package decimal to write a number, it reads it back exactly.
+		if b.rows[i].Body, b.err = json.Marshal(item); b.err != nil {
+			return nil, b.err
+		}
+	}
+	return b.rows, nil
+}

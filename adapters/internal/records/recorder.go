@@ -1,0 +1,157 @@
+package records
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"sync"
+	"time"
+
+	"github.com/crossbook-go/crossbook"
+	"github.com/crossbook-go/crossbook/adapters/history"
+)
+
+// Recorder writes events to Tables, each once, however many Recorders share them.
+type Recorder struct {
+	tables     Tables
+	withOrders bool
+
+	mu    sync.Mutex
+	known *known // nil after a failure
+}
+
+// known is what a Recorder remembers of the tables. It holds for as long as their Progress is this.
+type known struct {
+	progress Progress
+	assets   cache[asset]
+	markets  cache[market]
+	accounts cache[account]
+	holdings cache[holding]
+	candles  map[candleKey]*history.Candle // those of the last batch
+}
+
+// NewRecorder returns a Recorder. Without withOrders it leaves out Orders, Trades and Transfers,
+// for a database that has tables of its own for them.
+func NewRecorder(tables Tables, withOrders bool) *Recorder {
+	return &Recorder{tables: tables, withOrders: withOrders}
+}
+
+// CheckOrder returns [history.ErrGap] unless the events' numbers follow each other.
+func CheckOrder(events []crossbook.Event) error {
+	for i := 1; i < len(events); i++ {
+		if events[i].Seq != events[i-1].Seq+1 {
+			return fmt.Errorf("%w: event %d follows %d", history.ErrGap, events[i].Seq, events[i-1].Seq)
+		}
+	}
+	return nil
+}
+
+// Gap is the error of a History that ends at event last, and was given events from first.
+func Gap(last, first uint64) error {
+	return fmt.Errorf("%w: it ends at event %d, and was given %d onwards: open the Engine with History.PublishFrom", history.ErrGap, last, first)
+}
+
+// Part returns the first events, at most so many. If it can, it ends them before a run of changed
+// balances and positions rather than inside it, since in format 1 the one explains the other.
+func Part(events []crossbook.Event, most int) []crossbook.Event {
+	if len(events) <= most {
+		return events
+	}
+	for end := most; end > most/2; end-- {
+		if next := &events[end]; next.Balance == nil && next.Position == nil {
+			return events[:end]
+		}
+	}
+	return events[:most]
+}
+
+// Record saves in one transaction those of the events that are not recorded yet. There must be at
+// least one, and they must pass CheckOrder.
+func (r *Recorder) Record(ctx context.Context, events []crossbook.Event) error {
+	first, last := events[0].Seq, events[len(events)-1].Seq
+	return r.write(ctx, func(b *batch) bool {
+		switch recorded := b.progress.Last; {
+		case recorded >= last:
+			return false
+		case recorded+1 < first:
+			b.err = Gap(recorded, first)
+		default:
+			b.record(events[recorded+1-first:])
+		}
+		return true
+	})
+}
+
+// Begin is that of [history.History]. It writes in parts, and one that was cut short can be repeated.
+func (r *Recorder) Begin(ctx context.Context, o history.Opening) error {
+	const atOnce = 2000
+	at := o.Time.UTC().Truncate(time.Microsecond)
+	var events []crossbook.Event
+	for i := range o.Assets {
+		events = append(events, crossbook.Event{Asset: &o.Assets[i]})
+	}
+	for i := range o.Markets {
+		events = append(events, crossbook.Event{Kind: crossbook.EventMarketCreated, Market: &o.Markets[i].Market})
+		if o.Markets[i].Question != "" {
+			events = append(events, crossbook.Event{Question: &crossbook.Question{Markets: []crossbook.Market{o.Markets[i].Market}}})
+		}
+	}
+	for i := range o.Balances {
+		events = append(events, crossbook.Event{Balance: &o.Balances[i]})
+	}
+	for i := range o.Positions {
+		events = append(events, crossbook.Event{Position: &o.Positions[i]})
+	}
+	unlessBegun := func(step func(*batch)) error {
+		return r.write(ctx, func(b *batch) bool {
+			if b.progress.Last > 0 {
+				return false
+			}
+			b.seq, b.time = o.Seq, at
+			step(b)
+			return true
+		})
+	}
+	for part := range slices.Chunk(events, atOnce) {
+		if err := unlessBegun(func(b *batch) { b.open(part) }); err != nil {
+			return err
+		}
+	}
+	return unlessBegun(func(b *batch) { b.progress.Last, b.progress.Skipped, b.progress.Since = o.Seq, o.Seq, at })
+}
+
+// write saves what fill adds to a batch, unless it returns false. If another Recorder gets in
+// first, it starts again from what that one saved.
+func (r *Recorder) write(ctx context.Context, fill func(*batch) bool) error {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	for {
+		from, err := r.tables.Progress(ctx)
+		if err != nil {
+			return err
+		}
+		k := r.known
+		if r.known = nil; k == nil || k.progress.Last != from.Last || k.progress.Serial != from.Serial {
+			k = &known{
+				progress: from, assets: cache[asset]{list: Assets}, markets: cache[market]{list: Markets},
+				accounts: cache[account]{list: Accounts}, holdings: cache[holding]{list: Profits},
+			}
+		}
+		b := &batch{known: k, ctx: ctx, tables: r.tables, withOrders: r.withOrders}
+		if !fill(b) {
+			r.known = k
+			return nil
+		}
+		rows, err := b.finish()
+		if err != nil {
+			return err
+		}
+		switch saved, err := r.tables.Save(ctx, from, k.progress, rows); {
+		case err != nil:
+			return err
+		case saved:
+			r.known = k
+			return nil
+		}
+	}
+}

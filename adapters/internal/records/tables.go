@@ -1,0 +1,78 @@
+// Package records turns events into the rows of a History, and rows into answers. A database only
+// has to keep them: see [Tables].
+package records
+
+import (
+	"context"
+	"time"
+)
+
+// List is a kind of row.
+type List string
+
+// The lists. Each comment gives a row's Owner, Scope and ID.
+const (
+	Orders    List = "orders"    // user, market, order ID
+	Trades    List = "trades"    // user, market, trade ID
+	Transfers List = "transfers" // user, none, event number
+	Payouts   List = "payouts"   // user, market, event number
+	Statement List = "statement" // user, asset, serial number
+	Profits   List = "profits"   // user, market, the market's serial number
+	Accounts  List = "accounts"  // user, asset, serial number
+	Candles   List = "candles"   // the market's serial number and the interval, none, Unix time
+	Markets   List = "markets"   // none, market, serial number
+	Assets    List = "assets"    // none, asset, serial number
+)
+
+// Lists is every List.
+var Lists = []List{Orders, Trades, Transfers, Payouts, Statement, Profits, Accounts, Candles, Markets, Assets}
+
+// Key is what the rows of a list are searched by.
+type Key struct{ Owner, Scope string }
+
+// Row is one item. Its List, Owner and ID tell it from all others.
+type Row struct {
+	List List
+	Key
+	ID      int64
+	Rank    string // of an account on the leaderboard, where the lowest comes first
+	Created int64  // of an order, in Unix microseconds; saving the row again does not change it
+	Body    []byte // JSON
+}
+
+// Range asks for an owner's rows whose IDs are at least From and below Before, the highest first.
+// An empty Scope means any.
+type Range struct {
+	List List
+	Key
+	From, Before int64
+	Limit        int
+}
+
+// Progress says how far the rows have got. The zero Progress is that of empty tables.
+type Progress struct {
+	Last   uint64 `json:"last"`   // the last event recorded
+	Serial int64  `json:"serial"` // the last serial number given out
+	Order  uint64 `json:"order"`  // the highest order ID seen
+	// Collector is the account that the last taker's fee went to.
+	Collector string `json:"collector,omitzero"`
+	// Skipped is the number of events that had been pruned when recording began.
+	Skipped uint64    `json:"skipped,omitzero"`
+	Since   time.Time `json:"since,omitzero"` // when the skipped events end
+}
+
+// Tables is a database. Its methods may be called concurrently.
+type Tables interface {
+	Progress(ctx context.Context) (Progress, error)
+	// Save adds or replaces rows and stores the Progress to, all or nothing. Unless the stored
+	// Progress has the Last and Serial of from, it does nothing and returns false.
+	Save(ctx context.Context, from, to Progress, rows []Row) (saved bool, err error)
+	// Latest returns for each key the body of the row with the highest ID, or nil if there is none.
+	Latest(ctx context.Context, list List, keys []Key) ([][]byte, error)
+	// Range returns the ID, Created and Body of rows.
+	Range(ctx context.Context, r Range) ([]Row, error)
+	// Top returns the bodies of an asset's ranked accounts, by Rank and then by Owner.
+	Top(ctx context.Context, asset string, limit int) ([][]byte, error)
+	// Ahead counts an asset's accounts that have a lower Rank, and stops at most.
+	Ahead(ctx context.Context, asset, rank string, most int) (int, error)
+}

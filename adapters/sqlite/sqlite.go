@@ -1,0 +1,98 @@
+// Package sqlite keeps an Engine's history in one file, with nothing to install: the database is
+// modernc.org/sqlite, which is pure Go.
+//
+//	past, err := sqlite.OpenHistory(ctx, "data/history.db")
+//	engine, err := history.OpenEngine(ctx, past, crossbook.Options{Store: store})
+package sqlite
+
+import (
+	"context"
+	"fmt"
+	"os"
+	"path/filepath"
+
+	"github.com/crossbook-go/crossbook"
+	"github.com/crossbook-go/crossbook/adapters/history"
+	"github.com/crossbook-go/crossbook/adapters/internal/records"
+)
+
+// recordedAtOnce is the most events that go into one transaction.
+const recordedAtOnce = 20_000
+
+// History is a [history.History] in a SQLite database. Processes on one machine may share the file.
+//
+// It does not wait for the disk. A power cut cannot damage it, but can lose its last events, which
+// [history.OpenEngine] then reads from the journal again.
+type History struct {
+	history.Reader
+	tables   *tables
+	recorder *records.Recorder
+}
+
+var _ history.History = (*History)(nil)
+
+// OpenHistory opens the database at path. It creates the file and its folder if need be, for the
+// process's own user alone. The folder may be that of a FileStore.
+//
+// It returns [crossbook.ErrNewerFormat] for a newer release's file, and a [*crossbook.FieldError]
+// for a database that is not a History.
+func OpenHistory(ctx context.Context, path string) (*History, error) {
+	if path == "" {
+		return nil, &crossbook.FieldError{Field: "path", Cause: "is required"}
+	}
+	t, err := open(ctx, path)
+	if err != nil {
+		return nil, fmt.Errorf("opening the history in %s: %w", path, err)
+	}
+	return &History{Reader: records.Reader{Tables: t}, tables: t, recorder: records.NewRecorder(t, true)}, nil
+}
+
+func open(ctx context.Context, path string) (*tables, error) {
+	path, err := filepath.Abs(path)
+	if err != nil {
+		return nil, err
+	}
+	if err := os.MkdirAll(filepath.Dir(path), 0o700); err != nil {
+		return nil, err
+	}
+	// SQLite would let everybody read the file. One that exists must not be opened here, since closing
+	// it would drop the locks that this process holds on it.
+	if file, err := os.OpenFile(path, os.O_CREATE|os.O_EXCL|os.O_WRONLY, 0o600); err == nil {
+		_ = file.Close() // nothing was written
+	} else if !os.IsExist(err) {
+		return nil, err
+	}
+	return connect(ctx, path)
+}
+
+// Publish implements [history.History].
+func (h *History) Publish(ctx context.Context, events []crossbook.Event) error {
+	if err := records.CheckOrder(events); err != nil {
+		return err
+	}
+	for len(events) > 0 {
+		part := records.Part(events, recordedAtOnce)
+		if err := h.recorder.Record(ctx, part); err != nil {
+			return fmt.Errorf("recording events %d to %d: %w", part[0].Seq, part[len(part)-1].Seq, err)
+		}
+		events = events[len(part):]
+	}
+	return nil
+}
+
+// PublishFrom implements [history.History].
+func (h *History) PublishFrom(ctx context.Context) (uint64, error) {
+	p, err := h.tables.Progress(ctx)
+	if err != nil {
+		return 0, err
+	}
+	return p.Last + 1, nil
+}
+
+// Begin implements [history.History].
+func (h *History) Begin(ctx context.Context, o history.Opening) error {
+	return h.recorder.Begin(ctx, o)
+}
+
+// Close closes the database. The History's methods then return [crossbook.ErrClosed].
+func (h *History) Close() error { return h.tables.close() }

@@ -1,0 +1,208 @@
+package sqlite
+
+import (
+	"context"
+	"database/sql"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+	"sync"
+	"sync/atomic"
+
+	driver "modernc.org/sqlite"
+	codes "modernc.org/sqlite/lib"
+
+	"github.com/crossbook-go/crossbook"
+	"github.com/crossbook-go/crossbook/adapters/internal/records"
+)
+
+// tables implements [records.Tables].
+type tables struct {
+	writer, reader *sql.DB
+	prepared       sync.Map // of *sql.Stmt, by its text
+	closed         atomic.Bool
+}
+
+func (t *tables) close() error {
+	t.closed.Store(true)
+	return errors.Join(t.reader.Close(), t.writer.Close())
+}
+
+// explain gives an error of the database the meaning that it has in package crossbook.
+func (t *tables) explain(err error) error {
+	if err != nil && t.closed.Load() {
+		return crossbook.ErrClosed
+	}
+	if e, ok := errors.AsType[*driver.Error](err); ok && (e.Code()&0xff == codes.SQLITE_CORRUPT || e.Code() == codes.SQLITE_NOTADB) {
+		return fmt.Errorf("%w: %w", crossbook.ErrCorrupt, err)
+	}
+	return err
+}
+
+// statement prepares a text once.
+func (t *tables) statement(ctx context.Context, db *sql.DB, text string) (*sql.Stmt, error) {
+	if s, ok := t.prepared.Load(text); ok {
+		return s.(*sql.Stmt), nil
+	}
+	s, err := db.PrepareContext(ctx, text) // closing db closes it
+	if err == nil {
+		t.prepared.Store(text, s)
+	}
+	return s, err
+}
+
+// query calls scan for each row. Queries are short, and watching ctx would cost a goroutine each.
+func (t *tables) query(ctx context.Context, scan func(*sql.Rows) error, text string, args ...any) (err error) {
+	defer func() { err = t.explain(err) }()
+	if err := ctx.Err(); err != nil {
+		return err
+	}
+	s, err := t.statement(ctx, t.reader, text)
+	if err != nil {
+		return err
+	}
+	rows, err := s.QueryContext(context.WithoutCancel(ctx), args...)
+	if err != nil {
+		return err
+	}
+	defer rows.Close()
+	for rows.Next() {
+		if err := scan(rows); err != nil {
+			return err
+		}
+	}
+	return rows.Err()
+}
+
+func (t *tables) transact(ctx context.Context, work func(*sql.Tx) error) error {
+	tx, err := t.writer.BeginTx(ctx, nil)
+	if err != nil {
+		return err
+	}
+	if err := work(tx); err != nil {
+		_ = tx.Rollback() // err says more
+		return err
+	}
+	return tx.Commit()
+}
+
+func (t *tables) Progress(ctx context.Context) (p records.Progress, err error) {
+	var body []byte
+	if err := t.query(ctx, func(r *sql.Rows) error { return r.Scan(&body) }, `SELECT body FROM progress`); err != nil {
+		return p, err
+	}
+	if err := json.Unmarshal(body, &p); err != nil {
+		return p, fmt.Errorf("%w: the history's progress: %w", crossbook.ErrCorrupt, err)
+	}
+	return p, nil
+}
+
+// rowsAtOnce is how many rows one statement inserts, which spreads the driver's cost for each call.
+const rowsAtOnce = 16
+
+func insert(list records.List, rows int) string {
+	changes := "body = excluded.body"
+	if list == records.Accounts {
+		changes += ", rank = excluded.rank"
+	}
+	// OR FAIL spares SQLite a journal for each statement: the whole transaction is rolled back anyway.
+	return fmt.Sprintf(`INSERT OR FAIL INTO %s VALUES %s ON CONFLICT (owner, id) DO UPDATE SET %s`,
+		list, strings.Repeat(", (?, ?, ?, ?, ?, ?)", rows)[2:], changes)
+}
+
+func (t *tables) Save(ctx context.Context, from, to records.Progress, rows []records.Row) (saved bool, err error) {
+	progress, err := json.Marshal(to)
+	if err != nil {
+		return false, err
+	}
+	type call struct {
+		statement *sql.Stmt
+		args      []any
+	}
+	var calls []call // prepared beforehand, since the transaction takes the only connection
+	for _, list := range records.Lists {
+		var args []any
+		for i := range rows {
+			if r := &rows[i]; r.List == list {
+				args = append(args, r.Owner, r.Scope, r.ID, r.Rank, r.Created, string(r.Body))
+			}
+		}
+		const columns = 6
+		for _, size := range []int{rowsAtOnce, 1} {
+			whole := len(args) - len(args)%(size*columns)
+			if whole == 0 {
+				continue
+			}
+			s, err := t.statement(ctx, t.writer, insert(list, size))
+			if err != nil {
+				return false, t.explain(err)
+			}
+			for some := range slices.Chunk(args[:whole], size*columns) {
+				calls = append(calls, call{s, some})
+			}
+			args = args[whole:]
+		}
+	}
+	err = t.transact(ctx, func(tx *sql.Tx) error {
+		ctx := context.WithoutCancel(ctx) // the transaction watches it
+		result, err := tx.ExecContext(ctx, `UPDATE progress SET last = ?, serial = ?, body = ? WHERE last = ? AND serial = ?`,
+			to.Last, to.Serial, string(progress), from.Last, from.Serial)
+		if err != nil {
+			return err
+		}
+		changed, err := result.RowsAffected()
+		saved = changed > 0
+		for i := 0; i < len(calls) && saved && err == nil; i++ {
+			_, err = tx.StmtContext(ctx, calls[i].statement).ExecContext(ctx, calls[i].args...)
+		}
+		return err
+	})
+	return saved, t.explain(err)
+}
+
+func (t *tables) Latest(ctx context.Context, list records.List, keys []records.Key) ([][]byte, error) {
+	wanted, err := json.Marshal(keys)
+	if err != nil {
+		return nil, err
+	}
+	return t.bodies(ctx, fmt.Sprintf(`
+		SELECT (SELECT body FROM %[1]s INDEXED BY %[1]s_by_scope
+			WHERE owner = wanted.value ->> 'Owner' AND scope = wanted.value ->> 'Scope' ORDER BY id DESC LIMIT 1)
+		FROM json_each(?) AS wanted ORDER BY wanted.rowid`, list), string(wanted))
+}
+
+func (t *tables) Range(ctx context.Context, r records.Range) (rows []records.Row, err error) {
+	source := `%[1]s INDEXED BY %[1]s_by_scope WHERE scope = ?2`
+	if r.Scope == "" {
+		source = `%[1]s INDEXED BY %[1]s_by_owner WHERE ?2 = ''`
+	}
+	err = t.query(ctx, func(found *sql.Rows) error {
+		rows = append(rows, records.Row{})
+		row := &rows[len(rows)-1]
+		return found.Scan(&row.ID, &row.Created, &row.Body)
+	}, fmt.Sprintf(`SELECT id, created, body FROM `+source+` AND owner = ?1 AND id >= ?3 AND id < ?4 ORDER BY id DESC LIMIT ?5`, r.List),
+		r.Owner, r.Scope, r.From, r.Before, r.Limit)
+	return rows, err
+}
+
+const ranked = `accounts INDEXED BY accounts_by_rank WHERE scope = ? AND rank <> ''`
+
+func (t *tables) Top(ctx context.Context, asset string, limit int) ([][]byte, error) {
+	return t.bodies(ctx, `SELECT body FROM `+ranked+` ORDER BY rank, owner LIMIT ?`, asset, limit)
+}
+
+func (t *tables) Ahead(ctx context.Context, asset, rank string, most int) (n int, err error) {
+	err = t.query(ctx, func(r *sql.Rows) error { return r.Scan(&n) },
+		`SELECT count(*) FROM (SELECT 1 FROM `+ranked+` AND rank < ? LIMIT ?)`, asset, rank, most)
+	return n, err
+}
+
+func (t *tables) bodies(ctx context.Context, text string, args ...any) (bodies [][]byte, err error) {
+	err = t.query(ctx, func(r *sql.Rows) error {
+		bodies = append(bodies, nil)
+		return r.Scan(&bodies[len(bodies)-1])
+	}, text, args...)
+	return bodies, err
+}

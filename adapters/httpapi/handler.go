@@ -21,6 +21,7 @@ import (
 	"time"
 
 	"github.com/crossbook-go/crossbook/adapters/access"
+	"github.com/crossbook-go/crossbook/adapters/history"
 	"github.com/crossbook-go/crossbook/adapters/internal/wire"
 )
 
@@ -53,6 +54,12 @@ type Options struct {
 	Timeout time.Duration
 	// Logger hears of errors that are not shown to the sender. Default: slog.Default().
 	Logger *slog.Logger
+	// History, if set, adds the routes under /api/v1/history and a market's candles, and lets an
+	// order be found after it has ended. The Engine must publish to it: see [history.OpenEngine].
+	History history.Reader
+	// LeaderboardName gives the name under which the public sees a user on the leaderboard, or ""
+	// for none. By default it names nobody.
+	LeaderboardName func(user string) string
 }
 
 // Handler serves /order/initiate and the routes under /api/. It is safe for concurrent use.
@@ -101,6 +108,11 @@ func New(backend Backend, o Options) (*Handler, error) {
 	}
 	for _, r := range h.routes() {
 		h.mux.Handle(r.pattern, h.serve(r))
+	}
+	if o.History != nil {
+		for _, r := range h.historyRoutes() {
+			h.mux.Handle(r.pattern, h.serve(r))
+		}
 	}
 	h.mux.Handle(openAPIPattern, h.Guard(func(w http.ResponseWriter, _ *http.Request, _ access.Identity) {
 		w.Header().Set("Content-Type", "application/yaml")

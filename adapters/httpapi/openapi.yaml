@@ -14,6 +14,7 @@ tags:
   - {name: orders}
   - {name: account}
   - {name: markets}
+  - {name: history, description: Served if the host keeps a History.}
   - {name: operator}
   - {name: exchange, description: "Served by the example exchange. Another host may mount them elsewhere, or not at all."}
 security:
@@ -98,7 +99,8 @@ paths:
     get:
       operationId: getOrder
       tags: [orders]
-      summary: Get one of your open orders
+      summary: Get one of your orders
+      description: One that has ended is found only if the host keeps a History.
       parameters:
         - {$ref: "#/components/parameters/order"}
         - {$ref: "#/components/parameters/userId"}
@@ -724,6 +726,133 @@ paths:
         "200": {$ref: "#/components/responses/Cancelled"}
         "202": {$ref: "#/components/responses/Queued"}
         default: {$ref: "#/components/responses/Failure"}
+  /api/v1/history/orders:
+    get:
+      operationId: listPastOrders
+      tags: [history]
+      summary: List your orders, open and ended
+      parameters:
+        - {$ref: "#/components/parameters/inMarket"}
+        - {$ref: "#/components/parameters/userId"}
+        - {$ref: "#/components/parameters/before"}
+        - {$ref: "#/components/parameters/limit"}
+      responses:
+        "200": {$ref: "#/components/responses/PastOrders"}
+        default: {$ref: "#/components/responses/Failure"}
+  /api/v1/history/orders/{order}:
+    get:
+      operationId: getPastOrder
+      tags: [history]
+      summary: Get one of your orders, with its times
+      parameters:
+        - {$ref: "#/components/parameters/order"}
+        - {$ref: "#/components/parameters/userId"}
+      responses:
+        "200": {$ref: "#/components/responses/PastOrder"}
+        default: {$ref: "#/components/responses/Failure"}
+  /api/v1/history/trades:
+    get:
+      operationId: listPastTrades
+      tags: [history]
+      summary: List your trades
+      parameters:
+        - {$ref: "#/components/parameters/inMarket"}
+        - {$ref: "#/components/parameters/userId"}
+        - {$ref: "#/components/parameters/before"}
+        - {$ref: "#/components/parameters/limit"}
+      responses:
+        "200": {$ref: "#/components/responses/PastTrades"}
+        default: {$ref: "#/components/responses/Failure"}
+  /api/v1/history/transfers:
+    get:
+      operationId: listPastTransfers
+      tags: [history]
+      summary: List your deposits, withdrawals and payments
+      parameters:
+        - {$ref: "#/components/parameters/userId"}
+        - {$ref: "#/components/parameters/before"}
+        - {$ref: "#/components/parameters/limit"}
+      responses:
+        "200": {$ref: "#/components/responses/PastTransfers"}
+        default: {$ref: "#/components/responses/Failure"}
+  /api/v1/history/payouts:
+    get:
+      operationId: listPayouts
+      tags: [history]
+      summary: List what settled markets have paid you
+      parameters:
+        - {$ref: "#/components/parameters/inMarket"}
+        - {$ref: "#/components/parameters/userId"}
+        - {$ref: "#/components/parameters/before"}
+        - {$ref: "#/components/parameters/limit"}
+      responses:
+        "200": {$ref: "#/components/responses/PastPayouts"}
+        default: {$ref: "#/components/responses/Failure"}
+  /api/v1/history/statement:
+    get:
+      operationId: getStatement
+      tags: [history]
+      summary: List every change of your balances, with its cause
+      parameters:
+        - {name: asset, in: query, description: Default is all assets, schema: {type: string}}
+        - {$ref: "#/components/parameters/userId"}
+        - {$ref: "#/components/parameters/before"}
+        - {$ref: "#/components/parameters/limit"}
+      responses:
+        "200": {$ref: "#/components/responses/Statement"}
+        default: {$ref: "#/components/responses/Failure"}
+  /api/v1/history/profits:
+    get:
+      operationId: listProfits
+      tags: [history]
+      summary: List what you have realised in each market
+      parameters:
+        - {$ref: "#/components/parameters/inMarket"}
+        - {$ref: "#/components/parameters/userId"}
+        - {$ref: "#/components/parameters/before"}
+        - {$ref: "#/components/parameters/limit"}
+      responses:
+        "200": {$ref: "#/components/responses/Profits"}
+        default: {$ref: "#/components/responses/Failure"}
+  /api/v1/history/leaderboard:
+    get:
+      operationId: getLeaderboard
+      tags: [history]
+      summary: Rank users by their net profit in an asset
+      description: Other users have a name only if the host gives them one.
+      security: [{}, {host: []}]
+      parameters:
+        - {name: asset, in: query, required: true, schema: {type: string}}
+        - {name: limit, in: query, schema: {type: integer, format: int32, minimum: 1, maximum: 100, default: 20}}
+        - {$ref: "#/components/parameters/userId"}
+      responses:
+        "200": {$ref: "#/components/responses/Leaderboard"}
+        default: {$ref: "#/components/responses/Failure"}
+  /api/v1/history/coverage:
+    get:
+      operationId: getCoverage
+      tags: [history]
+      summary: Tell which events the history holds
+      security: [{}, {host: []}]
+      responses:
+        "200": {$ref: "#/components/responses/Coverage"}
+        default: {$ref: "#/components/responses/Failure"}
+  /api/v1/markets/{market}/candles:
+    get:
+      operationId: listCandles
+      tags: [history]
+      summary: List a market's latest candles in a range of time, oldest first
+      description: Prices are in YES terms. A period without trades has no candle.
+      security: [{}, {host: []}]
+      parameters:
+        - {$ref: "#/components/parameters/market"}
+        - {name: interval, in: query, required: true, schema: {type: string, enum: [minute, hour, day]}}
+        - {name: from, in: query, description: A time in the first period, schema: {$ref: "#/components/schemas/Time"}}
+        - {name: to, in: query, description: The last period begins before this, schema: {$ref: "#/components/schemas/Time"}}
+        - {name: limit, in: query, schema: {type: integer, format: int32, minimum: 1, maximum: 1000, default: 500}}
+      responses:
+        "200": {$ref: "#/components/responses/Candles"}
+        default: {$ref: "#/components/responses/Failure"}
   /api/v1/openapi.yaml:
     get:
       operationId: getOpenAPI
@@ -796,6 +925,7 @@ components:
     limit: {name: limit, in: query, schema: {type: integer, format: int32, minimum: 1, maximum: 1000, default: 100}}
     offset: {name: offset, in: query, schema: {type: integer, format: int32, minimum: 0, default: 0}}
     levels: {name: levels, in: query, schema: {type: integer, format: int32, minimum: 1, maximum: 1000, default: 1000}}
+    before: {name: before, in: query, description: The next of the page before, schema: {type: integer, format: int64, minimum: 0}}
     key:
       name: Idempotency-Key
       in: header
@@ -809,6 +939,104 @@ components:
         After a 4xx or a 503 nothing has changed. After a 504 the outcome is unknown: send the
         request again under the same key.
       content: {application/json: {schema: {$ref: "#/components/schemas/Failure"}}}
+    PastOrders:
+      description: A page of orders
+      content:
+        application/json:
+          schema:
+            allOf: [{$ref: "#/components/schemas/Success"}]
+            required: [data]
+            properties:
+              data:
+                allOf: [{$ref: "#/components/schemas/HistoryPage"}]
+                properties: {items: {type: array, items: {$ref: "#/components/schemas/PastOrder"}}}
+    PastOrder:
+      description: The order
+      content:
+        application/json:
+          schema:
+            allOf: [{$ref: "#/components/schemas/Success"}]
+            required: [data]
+            properties: {data: {$ref: "#/components/schemas/PastOrder"}}
+    PastTrades:
+      description: A page of trades
+      content:
+        application/json:
+          schema:
+            allOf: [{$ref: "#/components/schemas/Success"}]
+            required: [data]
+            properties:
+              data:
+                allOf: [{$ref: "#/components/schemas/HistoryPage"}]
+                properties: {items: {type: array, items: {$ref: "#/components/schemas/PastTrade"}}}
+    PastTransfers:
+      description: A page of transfers
+      content:
+        application/json:
+          schema:
+            allOf: [{$ref: "#/components/schemas/Success"}]
+            required: [data]
+            properties:
+              data:
+                allOf: [{$ref: "#/components/schemas/HistoryPage"}]
+                properties: {items: {type: array, items: {$ref: "#/components/schemas/PastTransfer"}}}
+    PastPayouts:
+      description: A page of payouts
+      content:
+        application/json:
+          schema:
+            allOf: [{$ref: "#/components/schemas/Success"}]
+            required: [data]
+            properties:
+              data:
+                allOf: [{$ref: "#/components/schemas/HistoryPage"}]
+                properties: {items: {type: array, items: {$ref: "#/components/schemas/PastPayout"}}}
+    Statement:
+      description: A page of lines
+      content:
+        application/json:
+          schema:
+            allOf: [{$ref: "#/components/schemas/Success"}]
+            required: [data]
+            properties:
+              data:
+                allOf: [{$ref: "#/components/schemas/HistoryPage"}]
+                properties: {items: {type: array, items: {$ref: "#/components/schemas/StatementLine"}}}
+    Profits:
+      description: A page of markets
+      content:
+        application/json:
+          schema:
+            allOf: [{$ref: "#/components/schemas/Success"}]
+            required: [data]
+            properties:
+              data:
+                allOf: [{$ref: "#/components/schemas/HistoryPage"}]
+                properties: {items: {type: array, items: {$ref: "#/components/schemas/Profit"}}}
+    Leaderboard:
+      description: The best first
+      content:
+        application/json:
+          schema:
+            allOf: [{$ref: "#/components/schemas/Success"}]
+            required: [data]
+            properties: {data: {$ref: "#/components/schemas/Leaderboard"}}
+    Coverage:
+      description: The events that the history holds
+      content:
+        application/json:
+          schema:
+            allOf: [{$ref: "#/components/schemas/Success"}]
+            required: [data]
+            properties: {data: {$ref: "#/components/schemas/Coverage"}}
+    Candles:
+      description: The candles
+      content:
+        application/json:
+          schema:
+            allOf: [{$ref: "#/components/schemas/Success"}]
+            required: [data]
+            properties: {data: {type: array, items: {$ref: "#/components/schemas/Candle"}}}
     Text:
       description: Plain text
       content: {text/plain: {schema: {type: string}}}
@@ -1078,6 +1306,140 @@ components:
             too_large, backlog, follower, stopped, closed, unavailable, outcome_unknown, internal, no_route,
             unsupported, question_not_found, frozen, skipped]
         field: {type: string}
+    HistoryPage:
+      type: object
+      description: Newest first. Unless it is the last page, next is the before of the one that follows.
+      additionalProperties: false
+      required: [items]
+      properties:
+        items: {type: array, items: {type: object}}
+        next: {type: integer, format: int64}
+    PastOrder:
+      allOf: [{$ref: "#/components/schemas/Order"}]
+      required: [created_at, updated_at]
+    PastTrade:
+      type: object
+      description: Your side of a fill, in your order's own outcome. A negative fee is a rebate.
+      additionalProperties: false
+      required: [id, market, time, kind, maker, order, side, price, quantity, fee]
+      properties:
+        id: {type: integer, format: int64}
+        market: {type: string}
+        time: {$ref: "#/components/schemas/Time"}
+        kind: {type: string, enum: [transfer, mint, merge, implied]}
+        maker: {type: boolean}
+        order: {type: integer, format: int64}
+        side: {$ref: "#/components/schemas/Side"}
+        outcome: {$ref: "#/components/schemas/Outcome"}
+        price: {$ref: "#/components/schemas/Decimal"}
+        quantity: {$ref: "#/components/schemas/Decimal"}
+        fee: {$ref: "#/components/schemas/Decimal"}
+        profit: {$ref: "#/components/schemas/Decimal"}
+    PastTransfer:
+      type: object
+      description: Only a payment has from and to.
+      additionalProperties: false
+      required: [id, user, asset, amount, kind, seq, time]
+      properties:
+        id: {type: string}
+        user: {type: string}
+        asset: {type: string}
+        amount: {$ref: "#/components/schemas/Decimal"}
+        kind: {type: string, enum: [deposited, withdrawn, paid]}
+        seq: {type: integer, format: int64}
+        time: {$ref: "#/components/schemas/Time"}
+        from: {type: string}
+        to: {type: string}
+    PastPayout:
+      type: object
+      additionalProperties: false
+      required: [seq, time, market, asset, "yes", "no", amount, profit]
+      properties:
+        seq: {type: integer, format: int64}
+        time: {$ref: "#/components/schemas/Time"}
+        market: {type: string}
+        asset: {type: string}
+        "yes": {$ref: "#/components/schemas/Decimal"}
+        "no": {$ref: "#/components/schemas/Decimal"}
+        amount: {$ref: "#/components/schemas/Decimal"}
+        profit: {$ref: "#/components/schemas/Decimal"}
+    StatementLine:
+      type: object
+      description: The amount is signed, and includes the fee. The balance is what is available and locked afterwards.
+      additionalProperties: false
+      required: [id, seq, time, kind, asset, amount, balance]
+      properties:
+        id: {type: integer, format: int64}
+        seq: {type: integer, format: int64}
+        time: {$ref: "#/components/schemas/Time"}
+        kind: {type: string, enum: [opening, deposit, withdrawal, payment, trade, fees, payout, split, merge, netting, conversion, adjustment]}
+        asset: {type: string}
+        amount: {$ref: "#/components/schemas/Decimal"}
+        balance: {$ref: "#/components/schemas/Decimal"}
+        market: {type: string}
+        question: {type: string}
+        trade: {type: integer, format: int64}
+        fee: {$ref: "#/components/schemas/Decimal"}
+        reference: {type: string}
+    Profit:
+      type: object
+      description: Net is realised less fees. Shares that are still held do not count.
+      additionalProperties: false
+      required: [market, asset, realised, fees, net, volume, trades, updated_at]
+      properties:
+        market: {type: string}
+        asset: {type: string}
+        realised: {$ref: "#/components/schemas/Decimal"}
+        fees: {$ref: "#/components/schemas/Decimal"}
+        net: {$ref: "#/components/schemas/Decimal"}
+        volume: {$ref: "#/components/schemas/Decimal"}
+        trades: {type: integer, format: int64}
+        updated_at: {$ref: "#/components/schemas/Time"}
+    Leaderboard:
+      type: object
+      additionalProperties: false
+      required: [asset, items]
+      properties:
+        asset: {type: string}
+        items: {type: array, items: {$ref: "#/components/schemas/LeaderboardPlace"}}
+        you: {$ref: "#/components/schemas/LeaderboardPlace"}
+    LeaderboardPlace:
+      type: object
+      description: Equals share a rank. There is none beyond 1,000, or without a trade.
+      additionalProperties: false
+      required: [realised, fees, net, volume, trades]
+      properties:
+        rank: {type: integer, format: int32}
+        name: {type: string}
+        you: {type: boolean}
+        realised: {$ref: "#/components/schemas/Decimal"}
+        fees: {$ref: "#/components/schemas/Decimal"}
+        net: {$ref: "#/components/schemas/Decimal"}
+        volume: {$ref: "#/components/schemas/Decimal"}
+        trades: {type: integer, format: int64}
+    Coverage:
+      type: object
+      description: If first is above 1 the journal had been pruned, and the history begins at the time since.
+      additionalProperties: false
+      required: [first, last, accounted]
+      properties:
+        first: {type: integer, format: int64}
+        since: {$ref: "#/components/schemas/Time"}
+        last: {type: integer, format: int64}
+        accounted: {type: integer, format: int64}
+    Candle:
+      type: object
+      additionalProperties: false
+      required: [time, open, high, low, close, volume, quote_volume, trades]
+      properties:
+        time: {$ref: "#/components/schemas/Time"}
+        open: {$ref: "#/components/schemas/Decimal"}
+        high: {$ref: "#/components/schemas/Decimal"}
+        low: {$ref: "#/components/schemas/Decimal"}
+        close: {$ref: "#/components/schemas/Decimal"}
+        volume: {$ref: "#/components/schemas/Decimal"}
+        quote_volume: {$ref: "#/components/schemas/Decimal"}
+        trades: {type: integer, format: int64}
     OrderTerms:
       type: object
       description: A budget is the most that a buy may spend, in place of a quantity. client_id is the idempotency key.
@@ -1262,6 +1624,8 @@ components:
         value: {$ref: "#/components/schemas/Decimal"}
         fee: {$ref: "#/components/schemas/Decimal"}
         expires_at: {$ref: "#/components/schemas/Time"}
+        created_at: {$ref: "#/components/schemas/Time"}
+        updated_at: {$ref: "#/components/schemas/Time"}
         reduce_only: {type: boolean}
     Fill:
       type: object

@@ -42,7 +42,7 @@ func (h *Handler) routes() []route {
 
 		{pattern: "GET /api/v1/orders", answer: answer(b, calls.OpenOrders, userInQuery, list), names: account},
 		{pattern: "DELETE /api/v1/orders", answer: answer(b, calls.CancelAll, readCancelAll, showCancelled), names: account},
-		{pattern: "GET /api/v1/orders/{order}", answer: answer(b, calls.Order, orderInPath, whole), names: account},
+		{pattern: "GET /api/v1/orders/{order}", answer: h.order, names: account},
 		{pattern: "DELETE /api/v1/orders/{order}", answer: answer(b, calls.Cancel, readCancel, showOrder), names: account},
 		{pattern: "PATCH /api/v1/orders/{order}", answer: h.amendAtYesPrice, names: account},
 		{pattern: "POST /api/v1/orders/{order}/amend", answer: h.amend, names: account},

@@ -23,7 +23,7 @@ func TestOpenAPIListsExactlyTheRoutes(t *testing.T) {
 		}
 	}
 	a := newAPI(t, openEngine(t, crossbook.Options{}), httpapi.Options{})
-	require.ElementsMatch(t, a.handler.Patterns(), described)
+	require.ElementsMatch(t, append(a.handler.Patterns(), a.handler.HistoryPatterns()...), described)
 }
 
 func TestAMarketsLifeThroughEveryRoute(t *testing.T) {

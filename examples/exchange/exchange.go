@@ -12,6 +12,7 @@ import (
 	"github.com/redis/go-redis/v9"
 	"golang.org/x/sync/errgroup"
 
+	"github.com/crossbook-go/crossbook/adapters/history"
 	"github.com/crossbook-go/crossbook/adapters/httpapi"
 	"github.com/crossbook-go/crossbook/adapters/postgres"
 	"github.com/crossbook-go/crossbook/adapters/redisqueue"
@@ -27,6 +28,7 @@ type exchange struct {
 	config  config
 	redis   *redis.Client
 	history *postgres.History
+	past    history.History
 	hub     *wshub.Hub
 	node    *node
 	queue   *redisqueue.Client
@@ -114,6 +116,9 @@ func (x *exchange) close() error {
 	}
 	if x.queue != nil {
 		errs = append(errs, x.queue.Close())
+	}
+	if x.past != nil {
+		errs = append(errs, x.past.Close())
 	}
 	if x.history != nil {
 		errs = append(errs, x.history.Close())

@@ -38,7 +38,7 @@ func (x *exchange) openNode(ctx context.Context) (*node, error) {
 	if err != nil {
 		return nil, err
 	}
-	if err := n.openEngine(ctx, x.config, options); err != nil {
+	if err := x.openEngine(ctx, n, options); err != nil {
 		return nil, err
 	}
 	if x.redis != nil {
@@ -105,7 +105,8 @@ func isRedisAway(err error) bool {
 	return !unreadable
 }
 
-func (n *node) openEngine(ctx context.Context, c config, o crossbook.Options) (err error) {
+func (x *exchange) openEngine(ctx context.Context, n *node, o crossbook.Options) (err error) {
+	c := x.config
 	if c.postgres != "" {
 		joined, err := postgres.Join(ctx, postgres.Config{URL: c.postgres}, o)
 		if err != nil {
@@ -117,7 +118,7 @@ func (n *node) openEngine(ctx context.Context, c config, o crossbook.Options) (e
 	if o.Store, err = crossbook.OpenFileStore(c.data); err != nil {
 		return fmt.Errorf("-data: %w", err)
 	}
-	n.engine, err = crossbook.Open(ctx, o)
+	n.engine, err = x.openWithHistory(ctx, o)
 	return err
 }
 

@@ -14,7 +14,9 @@ func (x *exchange) routes() (http.Handler, error) {
 
 	home := http.NotFoundHandler()
 	if c.hasAPI() {
-		api, err := httpapi.New(x.backend, httpapi.Options{Authenticator: c.authenticator(), TrustedOrigins: c.origins, Rate: c.rate})
+		api, err := httpapi.New(x.backend, httpapi.Options{
+			Authenticator: c.authenticator(), TrustedOrigins: c.origins, Rate: c.rate, History: x.past, LeaderboardName: c.publicName,
+		})
 		if err != nil {
 			return nil, err
 		}
@@ -29,7 +31,7 @@ func (x *exchange) routes() (http.Handler, error) {
 			mux.Handle(opinix, api) // which names the route to use
 		}
 
-		features := pageFeatures{Demo: c.demo(), History: x.history != nil}
+		features := pageFeatures{Demo: c.demo(), History: x.history != nil || x.past != nil}
 		home = page("markets.html", features)
 		market := page("market.html", features)
 		mux.Handle("GET /markets/{id}", market)

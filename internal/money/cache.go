@@ -1,8 +1,6 @@
 package money
 
 import (
-	"math/bits"
-
 	"github.com/shopspring/decimal"
 )
 
@@ -12,37 +10,41 @@ import (
 type Cache struct{ slots [1 << 12]cached }
 
 type cached struct {
-	coefficient uint64
-	value       decimal.Decimal
+	count, coefficient uint64
+	value              decimal.Decimal
 }
 
 // Decimal returns g.Decimal(count).
 func (c *Cache) Decimal(g Grid, count Amount) decimal.Decimal {
-	overflow, coefficient := bits.Mul64(count.Lo, g.Coefficient)
-	switch {
-	case overflow|count.Hi != 0:
-		return g.Decimal(count)
-	case coefficient == 0:
+	if count.IsZero() {
 		return decimal.Decimal{}
 	}
-	slot := c.slot(coefficient, g.Exponent)
-	if slot.coefficient != coefficient || slot.value.Exponent() != g.Exponent {
-		*slot = cached{coefficient, g.Decimal(count)}
+	slot := c.slot(g, count.Lo)
+	if slot.count != count.Lo || slot.coefficient != g.Coefficient || slot.value.Exponent() != g.Exponent || count.Hi != 0 {
+		return slot.make(g, count)
 	}
 	return slot.value
+}
+
+func (slot *cached) make(g Grid, count Amount) decimal.Decimal {
+	d := g.Decimal(count)
+	if count.Hi == 0 {
+		*slot = cached{count.Lo, g.Coefficient, d}
+	}
+	return d
 }
 
 // Offer saves the making of a decimal that is about to be asked for: d, which is count steps of g.
 // It is kept only if it is in the very form that would be made.
 func (c *Cache) Offer(g Grid, count uint64, d decimal.Decimal) {
-	if overflow, coefficient := bits.Mul64(count, g.Coefficient); overflow == 0 && d.Exponent() == g.Exponent {
-		*c.slot(coefficient, g.Exponent) = cached{coefficient, d}
+	if slot := c.slot(g, count); slot.count != count && d.Exponent() == g.Exponent {
+		*slot = cached{count, g.Coefficient, d}
 	}
 }
 
-func (c *Cache) slot(coefficient uint64, exponent int32) *cached {
+func (c *Cache) slot(g Grid, count uint64) *cached {
 	const goldenRatio = 0x9e3779b9
-	return &c.slots[(coefficient+coefficient>>12+uint64(exponent)*goldenRatio)%uint64(len(c.slots))]
+	return &c.slots[(count+count>>12+uint64(g.Exponent)*goldenRatio)%uint64(len(c.slots))]
 }
 
 // Signed is Decimal for a count that may be negative.

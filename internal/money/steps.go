@@ -20,6 +20,9 @@ func (s Steps) IsZero() bool { return s.N.IsZero() && s.Err == nil }
 
 // Steps counts d in steps of g.
 func (g Grid) Steps(d decimal.Decimal) Steps {
+	if exponent := d.Exponent(); exponent == g.Exponent && g.Coefficient == 1 && d.Sign() > 0 && d.Cmp(largest[exponent+maxExponent]) <= 0 {
+		return Steps{N: Amount{Lo: uint64(d.CoefficientInt64())}} // as most are
+	}
 	n, err := g.Count(d)
 	if err != nil && errors.Is(err, ErrOffGrid) {
 		err = offGrid{d, g}

@@ -106,21 +106,15 @@ func (r *Runner) locked(a Access, f func(*venue.Venue) error, t *turn) (err erro
 	}
 
 	v.Begin(backlog)
-	switch err = f(v); err { //nolint:errorlint // these two are never wrapped
-	case venue.ErrBusy:
-		t.again, t.progress = true, r.nextProgress()
-	case venue.ErrMore:
-		t.again = true
-	default:
+	if err = f(v); err == nil || !r.mustRepeat(err, backlog, t) {
 		if a == Command {
 			v.Finish(err)
 		}
-		if backlog != nil && err != nil {
-			r.warnOfBacklog(backlog)
-		}
 		t.jobs = v.TakeAwaited()
 	}
-	r.watch()
+	if v.HasTimers() || v.HasWork() {
+		r.watch()
+	}
 
 	if records := v.TakeRecords(); r.log != nil {
 		r.time.Store(v.Sure())
@@ -131,12 +125,19 @@ func (r *Runner) locked(a Access, f func(*venue.Venue) error, t *turn) (err erro
 	return err
 }
 
-func (r *Runner) warnOfBacklog(backlog error) {
+// mustRepeat looks at the error of a call, and reports whether that is to be run again.
+func (r *Runner) mustRepeat(err, backlog error, t *turn) bool {
 	const pause = 10 * time.Second
-	if time.Since(r.warned) > pause {
+	switch { //nolint:errorlint // these are never wrapped
+	case err == venue.ErrBusy:
+		t.again, t.progress = true, r.nextProgress()
+	case err == venue.ErrMore:
+		t.again = true
+	case backlog != nil && time.Since(r.warned) > pause:
 		r.warned = time.Now()
 		r.config.Logger.Warn("crossbook: new orders are being refused", "cause", backlog)
 	}
+	return t.again
 }
 
 // backlog returns the error for commands that would add to a full queue, or nil.

@@ -23,11 +23,13 @@ type levelKey struct {
 // markLevel notes that the book has changed at o's price.
 func (v *Venue) markLevel(o *order) {
 	m := o.seat.market
-	key := levelKey{m, o.BookSide(), book.Level{Price: o.bookPrice()}}
-	if last := len(v.changedLevels) - 1; !v.recording {
+	if v.recording {
+		key := levelKey{m, o.BookSide(), book.Level{Price: o.bookPrice()}}
+		if last := len(v.changedLevels) - 1; last < 0 || v.changedLevels[last] != key {
+			v.changedLevels = append(v.changedLevels, key)
+		}
+	} else {
 		v.seq++
-	} else if last < 0 || v.changedLevels[last] != key {
-		v.changedLevels = append(v.changedLevels, key)
 	}
 	if m.house.on() && !o.seat.isHouse() {
 		v.markForRequote(m)
@@ -37,10 +39,13 @@ func (v *Venue) markLevel(o *order) {
 // recordLevels records each changed level once, as the command leaves it. Those that emptied go
 // first, so that a consumer's book is never crossed, even between two changes.
 func (v *Venue) recordLevels() {
-	slices.SortFunc(v.changedLevels, func(a, b levelKey) int {
-		return cmp.Or(cmp.Compare(a.market.Index, b.market.Index), cmp.Compare(a.side, b.side), cmp.Compare(a.Price, b.Price))
-	})
-	keys := slices.Compact(v.changedLevels)
+	keys := v.changedLevels
+	if len(keys) > 1 {
+		slices.SortFunc(keys, func(a, b levelKey) int {
+			return cmp.Or(cmp.Compare(a.market.Index, b.market.Index), cmp.Compare(a.side, b.side), cmp.Compare(a.Price, b.Price))
+		})
+		keys = slices.Compact(keys)
+	}
 	for i := range keys {
 		keys[i].Level = keys[i].market.book.Level(keys[i].side, keys[i].Price)
 	}

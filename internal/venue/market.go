@@ -49,6 +49,7 @@ type Market struct {
 
 type marketIndex struct {
 	markets      shrink.Map[string, *Market]
+	latest       *Market // that was asked for; orders come in runs
 	byIndex      shrink.Map[uint32, *Market]
 	byStatus     [contract.Settled + 1]*btree.BTreeG[*Market] // in order of creation; the first has all
 	questions    shrink.Map[string, *question]
@@ -80,7 +81,11 @@ func (v *Venue) unsettled(yield func(*Market) bool) {
 
 // Market finds the market that a request names. It returns ErrBusy while that has work outstanding.
 func (v *Venue) Market(id string) (*Market, error) {
-	m := v.markets.Get(id)
+	m := v.latest
+	if m == nil || m.ID != id {
+		m = v.markets.Get(id)
+		v.latest = m
+	}
 	if m != nil && (v.overdue || len(m.lane.clearings)+len(m.lane.deferred) > 0) {
 		if err := v.ready(m.lane); err != nil {
 			return nil, err

@@ -178,7 +178,7 @@ func (v *Venue) newOrder() *order {
 }
 
 func (o *order) countBuying(before, after book.Lots) {
-	if o.Side == contract.Buy {
+	if o.Side == contract.Buy && o.Outcome != 0 {
 		buying := &o.seat.buying[o.Outcome.Index()]
 		*buying = buying.Add(money.Of(after)).Sub(money.Of(before))
 	}

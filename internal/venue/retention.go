@@ -66,6 +66,7 @@ func (v *Venue) forget(m *Market) {
 func (v *Venue) applyForgotten(m *Market) {
 	v.timers.Remove(m.alarm)
 	v.markets.Delete(m.ID)
+	v.latest = nil
 	v.byIndex.Delete(m.Index)
 	v.byStatus[0].Delete(m)
 	v.byStatus[m.status.Status].Delete(m)

@@ -24,6 +24,7 @@ func (w *world) quote(market string, outcome cb.Outcome, quantity int64) (filled
 
 func TestNoOrderRestsAtAPriceAtWhichSomethingIsOnOffer(t *testing.T) {
 	eachSeed(t, func(w *world) {
+		w.separateScarceHouses()
 		w.open()
 		w.play(100, false, func() {
 			for _, market := range w.markets {
@@ -58,7 +59,12 @@ func TestAnotherUsersRestingOrderNeverMakesATakerPayMore(t *testing.T) {
 			}
 			r := cb.OrderRequest{Market: pick(w, w.markets...), User: pick(w, traders...), Side: cb.Buy, Outcome: pick(w, cb.Yes, cb.No), PostOnly: true}
 			r.Price, r.Quantity = number(w.drawPrice(r.Market, r.Outcome)), number(pick(w, w.drawQuantity(), w.drawQuantity(), 100_000))
+			trades := w.Stats().Trades
 			o := w.place(r)
+			if w.Stats().Trades > trades {
+				require.Less(w.t, w.funds, int64(ample), "a house with ample funds has taken a post-only order")
+				return
+			}
 			for _, p := range before {
 				filled, value := w.quote(p.market, p.outcome, p.filled)
 				require.Equal(w.t, p.filled, filled, "less is on offer than %+v%v", p, books{w})

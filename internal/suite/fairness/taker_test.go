@@ -46,7 +46,9 @@ func TestAnotherUsersRestingOrderNeverMakesATakerPayMore(t *testing.T) {
 		filled, value int64
 	}
 	eachSeed(t, func(w *world) {
-		w.separateScarceHouses()
+		if w.separateScarceHouses(); len(w.markets) > 1 && w.funds < ample {
+			w.terms.Fees = cb.Fees{} // each of a house's orders rounds its fee up, which can cost it its last lot
+		}
 		w.open()
 		w.play(40, false, func() {
 			var before []purchase
@@ -79,9 +81,15 @@ func TestAnotherUsersRestingOrderNeverMakesATakerPayMore(t *testing.T) {
 	})
 }
 
+// A house that runs out of cash or room in the middle of an order may regain some between two pieces,
+// so here it has enough, or it is alone and pays no fees.
 func TestOneOrderCostsWhatItsPiecesCost(t *testing.T) {
 	eachSeed(t, func(w *world) {
-		w.separateScarceHouses()
+		if len(w.markets) > 1 {
+			w.funds, w.terms.PositionLimit = ample, number(0)
+		} else if w.funds < ample {
+			w.terms.Fees = cb.Fees{}
+		}
 		w.open()
 		w.play(40, false, func() {
 			market, outcome := pick(w, w.markets...), pick(w, cb.Yes, cb.No)

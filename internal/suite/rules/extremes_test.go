@@ -21,6 +21,8 @@ type extremes struct {
 	market   crossbook.Market
 	decimals int // of the cash
 	payout   int64
+	markets  []string // more than one are the question "q"
+	keys     int
 }
 
 func oneOf[T any](x *extremes, choices ...T) T { return choices[x.IntN(len(choices))] }
@@ -28,20 +30,65 @@ func oneOf[T any](x *extremes, choices ...T) T { return choices[x.IntN(len(choic
 func newExtremes(seed uint64) *extremes {
 	x := &extremes{Rand: rand.New(rand.NewPCG(seed, 0))}
 	x.decimals, x.payout = oneOf(x, 0, 2, 18), oneOf[int64](x, 2, 3, 100, 1000, 1e9)
-	rate := func() decimal.Decimal { return enginetest.D(oneOf(x, "0", "1", "0.999999999", "0.000000001", "0.3")) }
+	x.markets = []string{"m"}
 	m := crossbook.Market{
 		ID: "m", Kind: crossbook.Spot, Base: "base", Quote: "cash",
 		Tick: decimal.New(oneOf[int64](x, 1, 1, 3, math.MaxInt64), int32(oneOf(x, 0, 0, 0, 9, 17)-x.decimals)),
 		Lot:  decimal.New(oneOf[int64](x, 1, 1, 7), oneOf[int32](x, 0, 0, 9, 18)),
-		Fees: crossbook.Fees{Maker: rate(), Taker: rate(), Account: oneOf(x, "house", "alice", "maker")},
+		Fees: crossbook.Fees{Maker: x.makerRate(), Taker: x.rate(), Account: oneOf(x, "house", "alice", "maker")},
 	}
 	if x.IntN(3) > 0 {
 		m.Kind, m.Base, m.Payout = crossbook.Binary, "", m.Tick.Mul(decimal.NewFromInt(x.payout))
 		m.Netting, m.Fees.Curve = x.IntN(3) == 0, oneOf(x, crossbook.Notional, crossbook.Variance)
 		m.PositionLimit = m.Lot.Mul(enginetest.D(oneOf(x, "0", "0", "10", "1e19", "1e37")))
+		m.SettlementDelay = oneOf[time.Duration](x, 0, 0, 1, math.MaxInt64)
+		x.markets = []string{"m", "n", "o"}[:oneOf(x, 1, 1, 2, 3)]
 	}
 	x.market = m
 	return x
+}
+
+func (x *extremes) rate() decimal.Decimal {
+	return enginetest.D(oneOf(x, "0", "1", "0.999999999", "0.000000001", "0.3"))
+}
+
+func (x *extremes) makerRate() decimal.Decimal { return oneOf(x, x.rate(), x.rate().Neg()) }
+
+func (x *extremes) create(t *testing.T, e *enginetest.Rig) error {
+	if len(x.markets) == 1 {
+		return e.CreateMarket(t.Context(), x.market)
+	}
+	q, m := crossbook.Question{ID: "q", Account: oneOf(x, "house", "alice", "maker")}, x.market
+	for _, m.ID = range x.markets {
+		q.Markets = append(q.Markets, m)
+	}
+	return e.CreateQuestion(t.Context(), q)
+}
+
+// operate sends a command that is not about one order.
+func (x *extremes) operate(t *testing.T, e *enginetest.Rig, user, market string) error {
+	x.keys++
+	ctx, id := t.Context(), fmt.Sprint("key", x.keys)
+	price, quantity := x.price(), x.quantity()
+	switch x.IntN(12) {
+	case 0:
+		return e.Pay(ctx, crossbook.Payment{ID: id, From: user, To: oneOf(x, "alice", "bob", "maker"), Asset: "cash", Amount: x.cash()})
+	case 1:
+		return e.SetFeeRates(ctx, user, &crossbook.FeeRates{Maker: x.makerRate(), Taker: x.rate()})
+	case 2, 3:
+		return e.UpdateMarket(ctx, market, oneOf(x,
+			crossbook.MarketUpdate{Band: &price}, crossbook.MarketUpdate{Step: &price, Taper: &price}, crossbook.MarketUpdate{Step: &x.market.Tick},
+			crossbook.MarketUpdate{MinQuantity: &quantity}, crossbook.MarketUpdate{MinQuantity: &x.market.Lot}, crossbook.MarketUpdate{PositionLimit: &quantity}))
+	case 4, 5, 6:
+		return oneOf(x, e.SplitSets, e.MergeSets)(ctx, crossbook.Sets{ID: id, User: user, Question: "q", Quantity: quantity})
+	case 7, 8, 9:
+		return e.Convert(ctx, crossbook.Conversion{ID: id, User: user, Question: "q", Markets: x.markets[x.IntN(len(x.markets)):], Quantity: quantity})
+	case 10:
+		if len(x.markets) > 2 && market == "o" {
+			return e.Resolve(ctx, market, crossbook.No)
+		}
+	}
+	return enginetest.ErrorOf(e.ImpliedDepth(ctx, market, 0))
 }
 
 func (x *extremes) price() decimal.Decimal {
@@ -62,7 +109,7 @@ func (x *extremes) cash() decimal.Decimal {
 
 func (x *extremes) order(user string) crossbook.OrderRequest {
 	r := crossbook.OrderRequest{
-		Market: "m", User: user, Side: oneOf(x, crossbook.Buy, crossbook.Buy, crossbook.Sell), Price: x.price(), Quantity: x.quantity(),
+		Market: oneOf(x, x.markets...), User: user, Side: oneOf(x, crossbook.Buy, crossbook.Buy, crossbook.Sell), Price: x.price(), Quantity: x.quantity(),
 		SelfTrade: crossbook.SelfTrade(x.IntN(3)), TimeInForce: oneOf(x, crossbook.GTC, crossbook.GTC, crossbook.GTC, crossbook.IOC, crossbook.FOK),
 	}
 	if x.market.Kind == crossbook.Binary {
@@ -75,20 +122,24 @@ func (x *extremes) order(user string) crossbook.OrderRequest {
 	}
 	if r.Side == crossbook.Buy && x.IntN(3) == 0 {
 		r.Quantity, r.Budget = decimal.Zero, x.cash()
+	} else if !r.SellShort && x.IntN(8) == 0 {
+		r.ReduceOnly, r.Quantity = true, oneOf(x, r.Quantity, decimal.Zero)
 	}
 	return r
 }
 
 // command sends one command at random, and returns its error.
 func (x *extremes) command(t *testing.T, e *enginetest.Rig) error {
-	ctx, user := t.Context(), oneOf(x, "alice", "bob", "maker")
-	switch n := x.IntN(36); {
+	ctx, user, market := t.Context(), oneOf(x, "alice", "bob", "maker"), oneOf(x, x.markets...)
+	switch n := x.IntN(42); {
+	case n >= 36:
+		return x.operate(t, e, user, market)
 	case n < 22:
 		r := x.order(user)
 		_, _ = e.Preview(ctx, r) // a panic in it would stop the Engine, and show in what follows
 		return enginetest.ErrorOf(e.Place(ctx, r))
 	case n < 27:
-		orders, err := e.OpenOrders(ctx, user, "m")
+		orders, err := e.OpenOrders(ctx, user, market)
 		if len(orders) == 0 {
 			return err
 		}
@@ -96,10 +147,10 @@ func (x *extremes) command(t *testing.T, e *enginetest.Rig) error {
 			User: user, Order: oneOf(x, orders...).ID, Price: oneOf(x, x.price(), decimal.Zero), Quantity: oneOf(x, x.quantity(), decimal.Zero),
 		}))
 	case n < 30:
-		return oneOf(x, e.Split, e.Split, e.Merge)(ctx, user, "m", x.quantity())
+		return oneOf(x, e.Split, e.Split, e.Merge)(ctx, user, market, x.quantity())
 	case n < 34:
-		return e.SetLiquidity(ctx, "m", crossbook.Liquidity{
-			Account: "maker", StartPrice: x.price(), MaxSpread: oneOf(x, x.price(), decimal.Zero), Floor: x.cash(),
+		return e.SetLiquidity(ctx, market, crossbook.Liquidity{
+			Account: "maker", StartPrice: x.price(), MaxSpread: oneOf(x, x.price(), decimal.Zero), Floor: x.cash(), Funding: oneOf(x, x.cash(), decimal.Zero),
 			Levels: oneOf(x, 0, 1, 100), Sweep: oneOf[time.Duration](x, 1, 0, math.MaxInt64),
 		})
 	}
@@ -125,11 +176,18 @@ func TestExtremeNumbersAreTradedOrRefusedButNeverOverflow(t *testing.T) {
 				require.True(t, err == nil || enginetest.Refusal(err) != nil, "%v", err)
 				require.NoError(t, e.Check(ctx))
 			}
-			refusedAtWorst(e.CreateMarket(ctx, x.market))
+			refusedAtWorst(x.create(t, e))
 			for range 100 {
 				refusedAtWorst(x.command(t, e))
 			}
-			refusedAtWorst(e.Settle(ctx, "m", oneOf(x, x.price(), enginetest.D("1e-18"))))
+			switch value := oneOf(x, x.price(), enginetest.D("1e-18")); {
+			case x.IntN(3) == 0:
+				refusedAtWorst(e.Void(ctx, "m"))
+			case len(x.markets) > 1:
+				refusedAtWorst(e.SettleQuestion(ctx, "q", map[string]decimal.Decimal{"m": value, "n": x.market.Payout.Sub(value)}))
+			default:
+				refusedAtWorst(e.Settle(ctx, "m", value))
+			}
 			trades += e.Stats().Trades
 		})
 	}

@@ -78,6 +78,7 @@ func TestEventsExplainEveryUsersCashAndProfit(t *testing.T) {
 		} else {
 			w.must(w.Resolve(w.t.Context(), market, cb.Yes))
 		}
+		w.awaitPayment()
 		a.reconcile()
 	})
 }

@@ -113,7 +113,7 @@ func TestTheHouseLosesNoMoreThanMaxLossAndReportsItsTrueResult(t *testing.T) {
 		} else {
 			w.must(w.Resolve(w.t.Context(), winner, cb.Yes))
 		}
-		w.must(w.Check(w.t.Context()))
+		w.awaitPayment()
 		a.requireTrueResults(winner)
 	})
 }

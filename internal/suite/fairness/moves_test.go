@@ -23,8 +23,17 @@ func (w *world) play(moves int, fixedTerms bool, observe func()) {
 			w.changeOrder()
 		case n < 82:
 			w.swap()
-		case n < 90:
+		case n < 88:
 			w.treatHouse()
+		case n < 90:
+			w.note("halt")
+			w.must(w.Halt(w.t.Context(), w.markets[0]))
+			w.treatHouse()
+			if w.changeOrder(); !fixedTerms {
+				w.changeTerms()
+			}
+			w.note("resume")
+			w.must(w.Resume(w.t.Context(), w.markets[0]))
 		case n < 93:
 			w.note("restart")
 			pick(w, w.RestartFromJournal, w.RestartFromSnapshot)()
@@ -37,6 +46,13 @@ func (w *world) play(moves int, fixedTerms bool, observe func()) {
 		w.must(w.Check(w.t.Context()))
 		observe()
 	}
+}
+
+// awaitPayment lets the delay of a result pass.
+func (w *world) awaitPayment() {
+	w.Advance(settlementDelay)
+	require.Equal(w.t, cb.MarketSettled, w.state(w.markets[0]).Status)
+	w.must(w.Check(w.t.Context()))
 }
 
 // refusedAtWorst notes a refusal, and fails on any other error.

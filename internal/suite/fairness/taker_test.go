@@ -1,6 +1,8 @@
 package fairness_test
 
 import (
+	"fmt"
+	"slices"
 	"testing"
 
 	"github.com/stretchr/testify/require"
@@ -105,6 +107,36 @@ func TestOneOrderCostsWhatItsPiecesCost(t *testing.T) {
 				left, filled, pieces = left-piece, filled+o.Filled.IntPart(), pieces+o.Value.IntPart()
 			}
 			require.Equal(w.t, [2]int64{quantity, whole}, [2]int64{filled, pieces}, "the pieces differ%v", books{w})
+		})
+	})
+}
+
+func TestAllThatImpliedDepthShowsCanBeBought(t *testing.T) {
+	eachSeed(t, func(w *world) {
+		w.terms.PositionLimit, w.terms.SettlementDelay = number(0), 0
+		w.open()
+		w.play(60, false, func() {
+			i := w.random.IntN(len(w.markets))
+			var others []cb.Depth
+			for _, other := range slices.Delete(slices.Clone(w.markets), i, i+1) {
+				others = append(others, w.depth(other))
+			}
+			depth, err := w.ImpliedDepth(w.t.Context(), w.markets[i], 0)
+			w.must(err)
+			if len(others) > 0 {
+				require.Equal(w.t, fmt.Sprint(depth), fmt.Sprint(w.depth(w.markets[i]).WithImplied(w.terms.Payout, others...)), "a consumer's depth differs")
+			}
+			for outcome, asks := range map[cb.Outcome][]cb.Level{cb.Yes: depth.Asks, cb.No: depth.ForNo(w.terms.Payout).Asks} {
+				var quantity, shown int64
+				for _, l := range asks {
+					quantity, shown = quantity+l.Quantity.IntPart(), shown+l.Price.Mul(l.Quantity).IntPart()
+				}
+				if quantity > 0 {
+					filled, value := w.quote(w.markets[i], outcome, quantity)
+					require.Equal(w.t, quantity, filled, "less is on offer than is shown%v", books{w})
+					require.LessOrEqual(w.t, value, shown, "it costs more than is shown%v", books{w})
+				}
+			}
 		})
 	})
 }

@@ -7,6 +7,7 @@ import (
 	"math/rand/v2"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/shopspring/decimal"
 	"github.com/stretchr/testify/require"
@@ -18,11 +19,12 @@ import (
 var seeds = flag.Int("seeds", 40, "how many histories each property is tried on")
 
 const (
-	cash     = "USD"
-	question = "q"
-	ample    = 1e12
-	stranger = "stranger" // only previews, and so has neither orders nor shares
-	taker    = "taker"    // never leaves an order resting
+	cash            = "USD"
+	question        = "q"
+	ample           = 1e12
+	settlementDelay = 5 * time.Minute
+	stranger        = "stranger" // only previews, and so has neither orders nor shares
+	taker           = "taker"    // never leaves an order resting
 )
 
 var traders = []string{"ann", "bob", "cat"}
@@ -95,6 +97,9 @@ func (w *world) draw() {
 	if w.oneIn(4) {
 		w.terms.Step, w.terms.Taper = number(pick[int64](w, 2, 4)), number(pick[int64](w, 0, 4))
 	}
+	if w.oneIn(3) {
+		w.terms.SettlementDelay = settlementDelay
+	}
 	shared, left := w.oneIn(2), w.payout
 	for i, market := range w.markets {
 		start := left
@@ -135,8 +140,8 @@ func (w *world) separateScarceHouses() {
 
 func (w *world) open() {
 	ctx, m := w.t.Context(), w.terms
-	w.note("markets %v payout=%d netting=%t limit=%s step=%s taper=%s fees=%v funds=%d",
-		w.markets, w.payout, m.Netting, m.PositionLimit, m.Step, m.Taper, m.Fees, w.funds)
+	w.note("markets %v payout=%d netting=%t limit=%s step=%s taper=%s fees=%v delay=%v funds=%d",
+		w.markets, w.payout, m.Netting, m.PositionLimit, m.Step, m.Taper, m.Fees, m.SettlementDelay, w.funds)
 	w.must(w.CreateAsset(ctx, cb.Asset{ID: cash}))
 	q := cb.Question{ID: question, Account: "operator"}
 	for _, m.ID = range w.markets {

@@ -166,14 +166,14 @@ func (w *world) treatHouse() {
 	if house == "" {
 		return
 	}
-	switch p := w.portfolio(house); {
+	switch p, n := w.portfolio(house), w.random.IntN(6); {
 	case p.Standing.Frozen:
 		w.note("unfreeze %s", house)
 		w.must(w.Unfreeze(ctx, house))
-	case w.oneIn(5):
+	case n == 0:
 		w.note("freeze %s", house)
 		w.must(w.Freeze(ctx, house))
-	case w.oneIn(5):
+	case n == 1:
 		w.note("cancel all orders in %s", market)
 		w.must(enginetest.ErrorOf(w.CancelMarketOrders(ctx, market)))
 	case w.funds < ample:

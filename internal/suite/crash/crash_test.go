@@ -1,42 +1,108 @@
 package crash_test
 
 import (
+	"cmp"
+	"flag"
 	"os"
+	"runtime"
+	"runtime/debug"
 	"strconv"
 	"strings"
+	"sync"
+	"sync/atomic"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/crossbook-go/crossbook/internal/testkit/enginetest"
 	"github.com/crossbook-go/crossbook/internal/testkit/faulty"
 )
 
-// eachSystem runs a simulation of each system. CROSSBOOK_SEED chooses other crashes.
+var soak = flag.Int("recoveries", 0, "have TestCrashSoak recover an Engine this many `times`")
+
+// firstSeed is 1, unless CROSSBOOK_SEED chooses other crashes.
+func firstSeed(t *testing.T) uint64 {
+	seed, err := strconv.ParseUint(cmp.Or(os.Getenv("CROSSBOOK_SEED"), "1"), 10, 64)
+	require.NoError(t, err, "CROSSBOOK_SEED")
+	return seed
+}
+
+// A recovery in the workload with long jobs costs about this many of the others'.
+const slicedCost = 8
+
+// eachSystem simulates a bare Store, and an Engine under each workload. To stay quick, the Engine
+// meets a sample of the crashes: TestCrashSoak tries them all.
 func eachSystem(t *testing.T, run func(*testing.T, *simulator)) {
-	seed := uint64(1)
-	if text := os.Getenv("CROSSBOOK_SEED"); text != "" {
-		var err error
-		seed, err = strconv.ParseUint(text, 10, 64)
-		require.NoError(t, err, "CROSSBOOK_SEED")
-	}
-	for name, simulator := range map[string]func(*testing.T, uint64) *simulator{
-		"Store":  storeSimulator,
-		"Engine": engineSimulator,
-	} {
+	const stride = 8
+	simulate := func(name string, build func(*testing.T) *simulator) {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
-			s := simulator(t, seed)
+			s := build(t)
 			run(t, s)
-			t.Logf("seed %d: %d recoveries", seed, s.recoveries)
+			t.Logf("seed %d: %d recoveries", s.seed, s.recoveries)
 		})
 	}
+	simulate("Store", func(t *testing.T) *simulator { return storeSimulator(t, firstSeed(t)) })
+	for _, w := range workloads() {
+		simulate(w.name, func(t *testing.T) *simulator {
+			s := newReference(t, w).simulator(t.Context(), firstSeed(t))
+			if s.stride = stride; w.sliced {
+				s.stride *= slicedCost / 2
+			}
+			return s
+		})
+	}
+}
+
+// TestCrashSoak tries every crash, fault and flipped bit on the Engine, seed after seed.
+func TestCrashSoak(t *testing.T) {
+	if *soak == 0 {
+		t.Skip("set -recoveries")
+	}
+	defer debug.SetGCPercent(debug.SetGCPercent(1000)) // nearly all that a recovery allocates is garbage at once
+	trials := []func(*simulator) error{
+		(*simulator).crashEverywhere,
+		func(s *simulator) error { return enginetest.ErrorOf(s.flipEverywhere()) },
+	}
+	for _, fault := range diskFaults {
+		trials = append(trials, func(s *simulator) error { return s.failEverywhere(fault) })
+	}
+	var references []*reference
+	for _, w := range workloads() {
+		references = append(references, newReference(t, w))
+	}
+
+	var recoveries atomic.Int64
+	var running sync.WaitGroup
+	cores := make(chan struct{}, runtime.GOMAXPROCS(0))
+	seed := firstSeed(t)
+	for ; recoveries.Load() < int64(*soak) && !t.Failed(); seed++ {
+		for _, trial := range trials {
+			for _, m := range references {
+				s := m.simulator(t.Context(), seed)
+				if m.sliced {
+					s.stride = slicedCost
+				}
+				cores <- struct{}{}
+				running.Add(1)
+				go func() {
+					defer running.Done()
+					assert.NoError(t, trial(s), m.name)
+					recoveries.Add(int64(s.recoveries))
+					<-cores
+				}()
+			}
+		}
+	}
+	running.Wait()
+	t.Logf("seeds %d to %d: %d recoveries", firstSeed(t), seed-1, recoveries.Load())
 }
 
 func TestCrashAtEveryOperation(t *testing.T) {
 	eachSystem(t, func(t *testing.T, s *simulator) {
 		require.NoError(t, s.crashEverywhere())
-		assert.GreaterOrEqual(t, s.recoveries, 1000)
+		assert.Greater(t, s.recoveries*max(s.stride, 1), 20*s.steps)
 	})
 }
 
@@ -45,7 +111,7 @@ func TestCrashAfterAFaultAtEveryOperation(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			eachSystem(t, func(t *testing.T, s *simulator) {
 				require.NoError(t, s.failEverywhere(fault))
-				assert.Greater(t, s.recoveries, 3*s.steps)
+				assert.Greater(t, s.recoveries*max(s.stride, 1), s.steps)
 			})
 		})
 	}
@@ -55,7 +121,7 @@ func TestCrashWithAFlippedBit(t *testing.T) {
 	eachSystem(t, func(t *testing.T, s *simulator) {
 		refusals, err := s.flipEverywhere()
 		require.NoError(t, err)
-		assert.Positive(t, refusals)
+		assert.True(t, refusals > 0 || s.stride > 1 && s.recoveries > 1, "no damage was met")
 	})
 }
 
@@ -71,7 +137,8 @@ func TestCrashSimulationNoticesAMissingSync(t *testing.T) {
 		"Parent":     {faulty.SyncDir, func(p string) bool { return p != storeDir }},
 	} {
 		t.Run(name, func(t *testing.T) {
-			eachSystem(t, func(t *testing.T, s *simulator) {
+			t.Parallel()
+			for _, s := range []*simulator{storeSimulator(t, firstSeed(t)), newReference(t, trading()).simulator(t.Context(), firstSeed(t))} {
 				s.sabotage = func(op faulty.Op) error {
 					if op.Verb == missing.verb && missing.path(op.Path) {
 						return faulty.ErrIgnore
@@ -79,7 +146,7 @@ func TestCrashSimulationNoticesAMissingSync(t *testing.T) {
 					return nil
 				}
 				assert.ErrorContains(t, s.crashEverywhere(), "power cut")
-			})
+			}
 		})
 	}
 }

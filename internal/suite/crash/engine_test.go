@@ -7,6 +7,8 @@ import (
 	"fmt"
 	"log/slog"
 	"os"
+	"reflect"
+	"strings"
 	"sync/atomic"
 	"testing"
 	"time"
@@ -15,18 +17,19 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/crossbook-go/crossbook"
+	"github.com/crossbook-go/crossbook/internal/testkit/enginetest"
 	"github.com/crossbook-go/crossbook/internal/testkit/filetest"
 )
 
-// reference is how the workload goes on an Engine that never stops.
+// reference is how a workload goes on an Engine that never stops.
 type reference struct {
-	steps   []step
-	replies []string        // to each step
-	states  []string        // after each number of steps
+	workload
+	replies []any           // to each step
+	states  [][]any         // after each number of steps
 	elapsed []time.Duration // likewise
 }
 
-// engineSystem drives an Engine through the workload, and holds it to the model.
+// engineSystem drives an Engine through a workload, and holds it to the reference.
 type engineSystem struct {
 	*crossbook.Engine
 	ctx     context.Context
@@ -34,21 +37,24 @@ type engineSystem struct {
 	elapsed atomic.Int64
 }
 
-func (m *reference) open(ctx context.Context, store crossbook.Store) (e *engineSystem, err error) {
+// open starts an Engine at the time that it is after so many steps.
+func (m *reference) open(ctx context.Context, store crossbook.Store, steps int) (e *engineSystem, err error) {
 	e = &engineSystem{ctx: ctx, model: m}
+	e.elapsed.Store(int64(m.elapsed[steps]))
 	e.Engine, err = crossbook.Open(ctx, crossbook.Options{
-		Store:  store,
-		Clock:  func() time.Time { return epoch.Add(time.Duration(e.elapsed.Load())) },
-		Logger: slog.New(slog.DiscardHandler),
+		Store:     store,
+		Clock:     func() time.Time { return epoch.Add(time.Duration(e.elapsed.Load())) },
+		Logger:    slog.New(slog.DiscardHandler),
+		Retention: m.retention,
 		// Only the workload and Close take snapshots, so that a seed repeats its run.
 		SnapshotInterval: 1000 * time.Hour,
 	})
 	return e, err
 }
 
-func newReference(t *testing.T) *reference {
-	m := &reference{steps: workload(), elapsed: []time.Duration{0}}
-	e, err := m.open(t.Context(), crossbook.NewMemoryStore())
+func newReference(t *testing.T, w workload) *reference {
+	m := &reference{workload: w, elapsed: []time.Duration{0}}
+	e, err := m.open(t.Context(), crossbook.NewMemoryStore(), 0)
 	require.NoError(t, err)
 	defer e.Close()
 	for i := 0; ; i++ {
@@ -64,18 +70,15 @@ func newReference(t *testing.T) *reference {
 	}
 }
 
-func engineSimulator(t *testing.T, seed uint64) *simulator {
-	m := newReference(t)
-	return &simulator{seed: seed, steps: len(m.steps), segmentSize: 1000, open: func(s crossbook.Store) (system, error) {
-		return m.open(t.Context(), s)
+func (m *reference) simulator(ctx context.Context, seed uint64) *simulator {
+	return &simulator{seed: seed, steps: len(m.steps), segmentSize: m.segmentSize, open: func(s crossbook.Store, steps int) (system, error) {
+		return m.open(ctx, s, steps)
 	}}
 }
 
-func (e *engineSystem) call(i int) (string, error) {
+func (e *engineSystem) call(i int) (any, error) {
 	e.elapsed.Store(int64(e.model.elapsed[i+1]))
-	reply, err := e.model.steps[i].call(e.ctx, e.Engine)
-	text, marshalErr := json.Marshal(reply)
-	return string(text), errors.Join(err, marshalErr)
+	return e.model.steps[i].call(e.ctx, e.Engine)
 }
 
 func (e *engineSystem) step(i int) error {
@@ -86,8 +89,8 @@ func (e *engineSystem) step(i int) error {
 		return err
 	case !errors.Is(err, step.refusal):
 		return fmt.Errorf("got the error %q in place of %q", fmt.Sprint(err), fmt.Sprint(step.refusal))
-	case reply != e.model.replies[i]:
-		return fmt.Errorf("got the reply\n%s\nin place of\n%s", reply, e.model.replies[i])
+	case !reflect.DeepEqual(reply, e.model.replies[i]):
+		return fmt.Errorf("the reply %s", difference(reply, e.model.replies[i]))
 	}
 	return nil
 }
@@ -97,64 +100,102 @@ func (e *engineSystem) stepsDone(low, high int) (int, error) {
 	if err != nil {
 		return 0, err
 	}
+	var differences []string
 	for done := low; done <= high; done++ {
-		if state == e.model.states[done] {
-			e.elapsed.Store(int64(e.model.elapsed[done]))
+		// Time goes on through a crash, so a step that only waits is done.
+		if e.model.elapsed[done] == e.model.elapsed[high] && reflect.DeepEqual(state, e.model.states[done]) {
 			return done, nil
 		}
 	}
-	return 0, fmt.Errorf("the state is\n%s\nand not that after %d to %d steps:\n%s", state, low, high, e.model.states[low])
+	for done := low; done <= high; done++ {
+		differences = append(differences, fmt.Sprintf("beside that after %d steps, the state %s", done, difference(state, e.model.states[done])))
+	}
+	return 0, errors.New(strings.Join(differences, "\n"))
+}
+
+// difference shows two values as JSON, around the place where they part.
+func difference(got, want any) string {
+	const around = 300
+	a, errA := json.Marshal(got)
+	b, errB := json.Marshal(want)
+	if err := errors.Join(errA, errB); err != nil {
+		return err.Error()
+	}
+	at := 0
+	for at < min(len(a), len(b)) && a[at] == b[at] {
+		at++
+	}
+	from := max(at-around, 0)
+	return fmt.Sprintf("has\n%s\nin place of\n%s", a[from:min(at+around, len(a))], b[from:min(at+around, len(b))])
 }
 
 // state audits the Engine, and returns all that it shows.
-func (e *engineSystem) state() (string, error) {
+func (e *engineSystem) state() ([]any, error) {
 	failure := e.Check(e.ctx)
-	stats := e.Stats()
-	shown := []any{stats.Seq, stats.Orders, stats.Trades}
+	var shown []any
 	show := func(value any, err error) { shown, failure = append(shown, value), errors.Join(failure, err) }
+	all := crossbook.PageRequest{Limit: 1000}
 
-	show(e.Assets(e.ctx))
 	markets, err := e.Markets(e.ctx)
 	show(markets, err)
 	for _, market := range markets {
 		queue, _, err := e.RestingOrders(e.ctx, market.ID)
 		show(queue, err)
-		show(e.Depth(e.ctx, market.ID, 0))
+		depth, err := e.ImpliedDepth(e.ctx, market.ID, 0)
+		show([][]crossbook.Level{depth.Bids, depth.Asks}, err)
 		show(e.RecentTrades(e.ctx, market.ID, 0))
 		show(e.Ticker(e.ctx, market.ID))
+		if market.Kind == crossbook.Binary {
+			holders, err := e.ListHolders(e.ctx, market.ID, all)
+			show(holders.Items, err)
+		}
 	}
-	for _, user := range users {
-		show(e.Balances(e.ctx, user))
-		show(e.Positions(e.ctx, user))
+	questions, err := e.ListQuestions(e.ctx, all)
+	show(questions.Items, err)
+	accounts, err := e.ListAccounts(e.ctx, all)
+	show(accounts.Items, err)
+	assets, err := e.Assets(e.ctx)
+	show(assets, err)
+	for _, asset := range assets {
+		totals, err := e.Totals(e.ctx, asset.ID)
+		totals.Seq = 0
+		show(totals, err)
 	}
-	text, err := json.Marshal(shown)
-	return string(text), errors.Join(failure, err)
+
+	stats := e.Stats()
+	if shown = append(shown, stats.Orders, stats.Trades, stats.Users); !e.model.sliced {
+		shown = append(shown, stats.Seq)
+	}
+	return shown, failure
 }
 
-func TestCrashWorkloadMakesEveryKindOfEvent(t *testing.T) {
-	m := newReference(t)
-	e, err := m.open(t.Context(), filetest.Open(t, t.TempDir())) // one segment, which pruning leaves whole
-	require.NoError(t, err)
-	defer e.Close()
-	for i := range m.steps {
-		require.NoError(t, e.step(i))
-	}
+func TestCrashWorkloadsMakeEveryKindOfEvent(t *testing.T) {
 	seen := map[string]bool{}
-	for event, err := range e.Events(t.Context(), 0) {
+	for _, w := range workloads() {
+		m := newReference(t, w)
+		e, err := m.open(t.Context(), filetest.Open(t, t.TempDir()), 0) // one segment, which pruning leaves whole
 		require.NoError(t, err)
-		seen[event.Kind.String()] = true
-		if event.Fill != nil {
-			seen[event.Fill.Kind.String()] = true
+		for i := range m.steps {
+			require.NoError(t, e.step(i))
 		}
-		if event.Order != nil {
-			seen[event.Order.Reason.String()] = true
+		for _, event := range enginetest.StoredEvents(t, e.Engine, 0) {
+			seen[event.Kind.String()] = true
+			if event.Fill != nil {
+				seen[event.Fill.Kind.String()] = true
+			}
+			if event.Order != nil {
+				seen[event.Order.Reason.String()] = true
+			}
 		}
+		require.NoError(t, e.Close())
 	}
-	for kind := crossbook.EventAssetCreated; kind < crossbook.EventPromoted; kind++ {
-		assert.Contains(t, seen, kind.String())
+	for kind := crossbook.EventAssetCreated; kind <= crossbook.EventClockSetBack; kind++ {
+		assert.True(t, seen[kind.String()] || kind == crossbook.EventPromoted, kind)
 	}
-	for _, detail := range []string{"transfer", "mint", "merge", "requested", "expired", "heartbeat", "settled"} {
-		assert.Contains(t, seen, detail)
+	for _, detail := range []string{
+		"transfer", "mint", "merge", "implied", "requested", "expired", "heartbeat", "settled", "requoted", "band", "frozen", "outcome_dropped",
+	} {
+		assert.True(t, seen[detail], detail)
 	}
 }
 
@@ -162,7 +203,7 @@ func TestCrashWorkloadMakesEveryKindOfEvent(t *testing.T) {
 func closedDir(t *testing.T, m *reference, pruned bool) (dir, older, newer string) {
 	dir = t.TempDir()
 	store := filetest.Open(t, dir, crossbook.SegmentSize(1000))
-	e, err := m.open(t.Context(), store)
+	e, err := m.open(t.Context(), store, 0)
 	require.NoError(t, err)
 	for i, step := range m.steps {
 		if pruned || !step.upkeep || step.wait > 0 {
@@ -181,9 +222,9 @@ func closedDir(t *testing.T, m *reference, pruned bool) (dir, older, newer strin
 }
 
 func TestCrashWithADamagedSnapshot(t *testing.T) {
-	m := newReference(t)
+	m := newReference(t, trading())
 	requireWhole := func(t *testing.T, dir string) {
-		e, err := m.open(t.Context(), filetest.Open(t, dir))
+		e, err := m.open(t.Context(), filetest.Open(t, dir), len(m.steps))
 		require.NoError(t, err)
 		_, err = e.stepsDone(len(m.steps), len(m.steps))
 		require.NoError(t, errors.Join(err, e.Close()))
@@ -209,7 +250,7 @@ func TestCrashWithADamagedSnapshot(t *testing.T) {
 			dir, older, newer := closedDir(t, m, true)
 			damage(t, older)
 			damage(t, newer)
-			_, err := m.open(t.Context(), filetest.Open(t, dir))
+			_, err := m.open(t.Context(), filetest.Open(t, dir), len(m.steps))
 			filetest.RequireCorrupt(t, err, older)
 			filetest.RequireCorrupt(t, err, newer)
 		})

@@ -29,8 +29,10 @@ type simulator struct {
 	seed        uint64
 	steps       int
 	segmentSize int64
-	open        func(crossbook.Store) (system, error) // closes the Store if it fails
-	sabotage    faulty.Hook                           // if set, sees every operation first
+	// open starts the system at the time of so many steps, and closes the Store if it fails.
+	open     func(store crossbook.Store, steps int) (system, error)
+	sabotage faulty.Hook // if set, sees every operation first
+	stride   int         // above 1, only one in so many of the first crashes or faults is tried
 
 	recoveries int // how many have been checked
 }
@@ -69,6 +71,11 @@ func (r *attempt) powerCut(when string) diskImage {
 
 func (r *attempt) kill(when string) diskImage { return r.after("killed "+when, (*faulty.Disk).Kill) }
 
+// tries reports whether the crash or fault with a number is among those that this seed tries.
+func (s *simulator) tries(i int) bool {
+	return s.stride <= 1 || rand.New(rand.NewPCG(s.seed, uint64(i))).IntN(s.stride) == 0
+}
+
 func (s *simulator) fresh() *attempt {
 	return &attempt{image: diskImage{disk: faulty.New(s.seed), story: fmt.Sprintf("seed %d", s.seed)}}
 }
@@ -95,7 +102,7 @@ func (s *simulator) live(r *attempt, steps int, hook faulty.Hook) (err error) {
 	if err != nil {
 		return err
 	}
-	system, err := s.open(store)
+	system, err := s.open(store, r.image.high)
 	if err != nil {
 		return err
 	}
@@ -144,7 +151,10 @@ func (s *simulator) crashEverywhere() error {
 	if err != nil {
 		return err
 	}
-	for _, image := range images {
+	for i, image := range images {
+		if !s.tries(i) {
+			continue
+		}
 		again, err := s.images(&attempt{image: image}, 1, (*attempt).powerCut)
 		if err != nil {
 			return err
@@ -188,6 +198,9 @@ func injected(err error) bool {
 // cuts the power, or restarts with memory intact, carries on, and cuts the power later.
 func (s *simulator) failEverywhere(fault diskFault) error {
 	for start := 0; ; start++ {
+		if !s.tries(start) {
+			continue
+		}
 		r, count := s.fresh(), 0
 		r.image.disk = faulty.New(s.seed<<32 + uint64(start))
 		r.image.story += fmt.Sprintf(", fault at operation %d", start)
@@ -220,9 +233,9 @@ func (s *simulator) flipEverywhere() (refusals int, err error) {
 		return 0, err
 	}
 	random := rand.New(rand.NewPCG(s.seed, 1))
-	for _, image := range images {
+	for i, image := range images {
 		path, bit := pickBit(image.disk, random)
-		if path == "" {
+		if path == "" || !s.tries(i) {
 			continue
 		}
 		image.disk.FlipBit(path, bit)

@@ -33,7 +33,7 @@ func storeSimulator(t *testing.T, seed uint64) *simulator {
 			data[i][j] = byte(random.Uint32())
 		}
 	}
-	return &simulator{seed: seed, steps: len(data), segmentSize: 2000, open: func(s crossbook.Store) (system, error) {
+	return &simulator{seed: seed, steps: len(data), segmentSize: 2000, open: func(s crossbook.Store, _ int) (system, error) {
 		return storeSystem{s, t.Context(), data}, nil
 	}}
 }

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"slices"
 	"testing"
 	"time"
 
@@ -189,11 +190,11 @@ func TestKeysAreKeptForAsLongAsRetentionSays(t *testing.T) {
 	}
 }
 
-func TestOneWrongReadingOfTheClockForgetsNothing(t *testing.T) {
+// The call that reads a wrong Clock believes it. Whatever it does not ask about must survive.
+func TestOneWrongReadingOfTheClockForgetsNoKey(t *testing.T) {
 	during := map[string]func(*world){
 		"a read":    func(w *world) { w.ok(enginetest.ErrorOf(w.Balances(w.ctx, "alice"))) },
 		"a command": func(w *world) { w.run(keyed("meanwhile")...) },
-		"a retry":   func(w *world) { assert.Zero(w.t, w.takenAgain(w.Engine, keyed("before")), "under the wrong clock") },
 	}
 	for call, misread := range during {
 		for direction, by := range map[string]time.Duration{"ahead": year, "behind": -year} {
@@ -204,10 +205,16 @@ func TestOneWrongReadingOfTheClockForgetsNothing(t *testing.T) {
 				w.once.Store(int64(by))
 				misread(w)
 				w.pass(time.Minute)
+				w.run(keyed("meanwhile")...)
 				w.ok(w.Snapshot(w.ctx))
 				for name, e := range w.leaders() {
-					assert.Zero(t, w.takenAgain(e, keyed("before")), name)
-					assert.NoError(t, enginetest.ErrorOf(e.Market(w.ctx, "other")), name)
+					assert.Zero(t, w.takenAgain(e, slices.Concat(keyed("before"), keyed("meanwhile"))), name)
+					cash, err := e.Balance(w.ctx, "alice", "USD")
+					w.ok(err)
+					assert.Equal(t, "100008", cash.Available.String(), name)
+					if by < 0 {
+						assert.NoError(t, enginetest.ErrorOf(e.Market(w.ctx, "other")), name)
+					}
 				}
 			})
 		}

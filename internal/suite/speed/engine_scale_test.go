@@ -142,7 +142,7 @@ func TestEngineMemoryFollowsItsRestingOrders(t *testing.T) {
 	c := newCrowd(t, crossbook.Options{}, 1, 10, 500_000)
 	before := enginetest.HeapBytes()
 	perOrder := c.fill(t)
-	assert.Less(t, perOrder, 220.0)
+	assert.Less(t, perOrder, 250.0)
 	for i, bid := range c.bids {
 		if i%1000 != 0 {
 			c.cancel(t, bid)

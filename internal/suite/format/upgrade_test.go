@@ -1,0 +1,129 @@
+package format_test
+
+import (
+	"testing"
+	"time"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/crossbook-go/crossbook"
+	"github.com/crossbook-go/crossbook/internal/testkit/enginetest"
+	"github.com/crossbook-go/crossbook/internal/testkit/filetest"
+)
+
+// released is a second store in format 1, which ends at the same time. In "untraded", alice has split
+// 7 pairs. In "fallen", bob has bought 300 NO from the house, which had a Floor of 20 and 2 Levels.
+const released = "testdata/released"
+
+// eachUpgrade opens a store in format 1, and again once it has a snapshot in format 2.
+func eachUpgrade(t *testing.T, fixture string, check func(*testing.T, *crossbook.Engine)) {
+	for _, name := range []string{"at once", "after a snapshot"} {
+		t.Run(name, func(t *testing.T) {
+			dir := fixtureCopy(t, fixture)
+			open := func() *crossbook.Engine {
+				return enginetest.Open(t, crossbook.Options{Store: filetest.Open(t, dir), Clock: fixtureClock(format1).Now})
+			}
+			e := open()
+			if name != "at once" {
+				enginetest.Fund(t, e, "newcomer", "USD", "1")
+				require.NoError(t, e.Close())
+				e = open()
+			}
+			check(t, e)
+		})
+	}
+}
+
+func costs(t *testing.T, e *crossbook.Engine, user, market string) []string {
+	p, err := e.Position(t.Context(), user, market)
+	require.NoError(t, err)
+	return []string{p.YesCost.String(), p.NoCost.String()}
+}
+
+func TestFormat1SharesCostTheLastPrice(t *testing.T) {
+	eachUpgrade(t, format1, func(t *testing.T, e *crossbook.Engine) {
+		assert.Equal(t, []string{"7.15", "0"}, costs(t, e, "alice", "m"), "13 YES at 0.55")
+		assert.Equal(t, []string{"11", "14.85"}, costs(t, e, "bob", "m"), "20 YES and 33 NO")
+
+		enginetest.Place(t, e, enginetest.Buy("alice", crossbook.Yes, "1", "0.99"))
+		assert.Equal(t, "11", costs(t, e, "bob", "m")[0], "a later price changes nothing")
+	})
+}
+
+func TestFormat1SharesWithoutAPriceCostHalfThePayout(t *testing.T) {
+	eachUpgrade(t, released, func(t *testing.T, e *crossbook.Engine) {
+		assert.Equal(t, []string{"3.5", "3.5"}, costs(t, e, "alice", "untraded"))
+	})
+}
+
+func TestFormat1HouseKeepsItsCurveAndPrice(t *testing.T) {
+	eachUpgrade(t, released, func(t *testing.T, e *crossbook.Engine) {
+		ctx := t.Context()
+		quotes := func() string {
+			depth, err := e.Depth(ctx, "fallen", 1)
+			require.NoError(t, err)
+			return depth.Bids[0].Price.String() + " " + depth.Asks[0].Price.String()
+		}
+		const stored = "0.37 0.38" // this and the MaxLoss are what the release that wrote it showed
+		assert.Equal(t, stored, quotes())
+		m, err := e.Market(ctx, "fallen")
+		require.NoError(t, err)
+		assert.Equal(t, "495.69", m.Liquidity.MaxLoss.String())
+
+		before := e.Stats().Seq
+		require.NoError(t, e.SetLiquidity(ctx, "fallen", crossbook.Liquidity{Account: "maker", Floor: d("20"), Levels: 2}))
+		assert.Equal(t, before, e.Stats().Seq, "start-up code changes nothing")
+		require.NoError(t, e.SetLiquidity(ctx, "fallen", crossbook.Liquidity{Account: "maker", Floor: d("20"), Levels: 2, Sweep: time.Hour}))
+		assert.Equal(t, stored, quotes())
+
+		// Bob takes the rest of the curve, and is right.
+		execute(t, e, buy("fallen", "bob", crossbook.No, "5000", "0.99"))
+		require.NoError(t, e.Resolve(ctx, "fallen", crossbook.No))
+		cash, err := e.Balance(ctx, "maker", "USD")
+		require.NoError(t, err)
+		loss := d("10000").Sub(cash.Available)
+		assert.True(t, loss.IsPositive() && loss.LessThanOrEqual(m.Liquidity.MaxLoss), "it lost %s", loss)
+	})
+}
+
+func TestFollowerOfAFormat1LeaderEndsAsARestartDoes(t *testing.T) {
+	ctx, clock, store := t.Context(), fixtureClock(format1), crossbook.NewMemoryStore()
+	follow := func() *crossbook.Engine {
+		return enginetest.Open(t, crossbook.Options{Store: store, Follow: true, Clock: clock.Now})
+	}
+	await := func(e *crossbook.Engine, seq uint64) {
+		enginetest.Eventually(t, "the follower catches up", func() bool { return e.Stats().Seq == seq })
+	}
+	first, second := follow(), follow()
+	for i, b := range fixtureBatches(t, format1) {
+		if require.NoError(t, store.Append(ctx, b)); i%4 == 0 { // reads between the batches must fix no cost
+			await(first, b.Last)
+			require.NoError(t, first.Check(ctx))
+			require.NoError(t, enginetest.ErrorOf(first.Portfolio(ctx, "bob")))
+		}
+	}
+	assert.ErrorContains(t, first.Snapshot(ctx), "format 1")
+	require.NoError(t, follow().Close())
+	snapshots, err := store.Snapshots(ctx)
+	require.NoError(t, err)
+	assert.Empty(t, snapshots, "the leader could not read one")
+
+	require.NoError(t, first.Promote(ctx))
+	execute(t, first, buy("liquid", "alice", crossbook.No, "30", "0.9"), buy("m", "alice", crossbook.Yes, "1", "0.99"))
+	await(second, first.Stats().Seq)
+	restarted := enginetest.Open(t, crossbook.Options{Store: filetest.Open(t, fixtureCopy(t, format1)), Clock: clock.Now})
+	execute(t, restarted, buy("liquid", "alice", crossbook.No, "30", "0.9"), buy("m", "alice", crossbook.Yes, "1", "0.99"))
+	shown := func(e *crossbook.Engine) (all []any) {
+		for _, user := range []string{"alice", "bob", "maker"} {
+			p, err := e.Portfolio(ctx, user)
+			require.NoError(t, err)
+			all = append(all, p.Balances, p.Positions, p.Orders)
+		}
+		markets, err := e.Markets(ctx)
+		require.NoError(t, err)
+		return append(all, markets)
+	}
+	assert.Equal(t, shown(restarted), shown(first))
+	assert.Equal(t, shown(restarted), shown(second))
+}

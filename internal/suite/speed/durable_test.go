@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"runtime"
 	"slices"
+	"strconv"
 	"sync"
 	"sync/atomic"
 	"testing"
@@ -24,11 +25,8 @@ type trader struct {
 	yes, no string
 	step    int
 	open    []crossbook.OrderID // oldest first
-
-	// A batch is made of pointers into these, so that the sender's own garbage is not timed.
-	commands []crossbook.Command
-	requests []crossbook.OrderRequest
-	cancels  []crossbook.Cancellation
+	keyed   bool                // its orders have client IDs
+	sent    int
 }
 
 var (
@@ -37,12 +35,34 @@ var (
 	traderTaker = enginetest.Buy("", crossbook.No, "10", "0.5")
 )
 
+// discard is a Publisher that costs nothing itself.
+var discard = crossbook.PublisherFunc(func(context.Context, []crossbook.Event) error { return nil })
+
+// service is how a service runs an Engine.
+func service(b *testing.B) crossbook.Options {
+	return crossbook.Options{Store: filetest.Open(b, b.TempDir()), Publisher: discard}
+}
+
+// awaitRoom holds a sender back while the Publisher is far behind, so that nothing is refused.
+func awaitRoom(e *crossbook.Engine) {
+	for e.Stats().Backlog > 500_000 {
+		time.Sleep(time.Millisecond)
+	}
+}
+
+func awaitPublisher(e *crossbook.Engine) {
+	for e.Stats().Backlog > 0 {
+		time.Sleep(time.Millisecond)
+	}
+}
+
+// newTraders gives the traders client IDs if the Engine has a Publisher.
 func newTraders(b *testing.B, o crossbook.Options, n int) (*crossbook.Engine, []*trader) {
 	e := enginetest.Open(b, o)
 	enginetest.SetUp(b, e)
 	traders := make([]*trader, n)
 	for i := range traders {
-		traders[i] = &trader{yes: fmt.Sprint("yes", i), no: fmt.Sprint("no", i), step: i % 2 * 2}
+		traders[i] = &trader{yes: fmt.Sprint("yes", i), no: fmt.Sprint("no", i), step: i % 2 * 2, keyed: o.Publisher != nil}
 		enginetest.Fund(b, e, traders[i].yes, "USD", "1e15")
 		enginetest.Fund(b, e, traders[i].no, "USD", "1e15")
 	}
@@ -54,18 +74,23 @@ func (t *trader) next() (r crossbook.OrderRequest, cancel crossbook.OrderID) {
 	t.step = (t.step + 1) % 10
 	switch {
 	case t.step == 0:
-		r = traderTaker
-		r.User = t.no
-		return r, 0
+		return t.fresh(traderTaker, t.no), 0
 	case t.step == 9:
-		r = traderMaker
+		return t.fresh(traderMaker, t.yes), 0
 	case t.step%2 == 0 && len(t.open) > 0:
 		cancel, t.open = t.open[0], t.open[1:]
-	default:
-		r = traderBid
+		return r, cancel
 	}
-	r.User = t.yes
-	return r, cancel
+	return t.fresh(traderBid, t.yes), 0
+}
+
+// fresh gives a keyed trader's order a client ID and decimals of its own, as decoding a request does.
+func (t *trader) fresh(r crossbook.OrderRequest, user string) crossbook.OrderRequest {
+	if r.User = user; t.keyed {
+		t.sent++
+		r.ClientID, r.Price, r.Quantity = "order-"+strconv.Itoa(t.sent), r.Price.Copy(), r.Quantity.Copy()
+	}
+	return r
 }
 
 func (t *trader) placed(o *crossbook.Order) {
@@ -89,16 +114,16 @@ func (t *trader) send(b *testing.B, e *crossbook.Engine) {
 }
 
 func (t *trader) sendBatch(b *testing.B, e *crossbook.Engine, size int) {
-	if len(t.commands) != size {
-		t.commands, t.requests, t.cancels = make([]crossbook.Command, size), make([]crossbook.OrderRequest, size), make([]crossbook.Cancellation, size)
-	}
-	for i := range t.commands {
-		t.commands[i], t.cancels[i].User = &t.requests[i], t.yes
-		if t.requests[i], t.cancels[i].Order = t.next(); t.cancels[i].Order != 0 {
-			t.commands[i] = &t.cancels[i]
+	commands := make([]crossbook.Command, size)
+	for i := range commands {
+		if r, cancel := t.next(); cancel != 0 {
+			commands[i] = crossbook.Cancellation{User: t.yes, Order: cancel}
+		} else {
+			commands[i] = r
 		}
 	}
-	replies, err := e.Execute(context.Background(), t.commands)
+	awaitRoom(e)
+	replies, err := e.Execute(context.Background(), commands)
 	for i := 0; i < len(replies) && err == nil; i++ {
 		err = replies[i].Err
 		t.placed(&replies[i].Order)
@@ -120,11 +145,12 @@ func together(traders []*trader, run func(*trader)) {
 	running.Wait()
 }
 
-// BenchmarkDurable sends commands to an Engine on a FileStore, which syncs every write.
+// BenchmarkDurable sends commands to an Engine on a FileStore, which syncs every write. Orders have
+// client IDs, and the clock runs until a Publisher has had every event.
 func BenchmarkDurable(b *testing.B) {
 	for _, c := range []struct{ callers, batch int }{{1, 1}, {256, 1}, {1, 1000}, {4, 1000}} {
 		b.Run(fmt.Sprintf("callers=%d/batch=%d", c.callers, c.batch), func(b *testing.B) {
-			e, traders := newTraders(b, crossbook.Options{Store: filetest.Open(b, b.TempDir())}, c.callers)
+			e, traders := newTraders(b, service(b), c.callers)
 			before := e.Stats()
 			var sent atomic.Int64
 			b.ResetTimer()
@@ -137,6 +163,7 @@ func BenchmarkDurable(b *testing.B) {
 					}
 				}
 			})
+			awaitPublisher(e)
 			b.StopTimer()
 			b.ReportMetric(float64(e.Stats().Commands-before.Commands)/b.Elapsed().Seconds(), "commands/s")
 			b.ReportMetric(float64(e.Stats().Batches-before.Batches)/b.Elapsed().Seconds(), "syncs/s")
@@ -176,7 +203,7 @@ func BenchmarkLatency(b *testing.B) {
 	})
 	b.Run("file/50k-per-second", func(b *testing.B) {
 		const callers, gap = 250, 20 * time.Microsecond
-		e, traders := newTraders(b, crossbook.Options{Store: filetest.Open(b, b.TempDir())}, callers)
+		e, traders := newTraders(b, service(b), callers)
 		start, results := time.Now().Add(100*time.Millisecond), make([][]time.Duration, callers)
 		together(traders, func(t *trader) {
 			i := slices.Index(traders, t)
@@ -189,9 +216,10 @@ func BenchmarkLatency(b *testing.B) {
 // BenchmarkSnapshotPause times commands, sync included, beside a million resting orders: while a
 // snapshot is made, and for as long again without one.
 func BenchmarkSnapshotPause(b *testing.B) {
-	e, traders := newTraders(b, crossbook.Options{Store: filetest.Open(b, b.TempDir())}, 1)
+	e, traders := newTraders(b, service(b), 1)
 	bid := enginetest.Buy(traders[0].yes, crossbook.Yes, "1", "0.1")
 	for range 10 {
+		awaitPublisher(e)
 		require.NoError(b, enginetest.ErrorOf(e.Execute(b.Context(), slices.Repeat([]crossbook.Command{bid}, 100_000))))
 	}
 	require.Equal(b, 1_000_000, e.Stats().OpenOrders)

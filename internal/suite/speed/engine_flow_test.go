@@ -2,7 +2,10 @@ package speed_test
 
 import (
 	"context"
+	"errors"
+	"fmt"
 	"slices"
+	"strconv"
 	"testing"
 
 	"github.com/shopspring/decimal"
@@ -16,18 +19,23 @@ import (
 	"github.com/crossbook-go/crossbook/internal/testkit/flowtest"
 )
 
+const flowUsers = 200
+
 // engineFlow is a flow made ready for an Engine: decimals for its numbers, and a table for its IDs.
 type engineFlow struct {
 	engine   *crossbook.Engine
 	messages []engineMessage
 	orders   []crossbook.OrderID // by engineMessage.slot
 	sides    [crossbook.Sell + 1]crossbook.OrderRequest
+	users    [flowUsers]string // buyers and sellers in turn
 	fills    int
 }
 
 type engineMessage struct {
 	price, quantity decimal.Decimal
+	clientID        string
 	slot            int32
+	user            uint8
 	action          flow.Action
 	side            crossbook.Side
 	kind            crossbook.OrderType
@@ -35,12 +43,15 @@ type engineMessage struct {
 	postOnly        bool
 }
 
-// newEngineFlow sets up one buyer and one seller. In a spot market they trade an asset without
-// fees. In a binary one they buy YES and NO, and both pay a Variance fee.
-func newEngineFlow(tb testing.TB, ops []flowtest.Op, kind crossbook.MarketKind) *engineFlow {
-	f := &engineFlow{engine: enginetest.Open(tb, crossbook.Options{})}
-	f.sides[crossbook.Buy] = crossbook.OrderRequest{Market: "m", User: "buyer", Side: crossbook.Buy}
-	f.sides[crossbook.Sell] = crossbook.OrderRequest{Market: "m", User: "seller", Side: crossbook.Sell}
+// newEngineFlow sets up buyers and sellers. In a spot market they trade an asset without fees. In a
+// binary one they buy YES and NO, and both pay a Variance fee. With a Publisher, orders have client IDs.
+// The caller closes the Engine.
+func newEngineFlow(tb testing.TB, ops []flowtest.Op, kind crossbook.MarketKind, publisher crossbook.Publisher) *engineFlow {
+	e, err := crossbook.Open(tb.Context(), crossbook.Options{Publisher: publisher})
+	require.NoError(tb, err)
+	f := &engineFlow{engine: e}
+	f.sides[crossbook.Buy] = crossbook.OrderRequest{Market: "m", Side: crossbook.Buy}
+	f.sides[crossbook.Sell] = crossbook.OrderRequest{Market: "m", Side: crossbook.Sell}
 	market := crossbook.Market{ID: "m", Kind: kind, Base: "BTC", Quote: "USD", Tick: enginetest.D("0.01"), Lot: enginetest.D("1")}
 	const payoutTicks = 1e9
 	if kind == crossbook.Binary {
@@ -51,17 +62,25 @@ func newEngineFlow(tb testing.TB, ops []flowtest.Op, kind crossbook.MarketKind) 
 	}
 	for _, asset := range []string{"USD", "BTC"} {
 		require.NoError(tb, f.engine.CreateAsset(tb.Context(), crossbook.Asset{ID: asset, Decimals: 2}))
-		enginetest.Fund(tb, f.engine, "buyer", asset, "1e30")
-		enginetest.Fund(tb, f.engine, "seller", asset, "1e30")
+		for i := range f.users {
+			f.users[i] = fmt.Sprint("user", i)
+			enginetest.Fund(tb, f.engine, f.users[i], asset, "1e28")
+		}
 	}
 	require.NoError(tb, f.engine.CreateMarket(tb.Context(), market))
 
 	slots := map[uint64]int32{}
-	for _, op := range ops {
+	for i, op := range ops {
 		if _, ok := slots[op.ID]; !ok {
 			slots[op.ID] = int32(len(slots))
 		}
 		m := engineMessage{slot: slots[op.ID], action: op.Action, side: op.Side, kind: booktest.OrderType(&op), timeInForce: op.TimeInForce, postOnly: op.PostOnly}
+		if m.user = uint8(op.ID%(flowUsers/2)) * 2; op.Side == crossbook.Sell {
+			m.user++
+		}
+		if publisher != nil {
+			m.clientID = "order-" + strconv.Itoa(i)
+		}
 		if f.sides[op.Side].Outcome == crossbook.No && !op.Market {
 			op.Price = payoutTicks - op.Price
 		}
@@ -80,6 +99,7 @@ func (f *engineFlow) run() {
 	for i := range f.messages {
 		m := &f.messages[i]
 		r := &f.sides[m.side]
+		r.User, r.ClientID = f.users[m.user], m.clientID
 		switch m.action {
 		case flow.Reduce:
 			if o, err := f.engine.Order(ctx, r.User, f.orders[m.slot]); err == nil && o.Quantity.Sub(m.quantity).GreaterThan(o.Filled) {
@@ -93,7 +113,11 @@ func (f *engineFlow) run() {
 			}
 		}
 		r.Price, r.Quantity, r.Type, r.TimeInForce, r.PostOnly = m.price, m.quantity, m.kind, m.timeInForce, m.postOnly
-		result, _ := f.engine.Place(ctx, *r)
+		result, err := f.engine.Place(ctx, *r)
+		for err != nil && errors.Is(err, crossbook.ErrBacklog) {
+			awaitRoom(f.engine)
+			result, err = f.engine.Place(ctx, *r)
+		}
 		f.orders[m.slot] = result.Order.ID
 		f.fills += len(result.Fills)
 	}
@@ -104,10 +128,14 @@ func (f *engineFlow) reset(tb testing.TB) {
 	require.NoError(tb, err)
 }
 
-func benchmarkEngineFlow(name string, kind crossbook.MarketKind) func(*testing.B) {
-	return func(b *testing.B) {
-		f := newEngineFlow(b, flowtest.Load(b, name), kind)
-		timeFlow(b, len(f.messages), func() { f.reset(b) }, f.run)
+func engineContender(kind crossbook.MarketKind, publisher crossbook.Publisher) contender {
+	return func(b *testing.B, ops []flowtest.Op) func() int {
+		f := newEngineFlow(b, ops, kind, publisher)
+		return func() int {
+			f.run()
+			require.NoError(b, f.engine.Close()) // which waits for the Publisher
+			return f.fills
+		}
 	}
 }
 
@@ -118,8 +146,10 @@ func TestEngineBenchmarksMakeTheOrderbooksTrades(t *testing.T) {
 			t.Run(name+"/"+kind.String(), func(t *testing.T) {
 				ops := flowtest.Load(t, name)
 				ops = slices.Clone(ops[:min(len(ops), 200_000)])
-				f := newEngineFlow(t, ops, kind)
+				f := newEngineFlow(t, ops, kind, nil)
+				defer f.engine.Close()
 				f.run()
+				require.NoError(t, f.engine.Check(t.Context()))
 				assert.Positive(t, f.fills)
 				assert.Equal(t, len(booktest.Run(nil, crossbook.NewOrderbook(), ops)), f.fills)
 			})

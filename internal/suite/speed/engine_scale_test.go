@@ -124,7 +124,8 @@ func BenchmarkEngineScale(b *testing.B) {
 
 // BenchmarkLongRun reports the live heap early in a run of over 50 million commands, and at its end.
 func BenchmarkLongRun(b *testing.B) {
-	f := newEngineFlow(b, flowtest.Load(b, "generated"), crossbook.Binary)
+	f := newEngineFlow(b, flowtest.Load(b, "generated"), crossbook.Binary, nil)
+	defer f.engine.Close()
 	before := enginetest.HeapBytes()
 	heapAfter := func(commands uint64) float64 {
 		for f.engine.Stats().Commands < commands {

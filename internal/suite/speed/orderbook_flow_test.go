@@ -1,8 +1,10 @@
 package speed_test
 
 import (
+	"math"
 	"slices"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -43,38 +45,47 @@ func cancelAll(tb testing.TB, b *crossbook.Orderbook) {
 	}
 }
 
-// timeFlow times whole runs of a flow, after one to warm up, with an untimed reset before each.
-// One op is the whole flow, so 0 allocs/op means none in any of its messages.
-func timeFlow(b *testing.B, messages int, reset, run func()) {
-	reset()
-	run()
-	b.ReportAllocs()
-	b.ResetTimer()
-	for range b.N {
-		b.StopTimer()
-		reset()
-		b.StartTimer()
-		run()
-	}
-	b.ReportMetric(float64(b.Elapsed().Nanoseconds())/float64(b.N)/float64(messages), "ns/msg")
+// contender sets up an empty book, and returns a run of the flow that counts its trades.
+type contender func(*testing.B, []flowtest.Op) (run func() int)
+
+func baselineContender(_ *testing.B, ops []flowtest.Op) func() int {
+	return func() int { return len(runBaseline(nil, baseline.New(), ops)) }
 }
 
+func orderbookContender(_ *testing.B, ops []flowtest.Op) func() int {
+	return func() int { return len(booktest.Run(nil, crossbook.NewOrderbook(), ops)) }
+}
+
+// BenchmarkFlow runs each flow from an empty book, in turn with the baseline. It reports the quickest
+// run, and how many times as fast that is as the baseline's quickest.
 func BenchmarkFlow(b *testing.B) {
 	for _, name := range flowNames {
-		b.Run(name, func(b *testing.B) {
-			var trades []crossbook.Match
-			b.Run("baseline", func(b *testing.B) {
+		for _, c := range []struct {
+			name string
+			contender
+		}{
+			{"baseline", baselineContender},
+			{"orderbook", orderbookContender},
+			{"engine", engineContender(crossbook.Spot, nil)},
+			{"binary-with-fees", engineContender(crossbook.Binary, nil)},
+			{"service", engineContender(crossbook.Spot, discard)},
+		} {
+			b.Run(name+"/"+c.name, func(b *testing.B) {
 				ops := flowtest.Load(b, name)
-				var plain *baseline.Book
-				timeFlow(b, len(ops), func() { plain = baseline.New() }, func() { trades = runBaseline(trades[:0], plain, ops) })
+				ops = ops[:scaled(len(ops))]
+				best, trades := [2]time.Duration{math.MaxInt64, math.MaxInt64}, [2]int{}
+				for b.Loop() {
+					for i, prepare := range []contender{baselineContender, c.contender} {
+						run := prepare(b, ops)
+						best[i] = min(best[i], timed(func() { trades[i] = run() }))
+					}
+					require.Equal(b, trades[0], trades[1], "trades")
+				}
+				b.ReportMetric(0, "ns/op")
+				b.ReportMetric(float64(best[1])/float64(len(ops)), "ns/msg")
+				b.ReportMetric(float64(best[0])/float64(best[1]), "x-baseline")
 			})
-			b.Run("orderbook", func(b *testing.B) {
-				ops, book := flowtest.Load(b, name), crossbook.NewOrderbook()
-				timeFlow(b, len(ops), func() { cancelAll(b, book) }, func() { trades = booktest.Run(trades[:0], book, ops) })
-			})
-			b.Run("engine", benchmarkEngineFlow(name, crossbook.Spot))
-			b.Run("binary-with-fees", benchmarkEngineFlow(name, crossbook.Binary))
-		})
+		}
 	}
 }
 

@@ -1,0 +1,181 @@
+package speed_test
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"sync/atomic"
+	"testing"
+	"time"
+
+	"github.com/shopspring/decimal"
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/crossbook-go/crossbook"
+	"github.com/crossbook-go/crossbook/internal/testkit/enginetest"
+)
+
+// BenchmarkWaitDuringJob times a service's orders in one market, sync included, while a long job
+// runs in another. One is due every millisecond, and is timed from then. "none" has no job.
+func BenchmarkWaitDuringJob(b *testing.B) {
+	holders := func(b *testing.B, e *crossbook.Engine) {
+		load(b, e, scaled(1_000_000), func(i int) []crossbook.Command {
+			user := fmt.Sprint("holder", i)
+			return []crossbook.Command{deposit(user, 10), order("big", user, crossbook.Yes+crossbook.Outcome(i%2), 1+i/2%7, 50)}
+		})
+	}
+	orders := func(b *testing.B, e *crossbook.Engine) {
+		load(b, e, 1000, func(i int) []crossbook.Command { return []crossbook.Command{deposit(fmt.Sprint("maker", i), 1000)} })
+		load(b, e, scaled(100_000), func(i int) []crossbook.Command {
+			r := order("big", fmt.Sprint("maker", i%1000), crossbook.Yes, 1, 1+i%90)
+			r.ClientID, r.ExpiresAt = fmt.Sprint(i), enginetest.Epoch.Add(time.Hour)
+			return []crossbook.Command{r}
+		})
+	}
+	for _, job := range []struct {
+		name  string
+		setUp func(*testing.B, *crossbook.Engine)
+		run   func(*crossbook.Engine, *enginetest.Clock) error
+	}{
+		{"none", orders, func(*crossbook.Engine, *enginetest.Clock) error {
+			time.Sleep(time.Second)
+			return nil
+		}},
+		{"1M-holders-paid", holders, func(e *crossbook.Engine, _ *enginetest.Clock) error {
+			return e.Settle(b.Context(), "big", enginetest.D("0.3333333"))
+		}},
+		{"100k-orders-expire", orders, func(e *crossbook.Engine, clock *enginetest.Clock) error {
+			clock.Advance(time.Hour)
+			return enginetest.ErrorOf(e.Depth(b.Context(), "big", 1))
+		}},
+		{"100k-orders-cancelled", orders, func(e *crossbook.Engine, _ *enginetest.Clock) error {
+			return enginetest.ErrorOf(e.CancelMarketOrders(b.Context(), "big"))
+		}},
+	} {
+		b.Run(job.name, func(b *testing.B) {
+			const callers, gap = 50, time.Millisecond
+			var clock enginetest.Clock
+			o := service(b)
+			o.Clock, o.SnapshotBytes = clock.Now, 1<<60 // BenchmarkSnapshotPause times those
+			e, traders := newTraders(b, o, callers)
+			require.NoError(b, e.CreateMarket(b.Context(), enginetest.Binary("big")))
+			job.setUp(b, e)
+			awaitPublisher(e)
+
+			var done atomic.Bool
+			waits := make([][]time.Duration, callers)
+			took := timed(func() {
+				start := time.Now()
+				go func() {
+					assert.NoError(b, job.run(e, &clock))
+					done.Store(true)
+				}()
+				together(traders, func(t *trader) {
+					i := slices.Index(traders, t)
+					for due := start.Add(time.Duration(i) * gap); !done.Load(); due = due.Add(callers * gap) {
+						waits[i] = append(waits[i], paced(1, due, 0, time.Sleep, func() { t.send(b, e) })...)
+					}
+				})
+			})
+			b.ReportMetric(0, "ns/op")
+			b.ReportMetric(took.Seconds(), "seconds")
+			reportLatencies(b, slices.Concat(waits...))
+		})
+	}
+}
+
+// deepBook has so many asks of one share, at the same 50 prices, and a buyer who can afford them all.
+func deepBook(b *testing.B, o crossbook.Options, orders int) *crossbook.Engine {
+	e := enginetest.Open(b, o)
+	enginetest.SetUp(b, e, "rich")
+	load(b, e, 1000, func(i int) []crossbook.Command { return []crossbook.Command{deposit(fmt.Sprint("maker", i), 1000)} })
+	load(b, e, orders, func(i int) []crossbook.Command {
+		return []crossbook.Command{order("m", fmt.Sprint("maker", i%1000), crossbook.No, 1, 1+i%50)}
+	})
+	awaitPublisher(e)
+	return e
+}
+
+// BenchmarkRefusal sends orders that would meet a whole book, and that cost their sender nothing.
+func BenchmarkRefusal(b *testing.B) {
+	o := crossbook.Options{Publisher: discard}
+	small, large := deepBook(b, o, scaled(10_000)), deepBook(b, o, scaled(100_000))
+	for _, c := range []struct {
+		name    string
+		change  func(*crossbook.OrderRequest)
+		refusal error // or nil for a preview
+	}{
+		{"post-only", func(r *crossbook.OrderRequest) { r.PostOnly = true }, crossbook.ErrWouldCross},
+		{"fill-or-kill", func(r *crossbook.OrderRequest) { r.TimeInForce = crossbook.FOK }, crossbook.ErrCannotFill},
+		{"unfunded", func(r *crossbook.OrderRequest) { r.User = "stranger" }, crossbook.ErrInsufficientFunds},
+		{"unfunded-maker", func(r *crossbook.OrderRequest) { r.User, r.SelfTrade = "maker999", crossbook.CancelMaker }, crossbook.ErrInsufficientFunds},
+		{"preview", func(*crossbook.OrderRequest) {}, nil},
+		{"preview-by-budget", func(r *crossbook.OrderRequest) { r.Budget, r.Quantity = r.Quantity, decimal.Zero }, nil},
+	} {
+		r := order("m", "rich", crossbook.Yes, 500_000, 99)
+		c.change(&r)
+		b.Run(c.name, func(b *testing.B) {
+			send := func(e *crossbook.Engine) func() {
+				return func() {
+					var err error
+					if c.refusal == nil {
+						_, err = e.Preview(b.Context(), r)
+					} else {
+						_, err = e.Place(b.Context(), r)
+					}
+					if !errors.Is(err, c.refusal) {
+						b.Fatal(err)
+					}
+				}
+			}
+			compare(b, variant{"10k", send(small)}, variant{"100k", send(large)})
+		})
+	}
+}
+
+// BenchmarkMarketPage reads 20 open markets that were created after many settled ones.
+func BenchmarkMarketPage(b *testing.B) {
+	const open = 20
+	beside := func(settled int) func() {
+		e := enginetest.Open(b, crossbook.Options{})
+		enginetest.SetUp(b, e)
+		for i := range settled + open {
+			m := enginetest.Binary(fmt.Sprint("market", i))
+			if require.NoError(b, e.CreateMarket(b.Context(), m)); i < settled {
+				require.NoError(b, e.Resolve(b.Context(), m.ID, crossbook.Yes))
+			}
+		}
+		return func() {
+			if page, err := e.ListMarkets(b.Context(), crossbook.MarketOpen, crossbook.PageRequest{Limit: open}); len(page.Items) != open {
+				b.Fatal(len(page.Items), err)
+			}
+		}
+	}
+	compare(b, variant{"10k", beside(scaled(10_000))}, variant{"100k", beside(scaled(100_000))})
+}
+
+// BenchmarkSweep takes 100,000 resting orders with one order, and with an order for each.
+func BenchmarkSweep(b *testing.B) {
+	orders := scaled(100_000)
+	take := func(size int) time.Duration {
+		e, r := deepBook(b, crossbook.Options{Publisher: discard}, orders), order("m", "rich", crossbook.Yes, size, 99)
+		took := timed(func() {
+			for range orders / size {
+				if _, err := e.Place(b.Context(), r); err != nil {
+					b.Fatal(err)
+				}
+			}
+		})
+		require.Zero(b, e.Stats().OpenOrders)
+		require.NoError(b, e.Close())
+		return took
+	}
+	var swept, singly time.Duration
+	for b.Loop() {
+		swept, singly = swept+take(orders), singly+take(1)
+	}
+	b.ReportMetric(0, "ns/op")
+	b.ReportMetric(swept.Seconds()*1e3/float64(b.N), "ms-sweep")
+	b.ReportMetric(float64(swept)/float64(singly), "x-one-by-one")
+}

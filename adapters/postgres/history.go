@@ -9,20 +9,30 @@ import (
 	"time"
 
 	"github.com/crossbook-go/crossbook"
+	"github.com/crossbook-go/crossbook/adapters/history"
+	"github.com/crossbook-go/crossbook/adapters/internal/records"
+	"github.com/crossbook-go/crossbook/internal/guard"
 )
 
-// History is a [crossbook.Publisher] that keeps a journal's orders, trades and transfers in the
-// tables crossbook.orders, crossbook.trades and crossbook.transfers, and answers queries about
-// them. Amounts are exact, and times are cut to the microsecond. It is safe for concurrent use.
+// History is a [history.History] in PostgreSQL. It keeps a journal's orders, trades and transfers in
+// the tables crossbook.orders, crossbook.trades and crossbook.transfers, and all else in
+// crossbook.entries. It is safe for concurrent use.
 //
 // Each event is recorded exactly once, so a leader and its followers may all publish. The Engine's
 // journal may be in any Store. Queries need no Engine, and run a moment behind it.
+//
+// Tables of the first release lack payouts, statements, profits and candles. If the journal is in
+// the same database, a History that is published to works them out in the background. If not,
+// [history.OpenEngine] does. Until then those queries return [history.ErrRebuilding].
 type History struct {
-	db   *database
-	pace pace
+	db       *database
+	pace     pace
+	recorder *records.Recorder
+	entries  records.Reader
+	rebuild  rebuild
 }
 
-var _ crossbook.Publisher = (*History)(nil)
+var _ history.History = (*History)(nil)
 
 // OpenHistory opens a journal's history. It creates what [OpenStore] does, and returns the same
 // errors. Close it after the Engine that publishes to it.
@@ -39,11 +49,12 @@ func OpenHistory(ctx context.Context, c Config) (*History, error) {
 		db.close()
 		return nil, err
 	}
-	return &History{db: db}, nil
+	return &History{db: db, recorder: records.NewRecorder(entries{db}, false), entries: records.Reader{Tables: entries{db}}}, nil
 }
 
 // Close closes the History's connections. Its methods then return [crossbook.ErrClosed].
 func (h *History) Close() error {
+	h.rebuild.close()
 	h.db.close()
 	return nil
 }
@@ -51,11 +62,26 @@ func (h *History) Close() error {
 // PublishFrom returns the number of the first event that has not been recorded. Give it to the
 // Engine as Options.PublishFrom, and the History catches up from the journal.
 func (h *History) PublishFrom(ctx context.Context) (uint64, error) {
-	cursor, err := h.record(ctx, 0, nil)
+	c, err := h.cursors(ctx)
 	if err != nil {
 		return 0, err
 	}
-	return cursor + 1, nil
+	if _, err := h.record(ctx, 0, nil, false); err != nil { // which makes what was read durable
+		return 0, err
+	}
+	if c.rebuilding() {
+		h.rebuild.start(h)
+	}
+	return c.coverage().Last + 1, nil
+}
+
+// Begin implements [history.History].
+func (h *History) Begin(ctx context.Context, o history.Opening) error {
+	err := h.db.run(ctx, `UPDATE crossbook.cursors SET seq = $2 WHERE journal = $1 AND seq = 0`, []any{h.db.Journal, o.Seq})
+	if err != nil {
+		return err
+	}
+	return h.recorder.Begin(ctx, o)
 }
 
 // Publish implements [crossbook.Publisher]. It skips the events that are already recorded, and
@@ -63,16 +89,22 @@ func (h *History) PublishFrom(ctx context.Context) (uint64, error) {
 // thousand events to a transaction, and fewer while the database finds that too much. If the
 // database refuses an event, those before it are recorded, and the error names it.
 func (h *History) Publish(ctx context.Context, events []crossbook.Event) error {
-	for i := 1; i < len(events); i++ {
-		if events[i].Seq != events[i-1].Seq+1 {
-			return fmt.Errorf("%w: event %d follows %d", ErrGap, events[i].Seq, events[i-1].Seq)
-		}
+	if err := records.CheckOrder(events); err != nil {
+		return err
 	}
+	return h.paced(ctx, events, h.publishPart)
+}
+
+// paced gives record as many of the events at a time as the database takes.
+func (h *History) paced(ctx context.Context, events []crossbook.Event, record func(context.Context, []crossbook.Event) error) error {
 	for len(events) > 0 {
-		part := events[:min(len(events), h.pace.events())]
-		switch err := h.publishPart(ctx, part); {
+		most := h.pace.events()
+		part := records.Part(events, most)
+		switch err := record(ctx, part); {
 		case err == nil:
-			h.pace.succeeded(len(part))
+			if len(part) < len(events) || len(part) == most {
+				h.pace.succeeded(most)
+			}
 			events = events[len(part):]
 		case ctx.Err() != nil || errors.Is(err, ErrGap):
 			return err
@@ -88,26 +120,33 @@ func (h *History) Publish(ctx context.Context, events []crossbook.Event) error {
 	return nil
 }
 
-// publishPart records events in one transaction.
+// publishPart records events in two transactions at once: one for the entries, and one for the rest.
 func (h *History) publishPart(ctx context.Context, events []crossbook.Event) error {
 	// Looking first spares a follower the encoding of what the leader has recorded.
-	var cursor uint64
-	if err := h.db.run(ctx, `SELECT seq FROM crossbook.cursors WHERE journal = $1`, []any{h.db.Journal}, &cursor); err != nil {
-		return err
-	}
 	first, last := events[0].Seq, events[len(events)-1].Seq
-	for len(events) > 0 && events[0].Seq <= cursor {
-		events = events[1:]
+	c, err := h.cursorsAt(ctx, first-1)
+	if err != nil {
+		return err
+	} else if c.listed < first-1 {
+		return records.Gap(c.listed, first)
 	}
-	cursor, err := h.record(ctx, last-uint64(len(events)), events)
-	if err == nil && cursor < last {
-		return fmt.Errorf("%w: it ends at event %d, and was given %d onwards: open the Engine with History.PublishFrom", ErrGap, cursor, first)
+	paired, entered := c.entries.Last >= first-1, make(chan error, 1)
+	if paired {
+		go func() { entered <- guard.Call(func() error { return h.recorder.Record(ctx, events) }) }()
+	} else {
+		h.rebuild.start(h)
+		entered <- nil
+	}
+	after := min(c.listed, last)
+	cursor, err := h.record(ctx, after, events[after+1-first:], paired)
+	if err = cmp.Or(err, <-entered); err == nil && cursor < last {
+		return records.Gap(cursor, first)
 	}
 	return err
 }
 
 // record stores the events, which follow number after, and returns the cursor once it is durable.
-func (h *History) record(ctx context.Context, after uint64, events []crossbook.Event) (cursor uint64, err error) {
+func (h *History) record(ctx context.Context, after uint64, events []crossbook.Event, paired bool) (cursor uint64, err error) {
 	r := rowsOf(events)
 	orders, ordersErr := json.Marshal(r.orders)
 	trades, tradesErr := json.Marshal(r.trades)
@@ -123,8 +162,8 @@ func (h *History) record(ctx context.Context, after uint64, events []crossbook.E
 		p.unless = tooMuch // Publish sends fewer instead
 	}
 	// The JSON goes as strings, since the driver may take bytes for a bytea.
-	err = h.db.retryBy(ctx, p, statement(`CALL crossbook.record($1, $2, $3, $4, $5, $6, NULL)`,
-		[]any{h.db.Journal, after, after + uint64(len(events)), string(orders), string(trades), string(transfers)}, &cursor))
+	err = h.db.retryBy(ctx, p, statement(`CALL crossbook.record_events($1, $2, $3, $4, $5, $6, $7, NULL)`,
+		[]any{h.db.Journal, after, after + uint64(len(events)), paired, string(orders), string(trades), string(transfers)}, &cursor))
 	return cursor, err
 }
 
@@ -170,8 +209,13 @@ func rowsOf(events []crossbook.Event) rows {
 			r.long.shorten(&row.Market, &row.Maker.User, &row.Taker.User)
 			r.trades = append(r.trades, row)
 		case e.Transfer != nil:
-			row := Transfer{*e.Transfer, e.Kind, e.Seq, at}
+			row := Transfer{Transfer: *e.Transfer, Kind: e.Kind, Seq: e.Seq, Time: at}
 			r.long.shorten(&row.ID, &row.User, &row.Asset)
+			r.transfers = append(r.transfers, row)
+		case e.Payment != nil:
+			row := records.PaymentOf(e.Payment.From, e.Payment)
+			row.Seq, row.Time, row.From = e.Seq, at, ""
+			r.long.shorten(&row.ID, &row.User, &row.Asset, &row.To)
 			r.transfers = append(r.transfers, row)
 		}
 	}

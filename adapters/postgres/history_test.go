@@ -48,6 +48,7 @@ func statementsOf(events []crossbook.Event) map[string]*statement {
 				of(p.User).Trades = append(of(p.User).Trades, postgres.Trade{
 					ID: e.Fill.ID, Market: e.Fill.Market, Time: at, Kind: e.Fill.Kind, Maker: p.Order == e.Fill.Maker.Order,
 					Order: p.Order, Side: p.Side, Outcome: p.Outcome, Price: p.Price, Quantity: e.Fill.Quantity, Fee: p.Fee,
+					Profit: p.Profit,
 				})
 			}
 		case e.Kind == crossbook.EventDeposited, e.Kind == crossbook.EventWithdrawn:

@@ -15,5 +15,11 @@ func (s *Store) Inventory(ctx context.Context) (Inventory, error) {
 	err := s.db.run(ctx, `
 		SELECT coalesce((SELECT first_seq FROM crossbook.batches WHERE journal = $1 ORDER BY last_seq LIMIT 1), 0), seq
 		FROM crossbook.cursors WHERE journal = $1`, []any{s.db.Journal}, &i.First, &i.Recorded)
+	if err != nil || i.Schema < 2 {
+		return i, err
+	}
+	// Entries that have begun need the journal from where they are, though they may be further behind.
+	err = s.db.run(ctx, `SELECT least($2::bigint, (SELECT seq FROM crossbook.progress WHERE journal = $1 AND seq > 0))`,
+		[]any{s.db.Journal, i.Recorded}, &i.Recorded)
 	return i, err
 }

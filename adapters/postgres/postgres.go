@@ -23,6 +23,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/crossbook-go/crossbook"
+	"github.com/crossbook-go/crossbook/adapters/history"
 )
 
 var (
@@ -31,7 +32,7 @@ var (
 	// ErrOldSchema means that a call needs the schema upgraded, which Config.Existing has forbidden.
 	ErrOldSchema = errors.New("the schema is out of date")
 	// ErrGap means that a [History] was given events without those that come before them.
-	ErrGap = errors.New("events are missing from the history")
+	ErrGap = history.ErrGap
 )
 
 // Config says which journal to use, and how. Only URL is required.

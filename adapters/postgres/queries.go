@@ -3,132 +3,136 @@ package postgres
 import (
 	"cmp"
 	"context"
-	"errors"
+	"fmt"
 	"math"
 	"time"
 
 	"github.com/jackc/pgx/v5"
-	"github.com/shopspring/decimal"
 
 	"github.com/crossbook-go/crossbook"
+	"github.com/crossbook-go/crossbook/adapters/history"
+	"github.com/crossbook-go/crossbook/adapters/internal/records"
 )
 
-const (
-	defaultLimit = 100
-	maxLimit     = 1000
+// The queries and their answers are those of package history.
+type (
+	// Query asks for a page of one user's history, newest first.
+	Query = history.Query
+	// Page is part of the answer to a Query.
+	Page[T any] = history.Page[T]
+	// Order is the latest recorded state of an order, open or not.
+	Order = history.Order
+	// Trade is one user's side of a fill.
+	Trade = history.Trade
+	// Transfer is a deposit, a withdrawal or a payment.
+	Transfer = history.Transfer
 )
-
-// Query asks for a page of one user's history, newest first. A bad one is a [*crossbook.FieldError].
-type Query struct {
-	User   string // required
-	Market string // "" for all markets
-	Before uint64 // the Next of the page before, or 0 for the first
-	Limit  int    // the most items on the page, up to 1,000; default 100
-}
-
-// Page is part of the answer to a Query. It belongs to the caller, and names no other user.
-type Page[T any] struct {
-	Items []T    `json:"items"`
-	Next  uint64 `json:"next,omitzero"` // the Before of the next page, or 0 if this is the last
-}
-
-// Order is the latest recorded state of an order, open or not.
-type Order struct {
-	crossbook.Order
-	CreatedAt time.Time `json:"created_at"`
-	UpdatedAt time.Time `json:"updated_at"`
-}
-
-// Trade is one user's side of a fill, in the terms of that user's own order.
-type Trade struct {
-	ID       crossbook.TradeID  `json:"id"`
-	Market   string             `json:"market"`
-	Time     time.Time          `json:"time"`
-	Kind     crossbook.FillKind `json:"kind"`
-	Maker    bool               `json:"maker"` // whether the user's order was the resting one
-	Order    crossbook.OrderID  `json:"order"`
-	Side     crossbook.Side     `json:"side"`
-	Outcome  crossbook.Outcome  `json:"outcome,omitzero"`
-	Price    decimal.Decimal    `json:"price"`
-	Quantity decimal.Decimal    `json:"quantity"`
-	Fee      decimal.Decimal    `json:"fee"`
-}
-
-// Transfer is a deposit or a withdrawal.
-type Transfer struct {
-	crossbook.Transfer
-	Kind crossbook.EventKind `json:"kind"` // EventDeposited or EventWithdrawn
-	Seq  uint64              `json:"seq"`  // the number of its event
-	Time time.Time           `json:"time"`
-}
 
 // Each query takes the journal, the user, the market, Before and the limit. It returns an item's
 // position, and the item as JSON, in which numerics keep every digit.
-//
-// The user is matched as a range and sorted by, which only the index on users can serve. Given an
-// equality, the planner may walk the whole primary key for a user who has few rows.
-const (
-	ordersQuery = `
-		SELECT id, json_strip_nulls(to_json(item)) FROM (
-			SELECT *, user_id AS user FROM crossbook.orders
-			WHERE journal = $1 AND user_id >= $2 AND (user_id, id) < ($2, $4) AND $3 IN ('', market)
-		) AS item ORDER BY user_id DESC, id DESC LIMIT $5`
-	tradesQuery = `
-		SELECT id, json_strip_nulls(to_json(item)) FROM ((
-			SELECT id, market, time, kind, quantity, true AS maker, maker_order AS order, maker_side AS side,
-				maker_outcome AS outcome, maker_price AS price, maker_fee AS fee
-			FROM crossbook.trades
-			WHERE journal = $1 AND maker_user_id >= $2 AND (maker_user_id, id) < ($2, $4) AND $3 IN ('', market)
-			ORDER BY maker_user_id DESC, id DESC LIMIT $5
-		) UNION ALL (
-			SELECT id, market, time, kind, quantity, false, taker_order, taker_side, taker_outcome, taker_price, taker_fee
-			FROM crossbook.trades
-			WHERE journal = $1 AND taker_user_id >= $2 AND (taker_user_id, id) < ($2, $4) AND $3 IN ('', market)
-			ORDER BY taker_user_id DESC, id DESC LIMIT $5
-		)) AS item ORDER BY id DESC LIMIT $5`
-	transfersQuery = `
-		SELECT seq, to_json(item) FROM (
-			SELECT *, user_id AS user FROM crossbook.transfers
-			WHERE journal = $1 AND user_id >= $2 AND (user_id, seq) < ($2, $4) AND $3 = ''
-		) AS item ORDER BY user_id DESC, seq DESC LIMIT $5`
-)
+
+// newest selects a page of the rows that have the user in a column. The user, or else the market, is
+// matched as a range and sorted by, which only the index on it can serve. Given an equality, the
+// planner may walk the whole primary key for a user who has few rows.
+func newest(user, position string, q Query) string {
+	where := `journal = $1 AND %[1]s >= $2 AND (%[1]s, %[2]s) < ($2, $4) AND $3 = '' ORDER BY %[1]s DESC, %[2]s DESC LIMIT $5`
+	if q.Market != "" {
+		where = `journal = $1 AND %[1]s = $2 AND market >= $3 AND (market, %[2]s) < ($3, $4) ORDER BY market DESC, %[2]s DESC LIMIT $5`
+	}
+	return fmt.Sprintf(where, user, position)
+}
 
 // Orders returns a page of a user's orders. Before is an order's ID.
 func (h *History) Orders(ctx context.Context, q Query) (Page[Order], error) {
-	return page(ctx, h.db, ordersQuery, q, func(o *Order) []*string {
+	sql := `
+		SELECT id, json_strip_nulls(to_json(item)) FROM (
+			SELECT *, user_id AS user FROM crossbook.orders WHERE ` + newest("user_id", "id", q) + `
+		) AS item ORDER BY id DESC`
+	return page(ctx, h.db, records.Orders, sql, q, func(o *Order) []*string {
 		inUTC(&o.CreatedAt, &o.UpdatedAt, &o.ExpiresAt)
 		return []*string{&o.Market, &o.User, &o.ClientID}
 	})
 }
 
+// Order returns one of a user's orders, or [crossbook.ErrOrderNotFound].
+func (h *History) Order(ctx context.Context, user string, id crossbook.OrderID) (Order, error) {
+	return records.FindOrder(ctx, h.Orders, user, id)
+}
+
 // Trades returns a page of a user's trades. Before is a trade's ID.
 func (h *History) Trades(ctx context.Context, q Query) (Page[Trade], error) {
-	return page(ctx, h.db, tradesQuery, q, func(t *Trade) []*string {
+	sql := `
+		SELECT id, json_strip_nulls(to_json(item)) FROM ((
+			SELECT id, market, time, kind, quantity, true AS maker, maker_order AS order, maker_side AS side,
+				maker_outcome AS outcome, maker_price AS price, maker_fee AS fee, maker_profit AS profit
+			FROM crossbook.trades WHERE ` + newest("maker_user_id", "id", q) + `
+		) UNION ALL (
+			SELECT id, market, time, kind, quantity, false, taker_order, taker_side, taker_outcome, taker_price, taker_fee, taker_profit
+			FROM crossbook.trades WHERE ` + newest("taker_user_id", "id", q) + `
+		)) AS item ORDER BY id DESC LIMIT $5`
+	return page(ctx, h.db, records.Trades, sql, q, func(t *Trade) []*string {
 		inUTC(&t.Time)
 		return []*string{&t.Market}
 	})
 }
 
-// Transfers returns a page of a user's deposits and withdrawals. Before is a transfer's Seq, and
-// Market must be empty.
+// Transfers returns a page of a user's deposits, withdrawals and payments. Before is a transfer's
+// Seq, and Market must be empty.
 func (h *History) Transfers(ctx context.Context, q Query) (Page[Transfer], error) {
-	if q.Market != "" {
-		return Page[Transfer]{}, invalid("market", "must be empty, since a transfer has none")
-	}
-	return page(ctx, h.db, transfersQuery, q, func(t *Transfer) []*string {
+	sql := `
+		SELECT seq, json_strip_nulls(to_json(item)) FROM (
+			SELECT *, CASE WHEN payee IS NOT NULL THEN user_id END AS from, payee AS to FROM (
+				(SELECT *, user_id AS user FROM crossbook.transfers WHERE ` + newest("user_id", "seq", q) + `)
+				UNION ALL
+				(SELECT *, payee FROM crossbook.transfers WHERE ` + newest("payee", "seq", q) + `)
+			) AS either
+		) AS item ORDER BY seq DESC LIMIT $5`
+	return page(ctx, h.db, records.Transfers, sql, q, func(t *Transfer) []*string {
 		inUTC(&t.Time)
-		return []*string{&t.ID, &t.User, &t.Asset}
+		return []*string{&t.ID, &t.User, &t.Asset, &t.From, &t.To}
 	})
 }
 
-func (q Query) check() error {
-	switch {
-	case q.User == "":
-		return invalid("user", "is required")
-	case q.Limit < 0 || q.Limit > maxLimit:
-		return invalid("limit", "is %d, and must be from 0 to %d", q.Limit, maxLimit)
+// Payouts implements [history.Reader].
+func (h *History) Payouts(ctx context.Context, q Query) (Page[history.Payout], error) {
+	return fromEntries(ctx, h, h.entries.Payouts, q)
+}
+
+// Statement implements [history.Reader].
+func (h *History) Statement(ctx context.Context, q Query) (Page[history.Line], error) {
+	return fromEntries(ctx, h, h.entries.Statement, q)
+}
+
+// Profits implements [history.Reader].
+func (h *History) Profits(ctx context.Context, q Query) (Page[history.Profit], error) {
+	return fromEntries(ctx, h, h.entries.Profits, q)
+}
+
+// Leaderboard implements [history.Reader].
+func (h *History) Leaderboard(ctx context.Context, q history.LeaderboardQuery) (history.Leaderboard, error) {
+	return fromEntries(ctx, h, h.entries.Leaderboard, q)
+}
+
+// Candles implements [history.Reader].
+func (h *History) Candles(ctx context.Context, q history.CandleQuery) ([]history.Candle, error) {
+	return fromEntries(ctx, h, h.entries.Candles, q)
+}
+
+// Coverage implements [history.Reader].
+func (h *History) Coverage(ctx context.Context) (history.Coverage, error) {
+	c, err := h.cursors(ctx)
+	return c.coverage(), err
+}
+
+// fromEntries refuses to pass off the distant past as the present.
+func fromEntries[Q, A any](ctx context.Context, h *History, ask func(context.Context, Q) (A, error), q Q) (answer A, err error) {
+	c, err := h.cursors(ctx)
+	if err != nil {
+		return answer, err
+	} else if c.rebuilding() {
+		return answer, history.ErrRebuilding
 	}
-	return errors.Join(checkText("user", q.User), checkText("market", q.Market))
+	return ask(ctx, q)
 }
 
 // positioned is an item with the number that pages are cut by.
@@ -138,15 +142,14 @@ type positioned[T any] struct {
 }
 
 // page runs a query. finish tidies an item and returns its IDs, any of which may be a key.
-func page[T any](ctx context.Context, db *database, sql string, q Query, finish func(*T) []*string) (Page[T], error) {
-	if err := q.check(); err != nil {
+func page[T any](ctx context.Context, db *database, list records.List, sql string, q Query, finish func(*T) []*string) (Page[T], error) {
+	if err := records.Check(list, &q); err != nil {
 		return Page[T]{}, err
 	}
-	limit := cmp.Or(q.Limit, defaultLimit)
+	limit := q.Limit
 	long := longIDs{}
 	long.shorten(&q.User, &q.Market)
-	// To repeat a query that the server finds too slow would keep connections from Publish.
-	found, err := collect(ctx, db, policy{unless: overLimit}, pgx.RowToStructByPos[positioned[T]], sql,
+	found, err := collect(ctx, db, reading, pgx.RowToStructByPos[positioned[T]], sql,
 		db.Journal, q.User, q.Market, bigint(cmp.Or(q.Before, math.MaxUint64)), limit+1)
 	if err != nil {
 		return Page[T]{}, err

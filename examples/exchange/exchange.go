@@ -27,8 +27,7 @@ const shutdownGrace = 10 * time.Second
 type exchange struct {
 	config  config
 	redis   *redis.Client
-	history *postgres.History
-	past    history.History
+	history history.History
 	hub     *wshub.Hub
 	node    *node
 	queue   *redisqueue.Client
@@ -68,9 +67,11 @@ func (x *exchange) open(ctx context.Context) (err error) {
 		x.redis = redis.NewClient(c.redis)
 	}
 	if c.postgres != "" && c.role != roleWS {
-		if x.history, err = postgres.OpenHistory(ctx, postgres.Config{URL: c.postgres}); err != nil {
+		past, err := postgres.OpenHistory(ctx, postgres.Config{URL: c.postgres})
+		if err != nil {
 			return fmt.Errorf("-postgres: %w", err)
 		}
+		x.history = past
 	}
 	if c.hasHub() {
 		options := wshub.Options{Authenticator: c.authenticator(), TrustedOrigins: c.origins}
@@ -116,9 +117,6 @@ func (x *exchange) close() error {
 	}
 	if x.queue != nil {
 		errs = append(errs, x.queue.Close())
-	}
-	if x.past != nil {
-		errs = append(errs, x.past.Close())
 	}
 	if x.history != nil {
 		errs = append(errs, x.history.Close())

@@ -15,15 +15,10 @@ func (x *exchange) routes() (http.Handler, error) {
 	home := http.NotFoundHandler()
 	if c.hasAPI() {
 		api, err := httpapi.New(x.backend, httpapi.Options{
-			Authenticator: c.authenticator(), TrustedOrigins: c.origins, Rate: c.rate, History: x.past, LeaderboardName: c.publicName,
+			Authenticator: c.authenticator(), TrustedOrigins: c.origins, Rate: c.rate, History: x.history, LeaderboardName: c.publicName,
 		})
 		if err != nil {
 			return nil, err
-		}
-		if x.history != nil {
-			api.Handle("GET /api/v1/history/orders", historyRoute(x.history.Orders))
-			api.Handle("GET /api/v1/history/trades", historyRoute(x.history.Trades))
-			api.Handle("GET /api/v1/history/transfers", historyRoute(x.history.Transfers))
 		}
 		mux.Handle("/api/", api)
 		mux.Handle("/order/", api)
@@ -31,7 +26,7 @@ func (x *exchange) routes() (http.Handler, error) {
 			mux.Handle(opinix, api) // which names the route to use
 		}
 
-		features := pageFeatures{Demo: c.demo(), History: x.history != nil || x.past != nil}
+		features := pageFeatures{Demo: c.demo(), History: x.history != nil}
 		home = page("markets.html", features)
 		market := page("market.html", features)
 		mux.Handle("GET /markets/{id}", market)

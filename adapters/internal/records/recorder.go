@@ -51,9 +51,16 @@ func Gap(last, first uint64) error {
 	return fmt.Errorf("%w: it ends at event %d, and was given %d onwards: open the Engine with History.PublishFrom", history.ErrGap, last, first)
 }
 
-// Part returns the first events, at most so many. If it can, it ends them before a run of changed
-// balances and positions rather than inside it, since in format 1 the one explains the other.
+// Part returns the first events: at most so many, and fewer if their IDs are very long. If it can, it
+// ends before a run of changed balances and positions rather than inside it, since in format 1 the
+// one explains the other.
 func Part(events []crossbook.Event, most int) []crossbook.Event {
+	const mostText = 8 << 20
+	for i, text := 0, 0; i < min(most, len(events)); i++ {
+		if text += textOf(&events[i]); text > mostText {
+			most = i + 1
+		}
+	}
 	if len(events) <= most {
 		return events
 	}
@@ -63,6 +70,27 @@ func Part(events []crossbook.Event, most int) []crossbook.Event {
 		}
 	}
 	return events[:most]
+}
+
+// textOf returns about how many bytes of IDs an event puts into rows.
+func textOf(e *crossbook.Event) int {
+	switch {
+	case e.Order != nil:
+		return len(e.Order.User) + len(e.Order.Market) + len(e.Order.ClientID)
+	case e.Fill != nil:
+		return len(e.Fill.Maker.User) + len(e.Fill.Taker.User) + len(e.Fill.Market)
+	case e.Balance != nil:
+		return len(e.Balance.User) + len(e.Balance.Asset)
+	case e.Position != nil:
+		return len(e.Position.User) + len(e.Position.Market)
+	case e.Transfer != nil:
+		return len(e.Transfer.ID)
+	case e.Payment != nil:
+		return len(e.Payment.ID)
+	case e.Swap != nil:
+		return len(e.Swap.ID)
+	}
+	return 0
 }
 
 // Record saves in one transaction those of the events that are not recorded yet. There must be at

@@ -27,6 +27,9 @@ const (
 // Lists is every List.
 var Lists = []List{Orders, Trades, Transfers, Payouts, Statement, Profits, Accounts, Candles, Markets, Assets}
 
+// Final reports whether a list's rows are saved once, and never change.
+func (l List) Final() bool { return l == Trades || l == Transfers || l == Payouts || l == Statement }
+
 // Key is what the rows of a list are searched by.
 type Key struct{ Owner, Scope string }
 

@@ -1,0 +1,104 @@
+package postgres
+
+import (
+	"context"
+	"encoding/json"
+	"fmt"
+
+	"github.com/jackc/pgx/v5"
+
+	"github.com/crossbook-go/crossbook"
+	"github.com/crossbook-go/crossbook/adapters/internal/records"
+)
+
+// entries implements [records.Tables] on crossbook.entries. A long ID is a key in the columns that
+// are searched, and whole in the body.
+type entries struct{ db *database }
+
+// reading keeps a query that the server finds too slow from being repeated, which would keep
+// connections from Publish.
+var reading = policy{unless: overLimit}
+
+func (e entries) Progress(ctx context.Context) (records.Progress, error) {
+	var body string
+	if err := e.db.run(ctx, `SELECT coalesce((SELECT body FROM crossbook.progress WHERE journal = $1), '{}')`, []any{e.db.Journal}, &body); err != nil {
+		return records.Progress{}, err
+	}
+	return decodeProgress(body)
+}
+
+func decodeProgress(body string) (p records.Progress, err error) {
+	if err := json.Unmarshal([]byte(body), &p); err != nil {
+		return p, fmt.Errorf("%w: crossbook.progress: %w", crossbook.ErrCorrupt, err)
+	}
+	return p, nil
+}
+
+func (e entries) Save(ctx context.Context, from, to records.Progress, rows []records.Row) (saved bool, err error) {
+	progress, err := json.Marshal(to)
+	if err != nil {
+		return false, localError{err}
+	}
+	var (
+		ids                                  []int64
+		lists, owners, scopes, ranks, bodies []string
+	)
+	add := func(final bool) int {
+		for i := range rows {
+			if r := &rows[i]; r.List.Final() == final {
+				ids, lists, ranks = append(ids, r.ID), append(lists, string(r.List)), append(ranks, r.Rank)
+				owners, scopes, bodies = append(owners, keyOf(r.Owner)), append(scopes, keyOf(r.Scope)), append(bodies, string(r.Body))
+			}
+		}
+		return len(ids)
+	}
+	added := add(true)
+	add(false)
+	var p policy
+	if to.Last > from.Last+1 {
+		p.unless = tooMuch // Publish sends fewer instead
+	}
+	err = e.db.retryBy(ctx, p, statement(`CALL crossbook.save_entries($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, NULL)`,
+		[]any{e.db.Journal, from.Last, from.Serial, string(progress), added, ids, lists, owners, scopes, ranks, bodies}, &saved))
+	return saved, err
+}
+
+// The scope is matched as a range and sorted by, which only the index on scopes can serve.
+
+func (e entries) Latest(ctx context.Context, list records.List, keys []records.Key) ([][]byte, error) {
+	owners, scopes := make([]string, len(keys)), make([]string, len(keys))
+	for i, k := range keys {
+		owners[i], scopes[i] = keyOf(k.Owner), keyOf(k.Scope)
+	}
+	return collect(ctx, e.db, reading, pgx.RowTo[[]byte], `
+		SELECT (
+			SELECT body FROM crossbook.entries
+			WHERE journal = $1 AND list = $2 AND owner = wanted.owner AND scope <> '' AND scope BETWEEN wanted.scope AND wanted.scope
+			ORDER BY scope DESC, id DESC LIMIT 1
+		) FROM unnest($3::text[], $4::text[]) WITH ORDINALITY AS wanted (owner, scope, place) ORDER BY place`,
+		e.db.Journal, string(list), owners, scopes)
+}
+
+func (e entries) Range(ctx context.Context, r records.Range) ([]records.Row, error) {
+	scoped := `scope <> '' AND scope >= $4 AND (scope, id) < ($4, $6) ORDER BY scope DESC,`
+	if r.Scope == "" {
+		scoped = `$4 = '' AND id < $6 ORDER BY`
+	}
+	return collect(ctx, e.db, reading, func(found pgx.CollectableRow) (row records.Row, err error) {
+		err = found.Scan(&row.ID, &row.Body)
+		return row, err
+	}, `SELECT id, body FROM crossbook.entries WHERE journal = $1 AND list = $2 AND owner = $3 AND id >= $5 AND `+scoped+` id DESC LIMIT $7`,
+		e.db.Journal, string(r.List), keyOf(r.Owner), keyOf(r.Scope), r.From, r.Before, r.Limit)
+}
+
+const ranked = `crossbook.entries WHERE journal = $1 AND scope = $2 AND rank <> ''`
+
+func (e entries) Top(ctx context.Context, asset string, limit int) ([][]byte, error) {
+	return collect(ctx, e.db, reading, pgx.RowTo[[]byte], `SELECT body FROM `+ranked+` ORDER BY rank, owner LIMIT $3`, e.db.Journal, keyOf(asset), limit)
+}
+
+func (e entries) Ahead(ctx context.Context, asset, rank string, most int) (n int, err error) {
+	err = e.db.retryBy(ctx, reading, statement(`SELECT count(*) FROM (SELECT FROM `+ranked+` AND rank < $3 ORDER BY rank LIMIT $4) AS ahead`,
+		[]any{e.db.Journal, keyOf(asset), rank, most}, &n))
+	return n, err
+}

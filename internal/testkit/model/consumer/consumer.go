@@ -1,0 +1,214 @@
+// Package consumer rebuilds an exchange from its events alone, as their documentation says it can be.
+// It knows no rule of trading.
+package consumer
+
+import (
+	"cmp"
+	"fmt"
+	"maps"
+	"slices"
+	"time"
+
+	"github.com/shopspring/decimal"
+
+	cb "github.com/crossbook-go/crossbook"
+)
+
+// Consumer is what the events so far have said.
+type Consumer struct {
+	// Seq is the last event applied.
+	Seq uint64
+
+	causes
+	time      time.Time
+	markets   map[string]*cb.MarketState
+	orders    []cb.Order // in order of arrival in the book
+	levels    map[level]cb.Level
+	lastDepth map[string]uint64 // by market
+	balances  map[holding]cb.Balance
+	positions map[holding]cb.Position
+	standings map[string]cb.Standing
+}
+
+// holding is a user's asset or position, or with an outcome their shares in a market.
+type holding struct {
+	user, of string
+	outcome  cb.Outcome
+}
+
+type level struct {
+	market, price string
+	side          cb.Side
+}
+
+// New returns a Consumer that expects event 1.
+func New() *Consumer {
+	return &Consumer{
+		causes: newCauses(), markets: map[string]*cb.MarketState{}, levels: map[level]cb.Level{}, lastDepth: map[string]uint64{},
+		balances: map[holding]cb.Balance{}, positions: map[holding]cb.Position{}, standings: map[string]cb.Standing{},
+	}
+}
+
+// Apply takes the next event. It returns an error if that is out of order, or reports a balance that
+// the events before it do not explain.
+func (c *Consumer) Apply(e cb.Event) error {
+	if e.Seq != c.Seq+1 || e.Time.Before(c.time) && e.SetBack == nil {
+		return fmt.Errorf("event %d at %v follows event %d at %v", e.Seq, e.Time, c.Seq, c.time)
+	}
+	c.Seq, c.time = e.Seq, e.Time
+	c.applyCause(e)
+
+	switch {
+	case e.Kind == cb.EventMarketCreated:
+		c.markets[e.Market.ID] = &cb.MarketState{Market: *e.Market, Status: cb.MarketOpen}
+	case e.Market != nil:
+		c.markets[e.Market.ID].Market = *e.Market
+	case e.Question != nil:
+		for _, m := range e.Question.Markets {
+			c.markets[m.ID].Question = e.Question.ID
+		}
+	case e.Forgotten != nil:
+		delete(c.markets, e.Forgotten.Market)
+		delete(c.lastDepth, e.Forgotten.Market)
+	case e.SetBack != nil:
+		c.setBack(e.SetBack.From.Sub(e.Time))
+	case e.Status != nil:
+		m := c.markets[e.Status.Market]
+		m.Status, m.YesValue, m.Voided, m.Announced = e.Status.Status, e.Status.YesValue, e.Status.Voided, e.Status.Announced
+		if m.Status == cb.MarketSettled {
+			m.Liquidity = cb.LiquidityState{}
+		}
+	case e.Collateral != nil:
+		c.markets[e.Collateral.Market].Collateral = e.Collateral.Amount
+	case e.Liquidity != nil:
+		c.markets[e.Liquidity.Market].Liquidity = e.Liquidity.LiquidityState
+	case e.Standing != nil:
+		c.standings[e.Standing.User] = e.Standing.Standing
+	case e.Fill != nil:
+		m := c.markets[e.Fill.Market]
+		m.Volume, m.QuoteVolume = m.Volume.Add(e.Fill.Quantity), m.QuoteVolume.Add(e.Fill.Quantity.Mul(e.Fill.Price))
+	case e.Order != nil:
+		c.applyOrder(*e.Order, e.Kind == cb.EventOrderAmended)
+	case e.Balance != nil:
+		h := holding{user: e.Balance.User, of: e.Balance.Asset}
+		c.balances[h] = e.Balance.Balance
+		return c.explain(h)
+	case e.Position != nil:
+		user, market := e.Position.User, e.Position.Market
+		c.positions[holding{user: user, of: market}] = e.Position.Position
+		return cmp.Or(c.explain(holding{user, market, cb.Yes}), c.explain(holding{user, market, cb.No}))
+	case e.Depth != nil:
+		return c.applyDepth(e.Depth)
+	}
+	return nil
+}
+
+func (c *Consumer) setBack(by time.Duration) {
+	for _, m := range c.markets {
+		if !m.Announced.PaysAt.IsZero() {
+			m.Announced.PaysAt = m.Announced.PaysAt.Add(-by)
+		}
+	}
+}
+
+func (c *Consumer) applyOrder(o cb.Order, amended bool) {
+	i := slices.IndexFunc(c.orders, func(other cb.Order) bool { return other.ID == o.ID })
+	if i >= 0 && o.Resting && !amended {
+		c.orders[i] = o
+		return
+	}
+	if i >= 0 {
+		c.orders = slices.Delete(c.orders, i, i+1)
+	}
+	if o.Resting {
+		c.orders = append(c.orders, o)
+	}
+}
+
+func (c *Consumer) applyDepth(d *cb.DepthChange) error {
+	if last := c.lastDepth[d.Market]; d.Previous != last {
+		return fmt.Errorf("depth change %d names %d as the one before, not %d", c.Seq, d.Previous, last)
+	}
+	c.lastDepth[d.Market] = c.Seq
+	key := level{d.Market, d.Price.String(), d.Side}
+	if c.levels[key] = d.Level; d.Quantity.IsZero() {
+		delete(c.levels, key)
+	}
+	return nil
+}
+
+// Depth returns a market's levels, from the depth changes alone.
+func (c *Consumer) Depth(market string) (d cb.Depth) {
+	for key, l := range c.levels {
+		if key.market == market && key.side == cb.Buy {
+			d.Bids = append(d.Bids, l)
+		} else if key.market == market {
+			d.Asks = append(d.Asks, l)
+		}
+	}
+	slices.SortFunc(d.Bids, func(a, b cb.Level) int { return b.Price.Cmp(a.Price) })
+	slices.SortFunc(d.Asks, func(a, b cb.Level) int { return a.Price.Cmp(b.Price) })
+	return d
+}
+
+// ImpliedDepth returns a market's levels and the implied offers, by [cb.Depth.WithImplied].
+func (c *Consumer) ImpliedDepth(market string) cb.Depth {
+	m := c.markets[market]
+	var others []cb.Depth
+	for _, id := range slices.Sorted(maps.Keys(c.markets)) {
+		if other := c.markets[id]; other != m && other.Question == m.Question && other.Status != cb.MarketSettled {
+			others = append(others, c.Depth(id))
+		}
+	}
+	if m.Question == "" || m.Status == cb.MarketSettled {
+		return c.Depth(market)
+	}
+	return c.Depth(market).WithImplied(m.Payout, others...)
+}
+
+// RestingOrders returns a market's book, from the order events alone.
+func (c *Consumer) RestingOrders(market string) []cb.Order {
+	payout := c.markets[market].Payout
+	// A rank is negative for a bid, and lowest for the best of its side.
+	rank := func(o cb.Order) decimal.Decimal {
+		price := o.Price
+		if o.Outcome == cb.No {
+			price = payout.Sub(price)
+		}
+		if (o.Side == cb.Buy) != (o.Outcome == cb.No) {
+			return price.Neg()
+		}
+		return price
+	}
+	orders := slices.DeleteFunc(slices.Clone(c.orders), func(o cb.Order) bool { return o.Market != market })
+	slices.SortStableFunc(orders, func(a, b cb.Order) int { return rank(a).Cmp(rank(b)) })
+	return orders
+}
+
+// Market returns where a market stands.
+func (c *Consumer) Market(id string) (cb.MarketState, error) {
+	if c.markets[id] == nil {
+		return cb.MarketState{}, cb.ErrMarketNotFound
+	}
+	return *c.markets[id], nil
+}
+
+func empty(b cb.Balance) bool { return b.Available.IsZero() && b.Locked.IsZero() }
+
+// Portfolio returns all that a user has, with no Seq.
+func (c *Consumer) Portfolio(user string) cb.Portfolio {
+	p := cb.Portfolio{Balances: map[string]cb.Balance{}, Positions: map[string]cb.Position{}, Standing: c.standings[user]}
+	for h, b := range c.balances {
+		if h.user == user && !empty(b) {
+			p.Balances[h.of] = b
+		}
+	}
+	for h, position := range c.positions {
+		if h.user == user && (!empty(position.Yes) || !empty(position.No)) {
+			p.Positions[h.of] = position
+		}
+	}
+	p.Orders = slices.DeleteFunc(slices.Clone(c.orders), func(o cb.Order) bool { return o.User != user })
+	slices.SortFunc(p.Orders, func(a, b cb.Order) int { return cmp.Compare(a.ID, b.ID) })
+	return p
+}

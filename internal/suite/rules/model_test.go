@@ -4,12 +4,15 @@ import (
 	"flag"
 	"fmt"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
 
 	"github.com/crossbook-go/crossbook"
 	"github.com/crossbook-go/crossbook/internal/testkit/enginetest"
+	"github.com/crossbook-go/crossbook/internal/testkit/model"
 	"github.com/crossbook-go/crossbook/internal/testkit/model/trial"
 )
 
@@ -28,33 +31,45 @@ func TestEngineAgreesWithModel(t *testing.T) {
 	for seed := range *seeds {
 		t.Run(fmt.Sprint("seed=", seed), func(t *testing.T) {
 			ran++
-			trial.Run(t, randomBytes(seed, 6000), tally)
+			trial.Run(t, randomBytes(seed, 4000), tally)
 		})
 	}
-	if t.Log(tally); t.Failed() || ran < 40 {
+	if t.Failed() || ran < 40 {
 		return
 	}
 
 	// Agreement proves little unless the commands reach everything.
-	for kind := crossbook.EventAssetCreated; kind < crossbook.EventPromoted; kind++ {
-		assert.Contains(t, tally, kind.String())
+	t.Log(tally)
+	wanted := []string{trial.FromJournal, trial.FromSnapshot, trial.Failover}
+	for kind := crossbook.EventAssetCreated; kind <= crossbook.EventClockSetBack; kind++ {
+		wanted = append(wanted, kind.String())
 	}
-	for reason := crossbook.ReasonRequested; reason <= crossbook.ReasonRequoted; reason++ {
-		assert.Contains(t, tally, reason.String())
+	for reason := crossbook.ReasonRequested; reason <= crossbook.ReasonOutcomeDropped; reason++ {
+		wanted = append(wanted, reason.String())
 	}
-	for kind := crossbook.FillTransfer; kind <= crossbook.FillMerge; kind++ {
-		assert.Contains(t, tally, kind.String())
+	for kind := crossbook.FillTransfer; kind <= crossbook.FillImplied; kind++ {
+		wanted = append(wanted, kind.String())
 	}
 	for _, refusal := range enginetest.Refusals {
-		assert.Contains(t, tally, refusal.Error())
+		wanted = append(wanted, refusal.Error())
 	}
+	for _, c := range model.Cases {
+		wanted = append(wanted, string(c))
+	}
+	assert.Empty(t, slices.DeleteFunc(wanted, func(name string) bool { return tally[name] > 0 }), "never reached")
 }
 
+// fuzzBytes is enough for about twenty commands.
+const fuzzBytes = 300
+
 func FuzzEngine(f *testing.F) {
-	for seed := range 8 {
-		f.Add(randomBytes(-seed-1, 600))
+	// The Engine's goroutines make coverage vary from run to run, so by default the fuzzer would
+	// spend a minute on each new input, failing to shrink it.
+	if minimize := flag.Lookup("test.fuzzminimizetime"); minimize.Value.String() == minimize.DefValue {
+		require.NoError(f, minimize.Value.Set("0s"))
 	}
-	f.Fuzz(func(t *testing.T, data []byte) {
-		trial.Run(t, data[:min(len(data), 2000)], trial.Tally{})
-	})
+	for seed := range 32 {
+		f.Add(randomBytes(-seed-1, fuzzBytes/2))
+	}
+	f.Fuzz(func(t *testing.T, data []byte) { trial.RunQuickly(t, data[:min(len(data), fuzzBytes)]) })
 }

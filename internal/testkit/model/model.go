@@ -1,13 +1,12 @@
 // Package model is a naive exchange for tests to compare the Engine with.
 //
-// It takes the Engine's types and errors, and none of its logic. All open orders are in one slice,
-// locks are worked out from them on demand, and a command that turns out to be wrong is undone by
-// going back to a copy. Where several refusals apply it returns them all, joined, since the Engine
-// does not promise which comes first.
+// It takes the Engine's types and errors, and none of its logic: its rules are those of the docs. All
+// open orders are in one slice, locks and collateral are worked out on demand, and a command that
+// turns out to be wrong is undone by going back to a copy. Where several refusals apply it returns
+// them all, joined, since the Engine does not promise which comes first.
 package model
 
 import (
-	"errors"
 	"maps"
 	"slices"
 	"time"
@@ -21,21 +20,31 @@ import (
 type Model struct {
 	books
 	limits    cb.Limits
+	retention cb.Retention
 	now       time.Time
+	latest    time.Time        // that the clock has ever said
 	decimals  map[string]int32 // by asset
-	markets   map[string]*cb.MarketState
-	transfers map[string]cb.Transfer // a withdrawal has a negative amount
+	markets   []*market        // in order of creation
+	standings map[string]cb.Standing
+	keys      map[key]use
 	receipts  []receipt
+	lingers   map[key]time.Time    // until when the Engine may remember each key, at the most
 	deadlines map[string]time.Time // by user
 	quoting   bool                 // whether automatic liquidity is the one that places orders
+	tally     map[string]int
+
+	withoutCurves bool // whether only resting orders are on offer
 }
 
 // books is all that an order can change.
 type books struct {
-	owned     map[holding]decimal.Decimal // locked or not
-	orders    []order                     // in order of arrival in the book
-	trades    []cb.Fill
+	owned     map[holding]stock
+	orders    []order // in order of arrival in the book
+	trades    []trade
+	records   map[*market]record // of each house
 	lastOrder cb.OrderID
+	lastTrade cb.TradeID
+	cases     []Case // that the command in hand has met with
 }
 
 // holding is a user's asset, or with an outcome their shares in a market.
@@ -44,12 +53,16 @@ type holding struct {
 	outcome  cb.Outcome
 }
 
-// New returns a Model of the given assets, which must be valid. No field of limits takes a default.
-func New(now time.Time, limits cb.Limits, assets []cb.Asset) *Model {
+// stock is how much there is of a holding, locked or not, and for shares what they cost.
+type stock struct{ amount, cost decimal.Decimal }
+
+// New returns a Model of the given assets, which must be valid. No field of o.Limits takes a default.
+// It counts in tally the Cases that it meets with.
+func New(now time.Time, o cb.Options, assets []cb.Asset, tally map[string]int) *Model {
 	m := &Model{
-		books: books{owned: map[holding]decimal.Decimal{}}, limits: limits, now: now,
-		decimals: map[string]int32{}, markets: map[string]*cb.MarketState{},
-		transfers: map[string]cb.Transfer{}, deadlines: map[string]time.Time{},
+		books: books{owned: map[holding]stock{}, records: map[*market]record{}}, limits: o.Limits, retention: o.Retention, now: now, latest: now, tally: tally,
+		decimals: map[string]int32{}, standings: map[string]cb.Standing{},
+		keys: map[key]use{}, lingers: map[key]time.Time{}, deadlines: map[string]time.Time{},
 	}
 	for _, a := range assets {
 		m.decimals[a.ID] = int32(a.Decimals)
@@ -57,25 +70,33 @@ func New(now time.Time, limits cb.Limits, assets []cb.Asset) *Model {
 	return m
 }
 
-// CreateMarket opens a valid market under a new ID.
-func (m *Model) CreateMarket(market cb.Market) {
-	m.markets[market.ID] = &cb.MarketState{Market: market, Status: cb.MarketOpen}
-}
-
 func (b books) clone() books {
-	b.owned, b.orders, b.trades = maps.Clone(b.owned), slices.Clone(b.orders), slices.Clip(b.trades)
+	b.owned, b.records, b.orders = maps.Clone(b.owned), maps.Clone(b.records), slices.Clone(b.orders)
+	b.trades, b.cases = slices.Clip(b.trades), slices.Clip(b.cases)
 	return b
 }
 
-// atomically undoes a command that fails, and nets after one that does not.
+// atomically undoes a command that fails, and finishes one that does not.
 func (m *Model) atomically(command func() error) error {
 	before := m.clone()
 	if err := command(); err != nil {
 		m.books = before
 		return err
 	}
-	m.net()
+	m.finish()
 	return nil
+}
+
+// finish does what follows every command.
+func (m *Model) finish() {
+	if !m.quoting {
+		m.net("")
+	}
+	m.noteEndedOrders()
+	for _, c := range m.cases {
+		m.tally[string(c)]++
+	}
+	m.cases = nil
 }
 
 func refuseIf(condition bool, refusal error) error {
@@ -87,123 +108,104 @@ func refuseIf(condition bool, refusal error) error {
 
 func onGrid(value, step decimal.Decimal) bool { return value.IsPositive() && value.Mod(step).IsZero() }
 
+func noneOrOnGrid(value, step decimal.Decimal) bool { return value.IsZero() || onGrid(value, step) }
+
 func (m *Model) unit(asset string) decimal.Decimal { return decimal.New(1, -m.decimals[asset]) }
 
-func (m *Model) add(h holding, amount decimal.Decimal) { m.owned[h] = m.owned[h].Add(amount) }
+// part returns amount × weight ÷ total, rounded down to the asset's unit.
+func (m *Model) part(asset string, amount, weight, total decimal.Decimal) decimal.Decimal {
+	quotient, _ := amount.Mul(weight).QuoRem(total, m.decimals[asset])
+	return quotient
+}
+
+func (m *Model) add(h holding, amount decimal.Decimal) { m.acquire(h, amount, decimal.Zero) }
+
+func (m *Model) acquire(h holding, amount, cost decimal.Decimal) {
+	s := m.owned[h]
+	if s.amount = s.amount.Add(amount); !cost.IsZero() {
+		s.cost = s.cost.Add(cost)
+	}
+	if m.owned[h] = s; s.amount.IsZero() {
+		delete(m.owned, h)
+	}
+}
+
+// giveUp takes shares away, and returns their average cost.
+func (m *Model) giveUp(h holding, quantity decimal.Decimal) (cost decimal.Decimal) {
+	if s := m.owned[h]; s.amount.IsPositive() {
+		cost = m.part(m.market(h.of).Quote, s.cost, quantity, s.amount)
+	}
+	m.acquire(h, quantity.Neg(), cost.Neg())
+	return cost
+}
 
 func (m *Model) balance(h holding) cb.Balance {
-	var locked decimal.Decimal
-	for _, o := range m.orders {
-		if o.User == h.user && o.source() == h {
-			locked = locked.Add(o.lock())
+	b := cb.Balance{Available: m.owned[h].amount}
+	for i := range m.orders {
+		if o := &m.orders[i]; o.User == h.user && o.source() == h {
+			lock := o.lock()
+			b.Available, b.Locked = b.Available.Sub(lock), b.Locked.Add(lock)
 		}
 	}
-	return cb.Balance{Available: m.owned[h].Sub(locked), Locked: locked}
+	return b
 }
+
+func (m *Model) available(h holding) decimal.Decimal { return m.balance(h).Available }
 
 func (m *Model) afford(h holding, amount decimal.Decimal) error {
-	return refuseIf(m.balance(h).Available.LessThan(amount), cb.ErrInsufficientFunds)
+	return refuseIf(m.available(h).LessThan(amount), cb.ErrInsufficientFunds)
 }
 
-// Deposit credits a user.
-func (m *Model) Deposit(t cb.Transfer) error { return m.transfer(t, t.Amount) }
-
-// Withdraw debits a user.
-func (m *Model) Withdraw(t cb.Transfer) error { return m.transfer(t, t.Amount.Neg()) }
-
-func (m *Model) transfer(t cb.Transfer, change decimal.Decimal) error {
-	if _, ok := m.decimals[t.Asset]; !ok {
-		return cb.ErrAssetNotFound
-	}
-	if t.ID == "" || !onGrid(t.Amount, m.unit(t.Asset)) {
-		return cb.ErrInvalid
-	}
-	if first, ok := m.transfers[t.ID]; ok {
-		return refuseIf(first.User != t.User || first.Asset != t.Asset || !first.Amount.Equal(change), cb.ErrConflict)
-	}
-	h := holding{user: t.User, of: t.Asset}
-	if err := m.afford(h, change.Neg()); err != nil {
-		return err
-	}
-	m.add(h, change)
-	t.Amount = change
-	m.transfers[t.ID] = t
-	return nil
-}
-
-func (m *Model) binary(id string) (*cb.MarketState, error) {
-	market := m.markets[id]
-	if market == nil {
-		return nil, cb.ErrMarketNotFound
-	}
-	return market, refuseIf(market.Kind != cb.Binary, cb.ErrInvalid)
-}
-
-func notOpen(market *cb.MarketState) error {
-	return refuseIf(market.Status != cb.MarketOpen, cb.ErrMarketNotOpen)
-}
-
-// provides reports whether a user is the account of a market's automatic liquidity.
-func provides(market *cb.MarketState, user string) bool {
-	return user != "" && user == market.Liquidity.Account
-}
-
-func nets(market *cb.MarketState, user string) bool { return market.Netting || provides(market, user) }
-
-// Split turns cash into pairs of shares.
-func (m *Model) Split(user, id string, quantity decimal.Decimal) error {
-	market, err := m.binary(id)
-	if err != nil {
-		return err
-	}
-	err = errors.Join(
-		refuseIf(!onGrid(quantity, market.Lot) || nets(market, user), cb.ErrInvalid), notOpen(market),
-		m.afford(holding{user: user, of: market.Quote}, quantity.Mul(market.Payout)),
-		m.room(holding{user, id, cb.Yes}, quantity), m.room(holding{user, id, cb.No}, quantity))
-	if err == nil {
-		m.mint(user, market, quantity)
-	}
-	return err
-}
-
-// Merge turns pairs of shares into cash.
-func (m *Model) Merge(user, id string, quantity decimal.Decimal) error {
-	market, err := m.binary(id)
-	if err != nil {
-		return err
-	}
-	err = errors.Join(
-		refuseIf(!onGrid(quantity, market.Lot), cb.ErrInvalid), notOpen(market),
-		m.afford(holding{user, id, cb.Yes}, quantity), m.afford(holding{user, id, cb.No}, quantity))
-	if err == nil {
-		m.mint(user, market, quantity.Neg())
-	}
-	return err
-}
-
-func (m *Model) mint(user string, market *cb.MarketState, pairs decimal.Decimal) {
-	m.add(holding{user, market.ID, cb.Yes}, pairs)
-	m.add(holding{user, market.ID, cb.No}, pairs)
-	m.add(holding{user: user, of: market.Quote}, pairs.Mul(market.Payout).Neg())
-}
+func (m *Model) frozen(user string) error { return refuseIf(m.standings[user].Frozen, cb.ErrFrozen) }
 
 // room refuses more shares than the position limit leaves room for.
 func (m *Model) room(h holding, more decimal.Decimal) error {
-	total := m.owned[h].Add(more)
+	limit := m.market(h.of).PositionLimit
+	if limit.IsZero() || !more.IsPositive() {
+		return nil
+	}
+	total := m.owned[h].amount.Add(more)
 	for _, o := range m.orders {
 		if o.Side == cb.Buy && o.goods() == h {
 			total = total.Add(o.remaining())
 		}
 	}
-	limit := m.markets[h.of].PositionLimit
-	return refuseIf(limit.IsPositive() && total.GreaterThan(limit), cb.ErrLimit)
+	return refuseIf(total.GreaterThan(limit), cb.ErrLimit)
 }
 
-func (m *Model) net() {
-	for h := range m.owned {
-		if h.outcome == cb.Yes && !m.quoting && nets(m.markets[h.of], h.user) {
-			p := m.position(h.user, h.of)
-			m.mint(h.user, m.markets[h.of], decimal.Min(p.Yes.Available, p.No.Available).Neg())
+// Execute runs commands in order. As a chain, it skips all that follow a refusal.
+func (m *Model) Execute(commands []cb.Command, chain bool) []cb.Reply {
+	replies := make([]cb.Reply, len(commands))
+	for i, command := range commands {
+		if r := &replies[i]; chain && i > 0 && replies[i-1].Err != nil {
+			r.Err = cb.ErrSkipped
+		} else {
+			r.Result, r.Err = m.execute(command)
 		}
 	}
+	return replies
+}
+
+func (m *Model) execute(command cb.Command) (result cb.Result, err error) {
+	switch c := command.(type) {
+	case cb.OrderRequest:
+		return m.Place(c)
+	case cb.Amendment:
+		return m.Amend(c)
+	case cb.Cancellation:
+		result.Order, err = m.cancellation(c)
+	case cb.Deposit:
+		err = m.Deposit(cb.Transfer(c))
+	case cb.Withdrawal:
+		err = m.move(command, cb.Payment{ID: c.ID, From: c.User, To: outside, Asset: c.Asset, Amount: c.Amount})
+	case cb.Payment:
+		err = m.move(command, c)
+	case cb.Split:
+		err = m.keyed(key{user: c.User, id: c.ID}, command, func() error { return m.split(cb.Sets(c)) })
+	case cb.Merge:
+		err = m.keyed(key{user: c.User, id: c.ID}, command, func() error { return m.merge(cb.Sets(c)) })
+	case cb.Conversion:
+		err = m.keyed(key{user: c.User, id: c.ID}, command, func() error { return m.convert(c) })
+	}
+	return result, err
 }

@@ -1,7 +1,7 @@
 package model
 
 import (
-	"math/big"
+	"cmp"
 	"sort"
 
 	"github.com/shopspring/decimal"
@@ -9,14 +9,12 @@ import (
 	cb "github.com/crossbook-go/crossbook"
 )
 
-// mostLots is more than any budget in a test buys.
-const mostLots = 1 << 30
-
 type order struct {
 	cb.Order
-	market   *cb.MarketState
-	decimals int32    // of the cash
-	exactFee *big.Rat // before rounding; never changed in place
+	market   *market
+	fees     cb.Fees         // under which it was placed
+	decimals int32           // of the cash
+	exactFee decimal.Decimal // before rounding, and on the Variance curve before dividing by the payout
 }
 
 func (o order) remaining() decimal.Decimal { return o.Quantity.Sub(o.Filled) }
@@ -60,22 +58,38 @@ func (o order) source() holding {
 // after returns the order as it would be after one more fill.
 func (o order) after(price, quantity, rate decimal.Decimal) order {
 	value := price.Mul(quantity)
-	fee := value.Mul(rate).Rat()
-	if o.market.Fees.Curve == cb.Variance {
-		fee.Mul(fee, o.market.Payout.Sub(price).Rat()).Quo(fee, o.market.Payout.Rat())
-	}
-	o.exactFee = fee.Add(fee, o.exactFee)
 	o.Filled, o.Value = o.Filled.Add(quantity), o.Value.Add(value)
-
-	units, rest := decimal.NewFromBigInt(fee.Num(), o.decimals).QuoRem(decimal.NewFromBigInt(fee.Denom(), 0), 0)
-	o.Fee = units.Add(decimal.NewFromInt(int64(rest.Sign()))).Shift(-o.decimals)
+	if rate.IsZero() {
+		return o
+	}
+	fee, before := value.Mul(rate), o.roundedFee()
+	if o.fees.Curve == cb.Variance {
+		fee = fee.Mul(o.market.Payout.Sub(price))
+	}
+	o.exactFee = o.exactFee.Add(fee)
+	o.Fee = o.Fee.Add(o.roundedFee().Sub(before))
 	return o
 }
+
+// roundedFee rounds the running total up, and so a rebate down.
+func (o order) roundedFee() decimal.Decimal {
+	divisor := count(1)
+	if o.fees.Curve == cb.Variance {
+		divisor = o.market.Payout
+	}
+	fee, rest := o.exactFee.QuoRem(divisor, o.decimals)
+	if rest.IsPositive() {
+		return fee.Add(decimal.New(1, -o.decimals))
+	}
+	return fee
+}
+
+func (o order) feeAccount() string { return cmp.Or(o.market.Fees.Account, o.fees.Account) }
 
 func (o order) spent() decimal.Decimal { return o.Value.Add(o.Fee) }
 
 func (o order) worstRate() decimal.Decimal {
-	return decimal.Max(o.market.Fees.Maker, o.market.Fees.Taker)
+	return decimal.Max(o.fees.Maker, o.fees.Taker)
 }
 
 // lock is what the rest of the order needs of its source.
@@ -86,35 +100,11 @@ func (o order) lock() decimal.Decimal {
 	return o.after(o.Price, o.remaining(), o.worstRate()).spent().Sub(o.spent())
 }
 
-// budgetBuys returns the quantity that an order by budget stands for.
-func (o order) budgetBuys(makers []order) decimal.Decimal {
-	var lastMet decimal.Decimal
-	for i, maker := range makers {
-		own := maker.User == o.User
-		if i == 0 || !own {
-			lastMet = o.flip(maker.yesPrice())
-		}
-		if own && o.SelfTrade != cb.CancelMaker {
-			break
-		} else if own {
-			continue
-		}
-		taken := decimal.Min(maker.remaining(), o.canPayFor(lastMet, o.market.Fees.Taker))
-		if o = o.after(lastMet, taken, o.market.Fees.Taker); taken.LessThan(maker.remaining()) {
-			return o.Filled
-		}
-	}
-	if o.Type == cb.LimitOrder {
-		lastMet = o.Price
-	} else if len(makers) == 0 {
-		return decimal.Zero
-	}
-	return o.Filled.Add(o.canPayFor(lastMet, o.worstRate()))
-}
-
+// canPayFor returns the most that the rest of the order's budget buys at a price.
 func (o order) canPayFor(price, rate decimal.Decimal) decimal.Decimal {
-	quantity := func(lots int) decimal.Decimal { return o.market.Lot.Mul(decimal.NewFromInt(int64(lots))) }
-	return quantity(sort.Search(mostLots, func(lots int) bool {
+	withoutFees, _ := o.Budget.Sub(o.spent()).QuoRem(price.Mul(o.market.Lot), 0)
+	quantity := func(lots int) decimal.Decimal { return o.market.Lot.Mul(count(lots)) }
+	return quantity(sort.Search(int(withoutFees.IntPart()), func(lots int) bool {
 		return o.after(price, quantity(lots+1), rate).spent().GreaterThan(o.Budget)
 	}))
 }

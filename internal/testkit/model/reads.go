@@ -11,15 +11,23 @@ import (
 )
 
 // queue returns one side of a market in the order in which it would trade.
-func (m *Model) queue(market string, bids bool) []order {
-	side := slices.DeleteFunc(slices.Clone(m.orders), func(o order) bool { return o.Market != market || o.bids() != bids })
+func (m *Model) queue(market string, bids bool) (side []order) {
+	for i := range m.orders {
+		if o := &m.orders[i]; o.Market == market && o.bids() == bids {
+			side = append(side, *o)
+		}
+	}
+	sortQueue(side, bids)
+	return side
+}
+
+func sortQueue(side []order, bids bool) {
 	slices.SortStableFunc(side, func(a, b order) int {
 		if bids {
 			a, b = b, a
 		}
 		return a.yesPrice().Cmp(b.yesPrice())
 	})
-	return side
 }
 
 // RestingOrders returns a market's bids and then its asks, each in order of priority.
@@ -33,6 +41,33 @@ func (m *Model) RestingOrders(market string) (orders []cb.Order) {
 // Depth returns all of a market's levels, with no Seq.
 func (m *Model) Depth(market string) cb.Depth {
 	return cb.Depth{Bids: levels(m.queue(market, true)), Asks: levels(m.queue(market, false))}
+}
+
+// ImpliedDepth returns what takers would meet in a market if there were no curve, by having them take it all.
+func (m *Model) ImpliedDepth(id string) cb.Depth {
+	in := m.market(id)
+	if in.question == nil {
+		return m.Depth(id)
+	}
+	rest := &Model{books: m.clone(), markets: m.markets, withoutCurves: true}
+	take := func(bids bool) (levels []cb.Level) {
+		for best, found := rest.bestOffer(in, bids, ""); found; best, found = rest.bestOffer(in, bids, "") {
+			if len(levels) == 0 || !levels[len(levels)-1].Price.Equal(best.price) {
+				levels = append(levels, cb.Level{Price: best.price})
+			}
+			last, makers := &levels[len(levels)-1], slices.DeleteFunc(best.makers, func(o order) bool { return !stands(o) })
+			quantity := slices.MinFunc(makers, func(a, b order) int { return a.remaining().Cmp(b.remaining()) }).remaining()
+			if last.Quantity = last.Quantity.Add(quantity); !best.implied {
+				last.Orders++
+			}
+			for _, maker := range makers {
+				rest.orders[rest.index(maker.User, maker.ID)].Filled = maker.Filled.Add(quantity)
+			}
+			rest.remove(func(o order) bool { return o.remaining().IsZero() })
+		}
+		return levels
+	}
+	return cb.Depth{Bids: take(true), Asks: take(false)}
 }
 
 func levels(queue []order) (levels []cb.Level) {
@@ -71,60 +106,34 @@ func (m *Model) QueuePosition(user string, id cb.OrderID) (p cb.QueuePosition, e
 	return p, nil
 }
 
-func (m *Model) position(user, market string) cb.Position {
-	return cb.Position{Yes: m.balance(holding{user, market, cb.Yes}), No: m.balance(holding{user, market, cb.No})}
-}
-
-// Portfolio returns all that a user has, with no Seq.
-func (m *Model) Portfolio(user string) cb.Portfolio {
-	p := cb.Portfolio{Balances: map[string]cb.Balance{}, Positions: map[string]cb.Position{}, Orders: m.OpenOrders(user, "")}
-	for h, amount := range m.owned {
-		switch {
-		case h.user != user || amount.IsZero():
-		case h.outcome == 0:
-			p.Balances[h.of] = m.balance(h)
-		default:
-			p.Positions[h.of] = m.position(user, h.of)
-		}
+// Outcomes returns how many outcomes share a market's payout.
+func (m *Model) Outcomes(id string) int {
+	if in := m.market(id); in != nil {
+		return max(2, len(unsettled(in.family())))
 	}
-	return p
-}
-
-func (m *Model) collateral(market *cb.MarketState) (total decimal.Decimal) {
-	for h, shares := range m.owned {
-		if h.outcome == cb.Yes && h.of == market.ID {
-			total = total.Add(shares.Mul(market.Payout))
-		}
-	}
-	return total
-}
-
-// Market returns where a market stands.
-func (m *Model) Market(id string) cb.MarketState {
-	market := *m.markets[id]
-	market.Collateral = m.collateral(&market)
-	return market
+	return 2
 }
 
 // RecentTrades returns a market's latest trades, newest first.
-func (m *Model) RecentTrades(market string) (fills []cb.Fill) {
-	for _, fill := range slices.Backward(m.trades) {
-		if fill.Market == market && len(fills) < m.limits.RecentTrades && m.markets[market].Status != cb.MarketSettled {
-			fills = append(fills, fill)
+func (m *Model) RecentTrades(id string) (fills []cb.Fill) {
+	for _, t := range slices.Backward(m.trades) {
+		if t.market == m.market(id) && len(fills) < m.limits.RecentTrades {
+			fills = append(fills, t.Fill)
 		}
 	}
 	return fills
 }
 
+func dayBefore(t time.Time) time.Time { return t.Truncate(time.Minute).Add(time.Minute - 24*time.Hour) }
+
 // Ticker sums up a market's trades in this minute and the 1,439 before it.
-func (m *Model) Ticker(market string) cb.Ticker {
-	t := cb.Ticker{Market: market}
-	since := m.now.Truncate(time.Minute).Add(time.Minute - 24*time.Hour)
+func (m *Model) Ticker(id string) cb.Ticker {
+	t, in := cb.Ticker{Market: id}, m.market(id)
 	for _, fill := range m.trades {
-		if fill.Market != market {
+		if fill.market != in {
 			continue
 		}
-		if t.Last = fill.Price; fill.Time.Before(since) || m.markets[market].Status == cb.MarketSettled {
+		if t.Last = fill.Price; fill.dated.Before(dayBefore(m.now)) {
 			continue
 		}
 		if t.Trades++; t.Trades == 1 {

@@ -1,6 +1,7 @@
 package consumer
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
 
@@ -15,11 +16,12 @@ type causes struct {
 	// worth is what a user has brought in of an asset, spot trades included, plus their realised
 	// profit, less their fees.
 	worth       map[holding]decimal.Decimal
-	feeAccounts map[string]string // by market: the last that was named
+	feeAccounts map[cb.OrderID]string // that each order was placed under
+	rebatesFrom string                // the account that has received the latest taker's fee
 }
 
 func newCauses() causes {
-	return causes{owned: map[holding]decimal.Decimal{}, worth: map[holding]decimal.Decimal{}, feeAccounts: map[string]string{}}
+	return causes{owned: map[holding]decimal.Decimal{}, worth: map[holding]decimal.Decimal{}, feeAccounts: map[cb.OrderID]string{}}
 }
 
 func (c *causes) add(h holding, amount decimal.Decimal) { c.owned[h] = c.owned[h].Add(amount) }
@@ -31,12 +33,14 @@ func (c *causes) move(user, asset string, amount, gain decimal.Decimal) {
 	c.worth[h] = c.worth[h].Add(gain)
 }
 
-func (c *causes) bring(user, asset string, amount decimal.Decimal) { c.move(user, asset, amount, amount) }
+func (c *causes) bring(user, asset string, amount decimal.Decimal) {
+	c.move(user, asset, amount, amount)
+}
 
 func (c *Consumer) applyCause(e cb.Event) {
 	switch {
-	case e.Market != nil && e.Market.Fees.Account != "":
-		c.feeAccounts[e.Market.ID] = e.Market.Fees.Account
+	case e.Kind == cb.EventOrderAccepted:
+		c.feeAccounts[e.Order.ID] = c.markets[e.Order.Market].Fees.Account
 	case e.Kind == cb.EventDeposited:
 		c.bring(e.Transfer.User, e.Transfer.Asset, e.Transfer.Amount)
 	case e.Kind == cb.EventWithdrawn:
@@ -45,6 +49,9 @@ func (c *Consumer) applyCause(e cb.Event) {
 		c.bring(e.Payment.From, e.Payment.Asset, e.Payment.Amount.Neg())
 		c.bring(e.Payment.To, e.Payment.Asset, e.Payment.Amount)
 	case e.Fill != nil:
+		if e.Fill.Taker.User != "" {
+			c.rebatesFrom = c.feeAccount(e.Fill, e.Fill.Taker)
+		}
 		c.applyParty(e.Fill, e.Fill.Maker)
 		c.applyParty(e.Fill, e.Fill.Taker)
 	case e.Swap != nil:
@@ -63,6 +70,10 @@ func (c *Consumer) applyCause(e cb.Event) {
 	}
 }
 
+func (c *Consumer) feeAccount(fill *cb.Fill, p cb.Party) string {
+	return cmp.Or(c.markets[fill.Market].Fees.Account, c.feeAccounts[p.Order])
+}
+
 func (c *Consumer) applyParty(fill *cb.Fill, p cb.Party) {
 	if p.User == "" {
 		return
@@ -78,10 +89,12 @@ func (c *Consumer) applyParty(fill *cb.Fill, p cb.Party) {
 		c.add(holding{p.User, m.ID, p.Outcome}, bought)
 		c.move(p.User, m.Quote, cash, p.Profit)
 	}
-	if !p.Fee.IsZero() {
-		c.bring(p.User, m.Quote, p.Fee.Neg())
-		c.bring(c.feeAccounts[m.ID], m.Quote, p.Fee)
+	account := c.feeAccount(fill, p)
+	if p.Fee.IsNegative() {
+		account = c.rebatesFrom
 	}
+	c.bring(p.User, m.Quote, p.Fee.Neg())
+	c.bring(account, m.Quote, p.Fee)
 }
 
 func (c *Consumer) reported(h holding) decimal.Decimal {

@@ -24,7 +24,8 @@ type Consumer struct {
 	markets   map[string]*cb.MarketState
 	orders    []cb.Order // in order of arrival in the book
 	levels    map[level]cb.Level
-	lastDepth map[string]uint64 // by market
+	lastDepth map[string]uint64    // by market
+	announced map[string]time.Time // by market
 	balances  map[holding]cb.Balance
 	positions map[holding]cb.Position
 	standings map[string]cb.Standing
@@ -46,6 +47,7 @@ func New() *Consumer {
 	return &Consumer{
 		causes: newCauses(), markets: map[string]*cb.MarketState{}, levels: map[level]cb.Level{}, lastDepth: map[string]uint64{},
 		balances: map[holding]cb.Balance{}, positions: map[holding]cb.Position{}, standings: map[string]cb.Standing{},
+		announced: map[string]time.Time{},
 	}
 }
 
@@ -75,16 +77,20 @@ func (c *Consumer) Apply(e cb.Event) error {
 	case e.Status != nil:
 		m := c.markets[e.Status.Market]
 		m.Status, m.YesValue, m.Voided, m.Announced = e.Status.Status, e.Status.YesValue, e.Status.Voided, e.Status.Announced
+		if m.Announced.PaysAt.Equal(e.Time.Add(m.SettlementDelay)) {
+			c.announced[m.ID] = e.Time
+		}
 		if m.Status == cb.MarketSettled {
 			m.Liquidity = cb.LiquidityState{}
 		}
 	case e.Collateral != nil:
 		c.markets[e.Collateral.Market].Collateral = e.Collateral.Amount
 	case e.Liquidity != nil:
-		c.markets[e.Liquidity.Market].Liquidity = e.Liquidity.LiquidityState
+		l := e.Liquidity
+		c.markets[l.Market].Liquidity = cb.LiquidityState{Liquidity: l.Liquidity, MaxLoss: l.MaxLoss, Shortfall: l.Shortfall}
 	case e.Standing != nil:
 		c.standings[e.Standing.User] = e.Standing.Standing
-	case e.Fill != nil:
+	case e.Fill != nil && e.Fill.Price.IsPositive():
 		m := c.markets[e.Fill.Market]
 		m.Volume, m.QuoteVolume = m.Volume.Add(e.Fill.Quantity), m.QuoteVolume.Add(e.Fill.Quantity.Mul(e.Fill.Price))
 	case e.Order != nil:
@@ -105,7 +111,7 @@ func (c *Consumer) Apply(e cb.Event) error {
 
 func (c *Consumer) setBack(by time.Duration) {
 	for _, m := range c.markets {
-		if !m.Announced.PaysAt.IsZero() {
+		if !m.Announced.PaysAt.IsZero() && c.announced[m.ID].After(c.time) {
 			m.Announced.PaysAt = m.Announced.PaysAt.Add(-by)
 		}
 	}
@@ -185,7 +191,7 @@ func (c *Consumer) RestingOrders(market string) []cb.Order {
 	return orders
 }
 
-// Market returns where a market stands.
+// Market returns where a market stands, without its house's results.
 func (c *Consumer) Market(id string) (cb.MarketState, error) {
 	if c.markets[id] == nil {
 		return cb.MarketState{}, cb.ErrMarketNotFound

@@ -12,21 +12,28 @@ import (
 const (
 	provider   = "house"
 	feeAccount = "fees"
+	organiser  = "venue" // the usual Account of a question
 )
 
 var (
-	users  = []string{"ann", "bob", "cat", "dan"}
-	assets = []cb.Asset{{ID: "USD", Decimals: 2}, {ID: "ETH", Decimals: 18}, {ID: "GEM", Decimals: 1}}
+	users     = []string{"ann", "bob", "cat", "dan"}
+	everybody = append([]string{provider, feeAccount, organiser}, users...)
+	one       = dec("1")
+	assets    = []cb.Asset{{ID: "USD", Decimals: 2}, {ID: "ETH", Decimals: 18}, {ID: "GEM", Decimals: 1}}
 
 	// Coarse grids make for rounding and for crowded levels. ETH takes amounts past 64 bits.
 	shapes = []cb.Market{
 		{Kind: cb.Binary, Quote: "USD", Payout: dec("1"), Tick: dec("0.01"), Lot: dec("1")},
 		{Kind: cb.Binary, Quote: "USD", Payout: dec("0.7"), Tick: dec("0.1"), Lot: dec("0.5")},
 		{Kind: cb.Binary, Quote: "ETH", Payout: dec("3"), Tick: dec("0.25"), Lot: dec("2")},
+		{Kind: cb.Binary, Quote: "USD", Payout: dec("1"), Tick: dec("0.05"), Lot: dec("1")},
 		{Kind: cb.Spot, Base: "GEM", Quote: "USD", Tick: dec("0.1"), Lot: dec("0.3")},
 		{Kind: cb.Spot, Base: "USD", Quote: "ETH", Tick: dec("0.05"), Lot: dec("1")},
 	}
 )
+
+// binaryShapes is how many of the shapes, from the first, are binary.
+const binaryShapes = 4
 
 // dice turns bytes into choices, so that a fuzzer can steer them. With none left it rolls zeros.
 type dice struct{ data []byte }
@@ -58,53 +65,138 @@ func (d *dice) steps(step decimal.Decimal, most int) decimal.Decimal {
 	return times(step, 1+d.roll(most))
 }
 
-// price is mostly near the middle, where orders meet, and leans so that a book builds up.
-func (d *dice) price(m cb.Market, side cb.Side) decimal.Decimal {
-	ticks := 20
-	if m.Kind == cb.Binary {
-		ticks = int(m.Payout.Div(m.Tick).IntPart())
+func ticks(m cb.Market) int {
+	if m.Kind == cb.Spot {
+		return 20
 	}
-	if d.oneIn(8) {
-		return d.steps(m.Tick, ticks)
+	return int(m.Payout.Div(m.Tick).IntPart())
+}
+
+// price is mostly near the fair one, where orders meet, and leans so that a book builds up.
+func (r *trial) price(m cb.Market, side cb.Side, outcome cb.Outcome) decimal.Decimal {
+	if r.oneIn(8) {
+		return r.steps(m.Tick, ticks(m))
 	}
+	fair := ticks(m) / r.model.Outcomes(m.ID)
+	if outcome == cb.No {
+		fair = ticks(m) - fair
+	}
+	n := fair - 1 + r.roll(5)
 	if side == cb.Buy {
-		return times(m.Tick, ticks/2+2-d.roll(5))
+		n = fair + 2 - r.roll(5)
 	}
-	return times(m.Tick, ticks/2-1+d.roll(5))
+	if state := r.model.Terms(m.ID); state.Step.IsPositive() && !r.oneIn(6) {
+		return times(m.Tick, n).Div(state.Step).Round(0).Mul(state.Step)
+	}
+	return times(m.Tick, max(1, min(n, ticks(m)-1)))
 }
 
 func (d *dice) duration() time.Duration {
 	return pick(d, time.Nanosecond, time.Second, time.Minute, time.Minute, 10*time.Minute, time.Hour, 12*time.Hour)
 }
 
-func (r *trial) newMarket() cb.Market {
+func (r *trial) newID(prefix string) string {
 	r.created++
-	m := pick(r.dice, shapes...)
-	m.ID = fmt.Sprint("m", r.created)
-	if !r.oneIn(4) {
-		rate := func() decimal.Decimal { return dec(pick(r.dice, "0", "0.01", "0.07", "0.333333333", "1")) }
-		m.Fees = cb.Fees{Maker: rate(), Taker: rate(), Account: pick(r.dice, feeAccount, feeAccount, users[0])}
+	return fmt.Sprint(prefix, r.created)
+}
+
+func (d *dice) rates() cb.FeeRates {
+	return cb.FeeRates{
+		Maker: dec(pick(d, "0", "0.01", "0.07", "0.333333333", "1", "-0.014", "-0.2", "-1")),
+		Taker: dec(pick(d, "0", "0.01", "0.07", "0.333333333", "1")),
 	}
+}
+
+func (d *dice) fees(kind cb.MarketKind) (f cb.Fees) {
+	if d.oneIn(4) {
+		return f
+	}
+	rates := d.rates()
+	f = cb.Fees{Maker: rates.Maker, Taker: rates.Taker, Account: pick(d, feeAccount, feeAccount, users[0])}
+	if kind == cb.Binary {
+		f.Curve = pick(d, cb.Notional, cb.Variance)
+	}
+	return f
+}
+
+// sharedTerms draws the terms that the markets of a question have in common.
+func (r *trial) sharedTerms(shapes []cb.Market) cb.Market {
+	m := pick(r.dice, shapes...)
 	if r.oneIn(5) {
-		m.ClosesAt = r.latest.Add(12 * time.Hour)
+		m.ClosesAt = r.model.Now().Add(12 * time.Hour)
 	}
 	if m.Kind == cb.Binary {
-		if m.Fees.Account != "" {
-			m.Fees.Curve = pick(r.dice, cb.Notional, cb.Variance)
-		}
-		m.Netting = r.oneIn(3)
-		if r.oneIn(3) {
-			m.PositionLimit = times(m.Lot, 40)
+		m.Netting, m.SettlementDelay = r.oneIn(3), pick(r.dice, 0, 0, time.Minute, time.Hour)
+	}
+	return m
+}
+
+// ownTerms draws the rest of a market's terms.
+func (r *trial) ownTerms(m cb.Market) cb.Market {
+	m.ID, m.Fees = r.newID("m"), r.fees(m.Kind)
+	if m.Kind == cb.Binary && r.oneIn(3) {
+		m.PositionLimit = times(m.Lot, 40)
+	}
+	if r.withTerms && r.oneIn(2) {
+		m.MinQuantity, m.Band = times(m.Lot, r.roll(4)), times(m.Tick, r.roll(4))
+		if ticks(m)%2 == 0 && r.oneIn(2) {
+			m.Step, m.Taper = times(m.Tick, 2), times(m.Tick, 2*r.roll(3))
 		}
 	}
 	return m
+}
+
+// update draws one or two changes, not always valid ones.
+func (r *trial) update(m cb.Market) (u cb.MarketUpdate) {
+	for range 1 + r.roll(2) {
+		pick(r.dice,
+			func() { u.Fees = pointer(r.fees(m.Kind)) },
+			func() { u.Fees = pointer(r.fees(pick(r.dice, m.Kind, cb.Binary))) },
+			func() {
+				u.Title, u.Description = pointer(pick(r.dice, "", "Rain")), pointer(pick(r.dice, "", "At noon.\nIn Pune."))
+			},
+			func() { u.ClosesAt = r.closingTime() },
+			func() { u.MinQuantity = r.term(m.Lot, 3) },
+			func() { u.Step = r.term(m.Tick, 4) },
+			func() { u.Taper = r.term(m.Tick, 4) },
+			func() { u.Band = r.term(m.Tick, 3) },
+			func() { u.PositionLimit = r.term(times(m.Lot, 10), 6) },
+		)()
+	}
+	return u
+}
+
+func pointer[T any](value T) *T { return &value }
+
+func (d *dice) term(step decimal.Decimal, most int) *decimal.Decimal {
+	if d.oneIn(3) {
+		return new(decimal.Decimal)
+	}
+	return pointer(d.steps(step, most))
+}
+
+func (r *trial) closingTime() *time.Time {
+	if r.oneIn(4) {
+		return new(time.Time)
+	}
+	return pointer(r.model.Now().Add(r.duration() * pick[time.Duration](r.dice, 1, 1, 1, 1, 0, -1)))
 }
 
 func (r *trial) market() cb.Market { return pick(r.dice, r.markets...) }
 
 func (r *trial) user() string { return pick(r.dice, users...) }
 
-func (r *trial) request() cb.OrderRequest {
+// request draws an order that runs after so many other commands. It leaves out a client ID that the
+// Engine is free to have forgotten by then.
+func (r *trial) request(after int) cb.OrderRequest {
+	o := r.anyRequest()
+	if r.model.MayForget(o, 4*after) {
+		o.ClientID = ""
+	}
+	return o
+}
+
+func (r *trial) anyRequest() cb.OrderRequest {
 	if len(r.requests) > 0 && r.oneIn(15) {
 		return pick(r.dice, r.requests[max(0, len(r.requests)-8):]...)
 	}
@@ -113,12 +205,14 @@ func (r *trial) request() cb.OrderRequest {
 		Market: m.ID, User: r.user(), Side: pick(r.dice, cb.Buy, cb.Sell),
 		SelfTrade: pick(r.dice, cb.CancelTaker, cb.CancelMaker, cb.CancelBoth),
 	}
-	o.Price, o.Quantity = r.price(m, o.Side), r.steps(m.Lot, pick(r.dice, 4, 12, 12, 60))
 	if m.Kind == cb.Binary {
 		o.Outcome, o.SellShort = pick(r.dice, cb.Yes, cb.No), o.Side == cb.Sell && r.oneIn(3)
 	}
+	o.Price, o.Quantity = r.price(m, o.Side, o.Outcome), r.steps(m.Lot, pick(r.dice, 4, 12, 12, 60))
 	if o.Side == cb.Buy && r.oneIn(4) {
 		o.Quantity, o.Budget = decimal.Zero, r.steps(dec(pick(r.dice, "0.01", "0.07", "0.31")), 100)
+	} else if m.Kind == cb.Binary && r.oneIn(10) {
+		o.ReduceOnly, o.Quantity = true, pick(r.dice, o.Quantity, decimal.Zero)
 	}
 	switch r.roll(16) {
 	case 1, 2:
@@ -128,7 +222,7 @@ func (r *trial) request() cb.OrderRequest {
 	case 6:
 		o.PostOnly = true
 	case 7, 8:
-		o.ExpiresAt = r.latest.Add(r.duration())
+		o.ExpiresAt = r.model.Now().Add(r.duration())
 	}
 	if r.oneIn(20) {
 		r.spoil(&o)
@@ -149,8 +243,10 @@ func (r *trial) spoil(o *cb.OrderRequest) {
 		func() { o.Type = cb.MarketOrder },
 		func() { o.PostOnly = true },
 		func() { o.SellShort = true },
+		func() { o.ReduceOnly = true },
+		func() { o.User = pick(r.dice, provider, organiser) },
 		func() { o.Budget = dec("1") },
-		func() { o.ExpiresAt = r.latest.Add(pick(r.dice, 0, time.Hour)) },
+		func() { o.ExpiresAt = r.model.Now().Add(pick(r.dice, 0, time.Hour)) },
 	)()
 }
 

@@ -3,124 +3,138 @@
 package trial
 
 import (
+	"context"
 	"encoding/json"
-	"fmt"
+	"log/slog"
 	"strings"
 	"testing"
 	"time"
 
-	"github.com/stretchr/testify/require"
-
 	cb "github.com/crossbook-go/crossbook"
 	"github.com/crossbook-go/crossbook/internal/testkit/enginetest"
 	"github.com/crossbook-go/crossbook/internal/testkit/model"
+	"github.com/crossbook-go/crossbook/internal/testkit/model/consumer"
 )
 
-// Tally counts what trials have met with, by name: refusals, events, reasons and kinds of fill.
+// Tally counts what trials have met with, by name: refusals, events, reasons, kinds of fill and Cases.
 type Tally map[string]int
 
 type trial struct {
-	t *testing.T
+	t   *testing.T
+	ctx context.Context
 	*dice
+	thorough bool
+	options  cb.Options
 	engine   *enginetest.Rig
+	follower *cb.Engine // nil unless thorough, and with a Store
 	model    *model.Model
-	consumer *model.Consumer // nil for an Engine without a Store
+	consumer *consumer.Consumer // nil for an Engine without a Store
 	tally    Tally
 
-	markets  []cb.Market
+	// A trial leaves some features out, so that the others meet more often.
+	withQuestions, withHouse, withTerms bool
+
+	markets  []cb.Market             // in play
+	houses   map[string]cb.Liquidity // by market
 	created  int
 	requests []cb.OrderRequest
-	latest   time.Time // the furthest that the clock has come
-	history  []string
+	history  []entry
 }
 
-// Run draws markets and then commands from data, until it is used up.
-func Run(t *testing.T, data []byte, tally Tally) {
+// entry is a command or an event, kept to explain a failure.
+type entry struct {
+	what   string
+	values []any
+}
+
+// Run draws markets and then commands from data, until it is used up. It audits the Engine after
+// each command, compares often, and has a follower.
+func Run(t *testing.T, data []byte, tally Tally) { run(t, data, tally, true) }
+
+// RunQuickly is Run for a fuzzer, whose inputs are short. It compares each answer, but audits and
+// compares the state only at the end, and has no follower.
+func RunQuickly(t *testing.T, data []byte) { run(t, data, Tally{}, false) }
+
+func run(t *testing.T, data []byte, tally Tally, thorough bool) {
 	d := &dice{data}
-	options := cb.Options{Limits: cb.Limits{
-		OpenOrders: pick(d, 1000, 1000, 6), ClientIDWindow: time.Hour, ClientIDs: pick(d, 1000, 4), RecentTrades: 5,
-	}}
-	r := &trial{t: t, dice: d, tally: tally, latest: enginetest.Epoch}
-	if !d.oneIn(4) {
-		options.Store, r.consumer = cb.NewMemoryStore(), model.NewConsumer()
+	r := &trial{t: t, ctx: t.Context(), dice: d, tally: tally, thorough: thorough, houses: map[string]cb.Liquidity{}}
+	r.options = cb.Options{
+		Logger:    slog.New(slog.DiscardHandler),
+		Limits:    cb.Limits{OpenOrders: pick(d, 1000, 1000, 6), ClientIDWindow: time.Hour, ClientIDs: pick(d, 1000, 4), RecentTrades: 5},
+		Retention: cb.Retention{Markets: pick(d, 0, time.Hour), Transfers: pick(d, 0, time.Hour)},
 	}
-	r.engine, r.model = enginetest.NewRig(t, options), model.New(enginetest.Epoch, options.Limits, assets)
-	defer func() {
-		if t.Failed() {
-			t.Logf("the last of %d commands:\n%s", len(r.history), strings.Join(r.history[max(0, len(r.history)-12):], "\n"))
-		}
-	}()
+	r.withQuestions, r.withTerms = d.oneIn(2), d.oneIn(2)
+	if !d.oneIn(4) {
+		r.options.Store, r.consumer, r.withHouse = cb.NewMemoryStore(), consumer.New(), d.oneIn(2)
+	}
+	r.engine = enginetest.NewRig(t, r.options)
+	r.model = model.New(enginetest.Epoch, r.options, assets, tally)
+	r.openFollower()
+	defer r.explain()
 
 	r.setUp()
 	for len(d.data) > 0 {
 		r.command()
 		r.followEvents()
-		require.NoError(t, r.engine.Check(t.Context()))
-		if d.oneIn(4) {
-			r.compareAll()
+		if thorough {
+			r.audit()
+			if n := d.roll(24); n == 0 {
+				r.compareAll(r.engine.Engine)
+			} else if n < 8 || testing.Verbose() {
+				r.compareBooks(r.engine.Engine)
+			}
 		}
 	}
-	r.compareAll()
-}
-
-// encode makes values comparable: equal decimals are written alike, and so are empty lists.
-func encode[T any](t *testing.T, value T) string {
-	data, err := json.Marshal(value)
-	require.NoError(t, err)
-	return strings.ReplaceAll(string(data), "[]", "null")
-}
-
-func same[T any](r *trial, what string, want, got T) {
-	if w, g := encode(r.t, want), encode(r.t, got); w != g {
-		require.Equal(r.t, strings.Split(w, ","), strings.Split(g, ","), what)
+	r.audit()
+	if !thorough {
+		r.compareBooks(r.engine.Engine)
+		return
 	}
+	r.compareAll(r.engine.Engine)
+	r.compareFollower()
 }
 
-func (r *trial) note(format string, args ...any) {
-	r.history = append(r.history, fmt.Sprintf(format, args...))
-}
+func (r *trial) note(what string, values ...any) { r.history = append(r.history, entry{what, values}) }
 
-// agree checks that the Engine refused for one of the model's reasons, or that neither refused.
-func (r *trial) agree(want, got error) (accepted bool) {
-	if got == nil {
-		require.NoError(r.t, want, "the engine accepted what the model refuses")
-		return true
+// explain logs the latest commands of a failed trial, or under -v all of them with their events.
+func (r *trial) explain() {
+	if !r.t.Failed() {
+		return
 	}
-	refusal := enginetest.Refusal(got)
-	require.Error(r.t, refusal, "not a refusal: %v", got)
-	require.ErrorIs(r.t, want, refusal, "the engine refused: %v", got)
-	r.tally[refusal.Error()]++
-	return false
-}
-
-// answer is what a method returned.
-type answer[T any] struct {
-	value T
-	err   error
-}
-
-func of[T any](value T, err error) answer[T] { return answer[T]{value, err} }
-
-func agreeOn[T any](r *trial, want, got answer[T]) {
-	if r.agree(want.err, got.err) {
-		same(r, "the answer", want.value, got.value)
+	var lines []string
+	for _, e := range r.history {
+		if e.what != "event" || testing.Verbose() {
+			lines = append(lines, e.what+" "+encode(e.values))
+		}
 	}
+	if !testing.Verbose() {
+		lines = lines[max(0, len(lines)-6):]
+	}
+	r.t.Logf("the last commands:\n%s", strings.Join(lines, "\n"))
 }
 
-func (a answer[T]) must(t *testing.T) T {
-	require.NoError(t, a.err)
-	return a.value
+func (r *trial) audit() {
+	r.must(r.engine.Check(r.ctx))
+	r.must(r.model.Audit())
+	if r.consumer != nil {
+		r.must(r.consumer.Audit())
+	}
 }
 
 func (r *trial) followEvents() {
 	if r.consumer == nil {
 		return
 	}
-	for e, err := range r.engine.Events(r.t.Context(), r.consumer.Seq) {
-		require.NoError(r.t, err)
-		data := of(json.Marshal(e)).must(r.t)
-		require.NoError(r.t, r.consumer.Apply(data))
-		require.NoError(r.t, r.model.Follow(e), "automatic liquidity broke a rule: %s", data)
+	for e, err := range r.engine.Events(r.ctx, r.consumer.Seq) {
+		r.must(err)
+		if r.thorough {
+			r.note("event", e)
+			e = r.throughJSON(e)
+		}
+		r.must(r.consumer.Apply(e))
+		if err := r.model.Follow(e); err != nil {
+			r.t.Fatalf("automatic liquidity broke a rule: %v\n%s", err, encode(e))
+		}
 
 		r.tally[e.Kind.String()]++
 		switch e.Kind {
@@ -130,41 +144,10 @@ func (r *trial) followEvents() {
 			r.tally[e.Fill.Kind.String()]++
 		}
 	}
+	r.model.Followed()
 }
 
-// view is what the model and the consumer can both show.
-type view interface {
-	Portfolio(user string) cb.Portfolio
-	Market(id string) cb.MarketState
-	Depth(market string) cb.Depth
-	RestingOrders(market string) []cb.Order
-}
-
-func (r *trial) compareAll() {
-	t, ctx, e := r.t, r.t.Context(), r.engine
-	views := map[string]view{"model": r.model}
-	if r.consumer != nil {
-		views["consumer"] = r.consumer
-	}
-	for name, v := range views {
-		for _, user := range append([]string{provider, feeAccount}, users...) {
-			p := of(e.Portfolio(ctx, user)).must(t)
-			p.Seq = 0
-			same(r, name+": portfolio of "+user, v.Portfolio(user), p)
-		}
-		for _, m := range r.markets {
-			depth := of(e.Depth(ctx, m.ID, 0)).must(t)
-			depth.Seq = 0
-			orders, _, err := e.RestingOrders(ctx, m.ID)
-			require.NoError(t, err)
-			same(r, name+": depth of "+m.ID, v.Depth(m.ID), depth)
-			same(r, name+": book of "+m.ID, v.RestingOrders(m.ID), orders)
-			same(r, name+": state of "+m.ID, v.Market(m.ID), of(e.Market(ctx, m.ID)).must(t))
-		}
-	}
-	for _, m := range r.markets {
-		same(r, "ticker", r.model.Ticker(m.ID), of(e.Ticker(ctx, m.ID)).must(t))
-		same(r, "recent trades", r.model.RecentTrades(m.ID), of(e.RecentTrades(ctx, m.ID, 0)).must(t))
-		same(r, "open orders", r.model.OpenOrders(users[0], m.ID), of(e.OpenOrders(ctx, users[0], m.ID)).must(t))
-	}
+func (r *trial) throughJSON(e cb.Event) (decoded cb.Event) {
+	r.must(json.Unmarshal(of(json.Marshal(e)).must(r), &decoded))
+	return decoded
 }

@@ -1,0 +1,103 @@
+package model
+
+import (
+	"errors"
+	"slices"
+
+	cb "github.com/crossbook-go/crossbook"
+)
+
+func (m *Model) index(user string, id cb.OrderID) int {
+	return slices.IndexFunc(m.orders, func(o order) bool { return o.ID == id && o.User == user })
+}
+
+func (m *Model) remove(doomed func(order) bool) int {
+	before := len(m.orders)
+	m.orders = slices.DeleteFunc(m.orders, doomed)
+	return before - len(m.orders)
+}
+
+// Amend changes an open order.
+func (m *Model) Amend(a cb.Amendment) (result cb.Result, err error) {
+	nothing := a.Price.IsZero() && a.Quantity.IsZero()
+	i := m.index(a.User, a.Order)
+	if i < 0 {
+		return result, errors.Join(cb.ErrOrderNotFound, refuseIf(nothing, cb.ErrInvalid), m.frozen(a.User))
+	}
+	old, o := m.orders[i], m.orders[i]
+	if !a.Price.IsZero() {
+		o.Price = a.Price
+	}
+	if !a.Quantity.IsZero() {
+		o.Quantity = a.Quantity
+	}
+	in, moved := o.market, !o.Price.Equal(old.Price)
+	if nothing || !in.validPrice(o.Price) || !onGrid(o.remaining(), in.Lot) {
+		return result, errors.Join(cb.ErrInvalid, in.notOpen())
+	}
+	err = m.atomically(func() error {
+		m.orders = slices.Delete(m.orders, i, i+1)
+		terms := refuseIf(moved && m.offStep(o) || !o.Quantity.Equal(old.Quantity) && m.belowMinimum(o), cb.ErrInvalid)
+		if !moved && o.Quantity.LessThanOrEqual(old.Quantity) {
+			m.orders, result.Order = slices.Insert(m.orders, i, o), o.Order
+			m.met(caseReducedInHalt, in.notOpen() != nil)
+			return errors.Join(terms, refuseIf(in.provides(o.User) && !m.quoting, cb.ErrInvalid))
+		}
+		overBudget := o.Budget.IsPositive() && o.spent().Add(o.lock()).GreaterThan(o.Budget)
+		var funds, rules error
+		result, funds, rules = m.submit(o, old.remaining())
+		return errors.Join(terms, funds, rules, refuseIf(overBudget, cb.ErrInvalid))
+	})
+	return result, err
+}
+
+func (m *Model) cancellation(c cb.Cancellation) (cb.Order, error) {
+	for _, o := range m.orders {
+		if o.ID == c.Order && (c.AnyUser || o.User == c.User) && o.of("", c.Market) {
+			return m.Cancel(o.User, o.ID)
+		}
+	}
+	return cb.Order{}, cb.ErrOrderNotFound
+}
+
+// Cancel removes an open order.
+func (m *Model) Cancel(user string, id cb.OrderID) (cb.Order, error) {
+	i := m.index(user, id)
+	if i < 0 {
+		return cb.Order{}, cb.ErrOrderNotFound
+	}
+	o := m.orders[i]
+	o.cancel(cb.ReasonRequested)
+	m.orders = slices.Delete(m.orders, i, i+1)
+	m.finish()
+	return o.Order, nil
+}
+
+// CancelAll removes a user's open orders, in one market or in all.
+func (m *Model) CancelAll(user, market string) (int, error) {
+	if user == "" {
+		return 0, cb.ErrInvalid
+	}
+	return m.cancelEach(user, market)
+}
+
+// CancelMarketOrders removes everybody's open orders in a market.
+func (m *Model) CancelMarketOrders(market string) (int, error) {
+	if market == "" {
+		return 0, cb.ErrInvalid
+	}
+	return m.cancelEach("", market)
+}
+
+func (m *Model) cancelEach(user, market string) (int, error) {
+	if market != "" && m.market(market) == nil {
+		return 0, cb.ErrMarketNotFound
+	}
+	defer m.finish()
+	return m.remove(func(o order) bool { return o.of(user, market) }), nil
+}
+
+// of reports whether the order is a user's in a market. Either may be empty, for any.
+func (o order) of(user, market string) bool {
+	return (user == "" || o.User == user) && (market == "" || o.Market == market)
+}

@@ -1,0 +1,67 @@
+package model
+
+// Case is a turn of the rules that no event or refusal names. A Model counts those that it meets with.
+type Case string
+
+const (
+	caseRetry           Case = "a retried order"
+	caseLateRetry       Case = "a retry of an order that is older than the window"
+	caseKeyRetry        Case = "a retried transfer or swap"
+	caseKeyForgotten    Case = "a forgotten key"
+	caseFreedCash       Case = "an order paid for by netting"
+	caseBudgetSparesOwn Case = "a budget that cannot reach its user's order"
+	caseReduceOnlyCut   Case = "a reduce-only order cut down"
+	caseReduceOnlyBuy   Case = "a reduce-only buy"
+	caseReducedInHalt   Case = "a reduction in a market that is not open"
+	caseTaper           Case = "a price within the taper"
+	caseOffStep         Case = "a price off the step"
+	caseBelowMinimum    Case = "an order below the minimum"
+	caseSellsAll        Case = "a sale of everything, below the minimum"
+	caseKeptRates       Case = "a fill at rates that have since changed"
+	caseOwnRates        Case = "an order at its user's own rates"
+	caseRebate          Case = "a rebate"
+	caseRebateCapped    Case = "a rebate cut to the taker's fee"
+	caseReopened        Case = "a reopened market"
+	caseCorrected       Case = "a corrected result"
+	caseDelayedPayment  Case = "a payment after the delay"
+	caseVoid            Case = "a void with holders"
+	caseVoidQuestion    Case = "a question's void with holders"
+	caseDeadHeat        Case = "a dead heat with holders"
+	caseDrop            Case = "a dropped outcome with holders"
+	caseOddUnit         Case = "a unit left over in a payout"
+	caseImpliedAsk      Case = "an implied ask"
+	caseImpliedBid      Case = "an implied bid"
+	caseNoBid           Case = "a leg by the question's account"
+	caseImpliedSelf     Case = "an implied self-trade"
+	caseOwnLeg          Case = "a leg by the taker's own order"
+	caseNettedSets      Case = "netting of sets"
+	caseNettedNo        Case = "netting of NO across markets"
+	caseCurve           Case = "a fill on the unposted curve"
+	caseCurveLeg        Case = "a leg on the unposted curve"
+	caseLMSR            Case = "a fill on the unposted part of an LMSR"
+	caseHouseTakes      Case = "a take by the house"
+)
+
+// Cases lists every Case.
+var Cases = []Case{
+	caseRetry, caseLateRetry, caseKeyRetry, caseKeyForgotten, caseFreedCash, caseBudgetSparesOwn, caseReduceOnlyCut,
+	caseReduceOnlyBuy, caseReducedInHalt, caseTaper, caseOffStep, caseBelowMinimum, caseSellsAll, caseKeptRates, caseOwnRates,
+	caseRebate, caseRebateCapped, caseReopened, caseCorrected, caseDelayedPayment, caseVoid, caseVoidQuestion, caseDeadHeat,
+	caseDrop, caseOddUnit, caseImpliedAsk, caseImpliedBid, caseNoBid, caseImpliedSelf, caseOwnLeg, caseNettedSets,
+	caseNettedNo, caseCurve, caseCurveLeg, caseLMSR, caseHouseTakes,
+}
+
+// met counts a case if it holds, and if the command in hand goes through.
+func (m *Model) met(c Case, holds bool) {
+	if holds {
+		m.cases = append(m.cases, c)
+	}
+}
+
+// count counts a case if it holds, also in a command that is refused.
+func (m *Model) count(c Case, holds bool) bool {
+	if holds {
+		m.tally[string(c)]++
+	}
+	return holds
+}

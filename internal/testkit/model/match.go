@@ -1,0 +1,283 @@
+package model
+
+import (
+	"slices"
+	"time"
+
+	"github.com/shopspring/decimal"
+
+	cb "github.com/crossbook-go/crossbook"
+)
+
+// offer is something that a taker can trade with: one maker in its own market, or one in each of the
+// question's other markets.
+type offer struct {
+	price   decimal.Decimal // in YES terms
+	makers  []order
+	implied bool
+}
+
+// trade is a fill, as its market remembers it.
+type trade struct {
+	cb.Fill
+	market *market
+	dated  time.Time // for the ticker
+}
+
+// stands reports whether a maker is an order or a rung, rather than the question's Account.
+func stands(maker order) bool { return maker.Price.IsPositive() }
+
+// makers returns who would trade on one side of a market, in turn: the book, and the house's next rung.
+func (m *Model) makers(in *market, bids bool, taker string) []order {
+	makers := m.queue(in.ID, bids)
+	if rung, ok := m.unposted(in, bids); ok && (m.quoting || !in.provides(taker)) {
+		makers = append(makers, rung)
+		sortQueue(makers, bids)
+	}
+	return makers
+}
+
+// bestOffer returns the bid or the ask that a taker in a market meets next.
+func (m *Model) bestOffer(in *market, bids bool, taker string) (best offer, found bool) {
+	better := func(price decimal.Decimal) bool {
+		return !found || !price.Equal(best.price) && price.GreaterThan(best.price) == bids
+	}
+	if makers := m.makers(in, bids, taker); len(makers) > 0 {
+		best, found = offer{price: makers[0].yesPrice(), makers: makers[:1]}, true
+	}
+	if in.question == nil || in.settled {
+		return best, found
+	}
+
+	var choices [][]order
+	for _, other := range in.question.live() {
+		if other == in {
+			continue
+		}
+		makers := m.makers(other, !bids, taker)
+		if !bids {
+			makers = append(makers, order{market: other, Order: cb.Order{User: in.question.Account, Market: other.ID, Side: cb.Buy, Outcome: cb.Yes}})
+		}
+		choices = append(choices, makers)
+	}
+	combine(choices, nil, in.Payout, func(makers []order, price decimal.Decimal) {
+		if better(price) && price.IsPositive() && price.LessThan(in.Payout) {
+			best, found = offer{price, slices.Clone(makers), true}, true
+		}
+	})
+	return best, found
+}
+
+// combine visits every way to choose one maker from each list, the earliest first, with what their
+// prices leave of the payout.
+func combine(choices [][]order, chosen []order, left decimal.Decimal, visit func([]order, decimal.Decimal)) {
+	if len(choices) == 0 {
+		visit(chosen, left)
+		return
+	}
+	for _, maker := range choices[0] {
+		chosen = append(chosen, maker)
+		combine(choices[1:], chosen, left.Sub(maker.yesPrice()), visit)
+		chosen = chosen[:len(chosen)-1]
+	}
+}
+
+// walk is a taker's way along the offers.
+type walk struct {
+	*order
+	byBudget  bool
+	fills     []cb.Fill
+	lastMet   decimal.Decimal // in the order's own outcome
+	stoppedBy cb.CancelReason
+}
+
+func (w *walk) beyondBand(yesPrice decimal.Decimal) bool {
+	band := w.market.Band
+	return band.IsPositive() && len(w.fills) > 0 && yesPrice.Sub(w.fills[0].Price).Abs().GreaterThan(band)
+}
+
+func (m *Model) walk(o *order, byBudget bool) *walk {
+	w := &walk{order: o, byBudget: byBudget}
+	for w.stoppedBy == 0 && (byBudget || o.remaining().IsPositive()) {
+		best, found := m.bestOffer(o.market, !o.bids(), o.User)
+		if !found || !o.accepts(o.flip(best.price)) {
+			break
+		}
+		m.meet(w, best)
+	}
+	return w
+}
+
+// budgetBuys returns the quantity that an order by budget stands for, by spending the budget and
+// undoing that, and the reason for which the order is cancelled if that is zero.
+func (m *Model) budgetBuys(o order) (decimal.Decimal, cb.CancelReason) {
+	before := m.clone()
+	w := m.walk(&o, true)
+	m.books = before
+	if o.Type == cb.LimitOrder {
+		w.lastMet = o.Price
+	}
+	switch {
+	case w.lastMet.IsZero():
+		return decimal.Zero, cb.ReasonUnfilled
+	case w.stoppedBy == cb.ReasonBudget:
+		return o.Filled, cb.ReasonBudget
+	}
+	return o.Filled.Add(o.canPayFor(w.lastMet, o.worstRate())), cb.ReasonBudget
+}
+
+// match trades o with the offers in turn, and leaves it in its final state.
+func (m *Model) match(o *order, ifNothing cb.CancelReason) []cb.Fill {
+	w := m.walk(o, false)
+	switch {
+	case w.stoppedBy == cb.ReasonSelfTrade:
+		o.cancel(cb.ReasonSelfTrade)
+	case o.Quantity.IsZero():
+		o.cancel(ifNothing)
+	case o.Filled.IsPositive() && o.remaining().IsZero():
+		o.Status, o.Resting = cb.Filled, false
+	case w.stoppedBy == cb.ReasonBand || o.mayRest() && w.beyondBand(o.yesPrice()):
+		o.cancel(cb.ReasonBand)
+	case !o.mayRest():
+		o.cancel(cb.ReasonUnfilled)
+	case o.Filled.IsZero():
+		o.Status, o.Resting = cb.Pending, true
+	default:
+		o.Status, o.Resting = cb.Partial, true
+	}
+	return w.fills
+}
+
+func (m *Model) meet(w *walk, best offer) {
+	if w.beyondBand(best.price) {
+		w.stoppedBy = cb.ReasonBand
+		return
+	}
+	price, quantity := w.flip(best.price), w.remaining()
+	own := !m.quoting && !slices.ContainsFunc(best.makers, func(maker order) bool { return stands(maker) && maker.User != w.User })
+	w.lastMet = price
+	if w.byBudget {
+		if quantity = w.canPayFor(price, w.fees.Taker); quantity.IsZero() {
+			m.count(caseBudgetSparesOwn, own)
+			w.stoppedBy = cb.ReasonBudget
+			return
+		}
+	}
+	if own {
+		m.met(caseImpliedSelf, best.implied)
+		if w.SelfTrade != cb.CancelTaker {
+			m.remove(func(o order) bool {
+				return slices.ContainsFunc(best.makers, func(maker order) bool { return maker.ID == o.ID })
+			})
+		}
+		if w.SelfTrade != cb.CancelMaker {
+			w.stoppedBy = cb.ReasonSelfTrade
+		}
+		return
+	}
+	for _, maker := range best.makers {
+		if stands(maker) {
+			quantity = decimal.Min(quantity, maker.remaining())
+		}
+	}
+	w.fills = append(w.fills, m.trade(w.order, best, quantity))
+}
+
+func (m *Model) newFill(in *market, metBid bool, price, quantity decimal.Decimal) cb.Fill {
+	m.lastTrade++
+	fill := cb.Fill{ID: m.lastTrade, Market: in.ID, Time: m.now, Kind: cb.FillTransfer, Side: cb.Buy, Price: price, Quantity: quantity}
+	if metBid {
+		fill.Side = cb.Sell
+	}
+	return fill
+}
+
+// rebates is what is left of a taker's fee, and who has received it.
+type rebates struct {
+	account string
+	left    decimal.Decimal
+}
+
+// trade settles a quantity of an offer, and returns the taker's fill.
+func (m *Model) trade(taker *order, with offer, quantity decimal.Decimal) cb.Fill {
+	fill := m.newFill(taker.market, !taker.bids(), with.price, quantity)
+	fill.Taker = m.pay(taker, fill, taker.fees.Taker, rebates{})
+	forRebates := rebates{taker.feeAccount(), fill.Taker.Fee}
+	if !with.implied {
+		if fill.Maker = m.payMaker(with.makers[0], fill, forRebates); fill.Maker.Side == taker.Side {
+			fill.Kind = map[cb.Side]cb.FillKind{cb.Buy: cb.FillMint, cb.Sell: cb.FillMerge}[taker.Side]
+		}
+		m.trades = append(m.trades, trade{fill, taker.market, m.now})
+		return fill
+	}
+
+	m.met(caseImpliedAsk, taker.bids())
+	m.met(caseImpliedBid, !taker.bids())
+	fill.Kind, fill.Implied = cb.FillImplied, fill.ID
+	m.trades = append(m.trades, trade{fill, taker.market, m.now})
+	for _, maker := range with.makers {
+		leg := m.newFill(maker.market, maker.bids(), maker.yesPrice(), quantity)
+		if m.met(caseNoBid, !stands(maker)); !stands(maker) {
+			m.add(maker.goods(), quantity)
+			continue
+		}
+		m.met(caseOwnLeg, maker.User == taker.User && !m.quoting)
+		m.met(caseCurveLeg, maker.ID == 0)
+		leg.Kind, leg.Implied = cb.FillImplied, fill.ID
+		leg.Maker = m.payMaker(maker, leg, forRebates)
+		forRebates.left = forRebates.left.Add(decimal.Min(leg.Maker.Fee, decimal.Zero))
+		m.trades = append(m.trades, trade{leg, maker.market, m.now})
+	}
+	return fill
+}
+
+func (m *Model) payMaker(maker order, fill cb.Fill, forRebate rebates) cb.Party {
+	if maker.ID == 0 {
+		m.met(caseCurve, true)
+		m.met(caseLMSR, maker.market.house.terms.Funding.IsPositive())
+		m.lastOrder++
+		maker.ID = m.lastOrder
+		return m.pay(&maker, fill, maker.fees.Maker, forRebate)
+	}
+	m.met(caseKeptRates, !maker.fees.Maker.Equal(m.fees(maker.User, maker.market).Maker))
+	party := m.pay(&maker, fill, maker.fees.Maker, forRebate)
+	maker.Status = cb.Partial
+	m.orders[m.index(maker.User, maker.ID)] = maker
+	m.remove(func(o order) bool { return o.ID == maker.ID && o.remaining().IsZero() })
+	return party
+}
+
+// pay settles one party to a fill. Collateral needs no entry: it is worked out from the shares.
+func (m *Model) pay(o *order, fill cb.Fill, rate decimal.Decimal, forRebate rebates) cb.Party {
+	p := cb.Party{User: o.User, Order: o.ID, Side: o.Side, Outcome: o.Outcome, Price: o.flip(fill.Price)}
+	value, feeBefore := p.Price.Mul(fill.Quantity), o.Fee
+	*o = o.after(p.Price, fill.Quantity, rate)
+	p.Fee = decimal.Max(o.Fee.Sub(feeBefore), forRebate.left.Neg())
+	m.met(caseRebate, p.Fee.IsNegative())
+	m.met(caseRebateCapped, !o.Fee.Equal(feeBefore.Add(p.Fee)))
+	o.Fee = feeBefore.Add(p.Fee)
+
+	switch spot := o.market.Kind == cb.Spot; {
+	case o.Side == cb.Buy && spot:
+		m.add(o.goods(), fill.Quantity)
+	case o.Side == cb.Buy:
+		m.acquire(o.goods(), fill.Quantity, value)
+	case spot:
+		m.add(o.goods(), fill.Quantity.Neg())
+	default:
+		p.Profit = value.Sub(m.giveUp(o.goods(), fill.Quantity))
+	}
+	if o.Side == cb.Buy {
+		value = value.Neg()
+	}
+	m.add(o.cash(), value.Sub(p.Fee))
+	account := o.feeAccount()
+	if p.Fee.IsNegative() {
+		account = forRebate.account
+	}
+	m.add(holding{user: account, of: o.market.Quote}, p.Fee)
+	if o.market.provides(o.User) {
+		m.houseTraded(o.market, o.bids(), fill)
+	}
+	return p
+}

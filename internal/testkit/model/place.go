@@ -1,0 +1,182 @@
+package model
+
+import (
+	"errors"
+	"slices"
+
+	"github.com/shopspring/decimal"
+
+	cb "github.com/crossbook-go/crossbook"
+)
+
+// Place places an order.
+func (m *Model) Place(r cb.OrderRequest) (result cb.Result, err error) {
+	first, taken := m.receipt(r)
+	if m.count(caseRetry, taken && describe(first.request) == describe(r) && m.market(r.Market) != nil) {
+		m.count(caseLateRetry, m.outlived(first.placed, m.limits.ClientIDWindow))
+		return first.result, nil
+	}
+	err = m.atomically(func() error {
+		o, invalid := m.newOrder(r)
+		var funds, rules error
+		if invalid == nil {
+			result, funds, rules = m.submit(o, decimal.Zero)
+		}
+		return errors.Join(invalid, funds, rules, refuseIf(taken, cb.ErrConflict))
+	})
+	if err == nil && r.ClientID != "" {
+		m.receipts = append(m.receipts, receipt{request: r, result: result, placed: m.now})
+		m.noteEndedOrders()
+	}
+	return result, err
+}
+
+// Preview places an order and undoes it.
+func (m *Model) Preview(r cb.OrderRequest) (cb.Preview, error) {
+	defer func(before books) { m.books = before }(m.clone())
+	o, err := m.newOrder(r)
+	if err != nil {
+		return cb.Preview{}, err
+	}
+	result, funds, rules := m.submit(o, decimal.Zero)
+
+	after := result.Order
+	p := cb.Preview{Filled: after.Filled, Value: after.Value, Fee: after.Fee, Cash: after.Value.Sub(after.Fee), Affordable: funds == nil}
+	if after.Resting {
+		p.Resting = after.Quantity.Sub(after.Filled)
+	}
+	if after.Side == cb.Buy {
+		p.Cash = after.Value.Add(after.Fee)
+		if after.Resting {
+			p.Locked = m.orders[len(m.orders)-1].lock()
+		}
+	}
+	p.Payout = p.Filled.Add(p.Resting).Mul(o.market.Payout)
+	return p, rules
+}
+
+func (m *Model) blankOrder(r cb.OrderRequest, in *market) order {
+	return order{market: in, fees: m.fees(r.User, in), decimals: m.decimals[in.Quote], Order: cb.Order{
+		ID: m.lastOrder + 1, Market: in.ID, User: r.User, ClientID: r.ClientID, Side: r.Side, Outcome: r.Outcome,
+		Type: r.Type, TimeInForce: r.TimeInForce, SelfTrade: r.SelfTrade, PostOnly: r.PostOnly, ReduceOnly: r.ReduceOnly,
+		Price: r.Price, Quantity: r.Quantity, Budget: r.Budget, ExpiresAt: r.ExpiresAt,
+	}}
+}
+
+func (m *Model) newOrder(r cb.OrderRequest) (order, error) {
+	in := m.market(r.Market)
+	if in == nil {
+		return order{}, cb.ErrMarketNotFound
+	}
+	o := m.blankOrder(r, in)
+	faults := []bool{
+		r.Side != cb.Buy && r.Side != cb.Sell,
+		(in.Kind == cb.Spot) != (r.Outcome == 0),
+		r.Type == cb.LimitOrder && !in.validPrice(r.Price),
+		r.Type == cb.MarketOrder && !r.Price.IsZero(),
+		r.Budget.IsZero() && !onGrid(r.Quantity, in.Lot) && (!r.ReduceOnly || !r.Quantity.IsZero()),
+		!r.Budget.IsZero() && (r.Side != cb.Buy || r.ReduceOnly || !r.Quantity.IsZero() || !onGrid(r.Budget, m.unit(in.Quote))),
+		r.PostOnly && !o.mayRest(),
+		r.SellShort && (r.Side != cb.Sell || in.Kind != cb.Binary),
+		r.ReduceOnly && r.Side == cb.Buy && in.Kind == cb.Spot,
+		!r.ExpiresAt.IsZero() && !o.mayRest(),
+	}
+	if slices.Contains(faults, true) {
+		return o, errors.Join(cb.ErrInvalid, m.admit(o))
+	}
+
+	if r.ReduceOnly {
+		if m.met(caseReduceOnlyBuy, r.Side == cb.Buy); r.Side == cb.Buy {
+			o.turn()
+		}
+		if has := m.available(o.goods()); o.Quantity.IsZero() || has.LessThan(o.Quantity) {
+			m.met(caseReduceOnlyCut, o.Quantity.IsPositive())
+			o.Quantity = has
+		}
+	} else if r.SellShort && m.afford(o.goods(), o.Quantity) != nil {
+		o.turn()
+	}
+	m.met(caseOwnRates, m.standings[r.User].Rates != nil && in.Fees.Account != "")
+	if m.offStep(o) {
+		return o, errors.Join(cb.ErrInvalid, m.admit(o))
+	}
+	return o, nil
+}
+
+// turn makes a sell the same bet as a buy of the other outcome, or a buy as a sell.
+func (o *order) turn() {
+	o.Side, o.Outcome = cb.Buy+cb.Sell-o.Side, cb.Yes+cb.No-o.Outcome
+	if o.Type == cb.LimitOrder {
+		o.Price = o.market.Payout.Sub(o.Price)
+	}
+}
+
+func (m *Model) offStep(o order) bool {
+	if o.Type == cb.MarketOrder || o.market.Step.IsZero() {
+		return false
+	}
+	m.met(caseTaper, !onGrid(o.Price, o.market.Step))
+	return m.count(caseOffStep, !o.market.keepsToStep(o.Price))
+}
+
+// belowMinimum is for an order that is not in the book.
+func (m *Model) belowMinimum(o order) bool {
+	if m.quoting || o.Quantity.GreaterThanOrEqual(o.market.MinQuantity) {
+		return false
+	}
+	m.met(caseSellsAll, true)
+	return m.count(caseBelowMinimum, o.Side == cb.Buy || !o.remaining().Equal(m.available(o.goods())))
+}
+
+// admit refuses an order that is valid, but not here and now.
+func (m *Model) admit(o order) error {
+	return errors.Join(o.market.notOpen(), m.frozen(o.User),
+		refuseIf(m.due(o.ExpiresAt) || o.market.provides(o.User) && !m.quoting, cb.ErrInvalid))
+}
+
+// submit trades an order and rests its remainder, and then says what was wrong with that: with the
+// user's funds, and with anything else. An amended order replaces the quantity that was left of it.
+func (m *Model) submit(o order, replaces decimal.Decimal) (result cb.Result, funds, rules error) {
+	if o.ReduceOnly && o.Quantity.IsZero() {
+		return result, cb.ErrInsufficientFunds, m.admit(o)
+	}
+	before := &Model{books: m.clone(), markets: m.markets, decimals: m.decimals}
+	m.lastOrder = max(m.lastOrder, o.ID)
+
+	need, filledBefore, byBudget := o.lock(), o.Filled, o.Quantity.IsZero()
+	ifNothing := cb.ReasonUnfilled
+	if byBudget {
+		o.Quantity, ifNothing = m.budgetBuys(o)
+	}
+	tooSmall := replaces.IsZero() && o.Quantity.IsPositive() && m.belowMinimum(o)
+	result.Fills = m.match(&o, ifNothing)
+	result.Order = o.Order
+	if byBudget {
+		need = o.Budget
+	} else if o.Side == cb.Buy && o.Type == cb.MarketOrder {
+		need = o.spent()
+	}
+	filled := o.Filled.Sub(filledBefore)
+	gained := filled
+	if o.Resting {
+		m.orders, gained = append(m.orders, o), gained.Add(o.remaining())
+	}
+
+	rules = errors.Join(m.admit(o), refuseIf(tooSmall, cb.ErrInvalid),
+		refuseIf(o.Resting && o.User != "" && len(before.OpenOrders(o.User, "")) >= m.limits.OpenOrders, cb.ErrLimit),
+		refuseIf(o.PostOnly && (len(result.Fills) > 0 || o.Reason == cb.ReasonSelfTrade), cb.ErrWouldCross),
+		refuseIf(o.TimeInForce == cb.FOK && o.Status != cb.Filled, cb.ErrCannotFill))
+	if funds = before.afford(o.source(), need); o.Side == cb.Sell || o.market.Kind == cb.Spot {
+		return result, funds, rules
+	}
+	if gained.GreaterThan(replaces) {
+		rules = errors.Join(rules, before.room(o.goods(), gained))
+	}
+	if funds != nil && o.market.nets(o.User) && o.User != "" {
+		m.met(caseFreedCash, true)
+		before.acquire(o.goods(), filled, decimal.Zero)
+		before.net(o.User)
+		funds = before.afford(o.source(), need)
+	}
+	return result, funds, rules
+}

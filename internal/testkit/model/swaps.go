@@ -1,0 +1,179 @@
+package model
+
+import (
+	"errors"
+	"slices"
+
+	"github.com/shopspring/decimal"
+
+	cb "github.com/crossbook-go/crossbook"
+)
+
+// leg is a quantity of one holding's shares.
+type leg struct {
+	holding
+	quantity decimal.Decimal
+}
+
+func count(n int) decimal.Decimal { return decimal.NewFromInt(int64(n)) }
+
+func pair(user string, in *market, quantity decimal.Decimal) []leg {
+	return []leg{{holding{user, in.ID, cb.Yes}, quantity}, {holding{user, in.ID, cb.No}, quantity}}
+}
+
+func set(user string, markets []*market, quantity decimal.Decimal) (legs []leg) {
+	for _, in := range markets {
+		legs = append(legs, leg{holding{user, in.ID, cb.Yes}, quantity})
+	}
+	return legs
+}
+
+// swap takes shares from a user, and gives them cash, which may be negative, and other shares. What
+// the cash does not cover of the first shares' cost becomes that of the others.
+func (m *Model) swap(user, asset string, given, received []leg, cash decimal.Decimal) {
+	m.add(holding{user: user, of: asset}, cash)
+	cost := cash.Neg()
+	for _, l := range given {
+		cost = cost.Add(m.giveUp(l.holding, l.quantity))
+	}
+	var shares decimal.Decimal
+	for _, l := range received {
+		shares = shares.Add(l.quantity)
+	}
+	cost = decimal.Max(cost, decimal.Zero)
+	for _, l := range received {
+		part := m.part(asset, cost, l.quantity, shares)
+		m.acquire(l.holding, l.quantity, part)
+		cost, shares = cost.Sub(part), shares.Sub(l.quantity)
+	}
+}
+
+// trySwap is a swap at its user's request.
+func (m *Model) trySwap(user string, in *market, given, received []leg, cash decimal.Decimal) error {
+	err := errors.Join(m.frozen(user), m.afford(holding{user: user, of: in.Quote}, cash.Neg()), refuseIf(in.settled, cb.ErrMarketNotOpen))
+	for _, l := range given {
+		err = errors.Join(err, m.afford(l.holding, l.quantity))
+	}
+	for _, l := range received {
+		err = errors.Join(err, m.room(l.holding, l.quantity))
+	}
+	if err == nil {
+		m.swap(user, in.Quote, given, received, cash)
+	}
+	return err
+}
+
+// sets returns the shares that s names, and the market whose terms and status stand for theirs.
+func (m *Model) sets(s cb.Sets) (in *market, legs []leg, err error) {
+	if s.Market != "" || s.Question == "" {
+		if in, err = m.binary(s.Market); err == nil {
+			legs = pair(s.User, in, s.Quantity)
+		}
+	} else if q := m.question(s.Question); q != nil {
+		in, legs = q.lead(), set(s.User, q.live(), s.Quantity)
+	} else {
+		err = cb.ErrQuestionNotFound
+	}
+	return in, legs, errors.Join(err, refuseIf((s.Market == "") == (s.Question == "") || in != nil && !onGrid(s.Quantity, in.Lot), cb.ErrInvalid))
+}
+
+func (m *Model) split(s cb.Sets) error {
+	in, legs, err := m.sets(s)
+	if err != nil {
+		return errors.Join(err, m.frozen(s.User))
+	}
+	return errors.Join(refuseIf(in.nets(s.User), cb.ErrInvalid), in.notOpen(),
+		m.trySwap(s.User, in, nil, legs, s.Quantity.Mul(in.Payout).Neg()))
+}
+
+func (m *Model) merge(s cb.Sets) error {
+	in, legs, err := m.sets(s)
+	if err != nil {
+		return errors.Join(err, m.frozen(s.User))
+	}
+	return m.trySwap(s.User, in, legs, nil, s.Quantity.Mul(in.Payout))
+}
+
+// Split turns cash into pairs of shares.
+func (m *Model) Split(user, id string, quantity decimal.Decimal) error {
+	return m.atomically(func() error { return m.split(cb.Sets{User: user, Market: id, Quantity: quantity}) })
+}
+
+// Merge turns pairs of shares into cash.
+func (m *Model) Merge(user, id string, quantity decimal.Decimal) error {
+	return m.atomically(func() error { return m.merge(cb.Sets{User: user, Market: id, Quantity: quantity}) })
+}
+
+func (m *Model) convert(c cb.Conversion) error {
+	q := m.question(c.Question)
+	if q == nil {
+		return cb.ErrQuestionNotFound
+	}
+	in := q.lead()
+	var given, received []leg
+	var err error
+	for _, other := range q.markets {
+		if slices.Contains(c.Markets, other.ID) {
+			given, err = append(given, leg{holding{c.User, other.ID, cb.No}, c.Quantity}), errors.Join(err, refuseIf(other.settled, cb.ErrMarketNotOpen))
+		} else if !other.settled {
+			received = append(received, leg{holding{c.User, other.ID, cb.Yes}, c.Quantity})
+		}
+	}
+	if len(given) == 0 || len(given) != len(c.Markets) || !onGrid(c.Quantity, in.Lot) {
+		return errors.Join(err, cb.ErrInvalid, m.frozen(c.User), refuseIf(in.settled, cb.ErrMarketNotOpen))
+	}
+	return errors.Join(err, m.trySwap(c.User, in, given, received, c.Quantity.Mul(in.Payout).Mul(count(len(given)-1))))
+}
+
+// net frees the cash that netted shares are sure to pay: one user's, or for "" everybody's.
+func (m *Model) net(user string) {
+	var due []holding
+	for h := range m.owned {
+		if h.outcome != 0 && (user == "" || h.user == user) && m.market(h.of).nets(h.user) {
+			due = append(due, h)
+		}
+	}
+	for _, h := range due {
+		if in := m.market(h.of); h.outcome == cb.Yes && m.owned[holding{h.user, h.of, cb.No}].amount.IsPositive() {
+			p := m.position(h.user, h.of)
+			pairs := decimal.Min(p.Yes.Available, p.No.Available)
+			m.swap(h.user, in.Quote, pair(h.user, in, pairs), nil, pairs.Mul(in.Payout))
+		}
+	}
+	for _, h := range due {
+		if in := m.market(h.of); in.question != nil {
+			m.netQuestion(h.user, in.question.live())
+		}
+	}
+}
+
+// netQuestion is for a user who has no pair available.
+func (m *Model) netQuestion(user string, markets []*market) {
+	var yes, no []decimal.Decimal
+	for _, in := range markets {
+		yes, no = append(yes, m.available(holding{user, in.ID, cb.Yes})), append(no, m.available(holding{user, in.ID, cb.No}))
+	}
+	terms := markets[0]
+	if sets := slices.MinFunc(yes, decimal.Decimal.Cmp); sets.IsPositive() {
+		m.met(caseNettedSets, true)
+		m.swap(user, terms.Quote, set(user, markets, sets), nil, sets.Mul(terms.Payout))
+		return
+	}
+
+	// Converting a lot at a time, in all the markets that still have NO, ends once the second largest holding is gone.
+	rounds := slices.SortedFunc(slices.Values(no), decimal.Decimal.Cmp)[len(no)-2]
+	if rounds.IsZero() {
+		return
+	}
+	var given, received []leg
+	payouts := rounds.Neg()
+	for i, in := range markets {
+		converted := decimal.Min(no[i], rounds)
+		given, payouts = append(given, leg{holding{user, in.ID, cb.No}, converted}), payouts.Add(converted)
+		if converted.LessThan(rounds) {
+			received = append(received, leg{holding{user, in.ID, cb.Yes}, rounds.Sub(converted)})
+		}
+	}
+	m.met(caseNettedNo, true)
+	m.swap(user, terms.Quote, given, received, payouts.Mul(terms.Payout))
+}

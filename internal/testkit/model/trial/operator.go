@@ -1,0 +1,160 @@
+package trial
+
+import (
+	"slices"
+	"time"
+
+	"github.com/shopspring/decimal"
+
+	cb "github.com/crossbook-go/crossbook"
+)
+
+// create brings a market or a question into play.
+func (r *trial) create() {
+	if !r.withQuestions || len(r.markets) > 0 && r.oneIn(2) {
+		m := r.ownTerms(r.sharedTerms(shapes))
+		r.createMarket(m)
+		r.markets = append(r.markets, m)
+		return
+	}
+	q := cb.Question{ID: r.newID("q"), Account: pick(r.dice, organiser, organiser, users[1])}
+	shared := r.sharedTerms(shapes[:binaryShapes])
+	for range pick(r.dice, 3, 3, 2, 4) {
+		q.Markets = append(q.Markets, r.ownTerms(shared))
+	}
+	r.note("create question", q)
+	r.must(r.engine.CreateQuestion(r.ctx, q))
+	r.model.CreateQuestion(q)
+	r.markets = append(r.markets, q.Markets...)
+}
+
+func (r *trial) createMarket(m cb.Market) {
+	r.note("create", m)
+	r.agree(r.model.CreateMarket(m), r.engine.CreateMarket(r.ctx, m))
+}
+
+// lifecycle leans towards open markets, since little happens in any other.
+func (r *trial) lifecycle() {
+	m := r.market()
+	state := r.model.Terms(m.ID)
+	over := state.Status == 0 || state.Status == cb.MarketSettled
+	switch n := r.roll(24); {
+	case n == 0:
+		r.note("halt", m.ID)
+		r.agree(r.model.SetStatus(m.ID, cb.MarketHalted), r.engine.Halt(r.ctx, m.ID))
+	case n == 1 && r.oneIn(2):
+		r.note("close", m.ID)
+		r.agree(r.model.SetStatus(m.ID, cb.MarketClosed), r.engine.CloseMarket(r.ctx, m.ID))
+	case n == 2, n < 6 && over, n > 12 && state.Status == cb.MarketClosed && m.Kind == cb.Binary:
+		r.settle(m, state.Question)
+	case n == 3 && state.Question == "" && (state.Status != 0 || r.houses[m.ID].Account == ""):
+		r.createMarket(m) // as start-up code does, with the first terms
+	case n > 6 && n < 10 && state.Status == cb.MarketClosed:
+		r.change(m, cb.MarketUpdate{ClosesAt: r.closingTime()})
+	case n > 6 && (over || state.Status == cb.MarketClosed):
+		r.retire(m)
+	default:
+		r.note("resume", m.ID)
+		r.agree(r.model.SetStatus(m.ID, cb.MarketOpen), r.engine.Resume(r.ctx, m.ID))
+	}
+}
+
+// retire takes a market out of play, with any others that are closed or over.
+func (r *trial) retire(m cb.Market) {
+	r.markets = slices.DeleteFunc(r.markets, func(other cb.Market) bool {
+		status := r.model.Terms(other.ID).Status
+		return other.ID == m.ID || status == 0 || status >= cb.MarketClosed
+	})
+	if len(r.markets) < 2 {
+		r.create()
+	}
+}
+
+func (r *trial) settle(m cb.Market, question string) {
+	value := m.Payout.Mul(dec(pick(r.dice, "0", "1", "0", "0.5", "0.333", "0.0625", "0.77777", "1.1")))
+	switch n := r.roll(8); {
+	case n < 2:
+		r.note("void", m.ID)
+		r.agree(r.model.Void(m.ID), r.engine.Void(r.ctx, m.ID))
+	case question != "" && n == 2:
+		r.note("resolve question", question, m.ID)
+		r.agree(r.model.SettleQuestion(question, map[string]decimal.Decimal{m.ID: m.Payout}), r.engine.ResolveQuestion(r.ctx, question, m.ID))
+	case question != "" && n < 5:
+		values := map[string]decimal.Decimal{m.ID: value}
+		values[r.market().ID] = m.Payout.Sub(value)
+		r.note("settle question", question, values)
+		r.agree(r.model.SettleQuestion(question, values), r.engine.SettleQuestion(r.ctx, question, values))
+	case value.IsZero() || question != "" && n == 5:
+		r.note("resolve as no", m.ID)
+		r.agree(r.model.Settle(m.ID, decimal.Zero), r.engine.Resolve(r.ctx, m.ID, cb.No))
+	case value.Equal(m.Payout):
+		r.note("resolve as yes", m.ID)
+		r.agree(r.model.Settle(m.ID, value), r.engine.Resolve(r.ctx, m.ID, cb.Yes))
+	default:
+		r.note("settle", m.ID, value)
+		r.agree(r.model.Settle(m.ID, value), r.engine.Settle(r.ctx, m.ID, value))
+	}
+}
+
+func (r *trial) updateMarket() {
+	if m := r.market(); r.withTerms {
+		r.change(m, r.update(m))
+	}
+}
+
+func (r *trial) change(m cb.Market, u cb.MarketUpdate) {
+	if r.houses[m.ID].Account != "" {
+		u.Step, u.Taper, u.PositionLimit = nil, nil, nil // the model's curve is fixed, and has no limit
+	}
+	r.note("update", m.ID, u)
+	r.agree(r.model.UpdateMarket(m.ID, u), r.engine.UpdateMarket(r.ctx, m.ID, u))
+}
+
+// setStanding leans towards users who are not frozen.
+func (r *trial) setStanding() {
+	user := pick(r.dice, r.user(), r.user(), r.user(), r.user(), provider)
+	switch n := r.roll(8); {
+	case n == 0:
+		r.note("freeze", user)
+		r.model.Freeze(user, true)
+		r.must(r.engine.Freeze(r.ctx, user))
+	case n < 4 && r.withTerms:
+		rates := pick(r.dice, pointer(r.rates()), nil)
+		r.note("rates", user, rates)
+		r.model.SetFeeRates(user, rates)
+		r.must(r.engine.SetFeeRates(r.ctx, user, rates))
+	default:
+		if i := slices.IndexFunc(everybody, func(u string) bool { return r.model.Standing(u).Frozen }); i >= 0 {
+			user = everybody[i]
+		}
+		r.note("unfreeze", user)
+		r.model.Freeze(user, false)
+		r.must(r.engine.Unfreeze(r.ctx, user))
+	}
+}
+
+// setLiquidity switches a market's house on or off. Its curve is drawn once.
+func (r *trial) setLiquidity() {
+	m := r.market()
+	if !r.withHouse || m.Kind != cb.Binary || r.model.Terms(m.ID).PositionLimit.IsPositive() {
+		return
+	}
+	l, drawn := r.houses[m.ID]
+	if !drawn {
+		spread := 1 + r.roll(min(4, ticks(m)/4))
+		start := max(max(2, spread)+1, ticks(m)/r.model.Outcomes(m.ID)+1-r.roll(3))
+		l = cb.Liquidity{
+			Account: provider, StartPrice: times(m.Tick, start), MaxSpread: times(m.Tick, spread), Levels: 1 + r.roll(3),
+			Floor: dec(pick(r.dice, "1", "2", "5", "20")), Funding: dec(pick(r.dice, "0", "0", "13", "69.32")),
+		}
+		if l.Funding.IsPositive() || r.model.Terms(m.ID).Question != "" {
+			l.MaxSpread = times(m.Tick, max(2, spread))
+		}
+		r.houses[m.ID] = l
+	}
+	if l.Sweep = pick(r.dice, 5*time.Minute, time.Hour); drawn && r.oneIn(4) {
+		l = cb.Liquidity{}
+	}
+	r.note("liquidity", m.ID, l)
+	r.agree(r.model.SetLiquidity(m.ID, l), r.engine.SetLiquidity(r.ctx, m.ID, l))
+}

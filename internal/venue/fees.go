@@ -77,5 +77,7 @@ func (st *seat) share(fees contract.Fees) *contract.Fees {
 // one, to the one that it had.
 func (v *Venue) feeWallet(o *order) *ledger.Holding {
 	m := o.seat.market
-	return v.account(cmp.Or(m.fees.Account, o.fees.Account)).Wallet(m.cash)
+	a := v.account(cmp.Or(m.fees.Account, o.fees.Account))
+	v.markForClosing(a)
+	return a.Wallet(m.cash)
 }

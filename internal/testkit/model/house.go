@@ -111,7 +111,7 @@ func (m *Model) unposted(in *market, bids bool) (order, bool) {
 		if !bids {
 			o.Outcome = cb.No
 		}
-		o.ID, o.Price = 0, o.flip(level.Price)
+		o.ID, o.Price, o.unposted = 0, o.flip(level.Price), true
 		// It sells the shares that it has before it buys the other outcome.
 		sale := o
 		if sale.turn(); m.available(sale.goods()).IsPositive() {

@@ -115,8 +115,8 @@ func (m *Model) noteEndedOrders() {
 }
 
 // MayForget reports whether the Engine is free to remember the request's client ID or not, now or
-// after so many more of its user's orders have ended.
+// after so many more of its user's orders have ended. An order that rests may take the place of one that has ended.
 func (m *Model) MayForget(r cb.OrderRequest, more int) bool {
 	first, ok := m.receipt(r)
-	return ok && first.later+more >= m.limits.ClientIDs || !ok && m.mayLinger(key{r.User, r.ClientID, true})
+	return ok && first.later+more+1 >= m.limits.ClientIDs || !ok && m.mayLinger(key{r.User, r.ClientID, true})
 }

@@ -89,6 +89,23 @@ type walk struct {
 	fills     []cb.Fill
 	lastMet   decimal.Decimal // in the order's own outcome
 	stoppedBy cb.CancelReason
+	previous  []order // the makers of the last trade, as it has left them
+}
+
+// continueQuotes has a house go on with the order that it placed for the last trade, if every leg is
+// still at the same price and still the book's or the curve's.
+func (w *walk) continueQuotes(makers []order) {
+	alike := func(a, b order) bool {
+		return a.market == b.market && a.yesPrice().Equal(b.yesPrice()) && a.unposted == b.unposted && (!a.unposted || a.Side == b.Side)
+	}
+	if !slices.EqualFunc(w.previous, makers, alike) {
+		return
+	}
+	for i, last := range w.previous {
+		if last.unposted {
+			makers[i] = last
+		}
+	}
 }
 
 func (w *walk) beyondBand(yesPrice decimal.Decimal) bool {
@@ -180,7 +197,8 @@ func (m *Model) meet(w *walk, best offer) {
 			quantity = decimal.Min(quantity, maker.remaining())
 		}
 	}
-	w.fills = append(w.fills, m.trade(w.order, best, quantity))
+	w.continueQuotes(best.makers)
+	w.fills, w.previous = append(w.fills, m.trade(w.order, best, quantity)), best.makers
 }
 
 func (m *Model) newFill(in *market, metBid bool, price, quantity decimal.Decimal) cb.Fill {
@@ -204,7 +222,7 @@ func (m *Model) trade(taker *order, with offer, quantity decimal.Decimal) cb.Fil
 	fill.Taker = m.pay(taker, fill, taker.fees.Taker, rebates{})
 	forRebates := rebates{taker.feeAccount(), fill.Taker.Fee}
 	if !with.implied {
-		if fill.Maker = m.payMaker(with.makers[0], fill, forRebates); fill.Maker.Side == taker.Side {
+		if fill.Maker = m.payMaker(&with.makers[0], fill, forRebates); fill.Maker.Side == taker.Side {
 			fill.Kind = map[cb.Side]cb.FillKind{cb.Buy: cb.FillMint, cb.Sell: cb.FillMerge}[taker.Side]
 		}
 		m.trades = append(m.trades, trade{fill, taker.market, m.now})
@@ -215,34 +233,36 @@ func (m *Model) trade(taker *order, with offer, quantity decimal.Decimal) cb.Fil
 	m.met(caseImpliedBid, !taker.bids())
 	fill.Kind, fill.Implied = cb.FillImplied, fill.ID
 	m.trades = append(m.trades, trade{fill, taker.market, m.now})
-	for _, maker := range with.makers {
+	for i, maker := range with.makers {
 		leg := m.newFill(maker.market, maker.bids(), maker.yesPrice(), quantity)
 		if m.met(caseNoBid, !stands(maker)); !stands(maker) {
 			m.add(maker.goods(), quantity)
 			continue
 		}
 		m.met(caseOwnLeg, maker.User == taker.User && !m.quoting)
-		m.met(caseCurveLeg, maker.ID == 0)
+		m.met(caseCurveLeg, maker.unposted)
 		leg.Kind, leg.Implied = cb.FillImplied, fill.ID
-		leg.Maker = m.payMaker(maker, leg, forRebates)
+		leg.Maker = m.payMaker(&with.makers[i], leg, forRebates)
 		forRebates.left = forRebates.left.Add(decimal.Min(leg.Maker.Fee, decimal.Zero))
 		m.trades = append(m.trades, trade{leg, maker.market, m.now})
 	}
 	return fill
 }
 
-func (m *Model) payMaker(maker order, fill cb.Fill, forRebate rebates) cb.Party {
-	if maker.ID == 0 {
+func (m *Model) payMaker(maker *order, fill cb.Fill, forRebate rebates) cb.Party {
+	if maker.unposted {
 		m.met(caseCurve, true)
 		m.met(caseLMSR, maker.market.house.terms.Funding.IsPositive())
-		m.lastOrder++
-		maker.ID = m.lastOrder
-		return m.pay(&maker, fill, maker.fees.Maker, forRebate)
+		if maker.ID == 0 {
+			m.lastOrder++
+			maker.ID = m.lastOrder
+		}
+		return m.pay(maker, fill, maker.fees.Maker, forRebate)
 	}
 	m.met(caseKeptRates, !maker.fees.Maker.Equal(m.fees(maker.User, maker.market).Maker))
-	party := m.pay(&maker, fill, maker.fees.Maker, forRebate)
+	party := m.pay(maker, fill, maker.fees.Maker, forRebate)
 	maker.Status = cb.Partial
-	m.orders[m.index(maker.User, maker.ID)] = maker
+	m.orders[m.index(maker.User, maker.ID)] = *maker
 	m.remove(func(o order) bool { return o.ID == maker.ID && o.remaining().IsZero() })
 	return party
 }

@@ -15,6 +15,7 @@ type order struct {
 	fees     cb.Fees         // under which it was placed
 	decimals int32           // of the cash
 	exactFee decimal.Decimal // before rounding, and on the Variance curve before dividing by the payout
+	unposted bool            // whether it is a part of a house's curve that is not in the book
 }
 
 func (o order) remaining() decimal.Decimal { return o.Quantity.Sub(o.Filled) }

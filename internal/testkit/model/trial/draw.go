@@ -77,6 +77,11 @@ func (r *trial) price(m cb.Market, side cb.Side, outcome cb.Outcome) decimal.Dec
 	if r.oneIn(8) {
 		return r.steps(m.Tick, ticks(m))
 	}
+	state := r.model.Terms(m.ID)
+	if state.Taper.IsPositive() && r.oneIn(4) {
+		edge := state.Taper.Add(times(m.Tick, 1-r.roll(3)))
+		return pick(r.dice, edge, times(m.Tick, ticks(m)).Sub(edge))
+	}
 	fair := ticks(m) / r.model.Outcomes(m.ID)
 	if outcome == cb.No {
 		fair = ticks(m) - fair
@@ -85,7 +90,7 @@ func (r *trial) price(m cb.Market, side cb.Side, outcome cb.Outcome) decimal.Dec
 	if side == cb.Buy {
 		n = fair + 2 - r.roll(5)
 	}
-	if state := r.model.Terms(m.ID); state.Step.IsPositive() && !r.oneIn(6) {
+	if state.Step.IsPositive() && !r.oneIn(6) {
 		return times(m.Tick, n).Div(state.Step).Round(0).Mul(state.Step)
 	}
 	return times(m.Tick, max(1, min(n, ticks(m)-1)))

@@ -146,10 +146,21 @@ func together(traders []*trader, run func(*trader)) {
 }
 
 // BenchmarkDurable sends commands to an Engine on a FileStore, which syncs every write. Orders have
-// client IDs, and the clock runs until a Publisher has had every event.
+// client IDs, and the clock runs until a Publisher has had every event. The ratio is to a program
+// that writes and syncs each command by itself, and does nothing else.
 func BenchmarkDurable(b *testing.B) {
-	for _, c := range []struct{ callers, batch int }{{1, 1}, {256, 1}, {1, 1000}, {4, 1000}} {
-		b.Run(fmt.Sprintf("callers=%d/batch=%d", c.callers, c.batch), func(b *testing.B) {
+	const syncs = 2000
+	write := bareSync(b, make([]byte, 128))
+	bare := syncs / timed(func() {
+		for range syncs {
+			write()
+		}
+	}).Seconds()
+	for _, c := range []struct {
+		method         string
+		callers, batch int
+	}{{"Place", 1, 1}, {"Place", 256, 1}, {"Execute", 1, 1000}, {"Execute", 4, 1000}} {
+		b.Run(fmt.Sprintf("%s/callers=%d/batch=%d", c.method, c.callers, c.batch), func(b *testing.B) {
 			e, traders := newTraders(b, service(b), c.callers)
 			before := e.Stats()
 			var sent atomic.Int64
@@ -165,7 +176,9 @@ func BenchmarkDurable(b *testing.B) {
 			})
 			awaitPublisher(e)
 			b.StopTimer()
-			b.ReportMetric(float64(e.Stats().Commands-before.Commands)/b.Elapsed().Seconds(), "commands/s")
+			rate := float64(e.Stats().Commands-before.Commands) / b.Elapsed().Seconds()
+			b.ReportMetric(rate, "commands/s")
+			b.ReportMetric(rate/bare, "x-bare-sync")
 			b.ReportMetric(float64(e.Stats().Batches-before.Batches)/b.Elapsed().Seconds(), "syncs/s")
 		})
 	}
@@ -186,10 +199,15 @@ func paced(count int, start time.Time, interval time.Duration, wait func(time.Du
 	return latencies
 }
 
-func reportLatencies(b *testing.B, latencies []time.Duration) {
+// microseconds returns the latency that a share of them do not pass.
+func microseconds(latencies []time.Duration, share float64) float64 {
 	slices.Sort(latencies)
+	return float64(latencies[int(share*float64(len(latencies)-1))]) / 1e3
+}
+
+func reportLatencies(b *testing.B, latencies []time.Duration) {
 	for name, share := range map[string]float64{"p50-µs": 0.5, "p99-µs": 0.99, "p99.9-µs": 0.999, "max-µs": 1} {
-		b.ReportMetric(float64(latencies[int(share*float64(len(latencies)-1))])/1e3, name)
+		b.ReportMetric(microseconds(latencies, share), name)
 	}
 }
 

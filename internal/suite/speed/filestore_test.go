@@ -24,16 +24,23 @@ func eachBatchSize(b *testing.B, run func(b *testing.B, data []byte)) {
 	}
 }
 
-// BenchmarkBareSync is what the disk can do with no store at all: append to a file, and sync it.
+// bareSync returns a function that appends data to a file, and syncs it.
+func bareSync(b *testing.B, data []byte) func() {
+	file, err := os.Create(filepath.Join(b.TempDir(), "bare"))
+	require.NoError(b, err)
+	b.Cleanup(func() { require.NoError(b, file.Close()) })
+	return func() {
+		_, err := file.Write(data)
+		require.NoError(b, err)
+		require.NoError(b, file.Sync())
+	}
+}
+
+// BenchmarkBareSync is what the disk can do with no store at all.
 func BenchmarkBareSync(b *testing.B) {
 	eachBatchSize(b, func(b *testing.B, data []byte) {
-		file, err := os.Create(filepath.Join(b.TempDir(), "bare"))
-		require.NoError(b, err)
-		defer file.Close()
-		for b.Loop() {
-			_, err := file.Write(data)
-			require.NoError(b, err)
-			require.NoError(b, file.Sync())
+		for write := bareSync(b, data); b.Loop(); {
+			write()
 		}
 	})
 }

@@ -29,8 +29,10 @@ func timed(run func()) time.Duration {
 
 // variant is one of the calls that compare times.
 type variant struct {
-	name string
-	call func()
+	name   string
+	engine *crossbook.Engine
+	call   func()
+	parts  int // if set, the figures are for one of so many parts of a call
 }
 
 // compare times variants in turn. It reports the median of each, and its ratio to the first one's.
@@ -44,9 +46,13 @@ func compare(b *testing.B, variants ...variant) {
 				v.call()
 			}
 			rounds[i] = append(rounds[i], time.Since(start))
+			awaitPublisher(v.engine)
 		}
 	}
-	median := func(i int) float64 { return float64(slices.Sorted(slices.Values(rounds[i]))[len(rounds[i])/2]) / calls }
+	median := func(i int) float64 {
+		slices.Sort(rounds[i])
+		return float64(rounds[i][len(rounds[i])/2]) / float64(calls*max(variants[i].parts, 1))
+	}
 	b.ReportMetric(0, "ns/op")
 	for i, v := range variants {
 		if b.ReportMetric(median(i), "ns-"+v.name); i > 0 {

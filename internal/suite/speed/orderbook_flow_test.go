@@ -2,6 +2,7 @@ package speed_test
 
 import (
 	"math"
+	"runtime"
 	"slices"
 	"testing"
 	"time"
@@ -38,13 +39,6 @@ func runBaseline(dst []crossbook.Match, b *baseline.Book, ops []flowtest.Op) []c
 	return dst
 }
 
-// cancelAll cancels every order, which leaves b warm for another run of the same flow.
-func cancelAll(tb testing.TB, b *crossbook.Orderbook) {
-	for _, o := range booktest.Orders(b) {
-		booktest.Cancel(tb, b, o.ID)
-	}
-}
-
 // contender sets up an empty book, and returns a run of the flow that counts its trades.
 type contender func(*testing.B, []flowtest.Op) (run func() int)
 
@@ -57,36 +51,47 @@ func orderbookContender(_ *testing.B, ops []flowtest.Op) func() int {
 }
 
 // BenchmarkFlow runs each flow from an empty book, in turn with the baseline. It reports the quickest
-// run, and how many times as fast that is as the baseline's quickest.
+// run of each, and how many times as fast as the baseline the contender is.
 func BenchmarkFlow(b *testing.B) {
 	for _, name := range flowNames {
 		for _, c := range []struct {
 			name string
 			contender
 		}{
-			{"baseline", baselineContender},
-			{"orderbook", orderbookContender},
+			{"service", engineContender(crossbook.Spot, discard)},
 			{"engine", engineContender(crossbook.Spot, nil)},
 			{"binary-with-fees", engineContender(crossbook.Binary, nil)},
-			{"service", engineContender(crossbook.Spot, discard)},
+			{"orderbook", orderbookContender},
 		} {
 			b.Run(name+"/"+c.name, func(b *testing.B) {
 				ops := flowtest.Load(b, name)
-				ops = ops[:scaled(len(ops))]
-				best, trades := [2]time.Duration{math.MaxInt64, math.MaxInt64}, [2]int{}
-				for b.Loop() {
-					for i, prepare := range []contender{baselineContender, c.contender} {
-						run := prepare(b, ops)
-						best[i] = min(best[i], timed(func() { trades[i] = run() }))
-					}
-					require.Equal(b, trades[0], trades[1], "trades")
-				}
-				b.ReportMetric(0, "ns/op")
-				b.ReportMetric(float64(best[1])/float64(len(ops)), "ns/msg")
-				b.ReportMetric(float64(best[0])/float64(best[1]), "x-baseline")
+				race(b, ops[:scaled(len(ops))], c.contender)
 			})
 		}
 	}
+}
+
+func race(b *testing.B, ops []flowtest.Op, ours contender) {
+	var (
+		best          = [2]time.Duration{math.MaxInt64, math.MaxInt64}
+		trades        [2]int
+		before, after runtime.MemStats // around the last run, which is ours
+	)
+	for b.Loop() {
+		for i, prepare := range []contender{baselineContender, ours} {
+			run := prepare(b, ops)
+			runtime.ReadMemStats(&before)
+			best[i] = min(best[i], timed(func() { trades[i] = run() }))
+			runtime.ReadMemStats(&after)
+		}
+		require.Equal(b, trades[0], trades[1], "trades")
+	}
+	messages := float64(len(ops))
+	b.ReportMetric(0, "ns/op")
+	b.ReportMetric(float64(after.Mallocs-before.Mallocs)/messages, "allocs/msg")
+	b.ReportMetric(float64(best[0])/messages, "baseline-ns/msg")
+	b.ReportMetric(float64(best[1])/messages, "ns/msg")
+	b.ReportMetric(float64(best[0])/float64(best[1]), "x-baseline")
 }
 
 func TestOrderbookAndBaselineMakeTheSameTrades(t *testing.T) {

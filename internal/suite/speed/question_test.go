@@ -2,18 +2,23 @@ package speed_test
 
 import (
 	"fmt"
+	"math"
+	"os/exec"
+	"path/filepath"
+	"strconv"
 	"testing"
 
 	"github.com/stretchr/testify/require"
 
 	"github.com/crossbook-go/crossbook"
+	"github.com/crossbook-go/crossbook/internal/suite/compat/release"
 	"github.com/crossbook-go/crossbook/internal/testkit/enginetest"
 )
 
 // outcomes returns an Engine with a question of so many markets, or for 1 a lone market. The first is
-// "0", and each of the others has a deep bid at 0.001 and a deep ask at 0.9.
-func outcomes(b *testing.B, n int) *crossbook.Engine {
-	e := enginetest.Open(b, crossbook.Options{})
+// "0", and each of the others has a deep bid at 0.001 and a deep ask at 0.9. The market "m" stands apart.
+func outcomes(b *testing.B, o crossbook.Options, n int) *crossbook.Engine {
+	e := enginetest.Open(b, o)
 	enginetest.SetUp(b, e)
 	q := crossbook.Question{ID: "q", Account: "operator"}
 	for i := range n {
@@ -36,37 +41,76 @@ func outcomes(b *testing.B, n int) *crossbook.Engine {
 	return e
 }
 
-// BenchmarkQuestionRestingOrder places an order that becomes the best bid, and cancels it.
-func BenchmarkQuestionRestingOrder(b *testing.B) {
-	rest := func(n int) func() {
-		e, r := outcomes(b, n), order("0", "taker", crossbook.Yes, 10, 40)
-		enginetest.Place(b, e, order("0", "taker", crossbook.Yes, 10, 30))
-		return func() {
-			result, err := e.Place(b.Context(), r)
-			if err == nil {
-				_, err = e.Cancel(b.Context(), r.User, result.Order.ID)
-			}
-			if err != nil || result.Fills != nil {
-				b.Fatal(result, err)
-			}
-		}
-	}
-	compare(b, variant{"lone", rest(1)}, variant{"3-outcomes", rest(3)}, variant{"100-outcomes", rest(100)})
+// withAndWithoutEvents runs a benchmark on a bare Engine, and on one that has to record what it does.
+func withAndWithoutEvents(b *testing.B, run func(*testing.B, crossbook.Options)) {
+	b.Run("bare", func(b *testing.B) { run(b, crossbook.Options{}) })
+	b.Run("publisher", func(b *testing.B) { run(b, crossbook.Options{Publisher: discard}) })
 }
 
-// BenchmarkQuestionImpliedFill buys from the bids of all the other markets.
-func BenchmarkQuestionImpliedFill(b *testing.B) {
-	for _, legs := range []int{3, 10, 30, 100} {
-		b.Run(fmt.Sprint("legs=", legs), func(b *testing.B) {
-			e, r := outcomes(b, legs), order("0", "taker", crossbook.Yes, 1, 0)
-			r.Price = enginetest.D("0.999")
-			for b.Loop() {
-				if _, err := e.Place(b.Context(), r); err != nil {
-					b.Fatal(err)
+// BenchmarkQuestionRestingOrder places an order that becomes the best bid, and cancels it.
+func BenchmarkQuestionRestingOrder(b *testing.B) {
+	withAndWithoutEvents(b, func(b *testing.B, o crossbook.Options) {
+		rest := func(name, market string, n int) variant {
+			e, r := outcomes(b, o, n), order(market, "taker", crossbook.Yes, 10, 40)
+			enginetest.Place(b, e, order(market, "taker", crossbook.Yes, 10, 30))
+			return variant{name: name, engine: e, call: func() {
+				result, err := e.Place(b.Context(), r)
+				if err == nil {
+					_, err = e.Cancel(b.Context(), r.User, result.Order.ID)
 				}
+				if err != nil || len(result.Fills) > 0 {
+					b.Fatal(result, err)
+				}
+			}}
+		}
+		compare(b, rest("lone", "0", 1), rest("beside-a-question", "m", 100), rest("3-outcomes", "0", 3), rest("100-outcomes", "0", 100))
+	})
+}
+
+// BenchmarkQuestionImpliedFill buys from the bids of all the other markets. Its figures are for one leg.
+func BenchmarkQuestionImpliedFill(b *testing.B) {
+	withAndWithoutEvents(b, func(b *testing.B, o crossbook.Options) {
+		var variants []variant
+		for _, legs := range []int{3, 10, 30, 100} {
+			e, r := outcomes(b, o, legs), order("0", "taker", crossbook.Yes, 1, 0)
+			r.Price = enginetest.D("0.999")
+			enginetest.Place(b, e, r)
+			require.EqualValues(b, legs, e.Stats().Trades)
+			variants = append(variants, variant{name: fmt.Sprint(legs, "-legs"), engine: e, parts: legs, call: func() {
+				if result, err := e.Place(b.Context(), r); err != nil || len(result.Fills) == 0 {
+					b.Fatal(result, err)
+				}
+			}})
+		}
+		compare(b, variants...)
+	})
+}
+
+// BenchmarkLoneMarket runs the program in the folder lone, as built today and against the release,
+// which has no questions. It reports the quickest run of each, and today's time over the release's.
+func BenchmarkLoneMarket(b *testing.B) {
+	const program = "internal/suite/speed/lone"
+	builds := [2]string{release.Build(b, ".", program, program), filepath.Join(b.TempDir(), "today.exe")}
+	output, err := exec.Command("go", "build", "-o", builds[1], "./lone").CombinedOutput()
+	require.NoError(b, err, "%s", output)
+
+	for _, kind := range []crossbook.MarketKind{crossbook.Binary, crossbook.Spot} {
+		b.Run(kind.String(), func(b *testing.B) {
+			best, trades := [2]float64{math.Inf(1), math.Inf(1)}, [2]int{}
+			for b.Loop() {
+				for i, build := range builds {
+					output, err := exec.Command(build, "-kind", kind.String(), "-orders", strconv.Itoa(scaled(1_000_000))).CombinedOutput()
+					require.NoError(b, err, "%s", output)
+					var nanos float64
+					require.NoError(b, enginetest.ErrorOf(fmt.Sscan(string(output), &nanos, &trades[i])))
+					best[i] = min(best[i], nanos)
+				}
+				require.Equal(b, trades[0], trades[1], "trades")
 			}
-			require.EqualValues(b, b.N*legs, e.Stats().Trades)
-			b.ReportMetric(float64(b.Elapsed())/float64(b.N*legs), "ns/leg")
+			b.ReportMetric(0, "ns/op")
+			b.ReportMetric(best[0], "ns-released")
+			b.ReportMetric(best[1], "ns-today")
+			b.ReportMetric(best[1]/best[0], "x-released")
 		})
 	}
 }

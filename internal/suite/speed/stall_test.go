@@ -3,6 +3,7 @@ package speed_test
 import (
 	"errors"
 	"fmt"
+	"runtime"
 	"slices"
 	"sync/atomic"
 	"testing"
@@ -16,8 +17,8 @@ import (
 	"github.com/crossbook-go/crossbook/internal/testkit/enginetest"
 )
 
-// BenchmarkWaitDuringJob times a service's orders in one market, sync included, while a long job
-// runs in another. One is due every millisecond, and is timed from then. "none" has no job.
+// BenchmarkWaitDuringJob times orders in one market while a long job runs in another: in memory, and
+// as a service, sync included. Its ratio is to the p99 of the half second before the job.
 func BenchmarkWaitDuringJob(b *testing.B) {
 	holders := func(b *testing.B, e *crossbook.Engine) {
 		load(b, e, scaled(1_000_000), func(i int) []crossbook.Command {
@@ -38,10 +39,6 @@ func BenchmarkWaitDuringJob(b *testing.B) {
 		setUp func(*testing.B, *crossbook.Engine)
 		run   func(*crossbook.Engine, *enginetest.Clock) error
 	}{
-		{"none", orders, func(*crossbook.Engine, *enginetest.Clock) error {
-			time.Sleep(time.Second)
-			return nil
-		}},
 		{"1M-holders-paid", holders, func(e *crossbook.Engine, _ *enginetest.Clock) error {
 			return e.Settle(b.Context(), "big", enginetest.D("0.3333333"))
 		}},
@@ -53,36 +50,63 @@ func BenchmarkWaitDuringJob(b *testing.B) {
 			return enginetest.ErrorOf(e.CancelMarketOrders(b.Context(), "big"))
 		}},
 	} {
-		b.Run(job.name, func(b *testing.B) {
-			const callers, gap = 50, time.Millisecond
-			var clock enginetest.Clock
-			o := service(b)
-			o.Clock, o.SnapshotBytes = clock.Now, 1<<60 // BenchmarkSnapshotPause times those
-			e, traders := newTraders(b, o, callers)
-			require.NoError(b, e.CreateMarket(b.Context(), enginetest.Binary("big")))
-			job.setUp(b, e)
-			awaitPublisher(e)
+		for _, mode := range []string{"memory", "service"} {
+			b.Run(job.name+"/"+mode, func(b *testing.B) {
+				var (
+					clock enginetest.Clock
+					o     crossbook.Options
+				)
+				if mode == "service" {
+					o = service(b)
+				}
+				o.Clock, o.SnapshotBytes = clock.Now, 1<<60 // BenchmarkSnapshotPause times those
+				e, traders := newTraders(b, o, 100)
+				require.NoError(b, e.CreateMarket(b.Context(), enginetest.Binary("big")))
+				job.setUp(b, e)
+				awaitPublisher(e)
 
-			var done atomic.Bool
-			waits := make([][]time.Duration, callers)
-			took := timed(func() {
-				start := time.Now()
-				go func() {
-					assert.NoError(b, job.run(e, &clock))
-					done.Store(true)
-				}()
-				together(traders, func(t *trader) {
-					i := slices.Index(traders, t)
-					for due := start.Add(time.Duration(i) * gap); !done.Load(); due = due.Add(callers * gap) {
-						waits[i] = append(waits[i], paced(1, due, 0, time.Sleep, func() { t.send(b, e) })...)
-					}
-				})
+				idle, _ := waitsDuring(b, e, traders, func() { time.Sleep(time.Second / 2) })
+				waits, took := waitsDuring(b, e, traders, func() { assert.NoError(b, job.run(e, &clock)) })
+				resting, _, err := e.RestingOrders(b.Context(), "big")
+				require.NoError(b, err)
+				unpaid, err := e.ListHolders(b.Context(), "big", crossbook.PageRequest{})
+				require.NoError(b, err)
+				require.Zero(b, len(resting)+len(unpaid.Items), "the job has not ended")
+
+				b.ReportMetric(0, "ns/op")
+				b.ReportMetric(took.Seconds(), "seconds")
+				reportLatencies(b, waits)
+				b.ReportMetric(microseconds(waits, 0.99)/microseconds(idle, 0.99), "x-idle-p99")
 			})
-			b.ReportMetric(0, "ns/op")
-			b.ReportMetric(took.Seconds(), "seconds")
-			reportLatencies(b, slices.Concat(waits...))
-		})
+		}
 	}
+}
+
+// waitsDuring has the traders send 5,000 commands a second while job runs, and times each from when it was due.
+func waitsDuring(b *testing.B, e *crossbook.Engine, traders []*trader, job func()) (waits []time.Duration, took time.Duration) {
+	const gap = 200 * time.Microsecond
+	var end atomic.Pointer[time.Time]
+	each := make([][]time.Duration, len(traders))
+	runtime.GC()
+	start := time.Now()
+	go func() {
+		job()
+		now := time.Now()
+		end.Store(&now)
+	}()
+	together(traders, func(t *trader) {
+		i := slices.Index(traders, t)
+		for n := i; ; n += len(traders) {
+			due := start.Add(time.Duration(n) * gap)
+			// What was due during a stall at the job's very end counts too.
+			if time.Sleep(time.Until(due)); end.Load() != nil && due.After(*end.Load()) {
+				return
+			}
+			t.send(b, e)
+			each[i] = append(each[i], time.Since(due))
+		}
+	})
+	return slices.Concat(each...), end.Load().Sub(start)
 }
 
 // deepBook has so many asks of one share, at the same 50 prices, and a buyer who can afford them all.
@@ -129,7 +153,7 @@ func BenchmarkRefusal(b *testing.B) {
 					}
 				}
 			}
-			compare(b, variant{"10k", send(small)}, variant{"100k", send(large)})
+			compare(b, variant{name: "10k", engine: small, call: send(small)}, variant{name: "100k", engine: large, call: send(large)})
 		})
 	}
 }
@@ -137,7 +161,7 @@ func BenchmarkRefusal(b *testing.B) {
 // BenchmarkMarketPage reads 20 open markets that were created after many settled ones.
 func BenchmarkMarketPage(b *testing.B) {
 	const open = 20
-	beside := func(settled int) func() {
+	beside := func(name string, settled int) variant {
 		e := enginetest.Open(b, crossbook.Options{})
 		enginetest.SetUp(b, e)
 		for i := range settled + open {
@@ -146,13 +170,13 @@ func BenchmarkMarketPage(b *testing.B) {
 				require.NoError(b, e.Resolve(b.Context(), m.ID, crossbook.Yes))
 			}
 		}
-		return func() {
+		return variant{name: name, engine: e, call: func() {
 			if page, err := e.ListMarkets(b.Context(), crossbook.MarketOpen, crossbook.PageRequest{Limit: open}); len(page.Items) != open {
 				b.Fatal(len(page.Items), err)
 			}
-		}
+		}}
 	}
-	compare(b, variant{"10k", beside(scaled(10_000))}, variant{"100k", beside(scaled(100_000))})
+	compare(b, beside("10k", scaled(10_000)), beside("100k", scaled(100_000)))
 }
 
 // BenchmarkSweep takes 100,000 resting orders with one order, and with an order for each.

@@ -14,6 +14,7 @@ type decoder struct {
 	reader   journal.Reader
 	decimals money.Cache
 	catalog  *contract.Catalog
+	assets   []*contract.Asset
 	listed   map[uint32]*contract.Spec
 	latest   *contract.Spec // of listed
 
@@ -43,7 +44,7 @@ func (p *pool[T]) next() *T {
 // decode appends the events of b that come after number after, which b must hold or follow.
 func (d *decoder) decode(events []Event, c *contract.Catalog, b journal.Batch, after uint64) ([]Event, error) {
 	const mostListed = 1 << 12
-	if d.catalog = c; d.listed == nil || len(d.listed) > mostListed {
+	if d.catalog, d.assets = c, c.Assets(); d.listed == nil || len(d.listed) > mostListed {
 		d.listed, d.latest = map[uint32]*contract.Spec{}, nil
 	}
 	err := runner.Decode(&d.reader, b, after, func(entry *journal.Entry) error {
@@ -66,7 +67,7 @@ func (d *decoder) list(r *journal.Listing) (err error) {
 		return nil
 	}
 	if d.latest = d.listed[r.Market]; d.latest == nil {
-		d.latest, err = r.Spec(d.catalog.Assets())
+		d.latest, err = r.Spec(d.assets)
 		d.listed[r.Market] = d.latest
 	}
 	return err
@@ -97,7 +98,7 @@ func (d *decoder) describe(e *Event, record journal.Record) error {
 		e.Depth = d.depths.next()
 		*e.Depth = DepthChange{v.ID, sideOf(r.Side), v.level(r.Level), r.Previous}
 	case *journal.Balance:
-		a := d.catalog.Assets()[r.Asset]
+		a := d.assets[r.Asset]
 		e.Balance = d.balances.next()
 		*e.Balance = BalanceChange{r.User, a.ID, showHolding(&d.decimals, a.Grid, r.Holding)}
 	case *journal.Position:
@@ -108,10 +109,10 @@ func (d *decoder) describe(e *Event, record journal.Record) error {
 		v := d.in(r.Market)
 		e.Collateral = &CollateralChange{v.ID, v.cash(r.Amount), r.Question}
 	case *journal.Transfer:
-		a := d.catalog.Assets()[r.Asset]
+		a := d.assets[r.Asset]
 		e.Transfer = &Transfer{r.ID, r.User, a.ID, a.Grid.Decimal(r.Amount)}
 	case *journal.Payment:
-		a := d.catalog.Assets()[r.Asset]
+		a := d.assets[r.Asset]
 		e.Payment = &Payment{r.ID, r.From, r.To, a.ID, a.Grid.Decimal(r.Amount)}
 	case *journal.Swap:
 		v := d.in(r.Legs[0].Market)
@@ -133,7 +134,7 @@ func (d *decoder) swapLeg(leg journal.SwapLeg) SwapLeg {
 // describeRare is describe for the events that move no money.
 func (d *decoder) describeRare(e *Event, record journal.Record) (err error) {
 	market := func(r journal.Market) Market {
-		spec, failure := contract.NewSpec(r.Index, r.Terms, d.catalog.Assets())
+		spec, failure := contract.NewSpec(r.Index, r.Terms, d.assets)
 		if failure != nil {
 			err = failure
 			return Market{}

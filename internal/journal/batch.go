@@ -18,6 +18,9 @@ var castagnoli = crc32.MakeTable(crc32.Castagnoli)
 
 const checksumSize = 4
 
+// SealBytes is how much longer a Batch's Data is than its records.
+const SealBytes = 1 + checksumSize
+
 // Batch is the records whose events are numbered First to Last. Its Data is a version byte, the
 // records, and a checksum.
 type Batch struct {
@@ -27,20 +30,8 @@ type Batch struct {
 
 // Seal makes a Batch of records, reusing buf for its Data.
 func Seal(buf []byte, first, last uint64, records []byte) Batch {
-	b := Begin(buf, first)
-	b.Data, b.Last = append(b.Data, records...), last
-	return b.Sealed()
-}
-
-// Begin returns a Batch to append records to, reusing buf. It is whole once it has a Last and is Sealed.
-func Begin(buf []byte, first uint64) Batch {
-	return Batch{First: first, Data: append(buf[:0], Version)}
-}
-
-// Sealed returns b with its checksum.
-func (b Batch) Sealed() Batch {
-	b.Data = binary.LittleEndian.AppendUint32(b.Data, checksum(b.First, b.Last, b.Data))
-	return b
+	buf = append(append(buf[:0], Version), records...)
+	return Batch{first, last, binary.LittleEndian.AppendUint32(buf, checksum(first, last, buf))}
 }
 
 // checksum covers the numbers too, so that a Store which mixes batches up is found out.

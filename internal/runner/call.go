@@ -116,11 +116,12 @@ func (r *Runner) locked(a Access, f func(*venue.Venue) error, t *turn) (err erro
 		r.watch()
 	}
 
-	if records := v.TakeRecords(); r.log != nil {
+	const gatheredEvents = 1024
+	if r.log != nil {
 		r.time.Store(v.Sure())
-		t.round = r.log.Add(records, v.Seq())
-	} else if records != nil {
-		r.outbox.AddRecords(records, v.Seq())
+		t.round = r.log.Add(v.TakeRecords(), v.Seq())
+	} else if r.outbox != nil && (r.outbox.Idle() || v.Seq()-r.handedOver >= gatheredEvents) {
+		r.handOver()
 	}
 	return err
 }

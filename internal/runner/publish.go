@@ -34,12 +34,33 @@ func (r *Runner) startPublishing(ctx context.Context) error {
 
 	if c.Store != nil {
 		config.Read = c.Store.Read
+	} else {
+		config.Gather = r.gather
 	}
 	config.Deliver = func(ctx context.Context, batches []journal.Batch, after uint64) error {
 		return c.Deliver(ctx, r.Catalog(), batches, after)
 	}
+	r.mu.Lock() // it may gather at once
+	defer r.mu.Unlock()
 	r.outbox = outbox.Start(config)
 	return nil
+}
+
+// handOver gives the outbox of a Runner without a Store what has been recorded. While the consumer
+// is busy, commands leave their records to gather into one batch. The caller holds r.mu.
+func (r *Runner) handOver() {
+	if records := r.venue.TakeRecords(); records != nil {
+		r.outbox.Give(journal.Seal(make([]byte, 0, len(records)+journal.SealBytes), r.handedOver+1, r.venue.Seq(), records))
+		r.handedOver = r.venue.Seq()
+	}
+}
+
+func (r *Runner) gather() {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	if r.config.Store == nil && !r.ended.Load() { // a command that panicked has left half of its records
+		r.handOver()
+	}
 }
 
 // Catalog returns what batches are decoded with.
@@ -57,6 +78,7 @@ func (r *Runner) drain(ctx context.Context) error {
 	if r.outbox == nil {
 		return nil
 	}
+	r.gather()
 	if first, last := r.outbox.Close(ctx); first <= last {
 		return fmt.Errorf("%w: %d, numbered %d to %d", fault.ErrUndelivered, last-first+1, first, last)
 	}

@@ -67,11 +67,12 @@ type Runner struct {
 	batches atomic.Uint64
 	time    atomic.Int64 // the Venue's, as of its last record
 
-	mu      sync.Mutex
-	venue   *venue.Venue
-	log     *commit.Log // nil without a Store, and on a follower
-	refusal error       // why commands are refused, if they are
-	polling bool
+	mu         sync.Mutex
+	venue      *venue.Venue
+	log        *commit.Log // nil without a Store, and on a follower
+	refusal    error       // why commands are refused, if they are
+	polling    bool
+	handedOver uint64 // the last event given to the outbox, if there is no Store
 	worker
 	warned time.Time // of a full backlog
 }

@@ -52,8 +52,12 @@ func (st *seat) inUse() bool { return len(st.orders) > 0 || st.holdsShares() || 
 
 // seatOf returns the seat of the user in a request.
 func (v *Venue) seatOf(m *Market, user string) (*seat, error) {
-	if st := m.seats.Get(user); st != nil {
+	recent := v.recentSeat(m, user)
+	if st := *recent; st != nil && st.market == m && st.account.user == user {
 		return st, nil
+	}
+	if *recent = m.seats.Get(user); *recent != nil {
+		return *recent, nil
 	}
 	a, err := v.lookUp("user", user)
 	if err != nil {
@@ -61,6 +65,19 @@ func (v *Venue) seatOf(m *Market, user string) (*seat, error) {
 	}
 	return v.seat(m, a), nil
 }
+
+// recentSeat returns where a seat is cached. Names mostly differ at their ends, and a collision costs
+// only the lookup that this spares.
+func (v *Venue) recentSeat(m *Market, user string) **seat {
+	const goldenRatio = 0x9e3779b1
+	hash := m.Index
+	for i := max(len(user)-4, 0); i < len(user); i++ {
+		hash = hash*37 + uint32(user[i])
+	}
+	return &v.recentSeats[hash*goldenRatio>>(32-recentSeatBits)]
+}
+
+const recentSeatBits = 11
 
 // seat returns the account's seat, adding one if need be. One that can never be used is not kept.
 func (v *Venue) seat(m *Market, a *account) *seat {
@@ -104,6 +121,7 @@ func (v *Venue) removeSeat(st *seat) {
 	a.seats[len(a.seats)-1].inAccount, m.seatList[len(m.seatList)-1].inMarket = st.inAccount, st.inMarket
 	a.seats, m.seatList = shrink.Remove(a.seats, int(st.inAccount)), shrink.Remove(m.seatList, int(st.inMarket))
 	m.seats.Delete(a.user)
+	*v.recentSeat(m, a.user) = nil
 	v.timers.Remove(st.reminder)
 	v.markForClosing(a)
 }

@@ -71,6 +71,7 @@ type Venue struct {
 	makers      []*order
 	swap        swap
 	spareOrders []*order
+	recentSeats [1 << recentSeatBits]*seat
 }
 
 // New returns an empty Venue, which replays records until Lead.

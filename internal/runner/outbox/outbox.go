@@ -19,7 +19,6 @@ import (
 const (
 	deliveryEvents = 4096     // batches are joined into one delivery until it has this many events
 	keptBytes      = 64 << 20 // beyond this, batches that can be read again are not kept in memory
-	spareBuffers   = 4
 	stallWarning   = 5 * time.Second
 )
 
@@ -30,7 +29,10 @@ type Config struct {
 	// Deliver hands over the events of batches that come after number after.
 	Deliver func(ctx context.Context, batches []journal.Batch, after uint64) error
 	// Read yields stored batches from the one that holds number from. It is nil if none are stored.
-	Read   func(ctx context.Context, from uint64) iter.Seq2[journal.Batch, error]
+	Read func(ctx context.Context, from uint64) iter.Seq2[journal.Batch, error]
+	// Gather, if set, is called when all has been delivered. It adds whatever has been held back
+	// since the Outbox was last Idle.
+	Gather func()
 	Logger *slog.Logger
 }
 
@@ -38,14 +40,13 @@ type Config struct {
 type Outbox struct {
 	config                       Config
 	delivered, durable, failures atomic.Uint64
+	idle                         atomic.Bool
 	added, progressed            chan struct{}
 	stop                         context.CancelFunc
 
 	mu    sync.Mutex
 	queue []queued
 	bytes int
-	spare [][]byte  // the memory of delivered batches, for open ones
-	open  queued    // records that AddRecords has gathered, not yet sealed
 	since time.Time // when the oldest event that is not in memory began to wait
 }
 
@@ -67,48 +68,24 @@ func Start(config Config) *Outbox {
 }
 
 // Add queues a copy of the next durable batch.
-func (o *Outbox) Add(b journal.Batch) {
+func (o *Outbox) Add(b journal.Batch) { o.add(b, slices.Clone) }
+
+// Give is Add for a batch whose memory the Outbox may keep.
+func (o *Outbox) Give(b journal.Batch) { o.add(b, func(data []byte) []byte { return data }) }
+
+// Idle reports whether the Outbox waits for a batch. If not, it will Gather before it does.
+func (o *Outbox) Idle() bool { return o.idle.Load() }
+
+func (o *Outbox) add(b journal.Batch, keep func([]byte) []byte) {
+	o.idle.Store(false)
 	o.mu.Lock()
 	if b.Last > o.Delivered() && (o.config.Read == nil || o.bytes < keptBytes) {
-		b.Data = slices.Clone(b.Data)
+		b.Data = keep(b.Data)
 		o.queue, o.bytes = append(o.queue, queued{b, time.Now()}), o.bytes+len(b.Data)
 	}
 	o.durable.Store(b.Last)
 	o.mu.Unlock()
 	signal(o.added)
-}
-
-// AddRecords is Add for a Runner that has no Store, and so no batches. Records, whose events end at
-// number last, are gathered into one until the consumer is ready for them.
-func (o *Outbox) AddRecords(records []byte, last uint64) {
-	o.mu.Lock()
-	idle := o.open.Data == nil
-	if idle {
-		o.open = queued{journal.Begin(o.buffer(), o.durable.Load()+1), time.Now()}
-	}
-	if o.open.Data, o.open.Last = append(o.open.Data, records...), last; last-o.open.First >= deliveryEvents {
-		o.closeOpen()
-	}
-	o.durable.Store(last)
-	o.mu.Unlock()
-	if idle {
-		signal(o.added)
-	}
-}
-
-func (o *Outbox) buffer() []byte {
-	last := len(o.spare) - 1
-	if last < 0 {
-		return make([]byte, 0, o.bytes/max(len(o.queue), 1)*9/8) // those that wait are a good guess
-	}
-	buf := o.spare[last]
-	o.spare = o.spare[:last]
-	return buf
-}
-
-func (o *Outbox) closeOpen() {
-	o.open.Batch = o.open.Sealed()
-	o.queue, o.bytes, o.open = append(o.queue, o.open), o.bytes+len(o.open.Data), queued{}
 }
 
 // Age returns for how long the oldest event has waited for the consumer, or 0 if none does.
@@ -120,8 +97,6 @@ func (o *Outbox) Age() time.Duration {
 		return 0
 	case len(o.queue) > 0 && o.queue[0].First <= o.Delivered()+1:
 		return time.Since(o.queue[0].since)
-	case o.open.Data != nil:
-		return time.Since(o.open.since)
 	}
 	return time.Since(o.since)
 }
@@ -158,6 +133,9 @@ func (o *Outbox) run(ctx context.Context) {
 	var pause backoff.Pause
 	for ctx.Err() == nil {
 		if !o.behind() {
+			if o.idle.Store(true); o.config.Gather != nil {
+				o.config.Gather()
+			}
 			select {
 			case <-o.added:
 			case <-ctx.Done():
@@ -210,9 +188,6 @@ func (o *Outbox) deliverNext(ctx context.Context) (err error) {
 func (o *Outbox) queued(after uint64) (batches []journal.Batch) {
 	o.mu.Lock()
 	defer o.mu.Unlock()
-	if len(o.queue) == 0 && o.open.Data != nil {
-		o.closeOpen()
-	}
 	last := after
 	for _, b := range o.queue {
 		if b.First > last+1 || last-after >= deliveryEvents {
@@ -244,9 +219,7 @@ func (o *Outbox) advance(delivered uint64) {
 	defer o.mu.Unlock()
 	for len(o.queue) > 0 && o.queue[0].Last <= delivered {
 		o.bytes -= len(o.queue[0].Data)
-		if o.since = o.queue[0].since; o.config.Read == nil && len(o.spare) < spareBuffers {
-			o.spare = append(o.spare, journal.Reuse(o.queue[0].Data))
-		}
+		o.since = o.queue[0].since
 		o.queue[0], o.queue = queued{}, o.queue[1:]
 	}
 	o.delivered.Store(delivered)

@@ -13,6 +13,7 @@ import (
 	"github.com/crossbook-go/crossbook"
 	"github.com/crossbook-go/crossbook/adapters/access"
 	"github.com/crossbook-go/crossbook/adapters/internal/calls"
+	"github.com/crossbook-go/crossbook/adapters/internal/wire"
 )
 
 // Reads made together share a trip to the Store, or through the queue.
@@ -32,7 +33,7 @@ type market struct {
 	Payout        decimal.Decimal        `json:"payout,omitzero"`
 	Tick          decimal.Decimal        `json:"tick"`
 	Lot           decimal.Decimal        `json:"lot"`
-	Fees          fees                   `json:"fees"`
+	Fees          wire.Fees              `json:"fees"`
 	ClosesAt      time.Time              `json:"closes_at,omitzero"`
 	Netting       bool                   `json:"netting,omitzero"`
 	PositionLimit decimal.Decimal        `json:"position_limit,omitzero"`
@@ -49,12 +50,6 @@ type market struct {
 	Ticker        crossbook.Ticker       `json:"ticker"`
 	BestBid       *crossbook.Level       `json:"best_bid,omitzero"`
 	BestAsk       *crossbook.Level       `json:"best_ask,omitzero"`
-}
-
-type fees struct {
-	Maker decimal.Decimal    `json:"maker"`
-	Taker decimal.Decimal    `json:"taker"`
-	Curve crossbook.FeeCurve `json:"curve"`
 }
 
 // trade is a crossbook.Fill without its parties.
@@ -139,7 +134,7 @@ func (h *Handler) best(ctx context.Context, s crossbook.MarketState) (crossbook.
 func (h *Handler) describe(ctx context.Context, s crossbook.MarketState) (m market, err error) {
 	m = market{
 		ID: s.ID, Title: s.Title, Question: s.Question, Kind: s.Kind, Status: s.Status, Base: s.Base, Quote: s.Quote,
-		Payout: s.Payout, Tick: s.Tick, Lot: s.Lot, Fees: fees{s.Fees.Maker, s.Fees.Taker, s.Fees.Curve},
+		Payout: s.Payout, Tick: s.Tick, Lot: s.Lot, Fees: wire.PublicFees(s.Fees),
 		ClosesAt: s.ClosesAt, Netting: s.Netting, PositionLimit: s.PositionLimit,
 		MinQuantity: s.MinQuantity, Step: s.Step, Taper: s.Taper, Band: s.Band,
 		DelayMillis: s.SettlementDelay.Milliseconds(), Announced: s.Announced, Voided: s.Voided,

@@ -40,22 +40,27 @@ type takerUpdate struct {
 
 // recordsOf returns the db_processor entries for the events of whole commands.
 func (p *Publisher) recordsOf(ctx context.Context, events []crossbook.Event) (records []message, err error) {
+	created := map[string]decimal.Decimal{} // the payouts of the markets that these events have opened so far
 	for i, e := range events {
 		switch e.Kind {
 		case crossbook.EventMarketCreated:
-			p.engine.learn(*e.Market)
+			created[e.Market.ID] = e.Market.Payout
 		case crossbook.EventOrderAccepted, crossbook.EventOrderAmended, crossbook.EventOrderReduced:
-			update, err := p.describeTaker(ctx, e.Order, events[i+1:])
+			update, err := p.describeTaker(ctx, e.Order, fillsOnArrival(e.Order, events[i+1:]), created[e.Order.Market])
 			if err != nil {
 				return nil, err
 			}
 			records = append(records, newRecord(e.Seq, "ORDER_UPDATE", update))
 		case crossbook.EventTraded:
+			if !stream.IsPublic(e.Fill) {
+				continue
+			}
 			t := stream.NewTrade(e.Fill)
 			quantity := stream.Number{Decimal: t.Quantity}
-			records = append(records,
-				newRecord(e.Seq, "TRADE_ADDED", tradeAdded{t.ID, t.Market, t.BuyerIsMaker, t.Price, quantity, t.TimeMillis}),
-				newRecord(e.Seq, "ORDER_UPDATE", makerUpdate{e.Fill.Maker.Order, quantity}))
+			records = append(records, newRecord(e.Seq, "TRADE_ADDED", tradeAdded{t.ID, t.Market, t.BuyerIsMaker, t.Price, quantity, t.TimeMillis}))
+			if maker := e.Fill.Maker.Order; maker != 0 { // the taker's leg of an implied trade has none
+				records = append(records, newRecord(e.Seq, "ORDER_UPDATE", makerUpdate{maker, quantity}))
+			}
 		}
 	}
 	return records, nil
@@ -65,26 +70,41 @@ func newRecord[Data tradeAdded | takerUpdate | makerUpdate](seq uint64, kind str
 	return message{seq: seq, body: stream.JSON(record[Data]{kind, seq, data})}
 }
 
-// describeTaker returns an incoming order on the YES axis, with what it fills on arrival.
-func (p *Publisher) describeTaker(ctx context.Context, o *crossbook.Order, later []crossbook.Event) (takerUpdate, error) {
-	u := takerUpdate{makerUpdate: makerUpdate{Order: o.ID}, Market: o.Market, Price: o.Price, Quantity: o.Quantity, Side: "no"}
+// fillsOnArrival returns the trades that an incoming order makes before it rests or ends.
+func fillsOnArrival(o *crossbook.Order, later []crossbook.Event) (fills []*crossbook.Fill) {
+	for i := 0; i < len(later) && !o.Resting && o.Status != crossbook.Filled && o.Status != crossbook.Cancelled; i++ {
+		switch e := &later[i]; {
+		case e.Fill != nil && e.Fill.Taker.Order == o.ID:
+			fills = append(fills, e.Fill)
+		case e.Order != nil && e.Order.ID == o.ID:
+			o = e.Order
+		}
+	}
+	return fills
+}
+
+// describeTaker returns an incoming order on the YES axis. payout is its market's, or zero if that is not known.
+func (p *Publisher) describeTaker(ctx context.Context, o *crossbook.Order, fills []*crossbook.Fill, payout decimal.Decimal) (u takerUpdate, err error) {
+	u = takerUpdate{makerUpdate: makerUpdate{Order: o.ID}, Market: o.Market, Price: o.Price, Quantity: o.Quantity, Side: "no"}
 	if (o.Side == crossbook.Buy) != (o.Outcome == crossbook.No) {
 		u.Side = "yes"
 	}
-	if o.Outcome == crossbook.No && o.Type == crossbook.LimitOrder {
-		payout, err := p.engine.payoutOf(ctx, o.Market)
-		if err != nil {
+	for _, f := range fills {
+		u.Executed.Decimal = u.Executed.Add(f.Quantity)
+	}
+	if o.Outcome != crossbook.No || o.Type != crossbook.LimitOrder {
+		return u, nil
+	}
+	if len(fills) > 0 {
+		payout = fills[0].Price.Add(fills[0].Taker.Price)
+	} else if payout.IsZero() {
+		if payout, err = p.engine.payoutOf(ctx, o.Market); err != nil {
 			return u, err
 		}
-		u.Price = payout.Sub(o.Price)
 	}
-	for _, e := range later {
-		if e.Kind == crossbook.EventOrderAccepted || e.Kind == crossbook.EventOrderAmended || e.Kind == crossbook.EventOrderReduced {
-			break
-		}
-		if e.Fill != nil {
-			u.Executed.Decimal = u.Executed.Add(e.Fill.Quantity)
-		}
+	if u.Price = payout.Sub(o.Price); !u.Price.IsPositive() {
+		p.options.Logger.Warn("redisstream: an order's record has the price 0, as the Engine has forgotten its market", "order", o.ID, "market", o.Market)
+		u.Price = decimal.Zero
 	}
 	return u, nil
 }

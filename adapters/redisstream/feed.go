@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"log/slog"
+	"strings"
 	"sync"
 	"time"
 
@@ -16,12 +17,6 @@ const (
 	pingInterval = 2 * time.Second
 	silenceLimit = 3 * pingInterval // after which a connection is taken for dead
 	longestPause = 2 * time.Second  // between attempts to connect
-)
-
-// allTrades is the channel that stands for every market's trades, and tradePattern what Redis calls it.
-var (
-	allTrades    = stream.AllTrades.String()
-	tradePattern = allTrades + "*"
 )
 
 // Feed is a wshub.Feed of what a [Publisher] sends. It has one connection while anything is
@@ -168,8 +163,8 @@ func (f *Feed) resubscribe(ctx context.Context, conn *redis.PubSub, s *session) 
 
 	for channel, want := range wanted {
 		name, change, drop := channel, conn.Subscribe, conn.Unsubscribe
-		if channel == allTrades {
-			name, change, drop = tradePattern, conn.PSubscribe, conn.PUnsubscribe
+		if c := stream.ParseChannel(channel); c == stream.AllTrades || c == stream.AllStatuses {
+			name, change, drop = channel+"*", conn.PSubscribe, conn.PUnsubscribe
 		}
 		if !want {
 			change = drop
@@ -194,12 +189,12 @@ func (f *Feed) receive(ctx context.Context, conn *redis.PubSub, s *session) erro
 			case "subscribe":
 				f.dispatch(s, r.Channel, nil)
 			case "psubscribe":
-				f.dispatch(s, allTrades, nil)
+				f.dispatch(s, strings.TrimSuffix(r.Channel, "*"), nil)
 			}
 		case *redis.Message:
 			switch {
 			case r.Pattern != "":
-				f.dispatch(s, allTrades, []byte(r.Payload))
+				f.dispatch(s, strings.TrimSuffix(r.Pattern, "*"), []byte(r.Payload))
 			case r.Channel == resyncChannel:
 				f.resyncAll()
 			default:

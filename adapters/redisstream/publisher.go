@@ -119,6 +119,9 @@ func (p *Publisher) Publish(ctx context.Context, events []crossbook.Event) error
 			"first", cursor+1, "last", first-1)
 	}
 	p.next = max(p.next, last+1)
+	if p.options.Database && gapErr == nil {
+		p.engine.learn(events)
+	}
 	return gapErr
 }
 

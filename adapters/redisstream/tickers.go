@@ -2,8 +2,8 @@ package redisstream
 
 import (
 	"context"
+	"errors"
 	"fmt"
-	"slices"
 	"time"
 
 	"github.com/redis/go-redis/v9"
@@ -38,29 +38,41 @@ func (p *Publisher) Run(ctx context.Context, engine *crossbook.Engine) {
 }
 
 func (p *Publisher) tick(ctx context.Context, engine *crossbook.Engine) error {
-	markets, err := engine.Markets(ctx)
-	if err != nil {
+	if err := p.engine.fill(ctx, engine, p.options.Database); err != nil {
 		return err
 	}
-	p.engine.fill(markets, engine.Stats().Seq)
-
 	if err := p.announceGap(ctx); err != nil || engine.Stats().Follower {
 		return err
 	}
-	markets = slices.DeleteFunc(markets, func(m crossbook.MarketState) bool { return m.Status == crossbook.MarketSettled })
-	for some := range slices.Chunk(markets, tickersPerCall) {
-		if err := p.publishTickers(ctx, engine, some); err != nil {
+	publish := func(markets []crossbook.MarketState) error { return p.publishTickers(ctx, engine, markets) }
+	for _, status := range [...]crossbook.MarketStatus{crossbook.MarketOpen, crossbook.MarketHalted, crossbook.MarketClosed} {
+		if err := eachPage(ctx, engine, status, publish); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
+// eachPage visits the markets that have a status, or with 0 all of them.
+func eachPage(ctx context.Context, engine *crossbook.Engine, status crossbook.MarketStatus, visit func([]crossbook.MarketState) error) error {
+	for after := ""; ; {
+		page, err := engine.ListMarkets(ctx, status, crossbook.PageRequest{After: after, Limit: tickersPerCall})
+		if err == nil {
+			err = visit(page.Items)
+		}
+		if after = page.Next; err != nil || after == "" {
+			return err
+		}
+	}
+}
+
 func (p *Publisher) publishTickers(ctx context.Context, engine *crossbook.Engine, markets []crossbook.MarketState) error {
 	pipe := p.client.Pipeline()
 	for _, m := range markets {
 		t, err := engine.Ticker(ctx, m.ID)
-		if err != nil {
+		if errors.Is(err, crossbook.ErrMarketNotFound) { // forgotten since it was listed
+			continue
+		} else if err != nil {
 			return fmt.Errorf("market %q: %w", m.ID, err)
 		}
 		ticker := stream.NewTicker(t)

@@ -18,8 +18,9 @@ type accountView struct {
 	orders    map[crossbook.OrderID]crossbook.Order
 	balances  map[string]crossbook.Balance
 	positions map[string]crossbook.Position
+	standing  crossbook.Standing
 	lastFill  crossbook.TradeID
-	paidOut   map[string]bool // by market
+	passedOn  uint64 // the last event of a change, as opposed to a snapshot
 }
 
 // load always sends a snapshot, which is how a client learns that it may have missed fills.
@@ -29,7 +30,7 @@ func (v *accountView) load(ctx context.Context, s Source) error {
 		return err
 	}
 	*v = accountView{
-		unsent: v.unsent, user: v.user, seq: p.Seq, paidOut: map[string]bool{},
+		unsent: v.unsent, user: v.user, seq: p.Seq, standing: p.Standing,
 		orders:    map[crossbook.OrderID]crossbook.Order{},
 		balances:  map[string]crossbook.Balance{},
 		positions: map[string]crossbook.Position{},
@@ -44,11 +45,15 @@ func (v *accountView) apply(m stream.Message) bool {
 	if a.Last <= v.seq {
 		return true
 	}
-	// A retry may bring old events together with new ones. Of those, only fills and payouts would
-	// count twice.
+	// A retry may bring old events together with new ones. Of those, only the lists of what has
+	// happened would count twice.
 	a.Fills = without(a.Fills, func(f stream.Fill) bool { return f.ID <= v.lastFill })
-	a.Payouts = without(a.Payouts, func(p crossbook.Payout) bool { return v.paidOut[p.Market] })
-	a.First, v.seq = v.seq+1, a.Last
+	old := func(seq uint64) bool { return seq != 0 && seq <= v.passedOn }
+	a.Payouts = without(a.Payouts, func(p stream.Payout) bool { return old(p.Seq) })
+	a.Transfers = without(a.Transfers, func(m stream.Movement) bool { return old(m.Seq) })
+	a.Payments = without(a.Payments, func(m stream.Movement) bool { return old(m.Seq) })
+	a.Swaps = without(a.Swaps, func(s stream.Swap) bool { return old(s.Seq) })
+	a.First, v.seq, v.passedOn = v.seq+1, a.Last, a.Last
 	v.update(&a)
 	v.emit(stream.Encode(&a))
 	return true
@@ -73,20 +78,24 @@ func (v *accountView) update(a *stream.Account) {
 		}
 	}
 	for _, f := range a.Fills {
-		v.lastFill = f.ID
+		v.lastFill = max(v.lastFill, f.ID)
 	}
-	for _, p := range a.Payouts {
-		v.paidOut[p.Market] = true
+	if a.Standing != nil {
+		v.standing = *a.Standing
 	}
 }
 
 func (v *accountView) snapshot() []byte {
 	orders := slices.AppendSeq([]crossbook.Order{}, maps.Values(v.orders))
 	slices.SortFunc(orders, func(a, b crossbook.Order) int { return cmp.Compare(a.ID, b.ID) })
-	return stream.Encode(&stream.Account{
+	a := &stream.Account{
 		User: v.user, Span: stream.Span{Snapshot: true, First: v.seq, Last: v.seq},
 		Orders: orders, Balances: v.balances, Positions: v.positions,
-	})
+	}
+	if v.standing != (crossbook.Standing{}) {
+		a.Standing = &v.standing
+	}
+	return stream.Encode(a)
 }
 
 func isZero(b crossbook.Balance) bool { return b.Available.IsZero() && b.Locked.IsZero() }

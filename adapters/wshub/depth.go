@@ -9,20 +9,24 @@ import (
 
 // depthView is a book as subscribers last heard of it, and the changes since.
 type depthView struct {
-	market        string
+	channel       stream.Channel
 	book, pending stream.Levels
 	sent, seq     uint64 // the last event in the book, and in the book with the pending changes
 	loaded        bool
 	restart       bool // the next changes end with a snapshot
 }
 
-// load turns the Source's book into ordinary changes, so that clients need no way to resynchronise
-// of their own.
 func (v *depthView) load(ctx context.Context, s Source) error {
-	d, err := s.Depth(ctx, v.market, 0)
-	if err != nil {
-		return err
+	d, err := s.Depth(ctx, v.channel.Key, 0)
+	if err == nil {
+		v.become(d)
 	}
+	return err
+}
+
+// become turns the Source's book into ordinary changes, so that clients need no way to resynchronise
+// of their own.
+func (v *depthView) become(d crossbook.Depth) {
 	var target stream.Levels
 	for side, levels := range map[crossbook.Side][]crossbook.Level{crossbook.Buy: d.Bids, crossbook.Sell: d.Asks} {
 		for _, l := range levels {
@@ -31,12 +35,11 @@ func (v *depthView) load(ctx context.Context, s Source) error {
 	}
 	if !v.loaded {
 		v.book, v.sent, v.seq, v.loaded = target, d.Seq, d.Seq, true
-		return nil
+		return
 	}
 	v.pending, v.seq = v.book.ChangesTo(&target), d.Seq
 	// An Engine that has lost its history numbers events from 1 again.
 	v.restart = d.Seq < v.sent || d.Seq == v.sent && !v.pending.Empty()
-	return nil
 }
 
 func (v *depthView) apply(m stream.Message) bool {
@@ -56,7 +59,7 @@ func (v *depthView) commit() *stream.Depth {
 	if v.pending.Empty() && !v.restart {
 		return nil
 	}
-	d := v.pending.Depth(v.market, stream.Span{First: v.sent + 1, Last: max(v.seq, v.sent+1)})
+	d := v.pending.Depth(v.channel.Key, stream.Span{First: v.sent + 1, Last: max(v.seq, v.sent+1)})
 	v.book.Apply(&v.pending)
 	v.pending, v.sent, v.restart = stream.Levels{}, v.seq, false
 	return d
@@ -69,12 +72,16 @@ func (v *depthView) changes() [][]byte {
 		return nil
 	case restart:
 		// The changes still go first, for clients that do not know a snapshot from a change.
-		return [][]byte{stream.Encode(d), v.snapshot()}
+		return [][]byte{v.encode(d), v.snapshot()}
 	default:
-		return [][]byte{stream.Encode(d)}
+		return [][]byte{v.encode(d)}
 	}
 }
 
 func (v *depthView) snapshot() []byte {
-	return stream.Encode(v.book.Depth(v.market, stream.Span{Snapshot: true, First: v.sent, Last: v.sent}))
+	return v.encode(v.book.Depth(v.channel.Key, stream.Span{Snapshot: true, First: v.sent, Last: v.sent}))
+}
+
+func (v *depthView) encode(d *stream.Depth) []byte {
+	return stream.Envelope(v.channel.String(), string(stream.KindDepth), d)
 }

@@ -97,6 +97,15 @@ func (h *Hub) Publish(_ context.Context, events []crossbook.Event) error {
 			batches[t] = append(batches[t], n.Message)
 		}
 	}
+	for i := range events {
+		if f := events[i].Forgotten; f != nil { // Collect has told the status channel
+			for _, kind := range [...]stream.Kind{stream.KindDepth, stream.KindTrade, stream.KindTicker} {
+				for _, t := range h.readers[stream.Channel{Kind: kind, Key: f.Market}] {
+					batches[t] = append(batches[t], &stream.Notice{Of: stream.Forgotten, Market: f.Market})
+				}
+			}
+		}
+	}
 	for t, messages := range batches {
 		t.post(messages...)
 	}
@@ -105,7 +114,7 @@ func (h *Hub) Publish(_ context.Context, events []crossbook.Event) error {
 
 // readersOf returns the topics that are made from a channel. The caller holds h.mu.
 func (h *Hub) readersOf(c stream.Channel) []*topic {
-	if all := h.readers[stream.AllTrades]; c.Kind == stream.KindTrade && all != nil {
+	if all := h.readers[stream.Channel{Kind: c.Kind}]; all != nil {
 		return slices.Concat(h.readers[c], all)
 	}
 	return h.readers[c]

@@ -13,7 +13,8 @@ import (
 )
 
 // Source is where a Hub reads its snapshots: a *crossbook.Engine, or a client of one, such as
-// package redisqueue's. Its methods mean what the Engine's do. Source will not grow.
+// package redisqueue's. Its methods mean what the Engine's do. Source will not grow: for the
+// implied depth of a question's markets, a Hub looks for the methods Question and ImpliedDepth.
 type Source interface {
 	Market(ctx context.Context, market string) (crossbook.MarketState, error)
 	Depth(ctx context.Context, market string, levels int) (crossbook.Depth, error)
@@ -25,9 +26,9 @@ type Source interface {
 // Feed brings a Hub the messages of an Engine in another process. Package redisstream has one.
 type Feed interface {
 	// Subscribe returns at once, and passes a channel's messages to deliver, in order, until cancel
-	// is called. The channel "trade@" stands for every market's trades. It passes nil once the
-	// subscription is in force, and again whenever it is back in force after messages may have
-	// been lost. deliver does not block, and neither keeps nor changes the message.
+	// is called. The channels "trade@" and "status@" stand for those of every market. It passes nil
+	// once the subscription is in force, and again whenever it is back in force after messages may
+	// have been lost. deliver does not block, and neither keeps nor changes the message.
 	Subscribe(channel string, deliver func(message []byte)) (cancel func())
 }
 

@@ -58,7 +58,7 @@ type orderbookView struct {
 }
 
 func (v *orderbookView) load(ctx context.Context, s Source) error {
-	m, err := s.Market(ctx, v.market)
+	m, err := s.Market(ctx, v.channel.Key)
 	if err != nil {
 		return err
 	}
@@ -80,5 +80,5 @@ func (v *orderbookView) snapshot() []byte {
 	return stream.JSON(struct {
 		Market string    `json:"eventId"`
 		Book   orderBook `json:"orderBook"`
-	}{v.market, newOrderBook(v.book.Depth(v.market, stream.Span{}), v.payout)})
+	}{v.channel.Key, newOrderBook(v.book.Depth(v.channel.Key, stream.Span{}), v.payout)})
 }

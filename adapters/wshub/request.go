@@ -152,10 +152,10 @@ func resolve(name string, who access.Identity) (stream.Channel, *problem) {
 			return c, &problem{Code: forbidden, Message: "you cannot follow another user's account"}
 		}
 		return stream.Channel{Kind: c.Kind, Key: user}, nil
-	case stream.KindDepth, stream.KindTrade, stream.KindTicker, stream.KindStatus, kindOrderbook:
-		if c.Key != "" {
+	case stream.KindDepth, stream.KindTrade, stream.KindTicker, stream.KindStatus, kindImplied, kindOrderbook:
+		if c.Key != "" || name == stream.AllStatuses.String() {
 			return c, nil
 		}
 	}
-	return c, &problem{Code: unknownChannel, Message: "a channel is depth@, trade@, ticker@, status@ or orderbook@ and then a market, or account"}
+	return c, &problem{Code: unknownChannel, Message: "a channel is depth@, implied@, trade@, ticker@, status@ or orderbook@ and then a market, or account"}
 }

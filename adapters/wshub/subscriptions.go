@@ -30,6 +30,7 @@ func (h *Hub) subscribe(c *client, name stream.Channel, id requestID) *problem {
 	if t == nil {
 		t = newTopic(h, name)
 		h.topics[name], h.readers[t.input] = t, append(h.readers[t.input], t)
+		t.inputs = []stream.Channel{t.input}
 		h.runningTopics.Go(t.run)
 	}
 	c.topics[name] = t
@@ -53,10 +54,23 @@ func (h *Hub) leave(c *client, t *topic) {
 	}
 	t.stop()
 	delete(h.topics, t.name)
-	h.readers[t.input] = slices.DeleteFunc(h.readers[t.input], func(other *topic) bool { return other == t })
-	if len(h.readers[t.input]) == 0 {
-		delete(h.readers, t.input)
+	for _, input := range t.inputs {
+		h.readers[input] = slices.DeleteFunc(h.readers[input], func(other *topic) bool { return other == t })
+		if len(h.readers[input]) == 0 {
+			delete(h.readers, input)
+		}
 	}
+}
+
+// addInput makes a running topic a reader of a channel, and reports whether it was none before.
+func (h *Hub) addInput(t *topic, input stream.Channel) bool {
+	h.mu.Lock()
+	defer h.mu.Unlock()
+	if t.stopped.Err() != nil || slices.Contains(t.inputs, input) {
+		return false
+	}
+	t.inputs, h.readers[input] = append(t.inputs, input), append(h.readers[input], t)
+	return true
 }
 
 // endWithError ends a topic that cannot be served, and tells those who asked for it why.

@@ -7,18 +7,20 @@ import (
 	"sync"
 	"time"
 
+	"github.com/crossbook-go/crossbook"
 	"github.com/crossbook-go/crossbook/adapters/internal/stream"
 	"github.com/crossbook-go/crossbook/adapters/internal/wire"
 )
 
 const (
-	mergeInterval = 40 * time.Millisecond // leaves 10 of the promised 50 for timers and writing
-	writeCost     = 22 * time.Microsecond // of waking one client's writer, and its system call
-	gatherLimit   = 25 * time.Millisecond // longest that a trade waits for others to be written with
-	readTimeout   = 5 * time.Second
-	longestPause  = 2 * time.Second // between reads that fail
-	auditInterval = 5 * time.Second // of silence from a Feed, before the Source is asked
-	inboxLimit    = 1 << 18         // messages; past it, a snapshot takes their place
+	mergeInterval      = 40 * time.Millisecond // leaves 10 of the promised 50 for timers and writing
+	writeCost          = 22 * time.Microsecond // of waking one client's writer, and its system call
+	gatherLimit        = 25 * time.Millisecond // longest that a trade waits for others to be written with
+	readTimeout        = 5 * time.Second
+	longestPause       = 2 * time.Second // between reads that fail
+	auditInterval      = 5 * time.Second // of silence from a Feed, before the Source is asked
+	tradeAuditInterval = time.Minute     // the same for trades, which cost more to read
+	inboxLimit         = 1 << 18         // messages; past it, a snapshot takes their place
 )
 
 // view is the state of one stream, as its subscribers know it. Only its topic's goroutine uses it.
@@ -38,6 +40,7 @@ type view interface {
 type topic struct {
 	hub         *Hub
 	name, input stream.Channel
+	inputs      []stream.Channel // input, and any others that it is among the readers of; under hub.mu
 	wake        chan struct{}
 	live        chan struct{} // closed by the first load
 
@@ -45,10 +48,13 @@ type topic struct {
 	stop, stopReading context.CancelFunc
 
 	// The goroutine's own.
-	view     view
-	refresh  time.Duration // longest without news before the Source is read, if set
-	loaded   bool
-	snapshot []byte // of the view as last flushed, once somebody has needed it
+	view      view
+	refresh   time.Duration // longest without news before the Source is read, if set
+	loaded    bool
+	forgotten bool     // the Engine has said so of its market, so a refusal is final
+	watched   []string // the markets of its question
+	unwatch   []func()
+	snapshot  []byte // of the view as last flushed, once somebody has needed it
 
 	inboxMu sync.Mutex
 	inbox   []stream.Message // nil stands where messages may be missing
@@ -71,12 +77,18 @@ func newTopic(h *Hub, name stream.Channel) *topic {
 	}
 	switch name.Kind {
 	case stream.KindDepth:
-		t.view, t.refresh = &depthView{market: name.Key}, audit
+		t.view, t.refresh = &depthView{channel: name}, audit
+	case kindImplied:
+		t.view, t.refresh = &impliedView{depthView: depthView{channel: name}}, audit
+		t.input.Kind = stream.KindDepth
 	case kindOrderbook:
-		t.view, t.refresh = &orderbookView{depthView: depthView{market: name.Key}}, audit
+		t.view, t.refresh = &orderbookView{depthView: depthView{channel: name}}, audit
 		t.input.Kind = stream.KindDepth
 	case stream.KindTrade:
 		t.view = &tradeView{channel: name}
+		if audit > 0 && name != stream.AllTrades {
+			t.refresh = tradeAuditInterval
+		}
 	case stream.KindTicker:
 		t.view, t.refresh = &tickerView{market: name.Key}, audit
 		if audit == 0 {
@@ -84,6 +96,9 @@ func newTopic(h *Hub, name stream.Channel) *topic {
 		}
 	case stream.KindStatus:
 		t.view, t.refresh = &statusView{market: name.Key}, audit
+		if name == stream.AllStatuses {
+			t.view, t.refresh = &newsView{}, 0
+		}
 	case stream.KindAccount:
 		t.view = &accountView{user: name.Key}
 	}
@@ -131,6 +146,11 @@ func (t *topic) run() {
 	if feed := t.hub.options.Feed; feed != nil {
 		defer feed.Subscribe(t.input.String(), t.receive)()
 	}
+	defer func() {
+		for _, cancel := range t.unwatch {
+			cancel()
+		}
+	}()
 	var paused, stale <-chan time.Time
 	for {
 		news := false
@@ -146,13 +166,13 @@ func (t *topic) run() {
 		case <-paused:
 			paused = nil
 		case <-stale:
-			t.load()
+			t.loadBooks()
 			news = true
 		}
 		if news && t.refresh > 0 {
 			stale = time.After(t.refresh)
 		}
-		if paused == nil && t.flush() {
+		if paused == nil && (t.reread() || t.flush()) {
 			paused = t.pause()
 		}
 		t.admit()
@@ -164,7 +184,7 @@ func (t *topic) pause() <-chan time.Time {
 	var d time.Duration
 	switch t.input.Kind {
 	case stream.KindDepth:
-		d = mergeInterval
+		d = max(mergeInterval, t.rereadPause())
 	case stream.KindTrade:
 		// Writing to everybody takes about this long anyway. Starting again sooner would fill the
 		// cores with short writes, and deliver every trade later.
@@ -189,8 +209,16 @@ func (t *topic) drain() bool {
 
 	fresh := false // the Source has been read since these messages were posted
 	for i, m := range messages {
+		if n, ok := m.(*stream.Notice); ok && n.Of == stream.Forgotten && t.name != stream.AllStatuses {
+			t.forgotten = true // unless its ID has been given to another market since, the load ends the topic
+			if fresh = t.load(); !fresh {
+				break
+			}
+			continue
+		}
 		lost := m == nil && (i == 0 || messages[i-1] != nil)
-		gap := m != nil && t.loaded && !t.view.apply(m) && !fresh
+		// An old status may have been applied over a fresh one.
+		gap := m != nil && t.loaded && !t.view.apply(m) && (!fresh || t.name.Kind == stream.KindStatus)
 		if !lost && !gap {
 			continue
 		}
@@ -216,13 +244,15 @@ func (t *topic) load() bool {
 			if !t.loaded {
 				close(t.live)
 			}
-			t.loaded, t.snapshot = true, nil
+			t.loaded, t.forgotten, t.snapshot = true, false, nil
+			t.watchQuestion()
 			t.flush()
 			t.admit()
 			return true
-		case wire.IsRefusal(err) && (!t.loaded || pause == longestPause):
+		case wire.IsRefusal(err) && (!t.loaded || t.forgotten || pause == longestPause):
 			// A stream that has worked is given a few seconds: a new Source may still be setting up.
 			t.hub.endWithError(t, problemOf(err))
+		case errors.Is(err, crossbook.ErrMarketNotFound): // with a Feed, this is how a market is seen to be forgotten
 		case t.reading.Err() == nil:
 			t.hub.options.Logger.Warn("wshub: reading a snapshot failed and will be retried", "stream", t.name.String(), "error", err)
 		}

@@ -28,6 +28,8 @@ type tradeView struct {
 	// had at the start: it shows what is missing after a loss, but is no reason to drop a trade,
 	// which a client may have caused just after subscribing.
 	last, before *stream.Trade
+	// newest is the latest time of any of those, which is not last's if the clock has been set back.
+	newest int64
 }
 
 func (v *tradeView) load(ctx context.Context, s Source) error {
@@ -48,6 +50,9 @@ func (v *tradeView) load(ctx context.Context, s Source) error {
 	if v.loaded = true; len(fills) > 0 {
 		v.before = stream.NewTrade(&fills[0])
 	}
+	for _, f := range fills {
+		v.newest = max(v.newest, f.Time.UnixMilli())
+	}
 	return nil
 }
 
@@ -63,7 +68,7 @@ func (v *tradeView) backfill(ctx context.Context, s Source, recent []crossbook.F
 		return nil
 	}
 	for _, f := range slices.Backward(recent) {
-		if t := stream.NewTrade(&f); !repeats(t, v.known()) {
+		if t := stream.NewTrade(&f); !v.repeats(t, v.known()) {
 			v.apply(t)
 		}
 	}
@@ -73,15 +78,14 @@ func (v *tradeView) backfill(ctx context.Context, s Source, recent []crossbook.F
 // reachesBack reports whether recent holds every trade after the known one.
 func (v *tradeView) reachesBack(ctx context.Context, s Source, recent []crossbook.Fill) (bool, error) {
 	if len(recent) == 0 {
-		m, err := s.Market(ctx, v.channel.Key)
-		return m.Status != crossbook.MarketSettled, err // which forgets its trades
+		return true, nil
 	}
 	oldest, known := stream.NewTrade(&recent[len(recent)-1]), v.known()
 	if known.ID == 0 {
 		t, err := s.Ticker(ctx, v.channel.Key)
 		return t.Trades == uint64(len(recent)), err
 	}
-	return repeats(oldest, known) || oldest.ID == known.ID+1, nil
+	return v.repeats(oldest, known) || oldest.ID == known.ID+1, nil
 }
 
 // known returns the latest trade that subscribers are not owed, which has ID 0 if there is none.
@@ -97,7 +101,9 @@ func (v *tradeView) known() *stream.Trade {
 
 // repeats reports whether t is last, or came before it. The time tells a repeat from the trade of an
 // Engine that has lost its history, and counts from 1 again.
-func repeats(t, last *stream.Trade) bool { return t.ID <= last.ID && t.TimeMillis <= last.TimeMillis }
+func (v *tradeView) repeats(t, last *stream.Trade) bool {
+	return t.ID <= last.ID && t.TimeMillis <= v.newest
+}
 
 func (v *tradeView) reportGap() {
 	v.emit(stream.Envelope(v.channel.String(), "gap", struct {
@@ -107,8 +113,8 @@ func (v *tradeView) reportGap() {
 }
 
 func (v *tradeView) apply(m stream.Message) bool {
-	if t := m.(*stream.Trade); v.last == nil || !repeats(t, v.last) {
-		v.last = t
+	if t := m.(*stream.Trade); v.last == nil || !v.repeats(t, v.last) {
+		v.last, v.newest = t, max(v.newest, t.TimeMillis)
 		v.emit(stream.Encode(t))
 	}
 	return true

@@ -3,6 +3,7 @@ package wshub_test
 import (
 	"encoding/json"
 	"fmt"
+	"regexp"
 	"strings"
 	"testing"
 	"time"
@@ -37,6 +38,11 @@ func field(t *testing.T, message, name string) string {
 	var m struct{ Data map[string]json.RawMessage }
 	require.NoError(t, json.Unmarshal([]byte(message), &m))
 	return string(m.Data[name])
+}
+
+// unnumbered returns JSON without the numbers of its events.
+func unnumbered(text string) string {
+	return regexp.MustCompile(`"seq":\d+,`).ReplaceAllString(text, "")
 }
 
 func TestDepthIsASnapshotAndThenChanges(t *testing.T) {
@@ -163,7 +169,7 @@ func TestAccountShowsOnlyItsOwnSide(t *testing.T) {
 
 	require.NoError(t, x.Resolve(t.Context(), "m", no))
 	payout := c.Next()
-	require.JSONEq(t, `[{"user":"alice","market":"m","yes":"0","no":"4","amount":"40"}]`, field(t, payout, "payouts"))
+	require.JSONEq(t, `[{"user":"alice","market":"m","yes":"0","no":"4","amount":"40","profit":"24"}]`, unnumbered(field(t, payout, "payouts")))
 	require.NotContains(t, trade+payout, "bob")
 }
 
@@ -177,9 +183,12 @@ func TestRefusalsSayWhy(t *testing.T) {
 			code, channel, field(t, answer, "message")), answer)
 		return answer
 	}
-	for _, kind := range []string{"depth", "trade", "ticker", "status", "orderbook"} {
+	for _, kind := range []string{"depth", "trade", "ticker", "status", "orderbook", "implied"} {
 		refused(alice, kind+"@missing", "unknown_market")
-		refused(alice, kind+"@", "unknown_channel")
+		refused(alice, kind, "unknown_channel")
+		if kind != "status" {
+			refused(alice, kind+"@", "unknown_channel")
+		}
 	}
 	refused(alice, "candles@m", "unknown_channel")
 	require.Contains(t, refused(alice, "orderbook@spot", "bad_request"), "market: is not a YES/NO market")

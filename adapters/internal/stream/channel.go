@@ -22,8 +22,11 @@ type Channel struct {
 	Key  string
 }
 
-// AllTrades stands for the trade channels of every market.
-var AllTrades = Channel{Kind: KindTrade}
+// AllTrades and AllStatuses stand for the channels of their kind of every market.
+var (
+	AllTrades   = Channel{Kind: KindTrade}
+	AllStatuses = Channel{Kind: KindStatus}
+)
 
 // ParseChannel splits a name at its first @. It does not check the parts.
 func ParseChannel(name string) Channel {

@@ -9,7 +9,7 @@ type Numbered struct {
 }
 
 // Collect turns the events of whole commands into messages for the channels that are wanted: one
-// for each trade and change of status, one for each book and one for each user.
+// for each trade and each piece of news of a market, one for each book and one for each user.
 func Collect(events []crossbook.Event, wanted func(Channel) bool) []Numbered {
 	c := collector{wanted: wanted, books: map[string]*bookChanges{}, accounts: map[string]*accountChanges{}}
 	for i := range events {
@@ -29,6 +29,7 @@ type collector struct {
 	messages []Numbered
 	books    map[string]*bookChanges
 	accounts map[string]*accountChanges
+	created  map[string]*Notice // by market, for the event of a question that follows
 }
 
 type bookChanges struct {
@@ -48,9 +49,29 @@ func (c *collector) add(e *crossbook.Event) {
 	case e.Fill != nil:
 		c.addFill(e.Seq, e.Fill)
 	case e.Status != nil:
-		if c.wanted(Channel{KindStatus, e.Status.Market}) {
-			c.messages = append(c.messages, Numbered{e.Seq, NewStatus(*e.Status)})
+		c.addWanted(e.Seq, NewStatus(*e.Status))
+	case e.Kind == crossbook.EventMarketUpdated:
+		c.addWanted(e.Seq, NewTerms(e.Market))
+	case e.Kind == crossbook.EventMarketCreated:
+		n := &Notice{Of: Created, Market: e.Market.ID}
+		set(&c.created, n.Market, n)
+		c.addWanted(e.Seq, n)
+	case e.Question != nil:
+		for _, m := range e.Question.Markets {
+			if n := c.created[m.ID]; n != nil {
+				n.Question = e.Question.ID
+			}
 		}
+	case e.Forgotten != nil:
+		c.addWanted(e.Seq, &Notice{Forgotten, e.Forgotten.Market, e.Forgotten.Question})
+	default:
+		c.addPrivate(e)
+	}
+}
+
+// addPrivate takes in an event that only its own user may hear of.
+func (c *collector) addPrivate(e *crossbook.Event) {
+	switch {
 	case e.Order != nil:
 		if a := c.account(e.Seq, e.Order.User); a != nil {
 			a.setOrder(e.Order)
@@ -65,8 +86,45 @@ func (c *collector) add(e *crossbook.Event) {
 		}
 	case e.Payout != nil:
 		if a := c.account(e.Seq, e.Payout.User); a != nil {
-			a.Payouts = append(a.Payouts, *e.Payout)
+			a.Payouts = append(a.Payouts, Payout{e.Seq, *e.Payout})
 		}
+	case e.Transfer != nil:
+		c.addTransfer(e)
+	case e.Payment != nil:
+		c.addPayment(e.Seq, e.Payment)
+	case e.Swap != nil:
+		if a := c.account(e.Seq, e.Swap.User); a != nil {
+			a.Swaps = append(a.Swaps, Swap{e.Seq, e.Kind, *e.Swap})
+		}
+	case e.Standing != nil:
+		if a := c.account(e.Seq, e.Standing.User); a != nil {
+			a.Standing = &e.Standing.Standing
+		}
+	}
+}
+
+func (c *collector) addWanted(seq uint64, m Message) {
+	if c.wanted(m.Channel()) {
+		c.messages = append(c.messages, Numbered{seq, m})
+	}
+}
+
+func (c *collector) addTransfer(e *crossbook.Event) {
+	if a := c.account(e.Seq, e.Transfer.User); a != nil {
+		moved := Movement{e.Seq, e.Transfer.ID, e.Transfer.Asset, e.Transfer.Amount}
+		if e.Kind == crossbook.EventWithdrawn {
+			moved.Amount = moved.Amount.Neg()
+		}
+		a.Transfers = append(a.Transfers, moved)
+	}
+}
+
+func (c *collector) addPayment(seq uint64, p *crossbook.Payment) {
+	if a := c.account(seq, p.From); a != nil {
+		a.Payments = append(a.Payments, Movement{seq, p.ID, p.Asset, p.Amount.Neg()})
+	}
+	if a := c.account(seq, p.To); a != nil {
+		a.Payments = append(a.Payments, Movement{seq, p.ID, p.Asset, p.Amount})
 	}
 }
 
@@ -84,12 +142,12 @@ func (c *collector) addDepth(seq uint64, d *crossbook.DepthChange) {
 }
 
 func (c *collector) addFill(seq uint64, f *crossbook.Fill) {
-	if c.wanted(Channel{KindTrade, f.Market}) {
+	if IsPublic(f) && c.wanted(Channel{KindTrade, f.Market}) {
 		c.messages = append(c.messages, Numbered{seq, NewTrade(f)})
 	}
 	for i, party := range [...]crossbook.Party{f.Maker, f.Taker} {
 		if a := c.account(seq, party.User); a != nil {
-			a.Fills = append(a.Fills, Fill{f.ID, f.Market, f.Time, f.Quantity, i == 0, party})
+			a.Fills = append(a.Fills, Fill{f.ID, f.Market, f.Time, f.Quantity, i == 0, f.Implied, party})
 		}
 	}
 }
@@ -98,7 +156,7 @@ func (c *collector) addFill(seq uint64, f *crossbook.Fill) {
 func (c *collector) account(seq uint64, user string) *accountChanges {
 	a := c.accounts[user]
 	if a == nil {
-		if !c.wanted(Channel{KindAccount, user}) {
+		if user == "" || !c.wanted(Channel{KindAccount, user}) { // a leg of an implied trade lacks a party
 			return nil
 		}
 		a = &accountChanges{Account: Account{User: user}}

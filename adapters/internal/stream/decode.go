@@ -24,7 +24,7 @@ func Decode(text []byte) (Message, error) {
 	case KindTicker:
 		m = new(Ticker)
 	case KindStatus:
-		m = new(Status)
+		m = onStatusChannel(envelope.Data)
 	case KindAccount:
 		m = new(Account)
 	default:
@@ -36,11 +36,26 @@ func Decode(text []byte) (Message, error) {
 	if m.Channel() != channel {
 		return nil, fmt.Errorf("data: belongs to %q, not %q", m.Channel(), channel)
 	}
-	if channel.Kind == KindAccount {
+	if channel.Kind == KindAccount || channel.Kind == KindStatus {
 		// Its times are read more leniently than they are written.
 		if _, err := json.Marshal(m); err != nil {
 			return nil, fmt.Errorf("data: %w", err)
 		}
 	}
 	return m, nil
+}
+
+// onStatusChannel returns the empty message that the data of a status channel is for.
+func onStatusChannel(data json.RawMessage) Message {
+	var head struct {
+		E News `json:"e"`
+	}
+	_ = json.Unmarshal(data, &head) // Decode reports what is malformed
+	switch head.E {
+	case updated:
+		return new(Terms)
+	case Created, Forgotten:
+		return &Notice{Of: head.E}
+	}
+	return new(Status)
 }

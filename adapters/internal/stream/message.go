@@ -10,8 +10,8 @@ import (
 	"github.com/crossbook-go/crossbook/adapters/internal/wire"
 )
 
-// Message is a *Depth, *Trade, *Ticker, *Status or *Account. It is shared once it has been handed
-// on, and must not be changed.
+// Message is a *Depth, *Trade, *Ticker, *Status, *Terms, *Notice or *Account. It is shared once it has
+// been handed on, and must not be changed.
 type Message interface{ Channel() Channel }
 
 // Number is a decimal that is written as a JSON number.
@@ -47,11 +47,16 @@ type Trade struct {
 	Quantity     decimal.Decimal   `json:"q"`
 	Market       string            `json:"s"`
 	TimeMillis   int64             `json:"time"`
+	Implied      crossbook.TradeID `json:"implied,string,omitzero"`
 }
+
+// IsPublic reports whether f belongs in a feed of trades. The leg of an implied trade that gives the
+// question's account shares for nothing does not: its price of 0 is one that nobody has offered.
+func IsPublic(f *crossbook.Fill) bool { return f.Kind != crossbook.FillImplied || !f.Price.IsZero() }
 
 // NewTrade returns what everybody may know of f.
 func NewTrade(f *crossbook.Fill) *Trade {
-	return &Trade{f.ID, f.Side == crossbook.Sell, Number{f.Price}, f.Quantity, f.Market, f.Time.UnixMilli()}
+	return &Trade{f.ID, f.Side == crossbook.Sell, Number{f.Price}, f.Quantity, f.Market, f.Time.UnixMilli(), f.Implied}
 }
 
 // Ticker sums up a market's last 24 hours.
@@ -72,43 +77,6 @@ func NewTicker(t crossbook.Ticker) *Ticker {
 	return &Ticker{time.Now().UnixMilli(), t.Market, t.Last, t.Open, t.High, t.Low, t.Volume, t.QuoteVolume}
 }
 
-// Status is a market's stage of life.
-type Status struct {
-	Market   string                 `json:"s"`
-	Status   crossbook.MarketStatus `json:"status"`
-	YesValue *decimal.Decimal       `json:"yes_value,omitempty"`
-}
-
-// NewStatus returns c as a message, which has a YesValue only once the market is settled.
-func NewStatus(c crossbook.StatusChange) *Status {
-	s := &Status{Market: c.Market, Status: c.Status}
-	if c.Status == crossbook.MarketSettled {
-		s.YesValue = &c.YesValue
-	}
-	return s
-}
-
-// Account is all that a user has, or the parts that have changed.
-type Account struct {
-	User string `json:"user"`
-	Span
-	Orders    []crossbook.Order             `json:"orders,omitzero"`
-	Balances  map[string]crossbook.Balance  `json:"balances,omitzero"`
-	Positions map[string]crossbook.Position `json:"positions,omitzero"`
-	Fills     []Fill                        `json:"fills,omitzero"`
-	Payouts   []crossbook.Payout            `json:"payouts,omitzero"`
-}
-
-// Fill is one user's side of a trade.
-type Fill struct {
-	ID       crossbook.TradeID `json:"id"`
-	Market   string            `json:"market"`
-	Time     time.Time         `json:"time"`
-	Quantity decimal.Decimal   `json:"quantity"`
-	Maker    bool              `json:"maker"`
-	crossbook.Party
-}
-
 // Channel implements Message.
 func (d *Depth) Channel() Channel { return Channel{KindDepth, d.Market} }
 
@@ -118,16 +86,17 @@ func (t *Trade) Channel() Channel { return Channel{KindTrade, t.Market} }
 // Channel implements Message.
 func (t *Ticker) Channel() Channel { return Channel{KindTicker, t.Market} }
 
-// Channel implements Message.
-func (s *Status) Channel() Channel { return Channel{KindStatus, s.Market} }
-
-// Channel implements Message.
-func (a *Account) Channel() Channel { return Channel{KindAccount, a.User} }
-
 // Encode returns m as it goes on the wire.
 func Encode(m Message) []byte {
 	c := m.Channel()
-	return Envelope(c.String(), string(c.Kind), m)
+	event := string(c.Kind)
+	switch m := m.(type) {
+	case *Terms:
+		event = string(updated)
+	case *Notice:
+		event = string(m.Of)
+	}
+	return Envelope(c.String(), event, m)
 }
 
 // Envelope returns {"stream":name,"data":{"e":event,...}}, with the fields of data after "e".

@@ -72,9 +72,7 @@ func Bid(user string, outcome crossbook.Outcome, quantity, price string) crossbo
 // Buy places a Bid.
 func (x *Exchange) Buy(user string, outcome crossbook.Outcome, quantity, price string) crossbook.Result {
 	x.t.Helper()
-	r, err := x.Place(x.t.Context(), Bid(user, outcome, quantity, price))
-	require.NoError(x.t, err)
-	return r
+	return x.BuyIn("m", user, outcome, quantity, price)
 }
 
 // Sweep makes so many trades in "m" with one order, and returns their IDs.
@@ -127,4 +125,26 @@ func tradeIDs(r crossbook.Result) (ids []crossbook.TradeID) {
 		ids = append(ids, f.ID)
 	}
 	return ids
+}
+
+// Ask creates the question "q", whose markets "a", "b" and "c" pay 10 INR, and whose account is keeper.
+func (x *Exchange) Ask() {
+	x.t.Helper()
+	q := crossbook.Question{ID: "q", Account: "keeper"}
+	for _, id := range []string{"a", "b", "c"} {
+		q.Markets = append(q.Markets, crossbook.Market{
+			ID: id, Kind: crossbook.Binary, Quote: "INR", Payout: decimal.New(10, 0), Tick: decimal.New(1, 0), Lot: decimal.New(1, 0),
+		})
+	}
+	require.NoError(x.t, x.CreateQuestion(x.t.Context(), q))
+}
+
+// BuyIn is Buy in any market.
+func (x *Exchange) BuyIn(market, user string, outcome crossbook.Outcome, quantity, price string) crossbook.Result {
+	x.t.Helper()
+	order := Bid(user, outcome, quantity, price)
+	order.Market = market
+	r, err := x.Place(x.t.Context(), order)
+	require.NoError(x.t, err)
+	return r
 }

@@ -1,21 +1,12 @@
 package httpapi
 
 import (
-	"context"
 	"net/http"
 
 	"github.com/crossbook-go/crossbook/adapters/access"
 	"github.com/crossbook-go/crossbook/adapters/internal/calls"
 	"github.com/crossbook-go/crossbook/adapters/internal/wire"
 )
-
-// run makes a call on the first backend that has its method: b, or one that b unwraps to.
-func run[A, R any](ctx context.Context, b Backend, call calls.Call[A, R], args A) (R, error) {
-	if wrapper, ok := b.(interface{ Unwrap() Backend }); ok && !call.OfferedBy(b) {
-		return run(ctx, wrapper.Unwrap(), call, args)
-	}
-	return call.Run(ctx, b, args)
-}
 
 // reader reads a call's arguments from a request. One that names a user gets it from who.ActAs.
 type reader[A any] func(r *http.Request, who access.Identity) (A, error)
@@ -27,7 +18,7 @@ func answer[A, R, S any](b Backend, call calls.Call[A, R], read reader[A], show 
 		if err != nil {
 			return nil, err
 		}
-		result, err := run(r.Context(), b, call, args)
+		result, err := call.Run(r.Context(), b, args)
 		return show(result), err
 	}
 }

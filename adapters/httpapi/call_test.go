@@ -24,7 +24,7 @@ func TestACallBeyondBackendNeedsTheMethodOrUnwrap(t *testing.T) {
 	defer engine.Close()
 	require.NoError(t, engine.CreateAsset(t.Context(), crossbook.Asset{ID: "INR"}))
 	balance := func(ctx context.Context, b Backend) error {
-		_, err := run(ctx, b, calls.Balance, calls.BalanceArgs{User: "ann", Asset: "INR"})
+		_, err := calls.Balance.Run(ctx, b, calls.BalanceArgs{User: "ann", Asset: "INR"})
 		return err
 	}
 

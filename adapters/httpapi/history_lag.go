@@ -22,7 +22,7 @@ func (h *Handler) order(r *http.Request, who access.Identity) (any, error) {
 	if err != nil {
 		return nil, err
 	}
-	open, err := run(r.Context(), h.backend, calls.Order, args)
+	open, err := calls.Order.Run(r.Context(), h.backend, args)
 	if h.options.History == nil || !errors.Is(err, crossbook.ErrOrderNotFound) {
 		return open, err
 	}

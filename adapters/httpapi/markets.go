@@ -77,7 +77,7 @@ func (h *Handler) markets(r *http.Request, who access.Identity) (any, error) {
 
 // listMarkets cuts the page out of the whole list only for a host's Backend that has no ListMarkets.
 func (h *Handler) listMarkets(ctx context.Context, a calls.MarketsArgs) (crossbook.Page[crossbook.MarketState], error) {
-	p, err := run(ctx, h.backend, calls.ListMarkets, a)
+	p, err := calls.ListMarkets.Run(ctx, h.backend, a)
 	if !errors.Is(err, calls.ErrUnsupported) || a.After != "" {
 		return p, err
 	}
@@ -123,7 +123,7 @@ func (h *Handler) describeAll(ctx context.Context, states []crossbook.MarketStat
 // best returns the best prices at which a market can be traded.
 func (h *Handler) best(ctx context.Context, s crossbook.MarketState) (crossbook.Depth, error) {
 	if s.Question != "" {
-		top, err := run(ctx, h.backend, calls.ImpliedDepth, calls.DepthArgs{Market: s.ID, Levels: 1})
+		top, err := calls.ImpliedDepth.Run(ctx, h.backend, calls.DepthArgs{Market: s.ID, Levels: 1})
 		if !errors.Is(err, calls.ErrUnsupported) {
 			return top, err
 		}

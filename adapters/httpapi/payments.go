@@ -29,7 +29,7 @@ func (h *Handler) pay(r *http.Request, who access.Identity) (any, error) {
 		return nil, err
 	}
 	p.ID = paymentID(p.From, p.ID)
-	_, err = run(r.Context(), h.backend, calls.Pay, p)
+	_, err = calls.Pay.Run(r.Context(), h.backend, p)
 	return paid{p.ID}, err
 }
 

@@ -24,7 +24,7 @@ func (h *Handler) questions(r *http.Request, who access.Identity) (any, error) {
 	if err != nil {
 		return nil, err
 	}
-	listed, err := run(r.Context(), h.backend, calls.ListQuestions, request)
+	listed, err := calls.ListQuestions.Run(r.Context(), h.backend, request)
 	if err != nil {
 		return nil, err
 	}
@@ -44,7 +44,7 @@ func (h *Handler) questions(r *http.Request, who access.Identity) (any, error) {
 }
 
 func (h *Handler) question(r *http.Request, _ access.Identity) (any, error) {
-	q, err := run(r.Context(), h.backend, calls.Question, calls.QuestionArgs{Question: r.PathValue("question")})
+	q, err := calls.Question.Run(r.Context(), h.backend, calls.QuestionArgs{Question: r.PathValue("question")})
 	if err != nil {
 		return nil, err
 	}

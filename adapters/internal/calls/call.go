@@ -63,13 +63,25 @@ func (c Call[A, R]) OfferedBy(b Backend) bool {
 	return ok
 }
 
-// Run calls b's method, or returns ErrUnsupported.
+// Run calls the method of b, or of the first backend that b unwraps to that has it. Without one it
+// returns ErrUnsupported.
 func (c Call[A, R]) Run(ctx context.Context, b Backend, args A) (result R, err error) {
-	run, ok := c.bind(b)
-	if !ok {
-		return result, fmt.Errorf("%w: %s", ErrUnsupported, c.name)
+	for ; b != nil; b = unwrap(b) {
+		if run, ok := c.bind(b); ok {
+			return run(ctx, args)
+		}
 	}
-	return run(ctx, args)
+	return result, fmt.Errorf("%w: %s", ErrUnsupported, c.name)
+}
+
+// unwrap returns what b's method Unwrap does, or nil. The method is found by name, since its result
+// is the Backend of package httpapi or the Source of package wshub, and one wrapper may serve both.
+func unwrap(b Backend) Backend {
+	method := reflect.ValueOf(b).MethodByName("Unwrap")
+	if !method.IsValid() || method.Type().NumIn() != 0 || method.Type().NumOut() != 1 {
+		return nil
+	}
+	return method.Call(nil)[0].Interface()
 }
 
 // Invocation is a call with its arguments, for code that knows calls only by name.

@@ -72,7 +72,7 @@ func TestEventsExplainEveryUsersCashAndProfit(t *testing.T) {
 	eachSeed(t, func(w *world) {
 		w.open()
 		a := &accountant{world: w, statements: map[string]*statement{}}
-		w.play(80, false, a.reconcile)
+		w.playOperated(80, a.reconcile)
 		if market := pick(w, w.markets...); w.oneIn(2) {
 			w.must(w.Void(w.t.Context(), market))
 		} else {

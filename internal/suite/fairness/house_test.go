@@ -94,7 +94,7 @@ func TestTheHouseLosesNoMoreThanMaxLossAndReportsItsTrueResult(t *testing.T) {
 	eachSeed(t, func(w *world) {
 		w.open()
 		a := &auditor{world: w, ifYes: map[string]int64{}, ifNo: map[string]int64{}, fees: map[string]int64{}}
-		w.play(100, false, func() {
+		w.playOperated(100, func() {
 			if w.oneIn(15) {
 				w.place(marketBuy(taker, pick(w, w.markets...), pick(w, cb.Yes, cb.No), 100_000))
 			}

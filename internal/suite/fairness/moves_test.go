@@ -102,8 +102,11 @@ func (w *world) place(r cb.OrderRequest) cb.Order {
 	w.note("%s in %s: %s %s %s @ %s budget=%s %s %s post=%t reduce=%t",
 		r.User, r.Market, r.Side, r.Outcome, r.Quantity, r.Price, r.Budget, r.TimeInForce, r.SelfTrade, r.PostOnly, r.ReduceOnly)
 	preview, previewErr := w.Preview(w.t.Context(), r)
+	seq := w.Stats().Seq
 	result, err := w.Place(w.t.Context(), r)
-	w.refusedAtWorst(err)
+	if w.refusedAtWorst(err); err != nil {
+		require.Equal(w.t, seq, w.Stats().Seq, "a refusal has made events")
+	}
 	if errors.Is(err, cb.ErrInsufficientFunds) && previewErr == nil {
 		require.False(w.t, preview.Affordable, "the preview found the funds")
 		return cb.Order{}

@@ -34,6 +34,7 @@ var traders = []string{"ann", "bob", "cat"}
 type world struct {
 	*enginetest.Rig
 	t      *testing.T
+	store  cb.Store
 	random *rand.Rand
 	diary  []string
 
@@ -50,8 +51,9 @@ type world struct {
 func eachSeed(t *testing.T, property func(w *world)) {
 	for seed := range uint64(*seeds) {
 		t.Run(fmt.Sprint("seed=", seed), func(t *testing.T) {
+			store := cb.NewMemoryStore()
 			w := &world{
-				t: t, Rig: enginetest.NewRig(t, cb.Options{Store: cb.NewMemoryStore()}), random: rand.New(rand.NewPCG(seed, 11)),
+				t: t, store: store, Rig: enginetest.NewRig(t, cb.Options{Store: store}), random: rand.New(rand.NewPCG(seed, 11)),
 				liquidity: map[string]cb.Liquidity{}, brought: map[string]int64{},
 			}
 			t.Cleanup(func() {
@@ -202,17 +204,18 @@ func (w *world) winners() []string {
 	return w.markets
 }
 
+func held(b cb.Balance) int64 { return b.Available.Add(b.Locked).IntPart() }
+
 // gain returns what users would have made in all, if the YES of one market won and no other.
 func (w *world) gain(winner string, users ...string) (gain int64) {
-	total := func(b cb.Balance) int64 { return b.Available.Add(b.Locked).IntPart() }
 	for _, user := range users {
 		p := w.portfolio(user)
-		gain += total(p.Balances[cash]) - w.brought[user]
+		gain += held(p.Balances[cash]) - w.brought[user]
 		for market, position := range p.Positions {
 			if market == winner {
-				gain += total(position.Yes) * w.payout
+				gain += held(position.Yes) * w.payout
 			} else {
-				gain += total(position.No) * w.payout
+				gain += held(position.No) * w.payout
 			}
 		}
 	}

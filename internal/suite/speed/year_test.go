@@ -1,7 +1,9 @@
 package speed_test
 
 import (
+	"errors"
 	"fmt"
+	"io/fs"
 	"math"
 	"os"
 	"path/filepath"
@@ -18,60 +20,88 @@ import (
 )
 
 // BenchmarkYear runs a service through 100,000 five-minute markets. Ten users come to each, trade,
-// are paid, and leave. It reports what the Engine takes at the end, and the ratio to the first tenth.
+// are paid, and leave. It reports what the Engine takes in the last tenth, and the ratio to the first.
+// The directory grows and shrinks as it is pruned, so its peak in each tenth is reported too.
 func BenchmarkYear(b *testing.B) {
-	const day, atOnce = 24 * time.Hour, 10 // markets that share their deposits' and orders' writes
+	const week, atOnce = 7 * 24 * time.Hour, 10 // markets that share their deposits' and orders' writes
 	var clock enginetest.Clock
 	dir := b.TempDir()
 	o := crossbook.Options{
-		// The year's whole journal is a few segments of the default size, which would hide the pruning.
-		Store: filetest.Open(b, dir, crossbook.SegmentSize(1<<20)), Publisher: discard, Clock: clock.Now,
-		Retention: crossbook.Retention{Markets: 7 * day, Transfers: 7 * day, Journal: 7 * day},
+		Store: filetest.Open(b, dir), Publisher: discard, Clock: clock.Now,
+		Retention: crossbook.Retention{Markets: week, Transfers: week, Journal: week},
 	}
 	empty := enginetest.HeapBytes()
 	e := enginetest.Open(b, o)
 	enginetest.SetUp(b, e)
-	live := func(from, to int) {
-		for first := from; first < to; first += atOnce {
-			liveThrough(b, e, &clock, first, atOnce)
-		}
+
+	type figure struct {
+		name, unit string
+		value      float64
 	}
-	measure := func() map[string]float64 {
+	markets := scaled(100_000) / 10
+	tenth := func(n int) []figure {
+		peak := 0.0
+		for first := n * markets; first < (n+1)*markets; first += atOnce {
+			liveThrough(b, e, &clock, first, atOnce)
+			directory, _ := megabytesIn(b, dir)
+			peak = max(peak, directory)
+		}
 		awaitPublisher(e)
 		require.NoError(b, e.Snapshot(b.Context()))
-		figures := map[string]float64{"heap-MB": (enginetest.HeapBytes() - empty) / 1e6, "open-ms": math.Inf(1)}
-		files, err := os.ReadDir(dir)
-		require.NoError(b, err)
-		for _, file := range files {
-			info, err := file.Info()
-			require.NoError(b, err)
-			if figures["directory-MB"] += float64(info.Size()) / 1e6; filepath.Ext(file.Name()) == ".snapshot" {
-				figures["snapshot-MB"] = float64(info.Size()) / 1e6 // the newest comes last
-			}
+		directory, snapshot := megabytesIn(b, dir)
+		return []figure{
+			{"heap", "MB", (enginetest.HeapBytes() - empty) / 1e6},
+			{"snapshot", "MB", snapshot},
+			{"directory", "MB", directory},
+			{"peak-directory", "MB", max(peak, directory)},
+			{"open", "ms", quickestOpen(b, dir, o).Seconds() * 1e3},
 		}
-		for range 5 {
-			var follower *crossbook.Engine
-			took := timed(func() {
-				store, err := crossbook.OpenFileStore(dir, crossbook.FollowOnly())
-				require.NoError(b, err)
-				follower, err = crossbook.Open(b.Context(), crossbook.Options{Store: store, Follow: true, Clock: o.Clock, Retention: o.Retention})
-				require.NoError(b, err)
-			})
-			require.NoError(b, follower.Close())
-			figures["open-ms"] = min(figures["open-ms"], took.Seconds()*1e3)
-		}
-		return figures
 	}
 
-	markets := scaled(100_000)
-	live(0, markets/10)
-	early := measure()
-	live(markets/10, markets)
-	for name, figure := range measure() {
-		b.ReportMetric(figure, name)
-		b.ReportMetric(figure/early[name], "x-"+name[:len(name)-len("-MB")])
+	first := tenth(0)
+	for n := 1; n < 9; n++ {
+		tenth(n)
+	}
+	b.ReportMetric(0, "ns/op")
+	for i, f := range tenth(9) {
+		b.ReportMetric(f.value, f.name+"-"+f.unit)
+		b.ReportMetric(f.value/first[i].value, "x-"+f.name)
 	}
 	require.Zero(b, e.Stats().Users)
+}
+
+// megabytesIn returns the size of a store's directory, and of its newest snapshot.
+func megabytesIn(b *testing.B, dir string) (directory, snapshot float64) {
+	files, err := os.ReadDir(dir)
+	require.NoError(b, err)
+	for _, file := range files {
+		info, err := file.Info()
+		if errors.Is(err, fs.ErrNotExist) { // just pruned
+			continue
+		}
+		require.NoError(b, err)
+		size := float64(info.Size()) / 1e6
+		if directory += size; filepath.Ext(file.Name()) == ".snapshot" {
+			snapshot = size
+		}
+	}
+	return directory, snapshot
+}
+
+// quickestOpen times a follower, which recovers as a leader does and can do so beside one.
+func quickestOpen(b *testing.B, dir string, o crossbook.Options) time.Duration {
+	best := time.Duration(math.MaxInt64)
+	for range 5 {
+		var follower *crossbook.Engine
+		best = min(best, timed(func() {
+			store, err := crossbook.OpenFileStore(dir, crossbook.FollowOnly())
+			require.NoError(b, err)
+			follower, err = crossbook.Open(b.Context(), crossbook.Options{Store: store, Follow: true, Clock: o.Clock, Retention: o.Retention})
+			require.NoError(b, err)
+		}))
+		require.NoError(b, follower.Close())
+	}
+	return best
 }
 
 // liveThrough runs so many markets side by side, in the time that they would take in turn.

@@ -28,13 +28,25 @@ func firstSeed(t *testing.T) uint64 {
 	return seed
 }
 
-// A recovery in the workload with long jobs costs about this many of the others'.
-const slicedCost = 8
+// A seed tries one in so many of an Engine's crashes, and that many seeds in a row try them all. These
+// are primes, because the disk's operations come in patterns.
+const (
+	stride       = 13
+	costlyStride = 29 // for long jobs, outside the soak
+)
+
+// references returns each workload twice: with restarts, and with failovers.
+func references(t *testing.T) (references []*reference) {
+	for _, w := range workloads() {
+		m := newReference(t, w)
+		references = append(references, m, m.failingOver())
+	}
+	return references
+}
 
 // eachSystem simulates a bare Store, and an Engine under each workload. To stay quick, the Engine
-// meets a sample of the crashes: TestCrashSoak tries them all.
-func eachSystem(t *testing.T, run func(*testing.T, *simulator)) {
-	const stride = 8
+// meets a sample of the crashes: TestCrashSoak goes on to the rest.
+func eachSystem(t *testing.T, references []*reference, run func(*testing.T, *simulator)) {
 	simulate := func(name string, build func(*testing.T) *simulator) {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
@@ -44,23 +56,24 @@ func eachSystem(t *testing.T, run func(*testing.T, *simulator)) {
 		})
 	}
 	simulate("Store", func(t *testing.T) *simulator { return storeSimulator(t, firstSeed(t)) })
-	for _, w := range workloads() {
-		simulate(w.name, func(t *testing.T) *simulator {
-			s := newReference(t, w).simulator(t.Context(), firstSeed(t))
-			if s.stride = stride; w.sliced {
-				s.stride *= slicedCost / 2
+	for _, m := range references {
+		simulate(m.name, func(t *testing.T) *simulator {
+			s := m.simulator(t.Context(), firstSeed(t))
+			if s.stride = stride; m.sliced {
+				s.stride = costlyStride
 			}
 			return s
 		})
 	}
 }
 
-// TestCrashSoak tries every crash, fault and flipped bit on the Engine, seed after seed.
+// TestCrashSoak tries crashes, faults and flipped bits on the Engine, seed after seed.
 func TestCrashSoak(t *testing.T) {
 	if *soak == 0 {
 		t.Skip("set -recoveries")
 	}
 	defer debug.SetGCPercent(debug.SetGCPercent(1000)) // nearly all that a recovery allocates is garbage at once
+	defer debug.SetMemoryLimit(debug.SetMemoryLimit(1 << 30))
 	trials := []func(*simulator) error{
 		(*simulator).crashEverywhere,
 		func(s *simulator) error { return enginetest.ErrorOf(s.flipEverywhere()) },
@@ -68,29 +81,24 @@ func TestCrashSoak(t *testing.T) {
 	for _, fault := range diskFaults {
 		trials = append(trials, func(s *simulator) error { return s.failEverywhere(fault) })
 	}
-	var references []*reference
-	for _, w := range workloads() {
-		references = append(references, newReference(t, w))
-	}
+	references := references(t)
 
 	var recoveries atomic.Int64
 	var running sync.WaitGroup
-	cores := make(chan struct{}, runtime.GOMAXPROCS(0))
+	slots := make(chan struct{}, 8*runtime.GOMAXPROCS(0)) // closing a follower is mostly waiting
 	seed := firstSeed(t)
 	for ; recoveries.Load() < int64(*soak) && !t.Failed(); seed++ {
 		for _, trial := range trials {
 			for _, m := range references {
 				s := m.simulator(t.Context(), seed)
-				if m.sliced {
-					s.stride = slicedCost
-				}
-				cores <- struct{}{}
+				s.stride = stride
+				slots <- struct{}{}
 				running.Add(1)
 				go func() {
 					defer running.Done()
 					assert.NoError(t, trial(s), m.name)
 					recoveries.Add(int64(s.recoveries))
-					<-cores
+					<-slots
 				}()
 			}
 		}
@@ -100,16 +108,17 @@ func TestCrashSoak(t *testing.T) {
 }
 
 func TestCrashAtEveryOperation(t *testing.T) {
-	eachSystem(t, func(t *testing.T, s *simulator) {
+	eachSystem(t, references(t), func(t *testing.T, s *simulator) {
 		require.NoError(t, s.crashEverywhere())
 		assert.Greater(t, s.recoveries*max(s.stride, 1), 20*s.steps)
 	})
 }
 
 func TestCrashAfterAFaultAtEveryOperation(t *testing.T) {
+	references := references(t)
 	for name, fault := range diskFaults {
 		t.Run(name, func(t *testing.T) {
-			eachSystem(t, func(t *testing.T, s *simulator) {
+			eachSystem(t, references, func(t *testing.T, s *simulator) {
 				require.NoError(t, s.failEverywhere(fault))
 				assert.Greater(t, s.recoveries*max(s.stride, 1), s.steps)
 			})
@@ -118,7 +127,7 @@ func TestCrashAfterAFaultAtEveryOperation(t *testing.T) {
 }
 
 func TestCrashWithAFlippedBit(t *testing.T) {
-	eachSystem(t, func(t *testing.T, s *simulator) {
+	eachSystem(t, references(t), func(t *testing.T, s *simulator) {
 		refusals, err := s.flipEverywhere()
 		require.NoError(t, err)
 		assert.True(t, refusals > 0 || s.stride > 1 && s.recoveries > 1, "no damage was met")

@@ -8,6 +8,8 @@ import (
 	"log/slog"
 	"os"
 	"reflect"
+	"runtime"
+	"slices"
 	"strings"
 	"sync/atomic"
 	"testing"
@@ -25,8 +27,14 @@ import (
 type reference struct {
 	workload
 	replies []any           // to each step
-	states  [][]any         // after each number of steps
+	states  []view          // after each number of steps
 	elapsed []time.Duration // likewise
+}
+
+// view is all that an Engine shows.
+type view struct {
+	Shown []any
+	Seq   uint64
 }
 
 // engineSystem drives an Engine through a workload, and holds it to the reference.
@@ -41,15 +49,32 @@ type engineSystem struct {
 func (m *reference) open(ctx context.Context, store crossbook.Store, steps int) (e *engineSystem, err error) {
 	e = &engineSystem{ctx: ctx, model: m}
 	e.elapsed.Store(int64(m.elapsed[steps]))
+	if m.sliced {
+		store = sliceBySlice{store}
+	}
 	e.Engine, err = crossbook.Open(ctx, crossbook.Options{
 		Store:     store,
-		Clock:     func() time.Time { return epoch.Add(time.Duration(e.elapsed.Load())) },
+		Follow:    m.failover,
+		Clock:     e.now,
 		Logger:    slog.New(slog.DiscardHandler),
 		Retention: m.retention,
 		// Only the workload and Close take snapshots, so that a seed repeats its run.
 		SnapshotInterval: 1000 * time.Hour,
 	})
+	if err == nil && m.failover {
+		if err = e.Promote(ctx); err != nil {
+			_ = e.Close() // it has nothing to write
+		}
+	}
 	return e, err
+}
+
+func (e *engineSystem) now() time.Time { return epoch.Add(time.Duration(e.elapsed.Load())) }
+
+// failingOver returns the same reference for Engines that take over as followers.
+func (m reference) failingOver() *reference {
+	m.name, m.failover = m.name+"ByFailover", true
+	return &m
 }
 
 func newReference(t *testing.T, w workload) *reference {
@@ -71,14 +96,35 @@ func newReference(t *testing.T, w workload) *reference {
 }
 
 func (m *reference) simulator(ctx context.Context, seed uint64) *simulator {
-	return &simulator{seed: seed, steps: len(m.steps), segmentSize: m.segmentSize, open: func(s crossbook.Store, steps int) (system, error) {
+	files := []crossbook.FileOption{crossbook.SegmentSize(m.segmentSize)}
+	if m.failover {
+		files = append(files, crossbook.FollowOnly())
+	}
+	return &simulator{seed: seed, steps: len(m.steps), files: files, open: func(s crossbook.Store, steps int) (system, error) {
 		return m.open(ctx, s, steps)
 	}}
 }
 
 func (e *engineSystem) call(i int) (any, error) {
 	e.elapsed.Store(int64(e.model.elapsed[i+1]))
-	return e.model.steps[i].call(e.ctx, e.Engine)
+	reply, err := e.model.steps[i].call(e.ctx, e.Engine)
+	if err == nil && e.model.steps[i].wait != 0 {
+		err = e.awaitPayouts()
+	}
+	return reply, err
+}
+
+// awaitPayouts waits for those that no call waits for: a timer's, and those that a promotion resumes.
+func (e *engineSystem) awaitPayouts() error {
+	paying := func(m crossbook.MarketState) bool {
+		return !m.Announced.PaysAt.IsZero() && !m.Announced.PaysAt.After(e.now())
+	}
+	for start := time.Now(); time.Since(start) < enginetest.Patience; runtime.Gosched() {
+		if markets, err := e.Markets(e.ctx); err != nil || !slices.ContainsFunc(markets, paying) {
+			return err
+		}
+	}
+	return errors.New("a payout does not end")
 }
 
 func (e *engineSystem) step(i int) error {
@@ -102,6 +148,9 @@ func (e *engineSystem) stepsDone(low, high int) (int, error) {
 	}
 	var differences []string
 	for done := low; done <= high; done++ {
+		if e.model.sliced || e.model.failover { // the number of events depends on the restarts
+			state.Seq = e.model.states[done].Seq
+		}
 		// Time goes on through a crash, so a step that only waits is done.
 		if e.model.elapsed[done] == e.model.elapsed[high] && reflect.DeepEqual(state, e.model.states[done]) {
 			return done, nil
@@ -130,11 +179,10 @@ func difference(got, want any) string {
 }
 
 // state audits the Engine, and returns all that it shows.
-func (e *engineSystem) state() ([]any, error) {
-	failure := e.Check(e.ctx)
+func (e *engineSystem) state() (view, error) {
+	failure := errors.Join(e.awaitPayouts(), e.Check(e.ctx))
 	var shown []any
 	show := func(value any, err error) { shown, failure = append(shown, value), errors.Join(failure, err) }
-	all := crossbook.PageRequest{Limit: 1000}
 
 	markets, err := e.Markets(e.ctx)
 	show(markets, err)
@@ -163,10 +211,7 @@ func (e *engineSystem) state() ([]any, error) {
 	}
 
 	stats := e.Stats()
-	if shown = append(shown, stats.Orders, stats.Trades, stats.Users); !e.model.sliced {
-		shown = append(shown, stats.Seq)
-	}
-	return shown, failure
+	return view{append(shown, stats.Orders, stats.Trades, stats.Users), stats.Seq}, failure
 }
 
 func TestCrashWorkloadsMakeEveryKindOfEvent(t *testing.T) {

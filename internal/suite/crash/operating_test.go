@@ -86,7 +86,8 @@ func (s *script) correctAndVoid() {
 	s.wait(-30 * time.Minute)
 	s.snapshot()
 	s.wait(59 * time.Minute)
-	s.wait(time.Minute)
+	s.wait(time.Minute) // which puts payment off to the time first announced
+	s.wait(30 * time.Minute)
 	s.do(func(ctx context.Context, e *crossbook.Engine) error { return e.Void(ctx, "lmsr") })
 }
 

@@ -26,9 +26,9 @@ type system interface {
 
 // simulator runs a system on a faulty disk, and recovers it after every kind of crash.
 type simulator struct {
-	seed        uint64
-	steps       int
-	segmentSize int64
+	seed  uint64
+	steps int
+	files []crossbook.FileOption
 	// open starts the system at the time of so many steps, and closes the Store if it fails.
 	open     func(store crossbook.Store, steps int) (system, error)
 	sabotage faulty.Hook // if set, sees every operation first
@@ -73,7 +73,7 @@ func (r *attempt) kill(when string) diskImage { return r.after("killed "+when, (
 
 // tries reports whether the crash or fault with a number is among those that this seed tries.
 func (s *simulator) tries(i int) bool {
-	return s.stride <= 1 || rand.New(rand.NewPCG(s.seed, uint64(i))).IntN(s.stride) == 0
+	return s.stride <= 1 || uint64(i%s.stride) == s.seed%uint64(s.stride)
 }
 
 func (s *simulator) fresh() *attempt {
@@ -98,7 +98,7 @@ func (s *simulator) live(r *attempt, steps int, hook faulty.Hook) (err error) {
 		}
 		return nil
 	})
-	store, err := filetest.OpenOn(r.image.disk, storeDir, crossbook.SegmentSize(s.segmentSize))
+	store, err := filetest.OpenOn(r.image.disk, storeDir, s.files...)
 	if err != nil {
 		return err
 	}

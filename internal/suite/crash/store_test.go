@@ -33,7 +33,8 @@ func storeSimulator(t *testing.T, seed uint64) *simulator {
 			data[i][j] = byte(random.Uint32())
 		}
 	}
-	return &simulator{seed: seed, steps: len(data), segmentSize: 2000, open: func(s crossbook.Store, _ int) (system, error) {
+	files := []crossbook.FileOption{crossbook.SegmentSize(2000)}
+	return &simulator{seed: seed, steps: len(data), files: files, open: func(s crossbook.Store, _ int) (system, error) {
 		return storeSystem{s, t.Context(), data}, nil
 	}}
 }

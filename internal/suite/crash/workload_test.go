@@ -14,6 +14,7 @@ var (
 	epoch = time.Date(2030, 1, 1, 0, 0, 0, 0, time.UTC)
 	users = []string{"alice", "bob", "carol", "bot", "house"}
 	dec   = decimal.RequireFromString
+	all   = crossbook.PageRequest{Limit: 1000}
 )
 
 const buy, sell, yes, no = crossbook.Buy, crossbook.Sell, crossbook.Yes, crossbook.No
@@ -25,18 +26,23 @@ type workload struct {
 	retention   crossbook.Retention
 	segmentSize int64
 	// sliced says that it has long jobs. Where their slices end, and so how many events they make,
-	// depends on the restarts. Which slices share a write is not repeated by a seed.
+	// depends on the restarts.
 	sliced bool
+	// failover has every Engine start as a follower, and be promoted.
+	failover bool
 }
 
 // Between them, the workloads use every kind of command, and make every kind of event that a leader can.
-func workloads() []workload { return []workload{trading(), operating(), election(), crowds()} }
+func workloads() []workload {
+	return append([]workload{trading(), operating(), election()}, longJobs()...)
+}
 
 // step is one call of an Engine, which a crash leaves done or not done.
 type step struct {
 	call    func(context.Context, *crossbook.Engine) (reply any, err error)
 	wait    time.Duration // how far the clock moves first
 	upkeep  bool          // it is not a command
+	job     bool          // it goes on in slices
 	refusal error         // that it must meet
 }
 

@@ -12,35 +12,17 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/crossbook-go/crossbook"
-	"github.com/crossbook-go/crossbook/internal/journal"
 	"github.com/crossbook-go/crossbook/internal/testkit/enginetest"
 )
 
-// calls returns the journal after an event, with a batch for each call or slice. Those are all the
-// places at which a crash can cut it, however the writes happened to be grouped.
+// calls returns the journal after an event, with a batch for each call or slice.
 func (w *world) calls(after uint64) (batches []crossbook.Batch) {
-	var (
-		reader  journal.Reader
-		records journal.Writer
-	)
-	last := after
-	cut := func() {
-		if last > after {
-			batches, after = append(batches, crossbook.Batch(journal.Seal(nil, after+1, last, records.Take()))), last
-		}
-	}
 	for b, err := range w.options.Store.Read(w.ctx, after+1) {
 		w.ok(err)
-		w.ok(reader.Batch(journal.Batch(b), func(e *journal.Entry) error {
-			if e.Kind == journal.ClockNote {
-				cut()
-			}
-			records.Put(e.Kind, e.Record)
-			last = e.Seq
-			return nil
-		}))
+		calls, err := enginetest.Calls(b)
+		w.ok(err)
+		batches = append(batches, calls...)
 	}
-	cut()
 	return batches
 }
 

@@ -19,6 +19,7 @@ const followPoll = 50 * time.Millisecond
 // eventQuery is what the events command was asked for.
 type eventQuery struct {
 	filter
+	questions    []string
 	from, to     uint64
 	follow, news bool
 }
@@ -46,6 +47,7 @@ values. --user and --market pick the events that name that user or market anywhe
 	flags.Var(&q.kinds, "kind", "only these kinds, separated by commas, such as traded,paid_out")
 	flags.StringArrayVar(&q.users, "user", nil, "only events that name this `user`")
 	flags.StringArrayVar(&q.markets, "market", nil, "only events that name this `market`")
+	flags.StringArrayVar(&q.questions, "question", nil, "the same as --market for each market of this `question`")
 	flags.Uint64Var(&q.from, "from", 0, "the `number` of the first event (default: the oldest that is kept)")
 	flags.Uint64Var(&q.to, "to", 0, "the `number` of the last event")
 	flags.Var(&q.since, "since", "only events at or after this time, or from the start of this day in UTC")
@@ -86,6 +88,15 @@ func (a *app) events(ctx context.Context, at location, q eventQuery) error {
 		return err
 	}
 	defer now.Close()
+	for _, id := range q.questions {
+		question, err := now.Question(ctx, id)
+		if err != nil {
+			return err
+		}
+		for _, m := range question.Markets {
+			q.markets = append(q.markets, m.ID)
+		}
+	}
 
 	next, last := cmp.Or(q.from, now.first), cmp.Or(q.to, math.MaxUint64)
 	if q.news {

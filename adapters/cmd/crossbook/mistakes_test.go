@@ -18,7 +18,7 @@ import (
 
 // everyCommand gives each subcommand what it needs, but for a STORE.
 func everyCommand(backup string) [][]string {
-	return [][]string{{"summary"}, {"check"}, {"events"}, {"backup", "--to", backup}, {"prune", "--through", "1"}}
+	return [][]string{{"summary"}, {"check"}, {"events"}, {"balances"}, {"holders"}, {"backup", "--to", backup}, {"prune", "--through", "1"}}
 }
 
 func TestAMistypedPathCreatesNothing(t *testing.T) {

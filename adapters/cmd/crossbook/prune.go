@@ -55,7 +55,7 @@ func (a *app) prune(ctx context.Context, at location, through uint64, pastHistor
 	}
 	defer before.Close()
 
-	if before.recorded > 0 && before.recorded < through && !pastHistory {
+	if before.recorded < through && (before.rebuilding || before.recorded > 0 && !pastHistory) {
 		through = before.recorded
 		fmt.Fprintf(a.out, "Keeping the events after %d, which the History has yet to record.\n", through)
 	}

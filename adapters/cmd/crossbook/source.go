@@ -89,6 +89,7 @@ type extent struct {
 	first, last uint64   // the events in the journal; first is last + 1 if there are none
 	snapshots   []uint64 // in ascending order
 	recorded    uint64   // the last event in PostgreSQL's history, or 0
+	rebuilding  bool     // that history is working out statements from the journal
 	schema      int      // PostgreSQL's, or 0
 }
 
@@ -99,7 +100,7 @@ func (s *source) extent(ctx context.Context) (x extent, err error) {
 		if err != nil {
 			return x, err
 		}
-		x.first, x.recorded, x.schema = max(inventory.First, 1), inventory.Recorded, inventory.Schema
+		x.first, x.recorded, x.rebuilding, x.schema = max(inventory.First, 1), inventory.Recorded, inventory.Rebuilding, inventory.Schema
 	} else {
 		files, err := listFiles(s.dir)
 		if err != nil {

@@ -46,8 +46,10 @@ type summary struct {
 	LastTime   time.Time                      `json:"last_event_time,omitzero"`
 	Snapshots  []uint64                       `json:"snapshots"`
 	History    uint64                         `json:"history_event,omitzero"`
+	Rebuilding bool                           `json:"history_rebuilding,omitzero"`
 	Assets     []string                       `json:"assets"`
 	Markets    map[crossbook.MarketStatus]int `json:"markets"`
+	Questions  int                            `json:"questions"`
 	Users      int                            `json:"users"`
 	OpenOrders int                            `json:"open_orders"`
 	Orders     uint64                         `json:"orders"`
@@ -57,7 +59,7 @@ type summary struct {
 func summarise(ctx context.Context, at location, now state) (summary, error) {
 	stats := now.Stats()
 	s := summary{
-		Store: at.String(), Schema: now.schema, First: now.first, Last: now.last, History: now.recorded,
+		Store: at.String(), Schema: now.schema, First: now.first, Last: now.last, History: now.recorded, Rebuilding: now.rebuilding,
 		Snapshots: append([]uint64{}, now.snapshots...), Assets: []string{}, Markets: map[crossbook.MarketStatus]int{},
 		Users: stats.Users, OpenOrders: stats.OpenOrders, Orders: stats.Orders, Trades: stats.Trades,
 	}
@@ -72,9 +74,13 @@ func summarise(ctx context.Context, at location, now state) (summary, error) {
 	if err != nil {
 		return s, err
 	}
+	questions := map[string]bool{}
 	for _, market := range markets {
-		s.Markets[market.Status]++
+		if s.Markets[market.Status]++; market.Question != "" {
+			questions[market.Question] = true
+		}
 	}
+	s.Questions = len(questions)
 	if now.first <= now.last {
 		for event, err := range now.Events(ctx, now.last-1) {
 			if err != nil {
@@ -100,13 +106,18 @@ func (s summary) print(out io.Writer) error {
 		row("Last event", "%s", s.LastTime.Format(time.RFC3339))
 	}
 	row("Snapshots", "%s", list(s.Snapshots, func(seq uint64) string { return fmt.Sprint("after event ", seq) }))
-	if s.History > 0 {
+	if s.Rebuilding {
+		row("History", "being rebuilt from the journal, through event %d", s.History)
+	} else if s.History > 0 {
 		row("History", "through event %d", s.History)
 	}
 	row("Assets", "%s", list(s.Assets, func(id string) string { return id }))
 	row("Markets", "%s", list(slices.Sorted(maps.Keys(s.Markets)), func(status crossbook.MarketStatus) string {
 		return fmt.Sprint(s.Markets[status], " ", status)
 	}))
+	if s.Questions > 0 {
+		row("Questions", "%d", s.Questions)
+	}
 	row("Users", "%d", s.Users)
 	row("Orders", "%d, of which %d are open", s.Orders, s.OpenOrders)
 	row("Trades", "%d", s.Trades)

@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/crossbook-go/crossbook"
+	"github.com/crossbook-go/crossbook/adapters/internal/opening"
 )
 
 // OpenEngine is [crossbook.Open] for an Engine that publishes to h as well as to o.Publisher, which
@@ -29,7 +30,7 @@ func OpenEngine(ctx context.Context, h History, o crossbook.Options) (*crossbook
 		return nil, err
 	}
 	wanted := cmp.Or(o.PublishFrom, last+1)
-	if o.Publisher != nil && o.PublishFrom != 0 {
+	if o.Publisher != nil {
 		from = min(from, wanted)
 	}
 	o.Publisher, o.PublishFrom = crossbook.FanOut(startingAt(wanted, crossbook.FanOut(o.Publisher)), h), from
@@ -75,18 +76,20 @@ func prepare(ctx context.Context, h History, o crossbook.Options) (from, last ui
 	case !errors.Is(err, crossbook.ErrNotStored):
 		return from, last, err
 	case from > 1:
-		return 0, 0, fmt.Errorf("the history ends at event %d, and the next has been pruned: delete it to begin again: %w", from-1, err)
+		return 0, 0, fmt.Errorf("the history ends at event %d, and the next has been pruned: docs/history.md says how to begin again: %w", from-1, err)
 	}
-	opening, err := oldestState(ctx, o)
+	state, err := opening.Oldest(ctx, o)
 	if err == nil {
-		err = h.Begin(ctx, opening)
+		err = h.Begin(ctx, state)
+	}
+	if err == nil {
+		c, err = h.Coverage(ctx) // orders that were recorded before may end short of the snapshot
 	}
 	if err != nil {
 		return 0, 0, fmt.Errorf("beginning the history from a snapshot: %w", err)
 	}
-	o.Logger.Warn("crossbook: the journal has been pruned, so the history begins part of the way through",
-		"event", opening.Seq+1, "time", opening.Time)
-	return opening.Seq + 1, last, nil
+	o.Logger.Warn("crossbook: the journal has been pruned, so the history begins part of the way through", "event", c.First, "time", c.Since)
+	return c.Accounted + 1, last, nil
 }
 
 func readable(ctx context.Context, store crossbook.Store, from uint64) error {

@@ -15,6 +15,7 @@ import (
 	"time"
 
 	"github.com/crossbook-go/crossbook"
+	"github.com/crossbook-go/crossbook/adapters/internal/opening"
 )
 
 var (
@@ -62,31 +63,20 @@ type History interface {
 	crossbook.Publisher
 	// PublishFrom returns the number of the first event that has not been recorded.
 	PublishFrom(ctx context.Context) (uint64, error)
-	// Begin starts an empty History part of the way through a journal. It does nothing to one that
-	// has begun. [OpenEngine] calls it if the first events have been pruned.
-	Begin(ctx context.Context, o Opening) error
+	// Begin starts an empty History part of the way through a journal. Only [OpenEngine] calls it.
+	Begin(ctx context.Context, s opening.State) error
 	// Close releases the database. Call it after closing the Engine.
 	Close() error
 }
 
 // Coverage is the events that a History reflects.
 type Coverage struct {
-	// First is 1, unless the journal had been pruned when the History began. Since is then the time
-	// at which statements open, and from which profit is counted.
+	// First is the first event in payouts, statements, profits and candles. It is 1, unless the journal
+	// had been pruned when they began. Since is then the time at which statements open.
 	First uint64    `json:"first"`
 	Since time.Time `json:"since,omitzero"`
 	Last  uint64    `json:"last"`
 	// Accounted is the last event in payouts, statements, profits and candles. It is Last, except
 	// while a PostgreSQL History that lacks them works them out from the journal.
 	Accounted uint64 `json:"accounted"`
-}
-
-// Opening is the state of an Engine after event Seq.
-type Opening struct {
-	Seq       uint64
-	Time      time.Time
-	Assets    []crossbook.Asset
-	Markets   []crossbook.MarketState
-	Balances  []crossbook.BalanceChange
-	Positions []crossbook.PositionChange
 }

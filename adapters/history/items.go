@@ -90,7 +90,7 @@ const (
 	LineNetting    LineKind = "netting"
 	LineConversion LineKind = "conversion"
 	// LineAdjustment is a change whose cause is not among the recorded events, such as netting in
-	// several markets by one command of storage format 1.
+	// several markets by one command of storage format 1. It keeps the statement at the Engine's balance.
 	LineAdjustment LineKind = "adjustment"
 )
 

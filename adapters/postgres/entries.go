@@ -4,6 +4,7 @@ import (
 	"context"
 	"encoding/json"
 	"fmt"
+	"iter"
 
 	"github.com/jackc/pgx/v5"
 
@@ -34,33 +35,43 @@ func decodeProgress(body string) (p records.Progress, err error) {
 	return p, nil
 }
 
-func (e entries) Save(ctx context.Context, from, to records.Progress, rows []records.Row) (saved bool, err error) {
+func (e entries) Save(ctx context.Context, from, to records.Progress, rows iter.Seq2[*records.Row, error]) (saved bool, err error) {
 	progress, err := json.Marshal(to)
 	if err != nil {
 		return false, localError{err}
 	}
-	var (
-		ids                                  []int64
-		lists, owners, scopes, ranks, bodies []string
-	)
-	add := func(final bool) int {
-		for i := range rows {
-			if r := &rows[i]; r.List.Final() == final {
-				ids, lists, ranks = append(ids, r.ID), append(lists, string(r.List)), append(ranks, r.Rank)
-				owners, scopes, bodies = append(owners, keyOf(r.Owner)), append(scopes, keyOf(r.Scope)), append(bodies, string(r.Body))
-			}
+	var added, replacing entryColumns
+	for r, err := range rows {
+		switch {
+		case err != nil:
+			return false, localError{err}
+		case r.List.Final():
+			added.add(r)
+		default:
+			replacing.add(r)
 		}
-		return len(ids)
 	}
-	added := add(true)
-	add(false)
 	var p policy
 	if to.Last > from.Last+1 {
 		p.unless = tooMuch // Publish sends fewer instead
 	}
-	err = e.db.retryBy(ctx, p, statement(`CALL crossbook.save_entries($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, NULL)`,
-		[]any{e.db.Journal, from.Last, from.Serial, string(progress), added, ids, lists, owners, scopes, ranks, bodies}, &saved))
+	err = e.db.retryBy(ctx, p, statement(`CALL crossbook.save_entries($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, NULL)`, []any{
+		e.db.Journal, from.Last, from.Serial, string(progress), len(added.ids), append(added.ids, replacing.ids...),
+		append(added.lists, replacing.lists...), append(added.owners, replacing.owners...), append(added.scopes, replacing.scopes...),
+		append(added.ranks, replacing.ranks...), append(added.bodies, replacing.bodies...),
+	}, &saved))
 	return saved, err
+}
+
+// entryColumns is rows of crossbook.entries, column by column.
+type entryColumns struct {
+	ids                                  []int64
+	lists, owners, scopes, ranks, bodies []string
+}
+
+func (c *entryColumns) add(r *records.Row) {
+	c.ids, c.lists, c.ranks = append(c.ids, r.ID), append(c.lists, string(r.List)), append(c.ranks, r.Rank)
+	c.owners, c.scopes, c.bodies = append(c.owners, keyOf(r.Owner)), append(c.scopes, keyOf(r.Scope)), append(c.bodies, string(r.Body))
 }
 
 // The scope is matched as a range and sorted by, which only the index on scopes can serve.

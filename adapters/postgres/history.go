@@ -10,6 +10,7 @@ import (
 
 	"github.com/crossbook-go/crossbook"
 	"github.com/crossbook-go/crossbook/adapters/history"
+	"github.com/crossbook-go/crossbook/adapters/internal/opening"
 	"github.com/crossbook-go/crossbook/adapters/internal/records"
 	"github.com/crossbook-go/crossbook/internal/guard"
 )
@@ -76,7 +77,7 @@ func (h *History) PublishFrom(ctx context.Context) (uint64, error) {
 }
 
 // Begin implements [history.History].
-func (h *History) Begin(ctx context.Context, o history.Opening) error {
+func (h *History) Begin(ctx context.Context, o opening.State) error {
 	err := h.db.run(ctx, `UPDATE crossbook.cursors SET seq = $2 WHERE journal = $1 AND seq = 0`, []any{h.db.Journal, o.Seq})
 	if err != nil {
 		return err

@@ -7,6 +7,9 @@ type Inventory struct {
 	Schema   int    // the version of the schema
 	First    uint64 // the first event that has not been pruned, or 0 if there has been none
 	Recorded uint64 // the last event that a [History] in this database has recorded, or 0
+	// Rebuilding says that the History is working out statements from the journal. Recorded is how far
+	// it has got, and no later event can be pruned.
+	Rebuilding bool
 }
 
 // Inventory describes the journal. It changes nothing.
@@ -19,7 +22,8 @@ func (s *Store) Inventory(ctx context.Context) (Inventory, error) {
 		return i, err
 	}
 	// Entries that have begun need the journal from where they are, though they may be further behind.
-	err = s.db.run(ctx, `SELECT least($2::bigint, (SELECT seq FROM crossbook.progress WHERE journal = $1 AND seq > 0))`,
-		[]any{s.db.Journal, i.Recorded}, &i.Recorded)
+	err = s.db.run(ctx, `
+		SELECT least($2::bigint, rebuilt, (SELECT seq FROM crossbook.progress WHERE journal = $1 AND seq > 0)), rebuilt IS NOT NULL
+		FROM crossbook.rebuilt_through($1) AS rebuilt`, []any{s.db.Journal, i.Recorded}, &i.Recorded, &i.Rebuilding)
 	return i, err
 }

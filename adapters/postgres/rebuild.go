@@ -3,7 +3,9 @@ package postgres
 import (
 	"context"
 	"errors"
+	"io"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/crossbook-go/crossbook"
@@ -51,7 +53,7 @@ func (h *History) cursorsAt(ctx context.Context, seq uint64) (cursors, error) {
 	const nearly, pause, pauses = 2 * recordedAtOnce, 10 * time.Millisecond, 100
 	for i := 0; ; i++ {
 		c, err := h.cursors(ctx)
-		if err != nil || c.entries.Last >= seq || c.entries.Last+nearly < seq || c.listed < seq || !h.rebuild.following() ||
+		if err != nil || c.entries.Last >= seq || c.entries.Last+nearly < seq || c.listed < seq || !h.rebuild.following.Load() ||
 			i == pauses || !sleep(ctx, pause) {
 			return c, err
 		}
@@ -60,11 +62,12 @@ func (h *History) cursorsAt(ctx context.Context, seq uint64) (cursors, error) {
 
 // rebuild is the background work, of which there is one at a time.
 type rebuild struct {
-	mu       sync.Mutex
-	cancel   context.CancelFunc // nil unless it has been started
-	caughtUp bool
-	closed   bool
-	running  sync.WaitGroup
+	following atomic.Bool // it has read all that the journal held when it began
+	running   sync.WaitGroup
+
+	mu     sync.Mutex
+	cancel context.CancelFunc // nil unless it has been started
+	closed bool
 }
 
 func (r *rebuild) start(h *History) {
@@ -78,7 +81,7 @@ func (r *rebuild) start(h *History) {
 	r.running.Go(func() {
 		for err := r.follow(ctx, h); err != nil && ctx.Err() == nil; err = r.follow(ctx, h) {
 			h.db.Logger.Error("crossbook: statements, profits and candles cannot be worked out from the journal", "error", err)
-			if errors.Is(err, crossbook.ErrNotStored) || errors.Is(err, errElsewhere) || !sleep(ctx, h.db.Patience) {
+			if errors.Is(err, errElsewhere) || !sleep(ctx, h.db.Patience) {
 				return
 			}
 		}
@@ -100,27 +103,17 @@ func (r *rebuild) follow(ctx context.Context, h *History) error {
 		return err
 	}
 	defer engine.Close()
-	r.setFollowing(true)
-	defer r.setFollowing(false)
+	r.following.Store(true)
+	defer r.following.Store(false)
 	for engine.Err() == nil && sleep(ctx, longestPause) {
-		if c, err := h.cursors(ctx); err != nil || c.paired == c.listed {
-			r.stop()
+		if c, err := h.cursors(ctx); err != nil {
 			return err
+		} else if c.paired == c.listed {
+			r.stop()
+			return nil
 		}
 	}
 	return engine.Err()
-}
-
-func (r *rebuild) setFollowing(is bool) {
-	r.mu.Lock()
-	defer r.mu.Unlock()
-	r.caughtUp = is
-}
-
-func (r *rebuild) following() bool {
-	r.mu.Lock()
-	defer r.mu.Unlock()
-	return r.caughtUp
 }
 
 func (r *rebuild) stop() {
@@ -140,10 +133,12 @@ func (r *rebuild) close() {
 	r.running.Wait()
 }
 
-// borrowed is a Store on the History's connections.
+// borrowed is a Store on the History's connections. It leaves snapshots to the Engines that trade.
 type borrowed struct{ *Store }
 
 func (borrowed) Close() error { return nil }
+
+func (borrowed) WriteSnapshot(context.Context, uint64, func(io.Writer) error) error { return nil }
 
 // entriesOnly is a History that records nothing else.
 type entriesOnly struct{ *History }

@@ -4,7 +4,6 @@ package postgres_test
 
 import (
 	"fmt"
-	"slices"
 	"testing"
 	"time"
 
@@ -12,6 +11,8 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/crossbook-go/crossbook"
+	"github.com/crossbook-go/crossbook/adapters/history"
+	"github.com/crossbook-go/crossbook/adapters/internal/historytest"
 	"github.com/crossbook-go/crossbook/adapters/internal/pgserver"
 )
 
@@ -91,23 +92,15 @@ func BenchmarkLast(b *testing.B) {
 	}
 }
 
-// BenchmarkHistory records the events of 100,000 orders, as many at a time as an Engine delivers.
-func BenchmarkHistory(b *testing.B) {
-	const orders = 100_000
-	source := openEngine(b, crossbook.Options{Store: crossbook.NewMemoryStore()})
-	require.NoError(b, setUp(b.Context(), source))
-	placeAll(b, source, nthOrder, 0, orders)
-	events, c := eventsOf(b, source), configOf(pgserver.Start(b).URL())
-	for b.Loop() {
-		c.Journal += "i"
-		history := openHistory(b, c)
-		for delivery := range slices.Chunk(events, 4096) {
-			require.NoError(b, history.Publish(b.Context(), delivery))
+func BenchmarkHistoryRecord(b *testing.B) {
+	historytest.Record(b, func(b *testing.B) (history.History, func() int64) {
+		url := pgserver.Start(b).URL()
+		return openHistory(b, configOf(url)), func() int64 {
+			return query[int64](b, url, `SELECT sum(pg_total_relation_size('crossbook.' || name))::bigint FROM unnest('{orders,trades,entries}'::text[]) AS name`)
 		}
-		require.NoError(b, history.Close())
-	}
-	size := query[float64](b, c.URL, `SELECT (pg_total_relation_size('crossbook.orders') + pg_total_relation_size('crossbook.trades'))::float8`)
-	b.ReportMetric(float64(b.N*len(events))/b.Elapsed().Seconds(), "events/s")
-	b.ReportMetric(float64(b.N*orders)/b.Elapsed().Seconds(), "orders/s")
-	b.ReportMetric(size/float64(b.N*orders), "table-B/order")
+	})
+}
+
+func BenchmarkHistoryRead(b *testing.B) {
+	historytest.Read(b, openHistory(b, configOf(pgserver.Start(b).URL())))
 }

@@ -211,7 +211,8 @@ func (s *Store) whole(ctx context.Context, row batchRow) (crossbook.Batch, error
 }
 
 // Prune implements [crossbook.Store]. It removes all that it may but the newest batch, in short
-// transactions that Append does not wait for.
+// transactions that Append does not wait for. After an upgrade it keeps the events from which a
+// [History] in this database has yet to work out statements.
 func (s *Store) Prune(ctx context.Context, through uint64) error {
 	if err := s.db.needNewestSchema(); err != nil {
 		return err

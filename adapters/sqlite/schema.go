@@ -87,5 +87,8 @@ func (t *tables) prepare(ctx context.Context) error {
 	if err == nil {
 		_, err = t.writer.ExecContext(ctx, `PRAGMA journal_mode = wal`)
 	}
+	if err == nil {
+		err = t.prepareInserts(ctx)
+	}
 	return t.explain(err)
 }

@@ -13,6 +13,7 @@ import (
 
 	"github.com/crossbook-go/crossbook"
 	"github.com/crossbook-go/crossbook/adapters/history"
+	"github.com/crossbook-go/crossbook/adapters/internal/opening"
 	"github.com/crossbook-go/crossbook/adapters/internal/records"
 )
 
@@ -90,7 +91,7 @@ func (h *History) PublishFrom(ctx context.Context) (uint64, error) {
 }
 
 // Begin implements [history.History].
-func (h *History) Begin(ctx context.Context, o history.Opening) error {
+func (h *History) Begin(ctx context.Context, o opening.State) error {
 	return h.recorder.Begin(ctx, o)
 }
 

@@ -6,8 +6,6 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"slices"
-	"strings"
 	"sync"
 	"sync/atomic"
 
@@ -21,6 +19,7 @@ import (
 // tables implements [records.Tables].
 type tables struct {
 	writer, reader *sql.DB
+	inserts        map[records.List]inserts
 	prepared       sync.Map // of *sql.Stmt, by its text
 	closed         atomic.Bool
 }
@@ -41,12 +40,12 @@ func (t *tables) explain(err error) error {
 	return err
 }
 
-// statement prepares a text once.
-func (t *tables) statement(ctx context.Context, db *sql.DB, text string) (*sql.Stmt, error) {
+// statement prepares a query once.
+func (t *tables) statement(ctx context.Context, text string) (*sql.Stmt, error) {
 	if s, ok := t.prepared.Load(text); ok {
 		return s.(*sql.Stmt), nil
 	}
-	s, err := db.PrepareContext(ctx, text) // closing db closes it
+	s, err := t.reader.PrepareContext(ctx, text) // closing the reader closes it
 	if err == nil {
 		t.prepared.Store(text, s)
 	}
@@ -59,7 +58,7 @@ func (t *tables) query(ctx context.Context, scan func(*sql.Rows) error, text str
 	if err := ctx.Err(); err != nil {
 		return err
 	}
-	s, err := t.statement(ctx, t.reader, text)
+	s, err := t.statement(ctx, text)
 	if err != nil {
 		return err
 	}
@@ -97,69 +96,6 @@ func (t *tables) Progress(ctx context.Context) (p records.Progress, err error) {
 		return p, fmt.Errorf("%w: the history's progress: %w", crossbook.ErrCorrupt, err)
 	}
 	return p, nil
-}
-
-// rowsAtOnce is how many rows one statement inserts, which spreads the driver's cost for each call.
-const rowsAtOnce = 16
-
-func insert(list records.List, rows int) string {
-	changes := "body = excluded.body"
-	if list == records.Accounts {
-		changes += ", rank = excluded.rank"
-	}
-	// OR FAIL spares SQLite a journal for each statement: the whole transaction is rolled back anyway.
-	return fmt.Sprintf(`INSERT OR FAIL INTO %s VALUES %s ON CONFLICT (owner, id) DO UPDATE SET %s`,
-		list, strings.Repeat(", (?, ?, ?, ?, ?, ?)", rows)[2:], changes)
-}
-
-func (t *tables) Save(ctx context.Context, from, to records.Progress, rows []records.Row) (saved bool, err error) {
-	progress, err := json.Marshal(to)
-	if err != nil {
-		return false, err
-	}
-	type call struct {
-		statement *sql.Stmt
-		args      []any
-	}
-	var calls []call // prepared beforehand, since the transaction takes the only connection
-	for _, list := range records.Lists {
-		var args []any
-		for i := range rows {
-			if r := &rows[i]; r.List == list {
-				args = append(args, r.Owner, r.Scope, r.ID, r.Rank, r.Created, string(r.Body))
-			}
-		}
-		const columns = 6
-		for _, size := range []int{rowsAtOnce, 1} {
-			whole := len(args) - len(args)%(size*columns)
-			if whole == 0 {
-				continue
-			}
-			s, err := t.statement(ctx, t.writer, insert(list, size))
-			if err != nil {
-				return false, t.explain(err)
-			}
-			for some := range slices.Chunk(args[:whole], size*columns) {
-				calls = append(calls, call{s, some})
-			}
-			args = args[whole:]
-		}
-	}
-	err = t.transact(ctx, func(tx *sql.Tx) error {
-		ctx := context.WithoutCancel(ctx) // the transaction watches it
-		result, err := tx.ExecContext(ctx, `UPDATE progress SET last = ?, serial = ?, body = ? WHERE last = ? AND serial = ?`,
-			to.Last, to.Serial, string(progress), from.Last, from.Serial)
-		if err != nil {
-			return err
-		}
-		changed, err := result.RowsAffected()
-		saved = changed > 0
-		for i := 0; i < len(calls) && saved && err == nil; i++ {
-			_, err = tx.StmtContext(ctx, calls[i].statement).ExecContext(ctx, calls[i].args...)
-		}
-		return err
-	})
-	return saved, t.explain(err)
 }
 
 func (t *tables) Latest(ctx context.Context, list records.List, keys []records.Key) ([][]byte, error) {

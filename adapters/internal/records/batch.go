@@ -3,6 +3,7 @@ package records
 import (
 	"context"
 	"encoding/json"
+	"iter"
 	"time"
 
 	"github.com/crossbook-go/crossbook"
@@ -23,8 +24,17 @@ type batch struct {
 	rows        []Row
 	items       []any // one for each row
 	orders      map[crossbook.OrderID]*history.Order
-	adjustments map[Key]*history.Line // the latest of each account
+	adjustments map[Key]*history.Line       // the latest of each account
+	lines       map[string]*[]*history.Line // the latest row of each user's statement
 	charted     map[candleKey]*history.Candle
+}
+
+func newBatch(ctx context.Context, r *Recorder, k *known, size int) *batch {
+	return &batch{
+		known: k, ctx: ctx, tables: r.tables, withOrders: r.withOrders, rows: make([]Row, 0, size), items: make([]any, 0, size),
+		orders: map[crossbook.OrderID]*history.Order{}, adjustments: map[Key]*history.Line{},
+		lines: map[string]*[]*history.Line{}, charted: map[candleKey]*history.Candle{},
+	}
 }
 
 func (b *batch) add(row Row, item any) {
@@ -58,23 +68,6 @@ func (b *batch) record(events []crossbook.Event) {
 			b.swap(e.Kind, e.Swap)
 		case e.Payout != nil:
 			b.payout(e.Payout)
-		default:
-			b.list(e)
-		}
-	}
-}
-
-// open is record for the state with which a History begins.
-func (b *batch) open(events []crossbook.Event) {
-	b.preload(events)
-	for i := range events {
-		switch e := &events[i]; {
-		case e.Balance != nil:
-			b.reconcile(e.Balance, history.LineOpening)
-		case e.Position != nil:
-			p := e.Position
-			h := b.holding(p.User, p.Market)
-			h.Yes, h.No = shares{total(p.Yes), p.YesCost}, shares{total(p.No), p.NoCost}
 		default:
 			b.list(e)
 		}
@@ -136,9 +129,6 @@ func (b *batch) order(o *crossbook.Order) {
 	}
 	item := b.orders[o.ID]
 	if item == nil {
-		if b.orders == nil {
-			b.orders = map[crossbook.OrderID]*history.Order{}
-		}
 		item = &history.Order{CreatedAt: b.time}
 		b.orders[o.ID] = item
 		b.add(Row{List: Orders, Key: Key{o.User, o.Market}, ID: int64(o.ID), Created: b.time.UnixMicro()}, item)
@@ -147,10 +137,7 @@ func (b *batch) order(o *crossbook.Order) {
 	item.ExpiresAt = o.ExpiresAt.Truncate(time.Microsecond)
 }
 
-func (b *batch) finish() ([]Row, error) {
-	if b.err != nil {
-		return nil, b.err
-	}
+func (b *batch) finish() {
 	b.assets.flush(b, func(a *asset) (int64, string) { return a.Serial, "" })
 	b.markets.flush(b, func(m *market) (int64, string) { return m.Serial, "" })
 	b.holdings.flush(b, func(h *holding) (int64, string) { return h.Serial, "" })
@@ -159,11 +146,39 @@ func (b *batch) finish() ([]Row, error) {
 	b.holdings.trim()
 	b.accounts.trim()
 	b.keepCandles()
-	for i, item := range b.items {
-		// However the host has set package decimal to write a number, it reads it back exactly.
-		if b.rows[i].Body, b.err = json.Marshal(item); b.err != nil {
-			return nil, b.err
+}
+
+// encoded yields the rows with their bodies. Another goroutine encodes them, ahead of the caller.
+func (b *batch) encoded() iter.Seq2[*Row, error] {
+	const atOnce = 128
+	type progress struct {
+		end int
+		err error
+	}
+	ready := make(chan progress, len(b.rows)/atOnce+1) // so that the encoder ends even if nobody reads
+	go func() {
+		defer close(ready)
+		var p progress
+		for p.end < len(b.rows) && p.err == nil {
+			// However the host has set package decimal to write a number, it reads it back exactly.
+			b.rows[p.end].Body, p.err = json.Marshal(b.items[p.end])
+			if p.end++; p.end%atOnce == 0 || p.end == len(b.rows) || p.err != nil {
+				ready <- p
+			}
+		}
+	}()
+	return func(yield func(*Row, error) bool) {
+		next := 0
+		for p := range ready {
+			if p.err != nil {
+				yield(nil, p.err)
+				return
+			}
+			for ; next < p.end; next++ {
+				if !yield(&b.rows[next], nil) {
+					return
+				}
+			}
 		}
 	}
-	return b.rows, nil
 }

@@ -60,9 +60,6 @@ func (b *batch) candle(m *market, interval history.Interval) *history.Candle {
 			}
 		}
 	}
-	if b.charted == nil {
-		b.charted = map[candleKey]*history.Candle{}
-	}
 	b.charted[k] = c
 	b.add(Row{List: Candles, Key: k.key(), ID: k.start}, c)
 	return c

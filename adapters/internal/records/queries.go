@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 	"time"
 	"unicode"
@@ -65,39 +66,56 @@ func invalid(field, format string, figures ...any) error {
 	return &crossbook.FieldError{Field: field, Cause: fmt.Sprintf(format, figures...)}
 }
 
-// page decodes a list's rows as S, and shows them as T.
-func page[S, T any](ctx context.Context, r Reader, list List, q history.Query, show func(S, Row) T) (history.Page[T], error) {
+// numbered is an item with the number that pages are cut by.
+type numbered[T any] struct {
+	id   int64
+	item T
+}
+
+// page reads a list whose rows are decoded as S. show gives the items of a row, oldest first.
+func page[S, T any](ctx context.Context, r Reader, list List, q history.Query, show func(S, Row) []numbered[T]) (history.Page[T], error) {
 	if err := Check(list, &q); err != nil {
 		return history.Page[T]{}, err
 	}
-	rows, err := r.Tables.Range(ctx, Range{
+	wanted := Range{
 		List: list, Key: Key{q.User, q.Market + q.Asset}, Before: int64(min(cmp.Or(q.Before, math.MaxInt64), math.MaxInt64)), Limit: q.Limit + 1,
-	})
+	}
+	if list == Statement || list == Profits {
+		progress, err := r.Tables.Progress(ctx)
+		if err != nil {
+			return history.Page[T]{}, err
+		}
+		wanted.From = progress.Abandoned + 1
+	}
+	rows, err := r.Tables.Range(ctx, wanted)
 	if err != nil {
 		return history.Page[T]{}, err
 	}
-	var p history.Page[T]
-	if len(rows) > q.Limit {
-		rows, p.Next = rows[:q.Limit], uint64(rows[q.Limit-1].ID)
-	}
-	p.Items = make([]T, len(rows))
-	for i, row := range rows {
+	p, last := history.Page[T]{Items: make([]T, 0, len(rows))}, wanted.Before
+	for _, row := range rows {
 		stored, err := decode[S](list, row.Body)
 		if err != nil {
 			return history.Page[T]{}, err
 		}
-		p.Items[i] = show(stored, row)
+		for _, next := range slices.Backward(show(stored, row)) {
+			if len(p.Items) == q.Limit {
+				p.Next = uint64(last)
+				return p, nil
+			} else if next.id < last {
+				p.Items, last = append(p.Items, next.item), next.id
+			}
+		}
 	}
 	return p, nil
 }
 
-func asStored[T any](item T, _ Row) T { return item }
+func asStored[T any](item T, row Row) []numbered[T] { return []numbered[T]{{row.ID, item}} }
 
 // Orders implements [history.Reader].
 func (r Reader) Orders(ctx context.Context, q history.Query) (history.Page[history.Order], error) {
-	return page(ctx, r, Orders, q, func(o history.Order, row Row) history.Order {
+	return page(ctx, r, Orders, q, func(o history.Order, row Row) []numbered[history.Order] {
 		o.CreatedAt = time.UnixMicro(row.Created).UTC()
-		return o
+		return asStored(o, row)
 	})
 }
 
@@ -137,13 +155,19 @@ func (r Reader) Payouts(ctx context.Context, q history.Query) (history.Page[hist
 
 // Statement implements [history.Reader].
 func (r Reader) Statement(ctx context.Context, q history.Query) (history.Page[history.Line], error) {
-	return page(ctx, r, Statement, q, asStored[history.Line])
+	return page(ctx, r, Statement, q, func(lines []history.Line, _ Row) []numbered[history.Line] {
+		items := make([]numbered[history.Line], len(lines))
+		for i, line := range lines {
+			items[i] = numbered[history.Line]{int64(line.ID), line}
+		}
+		return items
+	})
 }
 
 // Profits implements [history.Reader].
 func (r Reader) Profits(ctx context.Context, q history.Query) (history.Page[history.Profit], error) {
-	return page(ctx, r, Profits, q, func(h holding, _ Row) history.Profit {
-		return history.Profit{Market: h.Market, Asset: h.Asset, Figures: h.public(), UpdatedAt: h.UpdatedAt}
+	return page(ctx, r, Profits, q, func(h holding, row Row) []numbered[history.Profit] {
+		return asStored(history.Profit{Market: h.Market, Asset: h.Asset, Figures: h.public(), UpdatedAt: h.UpdatedAt}, row)
 	})
 }
 

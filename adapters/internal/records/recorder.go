@@ -3,9 +3,7 @@ package records
 import (
 	"context"
 	"fmt"
-	"slices"
 	"sync"
-	"time"
 
 	"github.com/crossbook-go/crossbook"
 	"github.com/crossbook-go/crossbook/adapters/history"
@@ -97,7 +95,7 @@ func textOf(e *crossbook.Event) int {
 // least one, and they must pass CheckOrder.
 func (r *Recorder) Record(ctx context.Context, events []crossbook.Event) error {
 	first, last := events[0].Seq, events[len(events)-1].Seq
-	return r.write(ctx, func(b *batch) bool {
+	return r.write(ctx, len(events), func(b *batch) bool {
 		switch recorded := b.progress.Last; {
 		case recorded >= last:
 			return false
@@ -110,47 +108,9 @@ func (r *Recorder) Record(ctx context.Context, events []crossbook.Event) error {
 	})
 }
 
-// Begin is that of [history.History]. It writes in parts, and one that was cut short can be repeated.
-func (r *Recorder) Begin(ctx context.Context, o history.Opening) error {
-	const atOnce = 2000
-	at := o.Time.UTC().Truncate(time.Microsecond)
-	var events []crossbook.Event
-	for i := range o.Assets {
-		events = append(events, crossbook.Event{Asset: &o.Assets[i]})
-	}
-	for i := range o.Markets {
-		events = append(events, crossbook.Event{Kind: crossbook.EventMarketCreated, Market: &o.Markets[i].Market})
-		if o.Markets[i].Question != "" {
-			events = append(events, crossbook.Event{Question: &crossbook.Question{Markets: []crossbook.Market{o.Markets[i].Market}}})
-		}
-	}
-	for i := range o.Balances {
-		events = append(events, crossbook.Event{Balance: &o.Balances[i]})
-	}
-	for i := range o.Positions {
-		events = append(events, crossbook.Event{Position: &o.Positions[i]})
-	}
-	unlessBegun := func(step func(*batch)) error {
-		return r.write(ctx, func(b *batch) bool {
-			if b.progress.Last > 0 {
-				return false
-			}
-			b.seq, b.time = o.Seq, at
-			step(b)
-			return true
-		})
-	}
-	for part := range slices.Chunk(events, atOnce) {
-		if err := unlessBegun(func(b *batch) { b.open(part) }); err != nil {
-			return err
-		}
-	}
-	return unlessBegun(func(b *batch) { b.progress.Last, b.progress.Skipped, b.progress.Since = o.Seq, o.Seq, at })
-}
-
 // write saves what fill adds to a batch, unless it returns false. If another Recorder gets in
-// first, it starts again from what that one saved.
-func (r *Recorder) write(ctx context.Context, fill func(*batch) bool) error {
+// first, it starts again from what that one saved. size is about how many rows there will be.
+func (r *Recorder) write(ctx context.Context, size int, fill func(*batch) bool) error {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	for {
@@ -165,16 +125,16 @@ func (r *Recorder) write(ctx context.Context, fill func(*batch) bool) error {
 				accounts: cache[account]{list: Accounts}, holdings: cache[holding]{list: Profits},
 			}
 		}
-		b := &batch{known: k, ctx: ctx, tables: r.tables, withOrders: r.withOrders}
+		b := newBatch(ctx, r, k, size)
 		if !fill(b) {
 			r.known = k
 			return nil
 		}
-		rows, err := b.finish()
-		if err != nil {
-			return err
+		if b.err != nil {
+			return b.err
 		}
-		switch saved, err := r.tables.Save(ctx, from, k.progress, rows); {
+		b.finish()
+		switch saved, err := r.tables.Save(ctx, from, k.progress, b.encoded()); {
 		case err != nil:
 			return err
 		case saved:

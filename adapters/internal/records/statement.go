@@ -12,11 +12,15 @@ func total(b crossbook.Balance) decimal.Decimal { return plus(b.Available, b.Loc
 // account returns an account, which will be saved.
 func (b *batch) account(user, asset string) *account {
 	a := b.accounts.change(b, Key{user, asset})
-	if a.Serial == 0 {
-		a.Serial, a.User = b.serial(), user
+	if a.Serial <= b.progress.Abandoned {
+		*a = account{Serial: b.serial(), User: user}
 	}
 	return a
 }
+
+// linesInRow is how many of a user's consecutive lines in one asset may share a row. A fee account has
+// a line for every trade, and a database's cost is mostly for each row.
+const linesInRow = 8
 
 // post adds a line to a user's statement, unless it changes nothing.
 func (b *batch) post(user string, line history.Line) *history.Line {
@@ -26,7 +30,13 @@ func (b *batch) post(user string, line history.Line) *history.Line {
 	a := b.account(user, line.Asset)
 	a.Balance = a.Balance.Add(line.Amount)
 	line.ID, line.Seq, line.Time, line.Balance = uint64(b.serial()), b.seq, b.time, a.Balance
-	b.add(Row{List: Statement, Key: Key{user, line.Asset}, ID: int64(line.ID)}, &line)
+	row := b.lines[user]
+	if row == nil || len(*row) == linesInRow || (*row)[0].Asset != line.Asset {
+		row = new([]*history.Line)
+		b.lines[user] = row
+		b.add(Row{List: Statement, Key: Key{user, line.Asset}, ID: int64(line.ID)}, row)
+	}
+	*row = append(*row, &line)
 	return &line
 }
 
@@ -34,12 +44,12 @@ func (b *batch) post(user string, line history.Line) *history.Line {
 // the Engine's balance.
 func (b *batch) reconcile(c *crossbook.BalanceChange, kind history.LineKind) {
 	k := Key{c.User, c.Asset}
-	reported, posted := total(c.Balance), b.accounts.get(b, k).Balance
+	reported, posted := total(c.Balance), decimal.Decimal{}
+	if a := b.accounts.get(b, k); a.Serial > b.progress.Abandoned {
+		posted = a.Balance
+	}
 	if reported.Equal(posted) {
 		return
-	}
-	if b.adjustments == nil {
-		b.adjustments = map[Key]*history.Line{}
 	}
 	b.adjustments[k] = b.post(c.User, history.Line{Kind: kind, Asset: c.Asset, Amount: reported.Sub(posted)})
 }

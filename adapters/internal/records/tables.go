@@ -4,6 +4,7 @@ package records
 
 import (
 	"context"
+	"iter"
 	"time"
 )
 
@@ -16,7 +17,7 @@ const (
 	Trades    List = "trades"    // user, market, trade ID
 	Transfers List = "transfers" // user, none, event number
 	Payouts   List = "payouts"   // user, market, event number
-	Statement List = "statement" // user, asset, serial number
+	Statement List = "statement" // user, asset, the serial number of the first of the row's lines
 	Profits   List = "profits"   // user, market, the market's serial number
 	Accounts  List = "accounts"  // user, asset, serial number
 	Candles   List = "candles"   // the market's serial number and the interval, none, Unix time
@@ -62,14 +63,19 @@ type Progress struct {
 	// Skipped is the number of events that had been pruned when recording began.
 	Skipped uint64    `json:"skipped,omitzero"`
 	Since   time.Time `json:"since,omitzero"` // when the skipped events end
+	// Opening is the snapshot that recording began from. Serial numbers up to Abandoned were given out
+	// by a beginning from another snapshot, which was cut short.
+	Opening   uint64 `json:"opening,omitzero"`
+	Abandoned int64  `json:"abandoned,omitzero"`
 }
 
 // Tables is a database. Its methods may be called concurrently.
 type Tables interface {
 	Progress(ctx context.Context) (Progress, error)
 	// Save adds or replaces rows and stores the Progress to, all or nothing. Unless the stored
-	// Progress has the Last and Serial of from, it does nothing and returns false.
-	Save(ctx context.Context, from, to Progress, rows []Row) (saved bool, err error)
+	// Progress has the Last and Serial of from, it does nothing and returns false. The rows can be
+	// ranged over once, and are still being encoded while the first are saved.
+	Save(ctx context.Context, from, to Progress, rows iter.Seq2[*Row, error]) (saved bool, err error)
 	// Latest returns for each key the body of the row with the highest ID, or nil if there is none.
 	Latest(ctx context.Context, list List, keys []Key) ([][]byte, error)
 	// Range returns the ID, Created and Body of rows.

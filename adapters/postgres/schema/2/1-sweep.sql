@@ -50,6 +50,7 @@ DECLARE
     _blobs uuid[];
 BEGIN
     PERFORM pg_advisory_xact_lock(hashtext('crossbook.snapshots'), hashtext(_journal));
+    _through := least(_through, crossbook.rebuilt_through(_journal));
     _base := (SELECT coalesce(max(seq) FILTER (WHERE seq <= _through), min(seq), 0) FROM crossbook.snapshots WHERE journal = _journal);
     _end := crossbook.last_seq(_journal);
     WITH oldest AS (

@@ -77,13 +77,22 @@ CREATE TABLE crossbook.entries (
 CREATE INDEX ON crossbook.entries (owner, list, journal, scope, id) WHERE scope <> '';
 CREATE INDEX ON crossbook.entries (journal, scope, rank, owner) WHERE rank <> '';
 
--- seq is the last event that the entries reflect. A journal without entries has no row.
+-- seq is the last event that the entries reflect. A journal with no history has no row.
 CREATE TABLE crossbook.progress (
-    journal text COLLATE "C" PRIMARY KEY REFERENCES crossbook.journals,
-    seq     bigint NOT NULL DEFAULT 0,
-    serial  bigint NOT NULL DEFAULT 0,
-    body    text NOT NULL DEFAULT '{}'
+    journal  text COLLATE "C" PRIMARY KEY REFERENCES crossbook.journals,
+    seq      bigint NOT NULL DEFAULT 0,
+    serial   bigint NOT NULL DEFAULT 0,
+    body     text NOT NULL DEFAULT '{}',
+    saved_at timestamptz NOT NULL DEFAULT now()
 );
+INSERT INTO crossbook.progress SELECT journal FROM crossbook.cursors WHERE seq > 0;
+
+-- The last event that may be pruned while the entries are being worked out from the journal, or else
+-- null. Entries that have stood still for a day have nobody working on them, and hold nothing back.
+CREATE FUNCTION crossbook.rebuilt_through(_journal text) RETURNS bigint LANGUAGE sql STABLE AS $$
+    SELECT progress.seq FROM crossbook.progress JOIN crossbook.cursors USING (journal)
+    WHERE journal = _journal AND progress.seq < cursors.seq AND paired <> cursors.seq AND saved_at > now() - interval '1 day'
+$$;
 
 -- Saves entries if the progress is still that from which they were worked out. It always writes.
 -- The first _added of them are new, and the rest may replace others.
@@ -94,7 +103,7 @@ CREATE PROCEDURE crossbook.save_entries(
 BEGIN
     INSERT INTO crossbook.progress VALUES (_journal) ON CONFLICT DO NOTHING;
     UPDATE crossbook.progress
-    SET seq = (_progress::json ->> 'last')::bigint, serial = (_progress::json ->> 'serial')::bigint, body = _progress
+    SET seq = (_progress::json ->> 'last')::bigint, serial = (_progress::json ->> 'serial')::bigint, body = _progress, saved_at = now()
     WHERE journal = _journal AND seq = _seq AND serial = _serial;
     _saved := FOUND;
     IF NOT _saved THEN

@@ -1,0 +1,144 @@
+package sqlite
+
+import (
+	"context"
+	"database/sql"
+	"errors"
+	"fmt"
+	"iter"
+	"os"
+	"path/filepath"
+	"runtime"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/crossbook-go/crossbook"
+	"github.com/crossbook-go/crossbook/adapters/history"
+	"github.com/crossbook-go/crossbook/adapters/internal/historytest"
+	"github.com/crossbook-go/crossbook/adapters/internal/opening"
+	"github.com/crossbook-go/crossbook/adapters/internal/records"
+	"github.com/crossbook-go/crossbook/adapters/internal/wire/wiretest"
+	"github.com/crossbook-go/crossbook/internal/testkit/enginetest"
+)
+
+func openAt(t testing.TB, path string) *History {
+	h, err := OpenHistory(t.Context(), path)
+	require.NoError(t, err)
+	t.Cleanup(func() { assert.NoError(t, h.Close()) })
+	return h
+}
+
+func openNew(t testing.TB) *History { return openAt(t, filepath.Join(t.TempDir(), "history.db")) }
+
+func TestSuite(t *testing.T) {
+	t.Parallel()
+	dir := t.TempDir()
+	historytest.Run(t, func(t testing.TB) history.History { return openAt(t, filepath.Join(dir, t.Name(), "history.db")) })
+}
+
+func TestHostsDecimalSettings(t *testing.T) {
+	engine, h := enginetest.Open(t, crossbook.Options{Store: crossbook.NewMemoryStore()}), openNew(t)
+	enginetest.SetUp(t, engine, "ann", "bob")
+	enginetest.Place(t, engine, enginetest.Buy("ann", crossbook.Yes, "3", "0.01"))
+	enginetest.Place(t, engine, enginetest.Buy("bob", crossbook.No, "3", "0.99"))
+	events := enginetest.StoredEvents(t, engine, 0)
+	t.Run("publish", func(t *testing.T) {
+		wiretest.ChangeDecimalSettings(t)
+		require.NoError(t, h.Publish(t.Context(), events))
+	})
+	historytest.RequireLists(t, h, events)
+	historytest.RequireStatements(t, h, events)
+}
+
+func TestFiles(t *testing.T) {
+	t.Parallel()
+	dir := t.TempDir()
+	refusal := func(name string) error { return enginetest.ErrorOf(OpenHistory(t.Context(), filepath.Join(dir, name))) }
+	execute := func(name, statement string) {
+		db, err := sql.Open("sqlite", filepath.Join(dir, name))
+		require.NoError(t, err)
+		defer db.Close()
+		require.NoError(t, enginetest.ErrorOf(db.Exec(statement)))
+	}
+
+	odd := filepath.Join(dir, "new folder", "é #1%20&.db")
+	openAt(t, odd)
+	info, err := os.Stat(odd)
+	require.NoError(t, err)
+	assert.Positive(t, info.Size())
+	assert.True(t, info.Mode().Perm() == 0o600 || runtime.GOOS == "windows", info.Mode())
+
+	execute("other.db", `CREATE TABLE users (name TEXT)`)
+	assert.ErrorIs(t, refusal("other.db"), crossbook.ErrInvalid)
+
+	require.NoError(t, openAt(t, filepath.Join(dir, "newer.db")).Close())
+	execute("newer.db", `PRAGMA user_version = 1000`)
+	assert.ErrorIs(t, refusal("newer.db"), crossbook.ErrNewerFormat)
+
+	require.NoError(t, os.WriteFile(filepath.Join(dir, "notes.txt"), []byte(strings.Repeat("not a database\n", 100)), 0o600))
+	assert.ErrorIs(t, refusal("notes.txt"), crossbook.ErrCorrupt)
+	assert.ErrorContains(t, refusal("notes.txt"), "notes.txt")
+}
+
+// limited is tables that fail after some saves.
+type limited struct {
+	*tables
+	saves int
+}
+
+var errStopped = errors.New("the process has stopped")
+
+func (l *limited) Save(ctx context.Context, from, to records.Progress, rows iter.Seq2[*records.Row, error]) (bool, error) {
+	if l.saves--; l.saves < 0 {
+		return false, errStopped
+	}
+	return l.tables.Save(ctx, from, to, rows)
+}
+
+func TestABeginningThatWasCutShort(t *testing.T) {
+	t.Parallel()
+	stateOf := func(seq uint64, amount string, users ...string) opening.State {
+		s := opening.State{Seq: seq, Time: enginetest.Epoch, Assets: []crossbook.Asset{{ID: "USD"}}}
+		for _, user := range users {
+			s.Balances = append(s.Balances, crossbook.BalanceChange{User: user, Asset: "USD", Balance: crossbook.Balance{Available: enginetest.D(amount)}})
+		}
+		return s
+	}
+	first := stateOf(10, "7", "ann", "bob")
+	for name, c := range map[string]struct {
+		next opening.State
+		want string
+	}{
+		"FromTheSameSnapshot": {first, "ann: opening 7, bob: opening 7"},
+		"FromALaterSnapshot":  {stateOf(20, "5", "bob"), "bob: opening 5"},
+	} {
+		t.Run(name, func(t *testing.T) {
+			h := openNew(t)
+			require.ErrorIs(t, records.NewRecorder(&limited{h.tables, 2}, true).Begin(t.Context(), first), errStopped)
+			require.NoError(t, h.Begin(t.Context(), c.next))
+			require.NoError(t, h.Begin(t.Context(), stateOf(30, "1", "ann")), "too late to have an effect")
+			var lines []string
+			for _, user := range []string{"ann", "bob"} {
+				for _, l := range historytest.All(t, h.Statement, history.Query{User: user}) {
+					lines = append(lines, fmt.Sprintf("%s: %s %s", user, l.Kind, l.Amount))
+				}
+			}
+			assert.Equal(t, c.want, strings.Join(lines, ", "))
+		})
+	}
+}
+
+func BenchmarkHistoryRecord(b *testing.B) {
+	historytest.Record(b, func(b *testing.B) (history.History, func() int64) {
+		h := openNew(b)
+		return h, func() (bytes int64) {
+			require.NoError(b, h.tables.reader.QueryRow(`SELECT page_count * page_size FROM pragma_page_count, pragma_page_size`).Scan(&bytes))
+			return bytes
+		}
+	})
+}
+
+func BenchmarkHistoryRead(b *testing.B) { historytest.Read(b, openNew(b)) }

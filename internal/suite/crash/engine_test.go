@@ -8,8 +8,6 @@ import (
 	"log/slog"
 	"os"
 	"reflect"
-	"runtime"
-	"slices"
 	"strings"
 	"sync/atomic"
 	"testing"
@@ -109,22 +107,9 @@ func (e *engineSystem) call(i int) (any, error) {
 	e.elapsed.Store(int64(e.model.elapsed[i+1]))
 	reply, err := e.model.steps[i].call(e.ctx, e.Engine)
 	if err == nil && e.model.steps[i].wait != 0 {
-		err = e.awaitPayouts()
+		err = enginetest.AwaitPayouts(e.ctx, e.Engine, e.now())
 	}
 	return reply, err
-}
-
-// awaitPayouts waits for those that no call waits for: a timer's, and those that a promotion resumes.
-func (e *engineSystem) awaitPayouts() error {
-	paying := func(m crossbook.MarketState) bool {
-		return !m.Announced.PaysAt.IsZero() && !m.Announced.PaysAt.After(e.now())
-	}
-	for start := time.Now(); time.Since(start) < enginetest.Patience; runtime.Gosched() {
-		if markets, err := e.Markets(e.ctx); err != nil || !slices.ContainsFunc(markets, paying) {
-			return err
-		}
-	}
-	return errors.New("a payout does not end")
 }
 
 func (e *engineSystem) step(i int) error {
@@ -180,7 +165,7 @@ func difference(got, want any) string {
 
 // state audits the Engine, and returns all that it shows.
 func (e *engineSystem) state() (view, error) {
-	failure := errors.Join(e.awaitPayouts(), e.Check(e.ctx))
+	failure := errors.Join(enginetest.AwaitPayouts(e.ctx, e.Engine, e.now()), e.Check(e.ctx))
 	var shown []any
 	show := func(value any, err error) { shown, failure = append(shown, value), errors.Join(failure, err) }
 

@@ -57,7 +57,7 @@ func depositMany(t *testing.T, e *crossbook.Engine) {
 		commands := make([]crossbook.Command, 500)
 		for i := range commands {
 			id := fmt.Sprintf("%050d-%050d", batch, i)
-			commands[i] = crossbook.Deposit{ID: id, User: "bob", Asset: "USD", Amount: enginetest.D("1")}
+			commands[i] = crossbook.Deposit{ID: id, User: id, Asset: "USD", Amount: enginetest.D("1")}
 		}
 		_, err := e.Execute(t.Context(), commands)
 		require.NoError(t, err)

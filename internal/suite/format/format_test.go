@@ -123,6 +123,7 @@ func eachSource(t *testing.T, fixture string, then func(*testing.T, *crossbook.E
 func fired(t *testing.T, e *crossbook.Engine, clock *enginetest.Clock) (words []string) {
 	before := e.Stats().Seq
 	clock.Advance(48 * time.Hour)
+	require.NoError(t, enginetest.AwaitPayouts(t.Context(), e, clock.Now()))
 	require.NoError(t, e.Check(t.Context()))
 	for _, event := range enginetest.StoredEvents(t, e, before) {
 		if event.Order != nil {

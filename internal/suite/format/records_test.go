@@ -2,6 +2,8 @@ package format_test
 
 import (
 	"bytes"
+	"encoding/binary"
+	"hash/crc32"
 	"io"
 	"strings"
 	"testing"
@@ -114,6 +116,13 @@ func isTheCrowds(record journal.Record) bool {
 	return false
 }
 
+// sealInFormat1 is journal.Seal as it was when the version byte was 1.
+func sealInFormat1(first, last uint64, records []byte) journal.Batch {
+	order, data := binary.LittleEndian, append([]byte{1}, records...)
+	covered := append(order.AppendUint64(order.AppendUint64(nil, first), last), data...)
+	return journal.Batch{First: first, Last: last, Data: order.AppendUint32(data, crc32.Checksum(covered, crc32.MakeTable(crc32.Castagnoli)))}
+}
+
 // follow stores records in a place, under the right checksum and numbers, and opens them.
 func follow(t *testing.T, format1Batches []crossbook.Batch, records []byte, place uint8) (*crossbook.Engine, error) {
 	store, after := crossbook.NewMemoryStore(), uint64(0)
@@ -124,11 +133,10 @@ func follow(t *testing.T, format1Batches []crossbook.Batch, records []byte, plac
 		}
 	}
 	seal := func(last uint64) journal.Batch {
-		b := journal.Begin(nil, after+1)
-		if b.Data, b.Last = append(b.Data, records...), last; place == inFormat1 {
-			b.Data[0] = 1
+		if place == inFormat1 {
+			return sealInFormat1(after+1, last, records)
 		}
-		return b.Sealed()
+		return journal.Seal(nil, after+1, last, records)
 	}
 	last := after + 1
 	_ = new(journal.Reader).Batch(seal(last), func(e *journal.Entry) error { // only to count the events

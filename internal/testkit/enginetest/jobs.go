@@ -1,6 +1,12 @@
 package enginetest
 
 import (
+	"context"
+	"errors"
+	"runtime"
+	"slices"
+	"time"
+
 	"github.com/crossbook-go/crossbook"
 	"github.com/crossbook-go/crossbook/internal/journal"
 )
@@ -23,4 +29,18 @@ func Calls(b crossbook.Batch) (calls []crossbook.Batch, err error) {
 	})
 	cut()
 	return calls, err
+}
+
+// AwaitPayouts waits for the payouts that are due by now. No call waits for one that a timer has
+// started, or that a promotion has resumed.
+func AwaitPayouts(ctx context.Context, e *crossbook.Engine, now time.Time) error {
+	paying := func(m crossbook.MarketState) bool {
+		return !m.Announced.PaysAt.IsZero() && !m.Announced.PaysAt.After(now)
+	}
+	for start := time.Now(); time.Since(start) < Patience; runtime.Gosched() {
+		if markets, err := e.Markets(ctx); err != nil || !slices.ContainsFunc(markets, paying) {
+			return err
+		}
+	}
+	return errors.New("a payout does not end")
 }

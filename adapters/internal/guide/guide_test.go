@@ -24,6 +24,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/crossbook-go/crossbook"
+	_ "github.com/crossbook-go/crossbook/adapters/service" // so that go test does not reuse a result from before a change to it
 )
 
 const checkout = "../../.."

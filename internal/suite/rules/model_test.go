@@ -4,6 +4,7 @@ import (
 	"flag"
 	"fmt"
 	"math/rand/v2"
+	"runtime/debug"
 	"slices"
 	"testing"
 
@@ -67,6 +68,10 @@ func FuzzEngine(f *testing.F) {
 	// spend a minute on each new input, failing to shrink it.
 	if minimize := flag.Lookup("test.fuzzminimizetime"); minimize.Value.String() == minimize.DefValue {
 		require.NoError(f, minimize.Value.Set("0s"))
+	}
+	if flag.Lookup("test.fuzz").Value.String() != "" {
+		// Each input leaves a small heap, which would be collected several times for every one.
+		defer debug.SetGCPercent(debug.SetGCPercent(1000))
 	}
 	for seed := range 32 {
 		f.Add(randomBytes(-seed-1, fuzzBytes/2))

@@ -2,25 +2,86 @@ package model
 
 import (
 	"fmt"
+	"slices"
+
+	"github.com/shopspring/decimal"
 
 	cb "github.com/crossbook-go/crossbook"
 )
 
 // Audit checks what the docs promise of every state: collateral is the same whichever market wins,
-// nothing rests at a price at which something is on offer, and each house keeps to its curve and its MaxLoss.
+// nothing rests at a price at which something is on offer, each house keeps to its curve and its MaxLoss,
+// and nobody has gained from it for sure.
 func (m *Model) Audit() error {
 	for _, in := range unsettled(m.markets) {
 		if pays, held := m.paysIf(in), m.collateral(in); !pays.Equal(held) {
 			return fmt.Errorf("the shares pay %s if %s wins, and %s if another does", pays, in.ID, held)
 		}
-		if l := m.liquidity(in); l.MaxLoss.Add(l.IfYes).IsNegative() || l.MaxLoss.Add(l.IfNo).IsNegative() {
-			return fmt.Errorf("the house of %s has passed its MaxLoss: %+v", in.ID, l)
+		if err := m.auditHouse(in); err != nil {
+			return err
 		}
 		for _, bids := range []bool{true, false} {
 			if err := m.auditSide(in, bids); err != nil {
 				return err
 			}
 		}
+	}
+	return nil
+}
+
+func (m *Model) auditHouse(in *market) error {
+	l, origin := m.liquidity(in, in.house), in.house.origin
+	switch {
+	case l.MaxLoss.Add(l.IfYes).IsNegative() || l.MaxLoss.Add(l.IfNo).IsNegative():
+		return fmt.Errorf("the house of %s has passed its MaxLoss: %+v", in.ID, l)
+	case l.Funding.IsPositive() && l.MaxLoss.GreaterThan(decimal.Max(l.Funding, curve{}.maxLoss(in, origin))):
+		return fmt.Errorf("the house of %s can lose more than its Funding: %+v", in.ID, l)
+	case l.IfYes.LessThan(origin.ifYes(in)) && l.IfNo.LessThan(origin.cash):
+		return fmt.Errorf("along one curve, traders have gained from the house of %s whichever outcome wins: %+v", in.ID, l)
+	}
+	return nil
+}
+
+// purchase is what a market buy has filled, and at what value.
+type purchase struct{ filled, value decimal.Decimal }
+
+// buy has a stranger buy quantities one after the other, without regard to the band, and undoes that.
+// The order with the ID without is not in the book meanwhile.
+func (m *Model) buy(in *market, outcome cb.Outcome, without cb.OrderID, quantities ...decimal.Decimal) (p purchase) {
+	defer func(before books, band decimal.Decimal) { m.books, in.Band = before, band }(m.clone(), in.Band)
+	in.Band = decimal.Zero
+	m.remove(func(o order) bool { return o.ID == without })
+	for _, quantity := range quantities {
+		o := m.blankOrder(cb.OrderRequest{User: "(stranger)", Side: cb.Buy, Outcome: outcome, Type: cb.MarketOrder, Quantity: quantity}, in)
+		m.walk(&o, false)
+		p = purchase{p.filled.Add(o.Filled), p.value.Add(o.Value)}
+	}
+	return p
+}
+
+// AuditPurchase checks what the docs promise to the buyer of some pieces in a market: one order costs
+// what the pieces do, and no user's resting order makes it cost more.
+func (m *Model) AuditPurchase(id string, outcome cb.Outcome, pieces []decimal.Decimal) error {
+	in := m.market(id)
+	if in == nil || in.notOpen() != nil {
+		return nil
+	}
+	whole := m.buy(in, outcome, 0, decimal.Sum(decimal.Zero, pieces...))
+	if p := m.buy(in, outcome, 0, pieces...); !p.filled.Equal(whole.filled) || !p.value.Equal(whole.value) {
+		return fmt.Errorf("%s in %s: one order gets %v, and its pieces %v", outcome, id, whole, p)
+	}
+	m.count(casePieces, whole.filled.GreaterThan(pieces[0]))
+
+	for _, o := range slices.Clone(m.orders) {
+		if o.market.provides(o.User) || !slices.Contains(in.family(), o.market) {
+			continue
+		}
+		without := m.buy(in, outcome, o.ID, decimal.Sum(decimal.Zero, pieces...))
+		with := m.buy(in, outcome, 0, without.filled)
+		if with.filled.LessThan(without.filled) || with.value.GreaterThan(without.value) {
+			return fmt.Errorf("%s in %s: a buyer gets %v, and without order %d would get %v", outcome, id, with, o.ID, without)
+		}
+		m.count(caseCheaper, with.value.LessThan(without.value))
 	}
 	return nil
 }

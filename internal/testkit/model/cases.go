@@ -40,6 +40,13 @@ const (
 	caseCurveLeg        Case = "a leg on the unposted curve"
 	caseLMSR            Case = "a fill on the unposted part of an LMSR"
 	caseHouseTakes      Case = "a take by the house"
+	caseHouseFunds      Case = "a curve that ends with the house's funds"
+	caseHouseRoom       Case = "a curve that ends at the position limit"
+	caseNewStart        Case = "a curve around a new start price"
+	casePriceKept       Case = "a new curve around a price that has moved"
+	caseFundingSpent    Case = "a new LMSR after trades"
+	caseCheaper         Case = "a purchase that a user's order makes cheaper"
+	casePieces          Case = "a purchase in pieces"
 )
 
 // Cases lists every Case.
@@ -48,7 +55,8 @@ var Cases = []Case{
 	caseReduceOnlyBuy, caseReducedInHalt, caseTaper, caseOffStep, caseBelowMinimum, caseSellsAll, caseKeptRates, caseOwnRates,
 	caseRebate, caseRebateCapped, caseReopened, caseCorrected, caseDelayedPayment, caseVoid, caseVoidQuestion, caseDeadHeat,
 	caseDrop, caseOddUnit, caseImpliedAsk, caseImpliedBid, caseNoBid, caseImpliedSelf, caseOwnLeg, caseNettedSets,
-	caseNettedNo, caseCurve, caseCurveLeg, caseLMSR, caseHouseTakes,
+	caseNettedNo, caseCurve, caseCurveLeg, caseLMSR, caseHouseTakes, caseHouseFunds, caseHouseRoom, caseNewStart,
+	casePriceKept, caseFundingSpent, caseCheaper, casePieces,
 }
 
 // met counts a case if it holds, and if the command in hand goes through.

@@ -13,8 +13,8 @@ import (
 // house is a market's automatic liquidity. The Model knows its curve, and what takers get along it.
 // Which part is posted, and when the house takes, it learns from the events and checks against the curve.
 type house struct {
-	terms     cb.Liquidity // zero while it is off
-	curve     []rung
+	terms cb.Liquidity // zero while it is off
+	curve
 	maxLoss   decimal.Decimal
 	shortfall cb.Shortfall
 }
@@ -27,26 +27,50 @@ type record struct {
 
 func (in *market) provides(user string) bool { return user != "" && user == in.house.terms.Account }
 
-// SetLiquidity turns a binary market's house on or off. The terms must be valid, with no default left
-// out. The curve must be the same each time, and the account able to pay for all of it.
-func (m *Model) SetLiquidity(id string, l cb.Liquidity) error {
+// plan returns the house that a market would have under terms, and whether that is a change.
+func (m *Model) plan(id string, l cb.Liquidity) (next house, changed bool, err error) {
 	in, err := m.binary(id)
-	if err != nil || in.closed || in.result != nil || fmt.Sprint(l) == fmt.Sprint(in.house.terms) {
+	if err != nil {
+		return next, false, err
+	}
+	trades := m.records[in]
+	next = house{terms: l, curve: in.house.curve, maxLoss: curve{}.maxLoss(in, trades)}
+	if l.Account != "" {
+		next.curve, err = in.house.under(in, l, trades)
+		next.maxLoss = next.curve.maxLoss(in, trades)
+	}
+	if in.closed || in.result != nil || fmt.Sprint(l) == fmt.Sprint(in.house.terms) {
+		return in.house, false, err
+	}
+	return next, true, err
+}
+
+// PreviewLiquidity returns what SetLiquidity would put in force.
+func (m *Model) PreviewLiquidity(id string, l cb.Liquidity) (cb.LiquidityState, error) {
+	next, _, err := m.plan(id, l)
+	if err != nil {
+		return cb.LiquidityState{}, err
+	}
+	return m.liquidity(m.market(id), next), nil
+}
+
+// SetLiquidity turns a binary market's house on or off, or changes it. Each term must be valid, with no
+// default left out, and a market's Account the same each time. An account that may run out of cash must
+// pay no fees, and serve no question.
+func (m *Model) SetLiquidity(id string, l cb.Liquidity) error {
+	next, changed, err := m.plan(id, l)
+	if err != nil || !changed {
 		return err
 	}
+	in := m.market(id)
 	m.remove(func(o order) bool { return o.market == in && (in.provides(o.User) || o.User == l.Account) })
+	if laidOut := !next.origin.sold.Equal(in.house.origin.sold) || next.around != in.house.around; laidOut {
+		m.met(caseNewStart, !l.StartPrice.Equal(in.house.curve.terms.StartPrice) && len(in.house.rungs) > 0)
+		m.met(casePriceKept, l.StartPrice.Equal(in.house.curve.terms.StartPrice))
+		m.met(caseFundingSpent, l.Funding.IsPositive() && !next.origin.sold.IsZero())
+	}
 	m.finish()
-	if in.house.terms, in.house.shortfall = l, 0; l.Account != "" {
-		in.house.curve = layOut(in, l)
-	}
-
-	up, down := m.records[in], m.records[in]
-	for _, r := range in.house.curve {
-		if sold := decimal.Min(decimal.Max(m.records[in].sold, r.from), r.to); l.Account != "" {
-			up, down = up.after(false, r.ask, r.to.Sub(sold)), down.after(true, r.bid, sold.Sub(r.from))
-		}
-	}
-	in.house.maxLoss = decimal.Max(decimal.Zero, up.ifYes(in).Neg(), down.cash.Neg())
+	in.house = next
 	m.finish()
 	return nil
 }
@@ -63,14 +87,14 @@ func (r record) ifYes(in *market) decimal.Decimal { return r.cash.Sub(r.sold.Mul
 func (m *Model) houseTraded(in *market, bought bool, fill cb.Fill) {
 	before := m.records[in]
 	after := before.after(bought, fill.Price, fill.Quantity)
-	if !slices.ContainsFunc(in.house.curve, func(r rung) bool { return r.partlyUsed(before.sold) && r.partlyUsed(after.sold) }) {
+	if !slices.ContainsFunc(in.house.rungs, func(r rung) bool { return r.partlyUsed(before.sold) && r.partlyUsed(after.sold) }) {
 		after.enteredByBid = bought
 	}
 	m.records[in] = after
 }
 
-func (m *Model) liquidity(in *market) cb.LiquidityState {
-	h, r := in.house, m.records[in]
+func (m *Model) liquidity(in *market, h house) cb.LiquidityState {
+	r := m.records[in]
 	if in.settled {
 		return cb.LiquidityState{}
 	}
@@ -118,9 +142,32 @@ func (m *Model) unposted(in *market, bids bool) (order, bool) {
 			sale.Quantity = decimal.Min(sale.Quantity, m.available(sale.goods()))
 			return sale, true
 		}
-		return o, true
+		o.Quantity, o.cutBy = m.withinMeans(o)
+		return o, o.Quantity.IsPositive()
 	}
 	return order{}, false
+}
+
+// withinMeans returns how much of a buy the house has the funds and the room for, and which of them
+// cuts it short, if either does. Its funds include what its quotes on the other side have locked.
+func (m *Model) withinMeans(buy order) (quantity decimal.Decimal, cutBy Case) {
+	in, funds := buy.market, m.available(buy.cash())
+	for i := range m.orders {
+		if o := &m.orders[i]; o.market == in && o.User == buy.User && o.Side == cb.Buy && o.bids() != buy.bids() {
+			funds = funds.Add(o.lock())
+		}
+	}
+	quantity = buy.Quantity
+	if funds.LessThan(quantity.Mul(buy.Price)) {
+		lots, _ := funds.QuoRem(buy.Price.Mul(in.Lot), 0)
+		quantity, cutBy = lots.Mul(in.Lot), caseHouseFunds
+	}
+	if in.PositionLimit.IsPositive() {
+		if room := in.PositionLimit.Sub(m.exposure(buy.goods())); room.LessThan(quantity) {
+			quantity, cutBy = room, caseHouseRoom
+		}
+	}
+	return quantity, cutBy
 }
 
 // Follow does what an event says that automatic liquidity did, by the rules for anybody's orders,

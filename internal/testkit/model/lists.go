@@ -84,7 +84,7 @@ func (m *Model) Totals(asset string) (t cb.Totals) {
 }
 
 func (m *Model) state(in *market) cb.MarketState {
-	s := cb.MarketState{Market: in.Market, Status: in.status(), Liquidity: m.liquidity(in)}
+	s := cb.MarketState{Market: in.Market, Status: in.status(), Liquidity: m.liquidity(in, in.house)}
 	if in.settled {
 		s.YesValue, s.Voided = in.result.YesValue, in.result.Void
 	} else if in.result != nil {

@@ -252,6 +252,7 @@ func (m *Model) trade(taker *order, with offer, quantity decimal.Decimal) cb.Fil
 func (m *Model) payMaker(maker *order, fill cb.Fill, forRebate rebates) cb.Party {
 	if maker.unposted {
 		m.met(caseCurve, true)
+		m.met(maker.cutBy, maker.cutBy != "" && fill.Quantity.Equal(maker.remaining()))
 		m.met(caseLMSR, maker.market.house.terms.Funding.IsPositive())
 		if maker.ID == 0 {
 			m.lastOrder++

@@ -158,19 +158,21 @@ func (m *Model) afford(h holding, amount decimal.Decimal) error {
 
 func (m *Model) frozen(user string) error { return refuseIf(m.standings[user].Frozen, cb.ErrFrozen) }
 
-// room refuses more shares than the position limit leaves room for.
-func (m *Model) room(h holding, more decimal.Decimal) error {
-	limit := m.market(h.of).PositionLimit
-	if limit.IsZero() || !more.IsPositive() {
-		return nil
-	}
-	total := m.owned[h].amount.Add(more)
-	for _, o := range m.orders {
-		if o.Side == cb.Buy && o.goods() == h {
+// exposure is what counts towards the position limit: shares held, and open buys.
+func (m *Model) exposure(h holding) decimal.Decimal {
+	total := m.owned[h].amount
+	for i := range m.orders {
+		if o := &m.orders[i]; o.Side == cb.Buy && o.goods() == h {
 			total = total.Add(o.remaining())
 		}
 	}
-	return refuseIf(total.GreaterThan(limit), cb.ErrLimit)
+	return total
+}
+
+// room refuses more shares than the position limit leaves room for.
+func (m *Model) room(h holding, more decimal.Decimal) error {
+	limit := m.market(h.of).PositionLimit
+	return refuseIf(limit.IsPositive() && more.IsPositive() && m.exposure(h).Add(more).GreaterThan(limit), cb.ErrLimit)
 }
 
 // Execute runs commands in order. As a chain, it skips all that follow a refusal.

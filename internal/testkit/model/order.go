@@ -16,6 +16,7 @@ type order struct {
 	decimals int32           // of the cash
 	exactFee decimal.Decimal // before rounding, and on the Variance curve before dividing by the payout
 	unposted bool            // whether it is a part of a house's curve that is not in the book
+	cutBy    Case            // what has kept that part smaller than its rung
 }
 
 func (o order) remaining() decimal.Decimal { return o.Quantity.Sub(o.Filled) }

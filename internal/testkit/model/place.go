@@ -89,7 +89,7 @@ func (m *Model) newOrder(r cb.OrderRequest) (order, error) {
 		if m.met(caseReduceOnlyBuy, r.Side == cb.Buy); r.Side == cb.Buy {
 			o.turn()
 		}
-		if has := m.available(o.goods()); o.Quantity.IsZero() || has.LessThan(o.Quantity) {
+		if has := m.sellable(o); o.Quantity.IsZero() || has.LessThan(o.Quantity) {
 			m.met(caseReduceOnlyCut, o.Quantity.IsPositive())
 			o.Quantity = has
 		}
@@ -101,6 +101,12 @@ func (m *Model) newOrder(r cb.OrderRequest) (order, error) {
 		return o, errors.Join(cb.ErrInvalid, m.admit(o))
 	}
 	return o, nil
+}
+
+// sellable returns the whole lots that the user has available for an order to sell.
+func (m *Model) sellable(o order) decimal.Decimal {
+	has := m.available(o.goods())
+	return has.Sub(has.Mod(o.market.Lot))
 }
 
 // turn makes a sell the same bet as a buy of the other outcome, or a buy as a sell.
@@ -125,7 +131,7 @@ func (m *Model) belowMinimum(o order) bool {
 		return false
 	}
 	m.met(caseSellsAll, true)
-	return m.count(caseBelowMinimum, o.Side == cb.Buy || !o.remaining().Equal(m.available(o.goods())))
+	return m.count(caseBelowMinimum, o.Side == cb.Buy || !o.remaining().Equal(m.sellable(o)))
 }
 
 // admit refuses an order that is valid, but not here and now.

@@ -88,13 +88,14 @@ func (m *Model) decide(markets []*market, yesValues map[string]decimal.Decimal, 
 	}
 	m.clear(markets[0])
 	m.payDue()
+	m.finish()
 	return nil
 }
 
-// clear cancels the orders in a market, and in the rest of its question.
+// clear cancels the orders in a market, and in the rest of its question. Shares that this frees are
+// not netted if their payment begins at the same time.
 func (m *Model) clear(in *market) {
 	m.remove(func(o order) bool { return slices.Contains(in.family(), o.market) })
-	m.finish()
 }
 
 // payable reports whether a result is due. A clock that was set back never cuts its delay short by returning.

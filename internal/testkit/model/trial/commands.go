@@ -4,6 +4,8 @@ import (
 	"slices"
 	"time"
 
+	"github.com/shopspring/decimal"
+
 	cb "github.com/crossbook-go/crossbook"
 )
 
@@ -19,10 +21,17 @@ func (r *trial) setUp() {
 			deposits = append(deposits, cb.Deposit{ID: user + a.ID, User: user, Asset: a.ID, Amount: dec(amount)})
 		}
 	}
+	if r.withHouse {
+		for _, a := range assets {
+			deposits = append(deposits, cb.Deposit{ID: poorProvider + a.ID, User: poorProvider, Asset: a.ID, Amount: dec(pick(r.dice, "5", "20"))})
+		}
+		r.setFeeRates(poorProvider, new(cb.FeeRates))
+	}
 	r.execute(deposits, false)
 	for range 1 + r.roll(2) {
 		r.create()
 	}
+	r.followEvents()
 }
 
 // command runs one command on both sides. The weights add up to 256, the sides of a die.
@@ -32,9 +41,9 @@ func (r *trial) command() {
 		weight int
 		run    func()
 	}{
-		{128, r.place}, {4, r.hedgeWithoutCash}, {24, r.amend}, {9, r.cancel}, {2, r.cancelAll}, {2, r.queuePosition}, {10, r.transfer}, {20, r.swap},
+		{122, r.place}, {2, r.auditPurchase}, {4, r.hedgeWithoutCash}, {24, r.amend}, {9, r.cancel}, {2, r.cancelAll}, {2, r.queuePosition}, {10, r.transfer}, {20, r.swap},
 		{5, r.batch}, {10, r.moveClock}, {3, r.heartbeat}, {16, r.lifecycle}, {8, r.updateMarket}, {6, r.setStanding},
-		{4, r.setLiquidity}, {5, r.restart},
+		{8, r.setLiquidity}, {5, r.restart},
 	} {
 		if n -= c.weight; n < 0 {
 			c.run()
@@ -80,6 +89,14 @@ func (r *trial) submit(o cb.OrderRequest) {
 		agreeOn(r, "the preview", of(r.model.Preview(preview)), of(r.engine.Preview(r.ctx, preview)))
 	}
 	agreeOn(r, "the result", of(r.model.Place(o)), of(r.engine.Place(r.ctx, o)))
+}
+
+func (r *trial) auditPurchase() {
+	if m := r.market(); m.Kind == cb.Binary {
+		pieces := []decimal.Decimal{times(m.Lot, 1+r.roll(5)), times(m.Lot, 1+r.roll(20)), times(m.Lot, 1+r.roll(20))}
+		r.note("audit a purchase", m.ID, pieces)
+		r.must(r.model.AuditPurchase(m.ID, pick(r.dice, cb.Yes, cb.No), pieces))
+	}
 }
 
 func (r *trial) amendment() cb.Amendment {
@@ -158,8 +175,9 @@ func (r *trial) execute(commands []cb.Command, chain bool) {
 	}
 }
 
-func (r *trial) moveClock() {
-	d := r.duration() * pick[time.Duration](r.dice, 1, 1, 1, -1)
+func (r *trial) moveClock() { r.advance(r.duration() * pick[time.Duration](r.dice, 1, 1, 1, -1)) }
+
+func (r *trial) advance(d time.Duration) {
 	r.note("clock", d.String())
 	r.engine.Advance(d)
 	r.model.SetClock(r.engine.Now())

@@ -10,14 +10,15 @@ import (
 )
 
 const (
-	provider   = "house"
-	feeAccount = "fees"
-	organiser  = "venue" // the usual Account of a question
+	provider     = "house"
+	poorProvider = "stall" // runs out of cash, and pays no fees
+	feeAccount   = "fees"
+	organiser    = "venue" // the usual Account of a question
 )
 
 var (
 	users     = []string{"ann", "bob", "cat", "dan"}
-	everybody = append([]string{provider, feeAccount, organiser}, users...)
+	everybody = append([]string{provider, poorProvider, feeAccount, organiser}, users...)
 	one       = dec("1")
 	assets    = []cb.Asset{{ID: "USD", Decimals: 2}, {ID: "ETH", Decimals: 18}, {ID: "GEM", Decimals: 1}}
 

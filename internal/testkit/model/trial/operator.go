@@ -14,7 +14,7 @@ func (r *trial) create() {
 	if !r.withQuestions || len(r.markets) > 0 && r.oneIn(2) {
 		m := r.ownTerms(r.sharedTerms(shapes))
 		r.createMarket(m)
-		r.markets = append(r.markets, m)
+		r.bringIntoPlay(m)
 		return
 	}
 	q := cb.Question{ID: r.newID("q"), Account: pick(r.dice, organiser, organiser, users[1])}
@@ -25,7 +25,17 @@ func (r *trial) create() {
 	r.note("create question", q)
 	r.must(r.engine.CreateQuestion(r.ctx, q))
 	r.model.CreateQuestion(q)
-	r.markets = append(r.markets, q.Markets...)
+	r.bringIntoPlay(q.Markets...)
+}
+
+func (r *trial) bringIntoPlay(markets ...cb.Market) {
+	r.markets = append(r.markets, markets...)
+	for _, m := range markets {
+		if r.withHouse && r.oneIn(2) {
+			r.setLiquidityIn(m)
+			r.followEvents()
+		}
+	}
 }
 
 func (r *trial) createMarket(m cb.Market) {
@@ -96,6 +106,17 @@ func (r *trial) settle(m cb.Market, question string) {
 	}
 }
 
+// windUp gives results to the markets that are in play, while they have holders, and waits for the payments.
+func (r *trial) windUp() {
+	for _, m := range r.markets {
+		r.settle(m, r.model.Terms(m.ID).Question)
+		r.followEvents()
+		if r.oneIn(2) {
+			r.advance(time.Hour)
+		}
+	}
+}
+
 func (r *trial) updateMarket() {
 	if m := r.market(); r.withTerms {
 		r.change(m, r.update(m))
@@ -103,11 +124,14 @@ func (r *trial) updateMarket() {
 }
 
 func (r *trial) change(m cb.Market, u cb.MarketUpdate) {
-	if r.houses[m.ID].Account != "" {
-		u.Step, u.Taper, u.PositionLimit = nil, nil, nil // the model's curve is fixed, and has no limit
-	}
 	r.note("update", m.ID, u)
 	r.agree(r.model.UpdateMarket(m.ID, u), r.engine.UpdateMarket(r.ctx, m.ID, u))
+}
+
+func (r *trial) setFeeRates(user string, rates *cb.FeeRates) {
+	r.note("rates", user, rates)
+	r.model.SetFeeRates(user, rates)
+	r.must(r.engine.SetFeeRates(r.ctx, user, rates))
 }
 
 // setStanding leans towards users who are not frozen.
@@ -119,10 +143,7 @@ func (r *trial) setStanding() {
 		r.model.Freeze(user, true)
 		r.must(r.engine.Freeze(r.ctx, user))
 	case n < 4 && r.withTerms:
-		rates := pick(r.dice, pointer(r.rates()), nil)
-		r.note("rates", user, rates)
-		r.model.SetFeeRates(user, rates)
-		r.must(r.engine.SetFeeRates(r.ctx, user, rates))
+		r.setFeeRates(user, pick(r.dice, pointer(r.rates()), nil))
 	default:
 		if i := slices.IndexFunc(everybody, func(u string) bool { return r.model.Standing(u).Frozen }); i >= 0 {
 			user = everybody[i]
@@ -131,30 +152,4 @@ func (r *trial) setStanding() {
 		r.model.Freeze(user, false)
 		r.must(r.engine.Unfreeze(r.ctx, user))
 	}
-}
-
-// setLiquidity switches a market's house on or off. Its curve is drawn once.
-func (r *trial) setLiquidity() {
-	m := r.market()
-	if !r.withHouse || m.Kind != cb.Binary || r.model.Terms(m.ID).PositionLimit.IsPositive() {
-		return
-	}
-	l, drawn := r.houses[m.ID]
-	if !drawn {
-		spread := 1 + r.roll(min(4, ticks(m)/4))
-		start := max(max(2, spread)+1, ticks(m)/r.model.Outcomes(m.ID)+1-r.roll(3))
-		l = cb.Liquidity{
-			Account: provider, StartPrice: times(m.Tick, start), MaxSpread: times(m.Tick, spread), Levels: 1 + r.roll(3),
-			Floor: dec(pick(r.dice, "1", "2", "5", "20")), Funding: dec(pick(r.dice, "0", "0", "13", "69.32")),
-		}
-		if l.Funding.IsPositive() || r.model.Terms(m.ID).Question != "" {
-			l.MaxSpread = times(m.Tick, max(2, spread))
-		}
-		r.houses[m.ID] = l
-	}
-	if l.Sweep = pick(r.dice, 5*time.Minute, time.Hour); drawn && r.oneIn(4) {
-		l = cb.Liquidity{}
-	}
-	r.note("liquidity", m.ID, l)
-	r.agree(r.model.SetLiquidity(m.ID, l), r.engine.SetLiquidity(r.ctx, m.ID, l))
 }

@@ -44,6 +44,7 @@ func (r *trial) restart() {
 	if how != FromJournal {
 		r.compareFollower()
 	}
+	r.readEvents()
 	r.note(how)
 	r.tally[how]++
 	switch how {

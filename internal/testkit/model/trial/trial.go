@@ -55,6 +55,9 @@ func Run(t *testing.T, data []byte, tally Tally) { run(t, data, tally, true) }
 // compares the state only at the end, and has no follower.
 func RunQuickly(t *testing.T, data []byte) { run(t, data, Tally{}, false) }
 
+// windUpBytes is how much of the data is kept for the markets' results.
+const windUpBytes = 16
+
 func run(t *testing.T, data []byte, tally Tally, thorough bool) {
 	d := &dice{data}
 	r := &trial{t: t, ctx: t.Context(), dice: d, tally: tally, thorough: thorough, houses: map[string]cb.Liquidity{}}
@@ -73,7 +76,7 @@ func run(t *testing.T, data []byte, tally Tally, thorough bool) {
 	defer r.explain()
 
 	r.setUp()
-	for len(d.data) > 0 {
+	for len(d.data) > windUpBytes {
 		r.command()
 		r.followEvents()
 		if thorough {
@@ -85,6 +88,11 @@ func run(t *testing.T, data []byte, tally Tally, thorough bool) {
 			}
 		}
 	}
+	if thorough {
+		r.compareAll(r.engine.Engine)
+	}
+	r.windUp()
+	r.readEvents()
 	r.audit()
 	if !thorough {
 		r.compareBooks(r.engine.Engine)
@@ -121,8 +129,15 @@ func (r *trial) audit() {
 	}
 }
 
+// followEvents is for the end of a command. A quick trial puts its events off, unless they tell the model of a house's quotes.
 func (r *trial) followEvents() {
-	if r.consumer == nil {
+	if r.thorough || r.withHouse {
+		r.readEvents()
+	}
+}
+
+func (r *trial) readEvents() {
+	if r.consumer == nil || r.consumer.Seq == r.engine.Stats().Seq {
 		return
 	}
 	for e, err := range r.engine.Events(r.ctx, r.consumer.Seq) {

@@ -1,0 +1,61 @@
+package trial
+
+import (
+	"errors"
+	"time"
+
+	cb "github.com/crossbook-go/crossbook"
+	"github.com/crossbook-go/crossbook/internal/testkit/model"
+)
+
+func (r *trial) setLiquidity() {
+	if r.withHouse {
+		r.setLiquidityIn(r.market())
+	}
+}
+
+// setLiquidityIn switches a market's house on or off, or changes its terms.
+func (r *trial) setLiquidityIn(m cb.Market) {
+	if m.Kind != cb.Binary || r.model.Terms(m.ID).Status == 0 {
+		return
+	}
+	l, drawn := r.houses[m.ID]
+	if !drawn {
+		l.Account = provider
+		if r.model.Terms(m.ID).Question == "" && r.oneIn(2) {
+			l.Account = poorProvider
+		}
+	}
+	r.drawTerms(m, &l, !drawn)
+	r.houses[m.ID] = l
+	if drawn && r.oneIn(6) {
+		l = cb.Liquidity{}
+	}
+
+	want := of(r.model.PreviewLiquidity(m.ID, l))
+	if errors.Is(want.err, model.ErrUndecided) {
+		return
+	}
+	r.note("liquidity", m.ID, l)
+	agreeOn(r, "the preview of liquidity", want, of(r.engine.PreviewLiquidity(r.ctx, m.ID, l)))
+	r.agree(r.model.SetLiquidity(m.ID, l), r.engine.SetLiquidity(r.ctx, m.ID, l))
+}
+
+// drawTerms draws some of a house's terms, or all.
+func (r *trial) drawTerms(m cb.Market, l *cb.Liquidity, all bool) {
+	leastSpread := 1
+	if r.model.Terms(m.ID).Question != "" {
+		leastSpread = 2
+	}
+	for _, draw := range []func(){
+		func() { l.StartPrice = times(m.Tick, max(1, ticks(m)/r.model.Outcomes(m.ID)+1-r.roll(3))) },
+		func() { l.MaxSpread = times(m.Tick, max(leastSpread, 1+r.roll(min(4, ticks(m)/4)))) },
+		func() { l.Floor, l.Levels = dec(pick(r.dice, "1", "2", "5", "20")), 1+r.roll(3) },
+		func() { l.Funding = dec(pick(r.dice, "0", "0", "4.99", "13.01", "69.32")) },
+		func() { l.Sweep = pick(r.dice, 5*time.Minute, time.Hour) },
+	} {
+		if all || r.oneIn(3) {
+			draw()
+		}
+	}
+}

@@ -40,7 +40,6 @@ func TestEngineAgreesWithModel(t *testing.T) {
 	}
 
 	// Agreement proves little unless the commands reach everything.
-	t.Log(tally)
 	wanted := []string{trial.FromJournal, trial.FromSnapshot, trial.Failover}
 	for kind := crossbook.EventAssetCreated; kind <= crossbook.EventClockSetBack; kind++ {
 		wanted = append(wanted, kind.String())
@@ -56,6 +55,9 @@ func TestEngineAgreesWithModel(t *testing.T) {
 	}
 	for _, c := range model.Cases {
 		wanted = append(wanted, string(c))
+	}
+	for _, name := range wanted {
+		t.Logf("%6d %s", tally[name], name)
 	}
 	assert.Empty(t, slices.DeleteFunc(wanted, func(name string) bool { return tally[name] > 0 }), "never reached")
 }

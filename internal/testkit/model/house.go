@@ -105,7 +105,7 @@ func (m *Model) liquidity(in *market, h house) cb.LiquidityState {
 // where too much is posted.
 func (m *Model) offered(in *market, bids bool) []cb.Level {
 	account := in.house.terms.Account
-	if account == "" || m.withoutCurves || in.notOpen() != nil || m.frozen(account) != nil {
+	if account == "" || m.quoting && !slices.Contains(m.curves, in.ID) || in.notOpen() != nil || m.frozen(account) != nil {
 		return nil
 	}
 	levels := quotes(in, m.records[in], bids)
@@ -170,9 +170,33 @@ func (m *Model) withinMeans(buy order) (quantity decimal.Decimal, cutBy Case) {
 	return quantity, cutBy
 }
 
-// Follow does what an event says that automatic liquidity did, by the rules for anybody's orders,
-// and returns an error if those rules forbid it. It ignores other events.
-func (m *Model) Follow(e cb.Event) error {
+// Follow does what the events of a command say that automatic liquidity did, by the rules for anybody's
+// orders, and returns an error if those rules forbid it. It ignores other events.
+func (m *Model) Follow(events []cb.Event) error {
+	for i, e := range events {
+		if err := m.follow(e, events[i+1:]); err != nil {
+			return fmt.Errorf("at event %d, for order %+v: %w", e.Seq, e.Order, err)
+		}
+	}
+	m.finish()
+	return nil
+}
+
+// curvesReached returns the markets in which a house places an order while another is trading. Houses look
+// at their books in turn, and one does not meet the curve of another whose turn is yet to come.
+func curvesReached(taker *cb.Order, later []cb.Event) (markets []string) {
+	for _, e := range later {
+		if taker.PostOnly || e.Order != nil && e.Order.ID == taker.ID {
+			break
+		}
+		if e.Kind == cb.EventOrderAccepted {
+			markets = append(markets, e.Order.Market)
+		}
+	}
+	return markets
+}
+
+func (m *Model) follow(e cb.Event, later []cb.Event) error {
 	if e.Kind == cb.EventNetted {
 		m.net(e.Swap.User) // quotes are replaced several at a time, with netting only before and after
 	}
@@ -194,6 +218,7 @@ func (m *Model) Follow(e cb.Event) error {
 		_, err = m.Amend(cb.Amendment{User: o.User, Order: o.ID, Quantity: o.Quantity})
 	case e.Kind == cb.EventOrderAccepted && o.ID > m.lastOrder:
 		var placed cb.Result
+		m.curves = curvesReached(o, later)
 		placed, err = m.Place(cb.OrderRequest{
 			Market: o.Market, User: o.User, Side: o.Side, Outcome: o.Outcome, Price: o.Price, Quantity: o.Quantity,
 			TimeInForce: o.TimeInForce, PostOnly: o.PostOnly,
@@ -203,6 +228,3 @@ func (m *Model) Follow(e cb.Event) error {
 	}
 	return err
 }
-
-// Followed says that the events of a command are over.
-func (m *Model) Followed() { m.finish() }

@@ -146,6 +146,9 @@ func (m *Model) budgetBuys(o order) (decimal.Decimal, cb.CancelReason) {
 // match trades o with the offers in turn, and leaves it in its final state.
 func (m *Model) match(o *order, ifNothing cb.CancelReason) []cb.Fill {
 	w := m.walk(o, false)
+	if rung, offered := m.unposted(o.market, !o.bids()); !offered && rung.cutBy != "" {
+		m.met(rung.cutBy, o.remaining().IsPositive() && o.accepts(o.flip(rung.yesPrice())))
+	}
 	switch {
 	case w.stoppedBy == cb.ReasonSelfTrade:
 		o.cancel(cb.ReasonSelfTrade)
@@ -252,7 +255,6 @@ func (m *Model) trade(taker *order, with offer, quantity decimal.Decimal) cb.Fil
 func (m *Model) payMaker(maker *order, fill cb.Fill, forRebate rebates) cb.Party {
 	if maker.unposted {
 		m.met(caseCurve, true)
-		m.met(maker.cutBy, maker.cutBy != "" && fill.Quantity.Equal(maker.remaining()))
 		m.met(caseLMSR, maker.market.house.terms.Funding.IsPositive())
 		if maker.ID == 0 {
 			m.lastOrder++

@@ -31,9 +31,8 @@ type Model struct {
 	lingers   map[key]time.Time    // until when the Engine may remember each key, at the most
 	deadlines map[string]time.Time // by user
 	quoting   bool                 // whether automatic liquidity is the one that places orders
+	curves    []string             // while quoting, the markets whose curves are on offer
 	tally     map[string]int
-
-	withoutCurves bool // whether only resting orders are on offer
 }
 
 // books is all that an order can change.

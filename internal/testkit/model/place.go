@@ -159,7 +159,7 @@ func (m *Model) submit(o order, replaces decimal.Decimal) (result cb.Result, fun
 	result.Order = o.Order
 	if byBudget {
 		need = o.Budget
-	} else if o.Side == cb.Buy && o.Type == cb.MarketOrder {
+	} else if o.Side == cb.Buy && (o.Type == cb.MarketOrder || m.quoting && !o.mayRest()) {
 		need = o.spent()
 	}
 	filled := o.Filled.Sub(filledBefore)

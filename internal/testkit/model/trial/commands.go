@@ -41,7 +41,7 @@ func (r *trial) command() {
 		weight int
 		run    func()
 	}{
-		{122, r.place}, {2, r.auditPurchase}, {4, r.hedgeWithoutCash}, {24, r.amend}, {9, r.cancel}, {2, r.cancelAll}, {2, r.queuePosition}, {10, r.transfer}, {20, r.swap},
+		{119, r.place}, {3, r.rush}, {2, r.auditPurchase}, {4, r.hedgeWithoutCash}, {24, r.amend}, {9, r.cancel}, {2, r.cancelAll}, {2, r.queuePosition}, {10, r.transfer}, {20, r.swap},
 		{5, r.batch}, {10, r.moveClock}, {3, r.heartbeat}, {16, r.lifecycle}, {8, r.updateMarket}, {6, r.setStanding},
 		{8, r.setLiquidity}, {5, r.restart},
 	} {
@@ -53,6 +53,19 @@ func (r *trial) command() {
 }
 
 func (r *trial) place() { r.submit(r.request(0)) }
+
+// rush has every user bet the same way, which takes a house to the end of its curve, its funds or its room.
+func (r *trial) rush() {
+	m, outcome := r.market(), pick(r.dice, cb.Yes, cb.No)
+	if m.Kind != cb.Binary {
+		return
+	}
+	quantity := times(m.Lot, 5+r.roll(25))
+	for _, user := range users {
+		r.submit(cb.OrderRequest{Market: m.ID, User: user, Side: cb.Buy, Outcome: outcome, Type: cb.MarketOrder, Quantity: quantity})
+		r.followEvents()
+	}
+}
 
 // hedgeWithoutCash has a user lend out their cash, and then bet against shares that they hold. Only
 // netting can pay for that.

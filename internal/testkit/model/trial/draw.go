@@ -144,7 +144,7 @@ func (r *trial) ownTerms(m cb.Market) cb.Market {
 		m.PositionLimit = times(m.Lot, 40)
 	}
 	if r.withTerms && r.oneIn(2) {
-		m.MinQuantity, m.Band = times(m.Lot, r.roll(4)), times(m.Tick, r.roll(4))
+		m.MinQuantity, m.Band = times(m.Lot, pick(r.dice, 0, 2, 3, 8)), times(m.Tick, r.roll(4))
 		if ticks(m)%2 == 0 && r.oneIn(2) {
 			m.Step, m.Taper = times(m.Tick, 2), times(m.Tick, 2*r.roll(3))
 		}

@@ -41,7 +41,7 @@ func (r *trial) exchange() cb.Command {
 	} else if state.Question != "" && !r.oneIn(3) {
 		s.Market, s.Question = "", state.Question
 	}
-	if s.Question == "" || r.oneIn(2) {
+	if s.Question == "" || r.oneIn(3) {
 		return pick[cb.Command](r.dice, cb.Split(s), cb.Split(s), cb.Merge(s))
 	}
 	c := cb.Conversion{ID: s.ID, User: s.User, Question: s.Question, Quantity: r.steps(m.Lot, 3)}

@@ -61,12 +61,24 @@ func (r *trial) lifecycle() {
 		r.createMarket(m) // as start-up code does, with the first terms
 	case n > 6 && n < 10 && state.Status == cb.MarketClosed:
 		r.change(m, cb.MarketUpdate{ClosesAt: r.closingTime()})
+	case n == 6 && !over:
+		r.postpone(m)
 	case n > 6 && (over || state.Status == cb.MarketClosed):
 		r.retire(m)
 	default:
 		r.note("resume", m.ID)
 		r.agree(r.model.SetStatus(m.ID, cb.MarketOpen), r.engine.Resume(r.ctx, m.ID))
 	}
+}
+
+// postpone lets the clock close a market, and then gives it a new closing time.
+func (r *trial) postpone(m cb.Market) {
+	r.change(m, cb.MarketUpdate{ClosesAt: pointer(r.model.Now().Add(time.Second))})
+	r.followEvents()
+	r.advance(time.Second)
+	r.amend()
+	r.followEvents()
+	r.change(m, cb.MarketUpdate{ClosesAt: r.closingTime()})
 }
 
 // retire takes a market out of play, with any others that are closed or over.
@@ -90,13 +102,9 @@ func (r *trial) settle(m cb.Market, question string) {
 		r.note("resolve question", question, m.ID)
 		r.agree(r.model.SettleQuestion(question, map[string]decimal.Decimal{m.ID: m.Payout}), r.engine.ResolveQuestion(r.ctx, question, m.ID))
 	case question != "" && n < 5:
-		values := map[string]decimal.Decimal{m.ID: value}
-		values[r.market().ID] = m.Payout.Sub(value)
-		r.note("settle question", question, values)
-		r.agree(r.model.SettleQuestion(question, values), r.engine.SettleQuestion(r.ctx, question, values))
-	case value.IsZero() || question != "" && n == 5:
-		r.note("resolve as no", m.ID)
-		r.agree(r.model.Settle(m.ID, decimal.Zero), r.engine.Resolve(r.ctx, m.ID, cb.No))
+		r.tie(m, value)
+	case value.IsZero() || question != "" && n < 7:
+		r.resolveAsNo(m)
 	case value.Equal(m.Payout):
 		r.note("resolve as yes", m.ID)
 		r.agree(r.model.Settle(m.ID, value), r.engine.Resolve(r.ctx, m.ID, cb.Yes))
@@ -106,10 +114,40 @@ func (r *trial) settle(m cb.Market, question string) {
 	}
 }
 
+func (r *trial) resolveAsNo(m cb.Market) {
+	r.note("resolve as no", m.ID)
+	r.agree(r.model.Settle(m.ID, decimal.Zero), r.engine.Resolve(r.ctx, m.ID, cb.No))
+}
+
+// tie settles a market's question with a value for that market, and the rest of the payout for one more.
+func (r *trial) tie(m cb.Market, value decimal.Decimal) {
+	question, values := r.model.Terms(m.ID).Question, map[string]decimal.Decimal{m.ID: value}
+	values[r.rival(m).ID] = m.Payout.Sub(value)
+	r.note("settle question", question, values)
+	r.agree(r.model.SettleQuestion(question, values), r.engine.SettleQuestion(r.ctx, question, values))
+}
+
+// rival mostly returns another market of the same question.
+func (r *trial) rival(m cb.Market) cb.Market {
+	question := r.model.Terms(m.ID).Question
+	i := slices.IndexFunc(r.markets, func(other cb.Market) bool { return other.ID != m.ID && r.model.Terms(other.ID).Question == question })
+	if i < 0 || r.oneIn(4) {
+		return r.market()
+	}
+	return r.markets[i]
+}
+
 // windUp gives results to the markets that are in play, while they have holders, and waits for the payments.
 func (r *trial) windUp() {
 	for _, m := range r.markets {
-		r.settle(m, r.model.Terms(m.ID).Question)
+		switch question, n := r.model.Terms(m.ID).Question, r.roll(4); {
+		case question != "" && n < 2:
+			r.resolveAsNo(m)
+		case question != "" && n == 2:
+			r.tie(m, m.Payout.Mul(dec("0.333")))
+		default:
+			r.settle(m, question)
+		}
 		r.followEvents()
 		if r.oneIn(2) {
 			r.advance(time.Hour)

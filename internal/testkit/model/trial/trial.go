@@ -56,7 +56,7 @@ func Run(t *testing.T, data []byte, tally Tally) { run(t, data, tally, true) }
 func RunQuickly(t *testing.T, data []byte) { run(t, data, Tally{}, false) }
 
 // windUpBytes is how much of the data is kept for the markets' results.
-const windUpBytes = 16
+const windUpBytes = 20
 
 func run(t *testing.T, data []byte, tally Tally, thorough bool) {
 	d := &dice{data}
@@ -83,7 +83,7 @@ func run(t *testing.T, data []byte, tally Tally, thorough bool) {
 			r.audit()
 			if n := d.roll(24); n == 0 {
 				r.compareAll(r.engine.Engine)
-			} else if n < 8 || testing.Verbose() {
+			} else if n < 6 {
 				r.compareBooks(r.engine.Engine)
 			}
 		}
@@ -140,6 +140,7 @@ func (r *trial) readEvents() {
 	if r.consumer == nil || r.consumer.Seq == r.engine.Stats().Seq {
 		return
 	}
+	var events []cb.Event
 	for e, err := range r.engine.Events(r.ctx, r.consumer.Seq) {
 		r.must(err)
 		if r.thorough {
@@ -147,9 +148,7 @@ func (r *trial) readEvents() {
 			e = r.throughJSON(e)
 		}
 		r.must(r.consumer.Apply(e))
-		if err := r.model.Follow(e); err != nil {
-			r.t.Fatalf("automatic liquidity broke a rule: %v\n%s", err, encode(e))
-		}
+		events = append(events, e)
 
 		r.tally[e.Kind.String()]++
 		switch e.Kind {
@@ -159,7 +158,9 @@ func (r *trial) readEvents() {
 			r.tally[e.Fill.Kind.String()]++
 		}
 	}
-	r.model.Followed()
+	if err := r.model.Follow(events); err != nil {
+		r.t.Fatalf("automatic liquidity broke a rule %v", err)
+	}
 }
 
 func (r *trial) throughJSON(e cb.Event) (decoded cb.Event) {

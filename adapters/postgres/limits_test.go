@@ -29,6 +29,15 @@ func stopInterfering(t *testing.T, url string) {
 	execute(t, url, `DROP FUNCTION IF EXISTS interfere CASCADE; DROP SEQUENCE IF EXISTS tries`)
 }
 
+// transactionTimeout returns PL/pgSQL that runs into transaction_timeout, which also ends the session.
+// A server older than PostgreSQL 17 lacks that setting, and only raises its error.
+func transactionTimeout(t *testing.T, url string) string {
+	if query[bool](t, url, `SELECT current_setting('transaction_timeout', true) IS NULL`) {
+		return `RAISE SQLSTATE '25P04'`
+	}
+	return `PERFORM set_config('transaction_timeout', '10ms', true); PERFORM pg_sleep(3600)`
+}
+
 // noise returns text that does not compress.
 func noise(bytes int) string {
 	random := make([]byte, bytes)
@@ -55,7 +64,7 @@ func TestServerLimits(t *testing.T) {
 	}{
 		"StatementTimeout":   {option: "&statement_timeout=1000", failure: `PERFORM pg_sleep(3600)`},
 		"OwnTimeout":         {patience: 8 * time.Second, failure: `PERFORM pg_sleep(3600)`},
-		"TransactionTimeout": {failure: `RAISE SQLSTATE '25P04'`},
+		"TransactionTimeout": {failure: transactionTimeout(t, url)},
 		"OutOfMemory":        {failure: `RAISE out_of_memory`},
 	} {
 		t.Run("HistoryUnder"+name, func(t *testing.T) {
@@ -102,7 +111,7 @@ func TestServerLimits(t *testing.T) {
 	t.Run("AppendOutlivesTimeouts", func(t *testing.T) {
 		engine := openEngine(t, crossbook.Options{Store: openStore(t, config(t))})
 		onEach(t, url, `INSERT ON crossbook.batches FOR EACH ROW`,
-			`CASE nextval('tries') WHEN 1 THEN RAISE SQLSTATE '25P04'; WHEN 2 THEN RAISE SQLSTATE '25P03'; ELSE END CASE`)
+			`CASE nextval('tries') WHEN 1 THEN `+transactionTimeout(t, url)+`; WHEN 2 THEN RAISE SQLSTATE '25P03'; ELSE END CASE`)
 		require.NoError(t, engine.CreateAsset(t.Context(), crossbook.Asset{ID: "USD"}))
 		assert.Equal(t, 3, query[int](t, url, `SELECT last_value FROM tries`))
 	})

@@ -23,17 +23,19 @@ const pausePerReader = 10 * time.Millisecond
 // Outside a question it is a depthView.
 type impliedView struct {
 	depthView
-	markets  []string // of its question
-	stale    bool     // a book of the question has changed since the last load
-	onlyBook bool     // the next load may take the question to be as it was
+	markets []string // of its question
+	stale   bool     // a book of the question has changed since the last load
 }
 
 func (v *impliedView) load(ctx context.Context, s Source) error {
-	if v.onlyBook {
-		v.onlyBook = false
-	} else if err := v.loadQuestion(ctx, s); err != nil {
+	if err := v.loadQuestion(ctx, s); err != nil {
 		return err
 	}
+	return v.check(ctx, s)
+}
+
+// check takes the question, which can be long, to have the markets that it had.
+func (v *impliedView) check(ctx context.Context, s Source) error {
 	if v.markets == nil {
 		v.stale = false
 		return v.depthView.load(ctx, s)
@@ -83,15 +85,7 @@ func (v *impliedView) apply(m stream.Message) bool {
 // reread brings an implied book up to date, and reports whether it had to be.
 func (t *topic) reread() bool {
 	v, ok := t.view.(*impliedView)
-	return ok && v.stale && t.loadBooks()
-}
-
-// loadBooks is load, but spares an implied book the reading of its question, which can be long.
-func (t *topic) loadBooks() bool {
-	if v, ok := t.view.(*impliedView); ok {
-		v.onlyBook = true
-	}
-	return t.load()
+	return ok && v.stale && t.check()
 }
 
 // rereadPause returns how long the implied book of a question's market waits between reads.

@@ -13,14 +13,13 @@ import (
 )
 
 const (
-	mergeInterval      = 40 * time.Millisecond // leaves 10 of the promised 50 for timers and writing
-	writeCost          = 22 * time.Microsecond // of waking one client's writer, and its system call
-	gatherLimit        = 25 * time.Millisecond // longest that a trade waits for others to be written with
-	readTimeout        = 5 * time.Second
-	longestPause       = 2 * time.Second // between reads that fail
-	auditInterval      = 5 * time.Second // of silence from a Feed, before the Source is asked
-	tradeAuditInterval = time.Minute     // the same for trades, which cost more to read
-	inboxLimit         = 1 << 18         // messages; past it, a snapshot takes their place
+	mergeInterval = 40 * time.Millisecond // leaves 10 of the promised 50 for timers and writing
+	writeCost     = 22 * time.Microsecond // of waking one client's writer, and its system call
+	gatherLimit   = 25 * time.Millisecond // longest that a trade waits for others to be written with
+	readTimeout   = 5 * time.Second
+	longestPause  = 2 * time.Second // between reads that fail
+	auditInterval = 5 * time.Second // of silence from a Feed, before the Source is asked
+	inboxLimit    = 1 << 18         // messages; past it, a snapshot takes their place
 )
 
 // view is the state of one stream, as its subscribers know it. Only its topic's goroutine uses it.
@@ -33,6 +32,11 @@ type view interface {
 	changes() [][]byte
 	// snapshot returns what a new subscriber needs before the next changes, or nil.
 	snapshot() []byte
+}
+
+// checker is a view that has a cheaper way than load to catch up, for when no message has been lost.
+type checker interface {
+	check(ctx context.Context, s Source) error
 }
 
 // topic is one stream and its subscribers. Its goroutine does all the reading, encoding and
@@ -86,8 +90,8 @@ func newTopic(h *Hub, name stream.Channel) *topic {
 		t.input.Kind = stream.KindDepth
 	case stream.KindTrade:
 		t.view = &tradeView{channel: name}
-		if audit > 0 && name != stream.AllTrades {
-			t.refresh = tradeAuditInterval
+		if name != stream.AllTrades {
+			t.refresh = audit
 		}
 	case stream.KindTicker:
 		t.view, t.refresh = &tickerView{market: name.Key}, audit
@@ -166,7 +170,7 @@ func (t *topic) run() {
 		case <-paused:
 			paused = nil
 		case <-stale:
-			t.loadBooks()
+			t.check()
 			news = true
 		}
 		if news && t.refresh > 0 {
@@ -232,12 +236,21 @@ func (t *topic) drain() bool {
 	return len(messages) > 0
 }
 
-// load reads the Source until it succeeds, the topic ends, or it is clear that it never will.
-func (t *topic) load() bool {
+func (t *topic) load() bool { return t.read(t.view.load) }
+
+func (t *topic) check() bool {
+	if v, ok := t.view.(checker); ok {
+		return t.read(v.check)
+	}
+	return t.load()
+}
+
+// read reads the Source until it succeeds, the topic ends, or it is clear that it never will.
+func (t *topic) read(catchUp func(context.Context, Source) error) bool {
 	for pause := 20 * time.Millisecond; t.reading.Err() == nil; pause = min(2*pause, longestPause) {
 		t.flush() // what came before is not held up by a Source that is away
 		ctx, cancel := context.WithTimeout(t.reading, readTimeout)
-		err := t.view.load(ctx, t.hub.currentSource())
+		err := catchUp(ctx, t.hub.currentSource())
 		cancel()
 		switch {
 		case err == nil:

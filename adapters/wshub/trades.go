@@ -56,6 +56,12 @@ func (v *tradeView) load(ctx context.Context, s Source) error {
 	return nil
 }
 
+// check only finds out whether the market has been forgotten, which no message on its channel says.
+func (v *tradeView) check(ctx context.Context, s Source) error {
+	_, err := s.Depth(ctx, v.channel.Key, 1)
+	return err
+}
+
 // backfill passes on the recent fills that were lost. If they do not reach back far enough it reports
 // a gap instead: sending them would make the older trades that are still on their way look like repeats.
 func (v *tradeView) backfill(ctx context.Context, s Source, recent []crossbook.Fill) error {

@@ -42,7 +42,7 @@ func field(t *testing.T, message, name string) string {
 
 // unnumbered returns JSON without the numbers of its events.
 func unnumbered(text string) string {
-	return regexp.MustCompile(`"seq":\d+,`).ReplaceAllString(text, "")
+	return regexp.MustCompile(`"seq":\d+,|,"seq":\d+`).ReplaceAllString(text, "")
 }
 
 func TestDepthIsASnapshotAndThenChanges(t *testing.T) {

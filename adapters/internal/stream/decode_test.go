@@ -1,10 +1,12 @@
 package stream_test
 
 import (
-	"context"
+	"maps"
 	"regexp"
+	"slices"
 	"testing"
 
+	"github.com/shopspring/decimal"
 	"github.com/stretchr/testify/require"
 
 	"github.com/crossbook-go/crossbook"
@@ -12,24 +14,54 @@ import (
 	"github.com/crossbook-go/crossbook/adapters/internal/stream/streamtest"
 )
 
-// everyKind returns the encoded messages of a market's whole life.
-func everyKind(t testing.TB) [][]byte {
-	var events []crossbook.Event
-	x := streamtest.Open(t, crossbook.Options{Publisher: crossbook.PublisherFunc(func(_ context.Context, e []crossbook.Event) error {
-		events = append(events, e...)
-		return nil
-	})})
-	x.Sweep(1)
-	ticker, err := x.Ticker(t.Context(), "m")
-	require.NoError(t, err)
-	require.NoError(t, x.Resolve(t.Context(), "m", crossbook.Yes))
-	require.NoError(t, x.Close())
+// everyEvent returns a history that has every kind of event.
+func everyEvent(t testing.TB) (events []crossbook.Event) {
+	clock := new(streamtest.Clock)
+	o := clock.Options()
+	o.Store = crossbook.NewMemoryStore()
+	x := streamtest.Open(t, o)
+	x.Ask()
+	x.Live(clock, func() {})
+	o.Follow = true
+	x = streamtest.Open(t, o)
+	require.NoError(t, x.Promote(t.Context()))
+	seen := map[crossbook.EventKind]bool{}
+	for e, err := range x.Events(t.Context(), 0) {
+		require.NoError(t, err)
+		events, seen[e.Kind] = append(events, e), true
+	}
+	for kind := crossbook.EventKind(1); kind != 0; kind++ {
+		_, unknown := kind.MarshalText()
+		require.Equal(t, unknown == nil, seen[kind], "events of kind %v", kind)
+	}
+	return events
+}
 
-	texts := [][]byte{stream.Encode(stream.NewTicker(ticker))}
-	for _, n := range stream.Collect(events, func(stream.Channel) bool { return true }) {
+func collectAll(events []crossbook.Event) []stream.Numbered {
+	return stream.Collect(events, func(stream.Channel) bool { return true })
+}
+
+// everyKind returns encoded messages of every kind.
+func everyKind(t testing.TB) [][]byte {
+	texts := [][]byte{stream.Encode(stream.NewTicker(crossbook.Ticker{Market: "m", Last: decimal.New(55, -1)}))}
+	for _, n := range collectAll(everyEvent(t)) {
 		texts = append(texts, stream.Encode(n.Message))
 	}
 	return texts
+}
+
+func TestNoEventNamesAUserToAnother(t *testing.T) {
+	events, told := everyEvent(t), map[string]bool{}
+	for i := range events {
+		for _, n := range collectAll(events[i : i+1]) { // alone, so that no later event hides it
+			var reader string
+			if c := n.Message.Channel(); c.Kind == stream.KindAccount {
+				reader, told[c.Key] = c.Key, true
+			}
+			streamtest.RequireNamesOnly(t, reader, string(stream.Encode(n.Message)))
+		}
+	}
+	require.ElementsMatch(t, streamtest.Everybody, slices.Collect(maps.Keys(told)))
 }
 
 func TestDecodingLosesNothing(t *testing.T) {

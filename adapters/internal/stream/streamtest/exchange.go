@@ -55,8 +55,8 @@ func Open(t testing.TB, o crossbook.Options) *Exchange {
 		m.Quote, m.Tick, m.Lot = "INR", tenth, tenth
 		require.NoError(t, engine.CreateMarket(t.Context(), m))
 	}
-	for _, user := range users {
-		require.NoError(t, engine.Deposit(t.Context(), crossbook.Transfer{ID: user, User: user, Asset: "INR", Amount: decimal.New(1, 9)}))
+	for i, user := range users {
+		require.NoError(t, engine.Deposit(t.Context(), crossbook.Transfer{ID: fmt.Sprint("opening", i), User: user, Asset: "INR", Amount: decimal.New(1, 9)}))
 	}
 	return &Exchange{engine, t}
 }
@@ -130,12 +130,7 @@ func tradeIDs(r crossbook.Result) (ids []crossbook.TradeID) {
 // Ask creates the question "q", whose markets "a", "b" and "c" pay 10 INR, and whose account is keeper.
 func (x *Exchange) Ask() {
 	x.t.Helper()
-	q := crossbook.Question{ID: "q", Account: "keeper"}
-	for _, id := range []string{"a", "b", "c"} {
-		q.Markets = append(q.Markets, crossbook.Market{
-			ID: id, Kind: crossbook.Binary, Quote: "INR", Payout: decimal.New(10, 0), Tick: decimal.New(1, 0), Lot: decimal.New(1, 0),
-		})
-	}
+	q := crossbook.Question{ID: "q", Account: "keeper", Markets: []crossbook.Market{Binary("a"), Binary("b"), Binary("c")}}
 	require.NoError(x.t, x.CreateQuestion(x.t.Context(), q))
 }
 

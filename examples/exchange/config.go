@@ -40,6 +40,7 @@ type config struct {
 	origins     []string
 	secret      []byte // nil in the demo
 	audience    string
+	keep        retentionFlags
 }
 
 func (c config) demo() bool      { return c.secret == nil }
@@ -64,6 +65,7 @@ func parseConfig(args []string, lookupEnv func(string) (string, bool), help io.W
 		return checkOrigin(origin)
 	})
 	flags.StringVar(&c.audience, "audience", "", "the `name` that a token's aud claim must list; without one, a token must have no aud")
+	c.keep.declare(flags)
 	flags.SetOutput(io.Discard)
 	if err := flags.Parse(args); err != nil {
 		if errors.Is(err, flag.ErrHelp) {
@@ -112,6 +114,8 @@ func (c config) check() error {
 		return errors.New("-redis: needs -role api, engine or ws")
 	case c.dbProcessor && c.role != roleEngine:
 		return errors.New("-db-processor: needs -role engine")
+	case c.keep != retentionFlags{} && !c.hasEngine():
+		return errors.New("-keep-markets, -keep-transfers and -keep-journal: are for the process that has the engine")
 	case !(c.rate > 0):
 		return errors.New("-rate: must be above 0, or inf")
 	case c.data == "":

@@ -51,6 +51,9 @@ func TestBadFlagsAreNamed(t *testing.T) {
 		"-audience exchange":                    "-audience: the demo takes no tokens",
 		"-origin app.example.test":              "must be a scheme and a host",
 		"serve":                                 `"serve" is not a flag`,
+		"-keep-markets 0":                       "must be a time above zero",
+		"-keep-journal month":                   "-keep-journal: must be a time above zero",
+		"-redis redis://127.0.0.1 -role api -keep-markets 1d": "for the process that has the engine",
 	} {
 		_, err := parse(nil, args)
 		require.ErrorContains(t, err, want, args)

@@ -3,6 +3,7 @@ package main
 import (
 	"net/http"
 	"testing"
+	"time"
 
 	"github.com/shopspring/decimal"
 	"github.com/stretchr/testify/assert"
@@ -60,7 +61,28 @@ func TestTheDemoStartsOnAMarketWithoutNetting(t *testing.T) {
 	require.NoError(t, engine.Close())
 
 	markets := get[[]crossbook.Market](t, start(t, "-data", folder).ready().client, "/api/v1/markets")
-	require.Len(t, markets, len(demoMarkets))
+	require.Len(t, markets, len(demoMarkets)+len(demoParties))
 	assert.False(t, markets[0].Netting)
 	assert.True(t, markets[1].Netting)
+}
+
+func TestDemoMarketsHaveRulesAndAtLeastFourWeeksToRun(t *testing.T) {
+	t.Parallel()
+	for _, date := range []string{"2027-01-31", "2027-05-31", "2027-12-31", "2030-12-31", "2040-02-29"} {
+		now, err := time.Parse(time.DateOnly, date)
+		require.NoError(t, err)
+		engine, err := crossbook.Open(t.Context(), crossbook.Options{Clock: func() time.Time { return now }})
+		require.NoError(t, err)
+		defer engine.Close()
+		require.NoError(t, setUp(t.Context(), engine, true, now))
+
+		page, err := engine.ListMarkets(t.Context(), crossbook.MarketOpen, crossbook.PageRequest{})
+		require.NoError(t, err)
+		require.Len(t, page.Items, len(demoMarkets)+len(demoParties))
+		for _, m := range page.Items {
+			assert.NotEmpty(t, m.Description, m.ID)
+			assert.GreaterOrEqual(t, m.ClosesAt.Sub(now), 28*day, "%s on %s", m.ID, date)
+			assert.Zero(t, m.Liquidity.Shortfall, m.ID)
+		}
+	}
 }

@@ -2,6 +2,7 @@ package main
 
 import (
 	"net/http"
+	"slices"
 	"strings"
 	"testing"
 
@@ -42,7 +43,7 @@ func TestShutdownAndRestartKeepEverything(t *testing.T) {
 func TestEveryDemoMarketIsQuotedOnBothSides(t *testing.T) {
 	t.Parallel()
 	p := start(t)
-	for _, m := range demoMarkets {
+	for _, m := range slices.Concat(demoMarkets, demoParties) {
 		depth := get[crossbook.Depth](t, p.client, "/api/v1/markets/"+m.id+"/depth")
 		assert.NotEmpty(t, depth.Bids, m.id)
 		assert.NotEmpty(t, depth.Asks, m.id)

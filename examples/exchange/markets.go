@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"time"
 
 	"github.com/shopspring/decimal"
 
@@ -15,22 +16,12 @@ const (
 	currency = "INR"
 	// house is the account that automatic liquidity trades from.
 	house = "crossbook-house"
-	// demoMark is an asset that nobody holds. A journal whose first asset it is belongs to the demo.
+	// demoMark is an asset that nobody trades. A journal whose first asset it is belongs to the demo.
 	demoMark = "DEMO"
 )
 
-var demoMarkets = []struct{ id, title, startPrice string }{
-	{"bitcoin-event", "Will Bitcoin end the month higher than it began?", "5.5"},
-	{"3169798", "Will India win their next Test match?", "6.5"},
-	{"monsoon", "Will the next monsoon reach Kerala before 1 June?", "4"},
-	{"repo-rate", "Will the RBI cut its repo rate at the next meeting?", "3"},
-	{"moon-landing", "Will people walk on the Moon again by 2030?", "7"},
-	{"box-office", "Will a film earn ₹1,000 crore in India this year?", "4.5"},
-}
-
-// setUp runs at every start. The Engine takes a repeat of each call as already done, whatever has
-// become of the market since. Outside the demo it creates no money, and so no markets either.
-func setUp(ctx context.Context, engine *crossbook.Engine, demo bool) error {
+// setUp runs at every start. Outside the demo it creates no money, and so no markets either.
+func setUp(ctx context.Context, engine *crossbook.Engine, demo bool, now time.Time) error {
 	if err := checkJournal(ctx, engine, demo); err != nil {
 		return err
 	}
@@ -43,30 +34,67 @@ func setUp(ctx context.Context, engine *crossbook.Engine, demo bool) error {
 			return err
 		}
 	}
+	return openDemo(ctx, engine, now)
+}
+
+// openDemo creates the demo's markets once. The Engine takes a repeat as done only until Retention
+// forgets the market or the transfer, so the proof is a unit of demoMark that the house gets last. A
+// start that is cut short before then is finished by the next.
+func openDemo(ctx context.Context, engine *crossbook.Engine, now time.Time) error {
+	if held, err := engine.Balances(ctx, house); err != nil || held[demoMark].Available.IsPositive() {
+		return err
+	}
 	capital := crossbook.Transfer{ID: "house-capital", User: house, Asset: currency, Amount: decimal.NewFromInt(10_000_000)}
 	if err := engine.Deposit(ctx, capital); err != nil {
 		return err
 	}
-
-	step := decimal.RequireFromString("0.1")
 	for _, m := range demoMarkets {
-		terms := crossbook.Market{
-			ID: m.id, Title: m.title, Kind: crossbook.Binary, Quote: currency,
-			Payout: decimal.NewFromInt(10), Tick: step, Lot: step, Netting: true,
-		}
-		err := engine.CreateMarket(ctx, terms)
-		if errors.Is(err, crossbook.ErrConflict) { // the journal may have it without netting, which cannot change
-			terms.Netting = false
-			err = engine.CreateMarket(ctx, terms)
-		}
-		if err == nil {
-			err = engine.SetLiquidity(ctx, m.id, crossbook.Liquidity{
-				Account: house, StartPrice: decimal.RequireFromString(m.startPrice), Floor: decimal.NewFromInt(2000), Levels: 8,
-			})
-		}
-		if err != nil {
+		if err := unlessItExists(engine.CreateMarket(ctx, m.terms(m.closes(now)))); err != nil {
 			return fmt.Errorf("market %s: %w", m.id, err)
 		}
+		if err := m.quote(ctx, engine, decimal.Zero); err != nil {
+			return err
+		}
+	}
+
+	election := crossbook.Question{ID: electionID, Title: electionTitle, Account: house}
+	for _, party := range demoParties {
+		election.Markets = append(election.Markets, party.terms(inMonths(6)(now)))
+	}
+	if err := unlessItExists(engine.CreateQuestion(ctx, election)); err != nil {
+		return fmt.Errorf("question %s: %w", electionID, err)
+	}
+	for _, party := range demoParties {
+		if err := party.quote(ctx, engine, decimal.NewFromInt(30_000)); err != nil {
+			return err
+		}
+	}
+	return engine.Deposit(ctx, crossbook.Transfer{ID: "demo-opened", User: house, Asset: demoMark, Amount: decimal.NewFromInt(1)})
+}
+
+// unlessItExists allows for an earlier start, which may have worked out another closing time.
+func unlessItExists(err error) error {
+	if errors.Is(err, crossbook.ErrConflict) {
+		return nil
+	}
+	return err
+}
+
+func (m demoMarket) terms(closes time.Time) crossbook.Market {
+	step := decimal.RequireFromString("0.1")
+	return crossbook.Market{
+		ID: m.id, Title: m.title, Description: m.rules, ClosesAt: closes, Kind: crossbook.Binary, Quote: currency,
+		Payout: decimal.NewFromInt(10), Tick: step, Lot: step, Netting: true,
+	}
+}
+
+// quote has the house offer the market. With funding, its curve is the LMSR.
+func (m demoMarket) quote(ctx context.Context, engine *crossbook.Engine, funding decimal.Decimal) error {
+	l := crossbook.Liquidity{
+		Account: house, StartPrice: decimal.RequireFromString(m.startPrice), Floor: decimal.NewFromInt(2000), Levels: 8, Funding: funding,
+	}
+	if err := engine.SetLiquidity(ctx, m.id, l); err != nil {
+		return fmt.Errorf("liquidity in %s: %w", m.id, err)
 	}
 	return nil
 }

@@ -75,9 +75,10 @@ func (r report) engine(s crossbook.Stats) {
 	}
 	r.gauge("leader", "1 if this Engine takes commands.", leader)
 	r.gauge("markets", "Markets, settled ones too.", s.Markets)
-	r.gauge("users", "Users known to the Engine.", s.Users)
+	r.gauge("users", "Users who hold something, or for whom something is set.", s.Users)
 	r.gauge("open_orders", "Resting orders.", s.OpenOrders)
 	r.gauge("backlog_events", "Events waiting to be published.", int(s.Backlog))
+	r.add("backlog_age_seconds", "How long the oldest of those events has waited.", prometheus.GaugeValue, s.BacklogAge.Seconds())
 	r.counter("events_total", "Events that are durable.", s.Durable)
 	r.counter("orders_total", "Orders ever accepted.", s.Orders)
 	r.counter("trades_total", "Trades ever made.", s.Trades)

@@ -3,6 +3,7 @@ package main
 import (
 	"net/http"
 	"regexp"
+	"strconv"
 	"testing"
 
 	"github.com/redis/go-redis/v9"
@@ -58,4 +59,21 @@ func TestTheExchangeServesWhatOpenAPISaysOfIt(t *testing.T) {
 			assert.Contains(t, p.must(t, "GET "+path, "").header.Get("Content-Type"), "text/plain", path)
 		}
 	}
+}
+
+func TestMetricsShowHowLongEventsHaveWaited(t *testing.T) {
+	t.Parallel()
+	server := redistest.Start(t)
+	tell(t, server, "ACL", "SETUSER", "default", "resetchannels")
+	p := start(t, "-redis", server.URL(), "-role", "engine")
+	age := func(t require.TestingT) float64 {
+		found := regexp.MustCompile(`(?m)^crossbook_backlog_age_seconds (.+)$`).FindStringSubmatch(p.must(t, "GET /metrics", "").body)
+		require.NotNil(t, found)
+		seconds, err := strconv.ParseFloat(found[1], 64)
+		require.NoError(t, err)
+		return seconds
+	}
+	eventually(t, func(c *assert.CollectT) { assert.Greater(c, age(c), 0.05) })
+	tell(t, server, "ACL", "SETUSER", "default", "allchannels")
+	eventually(t, func(c *assert.CollectT) { assert.Zero(c, age(c)) })
 }

@@ -108,6 +108,9 @@ func isRedisAway(err error) bool {
 func (x *exchange) openEngine(ctx context.Context, n *node, o crossbook.Options) (err error) {
 	c := x.config
 	if c.postgres != "" {
+		if o.Retention, err = c.keep.inDatabase(ctx, c.postgres); err != nil {
+			return fmt.Errorf("-postgres: %w", err)
+		}
 		joined, err := postgres.Join(ctx, postgres.Config{URL: c.postgres}, o)
 		if err != nil {
 			return fmt.Errorf("-postgres: %w", err)
@@ -117,6 +120,9 @@ func (x *exchange) openEngine(ctx context.Context, n *node, o crossbook.Options)
 	}
 	if o.Store, err = crossbook.OpenFileStore(c.data); err != nil {
 		return fmt.Errorf("-data: %w", err)
+	}
+	if o.Retention, err = c.keep.inFolder(ctx, c.data, o.Store); err != nil {
+		return errors.Join(fmt.Errorf("-data: %w", err), o.Store.Close())
 	}
 	n.engine, err = x.openWithHistory(ctx, o)
 	return err
@@ -150,7 +156,7 @@ func (n *node) lead(ctx context.Context) error {
 			return err
 		}
 	}
-	if err := setUp(ctx, n.engine, n.demo); err != nil {
+	if err := setUp(ctx, n.engine, n.demo, time.Now()); err != nil {
 		return fmt.Errorf("setting up: %w", err)
 	}
 	close(n.leading)

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"sync"
+	"sync/atomic"
 
 	"github.com/shopspring/decimal"
 
@@ -14,13 +15,17 @@ import (
 	"github.com/crossbook-go/crossbook/adapters/redisqueue"
 )
 
+// maxRemembered bounds the memory that passing users take.
+const maxRemembered = 10_000
+
 var playMoneyGrant = decimal.NewFromInt(10_000)
 
 // playMoney is a Backend that funds each user when they first order or look at their money. The
-// deposit's ID makes that once for good, over all processes and restarts.
+// deposit's ID makes that once, over all processes and restarts, until Retention forgets the ID.
 type playMoney struct {
 	httpapi.Backend
-	funded sync.Map // of users; it only saves asking again
+	funded     sync.Map // of users; it only saves asking again
+	remembered atomic.Int64
 }
 
 // Unwrap lets the routes reach the methods that httpapi.Backend does not list.
@@ -36,6 +41,9 @@ func (p *playMoney) fund(ctx context.Context, user string) error {
 	id := fmt.Sprintf("play-money-%x", sha256.Sum256([]byte(user))) // short enough, however long the name
 	switch err := p.Deposit(ctx, crossbook.Transfer{ID: id, User: user, Asset: currency, Amount: playMoneyGrant}); {
 	case err == nil, errors.Is(err, redisqueue.ErrQueued), errors.Is(err, crossbook.ErrConflict):
+		if p.remembered.Add(1)%maxRemembered == 0 {
+			p.funded.Clear()
+		}
 		p.funded.Store(user, true)
 	case !errors.Is(err, crossbook.ErrInvalid): // a bad name is for the request itself to refuse
 		return err

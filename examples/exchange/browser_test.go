@@ -5,11 +5,14 @@ import (
 	"fmt"
 	"os"
 	"os/exec"
+	"path"
+	"path/filepath"
 	"strings"
 	"testing"
 
 	"github.com/chromedp/cdproto/cdp"
 	"github.com/chromedp/cdproto/emulation"
+	devtools "github.com/chromedp/cdproto/page"
 	"github.com/chromedp/chromedp"
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -52,13 +55,26 @@ func findChromium(t *testing.T) string {
 	return ""
 }
 
+type screen struct {
+	name          string
+	width, height int64
+}
+
+var desktop, phone = screen{"desktop", 1280, 1000}, screen{"phone", 360, 740}
+
 type tab struct {
 	t   *testing.T
 	ctx context.Context
 }
 
-// openTab fails the test if the page throws, or breaks its Content-Security-Policy.
 func openTab(browser context.Context, t *testing.T, url string) tab {
+	t.Helper()
+	return openTabOn(browser, t, desktop, url, "")
+}
+
+// openTabOn is a demo user's, if one is named. It fails the test if the page throws, or breaks its
+// Content-Security-Policy.
+func openTabOn(browser context.Context, t *testing.T, size screen, url, user string) tab {
 	t.Helper()
 	ctx, closeTab := chromedp.NewContext(browser)
 	require.NoError(t, chromedp.Do(ctx))
@@ -79,8 +95,27 @@ func openTab(browser context.Context, t *testing.T, url string) tab {
 		<-done
 	})
 	b := tab{t, ctx}
-	b.do(chromedp.EmulateViewport(1280, 1000), chromedp.Navigate(url))
+	if user != "" {
+		b.do(chromedp.Func(func(ctx context.Context, target *chromedp.Target) error {
+			script := fmt.Sprintf(`if (location.protocol === "http:") sessionStorage.user ??= %q`, user)
+			_, err := cdp.Call(ctx, target, devtools.AddScriptToEvaluateOnNewDocument, devtools.AddScriptToEvaluateOnNewDocumentParams{Source: script})
+			return err
+		}))
+	}
+	b.do(chromedp.EmulateViewport(size.width, size.height), chromedp.Navigate(url))
 	return b
+}
+
+// fits requires that the page needs no scrolling sideways. If EXCHANGE_SCREENSHOTS names a folder, it
+// leaves a picture there.
+func (b tab) fits(name string) {
+	b.t.Helper()
+	b.evaluates(`document.documentElement.scrollWidth - document.documentElement.clientWidth`, "0")
+	if folder := os.Getenv("EXCHANGE_SCREENSHOTS"); folder != "" {
+		picture, err := chromedp.Run(b.ctx, chromedp.FullScreenshot(100))
+		require.NoError(b.t, err)
+		require.NoError(b.t, os.WriteFile(filepath.Join(folder, path.Base(b.t.Name())+"-"+name+".png"), picture, 0o600))
+	}
 }
 
 func (b tab) do(steps ...chromedp.Action[chromedp.Void]) {
@@ -108,16 +143,43 @@ func (b tab) evaluates(expression, want string) {
 	})
 }
 
-// shows waits for the visible text of the elements that match selector, with single spaces.
-func (b tab) shows(selector, want string) {
-	b.t.Helper()
-	b.evaluates(fmt.Sprintf(`[...document.querySelectorAll(%q)].filter(e => e.checkVisibility())
-		.map(e => e.innerText).join(" ").replace(/\s+/g, " ").trim()`, selector), want)
+// textOf is an expression for the visible text of the elements that match selector, with single spaces.
+func textOf(selector string) string {
+	return fmt.Sprintf(`[...document.querySelectorAll(%q)].filter(e => e.checkVisibility())
+		.map(e => e.innerText).join(" ").replace(/\s+/g, " ").trim()`, selector)
 }
 
+func (b tab) shows(selector, want string) {
+	b.t.Helper()
+	b.evaluates(textOf(selector), want)
+}
+
+// mentions is shows for a part of the text.
+func (b tab) mentions(selector, part string) {
+	b.t.Helper()
+	b.evaluates(fmt.Sprintf(`(text => text.includes(%q) || text)(%s)`, part, textOf(selector)), "true")
+}
+
+// click presses where an element is, once nothing covers it. It aims and presses in one step, since a
+// live page can move between two.
 func (b tab) click(selector string) {
 	b.t.Helper()
-	b.do(chromedp.Click(chromedp.CSS(selector)))
+	b.evaluates(fmt.Sprintf(`(target => {
+		if (!target?.checkVisibility() || target.matches(":disabled") || document.readyState !== "complete") return "absent";
+		target.scrollIntoView({block: "nearest"});
+		const box = target.getClientRects()[0], hit = document.elementFromPoint(box.x + box.width / 2, box.y + box.height / 2);
+		if (!target.contains(hit) && !hit?.matches(".markets h2 a")) return "covered by " + hit?.outerHTML;
+		hit.focus();
+		hit.click();
+		return "pressed";
+	})(document.querySelector(%q))`, selector), "pressed")
+}
+
+// set gives a value to a field for which the browser has a picker.
+func (b tab) set(selector, value string) {
+	b.t.Helper()
+	b.evaluates(fmt.Sprintf(`(field => (field.value = %q, field.dispatchEvent(new Event("input", {bubbles: true})), field.value))
+		(document.querySelector(%q))`, value, selector), value)
 }
 
 func (b tab) press(keys string) {

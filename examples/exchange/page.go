@@ -16,6 +16,12 @@ const contentPolicy = "default-src 'none'; script-src 'self'; style-src 'self'; 
 // pageFeatures is all that the server tells the page. The rest comes from the API and the streams.
 type pageFeatures struct{ Demo, History bool }
 
+// Currency is the asset in which the page shows a balance, and creates markets.
+func (pageFeatures) Currency() string { return currency }
+
+// House is the account that the operator's screen suggests for liquidity and fees.
+func (pageFeatures) House() string { return house }
+
 func page(name string, features pageFeatures) http.Handler {
 	layout := template.Must(template.ParseFS(web, "web/layout.html", "web/"+name))
 	return http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) {

@@ -2,6 +2,7 @@ package main
 
 import (
 	"context"
+	"fmt"
 	"net/http"
 	"net/url"
 	"testing"
@@ -13,8 +14,10 @@ import (
 	"github.com/crossbook-go/crossbook/adapters/postgres/pgtest"
 )
 
-// tradesShown is the recent trades without their times.
-const tradesShown = "#trades td:not(:last-child)"
+const (
+	tradesShown   = "#trades td:not(:last-child)" // without their times
+	cashAndShares = "#cash, #holdings .tag"
+)
 
 func TestThePage(t *testing.T) {
 	t.Parallel()
@@ -23,7 +26,6 @@ func TestThePage(t *testing.T) {
 		"two tabs trade with each other": twoTabsTrade,
 		"markup in a title stays text":   markupStaysText,
 		"works by keyboard":              worksByKeyboard,
-		"fits a phone":                   fitsAPhone,
 		"reconnects and catches up":      reconnects,
 		"never doubles a resent order":   resendsSafely,
 		"shows the payout":               showsThePayout,
@@ -34,15 +36,31 @@ func TestThePage(t *testing.T) {
 		"drops a stale cancellation":     dropsAStaleCancellation,
 		"reads or names a comma":         readsOrNamesAComma,
 		"works in separate processes":    followsThroughRedis,
+		"charts time as time":            chartsTimeAsTime,
+		"charts months from candles":     chartsMonths,
+		"sells only what was agreed":     sellsOnlyWhatWasAgreed,
+		"pages through a long list":      pagesThroughALongList,
+		"keeps traders from operating":   keepsTradersFromOperating,
 	} {
 		t.Run(name, func(t *testing.T) { test(browser, t) })
+	}
+	for name, journey := range map[string]func(*testing.T, *process, tab){
+		"search": searches, "portfolio": keepsAPortfolio, "question": tradesAQuestion,
+		"operating a market": operatesAMarket, "operating a question": operatesAQuestion,
+	} {
+		for _, size := range []screen{desktop, phone} {
+			t.Run(name+" on a "+size.name, func(t *testing.T) {
+				p := start(t)
+				journey(t, p, openTabOn(browser, t, size, p.url, "alice"))
+			})
+		}
 	}
 }
 
 // visit opens the market "m" as a demo user.
 func visit(browser context.Context, t *testing.T, p *process, user string) tab {
 	t.Helper()
-	b := openTab(browser, t, p.url+"/events/m").signIn(user)
+	b := openTabOn(browser, t, desktop, p.url+"/events/m", user)
 	b.shows("#connection, #cash", "Live ₹10,000.00")
 	return b
 }
@@ -69,14 +87,13 @@ func twoTabsTrade(browser context.Context, t *testing.T) {
 	bob.shows("#on-offer, #put, #get", "10 on offer at this price ₹15.60 ₹40.00")
 	bob.click("#submit")
 	bob.shows("#answer", "Bought 4 NO for ₹15.60.")
-	bob.shows("#holdings dd", "₹9,984.40 ₹0.00 4 NO")
+	bob.shows(cashAndShares, "₹9,984.40 4 NO")
 
 	for _, b := range []tab{alice, bob} {
 		b.shows("#chance, #no-ladder, "+tradesShown, "61% ₹3.9 6 NO ₹3.9 4")
-		b.evaluates(`document.querySelector("#chart .curve")?.getBoundingClientRect().width > 100`, "true")
 	}
 	alice.shows("#orders tbody", "Buy YES ₹6.1 4 of 10 Cancel")
-	alice.shows("#holdings dd", "₹9,939.00 ₹36.60 4 YES")
+	alice.shows(cashAndShares, "₹9,939.00 4 YES")
 
 	bob.fillTicket("sell", "no", "4", "3")
 	bob.shows("#put, #get", "4 shares ₹12.00")
@@ -87,10 +104,10 @@ func twoTabsTrade(browser context.Context, t *testing.T) {
 	alice.shows("#put, #get", "3 shares ₹21.00")
 	alice.click("#submit")
 	alice.shows("#answer", "Sold 3 YES for ₹21.00.")
-	bob.shows("#holdings dd", "₹9,993.40 ₹0.00 1 NO")
+	bob.shows(cashAndShares, "₹9,993.40 1 NO")
 
 	alice.click("#orders button")
-	alice.shows("#orders tbody, #holdings dd", "₹9,996.60 ₹0.00 1 YES")
+	alice.shows("#orders tbody, "+cashAndShares, "₹9,996.60 1 YES")
 	bob.shows("#no-ladder", "₹3.0 1")
 }
 
@@ -101,24 +118,34 @@ func followsThroughRedis(browser context.Context, t *testing.T) {
 	alice.order("buy", "yes", "10", "6")
 	alice.shows("#no-ladder", "₹4.0 10")
 	c.api.as("bob").buy(t, "m", "no", "4", "4")
-	alice.shows("#holdings dd", "₹9,940.00 ₹36.00 4 YES")
+	alice.shows(cashAndShares, "₹9,940.00 4 YES")
 }
 
 func markupStaysText(browser context.Context, t *testing.T) {
-	const id, title = `<i>/"?#%`, `<img src=x onerror="window.ran=1"><script>window.ran=1</script> &amp; <b>bold</b>`
-	const inert = `document.querySelectorAll("main :is(img, script, i), h1 *, h2 :not(a)").length + " " + window.ran`
+	const id, title = `<i>/"?#%&`, `<img src=x onerror="window.ran=1"><script>window.ran=1</script> &amp; <b>bold</b>`
+	const inert = `document.querySelectorAll("main :is(img, script, i), :is(h1, .rules, .prose, td a, dialog h2) *").length + " " + window.ran`
 	p := start(t)
 	p.createMarket(t, id, title)
-	p.as("<i>me</i>").buy(t, id, "yes", "1", "5")
+	p.must(t, "PATCH /api/v1/operator/markets/"+url.PathEscape(id), fmt.Sprintf(`{"description":%q}`, title))
+	p.as("<i>me</i>").buy(t, id, "yes", "3", "5")
+	p.as("<i>you</i>").buy(t, id, "no", "1", "5")
 
-	b := openTab(browser, t, p.url).signIn("<i>me</i>")
-	b.shows("#markets li:last-child h2", title)
-	b.evaluates(inert, "0 undefined")
-	b.do(chromedp.Navigate(p.url + "/events/" + url.PathEscape(id)))
-	b.shows("#title, #no-ladder, #orders .tag", title+" ₹5.0 1 Buy YES")
+	b := openTab(browser, t, p.url).signIn("<i>you</i>")
+	staysText := func(selector, want string) {
+		t.Helper()
+		b.shows(selector, want)
+		b.evaluates(inert, "0 undefined")
+	}
+	staysText("#markets > li:last-child :is(h2, .rules)", title+" "+title)
+	b.click("#markets > li:last-child h2 a")
+	staysText("#title, #no-ladder, #description", title+" ₹5.0 2 "+title)
 	b.evaluates("document.title", title+" · crossbook")
-	b.evaluates(inert, "0 undefined")
 	b.evaluates(`performance.getEntriesByType("resource").every(r => r.name.startsWith(location.origin))`, "true")
+	b.click("#manage")
+	staysText("#manage #title", title)
+	b.click(".bar [href='/portfolio']")
+	staysText("#positions td a, #history td a", title+" "+title)
+	b.mentions("#leaders", "<i>me</i>")
 	assert.Equal(t, contentPolicy, p.must(t, "GET /events/m", "").header.Get("Content-Security-Policy"))
 	assert.Equal(t, http.StatusNotFound, p.send(t, "GET /assets/absent.js", "").status)
 }
@@ -132,12 +159,12 @@ func worksByKeyboard(browser context.Context, t *testing.T) {
 
 	b.press(kb.Tab + kb.Enter) // the skip link
 	b.evaluates(focus, "Order ticket")
-	b.press(kb.Tab + kb.Tab + kb.Tab + kb.ArrowRight) // past side and type, to NO
+	b.press(kb.Tab + kb.Tab + kb.ArrowRight + kb.ArrowRight + kb.Tab + kb.ArrowRight) // past the side, to Limit and NO
 	b.press(kb.Tab + kb.ArrowDown + kb.ArrowDown + kb.Tab + "7" + kb.Enter)
 	b.shows("#answer", "Your order to buy 7 NO at ₹3.8 is in the book.")
 	b.shows("#yes-ladder", "₹6.2 7")
 
-	b.press(kb.Tab + kb.Tab + kb.Tab)
+	b.press(kb.Tab + kb.Tab + kb.Tab + kb.Tab)
 	b.evaluates(focus, "Buy NO at ₹4.0, 5 shares on offer")
 	p.as("bob").buy(t, "m", "yes", "1", "6.1")
 	b.shows("#no-ladder", "₹3.9 1 ₹4.0 5")
@@ -147,19 +174,6 @@ func worksByKeyboard(browser context.Context, t *testing.T) {
 	b.evaluates(focus, "Cancel the order to buy 7 NO at ₹3.8")
 	b.press(kb.Enter)
 	b.shows("#orders tbody, #cancelled", "Order cancelled.")
-}
-
-func fitsAPhone(browser context.Context, t *testing.T) {
-	const fits = `document.documentElement.scrollWidth <= document.documentElement.clientWidth`
-	b := openTab(browser, t, start(t).url)
-	b.do(chromedp.EmulateViewport(340, 700))
-	b.shows("#markets li:first-child strong", "55%")
-	b.evaluates(fits, "true")
-	b.click("#markets a")
-	b.shows("#yes-quote", "₹5.6")
-	b.order("buy", "yes", "1", "")
-	b.shows(tradesShown, "YES ₹5.6 1")
-	b.evaluates(fits, "true")
 }
 
 func reconnects(browser context.Context, t *testing.T) {
@@ -179,14 +193,14 @@ func reconnects(browser context.Context, t *testing.T) {
 	elsewhere.kill()
 	p.restart()
 	b.shows("#connection, #yes-ladder, #no-ladder, "+tradesShown, "Live ₹6.0 2 Nothing on offer NO ₹4.0 10")
-	b.shows("#orders tbody, #holdings dd", "₹9,940.00 ₹0.00 10 YES")
+	b.shows("#orders tbody, "+cashAndShares, "₹9,940.00 10 YES")
 	b.shows("#put", "₹2.00")
 }
 
 func resendsSafely(browser context.Context, t *testing.T) {
 	const loseOneReply = `(deliver => window.fetch = async (url, request) => {
 		const reply = await deliver(url, request);
-		if (url.pathname !== "/api/placeorder") return reply;
+		if (url.pathname !== "/api/v1/orders") return reply;
 		window.fetch = deliver;
 		throw new TypeError("the reply was lost");
 	})(fetch).name`
@@ -212,11 +226,14 @@ func showsThePayout(browser context.Context, t *testing.T) {
 	p.must(t, "POST /api/v1/operator/markets/m/resolve", `{"winner":"no"}`)
 
 	b.shows("#result", paid)
-	b.shows("#cash, #status, #submit:disabled", "₹10,017.50 Settled The market is settled")
-	b.do(chromedp.Reload())
+	b.shows("#cash, #status, #submit:disabled", "₹10,017.50 Resolved The market is resolved")
+
+	b = openTabOn(browser, t, desktop, p.url+"/markets/m", "alice") // which has heard nothing
 	b.shows("#result", paid)
+	b.shows("#terms, #last, #volume, "+tradesShown, "2.5 shares traded ₹7.0 2.5 NO ₹3.0 2.5")
+	b.evaluates(`document.querySelector("#chart .curve")?.getBoundingClientRect().width > 0`, "true")
 	b.do(chromedp.Navigate(p.url))
-	b.shows("#markets li:last-child strong", "Resolved NO")
+	b.shows("#markets > li:last-child .verdict", "Resolved NO")
 }
 
 func refusesInPlainWords(browser context.Context, t *testing.T) {

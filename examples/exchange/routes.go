@@ -27,10 +27,13 @@ func (x *exchange) routes() (http.Handler, error) {
 		}
 
 		features := pageFeatures{Demo: c.demo(), History: x.history != nil}
+		mux.Handle("GET /portfolio", page("portfolio.html", features))
+		mux.Handle("GET /operator", page("operator.html", features))
 		home = page("markets.html", features)
 		market := page("market.html", features)
 		mux.Handle("GET /markets/{id}", market)
 		mux.Handle("GET /events/{id}", market)
+		mux.Handle("GET /questions/{id}", market)
 		mux.HandleFunc("GET /assets/{name}", asset)
 	}
 

@@ -12,8 +12,9 @@ func opensTheOutcomeClicked(browser context.Context, t *testing.T) {
 	b := openTab(browser, t, p.url)
 	for target, want := range map[string]string{".quotes .no": "Buy NO", ".quotes .yes": "Buy YES", "footer": "Buy YES"} {
 		b.do(chromedp.Navigate(p.url))
-		b.click("#markets li:first-child " + target)
+		b.click("#markets > li:first-child " + target)
 		b.shows("#submit", want)
+		b.click("[name=type][value=limit]")
 		b.evaluates(`"₹" + price.value === document.querySelector("[name=outcome]:checked + span").textContent`, "true")
 	}
 }
@@ -43,6 +44,8 @@ func readsOrNamesAComma(browser context.Context, t *testing.T) {
 	b.shows("#answer", "Enter a number of shares without a comma, as in 5.5 or 1000.")
 
 	b.setLocale("de-DE")
+	b.order("buy", "yes", "1.000", "5")
+	b.shows("#answer", "Enter a number of shares without a point, as in 5,5 or 1000.")
 	b.order("buy", "yes", "1,5", "5,5")
 	b.shows("#answer", "Your order to buy 1.5 YES at ₹5.5 is in the book.")
 }

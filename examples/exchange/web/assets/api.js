@@ -1,7 +1,7 @@
 // Calls to the HTTP API.
 
 import { parseJSON } from "./decimal.js";
-import { headers, signed } from "./session.js";
+import { headers, randomID, signed } from "./session.js";
 
 const timeoutMillis = 15000;
 
@@ -12,10 +12,15 @@ export class Failure extends Error {
     this.code = error;
     this.field = field;
   }
+
+  // doubtful says that the request may have taken effect all the same.
+  get doubtful() {
+    return ["unreachable", "outcome_unknown", "internal"].includes(this.code);
+  }
 }
 
-// call returns the reply's data, which is undefined for a command that is still queued.
-export async function call(method, path, body) {
+// request returns the whole reply.
+export async function request(method, path, body) {
   let reply;
   try {
     const response = await fetch(signed(path), {
@@ -29,7 +34,28 @@ export async function call(method, path, body) {
     throw new Failure({ error: "unreachable", message: cause.message });
   }
   if (!reply.status) throw new Failure(reply);
-  return reply.data;
+  return reply;
 }
 
-export const marketRoute = (id) => "/api/v1/markets/" + encodeURIComponent(id);
+// call returns the reply's data, which is undefined for a command that is still queued.
+export const call = async (method, path, body) => (await request(method, path, body)).data;
+
+// A command with no answer keeps its key, so that sending it again cannot carry it out twice.
+const unanswered = new Map();
+
+// postOnce adds a key to body, in the field keyField, and returns the whole reply.
+export async function postOnce(path, body, keyField) {
+  const terms = JSON.stringify([path, body]);
+  const key = unanswered.get(terms) ?? randomID(16);
+  try {
+    const reply = await request("POST", path, { ...body, [keyField]: key });
+    unanswered.delete(terms);
+    return reply;
+  } catch (failure) {
+    if (failure.doubtful) unanswered.set(terms, key);
+    throw failure;
+  }
+}
+
+// route is a tag for the template of a path under /api/v1. It escapes the values.
+export const route = (parts, ...values) => "/api/v1" + String.raw({ raw: parts }, ...values.map(encodeURIComponent));

@@ -11,6 +11,14 @@ export class Book {
     this.#payout = payout;
   }
 
+  // top returns the part of a book that the API gives with a market: the best price on each side.
+  static top(market) {
+    const book = new Book(market.payout);
+    const levels = (level) => (level ? [[level.price, level.quantity]] : []);
+    book.apply(levels(market.best_bid), levels(market.best_ask));
+    return book;
+  }
+
   // apply takes [price, quantity] pairs: the whole book if snapshot, else the levels that changed.
   apply(bids, asks, snapshot) {
     for (const [side, levels] of [[this.#bids, bids], [this.#asks, asks]]) {

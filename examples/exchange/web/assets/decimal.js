@@ -22,9 +22,18 @@ export const multiply = (a, b) => fromUnits((toUnits(a) * toUnits(b)) / one);
 export const compare = (a, b) => Math.sign(Number(toUnits(a) - toUnits(b)));
 export const isZero = (a) => toUnits(a) === 0n;
 export const placesOf = (a) => (a.split(".")[1] ?? "").length;
+export const sum = (values) => values.reduce(add, "0");
+export const greatest = (values) => values.toSorted(compare).at(-1);
+export const least = (values) => values.toSorted(compare)[0];
+
+// divide returns the nearest number with that many decimal places. Neither a nor b may be negative.
+export function divide(a, b, kept) {
+  const scale = 10n ** BigInt(kept);
+  return fromUnits(((toUnits(a) * scale * 2n) / toUnits(b) + 1n) / 2n * (one / scale));
+}
 
 // percent returns part ÷ whole as the nearest whole percentage.
-export const percent = (part, whole) => Number((toUnits(part) * 200n / toUnits(whole) + 1n) / 2n);
+export const percent = (part, whole) => Number(divide(multiply(part, "100"), whole, 0));
 
 // parseJSON is JSON.parse with every number left as the text it was written in.
 export function parseJSON(text) {

@@ -13,7 +13,17 @@ export const el = (tag, attributes, ...children) => build(document.createElement
 export const svg = (tag, attributes, ...children) =>
   build(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
 
-export const row = (...cells) => el("tr", {}, ...cells.map((cell) => el("td", {}, cell)));
+export const row = (...cells) => el("tr", {}, ...cells.map((cell) => el("td", {}, ...[cell].flat())));
+export const muted = (text) => el("span", { class: "muted" }, text);
+export const figure = (name, value) => el("div", {}, el("dt", {}, name), el("dd", {}, value));
+
+// onKey calls act with the data-key of a button that is pressed inside parent.
+export function onKey(parent, act) {
+  parent.addEventListener("click", ({ target }) => {
+    const key = target.closest("button")?.dataset.key;
+    if (key) act(key);
+  });
+}
 
 // withShare sets the length of a node's bar, as a percentage.
 export function withShare(node, share) {
@@ -35,7 +45,11 @@ export function fill(parent, children) {
 }
 
 // fillTable sets the rows of the table in section, or shows the section's .empty text instead.
+// Each figure carries its column's name, for a screen too narrow for columns.
 export function fillTable(section, rows) {
+  section.querySelectorAll("th").forEach((heading, i) => {
+    if (i > 0 && !heading.firstElementChild) rows.forEach((tr) => (tr.cells[i].dataset.label = heading.textContent));
+  });
   fill(section.querySelector("tbody"), rows);
   section.querySelector("table").hidden = rows.length === 0;
   section.querySelector(".empty").hidden = rows.length > 0;
@@ -49,4 +63,17 @@ export function show(id, text) {
 export function notify(node, kind, text) {
   node.className = `notice ${kind}`;
   node.textContent = text;
+}
+
+// ask resolves to whether the user has agreed.
+export function ask(title, text, verb) {
+  const dialog = byId("confirm");
+  show("confirm-title", title);
+  show("confirm-text", text);
+  show("confirm-yes", verb);
+  byId("confirm-yes").onclick = () => dialog.close("yes");
+  byId("confirm-no").onclick = () => dialog.close();
+  dialog.returnValue = "";
+  dialog.showModal();
+  return new Promise((resolve) => (dialog.onclose = () => resolve(dialog.returnValue === "yes")));
 }

@@ -1,7 +1,7 @@
 // The YES and NO ladders: what can be bought of each, cheapest first.
 
-import { compare, percent } from "./decimal.js";
-import { byId, el, fill, withShare } from "./dom.js";
+import { greatest, percent } from "./decimal.js";
+import { byId, el, fill, onKey, withShare } from "./dom.js";
 import * as format from "./format.js";
 
 const rungs = 8;
@@ -9,17 +9,12 @@ const outcomes = ["yes", "no"];
 
 // onPick calls pick(outcome, price) when a rung is chosen.
 export function onPick(pick) {
-  for (const outcome of outcomes) {
-    byId(`${outcome}-ladder`).addEventListener("click", ({ target }) => {
-      const rung = target.closest("button");
-      if (rung) pick(outcome, rung.dataset.key);
-    });
-  }
+  for (const outcome of outcomes) onKey(byId(`${outcome}-ladder`), (price) => pick(outcome, price));
 }
 
 export function drawLadders(market, book) {
   const sides = outcomes.map((outcome) => book.levels("buy", outcome).slice(0, rungs));
-  const largest = sides.flat().map((level) => level.quantity).sort(compare).at(-1);
+  const largest = greatest(sides.flat().map((level) => level.quantity));
 
   outcomes.forEach((outcome, i) => {
     const buttons = sides[i].map(({ price, quantity }) => {

@@ -1,54 +1,89 @@
-// The user's open orders, balance and positions.
+// The portfolio: all that the user has, over all markets.
 
 import { total } from "./account.js";
-import { call } from "./api.js";
-import { isZero } from "./decimal.js";
-import { byId, el, fill, fillTable, notify, row } from "./dom.js";
+import { route } from "./api.js";
+import { add, sum } from "./decimal.js";
+import { isKnown, linkTo, marketOf, reread } from "./directory.js";
+import { ask, byId, el, figure, fill, fillTable, row } from "./dom.js";
 import * as format from "./format.js";
-import { orderTag } from "./trades.js";
-import { explain } from "./words.js";
+import { account, goLive, load } from "./header.js";
+import { drawLeaders, loadLeaders, runHistory } from "./history.js";
+import { cancel, drawOrders } from "./orders.js";
+import { coalesce, poll } from "./pacing.js";
+import { onSell, sellButton, valued } from "./positions.js";
+import { credential, currency, hasHistory } from "./session.js";
+import { gainOrLoss, statusTag, tag } from "./tags.js";
 
-byId("orders").addEventListener("click", async ({ target }) => {
-  const id = target.closest("button")?.dataset.key;
-  if (!id) return;
-  byId("orders").focus({ preventScroll: true }); // the button is about to go
-  try {
-    const order = await call("DELETE", `/api/v1/orders/${id}`);
-    notify(byId("cancelled"), "done", order ? "Order cancelled." : "The cancellation is queued.");
-  } catch (failure) {
-    notify(byId("cancelled"), "refused", explain(failure));
+const pollMillis = 5000;
+const realised = new Map(); // by asset
+const updateHistory = hasHistory ? runHistory() : undefined;
+
+const assets = (holdings) => [...new Set([currency, ...account.balances.keys(), ...holdings.map(({ market }) => marketOf(market).quote)])];
+const knownHoldings = () => account.holdings().filter(({ market }) => isKnown(market));
+
+function totals(asset, holdings) {
+  const cash = account.cash(asset);
+  const money = (amount) => format.money(amount, asset);
+  const value = sum(holdings.map((holding) => holding.value));
+  return el("dl", { class: "card summary" },
+    figure("Total value", money(add(total(cash), value))),
+    figure("Available", money(cash.available)),
+    figure("In open orders", money(cash.locked)),
+    figure("In positions", money(value)),
+    figure("Open profit", gainOrLoss(sum(holdings.map((holding) => holding.profit)), asset)),
+    realised.has(asset) ? figure("Realised profit", gainOrLoss(realised.get(asset), asset)) : "");
+}
+
+function positionRow(holding) {
+  const { outcome, quantity, cost, price, value, profit } = holding;
+  const market = marketOf(holding.market);
+  const money = (amount) => format.money(amount, market.quote);
+  return row([tag(outcome, outcome.toUpperCase()), " ", linkTo(market)], format.number(quantity), format.average(cost, quantity, market),
+    price ? format.price(price, market) : "–", money(cost), money(value), gainOrLoss(profit, market.quote),
+    sellButton(holding, market) || (market.forgotten ? "" : statusTag(market)));
+}
+
+function draw() {
+  const holdings = knownHoldings().map((holding) => valued(holding, marketOf(holding.market)));
+  const orders = [...account.orders.values()].filter(({ market }) => isKnown(market));
+  fill(byId("totals"), assets(holdings).map((asset) => totals(asset, holdings.filter(({ market }) => marketOf(market).quote === asset))));
+  fillTable(byId("positions"), holdings.map(positionRow));
+  drawOrders(orders, marketOf, (market) => [linkTo(market)]);
+  byId("cancel-all").hidden = orders.length < 2;
+  byId("frozen").hidden = !account.frozen;
+  byId("portfolio").hidden = false;
+}
+
+async function updateLeaders() {
+  for (const asset of assets(knownHoldings())) {
+    const board = await loadLeaders(asset);
+    if (board?.you) realised.set(asset, board.you.net);
+    if (board && asset === currency) drawLeaders(board);
   }
+}
+
+const refresh = coalesce(async () => {
+  if (!account.user) return;
+  const held = account.holdings().map(({ market }) => market);
+  const ordered = [...account.orders.values()].map(({ market }) => market);
+  updateHistory?.();
+  await Promise.all([reread([...held, ...ordered.filter((id) => !isKnown(id))]), hasHistory && updateLeaders()]);
+  draw();
+}, 300);
+
+onSell(byId("positions"), marketOf);
+byId("cancel-all").addEventListener("click", async () => {
+  if (!(await ask("Cancel all your open orders?", "They lose their places in the queue. Your shares stay as they are.", "Cancel them"))) return;
+  cancel(route`/orders`, ({ cancelled }) => `${cancelled} ${cancelled === "1" ? "order" : "orders"} cancelled.`);
 });
 
-// The notice of a cancellation goes when another order is sent or appears, or it would seem to be about that one.
-const clearNotice = () => notify(byId("cancelled"), "", "");
-byId("ticket").addEventListener("submit", clearNotice);
-let drawn = new Set();
-
-export function drawOrders(market, account) {
-  const orders = [...account.orders.values()].filter((order) => order.market === market.id);
-  if (orders.some((order) => !drawn.has(order.id))) clearNotice();
-  drawn = new Set(orders.map((order) => order.id));
-  fillTable(byId("orders"), orders.map((order) => {
-    const price = format.price(order.price, market);
-    const label = `Cancel the order to ${order.side} ${order.quantity} ${order.outcome.toUpperCase()} at ${price}`;
-    return row(orderTag(order), price, `${format.number(order.filled)} of ${format.number(order.quantity)}`,
-      el("button", { type: "button", class: "quiet", "data-key": order.id, "aria-label": label }, "Cancel"));
-  }));
-}
-
-export function drawHoldings(market, account) {
-  const line = (name, ...value) => el("div", {}, el("dt", {}, name), el("dd", {}, ...value));
-  if (!account.user) return fill(byId("holdings"), [line("Sign in to see your account.")]);
-
-  const cash = account.cash(market.quote);
-  const positions = [...account.positions].flatMap(([id, position]) =>
-    ["yes", "no"].filter((outcome) => !isZero(total(position[outcome]))).map((outcome) => line(
-      id === market.id ? "This market" : el("a", { href: format.marketPath(id), "data-key": `${outcome} ${id}` }, id),
-      el("span", { class: `tag ${outcome}` }, `${format.number(total(position[outcome]))} ${outcome.toUpperCase()}`))));
-  fill(byId("holdings"), [
-    line("Available", format.money(cash.available, market.quote)),
-    line("In open orders", format.money(cash.locked, market.quote)),
-    ...positions,
-  ]);
-}
+if (credential()) await load(route`/balances`); // which drops a token that is refused
+byId("signed-out").hidden = credential() !== "";
+goLive({
+  account() {
+    // A total that left out a new position would be wrong, so that waits for its market.
+    if (!byId("portfolio").hidden && knownHoldings().length === account.holdings().length) draw();
+    refresh();
+  },
+});
+poll(refresh, pollMillis);

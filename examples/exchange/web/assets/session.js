@@ -2,6 +2,8 @@
 // tab, so two tabs can be two traders.
 
 export const demo = document.body.dataset.demo === "true";
+export const hasHistory = document.body.dataset.history === "true";
+export const currency = document.body.dataset.currency;
 
 const key = demo ? "user" : "token";
 
@@ -12,6 +14,15 @@ export const credential = () => sessionStorage.getItem(key) ?? "";
 export const setCredential = (value) => sessionStorage.setItem(key, value);
 
 if (demo && !credential()) setCredential(`guest-${randomID(3)}`);
+
+// isOperator only decides what to show. The exchange checks every request itself.
+export function isOperator() {
+  try {
+    return demo || JSON.parse(atob(credential().split(".")[1].replaceAll("-", "+").replaceAll("_", "/"))).operator === true;
+  } catch {
+    return false;
+  }
+}
 
 // signed returns the URL of path with the credential in its query, where that is the place for
 // it: always in the demo, and for a WebSocket, to which a browser can add no header.

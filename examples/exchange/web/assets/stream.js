@@ -10,12 +10,21 @@ function showConnection(state, text) {
   byId("connection").textContent = text;
 }
 
-// connect resolves when the connection has ended, with whether it ever served.
-function connect(channels, handlers) {
-  return new Promise((resolve) => {
-    const socket = new WebSocket(signed("/ws", { socket: true }));
+// follow gives each message to the handler named by its "e". It returns a function that sets the
+// channels, and connects once there is one.
+export function follow(handlers) {
+  let channels = [];
+  let socket;
+
+  function send(method, events) {
+    if (events.length > 0 && socket.readyState === WebSocket.OPEN) socket.send(JSON.stringify({ method, events, id: 1 }));
+  }
+
+  // connect resolves when the connection has ended, with whether it ever served.
+  const connect = () => new Promise((resolve) => {
     let served = false;
-    socket.onopen = () => socket.send(JSON.stringify({ method: "subscribe_orderbook", events: channels, id: 1 }));
+    socket = new WebSocket(signed("/ws", { socket: true }));
+    socket.onopen = () => send("subscribe_orderbook", channels);
     socket.onclose = () => resolve(served);
     socket.onmessage = (event) => {
       const { stream, data } = parseJSON(event.data);
@@ -26,14 +35,22 @@ function connect(channels, handlers) {
       handlers[data.e]?.(data, stream);
     };
   });
-}
 
-// follow subscribes to channels for good, and gives each message to the handler named by its "e".
-export async function follow(channels, handlers) {
-  if (channels.length === 0) return showConnection("", "Signed out");
-  for (let failures = 0; ; failures++) {
-    if (await connect(channels, handlers)) failures = 0;
-    showConnection("offline", "Reconnecting");
-    await backOff(failures);
+  async function stayConnected() {
+    showConnection("", "Connecting");
+    for (let failures = 0; ; failures++) {
+      if (await connect()) failures = 0;
+      showConnection("offline", "Reconnecting");
+      handlers.offline?.();
+      await backOff(failures);
+    }
   }
+
+  return (wanted) => {
+    const had = channels;
+    channels = wanted;
+    if (!socket) return wanted.length > 0 ? void stayConnected() : showConnection("", "Signed out");
+    send("unsubscribe_orderbook", had.filter((channel) => !wanted.includes(channel)));
+    send("subscribe_orderbook", wanted.filter((channel) => !had.includes(channel)));
+  };
 }

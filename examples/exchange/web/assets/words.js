@@ -9,6 +9,7 @@ const sentences = new Map([
   ["market_not_open", "This market is not open for trading."],
   ["order_not_found", "That order has already been filled or cancelled."],
   ["limit", "That order would take you over a limit of this market."],
+  ["frozen", "Your account is frozen, so you cannot trade."],
   ["unauthenticated", "Sign in with a valid token first."],
   ["forbidden", "You are not allowed to do that."],
   ["rate_limited", "That was too many requests at once. Wait a moment and try again."],
@@ -18,11 +19,13 @@ const sentences = new Map([
   ...["unavailable", "follower", "backlog", "closed", "stopped"].map((code) => [code, busy]),
 ]);
 
-const fields = new Map([["price", "The price"], ["quantity", "The number of shares"], ["userId", "Your name"]]);
+const fields = new Map([
+  ["price", "The price"], ["quantity", "The number of shares"], ["budget", "The amount"], ["user", "Your name"], ["userId", "Your name"],
+]);
 
 // explain takes a Failure, and the order that met it if there was one.
 export function explain(failure, order) {
-  if (failure.code === "insufficient_funds") return lacking(order);
+  if (order && failure.code === "insufficient_funds") return lacking(order);
   if (sentences.has(failure.code)) return sentences.get(failure.code);
   const subject = fields.get(failure.field);
   return capital(subject ? failure.message.replace(`${failure.field}:`, subject) : failure.message) + ".";
@@ -33,3 +36,13 @@ export function lacking({ side, outcome }) {
     ? "You do not have enough money available for this order."
     : `You do not have that many ${outcome.toUpperCase()} shares available to sell.`;
 }
+
+const reasons = new Map([
+  ["unfilled", "there was no more on offer"],
+  ["self_trade", "you cannot trade with your own order"],
+  ["budget", "it is too little for another share"],
+  ["band", "the price would have moved further than this market allows"],
+]);
+
+// whyCancelled says why the rest of an order did not trade on arrival.
+export const whyCancelled = (order) => reasons.get(order.reason) ?? "the order was cancelled";

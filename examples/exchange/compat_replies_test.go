@@ -33,6 +33,10 @@ var exceptions = []struct {
 		name: "offers", line: `read book `, path: `^\.orderBook\.(yes|no|topPriceYes|topPriceNo)$`,
 		reason: "Opinix's order book lists the prices at which each outcome can be bought, and not its bids.",
 	},
+	{
+		name: "the demo's order IDs", line: `^demo\.txt:`, path: `\.(order|orders\[\d+\])\.id$`, value: `^\d+$`,
+		reason: "The house's quotes in the demo's election take order IDs before the first user's.",
+	},
 }
 
 // reply is what a line of a script received.

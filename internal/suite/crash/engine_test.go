@@ -199,11 +199,16 @@ func (e *engineSystem) state() (view, error) {
 	return view{append(shown, stats.Orders, stats.Trades, stats.Users), stats.Seq}, failure
 }
 
+// unpruned is a Store that keeps all of its journal.
+type unpruned struct{ crossbook.Store }
+
+func (unpruned) Prune(context.Context, uint64) error { return nil }
+
 func TestCrashWorkloadsMakeEveryKindOfEvent(t *testing.T) {
 	seen := map[string]bool{}
 	for _, w := range workloads() {
 		m := newReference(t, w)
-		e, err := m.open(t.Context(), filetest.Open(t, t.TempDir()), 0) // one segment, which pruning leaves whole
+		e, err := m.open(t.Context(), unpruned{crossbook.NewMemoryStore()}, 0)
 		require.NoError(t, err)
 		for i := range m.steps {
 			require.NoError(t, e.step(i))

@@ -126,7 +126,8 @@ func (s *FileStore) ReadSnapshot(ctx context.Context, seq uint64, read func(io.R
 	return fileStoreError(s.files.ReadSnapshot(seq, read))
 }
 
-// Prune implements [Store]. It removes whole segments, and never the newest. If the snapshot that
+// Prune implements [Store]. It removes whole segments, and never the newest. If that one holds much
+// of what is kept, the next Append starts another, so that a later Prune can remove it. If the snapshot that
 // it would rely on is damaged, it removes nothing and returns [ErrCorrupt].
 func (s *FileStore) Prune(ctx context.Context, through uint64) error {
 	if err := ctx.Err(); err != nil {

@@ -170,7 +170,9 @@ func (s *Store) Prune(through uint64) error {
 // removeSegments removes the segments that end at or before event through, other than the tail.
 // Each step is durable before the next, so that a crash leaves neither a gap nor a mark alone.
 func (s *Store) removeSegments(through uint64) error {
-	segments, _ := s.durable.get()
+	segments, end := s.durable.get()
+	// A quiet venue would take months to fill a segment. One that holds an eighth of what is kept ends early.
+	s.tailTooLong.Store(end.Next-segments[len(segments)-1].first > (end.Next-through)/8)
 	for _, x := range segments[:max(holding(segments, through+1), 0)] {
 		if err := s.dir.remove(markFile, x.first); err != nil {
 			return err

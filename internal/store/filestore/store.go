@@ -20,6 +20,7 @@ type Store struct {
 	segmentSize int64
 	leading     atomic.Bool // the lock is held, so nobody else changes the directory
 	closed      atomic.Bool
+	tailTooLong atomic.Bool // for pruning to remove as much as it is asked to
 	durable     durable
 
 	// upkeep is held while snapshots are started or installed, or files removed. Append waits for it
@@ -79,7 +80,7 @@ func (s *Store) Append(r segment.Record) error {
 }
 
 func (s *Store) write(r segment.Record) error {
-	if end := s.tail.end.Offset; end >= s.segmentSize && end > segment.HeaderSize {
+	if end := s.tail.end.Offset; (s.tailTooLong.Swap(false) || end >= s.segmentSize) && end > segment.HeaderSize {
 		if err := s.startSegment(r.First); err != nil {
 			return err
 		}

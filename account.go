@@ -9,7 +9,6 @@ import (
 	"github.com/crossbook-go/crossbook/internal/contract"
 	"github.com/crossbook-go/crossbook/internal/journal"
 	"github.com/crossbook-go/crossbook/internal/money"
-	"github.com/crossbook-go/crossbook/internal/runner"
 	"github.com/crossbook-go/crossbook/internal/venue"
 )
 
@@ -65,7 +64,8 @@ func (e *Engine) Freeze(ctx context.Context, user string) error {
 	return e.command(ctx, func(v *venue.Venue) error { return v.SetFrozen(user, true) })
 }
 
-// Unfreeze ends a freeze, and is harmless without one.
+// Unfreeze ends a freeze, and is harmless without one. Its cost follows the markets that the user has
+// traded in.
 func (e *Engine) Unfreeze(ctx context.Context, user string) error {
 	return e.command(ctx, func(v *venue.Venue) error { return v.SetFrozen(user, false) })
 }
@@ -88,7 +88,8 @@ func showRate(r contract.Rate) decimal.Decimal {
 }
 
 // SetFeeRates gives a user rates that replace those of every market that has a fee account, or with
-// nil takes them away. Their open orders keep the rates under which they were placed.
+// nil takes them away. Their open orders keep the rates under which they were placed. It costs what
+// [Engine.Unfreeze] does.
 func (e *Engine) SetFeeRates(ctx context.Context, user string, rates *FeeRates) error {
 	var r *venue.RatesRequest
 	if rates != nil {
@@ -106,8 +107,8 @@ type Account struct {
 
 // ListAccounts returns a page of the users who hold anything or have a Standing, in order of user.
 func (e *Engine) ListAccounts(ctx context.Context, r PageRequest) (Page[Account], error) {
-	return call(ctx, e, runner.Read, func(v *venue.Venue) (Page[Account], error) {
-		p, err := v.Accounts(venue.PageRequest(r))
+	return readPage(ctx, e, r, func(v *venue.Venue, r venue.PageRequest) (Page[Account], error) {
+		p, err := v.Accounts(r)
 		return showPage(v, p, func(a venue.AccountState) Account {
 			return Account{a.User, e.showBalances(v, a.Balances), showStanding(&a.Standing)}
 		}), err

@@ -24,7 +24,7 @@ func (e *Engine) CreateAsset(ctx context.Context, a Asset) error {
 	return e.command(ctx, func(v *venue.Venue) error { return v.CreateAsset(a.ID, a.Decimals) })
 }
 
-// Assets lists the assets, in order of creation.
+// Assets lists the assets, in order of creation. Its cost follows their number.
 func (e *Engine) Assets(ctx context.Context) ([]Asset, error) {
 	return call(ctx, e, runner.Read, func(v *venue.Venue) ([]Asset, error) {
 		return mapSlice(v.Catalog().Assets(), func(a *contract.Asset) Asset { return Asset{a.ID, a.Decimals} }), nil
@@ -50,7 +50,8 @@ func (e *Engine) Balance(ctx context.Context, user, asset string) (Balance, erro
 	})
 }
 
-// Balances returns a user's balances by asset, leaving out those that are zero.
+// Balances returns a user's balances by asset, leaving out those that are zero. Its cost follows the
+// assets that they have held.
 func (e *Engine) Balances(ctx context.Context, user string) (map[string]Balance, error) {
 	return call(ctx, e, runner.Read, func(v *venue.Venue) (map[string]Balance, error) {
 		balances, err := v.Balances(user)
@@ -91,7 +92,8 @@ func (e *Engine) Withdraw(ctx context.Context, t Transfer) error {
 	return e.command(ctx, func(v *venue.Venue) error { return Withdrawal(t).execute(e, v, nil) })
 }
 
-// Payment moves an asset from one user to another. Its ID works as that of a [Transfer] does.
+// Payment moves an asset from one user to another. Its ID makes a retry harmless, as that of a
+// [Transfer] does. From and To must differ.
 type Payment struct {
 	ID     string          `json:"id"`
 	From   string          `json:"from"`

@@ -49,7 +49,8 @@ func (r Reply) MarshalJSON() ([]byte, error) {
 // Execute itself returns an error there are no replies, and unless that is [ErrOutcomeUnknown],
 // none of the commands took effect.
 //
-// All markets wait while it runs, so a host that takes batches from users should bound their size.
+// It costs what its commands do. All markets wait while it runs,
+// so a host that takes batches from users should bound their size.
 func (e *Engine) Execute(ctx context.Context, commands []Command) ([]Reply, error) {
 	return e.execute(ctx, commands, false)
 }
@@ -77,7 +78,7 @@ func (e *Engine) execute(ctx context.Context, commands []Command, chained bool) 
 			}
 		}
 	}
-	return call(ctx, e, runner.Batch, func(v *venue.Venue) ([]Reply, error) {
+	retried, err := call(ctx, e, runner.Batch, func(v *venue.Venue) (retriedTrades, error) {
 		if err := v.BeginBatch(subjects); err != nil {
 			return nil, err
 		}
@@ -90,8 +91,20 @@ func (e *Engine) execute(ctx context.Context, commands []Command, chained bool) 
 			}
 			v.Finish(reply.Err)
 		}
-		return replies, nil
+		return e.takeRetried(), nil
 	})
+	if err != nil {
+		return nil, err
+	}
+	if retried != nil {
+		fills := retried.fills()
+		for i := range replies {
+			if reply := &replies[i]; reply.Err == nil && reply.Fills == nil && commands[i].subject().Order == 0 { // not its amendment or cancel
+				reply.Fills = fills[reply.Order.ID]
+			}
+		}
+	}
+	return replies, nil
 }
 
 // missing reports whether c is nil, a nil pointer, or a caller's type that embeds one of those.

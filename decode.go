@@ -12,7 +12,7 @@ import (
 // decoder turns batches into events, without the Engine's lock.
 type decoder struct {
 	reader   journal.Reader
-	decimals money.Cache
+	decimals *money.Cache
 	catalog  *contract.Catalog
 	assets   []*contract.Asset
 	listed   map[uint32]*contract.Spec
@@ -25,7 +25,9 @@ type decoder struct {
 	positions pool[PositionChange]
 }
 
-func newDecoder() *decoder { return &decoder{reader: journal.Reader{ForEvents: true}} }
+func newDecoder() *decoder {
+	return &decoder{reader: journal.Reader{ForEvents: true}, decimals: borrowDecimals()}
+}
 
 // pool allocates the common parts of events many at a time. It never reuses one, since they are the
 // receiver's to keep.
@@ -81,7 +83,7 @@ func (d *decoder) in(market uint32) view {
 			spec = d.catalog.Format1Markets()[market]
 		}
 	}
-	return view{spec, &d.decimals}
+	return view{spec, d.decimals}
 }
 
 // describe sets the pointer of e that record belongs in.
@@ -100,7 +102,7 @@ func (d *decoder) describe(e *Event, record journal.Record) error {
 	case *journal.Balance:
 		a := d.assets[r.Asset]
 		e.Balance = d.balances.next()
-		*e.Balance = BalanceChange{r.User, a.ID, showHolding(&d.decimals, a.Grid, r.Holding)}
+		*e.Balance = BalanceChange{r.User, a.ID, showHolding(d.decimals, a.Grid, r.Holding)}
 	case *journal.Position:
 		v := d.in(r.Market)
 		e.Position = d.positions.next()
@@ -139,7 +141,7 @@ func (d *decoder) describeRare(e *Event, record journal.Record) (err error) {
 			err = failure
 			return Market{}
 		}
-		return view{spec, &d.decimals}.market(&r)
+		return view{spec, d.decimals}.market(&r)
 	}
 	switch r := record.(type) {
 	case *journal.Asset:

@@ -82,7 +82,7 @@ func (e *Engine) ImpliedDepth(ctx context.Context, market string, levels int) (D
 }
 
 // WithImplied adds to a market's depth the implied offers that the other markets of its question
-// make, leaving out any that has been settled. A consumer that follows their DepthChanges gets what
+// make. Do not pass one that has been settled. A consumer that follows their DepthChanges gets what
 // [Engine.ImpliedDepth] returns by calling this. Orders counts only the market's own.
 func (d Depth) WithImplied(payout decimal.Decimal, others ...Depth) Depth {
 	bids, asks := mapSlice(others, func(d Depth) []Level { return d.Bids }), mapSlice(others, func(d Depth) []Level { return d.Asks })

@@ -15,6 +15,16 @@
 //
 // An [Orderbook] is the Engine's price-time book on its own: integers, one goroutine, no accounts.
 //
+// # Words
+//
+// The host is the program that imports this package, and the operator is whoever runs the venue.
+// Users need no registration: a user is a name that holds something.
+//
+// An order rests while it waits in the book. It is then a maker, and an order that arrives and trades
+// with it is a taker. A binary market has one book, in YES terms: a bid for NO at p stands there as an
+// offer of YES at Payout − p. The house is the account that runs a market's [Liquidity].
+// docs/guide.md has a longer glossary.
+//
 // # Caveats
 //
 // The Engine takes the user named in a request at its word. Authentication is the host's job.

@@ -21,9 +21,12 @@ import (
 // A method takes about the same time however large the Engine is, unless it says otherwise. Work that
 // grows with a book or a crowd goes in slices, between which other markets go on trading.
 type Engine struct {
-	runner   *runner.Runner
-	limits   Limits
-	decimals money.Cache // for use inside a call only, where the runner's lock guards it
+	runner *runner.Runner
+	limits Limits
+
+	// For use inside a call only, where the runner's lock guards them.
+	retried  retriedTrades
+	decimals money.Cache
 }
 
 // Open returns an Engine with everything that o.Store holds. ctx bounds the recovery only, which
@@ -55,7 +58,7 @@ func (e *Engine) open(ctx context.Context, o Options) error {
 
 // Close waits for commands in flight, lets the Publisher catch up, writes a snapshot and closes
 // the Store. If Options.CloseTimeout runs out first, it returns [ErrUndelivered] with the numbers
-// of the events left. Closing again returns the same result.
+// of the events left. Closing again returns the same result. It costs what [Engine.Snapshot] does.
 func (e *Engine) Close() error { return e.runner.Close() }
 
 // Done is closed when the Engine has stopped or closed.
@@ -66,7 +69,8 @@ func (e *Engine) Err() error { return e.runner.Err() }
 
 // Promote makes a follower the leader. It catches up with the Store and appends an
 // [EventPromoted], after which the old leader can acknowledge nothing more: its next call stops
-// it with [ErrFenced]. Choosing which follower to promote, and when, is up to the host.
+// it with [ErrFenced]. Choosing which follower to promote, and when, is up to the host. Its cost
+// follows how far the follower is behind.
 //
 // If Promote fails, the Engine is still a follower and may be promoted again. A FileStore returns
 // [ErrLocked] while its leader lives. Promoting a leader does nothing.
@@ -76,12 +80,14 @@ func (e *Engine) Promote(ctx context.Context) error { return e.runner.Promote(ct
 // before it. The Engine also does this by itself, as Options say.
 //
 // Trading goes on meanwhile: the snapshot is made from a second copy of the state, rebuilt from the
-// Store, which takes as much memory again while it lasts. Without a Store it returns [ErrNotStored].
+// Store, which takes as much memory again while it lasts. Its cost follows the whole state, and the
+// journal since the last snapshot. Without a Store it returns [ErrNotStored].
 func (e *Engine) Snapshot(ctx context.Context) error { return e.runner.Snapshot(ctx) }
 
 // Prune lets the Store discard history up to event through. It keeps whatever recovery needs, and
 // whatever the Publisher has yet to accept, so call [Engine.Snapshot] first to free the most. It
-// does not know of followers or other readers. Without a Store it returns [ErrNotStored].
+// does not know of followers or other readers. It first reads back the snapshot that is to remain.
+// Without a Store it returns [ErrNotStored].
 func (e *Engine) Prune(ctx context.Context, through uint64) error {
 	return e.runner.Prune(ctx, through)
 }
@@ -119,7 +125,7 @@ type Stats struct {
 	BacklogFull bool `json:"backlog_full"`
 
 	Markets    int    `json:"markets"`
-	Users      int    `json:"users"` // who hold something, or for whom something is set
+	Users      int    `json:"users"` // those that ListAccounts lists
 	OpenOrders int    `json:"open_orders"`
 	Orders     uint64 `json:"orders"` // ever accepted
 	Trades     uint64 `json:"trades"` // ever made

@@ -152,17 +152,20 @@ type Forgotten struct {
 
 // ClockSetBack says that the Engine's time had been wrong, and has gone back to that of the Event. The
 // deadlines of heartbeats have moved back as far, so they keep the time that they had left, and so
-// have those of results that were announced after this time. ExpiresAt and ClosesAt stay as they are.
+// have the PaysAt of results that were announced later than the Event's time. ExpiresAt and ClosesAt stay
+// as they are.
 type ClockSetBack struct {
-	From time.Time `json:"from"`
+	From time.Time `json:"from"` // the time that was wrong
 }
 
 // Events reads from the Store the events that come after number after, up to the last that was
 // durable when the loop began. An error ends the sequence: [ErrNotStored] if they have been
-// pruned or there is no Store, or the Store's own error.
+// pruned or there is no Store, or the Store's own error. Its cost follows the events, and it holds up
+// no trading.
 func (e *Engine) Events(ctx context.Context, after uint64) iter.Seq2[Event, error] {
 	return func(yield func(Event, error) bool) {
 		d, after := newDecoder(), after
+		defer spareDecimals.Put(d.decimals)
 		for b, err := range e.runner.Batches(ctx, after) {
 			var events []Event
 			if err == nil {

@@ -61,7 +61,7 @@ type Fill struct {
 	Quantity decimal.Decimal `json:"quantity"`
 	Maker    Party           `json:"maker"`
 	Taker    Party           `json:"taker"`
-	// Implied ties the legs of an implied trade together: it is the ID of the taker's leg.
+	// Implied ties the legs of an implied trade together: it is the ID of the taker's leg, or else 0.
 	Implied TradeID `json:"implied,omitzero"`
 }
 
@@ -78,7 +78,7 @@ type Party struct {
 }
 
 // RecentTrades returns a market's latest trades, newest first: at most limit, or for 0 all that
-// Limits.RecentTrades keeps. It returns [ErrMarketNotFound].
+// Limits.RecentTrades keeps. Its cost follows that limit of the Engine's. It returns [ErrMarketNotFound].
 func (e *Engine) RecentTrades(ctx context.Context, market string, limit int) ([]Fill, error) {
 	if limit < 0 {
 		return nil, invalid("limit", "must not be negative")

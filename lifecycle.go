@@ -19,7 +19,7 @@ type MarketStatus uint8
 const (
 	MarketOpen    MarketStatus = iota + 1
 	MarketHalted               // takes no orders, until it is resumed
-	MarketClosed               // takes no orders, and waits for its result to be paid
+	MarketClosed               // takes no orders, and has not paid out
 	MarketSettled              // has paid out
 )
 
@@ -61,7 +61,8 @@ func (e *Engine) changeStatus(ctx context.Context, market string, to contract.St
 // Resolve is [Engine.Settle] with the whole Payout going to the winner's shares.
 //
 // In a question, Yes resolves the whole question. No drops this one outcome: it pays its NO holders,
-// and cancels every order in the question, since all prices there have just changed.
+// and cancels every order in the question, since all prices there have just changed. It returns what
+// Settle does.
 func (e *Engine) Resolve(ctx context.Context, market string, winner Outcome) error {
 	return e.onShares(ctx, market, func(v *venue.Venue, m *venue.Market) error { return v.Resolve(m, contract.Outcome(winner)) })
 }
@@ -72,14 +73,15 @@ func (e *Engine) Resolve(ctx context.Context, market string, winner Outcome) err
 // Each holder's total is rounded down to the cash's smallest unit. The units left over go one each
 // to the holders who lost most by that, and among equals to the first by user ID.
 //
-// With a SettlementDelay, it closes the market, cancels what rests and announces the value. Payment
+// With a SettlementDelay, it closes the market, cancels what rests and announces the value. The payout
 // follows after the delay. Until then another value replaces it, and starts the delay again.
 //
-// Settling again at the same value is harmless, and at another, once payment has begun, is
-// [ErrConflict]. It returns [ErrMarketNotFound]. In a question, the value must be 0 or the Payout.
+// Settling again at the same value is harmless, and at another, once the payout has begun, is
+// [ErrConflict]. It returns [ErrMarketNotFound]. A spot market is refused. In a question,
+// the value must be 0 or the Payout.
 //
 // Its cost follows the orders and the holders. The result is durable first, and a restart finishes
-// the payment. Without a delay, it returns once everybody is paid.
+// the payout. Without a delay, it returns once everybody is paid.
 func (e *Engine) Settle(ctx context.Context, market string, yesValue decimal.Decimal) error {
 	value := contract.YesValues.Steps(yesValue)
 	return e.onShares(ctx, market, func(v *venue.Venue, m *venue.Market) error { return v.Settle(m, value) })
@@ -87,7 +89,10 @@ func (e *Engine) Settle(ctx context.Context, market string, yesValue decimal.Dec
 
 // Void calls off a binary market, and the rest of its question. It works as [Engine.Settle] does, but
 // divides the collateral among the holders in proportion to what their shares cost. If nobody has
-// resold, each gets back what they paid. Fees are not refunded.
+// resold, each gets back what they paid. Fees are not refunded. It returns what Settle does.
+//
+// Once shares have been resold, a user who expects a Void can take part of the others' money by running
+// up the cost of their own. Halt the market as soon as it is in doubt, or use Settle at a fair value.
 func (e *Engine) Void(ctx context.Context, market string) error {
 	return e.onShares(ctx, market, (*venue.Venue).Void)
 }
@@ -95,8 +100,8 @@ func (e *Engine) Void(ctx context.Context, market string) error {
 // Announcement is a result that is yet to be paid.
 type Announcement struct {
 	YesValue decimal.Decimal `json:"yes_value"`
-	Void     bool            `json:"void,omitzero"`
-	PaysAt   time.Time       `json:"pays_at"` // when payment begins, from which the result is final
+	Void     bool            `json:"void,omitzero"` // the market is to be called off, and has no YesValue
+	PaysAt   time.Time       `json:"pays_at"`       // when the payout begins, from which the result is final
 }
 
 // StatusChange gives a market's new status.

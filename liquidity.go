@@ -20,6 +20,7 @@ import (
 //
 // Its prices depend on its inventory alone, so no round trip against it gains, whatever is done to
 // the rest of the book. It can lose to traders who know better, by LiquidityState.MaxLoss at most.
+// Deposit that much, and its fees, before you call [Engine.SetLiquidity].
 type Liquidity struct {
 	// Account is the user whose funds it trades with, and who cannot then trade in that market by
 	// hand. Its shares there are netted, as with Market.Netting.
@@ -31,17 +32,18 @@ type Liquidity struct {
 	// Default: 2% of the payout, or one tick if that is more.
 	MaxSpread decimal.Decimal `json:"max_spread,omitzero"`
 	// Floor is the least price × quantity that it lets either side of the Depth have, near the best
-	// price. Default: 200.
+	// price, in units of Quote. Default: 200.
 	Floor decimal.Decimal `json:"floor,omitzero"`
 	// Levels is how many prices it spreads the Floor over, up to 100. With more, its price moves
 	// sooner and it can lose less. Default: 5. With Funding, it is only the most prices that are posted
 	// on a side, and the default is 100.
 	Levels int `json:"levels,omitzero"`
-	// Sweep is how often it looks at the book when nothing happens there. Default: 5 minutes.
+	// Sweep is how often it looks at the book when nothing happens there, but at most once a second.
+	// Default: 5 minutes.
 	Sweep time.Duration `json:"sweep_nanos,omitzero"`
 	// Funding, if set, is what the operator is ready to lose over the market's life. The curve is then
-	// Hanson's logarithmic market scoring rule (LMSR), as deep as that allows. Its spread is at least
-	// two ticks.
+	// Hanson's logarithmic market scoring rule (LMSR), as deep as that allows. A MaxSpread of one tick
+	// then counts as two.
 	Funding decimal.Decimal `json:"funding,omitzero"`
 }
 
@@ -60,19 +62,21 @@ type LiquidityState struct {
 // Shortfall says what keeps automatic liquidity from its targets. It is zero while they are met.
 type Shortfall uint8
 
-// The shortfalls, written "funds", "limit", "price_range" and "frozen".
+// The shortfalls, written "funds", "limit", "price_range", "frozen" and "pending_drop".
 const (
-	ShortfallFunds      Shortfall = iota + 1 // its account has too little
-	ShortfallLimit                           // the position limit, or one of the Engine's Limits
-	ShortfallPriceRange                      // its curve has no more: near 0 or the payout, or with little Funding
-	ShortfallFrozen                          // its account is frozen
+	ShortfallFunds       Shortfall = iota + 1 // its account has too little
+	ShortfallLimit                            // the position limit, or one of the Engine's Limits
+	ShortfallPriceRange                       // its curve has no more: near 0 or the payout, or with little Funding
+	ShortfallFrozen                           // its account is frozen
+	ShortfallPendingDrop                      // another market of its question is announced as lost, and not yet paid
 )
 
 var shortfallWords = enum.Words[Shortfall]{
-	ShortfallFunds:      "funds",
-	ShortfallLimit:      "limit",
-	ShortfallPriceRange: "price_range",
-	ShortfallFrozen:     "frozen",
+	ShortfallFunds:       "funds",
+	ShortfallLimit:       "limit",
+	ShortfallPriceRange:  "price_range",
+	ShortfallFrozen:      "frozen",
+	ShortfallPendingDrop: "pending_drop",
 }
 
 // String returns the value's word.
@@ -91,13 +95,13 @@ func (s *Shortfall) UnmarshalText(text []byte) error { return shortfallWords.Unm
 //
 // An account without funds is no error: [Engine.Market] reports the Shortfall. Once the market has
 // closed for good, a valid call does nothing, so that start-up code runs unchanged. It returns
-// [ErrMarketNotFound].
+// [ErrMarketNotFound]. Its cost follows the prices on the curve, of which there are at most 3,000.
 func (e *Engine) SetLiquidity(ctx context.Context, market string, l Liquidity) error {
 	return e.onShares(ctx, market, func(v *venue.Venue, m *venue.Market) error { return v.SetLiquidity(m, l.request(m.Spec)) })
 }
 
 // PreviewLiquidity returns the terms and the MaxLoss that [Engine.SetLiquidity] would put in force,
-// and changes nothing.
+// and changes nothing. It costs as much.
 func (e *Engine) PreviewLiquidity(ctx context.Context, market string, l Liquidity) (LiquidityState, error) {
 	return call(ctx, e, runner.Read, func(v *venue.Venue) (LiquidityState, error) {
 		m, err := v.MarketWithShares(market)

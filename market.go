@@ -68,7 +68,7 @@ type Market struct {
 	// of the Payout. It must divide the Payout.
 	Step  decimal.Decimal `json:"step,omitzero"`
 	Taper decimal.Decimal `json:"taper,omitzero"`
-	// Band, if set, is how far an order may trade from the price of its first fill. What would trade
+	// Band, if set, is how far an order may trade from the best price that it meets on arrival. What would trade
 	// or rest further away is cancelled with ReasonBand.
 	Band decimal.Decimal `json:"band,omitzero"`
 	// SettlementDelay is how long a result is announced, and can be corrected, before it is paid.
@@ -164,7 +164,7 @@ func (m Market) request() *venue.MarketRequest {
 type MarketUpdate struct {
 	Title       *string `json:"title,omitempty"`
 	Description *string `json:"description,omitempty"`
-	// ClosesAt holds for all the markets of a question. A time in the future, or none, reopens a
+	// ClosesAt holds for all the markets of a question. A time in the future, or the zero Time, reopens a
 	// market that the clock has closed, but not one that CloseMarket has.
 	ClosesAt      *time.Time       `json:"closes_at,omitempty"`
 	Fees          *Fees            `json:"fees,omitempty"`
@@ -199,7 +199,8 @@ func (e *Engine) Market(ctx context.Context, market string) (MarketState, error)
 }
 
 // Markets lists all markets, settled ones too, in order of creation. It reads them a page at a time,
-// so with more than 1,000 they are not all of one moment. [Engine.ListMarkets] costs only its page.
+// so with more than 1,000 they are not all of one moment. Its cost follows all the markets that are kept,
+// where [Engine.ListMarkets] costs only its page.
 func (e *Engine) Markets(ctx context.Context) ([]MarketState, error) {
 	all := []MarketState{}
 	for r := (PageRequest{Limit: venue.MaxPage}); ; {
@@ -215,17 +216,16 @@ func (e *Engine) Markets(ctx context.Context) ([]MarketState, error) {
 
 // ListMarkets returns a page of the markets that have a status, or with 0 of all, in order of creation.
 func (e *Engine) ListMarkets(ctx context.Context, status MarketStatus, r PageRequest) (Page[MarketState], error) {
-	var seq uint64
-	p, err := call(ctx, e, runner.Read, func(v *venue.Venue) (venue.Page[venue.MarketState], error) {
-		seq = v.Seq()
-		return v.Markets(contract.Status(status), venue.PageRequest(r))
+	p, err := readPage(ctx, e, r, func(v *venue.Venue, r venue.PageRequest) (Page[venue.MarketState], error) {
+		p, err := v.Markets(contract.Status(status), r)
+		return Page[venue.MarketState]{v.Seq(), p.Items, p.Next}, err
 	})
 	if err != nil {
 		return Page[MarketState]{}, err
 	}
 	decimals := borrowDecimals()
 	defer spareDecimals.Put(decimals)
-	return Page[MarketState]{seq, mapSlice(p.Items, func(s venue.MarketState) MarketState { return showMarket(decimals, s) }), p.Next}, nil
+	return Page[MarketState]{p.Seq, mapSlice(p.Items, func(s venue.MarketState) MarketState { return showMarket(decimals, s) }), p.Next}, nil
 }
 
 func (v view) market(r *journal.Market) Market {

@@ -74,9 +74,9 @@ type Limits struct {
 
 	// ClientIDWindow is how long a client ID is remembered after its order has ended. Default: 24 hours.
 	ClientIDWindow time.Duration
-	// ClientIDs is how many of those are remembered, over all users. Past it, a user who has more
-	// than an equal share, and more than 1,000, makes room by forgetting their own oldest. Nobody's
-	// orders push out another user's. Default: 1 million.
+	// ClientIDs is how many client IDs of ended orders are remembered, over all users. Past it, a user
+	// who has more than an equal share, and more than 1,000 beside their largest batch, makes room by
+	// forgetting their own oldest. Nobody's orders push out another user's. Default: 1 million.
 	ClientIDs int
 }
 

@@ -85,11 +85,41 @@ func (v view) result(to *Result, r *journal.Receipt) {
 // [ErrBacklog].
 //
 // Its cost follows its fills. A refusal costs no more than the price levels that the order meets.
+// In a question, each implied fill, and each trade under Netting, also costs the number of markets.
 func (e *Engine) Place(ctx context.Context, r OrderRequest) (result Result, err error) {
-	if err = e.command(ctx, func(v *venue.Venue) error { return e.place(v, &r, &result) }); err != nil {
+	var retried retriedTrades
+	if err = e.command(ctx, func(v *venue.Venue) error {
+		err := e.place(v, &r, &result)
+		retried = e.takeRetried()
+		return err
+	}); err != nil {
 		return Result{}, err
 	}
+	if retried != nil {
+		result.Fills = retried.fills()[result.Order.ID]
+	}
 	return result, nil
+}
+
+// retriedTrades holds the trades of retried orders that have many. A retry is free, so those are turned
+// into Fills once the lock is released, and once however often a batch repeats them.
+type retriedTrades map[OrderID]venue.In[[]journal.Trade]
+
+func (e *Engine) takeRetried() (retried retriedTrades) {
+	if e.retried != nil {
+		retried, e.retried = e.retried, nil
+	}
+	return retried
+}
+
+func (r retriedTrades) fills() map[OrderID][]Fill {
+	decimals := borrowDecimals()
+	defer spareDecimals.Put(decimals)
+	fills := make(map[OrderID][]Fill, len(r))
+	for id, trades := range r {
+		fills[id] = view{trades.Spec, decimals}.fills(trades.Record)
+	}
+	return fills
 }
 
 func (e *Engine) place(v *venue.Venue, r *OrderRequest, to *Result) error {
@@ -100,7 +130,14 @@ func (e *Engine) place(v *venue.Venue, r *OrderRequest, to *Result) error {
 	var request venue.OrderRequest
 	e.orderRequest(m, r, &request)
 	receipt, err := v.Place(m, &request)
-	if err == nil {
+	switch {
+	case err != nil:
+	case v.Lasts(receipt):
+		if e.view(m.Spec).order(&to.Order, &receipt.Order); e.retried == nil {
+			e.retried = retriedTrades{}
+		}
+		e.retried[to.Order.ID] = venue.In[[]journal.Trade]{Spec: m.Spec, Record: receipt.Trades}
+	default:
 		e.view(m.Spec).result(to, receipt)
 	}
 	return err
@@ -149,7 +186,7 @@ func (v view) preview(p *venue.Preview) Preview {
 // Amendment changes an open order. A zero Price or Quantity stays as it is, and one of them is required.
 //
 // Price is in the order's own outcome, which is Order.Outcome. For an order that SellShort turned
-// into a buy, that is the opposite of the outcome in its request.
+// into a buy, or ReduceOnly into a sell, that is the opposite of the outcome in its request.
 type Amendment struct {
 	User     string          `json:"user"`
 	Order    OrderID         `json:"order"`
@@ -160,9 +197,11 @@ type Amendment struct {
 // Amend changes an open order, which keeps its ID and its other terms. A smaller quantity at the
 // same price keeps its place in the queue, and is taken whenever a cancel is. Any other change sends
 // it to the back, and may trade.
+// A larger quantity is charged the fee rates now in force, and not those of when it was placed.
 // An order by budget cannot be amended past its budget. Repeating an amendment changes nothing more.
 //
-// Amend returns [ErrOrderNotFound], also for another user's order, or what [Engine.Place] would.
+// Amend costs what [Engine.Place] does. It returns [ErrOrderNotFound], also for another user's order,
+// or what Place would.
 // If it is refused, the order, its place and its lock are as before.
 func (e *Engine) Amend(ctx context.Context, a Amendment) (result Result, err error) {
 	if err = e.command(ctx, func(v *venue.Venue) error { return e.amend(v, &a, &result) }); err != nil {

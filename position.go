@@ -62,21 +62,21 @@ type Holder struct {
 // ListHolders returns a page of those who hold shares in a binary market, in order of user, or
 // [ErrMarketNotFound].
 func (e *Engine) ListHolders(ctx context.Context, market string, r PageRequest) (Page[Holder], error) {
-	return call(ctx, e, runner.Read, func(v *venue.Venue) (Page[Holder], error) {
+	return readPage(ctx, e, r, func(v *venue.Venue, r venue.PageRequest) (Page[Holder], error) {
 		m, err := v.MarketWithShares(market)
 		if err != nil {
 			return Page[Holder]{}, err
 		}
-		p, err := v.Holders(m, venue.PageRequest(r))
+		p, err := v.Holders(m, r)
 		return showPage(v, p, func(held journal.Position) Holder { return Holder{held.User, e.view(m.Spec).position(&held)} }), err
 	})
 }
 
-// Sets is shares that together pay the payout, whatever happens: a YES and a NO of one Market, or one
-// YES of each market that a Question still has. Set one of those two.
+// Sets is shares that together pay the payout, whichever wins: a YES and a NO of one Market, which is
+// also called a pair, or one YES of each market that a Question still has. Give Market or Question.
 type Sets struct {
-	// ID is required, and is unique among the user's splits, merges and conversions. It works as that
-	// of a Transfer does.
+	// ID is required, and is unique among the user's splits, merges and conversions. It makes a retry
+	// harmless, as Transfer.ID does.
 	ID       string          `json:"id"`
 	User     string          `json:"user"`
 	Market   string          `json:"market,omitzero"`
@@ -98,13 +98,14 @@ func (e *Engine) SplitSets(ctx context.Context, s Sets) error {
 }
 
 // MergeSets is the reverse of [Engine.SplitSets], for shares that no order has locked. A set carries
-// no risk, so this works in a halted or closed market too, until payment begins.
+// no risk, so this works in a halted or closed market too, until the payout begins. It costs and
+// returns what SplitSets does.
 func (e *Engine) MergeSets(ctx context.Context, s Sets) error {
 	return e.command(ctx, func(v *venue.Venue) error { return Merge(s).execute(e, v, nil) })
 }
 
 // Split is [Engine.SplitSets] for a market, without an ID. After ErrOutcomeUnknown, read the Position
-// before trying again.
+// before trying again, or use SplitSets, which is safe to retry.
 func (e *Engine) Split(ctx context.Context, user, market string, quantity decimal.Decimal) error {
 	return e.swapPairs(ctx, journal.Split, Sets{User: user, Market: market, Quantity: quantity})
 }
@@ -125,7 +126,7 @@ func (e *Engine) swapPairs(ctx context.Context, kind journal.Kind, s Sets) error
 // Swap is shares exchanged for cash or for other shares without a trade: by a split, a merge,
 // netting or a conversion. Its figures are changes, and are negative for what the user gave up.
 type Swap struct {
-	ID       string          `json:"id,omitzero"`
+	ID       string          `json:"id,omitzero"` // empty for netting, and for Split and Merge
 	User     string          `json:"user"`
 	Question string          `json:"question,omitzero"` // set unless it is of pairs in one market
 	Asset    string          `json:"asset"`

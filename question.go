@@ -11,11 +11,9 @@ import (
 	"github.com/crossbook-go/crossbook/internal/venue"
 )
 
-// MaxOutcomes is the most markets that a Question can have.
-const MaxOutcomes = venue.MaxOutcomes
-
-// Question is two or more binary markets of which exactly one wins, such as the candidates of an
-// election. If none of them might, list that as one more.
+// Question is from 2 to 256 binary markets of which exactly one wins, such as the candidates of an
+// election. They are called its outcomes. If none of them might win, list that as one more. An outcome
+// that is resolved No before the rest is said to be dropped.
 //
 // Its markets share their collateral, and halt, close and settle together. An order in one also
 // trades with the others: their best bids make an ask at the payout less their sum, and their best
@@ -43,7 +41,8 @@ type QuestionState struct {
 // CreateQuestion opens a question and all its markets. Repeating it works as with
 // [Engine.CreateMarket]. It returns [ErrAssetNotFound], or [ErrConflict] if one of the markets exists.
 //
-// Halt, Resume, CloseMarket and Void on any of its markets act on the whole question.
+// Halt, Resume, CloseMarket and Void on any of its markets act on the whole question. Their cost,
+// like this method's, follows the number of markets.
 func (e *Engine) CreateQuestion(ctx context.Context, q Question) error {
 	r := &venue.QuestionRequest{ID: q.ID, Title: q.Title, Account: q.Account, Markets: mapSlice(q.Markets, Market.request)}
 	return e.command(ctx, func(v *venue.Venue) error { return v.CreateQuestion(r) })
@@ -63,8 +62,8 @@ func (e *Engine) Question(ctx context.Context, question string) (QuestionState, 
 // ListQuestions returns a page of the questions, in order of creation. It ends early once it holds
 // 1,000 markets.
 func (e *Engine) ListQuestions(ctx context.Context, r PageRequest) (Page[QuestionState], error) {
-	return call(ctx, e, runner.Read, func(v *venue.Venue) (Page[QuestionState], error) {
-		p, err := v.Questions(venue.PageRequest(r))
+	return readPage(ctx, e, r, func(v *venue.Venue, r venue.PageRequest) (Page[QuestionState], error) {
+		p, err := v.Questions(r)
 		return showPage(v, p, e.showQuestion), err
 	})
 }
@@ -84,7 +83,7 @@ type Conversion struct {
 	Quantity decimal.Decimal `json:"quantity"`
 }
 
-// Convert carries out a Conversion, with shares that no order has locked. It works until payment
+// Convert carries out a Conversion, with shares that no order has locked. It works until the payout
 // begins, and its cost follows the number of markets in the question.
 //
 // It returns [ErrQuestionNotFound], [ErrMarketNotOpen], [ErrInsufficientFunds], [ErrConflict],

@@ -23,7 +23,8 @@ type Ticker struct {
 	Trades      uint64          `json:"trades"`
 }
 
-// Ticker returns a market's ticker, or [ErrMarketNotFound].
+// Ticker returns a market's ticker, or [ErrMarketNotFound]. Its cost follows the minutes of the last
+// 24 hours in which the market has traded.
 func (e *Engine) Ticker(ctx context.Context, market string) (Ticker, error) {
 	return readMarket(ctx, e, market, func(v *venue.Venue, m *venue.Market) Ticker {
 		day, last := v.Day(m)

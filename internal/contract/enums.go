@@ -116,6 +116,7 @@ const (
 	ShortfallLimit
 	ShortfallPriceRange
 	ShortfallFrozen
+	ShortfallPendingDrop
 )
 
 // The words of the enumerations that refusals name.

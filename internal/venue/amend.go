@@ -35,6 +35,9 @@ func (v *Venue) Amend(user string, id uint64, price, quantity money.Steps) (*jou
 		return &v.result, nil
 	}
 
+	if o.quantity > old.quantity { // or one small order could keep an old rate for any volume
+		o.fees = o.seat.fees()
+	}
 	if err := v.admitOrder(&o); err != nil {
 		return nil, err
 	}

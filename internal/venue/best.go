@@ -30,8 +30,8 @@ func (m *Market) markBest() {
 // bestPrice returns the best price on a side of the book or the curve, or 0.
 func (m *Market) bestPrice(side book.Side) book.Ticks {
 	level, _ := m.book.Best(side)
-	if m.house.on() && m.open() {
-		if q := m.house.curve.Quotes(side, m.prices()); q.Lots > 0 && (level.Price == 0 || side.Better(q.Price, level.Price)) {
+	if h := m.house; h.on() && !h.dormant && m.open() {
+		if q := h.quotes(side); q.Lots > 0 && (level.Price == 0 || side.Better(q.Price, level.Price)) {
 			return q.Price
 		}
 	}

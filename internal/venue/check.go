@@ -188,7 +188,7 @@ func (h *house) check() error {
 		return nil
 	}
 	for _, o := range h.seat.orders {
-		best := h.curve.Quotes(o.BookSide(), contract.Prices{Payout: h.seat.market.Payout})
+		best := h.curve.Quotes(o.BookSide(), contract.Prices{Payout: h.seat.market.Payout}, 0)
 		if best.Lots == 0 || o.BookSide().Better(o.bookPrice(), best.Price) {
 			return fmt.Errorf("order %d of automatic liquidity is off its curve", o.id)
 		}

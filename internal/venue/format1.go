@@ -84,12 +84,12 @@ func (v *Venue) applyFormat1Liquidity(m *Market, r *journal.Liquidity) (err erro
 func (m *Market) standsBack(format1 bool) bool {
 	h := m.house
 	for _, side := range book.Sides {
-		if q := h.curve.Quotes(side, m.prices()); format1 && q.Lots > 0 && m.book.Crosses(side, q.Price) {
+		if q := h.curve.Quotes(side, m.prices(), 0); format1 && q.Lots > 0 && m.book.Crosses(side, q.Price) {
 			return true
 		}
 	}
 	return m.question == nil && slices.ContainsFunc(h.seat.orders, func(o *order) bool {
-		q := h.curve.Quotes(o.BookSide(), m.prices())
+		q := h.curve.Quotes(o.BookSide(), m.prices(), 0)
 		for q.Lots > 0 && o.BookSide().Better(q.Price, o.bookPrice()) {
 			q.Next()
 		}

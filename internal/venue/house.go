@@ -38,7 +38,31 @@ func (h *house) terms() (t journal.LiquidityTerms) {
 	return t
 }
 
-func (h *house) interval() time.Duration { return time.Duration(h.SweepNanos) }
+// interval has a floor, so that sweeps cannot fall due faster than they are done.
+func (h *house) interval() time.Duration { return max(time.Duration(h.SweepNanos), time.Second) }
+
+// quotes returns what the house's curve has on a side, best first.
+func (h *house) quotes(side book.Side) maker.Quotes {
+	m := h.seat.market
+	across, _ := m.book.Best(side.Opposite())
+	return h.curve.Quotes(side, m.prices(), across.Price)
+}
+
+// barred returns why the house may offer nothing at all, or 0.
+func (h *house) barred() contract.Shortfall {
+	switch q := h.seat.market.question; {
+	case h.seat.account.standing.Frozen:
+		return contract.ShortfallFrozen
+	case q != nil && q.dropPending: // its prices would still leave room for the outcome that has lost
+		return contract.ShortfallPendingDrop
+	}
+	return 0
+}
+
+func (m *Market) setDormant(dormant bool) {
+	m.house.dormant = dormant
+	m.markBest()
+}
 
 // record returns the house's state, with its results up to date.
 func (h *house) record() journal.Liquidity {
@@ -105,6 +129,33 @@ func (v *Venue) markForUncrossing(m *Market) {
 	}
 }
 
+// markAllForRequote is markForRequote for any number of markets. If they are many, each has its turn in a
+// job, or before the next call that concerns it.
+func (v *Venue) markAllForRequote(markets []*Market) {
+	if len(markets)*requoteEffort <= sliceEffort {
+		for _, m := range markets {
+			v.markForRequote(m)
+		}
+		return
+	}
+	for _, m := range markets {
+		m.deferRequote()
+	}
+	v.start(&Job{slice: func() bool {
+		for ; len(markets) > 0 && !v.spent(); markets = markets[1:] {
+			v.undefer(markets[0].lane)
+			v.effort -= requoteEffort
+		}
+		return len(markets) == 0
+	}})
+}
+
+func (m *Market) deferRequote() {
+	if !m.deferred {
+		m.deferred, m.lane.deferred = true, append(m.lane.deferred, m)
+	}
+}
+
 // leaveEmpty keeps the house from posting again at the end of this command.
 func (m *Market) leaveEmpty() {
 	if m.house != nil {
@@ -143,8 +194,8 @@ func (v *Venue) requoteAll() {
 	takes := 1 << 12
 	for turn, seen := 0, 0; ; turn++ {
 		for v.ledger.Risen(v.feed); seen < len(v.toRequote); seen++ {
-			if h := v.toRequote[seen].house; h != nil {
-				h.dormant = h.marked
+			if m := v.toRequote[seen]; m.house != nil {
+				m.setDormant(m.house.marked)
 			}
 		}
 		if turn == len(v.toRequote) {
@@ -155,12 +206,10 @@ func (v *Venue) requoteAll() {
 		if h == nil || !h.marked {
 			continue
 		}
-		switch h.dormant = false; {
+		switch m.setDormant(false); {
 		case !h.on() || !m.open():
 		case v.blocked(m.lane):
-			if !m.deferred {
-				m.deferred, m.lane.deferred = true, append(m.lane.deferred, m)
-			}
+			m.deferRequote()
 		default:
 			if v.uncross(h, &takes); !h.quietly {
 				v.requote(m, h)

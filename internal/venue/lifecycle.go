@@ -36,6 +36,10 @@ func (m *Market) notOpen() error {
 
 // ChangeStatus halts, resumes or closes a market, and the rest of its question with it.
 func (v *Venue) ChangeStatus(m *Market, to contract.Status) error {
+	if m.status.Dropped {
+		rest := m.question.inPlay
+		m = rest[slices.IndexFunc(rest, func(peer *Market) bool { return !peer.status.Dropped })]
+	}
 	switch {
 	case to == contract.Closed && m.closedForGood(), to != contract.Closed && m.status.Status == to:
 		return nil
@@ -74,6 +78,7 @@ func (v *Venue) applyStatus(m *Market, r *journal.Status) error {
 		m.question.drop(m)
 	}
 	m.markBest()
+	m.question.review()
 	if h := m.house; h != nil && r.Status >= contract.Closed {
 		v.timers.Remove(h.sweep)
 	} else if h.on() && !h.sweep.Set() {

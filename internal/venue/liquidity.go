@@ -161,7 +161,7 @@ func (v *Venue) applyLiquidity(m *Market, r *journal.Liquidity) {
 	if h.seat != nil {
 		v.markForClosing(h.seat.account)
 	}
-	if h.seat = nil; r.Account == "" {
+	if h.seat, h.isStarved = nil, false; r.Account == "" {
 		return
 	}
 	if h.seat = v.seat(m, v.account(r.Account)); m.status.Status < contract.Closed {
@@ -175,7 +175,6 @@ func (v *Venue) scheduleSweep(m *Market, at int64) {
 		return
 	}
 	h.sweep = v.timers.Add(&m.lane.timers, at, func() {
-		const requoteEffort = 8
 		v.effort -= requoteEffort
 		v.markForRequote(m)
 		v.scheduleSweep(m, v.after(h.interval()))

@@ -183,6 +183,7 @@ func (v *Venue) setTerms(m *Market, r *journal.Market) error {
 		m.fees = &fees
 	}
 	m.markBest()
+	m.question.review()
 	v.setAlarm(m)
 	return nil
 }

@@ -30,6 +30,9 @@ func (v *Venue) UpdateMarket(m *Market, rules *Rules) error {
 	if r != m.terms && m.hasResult() || moved && m.closedForGood() {
 		return m.notOpen()
 	}
+	if m.hasResult() {
+		return nil
+	}
 	passed := v.checkFuture("closes_at", r.ClosesAt)
 	if moved && passed != nil {
 		return passed

@@ -63,7 +63,7 @@ func (p *planner) source(m *Market, st *seat, side book.Side) matching.Source {
 		s.Owner = st.account.number
 	}
 	h := m.house
-	if !h.on() || h.dormant || !m.open() || h.seat.account.standing.Frozen || m == p.seat.market && h.seat == p.seat {
+	if !h.on() || h.dormant || !m.open() || h.barred() != 0 || m == p.seat.market && h.seat == p.seat {
 		return s
 	}
 	if h.seat.account != p.seat.account || p.seat.isHouse() { // or else its cash is the taker's to spend
@@ -108,7 +108,7 @@ func (u *unposted) start(p *planner, h *house, side book.Side) {
 	st := h.seat
 	sold, bought := outcomesOn(side)
 	*u = unposted{
-		planner: p, house: h, side: side, quotes: h.curve.Quotes(side, st.market.prices()), left: -1,
+		planner: p, house: h, side: side, quotes: h.quotes(side), left: -1,
 		held: book.Lots(st.traded(sold).Available().Int64()), room: book.Lots(st.positionRoom(bought).Int64()),
 	}
 }

@@ -35,7 +35,8 @@ func (v *Venue) Place(m *Market, r *OrderRequest) (_ *journal.Receipt, err error
 		return nil, v.unlessBusy(o.seat.account, err)
 	}
 	v.accept(&o, &p)
-	if o.record(&v.result.Order); r.ClientID != "" {
+	// Without an account an order has done nothing, and names cost nothing to make up.
+	if o.record(&v.result.Order); r.ClientID != "" && (o.seat.account.number != 0 || !v.receipts.Full()) {
 		v.result.Asked = asked
 		v.keepReceipt(key, &v.result)
 	}
@@ -139,6 +140,11 @@ func (v *Venue) checkFundsAndLimits(o *order, p *plan, old *order) error {
 	if o.Side == contract.Buy {
 		if err := st.checkPositionLimit(o.Outcome, moreHeld); err != nil {
 			return err
+		}
+		if q := m.question; q != nil && q.limited && o.Outcome == contract.No {
+			if err := st.checkNettedLimits(moreHeld); err != nil {
+				return err
+			}
 		}
 	}
 	if o.Side == contract.Buy && p.filled > 0 && h.Available().Add(freed).Less(need) {

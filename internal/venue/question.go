@@ -13,8 +13,8 @@ import (
 	"github.com/crossbook-go/crossbook/internal/venue/ledger"
 )
 
-// MaxOutcomes is the most markets that a question can have.
-const MaxOutcomes = 256
+// maxOutcomes is the most markets that a question can have.
+const maxOutcomes = 256
 
 // question is markets of which exactly one wins.
 type question struct {
@@ -23,6 +23,16 @@ type question struct {
 	markets            []*Market
 	inPlay             []*Market // those that have not been dropped, which share their collateral
 	bests              bestSums
+	dropPending        bool // one of those in play is announced as dropped
+	limited            bool // one of its markets has a position limit
+}
+
+// review brings up to date what the question derives from its markets' terms and statuses.
+func (q *question) review() {
+	if q != nil {
+		q.dropPending = slices.ContainsFunc(q.inPlay, func(m *Market) bool { return m.status.Dropped })
+		q.limited = slices.ContainsFunc(q.markets, func(m *Market) bool { return !m.terms.PositionLimit.IsZero() })
+	}
 }
 
 // QuestionRequest asks for a question.
@@ -80,8 +90,8 @@ func (v *Venue) validateQuestion(q *QuestionRequest) (*journal.Question, error) 
 	if err := checkLine("title", q.Title, maxTitleBytes); err != nil {
 		return nil, err
 	}
-	if n := len(q.Markets); n < 2 || n > MaxOutcomes {
-		return nil, fault.Invalid("markets", "there are %d, and a question has from 2 to %d", n, MaxOutcomes)
+	if n := len(q.Markets); n < 2 || n > maxOutcomes {
+		return nil, fault.Invalid("markets", "there are %d, and a question has from 2 to %d", n, maxOutcomes)
 	}
 	r, seen := &journal.Question{ID: q.ID, Title: q.Title, Account: q.Account}, map[string]bool{}
 	for i, m := range q.Markets {
@@ -101,6 +111,10 @@ func (v *Venue) validateQuestion(q *QuestionRequest) (*journal.Question, error) 
 		seen[m.ID] = true
 	}
 	return r, nil
+}
+
+func tooManyMarkets(field string, n int) error {
+	return fault.Invalid(field, "names %d markets, and a question has at most %d", n, maxOutcomes)
 }
 
 // unshared names a term in which two markets differ, and those of a question cannot.
@@ -163,6 +177,7 @@ func (v *Venue) addQuestion(r *journal.Question) error {
 	}
 	ledger.Join(shares)
 	q.inPlay = q.markets
+	q.review()
 	v.questions.Put(q.ID, q)
 	v.questionList.ReplaceOrInsert(q)
 	return nil

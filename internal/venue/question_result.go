@@ -30,6 +30,9 @@ func (v *Venue) SettleQuestion(id string, yesValues map[string]money.Steps) erro
 	if err != nil {
 		return err
 	}
+	if len(yesValues) > maxOutcomes {
+		return tooManyMarkets("yes_values", len(yesValues))
+	}
 	values := map[*Market]money.Amount{}
 	var sum money.Amount
 	for _, market := range slices.Sorted(maps.Keys(yesValues)) {

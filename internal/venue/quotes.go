@@ -1,6 +1,7 @@
 package venue
 
 import (
+	"cmp"
 	"slices"
 	"sort"
 
@@ -40,9 +41,7 @@ func (v *Venue) requote(m *Market, h *house) {
 
 	var shortfall contract.Shortfall
 	if m.tooWide() || m.tooThin(book.Bid) || m.tooThin(book.Ask) {
-		if shortfall = min(shortAsks, shortBids); st.account.standing.Frozen {
-			shortfall = contract.ShortfallFrozen
-		}
+		shortfall = cmp.Or(h.barred(), min(shortAsks, shortBids))
 	}
 	if shortfall != h.Shortfall {
 		r := h.record()
@@ -55,11 +54,11 @@ func (v *Venue) requote(m *Market, h *house) {
 // ladder appends the curve's quotes for a side until they alone would meet the floor.
 func (h *house) ladder(ladder []quote, side book.Side) []quote {
 	m := h.seat.market
-	if h.seat.account.standing.Frozen {
+	if h.barred() != 0 {
 		return ladder
 	}
 	var worth money.Amount
-	for q := h.curve.Quotes(side, m.prices()); q.Lots > 0 && worth.Less(h.Floor); q.Next() {
+	for q := h.quotes(side); q.Lots > 0 && worth.Less(h.Floor); q.Next() {
 		if !h.Funding.IsZero() && len(ladder) == h.Levels {
 			break
 		}

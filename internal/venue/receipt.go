@@ -29,11 +29,17 @@ func (v *Venue) applyReceipt(r *journal.Receipt) {
 
 func (v *Venue) putReceipt(key receipts.Key, r *journal.Receipt, encoded []byte) {
 	at := v.moment()
-	h := v.receipts.Put(key, r.Order.User, r.Order.ID, encoded, at)
+	h := v.receipts.Put(key, r, encoded, at)
 	if o := v.orders.Get(r.Order.ID); o != nil {
 		o.receipt = h
 		return
 	}
 	at.Date = r.Time
 	v.receipts.End(h, at)
+}
+
+// Lasts reports whether the Trades of a receipt that Place has returned stay valid after the call. They do
+// in the answer to a retry, if they are many.
+func (v *Venue) Lasts(r *journal.Receipt) bool {
+	return len(r.Trades) >= receipts.ManyTrades && r != &v.result
 }

@@ -12,6 +12,8 @@ import (
 const (
 	sliceEffort = 256  // orders, holders or timers in one slice
 	inlineLimit = 1024 // a command that cancels no more orders than this does it at once
+
+	requoteEffort = 8 // of one house's look at its book
 )
 
 // ErrBusy means that a call must wait until Work has got further. It has changed nothing.

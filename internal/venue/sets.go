@@ -92,6 +92,8 @@ func (v *Venue) Swap(r *SwapRequest) error {
 
 func (v *Venue) marketsOfSwap(r *SwapRequest) ([]*Market, *question, error) {
 	switch {
+	case len(r.Markets) > maxOutcomes:
+		return nil, nil, tooManyMarkets("markets", len(r.Markets))
 	case r.Market != "" && r.Question != "":
 		return nil, nil, fault.Invalid("question", "must not be set together with market")
 	case r.Question == "" && r.Kind != journal.Converted:

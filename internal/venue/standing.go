@@ -49,11 +49,13 @@ func (v *Venue) setStanding(r *journal.Standing) {
 		return
 	}
 	v.applyAndRecord(journal.StandingChanged, r)
+	var quoted []*Market
 	for _, st := range a.seats {
 		if st.isHouse() {
-			v.markForRequote(st.market)
+			quoted = append(quoted, st.market)
 		}
 	}
+	v.markAllForRequote(quoted)
 }
 
 func (a *account) checkNotFrozen() error {

@@ -13,7 +13,7 @@ import (
 // or the house had no funds when an order came to rest, or prices in its question have jumped.
 func (v *Venue) uncross(h *house, takes *int) {
 	for _, side := range book.Sides {
-		for ; *takes > 0 && !h.seat.account.standing.Frozen && v.take(h, side); *takes-- {
+		for ; *takes > 0 && h.barred() == 0 && v.take(h, side); *takes-- {
 			v.netAll()
 		}
 	}
@@ -22,7 +22,7 @@ func (v *Venue) uncross(h *house, takes *int) {
 // take trades the house's best quote on a side against what it crosses, and reports whether it did.
 func (v *Venue) take(h *house, side book.Side) bool {
 	st, m := h.seat, h.seat.market
-	q := h.curve.Quotes(side, m.prices())
+	q := h.quotes(side)
 	if q.Lots == 0 || !m.mayCross(side, q.Price) {
 		return false
 	}

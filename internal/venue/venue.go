@@ -93,7 +93,7 @@ func (v *Venue) Lead(recording bool) {
 	for m := range v.unsettled {
 		v.resumeJobs(m)
 		if m.house.on() && m.standsBack(fromFormat1) {
-			m.house.dormant = true // an upgrade by itself moves nobody's money
+			m.setDormant(true) // an upgrade by itself moves nobody's money
 		} else {
 			v.markForUncrossing(m)
 		}

@@ -61,7 +61,7 @@ func TestPageOfQuestionsEndsEarlyAndLosesNone(t *testing.T) {
 	ctx, e := t.Context(), enginetest.Open(t, cb.Options{})
 	enginetest.SetUp(t, e)
 	for _, id := range []string{"e", "d", "c", "b", "a"} {
-		markets := make([]string, cb.MaxOutcomes)
+		markets := make([]string, maxOutcomes)
 		for i := range markets {
 			markets[i] = fmt.Sprint(id, i)
 		}
@@ -72,7 +72,7 @@ func TestPageOfQuestionsEndsEarlyAndLosesNone(t *testing.T) {
 
 	all, err := e.Markets(ctx)
 	require.NoError(t, err)
-	assert.Len(t, all, 1+5*cb.MaxOutcomes)
+	assert.Len(t, all, 1+5*maxOutcomes)
 }
 
 func TestListGoesOnAfterAUserWhoHasLeft(t *testing.T) {
@@ -117,3 +117,5 @@ func TestSettledMarketKeepsTheVolumeOfItsWholeLife(t *testing.T) {
 		assert.Equal(t, []string{"30", "12"}, []string{m.Volume.String(), m.QuoteVolume.String()})
 	}
 }
+
+const maxOutcomes = 256 // in a question

@@ -178,14 +178,14 @@ func TestContradictoryTermsAreRefused(t *testing.T) {
 func TestLargestQuestionTradesAndOneMoreMarketIsRefused(t *testing.T) {
 	in := newInputs(t)
 	ctx, e, q := t.Context(), in.e, enginetest.Question("field")
-	for i := range cb.MaxOutcomes + 1 {
+	for i := range maxOutcomes + 1 {
 		m := enginetest.Binary(fmt.Sprint("runner", i))
 		m.Tick = dec("0.001")
 		q.Markets = append(q.Markets, m)
 	}
 	in.refused(map[string][]error{"markets": {e.CreateQuestion(ctx, q)}})
 
-	q.Markets = q.Markets[:cb.MaxOutcomes]
+	q.Markets = q.Markets[:maxOutcomes]
 	require.GreaterOrEqual(t, len(q.Markets), 256)
 	require.NoError(t, e.CreateQuestion(ctx, q))
 	enginetest.Fund(t, e, "bob", "USD", "100")

@@ -14,8 +14,8 @@ type Leg struct {
 // Swap changes one user's shares in a Pool in a way that pays the same whichever market wins, and
 // settles the difference in cash, which it returns. Splits, merges and conversions are all Swaps.
 //
-// What the shares given up had cost, less that cash, becomes the cost of the shares received.
-// Anything that cannot be passed on in that way is profit or loss.
+// What the shares given up had cost, less that cash, becomes the cost of the shares received, up to the
+// payout for each. Anything that cannot be passed on in that way is profit or loss.
 func (l *Ledger) Swap(legs []Leg) (cash money.Signed) {
 	first := legs[0].Position
 	pool := first.of.pool
@@ -38,10 +38,12 @@ func (l *Ledger) Swap(legs []Leg) (cash money.Signed) {
 			}
 		}
 	}
-	cost, profit := divider{basis.Gain(), received}, divider{basis.Loss(), given}
-	if received.IsZero() {
-		profit.amount = basis.Abs()
+	cost := divider{basis.Gain(), received}
+	if received.IsZero() || !cost.amount.Part(money.Amount{Lo: 1}, received).Less(pool.pair) {
+		cost.amount = pool.pair.Product(received)
 	}
+	realised := cost.amount.Plus().Sub(basis)
+	profit := divider{realised.Abs(), given}
 	for n := range legs {
 		leg := &legs[n]
 		for i, change := range leg.Change {
@@ -49,7 +51,7 @@ func (l *Ledger) Swap(legs []Leg) (cash money.Signed) {
 				l.issue(&leg.Position.shares[i], lots, cost.take(lots))
 			}
 		}
-		if leg.Profit = profit.take(leg.Change[0].Loss().Add(leg.Change[1].Loss())).Plus(); !basis.Negative() {
+		if leg.Profit = profit.take(leg.Change[0].Loss().Add(leg.Change[1].Loss())).Plus(); realised.Negative() {
 			leg.Profit = leg.Profit.Neg()
 		}
 	}

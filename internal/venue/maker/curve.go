@@ -130,12 +130,14 @@ type Quotes struct {
 	curve  *Curve
 	side   book.Side
 	prices contract.Prices
+	across book.Ticks
 	rung   int
 }
 
-// Quotes returns the best quote on a side, at the nearest price that the market allows.
-func (c *Curve) Quotes(side book.Side, prices contract.Prices) Quotes {
-	q := Quotes{curve: c, side: side, prices: prices, rung: c.next}
+// Quotes returns the best quote on a side, at the nearest price that the market allows. across is the
+// best price on the other side of the book, or 0.
+func (c *Curve) Quotes(side book.Side, prices contract.Prices, across book.Ticks) Quotes {
+	q := Quotes{curve: c, side: side, prices: prices, across: across, rung: c.next}
 	if side == book.Bid && !c.within() {
 		q.rung--
 	}
@@ -147,7 +149,7 @@ func (c *Curve) Quotes(side book.Side, prices contract.Prices) Quotes {
 func (q *Quotes) Next() {
 	direction := 2*int(q.side) - 1
 	for q.Lots = 0; q.rung >= 0 && q.rung < len(q.curve.ends); q.rung += direction {
-		price, lots := q.curve.offer(q.side, q.rung)
+		price, lots := q.curve.offer(q.side, q.rung, q.across)
 		if price = q.prices.Behind(q.side, price); price <= 0 || price >= q.prices.Payout || q.Lots > 0 && price != q.Price {
 			return
 		}
@@ -155,13 +157,19 @@ func (q *Quotes) Next() {
 	}
 }
 
-func (c *Curve) offer(side book.Side, i int) (book.Ticks, book.Lots) {
+// offer returns a rung's price and what is left of it. One that has a single price for both sides steps
+// back a tick from the side that it was entered from, and from an order that waited behind it.
+func (c *Curve) offer(side book.Side, i int, across book.Ticks) (book.Ticks, book.Lots) {
 	rung := c.Rungs[i]
-	if rung.Ask == rung.Bid && i == c.next {
-		rung.Ask, rung.Bid = rung.Ask+book.Ticks(max(-c.Turned, 0)), rung.Bid-book.Ticks(max(c.Turned, 0))
-	}
+	single := rung.Ask == rung.Bid
 	if side == book.Ask {
+		if single && (rung.Ask == across || i == c.next && c.Turned < 0) {
+			rung.Ask++
+		}
 		return rung.Ask, c.ends[i] - max(c.start(i), c.Sold)
+	}
+	if single && (rung.Bid == across || i == c.next && c.Turned > 0) {
+		rung.Bid--
 	}
 	return rung.Bid, min(c.ends[i], c.Sold) - c.start(i)
 }

@@ -22,7 +22,7 @@ func market(payout book.Ticks, unit int64) *contract.Spec {
 }
 
 func (c *Curve) best(side book.Side) Quotes {
-	return c.Quotes(side, contract.Prices{Payout: c.spec.Payout})
+	return c.Quotes(side, contract.Prices{Payout: c.spec.Payout}, 0)
 }
 
 func (c *Curve) all(side book.Side) (list []string) {

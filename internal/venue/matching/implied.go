@@ -77,7 +77,7 @@ func (m *implied) offer(o *offer, limit book.Ticks) bool {
 	if m.bound = best.price; m.side.Better(limit, best.price) {
 		return false
 	}
-	best.quantity = min(best.quantity, othersLots)
+	best.quantity, best.entangled = min(best.quantity, othersLots), othersLots < best.quantity
 	*o = best
 	return true
 }

@@ -12,7 +12,7 @@ import (
 type Taker struct {
 	Side      book.Side
 	Limit     book.Ticks
-	Band      book.Ticks // if set, how far from its first fill it may trade
+	Band      book.Ticks // if set, how far from the first offer that it meets it may trade
 	Quantity  book.Lots
 	SelfTrade book.SelfTrade
 	// Probe ends the plan at its first fill, for a caller that only needs to know of one.
@@ -73,7 +73,7 @@ type End uint8
 const (
 	NoOffer    End = iota // within its limit
 	OwnOrder              // which it may not pass
-	BeyondBand            // there is an offer, but too far from its first fill
+	BeyondBand            // there is an offer, but too far from the first
 	OutOfCash             // its Budget does not reach the next offer
 )
 
@@ -89,13 +89,17 @@ type Plan struct {
 	legs   []Leg
 }
 
+// maxEntangled is how many implied offers an order may meet that its user's own orders cut short or make
+// up. Those are planned order by order, so without a bound a refusal could cost as much as the books.
+const maxEntangled = 100
+
 // Make plans an order.
 func (p *Plan) Make(t *Taker) {
 	p.Steps, p.legs = p.Steps[:0], p.legs[:0]
 	p.Left, p.End, p.First, p.Last, p.Reach = t.Quantity, NoOffer, 0, 0, t.Limit
 	side := t.Side.Opposite()
 	p.offers.start(t)
-	for filled := false; p.Left > 0; {
+	for entangled := 0; p.Left > 0; {
 		o := p.offers.best(p.Left, t.Limit)
 		switch {
 		case o == nil:
@@ -103,6 +107,15 @@ func (p *Plan) Make(t *Taker) {
 		case side.Better(p.Reach, o.price):
 			p.End = BeyondBand
 			return
+		}
+		if o.entangled {
+			if entangled++; entangled > maxEntangled {
+				p.End = OwnOrder
+				return
+			}
+		}
+		if p.First == 0 && t.Band > 0 {
+			p.Reach = bandEdge(t, o.price)
 		}
 		p.First, p.Last = cmp.Or(p.First, o.price), o.price
 
@@ -119,10 +132,6 @@ func (p *Plan) Make(t *Taker) {
 			}
 			continue
 		default:
-			if !filled && t.Band > 0 {
-				p.Reach = bandEdge(t, o.price)
-			}
-			filled = true
 			p.fill(t, o, taken)
 		}
 		if taken < wanted {

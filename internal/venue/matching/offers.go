@@ -36,6 +36,8 @@ type offer struct {
 	quantity book.Lots // 0 if it is the taker's own, and cannot be traded with
 	own      book.Ref  // the taker's first order at this price, if it is in the way
 	sells    bool
+	// entangled says that an implied offer would be larger but for the taker's own orders.
+	entangled bool
 }
 
 // offers is the one stream that a taker meets.

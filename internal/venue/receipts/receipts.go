@@ -6,6 +6,7 @@ import (
 	"hash/maphash"
 	"iter"
 	"math/bits"
+	"slices"
 
 	"github.com/crossbook-go/crossbook/internal/journal"
 	"github.com/crossbook-go/crossbook/internal/shrink"
@@ -13,6 +14,10 @@ import (
 
 // leastShare is how many of their ended orders every user is remembered for, however full the Table.
 const leastShare = 1000
+
+// ManyTrades is how many trades a receipt must have to be kept decoded, so that a retry finds it at once.
+// The Trades of such a receipt never change, and stay valid for good.
+const ManyTrades = 64
 
 // Handle names a receipt, and 0 is none. It is valid for as long as its order is open.
 type Handle uint32
@@ -29,6 +34,7 @@ type Table struct {
 	ended   list // everybody's, oldest first
 	users   slab[userRef, user]
 	byName  shrink.Map[string, userRef]
+	large   shrink.Map[Handle, *journal.Receipt] // with ManyTrades
 
 	reader  journal.Reader
 	encoded []byte
@@ -41,7 +47,6 @@ type entry struct {
 	key   Key
 	order uint64
 	time  int64 // when the order ended
-	call  uint32
 	user  userRef
 	data  blockRef
 	size  uint32
@@ -55,6 +60,11 @@ type user struct {
 	name    string
 	entries int
 	ended   list
+
+	// The latest call in which orders of theirs ended, how many did, and the most that did in any call.
+	call              uint32
+	date              int64
+	batch, mostAtOnce int
 }
 
 // Moment is when something happens to the Table.
@@ -96,9 +106,10 @@ func (t *Table) Find(key Key, order uint64) Handle {
 	return 0
 }
 
-// Put keeps the encoded receipt of a user's order, as that of an open one.
-func (t *Table) Put(key Key, name string, order uint64, encoded []byte, at Moment) Handle {
+// Put keeps a receipt, which is also given encoded, as that of an open order.
+func (t *Table) Put(key Key, r *journal.Receipt, encoded []byte, at Moment) Handle {
 	t.dropExpired(at)
+	name := r.Order.User
 	u := t.byName.Get(name)
 	if u == 0 {
 		u = t.users.take()
@@ -106,10 +117,15 @@ func (t *Table) Put(key Key, name string, order uint64, encoded []byte, at Momen
 		t.byName.Put(name, u)
 	}
 	t.users.at(u).entries++
-	t.makeRoom(t.users.at(u), at.Call)
+	t.makeRoom(t.users.at(u))
 
 	h := t.entries.take()
-	*t.entries.at(h) = entry{key: key, order: order, user: u, data: t.store(encoded), size: uint32(len(encoded))}
+	if len(r.Trades) >= ManyTrades {
+		kept := *r
+		kept.Trades, encoded = slices.Clone(r.Trades), nil
+		t.large.Put(h, &kept)
+	}
+	*t.entries.at(h) = entry{key: key, order: r.Order.ID, user: u, data: t.store(encoded), size: uint32(len(encoded))}
 	if s := t.find(key); s != nil {
 		s.handle = h // the one that it replaces has expired, and is dropped in its turn
 	} else {
@@ -121,8 +137,14 @@ func (t *Table) Put(key Key, name string, order uint64, encoded []byte, at Momen
 // End starts the window of a receipt whose order has ended.
 func (t *Table) End(h Handle, at Moment) {
 	e := t.entries.at(h)
-	e.ended, e.time, e.call = true, at.Date, at.Call
-	t.link(&t.users.at(e.user).ended, inUser, h)
+	e.ended, e.time = true, at.Date
+	u := t.users.at(e.user)
+	if u.call != at.Call || u.date != at.Date { // a snapshot is all one call
+		u.call, u.date, u.batch = at.Call, at.Date, 0
+	}
+	u.batch++
+	u.mostAtOnce = max(u.mostAtOnce, u.batch)
+	t.link(&u.ended, inUser, h)
 	t.link(&t.ended, inAll, h)
 }
 
@@ -155,11 +177,14 @@ func (t *Table) dropExpired(at Moment) {
 	}
 }
 
-// makeRoom spares what the current call has put, since a batch is retried as a whole.
-func (t *Table) makeRoom(u *user, call uint32) {
-	for range dropsPerPut {
-		if t.ended.length < t.limit || u.ended.length < max(min(leastShare, t.limit), t.limit/t.byName.Len()) ||
-			t.entries.at(u.ended.first).call == call {
+// Full reports whether new receipts push out old ones.
+func (t *Table) Full() bool { return t.ended.length >= t.limit }
+
+// makeRoom leaves a user their share and their largest batch. A batch is retried as a whole, and if its
+// first orders were forgotten, placing them again would push out the rest.
+func (t *Table) makeRoom(u *user) {
+	for i := 0; i < dropsPerPut && t.Full(); i++ {
+		if u.ended.length < max(min(leastShare, t.limit-1), t.limit/t.byName.Len()-1, 1)+u.mostAtOnce {
 			return
 		}
 		t.drop(u.ended.first)
@@ -170,7 +195,9 @@ func (t *Table) drop(h Handle) {
 	t.Reopen(h)
 	e := t.entries.at(h)
 	t.byKey.remove(e.key, h)
-	t.free(e.data)
+	if t.free(e.data); e.data == 0 {
+		t.large.Delete(h)
+	}
 	u := t.users.at(e.user)
 	if u.entries--; u.entries == 0 {
 		t.byName.Delete(u.name)
@@ -200,6 +227,10 @@ func (t *Table) Ended(sure int64) iter.Seq[*journal.Receipt] {
 // Receipt returns the receipt under a handle. It is valid until the next call.
 func (t *Table) Receipt(h Handle) (r *journal.Receipt) {
 	e := t.entries.at(h)
+	if e.data == 0 {
+		kept := *t.large.Get(h)
+		return &kept
+	}
 	t.encoded = t.load(t.encoded[:0], e.data)[:e.size]
 	err := t.reader.Records(t.encoded, func(e *journal.Entry) error {
 		r = e.Record.(*journal.Receipt)

@@ -15,8 +15,9 @@ import (
 
 func put(t *Table, user, id string, at Moment) Handle {
 	var w journal.Writer
-	w.Put(journal.ReceiptNote, &journal.Receipt{Order: journal.Order{User: user, ClientID: id}})
-	return t.Put(t.Key(user, id), user, 1, w.Take(), at)
+	r := &journal.Receipt{Order: journal.Order{ID: 1, User: user, ClientID: id}}
+	w.Put(journal.ReceiptNote, r)
+	return t.Put(t.Key(user, id), r, w.Take(), at)
 }
 
 func (t *Table) has(user, id string, now int64) bool {

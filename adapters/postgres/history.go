@@ -3,10 +3,8 @@ package postgres
 import (
 	"cmp"
 	"context"
-	"encoding/json"
 	"errors"
 	"fmt"
-	"time"
 
 	"github.com/crossbook-go/crossbook"
 	"github.com/crossbook-go/crossbook/adapters/history"
@@ -149,10 +147,7 @@ func (h *History) publishPart(ctx context.Context, events []crossbook.Event) err
 // record stores the events, which follow number after, and returns the cursor once it is durable.
 func (h *History) record(ctx context.Context, after uint64, events []crossbook.Event, paired bool) (cursor uint64, err error) {
 	r := rowsOf(events)
-	orders, ordersErr := json.Marshal(r.orders)
-	trades, tradesErr := json.Marshal(r.trades)
-	transfers, transfersErr := json.Marshal(r.transfers)
-	if err := errors.Join(ordersErr, tradesErr, transfersErr); err != nil {
+	if err := errors.Join(r.orders.err, r.trades.err, r.transfers.err); err != nil {
 		return 0, localError{err}
 	}
 	if err := r.long.store(ctx, h.db); err != nil {
@@ -162,63 +157,8 @@ func (h *History) record(ctx context.Context, after uint64, events []crossbook.E
 	if len(events) > 1 {
 		p.unless = tooMuch // Publish sends fewer instead
 	}
-	// The JSON goes as strings, since the driver may take bytes for a bytea.
+	// The rows go as strings, since the driver may take bytes for a bytea.
 	err = h.db.retryBy(ctx, p, statement(`CALL crossbook.record_events($1, $2, $3, $4, $5, $6, $7, NULL)`,
-		[]any{h.db.Journal, after, after + uint64(len(events)), paired, string(orders), string(trades), string(transfers)}, &cursor))
+		[]any{h.db.Journal, after, after + uint64(len(events)), paired, string(r.orders.text), string(r.trades.text), string(r.transfers.text)}, &cursor))
 	return cursor, err
-}
-
-// rows is what some events add to the tables, or change in them.
-type rows struct {
-	orders    []orderRow
-	trades    []tradeRow
-	transfers []Transfer
-	long      longIDs
-}
-
-type orderRow struct {
-	Order
-	Seq uint64 `json:"seq"`
-}
-
-type tradeRow struct {
-	crossbook.Fill
-	Seq uint64 `json:"seq"`
-}
-
-// rowsOf keeps only the latest state of each order.
-func rowsOf(events []crossbook.Event) rows {
-	r := rows{[]orderRow{}, []tradeRow{}, []Transfer{}, longIDs{}} // JSON's null is not an array
-	places := map[crossbook.OrderID]int{}
-	for i := range events {
-		e := &events[i]
-		at := e.Time.Truncate(time.Microsecond)
-		switch {
-		case e.Order != nil:
-			place, seen := places[e.Order.ID]
-			if !seen {
-				place, places[e.Order.ID] = len(r.orders), len(r.orders)
-				r.orders = append(r.orders, orderRow{Order: Order{CreatedAt: at}})
-			}
-			row := &r.orders[place]
-			row.Order.Order, row.UpdatedAt, row.Seq = *e.Order, at, e.Seq
-			row.ExpiresAt = row.ExpiresAt.Truncate(time.Microsecond)
-			r.long.shorten(&row.Market, &row.User, &row.ClientID)
-		case e.Fill != nil:
-			row := tradeRow{*e.Fill, e.Seq}
-			row.Time = at
-			r.long.shorten(&row.Market, &row.Maker.User, &row.Taker.User)
-			r.trades = append(r.trades, row)
-		case e.Transfer != nil:
-			row := Transfer{Transfer: *e.Transfer, Kind: e.Kind, Seq: e.Seq, Time: at}
-			r.long.shorten(&row.ID, &row.User, &row.Asset)
-			r.transfers = append(r.transfers, row)
-		case e.Payment != nil:
-			row := records.PaymentOf(e.Payment.From, e.Payment)
-			row.Seq, row.Time, row.From = e.Seq, at, ""
-			r.long.shorten(&row.ID, &row.User, &row.Asset, &row.To)
-			r.transfers = append(r.transfers, row)
-		}
-	}
-	return r
 }

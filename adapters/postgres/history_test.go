@@ -1,6 +1,9 @@
 package postgres_test
 
 import (
+	"errors"
+	"os"
+	"regexp"
 	"testing"
 	"time"
 
@@ -12,6 +15,7 @@ import (
 	"github.com/crossbook-go/crossbook/adapters/internal/pgserver"
 	"github.com/crossbook-go/crossbook/adapters/internal/wire/wiretest"
 	"github.com/crossbook-go/crossbook/adapters/postgres"
+	"github.com/crossbook-go/crossbook/internal/testkit/enginetest"
 )
 
 // requireHistory waits for the history to reach the end of events, and compares the two.
@@ -97,6 +101,38 @@ func TestHistory(t *testing.T) {
 		require.NoError(t, history.Publish(t.Context(), events))
 		receive(t, p.struck)
 		requireHistory(t, history, events)
+	})
+	t.Run("AcceptsAGapAsTheDocsSay", func(t *testing.T) {
+		ctx, c := t.Context(), configOf(server.URL())
+		history, unpublished := openHistory(t, c), openEngine(t, crossbook.Options{Store: openStore(t, c)})
+		require.NoError(t, setUp(ctx, unpublished))
+		require.NoError(t, history.Publish(ctx, eventsOf(t, unpublished)))
+		placeAll(t, unpublished, nthOrder, 0, 30)
+		require.NoError(t, unpublished.Snapshot(ctx))
+		skipped := unpublished.Stats().Seq
+		require.NoError(t, unpublished.Deposit(ctx, crossbook.Transfer{ID: "late", User: "ann", Asset: "USD", Amount: dec("1")}))
+		require.NoError(t, errors.Join(unpublished.Prune(ctx, skipped), unpublished.Close()))
+		open := func() (*crossbook.Engine, error) {
+			from, err := history.PublishFrom(ctx)
+			require.NoError(t, err)
+			return crossbook.Open(ctx, crossbook.Options{Store: openStore(t, c), Publisher: history, PublishFrom: from, Logger: quiet})
+		}
+		_, err := open()
+		require.ErrorIs(t, err, crossbook.ErrNotStored)
+
+		manual, err := os.ReadFile("../../docs/operations.md")
+		require.NoError(t, err)
+		execute(t, c.URL, string(regexp.MustCompile("(?s)### A gap.*?```sql(.*?)```").FindSubmatch(manual)[1]))
+		engine, err := open()
+		require.NoError(t, err)
+		defer engine.Close()
+		for n := 30; n < 130; n += 10 {
+			placeAll(t, engine, nthOrder, n, n+10)
+		}
+		later := enginetest.StoredEvents(t, engine, skipped)
+		historytest.Await(t, history, later[len(later)-1].Seq)
+		historytest.RequireStatements(t, history, later)
+		require.Len(t, historytest.All(t, history.Transfers, postgres.Query{User: "ann"}), 1)
 	})
 	t.Run("CatchesUpFromTheJournal", func(t *testing.T) {
 		history := openHistory(t, config(t))

@@ -66,12 +66,12 @@ func (b *batch) transfer(kind crossbook.EventKind, t *crossbook.Transfer) {
 func (b *batch) payment(p *crossbook.Payment) {
 	b.post(p.From, history.Line{Kind: history.LinePayment, Asset: p.Asset, Amount: p.Amount.Neg(), Reference: p.ID})
 	b.post(p.To, history.Line{Kind: history.LinePayment, Asset: p.Asset, Amount: p.Amount, Reference: p.ID})
-	b.listTransfer(PaymentOf(p.From, p))
-	b.listTransfer(PaymentOf(p.To, p))
+	b.listTransfer(paymentOf(p.From, p))
+	b.listTransfer(paymentOf(p.To, p))
 }
 
-// PaymentOf returns a payment as one of its users sees it, without its Seq and Time.
-func PaymentOf(user string, p *crossbook.Payment) history.Transfer {
+// paymentOf returns a payment as one of its users sees it, without its Seq and Time.
+func paymentOf(user string, p *crossbook.Payment) history.Transfer {
 	return history.Transfer{
 		Transfer: crossbook.Transfer{ID: p.ID, User: user, Asset: p.Asset, Amount: p.Amount},
 		Kind:     crossbook.EventPaid, From: p.From, To: p.To,

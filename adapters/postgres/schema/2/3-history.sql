@@ -13,46 +13,49 @@ CREATE INDEX ON crossbook.trades (journal, taker_user_id, market, id);
 ALTER TABLE crossbook.transfers ADD payee text COLLATE "C";
 CREATE INDEX ON crossbook.transfers (journal, payee, seq) WHERE payee IS NOT NULL;
 
-CREATE TYPE crossbook.trader AS ("user" text, "order" bigint, side text, outcome text, price numeric, fee numeric, profit numeric);
+-- Splits the rows that rows.go writes, and leaves out those of events up to _after. A row's first two
+-- fields are its event's number and time. OFFSET keeps the planner from splitting once for each field.
+CREATE FUNCTION crossbook.rows_after(_rows text, _after bigint) RETURNS TABLE (f text[]) LANGUAGE sql IMMUTABLE AS $$
+    SELECT f FROM (
+        SELECT string_to_array(line, chr(31), '') AS f FROM unnest(string_to_array(_rows COLLATE "C", chr(30))) AS line OFFSET 0
+    ) AS split WHERE f[1]::bigint > _after
+$$;
 
 -- Records the rows of the events from _after + 1 to _last that are new, unless that would leave a
 -- gap, and gives the cursor. It always writes, so the cursor is durable whoever moved it. The
 -- procedure record stays for processes of version 1 that are still running.
 CREATE PROCEDURE crossbook.record_events(
-    _journal text, _after bigint, _last bigint, _paired boolean, _orders json, _trades json, _transfers json, INOUT _cursor bigint
+    _journal text, _after bigint, _last bigint, _paired boolean, _orders text, _trades text, _transfers text, INOUT _cursor bigint
 ) LANGUAGE plpgsql AS $$
 BEGIN
     SELECT seq INTO STRICT _cursor FROM crossbook.cursors WHERE journal = _journal FOR NO KEY UPDATE;
     IF _cursor >= _after AND _cursor < _last THEN
-        INSERT INTO crossbook.orders
-        SELECT _journal, id, seq, created_at, updated_at, market, "user", client_id, side, outcome, type, time_in_force,
-            self_trade, coalesce(post_only, false), status, reason, resting, price, quantity, filled, budget, value, fee,
-            expires_at, coalesce(reduce_only, false)
-        FROM json_to_recordset(_orders) AS (
-            id bigint, seq bigint, created_at timestamptz, updated_at timestamptz, market text, "user" text, client_id text,
-            side text, outcome text, type text, time_in_force text, self_trade text, post_only boolean, status text,
-            reason text, resting boolean, price numeric, quantity numeric, filled numeric, budget numeric, value numeric,
-            fee numeric, expires_at timestamptz, reduce_only boolean)
-        WHERE seq > _cursor
+        INSERT INTO crossbook.orders (
+            journal, seq, updated_at, id, created_at, expires_at, market, user_id, client_id,
+            side, outcome, type, time_in_force, self_trade, status, reason, post_only, reduce_only, resting,
+            price, quantity, filled, value, fee, budget)
+        SELECT _journal, f[1]::bigint, f[2]::timestamptz, f[3]::bigint, f[4]::timestamptz,
+            nullif(f[5], '0001-01-01T00:00:00Z')::timestamptz, f[6], f[7], f[8],
+            f[9], f[10], f[11], f[12], f[13], f[14], f[15], f[16]::boolean, f[17]::boolean, f[18]::boolean,
+            f[19]::numeric, f[20]::numeric, f[21]::numeric, f[22]::numeric, f[23]::numeric, nullif(f[24], '0')::numeric
+        FROM crossbook.rows_after(_orders, _cursor)
         ON CONFLICT (journal, id) DO UPDATE SET
             (seq, updated_at, status, reason, resting, price, quantity, filled, budget, value, fee) = (
                 excluded.seq, excluded.updated_at, excluded.status, excluded.reason, excluded.resting, excluded.price,
                 excluded.quantity, excluded.filled, excluded.budget, excluded.value, excluded.fee);
 
-        INSERT INTO crossbook.trades
-        SELECT _journal, id, seq, time, market, kind, side, price, quantity,
-            (maker).user, (maker).order, (maker).side, (maker).outcome, (maker).price, (maker).fee,
-            (taker).user, (taker).order, (taker).side, (taker).outcome, (taker).price, (taker).fee,
-            (maker).profit, (taker).profit, implied
-        FROM json_to_recordset(_trades) AS (
-            id bigint, seq bigint, time timestamptz, market text, kind text, side text, price numeric, quantity numeric,
-            maker crossbook.trader, taker crossbook.trader, implied bigint)
-        WHERE seq > _cursor;
+        INSERT INTO crossbook.trades (
+            journal, seq, time, id, implied, market, kind, side, price, quantity,
+            maker_user_id, maker_order, maker_side, maker_outcome, maker_price, maker_fee, maker_profit,
+            taker_user_id, taker_order, taker_side, taker_outcome, taker_price, taker_fee, taker_profit)
+        SELECT _journal, f[1]::bigint, f[2]::timestamptz, f[3]::bigint, nullif(f[4], '0')::bigint, f[5], f[6], f[7], f[8]::numeric, f[9]::numeric,
+            coalesce(f[10], ''), f[11]::bigint, coalesce(f[12], ''), f[13], f[14]::numeric, f[15]::numeric, nullif(f[16], '0')::numeric,
+            coalesce(f[17], ''), f[18]::bigint, coalesce(f[19], ''), f[20], f[21]::numeric, f[22]::numeric, nullif(f[23], '0')::numeric
+        FROM crossbook.rows_after(_trades, _cursor);
 
-        INSERT INTO crossbook.transfers
-        SELECT _journal, * FROM json_to_recordset(_transfers) AS (
-            seq bigint, time timestamptz, id text, kind text, "user" text, asset text, amount numeric, "to" text)
-        WHERE seq > _cursor;
+        INSERT INTO crossbook.transfers (journal, seq, time, id, user_id, asset, payee, kind, amount)
+        SELECT _journal, f[1]::bigint, f[2]::timestamptz, f[3], f[4], f[5], f[6], f[7], f[8]::numeric
+        FROM crossbook.rows_after(_transfers, _cursor);
 
         _cursor := _last;
     ELSE

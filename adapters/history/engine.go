@@ -76,7 +76,7 @@ func prepare(ctx context.Context, h History, o crossbook.Options) (from, last ui
 	case !errors.Is(err, crossbook.ErrNotStored):
 		return from, last, err
 	case from > 1:
-		return 0, 0, fmt.Errorf("the history ends at event %d, and the next has been pruned: docs/history.md says how to begin again: %w", from-1, err)
+		return 0, 0, fmt.Errorf("the history ends at event %d, and the next has been pruned: it has to begin again, as docs/history.md describes: %w", from-1, err)
 	}
 	state, err := opening.Oldest(ctx, o)
 	if err == nil {

@@ -18,11 +18,10 @@ const (
 	version       = 1
 	readers       = 4
 
-	// Every list has a table of this shape.
+	// Every list has a table of this shape. A NOT NULL would let an update abort, for which SQLite
+	// would copy each page that a statement changes.
 	listSchema = `
-		CREATE TABLE %[1]s (
-			owner TEXT NOT NULL, scope TEXT NOT NULL, id INTEGER NOT NULL, rank TEXT NOT NULL, created INTEGER NOT NULL, body TEXT NOT NULL
-		);
+		CREATE TABLE %[1]s (owner TEXT, scope TEXT, id INTEGER, rank TEXT, created INTEGER, body TEXT);
 		CREATE UNIQUE INDEX %[1]s_by_owner ON %[1]s (owner, id);
 		CREATE INDEX %[1]s_by_scope ON %[1]s (owner, scope, id);`
 	restOfSchema = `
@@ -33,27 +32,28 @@ const (
 		PRAGMA user_version = %d;`
 )
 
+func address(path string, settings url.Values) string {
+	path = "/" + strings.TrimPrefix(filepath.ToSlash(path), "/") // a drive's letter follows a slash too
+	return (&url.URL{Scheme: "file", Path: path, RawQuery: settings.Encode()}).String()
+}
+
 // connect opens one connection that writes, and a pool that reads beside it.
 func connect(ctx context.Context, path string) (*tables, error) {
-	address := func(settings url.Values) string {
-		path := "/" + strings.TrimPrefix(filepath.ToSlash(path), "/") // a drive's letter follows a slash too
-		return (&url.URL{Scheme: "file", Path: path, RawQuery: settings.Encode()}).String()
-	}
-	writer, err := sql.Open("sqlite", address(url.Values{"_txlock": {"immediate"}, "_pragma": {
+	writer, err := sql.Open("sqlite", address(path, url.Values{"_txlock": {"immediate"}, "_pragma": {
 		"busy_timeout(10000)", "synchronous(normal)", "cache_size(-65536)", "temp_store(memory)",
 		"wal_autocheckpoint(16384)", "journal_size_limit(134217728)",
 	}}))
 	if err != nil {
 		return nil, err
 	}
-	reader, err := sql.Open("sqlite", address(url.Values{"_pragma": {"busy_timeout(10000)", "query_only(true)"}}))
+	reader, err := sql.Open("sqlite", address(path, url.Values{"_pragma": {"busy_timeout(10000)", "query_only(true)"}}))
 	if err != nil {
 		return nil, errors.Join(err, writer.Close())
 	}
 	writer.SetMaxOpenConns(1)
 	reader.SetMaxOpenConns(readers)
 	reader.SetMaxIdleConns(readers)
-	t := &tables{writer: writer, reader: reader}
+	t := &tables{path: path, writer: writer, reader: reader}
 	if err := t.prepare(ctx); err != nil {
 		return nil, errors.Join(err, t.close())
 	}

@@ -7,6 +7,7 @@ package sqlite
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -56,9 +57,9 @@ func open(ctx context.Context, path string) (*tables, error) {
 	if err := os.MkdirAll(filepath.Dir(path), 0o700); err != nil {
 		return nil, err
 	}
-	// SQLite would let everybody read the file. One that exists must not be opened here, since closing
-	// it would drop the locks that this process holds on it.
-	if file, err := os.OpenFile(path, os.O_CREATE|os.O_EXCL|os.O_WRONLY, 0o600); err == nil {
+	// A file that exists must not be opened here, since closing it would drop the locks that this
+	// process holds on it.
+	if file, err := createPrivate(path); err == nil {
 		_ = file.Close() // nothing was written
 	} else if !os.IsExist(err) {
 		return nil, err
@@ -93,6 +94,31 @@ func (h *History) PublishFrom(ctx context.Context) (uint64, error) {
 // Begin implements [history.History].
 func (h *History) Begin(ctx context.Context, o opening.State) error {
 	return h.recorder.Begin(ctx, o)
+}
+
+// Backup copies the History, as it is at one moment, to a file that does not exist yet. Recording
+// goes on meanwhile. Copy the journal afterwards, so that the History's copy is not ahead of it.
+func (h *History) Backup(ctx context.Context, path string) error {
+	path, err := filepath.Abs(path) // so that SQLite cannot take it for a URI
+	if err != nil {
+		return err
+	}
+	file, err := createPrivate(path)
+	if err != nil {
+		return err
+	}
+	if err = h.tables.copyTo(ctx, path); err == nil {
+		err = file.Sync()
+	}
+	if err = errors.Join(err, file.Close()); err != nil {
+		return errors.Join(fmt.Errorf("copying the history to %s: %w", path, err), os.Remove(path))
+	}
+	return nil
+}
+
+// createPrivate creates an empty file, where SQLite would let everybody read it.
+func createPrivate(path string) (*os.File, error) {
+	return os.OpenFile(path, os.O_CREATE|os.O_EXCL|os.O_WRONLY, 0o600)
 }
 
 // Close closes the database. The History's methods then return [crossbook.ErrClosed].

@@ -53,6 +53,32 @@ func TestHostsDecimalSettings(t *testing.T) {
 	historytest.RequireStatements(t, h, events)
 }
 
+// TestTheStatementInTheDocs follows the example of docs/history.md.
+func TestTheStatementInTheDocs(t *testing.T) {
+	t.Parallel()
+	ctx, d, h := t.Context(), enginetest.D, openNew(t)
+	engine, err := history.OpenEngine(ctx, h, crossbook.Options{})
+	require.NoError(t, err)
+	enginetest.SetUp(t, engine, "bob", "cat")
+	require.NoError(t, engine.UpdateMarket(ctx, "m", crossbook.MarketUpdate{Fees: &crossbook.Fees{Taker: d("0.01"), Account: "fees"}}))
+	enginetest.Fund(t, engine, "ann", "USD", "100")
+	enginetest.Place(t, engine, enginetest.Buy("bob", crossbook.No, "100", "0.6"))
+	enginetest.Place(t, engine, enginetest.Buy("ann", crossbook.Yes, "100", "0.4"))
+	enginetest.Place(t, engine, enginetest.Buy("cat", crossbook.Yes, "50", "0.7"))
+	sale := enginetest.Buy("ann", crossbook.Yes, "50", "0.7")
+	sale.Side = crossbook.Sell
+	enginetest.Place(t, engine, sale)
+	require.NoError(t, errors.Join(engine.Resolve(ctx, "m", crossbook.Yes), engine.Close()))
+
+	var lines []string
+	for _, l := range historytest.All(t, h.Statement, history.Query{User: "ann", Limit: 1}) {
+		lines = append(lines, fmt.Sprint(l.Kind, " ", l.Amount, l.Fee, l.Balance))
+	}
+	assert.Equal(t, []string{"deposit 100 0 100", "trade -40.4 0.4 59.6", "trade 34.65 0.35 94.25", "payout 50 0 144.25"}, lines)
+	p := historytest.All(t, h.Profits, history.Query{User: "ann", Market: "m"})[0]
+	assert.Equal(t, "45 0.75 44.25", fmt.Sprint(p.Realised, p.Fees, p.Net))
+}
+
 func TestFiles(t *testing.T) {
 	t.Parallel()
 	dir := t.TempDir()
@@ -65,11 +91,15 @@ func TestFiles(t *testing.T) {
 	}
 
 	odd := filepath.Join(dir, "new folder", "é #1%20&.db")
-	openAt(t, odd)
-	info, err := os.Stat(odd)
-	require.NoError(t, err)
-	assert.Positive(t, info.Size())
-	assert.True(t, info.Mode().Perm() == 0o600 || runtime.GOOS == "windows", info.Mode())
+	h := openAt(t, odd)
+	require.NoError(t, h.Backup(t.Context(), odd+".copy"))
+	assert.ErrorIs(t, h.Backup(t.Context(), odd), os.ErrExist)
+	for _, path := range []string{odd, odd + ".copy"} {
+		info, err := os.Stat(path)
+		require.NoError(t, err)
+		assert.Positive(t, info.Size())
+		assert.True(t, info.Mode().Perm() == 0o600 || runtime.GOOS == "windows", info.Mode())
+	}
 
 	execute("other.db", `CREATE TABLE users (name TEXT)`)
 	assert.ErrorIs(t, refusal("other.db"), crossbook.ErrInvalid)

@@ -6,6 +6,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"net/url"
 	"sync"
 	"sync/atomic"
 
@@ -18,6 +19,7 @@ import (
 
 // tables implements [records.Tables].
 type tables struct {
+	path           string
 	writer, reader *sql.DB
 	inserts        map[records.List]inserts
 	prepared       sync.Map // of *sql.Stmt, by its text
@@ -27,6 +29,19 @@ type tables struct {
 func (t *tables) close() error {
 	t.closed.Store(true)
 	return errors.Join(t.reader.Close(), t.writer.Close())
+}
+
+// copyTo has a connection of its own, since a reader's may not write even to another file.
+func (t *tables) copyTo(ctx context.Context, path string) error {
+	if t.closed.Load() {
+		return crossbook.ErrClosed
+	}
+	db, err := sql.Open("sqlite", address(t.path, url.Values{"_pragma": {"busy_timeout(10000)"}}))
+	if err != nil {
+		return err
+	}
+	_, err = db.ExecContext(ctx, `VACUUM INTO ?`, path)
+	return errors.Join(t.explain(err), db.Close())
 }
 
 // explain gives an error of the database the meaning that it has in package crossbook.

@@ -16,6 +16,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/crossbook-go/crossbook"
+	"github.com/crossbook-go/crossbook/adapters/sqlite"
 	"github.com/crossbook-go/crossbook/internal/store/disk"
 	"github.com/crossbook-go/crossbook/internal/store/segment"
 )
@@ -32,8 +33,8 @@ func (a *app) backupCommand() *cobra.Command {
 The copy holds every command that was acknowledged before the backup began. It gets its name only
 once it is whole, is on disk, and has passed the same check as "crossbook check".
 
-The copy is a FileStore, also when the journal is in PostgreSQL, and holds no history tables. To
-restore it, open an Engine on it.`,
+The copy is a FileStore, also when the journal is in PostgreSQL. It holds a directory's ` + historyFile + `,
+but not PostgreSQL's history tables. To restore it, open an Engine on it.`,
 		Example: "  crossbook backup /var/lib/exchange --to /backup/exchange-2026-03-31",
 	}, func(ctx context.Context, at location) error {
 		if to == "" {
@@ -65,6 +66,11 @@ func (a *app) backup(ctx context.Context, at location, to string) error {
 
 	// The copy lies a level down, so that what a crash leaves cannot be taken for a store.
 	draft := filepath.Join(work, "unfinished")
+	// The History goes first, so that it is not ahead of the journal.
+	past := filepath.Join(work, historyFile)
+	if err := at.withHistory(ctx, func(h *sqlite.History) error { return h.Backup(ctx, past) }); err != nil {
+		return fmt.Errorf("no backup was made: %w", err)
+	}
 	var copied extent
 	err = s.steadily(ctx, func(x extent) error {
 		copied = x
@@ -76,6 +82,12 @@ func (a *app) backup(ctx context.Context, at location, to string) error {
 	var report bytes.Buffer
 	if err := a.check(ctx, location{dir: draft}, &report); err != nil {
 		return fmt.Errorf("no backup was made, since the copy failed its check:\n%s%w", &report, err)
+	}
+	if err := os.Rename(past, filepath.Join(draft, historyFile)); err != nil && !errors.Is(err, fs.ErrNotExist) {
+		return err
+	}
+	if err := (disk.OS{}).SyncDir(draft); err != nil {
+		return err
 	}
 	if err := os.Rename(draft, to); err != nil {
 		return err

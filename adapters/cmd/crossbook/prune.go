@@ -9,6 +9,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/crossbook-go/crossbook"
+	"github.com/crossbook-go/crossbook/adapters/sqlite"
 )
 
 func (a *app) pruneCommand() *cobra.Command {
@@ -22,9 +23,10 @@ func (a *app) pruneCommand() *cobra.Command {
 		Long: `Delete events up to a number, for good, with the snapshots that are then of no use. Whatever an Engine
 needs to open is kept: nothing goes unless a snapshot that covers it has been read and found sound.
 
-In PostgreSQL it works beside a running Engine, and keeps the events that the History there has yet
-to record. It cannot know of other Publishers, or of followers: choose a number that they have passed.
-A directory is pruned only while no Engine leads it. A running one prunes with Engine.Prune.`,
+It keeps the events that a History has yet to record, if that is in the same database or in the
+directory's ` + historyFile + `. It cannot know of other Publishers, or of followers: choose a number that they
+have passed. In PostgreSQL it works beside a running Engine. A directory is pruned only while no Engine
+leads it. A running one prunes with Engine.Prune.`,
 		Example: "  crossbook prune postgres://ops@db1/exchange --through 5000000",
 	}, func(ctx context.Context, at location) error {
 		if through == 0 {
@@ -33,7 +35,7 @@ A directory is pruned only while no Engine leads it. A running one prunes with E
 		return a.prune(ctx, at, through, pastHistory)
 	})
 	c.Flags().Uint64Var(&through, "through", 0, "the `number` of the last event that may go")
-	c.Flags().BoolVar(&pastHistory, "ignore-history", false, "also delete events that PostgreSQL's History has yet to record")
+	c.Flags().BoolVar(&pastHistory, "ignore-history", false, "also delete events that the History has yet to record")
 	return c
 }
 
@@ -55,6 +57,16 @@ func (a *app) prune(ctx context.Context, at location, through uint64, pastHistor
 	}
 	defer before.Close()
 
+	if !pastHistory {
+		err := at.withHistory(ctx, func(h *sqlite.History) error {
+			coverage, err := h.Coverage(ctx)
+			before.recorded = coverage.Last
+			return err
+		})
+		if err != nil {
+			return fmt.Errorf("nothing was pruned: %w", err)
+		}
+	}
 	if before.recorded < through && (before.rebuilding || before.recorded > 0 && !pastHistory) {
 		through = before.recorded
 		fmt.Fprintf(a.out, "Keeping the events after %d, which the History has yet to record.\n", through)

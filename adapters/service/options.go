@@ -3,6 +3,7 @@ package service
 import (
 	"cmp"
 	"log/slog"
+	"net/http"
 
 	"github.com/crossbook-go/crossbook"
 	"github.com/crossbook-go/crossbook/adapters/access"
@@ -21,6 +22,9 @@ type Options struct {
 	TrustedOrigins []string
 	// Logger hears of failures in the background. Default: slog.Default().
 	Logger *slog.Logger
+	// Middleware, if set, wraps what ListenAndServe serves. Behind a proxy, use it to set each request's
+	// RemoteAddr to its sender's, or all anonymous senders share one rate limit.
+	Middleware func(http.Handler) http.Handler
 
 	// Engine must leave Store and Follow unset. Its Publisher, if any, is given the events too.
 	Engine crossbook.Options

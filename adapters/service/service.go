@@ -41,9 +41,8 @@ type Service struct {
 	// Mux routes to those two. Add your pages to it, or give it to an http.Server of your own.
 	Mux *http.ServeMux
 
-	past       *sqlite.History
-	logger     *slog.Logger
-	apiTimeout time.Duration // zero for the API's default
+	past    *sqlite.History
+	options Options
 }
 
 // Open opens the venue that is kept in dir, or begins one there. The directory holds the Engine's
@@ -55,9 +54,8 @@ func Open(ctx context.Context, dir string, o Options) (*Service, error) {
 	if err := o.check(dir); err != nil {
 		return nil, err
 	}
-	o = o.shared()
-	s := &Service{Mux: http.NewServeMux(), logger: o.Logger, apiTimeout: o.API.Timeout}
-	if err := s.open(ctx, dir, o); err != nil {
+	s := &Service{Mux: http.NewServeMux(), options: o.shared()}
+	if err := s.open(ctx, dir); err != nil {
 		return nil, errors.Join(err, s.Close())
 	}
 	s.Mux.Handle("/api/", s.API)
@@ -67,7 +65,8 @@ func Open(ctx context.Context, dir string, o Options) (*Service, error) {
 	return s, nil
 }
 
-func (s *Service) open(ctx context.Context, dir string, o Options) (err error) {
+func (s *Service) open(ctx context.Context, dir string) (err error) {
+	o := s.options
 	if s.Streams, err = wshub.New(o.Streams); err != nil {
 		return err
 	}
@@ -105,14 +104,17 @@ func (s *Service) ListenAndServe(ctx context.Context, addr string) error {
 		Handler:        s.Mux,
 		MaxHeaderBytes: 32 << 10,
 		ReadTimeout:    15 * time.Second,
-		WriteTimeout:   30*time.Second + s.apiTimeout,
+		WriteTimeout:   30*time.Second + s.options.API.Timeout,
 		IdleTimeout:    2 * time.Minute,
-		ErrorLog:       slog.NewLogLogger(s.logger.Handler(), slog.LevelWarn),
+		ErrorLog:       slog.NewLogLogger(s.options.Logger.Handler(), slog.LevelWarn),
+	}
+	if wrap := s.options.Middleware; wrap != nil {
+		server.Handler = wrap(s.Mux)
 	}
 	defer server.Close()
 	failed := make(chan error, 1)
 	go func() { failed <- server.Serve(listener) }()
-	s.logger.Info("crossbook: listening", "url", "http://"+listener.Addr().String())
+	s.options.Logger.Info("crossbook: listening", "url", "http://"+listener.Addr().String())
 
 	select {
 	case err := <-failed:
@@ -144,6 +146,6 @@ func (s *Service) drain(who string, shutdown func(context.Context) error) {
 	ctx, cancel := context.WithTimeout(context.Background(), grace)
 	defer cancel()
 	if err := shutdown(ctx); err != nil {
-		s.logger.Warn("crossbook: cutting off slow "+who, "error", err)
+		s.options.Logger.Warn("crossbook: cutting off slow "+who, "error", err)
 	}
 }

@@ -53,9 +53,9 @@ func (l urlLog) Write(line []byte) (int, error) {
 }
 
 // serve opens a Service and serves it until ctx ends.
-func serve(ctx context.Context, t *testing.T) (s *service.Service, url string, ended <-chan error) {
+func serve(ctx context.Context, t *testing.T, o service.Options) (s *service.Service, url string, ended <-chan error) {
 	t.Helper()
-	o, logged, result := options(), make(urlLog, 1), make(chan error, 1)
+	logged, result := make(urlLog, 1), make(chan error, 1)
 	o.Logger = slog.New(slog.NewTextHandler(logged, nil))
 	s = open(t, t.TempDir(), o)
 	go func() { result <- s.ListenAndServe(ctx, "127.0.0.1:0") }()
@@ -69,7 +69,7 @@ func serve(ctx context.Context, t *testing.T) (s *service.Service, url string, e
 
 func TestStoppingFinishesRequestsAndStreams(t *testing.T) {
 	ctx, stop := context.WithCancel(t.Context())
-	s, url, ended := serve(ctx, t)
+	s, url, ended := serve(ctx, t, options())
 	client := streamtest.Dial(t, url+"/ws?user=ann")
 	client.Subscribe("account")
 	require.Contains(t, client.Next(), `"snapshot":true`)
@@ -96,15 +96,38 @@ func TestStoppingFinishesRequestsAndStreams(t *testing.T) {
 }
 
 func TestServingEndsWithTheEngine(t *testing.T) {
-	s, _, ended := serve(t.Context(), t)
+	s, _, ended := serve(t.Context(), t, options())
 	require.NoError(t, s.Engine.Close())
 	assert.ErrorIs(t, <-ended, crossbook.ErrClosed)
 }
 
 func TestAddressMustBeGivenAndFree(t *testing.T) {
-	s, url, _ := serve(t.Context(), t)
+	s, url, _ := serve(t.Context(), t, options())
 	assert.ErrorIs(t, s.ListenAndServe(t.Context(), ""), crossbook.ErrInvalid)
 	assert.ErrorContains(t, s.ListenAndServe(t.Context(), strings.TrimPrefix(url, "http://")), "listen")
+}
+
+func TestMiddlewareCanTellSendersBehindAProxyApart(t *testing.T) {
+	o := options()
+	o.API.Rate, o.API.Burst = 1e-6, 1
+	o.Middleware = func(next http.Handler) http.Handler {
+		return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+			r.RemoteAddr = r.Header.Get("X-Real-Ip")
+			next.ServeHTTP(w, r)
+		})
+	}
+	_, url, _ := serve(t.Context(), t, o)
+	var statuses []int
+	for _, sender := range []string{"192.0.2.1", "192.0.2.2", "192.0.2.1"} {
+		r, err := http.NewRequestWithContext(t.Context(), http.MethodGet, url+"/api/v1/assets", nil)
+		require.NoError(t, err)
+		r.Header.Set("X-Real-Ip", sender)
+		reply, err := http.DefaultClient.Do(r)
+		require.NoError(t, err)
+		require.NoError(t, reply.Body.Close())
+		statuses = append(statuses, reply.StatusCode)
+	}
+	assert.Equal(t, []int{http.StatusOK, http.StatusOK, http.StatusTooManyRequests}, statuses)
 }
 
 func TestLostHistoryIsRebuiltAndOwnPublisherResumes(t *testing.T) {

@@ -44,10 +44,16 @@ unheard = table.concat(unheard, ' ')
 redis.call('HSET', worker, 'turn', turn + 1, 'mark', mark, 'step', step, 'unheard', unheard, 'failure', failure)
 
 local claimed = claim > 0 and redis.call('RPOP', queue, claim) or {}
-for i, message in ipairs(claimed) do
-  if #message > maxMessage then -- it will be set aside, and might never get through a connection whole
-    claimed[i] = string.sub(message, 1, maxMessage + 1)
+local taken, bytes = 0, 0
+while taken < #claimed and bytes < maxMessage do
+  taken = taken + 1
+  if #claimed[taken] > maxMessage then -- it will be set aside, and might never get through a connection whole
+    claimed[taken] = string.sub(claimed[taken], 1, maxMessage + 1)
   end
+  bytes = bytes + #claimed[taken]
+end
+while #claimed > taken do -- a claim is at most twice the longest message, so the rest go back in their order
+  redis.call('RPUSH', queue, table.remove(claimed))
 end
 if #claimed > 0 then
   redis.call('RPUSH', processing, unpack(claimed))

@@ -190,3 +190,22 @@ func TestAReplyThatNeverArrivesWholeIsLeftBehind(t *testing.T) {
 		return err == nil
 	})
 }
+
+func TestLongTermsGetThroughWholeAndInTheirTurn(t *testing.T) {
+	t.Parallel()
+	rdb := connect(t, redistest.Start(t, "--appendonly", "no"))
+	engine, p := openEngine(t, crossbook.Options{}, "1000"), newPlain(t, rdb)
+	update := func(title string, megabytes int) string {
+		return `{"type":"UPDATE_MARKET",` + strings.Repeat(" ", megabytes<<20) + `"args":{"market":"m","title":"` + title + `"}}`
+	}
+	p.push(update("a", 5), update("b", 5), update("c", 0), update("too long", 8), update("d", 1), createOrder("bob", "buy", 5, 1))
+	startWorker(t, rdb, engine, redisqueue.WorkerOptions{})
+	for _, id := range []string{"r1", "r2", "r3", "r5"} {
+		p.expect(id, `{"type":"RESULT","payload":{}}`)
+	}
+	require.Contains(t, p.next().Payload, "ORDER_PLACED")
+	m, err := engine.Market(t.Context(), "m")
+	require.NoError(t, err)
+	require.Equal(t, "d", m.Title)
+	require.Contains(t, rdb.LIndex(t.Context(), queue+":rejected", 0).Val(), "is longer than 8388608 bytes")
+}

@@ -69,7 +69,7 @@ type receipt struct {
 // claims up to claim more requests, all at once. After an error, call it again with the same arguments.
 func (o *ownership) advance(ctx context.Context, done int, deliveries []delivery, mark uint64, claim int) (receipt, error) {
 	k, nextStepID := o.keys, o.owner+strconv.FormatUint(o.turn, 36)
-	args := []any{o.owner, o.turn, done, mark, nextStepID, claim, maxMessageBytes, clientTTL.Milliseconds(), maxRejected}
+	args := []any{o.owner, o.turn, done, mark, nextStepID, claim, maxTermsBytes, clientTTL.Milliseconds(), maxRejected}
 	for _, d := range deliveries {
 		args = append(args, string(d.how), d.target, d.body())
 	}

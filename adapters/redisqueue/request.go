@@ -73,8 +73,12 @@ func parseRequest(message string) *request {
 func (r *request) parse() error {
 	if len(r.message) > maxMessageBytes {
 		var long struct{ Data struct{ Type string } }
-		_ = json.Unmarshal([]byte(r.message), &long) // one without a type has the ordinary limit
-		if limit := sizeLimit(long.Data.Type); len(r.message) > limit {
+		limit := maxTermsBytes // one that is longer still has been cut short, and cannot be read
+		if len(r.message) <= limit {
+			_ = json.Unmarshal([]byte(r.message), &long) // one without a type has the ordinary limit
+			limit = sizeLimit(long.Data.Type)
+		}
+		if len(r.message) > limit {
 			return wire.Invalid("message", "is longer than %d bytes", limit)
 		}
 	}

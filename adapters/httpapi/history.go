@@ -21,7 +21,7 @@ func (h *Handler) historyRoutes() []route {
 		{pattern: "GET /api/v1/history/orders", answer: historyPage(h, history.Reader.Orders), names: account},
 		{pattern: "GET /api/v1/history/orders/{order}", answer: h.pastOrder, names: account},
 		{pattern: "GET /api/v1/history/trades", answer: historyPage(h, history.Reader.Trades), names: account},
-		{pattern: "GET /api/v1/history/transfers", answer: historyPage(h, history.Reader.Transfers), names: account},
+		{pattern: "GET /api/v1/history/transfers", answer: historyPage(h, ownTransfers), names: account},
 		{pattern: "GET /api/v1/history/payouts", answer: historyPage(h, history.Reader.Payouts), names: account},
 		{pattern: "GET /api/v1/history/statement", answer: historyPage(h, history.Reader.Statement), names: account},
 		{pattern: "GET /api/v1/history/profits", answer: historyPage(h, history.Reader.Profits), names: account},
@@ -49,6 +49,19 @@ func historyPage[T any](h *Handler, read func(history.Reader, context.Context, h
 		h.letHistoryCatchUp(r.Context())
 		return read(h.options.History, r.Context(), q)
 	}
+}
+
+// ownTransfers leaves the other user out of each payment. An operator's may come from a fee account.
+func ownTransfers(r history.Reader, ctx context.Context, q history.Query) (history.Page[history.Transfer], error) {
+	p, err := r.Transfers(ctx, q)
+	for i := range p.Items {
+		if t := &p.Items[i]; t.From == q.User {
+			t.To = ""
+		} else {
+			t.From = ""
+		}
+	}
+	return p, err
 }
 
 // wholeNumber returns 0 for a parameter that is absent.

@@ -439,6 +439,16 @@ paths:
       responses:
         "200": {$ref: "#/components/responses/Accounts"}
         default: {$ref: "#/components/responses/Failure"}
+  /api/v1/operator/accounts/{user}:
+    get:
+      operationId: getAccount
+      tags: [operator]
+      summary: Get a user's balances, positions, open orders and standing
+      parameters:
+        - {$ref: "#/components/parameters/user"}
+      responses:
+        "200": {$ref: "#/components/responses/Portfolio"}
+        default: {$ref: "#/components/responses/Failure"}
   /api/v1/operator/accounts/{user}/freeze:
     post:
       operationId: freeze
@@ -864,7 +874,7 @@ paths:
     get:
       operationId: openStreams
       tags: [exchange]
-      summary: Open a WebSocket, on which to subscribe to depth, trades, tickers and your account
+      summary: Open a WebSocket, on which to subscribe to books, trades, tickers, news of markets and your account
       security: [{}, {host: []}]
       responses:
         "101": {description: The WebSocket is open}
@@ -1337,7 +1347,7 @@ components:
         profit: {$ref: "#/components/schemas/Decimal"}
     PastTransfer:
       type: object
-      description: Only a payment has from and to.
+      description: A payment has from if you made it, and to if you received it. It does not name the other user.
       additionalProperties: false
       required: [id, user, asset, amount, kind, seq, time]
       properties:
@@ -1786,7 +1796,7 @@ components:
         levels: {type: integer, format: int32}
         sweep_ms: {type: integer, format: int64}
         max_loss: {$ref: "#/components/schemas/Decimal"}
-        shortfall: {type: string}
+        shortfall: {type: string, description: "Why the house offers less than its terms ask, such as funds, limit, price_range, frozen or pending_drop"}
         funding: {$ref: "#/components/schemas/Decimal"}
         if_yes: {$ref: "#/components/schemas/Decimal"}
         if_no: {$ref: "#/components/schemas/Decimal"}

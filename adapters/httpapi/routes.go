@@ -109,6 +109,8 @@ func (h *Handler) routes() []route {
 			answer: asOperator(answer(b, calls.Totals, assetInPath, whole))},
 		{pattern: "GET /api/v1/operator/accounts",
 			answer: asOperator(answer(b, calls.ListAccounts, pageInQuery, paged(showAccount)))},
+		{pattern: "GET /api/v1/operator/accounts/{user}",
+			answer: asOperator(answer(b, calls.Portfolio, userInPath, showPortfolio))},
 		{pattern: "POST /api/v1/operator/accounts/{user}/freeze",
 			answer: asOperator(answer(b, calls.Freeze, userInPath, nothing))},
 		{pattern: "POST /api/v1/operator/accounts/{user}/unfreeze",

@@ -90,6 +90,8 @@ func changeTermsAndCorrectAResult(a *api) {
 	a.call("cat", "POST /api/placeorder", `{"market":"d","side":"sell","price":7,"reduce_only":true}`).
 		data(`{"order":{"reduce_only":true,"side":"sell","quantity":"2"},"fills":[{"profit":"4"}]}`)
 	a.call("dan", "GET /api/v1/positions", "").data(`{"d":{"yes_cost":"14"}}`)
+	a.call("dan", "POST /api/v1/preview", `{"market":"d","side":"sell","outcome":"yes","price":9,"reduce_only":true}`).data(`{"resting":"2"}`)
+	a.call("dan", "POST /api/v1/orders", `{"market":"d","side":"sell","outcome":"yes","price":9,"reduce_only":true}`).data(`{"order":{"quantity":"2"}}`)
 	a.call("", public+"/trades", "").omits("profit")
 
 	a.call("root", "POST"+operate+"/resolve", `{"winner":"yes"}`).is(200)
@@ -108,6 +110,7 @@ func manageAccounts(a *api) {
 	a.call("root", "PUT"+eve+"/fees", `{"maker":-0.001,"taker":0}`).is(200)
 	a.call("root", "POST"+eve+"/freeze", "").is(200)
 	a.call("eve", "GET /api/v1/portfolio", "").data(`{"standing":{"frozen":true,"rates":{"maker":"-0.001","taker":"0"}}}`)
+	a.call("root", "GET"+eve, "").data(`{"balances":{"INR":{"available":"100"}},"orders":[],"standing":{"frozen":true}}`)
 	a.call("eve", "POST /api/v1/payments", payment).is(422).has(`{"error":"frozen","field":"userId"}`)
 	a.call("root", "POST"+eve+"/unfreeze", "").is(200)
 	a.call("root", "DELETE"+eve+"/fees", "").is(200)

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/shopspring/decimal"
 	"github.com/stretchr/testify/require"
 
 	cb "github.com/crossbook-go/crossbook"
@@ -215,6 +216,10 @@ func (w *world) setLiquidity(market string, l cb.Liquidity) {
 	w.note("liquidity in %s: %s start=%s spread=%s floor=%s levels=%d funding=%s", market, l.Account, l.StartPrice, l.MaxSpread, l.Floor, l.Levels, l.Funding)
 	preview, err := w.PreviewLiquidity(w.t.Context(), market, l)
 	w.must(err)
+	if l.Funding.IsPositive() && (!l.Funding.Equal(w.liquidity[market].Funding) || w.Stats().Trades == 0) { // the curve is new
+		bound := decimal.Max(l.Funding, preview.IfYes.Neg(), preview.IfNo.Neg())
+		require.False(w.t, preview.MaxLoss.GreaterThan(bound), "a MaxLoss of %s passes the Funding, and what is lost already", preview.MaxLoss)
+	}
 	w.must(w.SetLiquidity(w.t.Context(), market, l))
 	w.liquidity[market] = l
 	require.Equal(w.t, preview.MaxLoss.String(), w.state(market).Liquidity.MaxLoss.String(), "the preview's MaxLoss differs")

@@ -48,7 +48,7 @@ func TestAnotherUsersRestingOrderNeverMakesATakerPayMore(t *testing.T) {
 		filled, value int64
 	}
 	eachSeed(t, func(w *world) {
-		if w.separateScarceHouses(); len(w.markets) > 1 && w.funds < ample {
+		if w.separateScarceHouses(); w.funds < ample {
 			w.terms.Fees = cb.Fees{} // each of a house's orders rounds its fee up, which can cost it its last lot
 		}
 		w.open()

@@ -81,3 +81,49 @@ func TestWrongClockReadingForgetsNoKey(t *testing.T) {
 		require.Equal(t, "1000000", balance.Available.String())
 	}
 }
+
+func TestBatchIsRememberedWholeWhenOthersHaveFilledTheTable(t *testing.T) {
+	const remembered = 20
+	ctx := t.Context()
+	for restarts := range 3 {
+		e := enginetest.NewRig(t, cb.Options{Store: cb.NewMemoryStore(), Limits: cb.Limits{ClientIDs: remembered}})
+		enginetest.SetUp(t, e.Engine, "alice", "flood")
+		order := func(user string, key int) cb.OrderRequest {
+			r := enginetest.KeyedOrder(fmt.Sprint(key))
+			r.User, r.TimeInForce = user, cb.IOC
+			return r
+		}
+		var batch []cb.Command
+		for i := range 5 * remembered {
+			enginetest.Place(t, e.Engine, order("flood", i))
+			batch = append(batch, order("alice", i))
+		}
+		require.NoError(t, enginetest.ErrorOf(e.Execute(ctx, batch)))
+		[]func(){func() {}, e.RestartFromJournal, e.RestartFromSnapshot}[restarts]()
+		enginetest.Place(t, e.Engine, order("alice", -1))
+
+		orders := e.Stats().Orders
+		require.NoError(t, enginetest.ErrorOf(e.Execute(ctx, batch)))
+		require.Equal(t, orders, e.Stats().Orders, "restart %d", restarts)
+	}
+}
+
+func TestRetryOfAnOrderWithManyFillsGetsThemAll(t *testing.T) {
+	e := enginetest.NewRig(t, cb.Options{Store: cb.NewMemoryStore()})
+	enginetest.SetUp(t, e.Engine, "alice", "bob")
+	for range 300 {
+		enginetest.Place(t, e.Engine, enginetest.Buy("bob", cb.No, "1", "0.5"))
+	}
+	r := enginetest.KeyedOrder("k")
+	r.Quantity = number(200)
+	first := enginetest.Place(t, e.Engine, r)
+	require.Len(t, first.Fills, 200)
+	enginetest.Place(t, e.Engine, enginetest.Buy("alice", cb.Yes, "100", "0.5"))
+	for _, restart := range []func(){func() {}, e.RestartFromJournal, e.RestartFromSnapshot} {
+		restart()
+		require.Equal(t, fmt.Sprint(first), fmt.Sprint(enginetest.Place(t, e.Engine, r)))
+		replies, err := e.Execute(t.Context(), []cb.Command{r, r})
+		require.NoError(t, err)
+		require.Equal(t, fmt.Sprint([]cb.Reply{{Result: first}, {Result: first}}), fmt.Sprint(replies))
+	}
+}

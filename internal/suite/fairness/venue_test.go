@@ -146,3 +146,20 @@ func TestFollowerAnswersAsItsLeaderDoes(t *testing.T) {
 		})
 	})
 }
+
+func TestNobodyPassesAPositionLimitAndNoShareCostsMoreThanItPays(t *testing.T) {
+	const limit = 20
+	eachSeed(t, func(w *world) {
+		w.terms.PositionLimit, w.terms.Netting = number(limit), !w.oneIn(4)
+		w.open()
+		w.play(100, true, func() {
+			for _, user := range traders {
+				for market, p := range w.portfolio(user).Positions {
+					require.LessOrEqual(w.t, max(held(p.Yes), held(p.No)), int64(limit), "%s in %s", user, market)
+					require.LessOrEqual(w.t, p.YesCost.IntPart(), held(p.Yes)*w.payout, "the YES of %s in %s", user, market)
+					require.LessOrEqual(w.t, p.NoCost.IntPart(), held(p.No)*w.payout, "the NO of %s in %s", user, market)
+				}
+			}
+		})
+	})
+}

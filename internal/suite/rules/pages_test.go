@@ -2,6 +2,7 @@ package rules_test
 
 import (
 	"fmt"
+	"math"
 	"testing"
 	"time"
 
@@ -119,3 +120,23 @@ func TestSettledMarketKeepsTheVolumeOfItsWholeLife(t *testing.T) {
 }
 
 const maxOutcomes = 256 // in a question
+
+func TestLongSkipEndsWhereItShould(t *testing.T) {
+	const users = 3000
+	e := enginetest.Open(t, cb.Options{})
+	enginetest.SetUp(t, e)
+	for i := range users {
+		enginetest.Fund(t, e, fmt.Sprintf("%04d", i), "USD", "1")
+	}
+	for skip, want := range map[int]string{
+		1000: "[1000 1001]", 1001: "[1001 1002]", 2000: "[2000 2001]", users - 1: "[2999]", users: "[]", users + 1: "[]", math.MaxInt: "[]",
+	} {
+		p, err := e.ListAccounts(t.Context(), cb.PageRequest{Skip: skip, Limit: 2})
+		require.NoError(t, err)
+		var names []string
+		for _, a := range p.Items {
+			names = append(names, a.User)
+		}
+		assert.Equal(t, want, fmt.Sprint(names), "skipping %d", skip)
+	}
+}

@@ -17,7 +17,7 @@ import (
 )
 
 const (
-	deliveryEvents = 4096     // batches are joined into one delivery until it has this many events
+	deliveryEvents = 16384    // batches are joined into one delivery until it has this many events
 	keptBytes      = 64 << 20 // beyond this, batches that can be read again are not kept in memory
 	stallWarning   = 5 * time.Second
 )

@@ -62,8 +62,8 @@ func TestEngineAgreesWithModel(t *testing.T) {
 	assert.Empty(t, slices.DeleteFunc(wanted, func(name string) bool { return tally[name] > 0 }), "never reached")
 }
 
-// fuzzBytes is enough for about twenty commands.
-const fuzzBytes = 300
+// fuzzBytes is enough for a market or a question, and about a dozen commands.
+const fuzzBytes = 220
 
 func FuzzEngine(f *testing.F) {
 	// The Engine's goroutines make coverage vary from run to run, so by default the fuzzer would
@@ -76,7 +76,7 @@ func FuzzEngine(f *testing.F) {
 		defer debug.SetGCPercent(debug.SetGCPercent(1000))
 	}
 	for seed := range 32 {
-		f.Add(randomBytes(-seed-1, fuzzBytes/2))
+		f.Add(randomBytes(-seed-1, fuzzBytes))
 	}
 	f.Fuzz(func(t *testing.T, data []byte) { trial.RunQuickly(t, data[:min(len(data), fuzzBytes)]) })
 }

@@ -146,8 +146,9 @@ func (m *Model) budgetBuys(o order) (decimal.Decimal, cb.CancelReason) {
 // match trades o with the offers in turn, and leaves it in its final state.
 func (m *Model) match(o *order, ifNothing cb.CancelReason) []cb.Fill {
 	w := m.walk(o, false)
-	if rung, offered := m.unposted(o.market, !o.bids()); !offered && rung.cutBy != "" {
-		m.met(rung.cutBy, o.remaining().IsPositive() && o.accepts(o.flip(rung.yesPrice())))
+	if o.remaining().IsPositive() && !m.quoting {
+		rung, offered := m.unposted(o.market, !o.bids())
+		m.met(rung.cutBy, !offered && rung.cutBy != "" && o.accepts(o.flip(rung.yesPrice())))
 	}
 	switch {
 	case w.stoppedBy == cb.ReasonSelfTrade:
@@ -169,7 +170,7 @@ func (m *Model) match(o *order, ifNothing cb.CancelReason) []cb.Fill {
 }
 
 func (m *Model) meet(w *walk, best offer) {
-	if w.beyondBand(best.price) {
+	if w.beyondBand(best.price) && !m.quoting {
 		w.stoppedBy = cb.ReasonBand
 		return
 	}

@@ -10,28 +10,36 @@ import (
 )
 
 func (r *trial) setUp() {
-	var deposits []cb.Command
 	for _, a := range assets {
 		r.must(r.engine.CreateAsset(r.ctx, a))
-		for _, user := range append([]string{provider}, users...) {
-			amount := pick(r.dice, "500", "500", "60", "8")
-			if user == provider {
-				amount = "1000000"
-			}
-			deposits = append(deposits, cb.Deposit{ID: user + a.ID, User: user, Asset: a.ID, Amount: dec(amount)})
-		}
 	}
 	if r.withHouse {
-		for _, a := range assets {
-			deposits = append(deposits, cb.Deposit{ID: poorProvider + a.ID, User: poorProvider, Asset: a.ID, Amount: dec(pick(r.dice, "5", "20"))})
-		}
 		r.setFeeRates(poorProvider, new(cb.FeeRates))
 	}
-	r.execute(deposits, false)
 	for range 1 + r.roll(2) {
 		r.create()
 	}
 	r.followEvents()
+}
+
+// fund gives everybody who trades some of an asset, when the first market needs it.
+func (r *trial) fund(asset string) {
+	if asset == "" || slices.Contains(r.funded, asset) {
+		return
+	}
+	r.funded = append(r.funded, asset)
+	var deposits []cb.Command
+	deposit := func(user string, amounts ...string) {
+		deposits = append(deposits, cb.Deposit{ID: user + asset, User: user, Asset: asset, Amount: dec(pick(r.dice, amounts...))})
+	}
+	for _, user := range users {
+		deposit(user, "500", "500", "60", "8")
+	}
+	if r.withHouse {
+		deposit(provider, "1000000")
+		deposit(poorProvider, "5", "20")
+	}
+	r.execute(deposits, false)
 }
 
 // command runs one command on both sides. The weights add up to 256, the sides of a die.
@@ -41,7 +49,7 @@ func (r *trial) command() {
 		weight int
 		run    func()
 	}{
-		{119, r.place}, {3, r.rush}, {2, r.auditPurchase}, {4, r.hedgeWithoutCash}, {24, r.amend}, {9, r.cancel}, {2, r.cancelAll}, {2, r.queuePosition}, {10, r.transfer}, {20, r.swap},
+		{120, r.place}, {2, func() { r.rush(r.market()) }}, {2, r.auditPurchase}, {4, r.hedgeWithoutCash}, {24, r.amend}, {9, r.cancel}, {2, r.cancelAll}, {2, r.queuePosition}, {10, r.transfer}, {20, r.swap},
 		{5, r.batch}, {10, r.moveClock}, {3, r.heartbeat}, {16, r.lifecycle}, {8, r.updateMarket}, {6, r.setStanding},
 		{8, r.setLiquidity}, {5, r.restart},
 	} {
@@ -55,12 +63,11 @@ func (r *trial) command() {
 func (r *trial) place() { r.submit(r.request(0)) }
 
 // rush has every user bet the same way, which takes a house to the end of its curve, its funds or its room.
-func (r *trial) rush() {
-	m, outcome := r.market(), pick(r.dice, cb.Yes, cb.No)
+func (r *trial) rush(m cb.Market) {
 	if m.Kind != cb.Binary {
 		return
 	}
-	quantity := times(m.Lot, 5+r.roll(25))
+	outcome, quantity := pick(r.dice, cb.Yes, cb.No), times(m.Lot, 5+r.roll(25))
 	for _, user := range users {
 		r.submit(cb.OrderRequest{Market: m.ID, User: user, Side: cb.Buy, Outcome: outcome, Type: cb.MarketOrder, Quantity: quantity})
 		r.followEvents()
@@ -126,8 +133,17 @@ func (r *trial) amendment() cb.Amendment {
 	return a
 }
 
-func (r *trial) amend() {
-	a := r.amendment()
+func (r *trial) amend() { r.sendAmendment(r.amendment()) }
+
+// reduce takes a lot off one of a market's orders.
+func (r *trial) reduce(m cb.Market) {
+	if open := r.model.OpenOrders("", m.ID); len(open) > 0 {
+		o := pick(r.dice, open...)
+		r.sendAmendment(cb.Amendment{User: o.User, Order: o.ID, Quantity: o.Quantity.Sub(m.Lot)})
+	}
+}
+
+func (r *trial) sendAmendment(a cb.Amendment) {
 	r.note("amend", a)
 	agreeOn(r, "the result", of(r.model.Amend(a)), of(r.engine.Amend(r.ctx, a)))
 }

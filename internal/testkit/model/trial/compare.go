@@ -193,7 +193,7 @@ func (r *trial) compareAll(e *cb.Engine) {
 
 // comparePages reads a list in small pages, leaving some items out.
 func comparePages[T any](r *trial, what string, want []T, list func(cb.PageRequest) (cb.Page[T], error)) {
-	request := cb.PageRequest{Skip: len(r.history) % 2, Limit: len(r.history) % 5}
+	request := cb.PageRequest{Skip: len(r.data) % 2, Limit: len(r.data) % 5}
 	for {
 		want = want[min(request.Skip, len(want)):]
 		size := len(want)

@@ -40,7 +40,7 @@ const binaryShapes = 4
 type dice struct{ data []byte }
 
 func (d *dice) roll(sides int) int {
-	if len(d.data) == 0 {
+	if len(d.data) == 0 || sides == 1 {
 		return 0
 	}
 	n := int(d.data[0]) % sides

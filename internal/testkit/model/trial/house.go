@@ -10,7 +10,11 @@ import (
 
 func (r *trial) setLiquidity() {
 	if r.withHouse {
-		r.setLiquidityIn(r.market())
+		m := r.market()
+		if r.setLiquidityIn(m); r.oneIn(2) {
+			r.followEvents()
+			r.rush(m)
+		}
 	}
 }
 

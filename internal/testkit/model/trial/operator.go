@@ -31,6 +31,8 @@ func (r *trial) create() {
 func (r *trial) bringIntoPlay(markets ...cb.Market) {
 	r.markets = append(r.markets, markets...)
 	for _, m := range markets {
+		r.fund(m.Quote)
+		r.fund(m.Base)
 		if r.withHouse && r.oneIn(2) {
 			r.setLiquidityIn(m)
 			r.followEvents()
@@ -61,6 +63,10 @@ func (r *trial) lifecycle() {
 		r.createMarket(m) // as start-up code does, with the first terms
 	case n > 6 && n < 10 && state.Status == cb.MarketClosed:
 		r.change(m, cb.MarketUpdate{ClosesAt: r.closingTime()})
+	case n > 20 && state.Status == cb.MarketOpen && r.model.Outcomes(m.ID) > 2:
+		r.resolveAsNo(m)
+		r.followEvents()
+		r.advance(pick(r.dice, m.SettlementDelay, 0))
 	case n == 6 && !over:
 		r.postpone(m)
 	case n > 6 && (over || state.Status == cb.MarketClosed):
@@ -76,7 +82,7 @@ func (r *trial) postpone(m cb.Market) {
 	r.change(m, cb.MarketUpdate{ClosesAt: pointer(r.model.Now().Add(time.Second))})
 	r.followEvents()
 	r.advance(time.Second)
-	r.amend()
+	r.reduce(m)
 	r.followEvents()
 	r.change(m, cb.MarketUpdate{ClosesAt: r.closingTime()})
 }

@@ -37,6 +37,7 @@ type trial struct {
 	markets  []cb.Market             // in play
 	houses   map[string]cb.Liquidity // by market
 	created  int
+	funded   []string // assets
 	requests []cb.OrderRequest
 	history  []entry
 }
@@ -111,9 +112,7 @@ func (r *trial) explain() {
 	}
 	var lines []string
 	for _, e := range r.history {
-		if e.what != "event" || testing.Verbose() {
-			lines = append(lines, e.what+" "+encode(e.values))
-		}
+		lines = append(lines, e.what+" "+encode(e.values))
 	}
 	if !testing.Verbose() {
 		lines = lines[max(0, len(lines)-6):]
@@ -143,8 +142,10 @@ func (r *trial) readEvents() {
 	var events []cb.Event
 	for e, err := range r.engine.Events(r.ctx, r.consumer.Seq) {
 		r.must(err)
-		if r.thorough {
+		if testing.Verbose() {
 			r.note("event", e)
+		}
+		if r.thorough {
 			e = r.throughJSON(e)
 		}
 		r.must(r.consumer.Apply(e))

@@ -43,6 +43,12 @@ func (m *Model) Amend(a cb.Amendment) (result cb.Result, err error) {
 			m.met(caseReducedInHalt, in.notOpen() != nil)
 			return errors.Join(terms, refuseIf(in.provides(o.User) && !m.quoting, cb.ErrInvalid))
 		}
+		if o.Quantity.GreaterThan(old.Quantity) {
+			o.fees = m.fees(o.User, in)
+			m.met(caseNewRates, !o.fees.Maker.Equal(old.fees.Maker))
+		}
+		m.amending = []order{old}
+		defer func() { m.amending = nil }()
 		overBudget := o.Budget.IsPositive() && o.spent().Add(o.lock()).GreaterThan(o.Budget)
 		var funds, rules error
 		result, funds, rules = m.submit(o, old.remaining())

@@ -59,6 +59,12 @@ func (m *Model) buy(in *market, outcome cb.Outcome, without cb.OrderID, quantiti
 	return p
 }
 
+// holdsBackRung reports whether the order stands at the price of a rung that has one price for both sides.
+// The house then offers that rung a tick worse, which is the one way in which an order can cost a taker more.
+func (o order) holdsBackRung() bool {
+	return slices.ContainsFunc(o.market.house.rungs, func(r rung) bool { return r.bid.Equal(r.ask) && r.bid.Equal(o.yesPrice()) })
+}
+
 // AuditPurchase checks what the docs promise to the buyer of some pieces in a market: one order costs
 // what the pieces do, and no user's resting order makes it cost more.
 func (m *Model) AuditPurchase(id string, outcome cb.Outcome, pieces []decimal.Decimal) error {
@@ -73,7 +79,7 @@ func (m *Model) AuditPurchase(id string, outcome cb.Outcome, pieces []decimal.De
 	m.count(casePieces, whole.filled.GreaterThan(pieces[0]))
 
 	for _, o := range slices.Clone(m.orders) {
-		if o.market.provides(o.User) || !slices.Contains(in.family(), o.market) {
+		if o.market.provides(o.User) || !slices.Contains(in.family(), o.market) || o.holdsBackRung() {
 			continue
 		}
 		without := m.buy(in, outcome, o.ID, decimal.Sum(decimal.Zero, pieces...))

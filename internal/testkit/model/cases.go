@@ -47,6 +47,9 @@ const (
 	caseFundingSpent    Case = "a new LMSR after trades"
 	caseCheaper         Case = "a purchase that a user's order makes cheaper"
 	casePieces          Case = "a purchase in pieces"
+	caseNewRates        Case = "an amendment that takes new rates"
+	caseDroppedStatus   Case = "a change of status through a dropped outcome"
+	caseNettedLimit     Case = "NO that netting could turn into too much YES"
 )
 
 // Cases lists every Case.
@@ -56,7 +59,7 @@ var Cases = []Case{
 	caseRebate, caseRebateCapped, caseReopened, caseCorrected, caseDelayedPayment, caseVoid, caseVoidQuestion, caseDeadHeat,
 	caseDrop, caseOddUnit, caseImpliedAsk, caseImpliedBid, caseNoBid, caseImpliedSelf, caseOwnLeg, caseNettedSets,
 	caseNettedNo, caseCurve, caseCurveLeg, caseLMSR, caseHouseTakes, caseHouseFunds, caseHouseRoom, caseNewStart,
-	casePriceKept, caseFundingSpent, caseCheaper, casePieces,
+	casePriceKept, caseFundingSpent, caseCheaper, casePieces, caseNewRates, caseDroppedStatus, caseNettedLimit,
 }
 
 // met counts a case if it holds, and if the command in hand goes through.

@@ -141,8 +141,9 @@ func (c curve) maxLoss(in *market, trades record) decimal.Decimal {
 	return decimal.Max(decimal.Zero, up.ifYes(in).Neg(), down.cash.Neg())
 }
 
-// quotes returns all that a curve offers on one side after some trades, best price first.
-func quotes(in *market, trades record, bids bool) (levels []cb.Level) {
+// quotes returns all that a curve offers on one side after some trades, best price first. across is the
+// best price on the other side of the book.
+func quotes(in *market, trades record, bids bool, across decimal.Decimal) (levels []cb.Level) {
 	sold := trades.sold
 	rungs := slices.All(in.house.rungs)
 	if bids {
@@ -158,7 +159,7 @@ func quotes(in *market, trades record, bids bool) (levels []cb.Level) {
 		if quantity.IsZero() {
 			continue
 		}
-		if r.bid.Equal(r.ask) && r.partlyUsed(sold) && trades.enteredByBid != bids {
+		if r.bid.Equal(r.ask) && (price.Equal(across) || r.partlyUsed(sold) && trades.enteredByBid != bids) {
 			price = price.Add(away)
 		}
 		for in.validPrice(price) && !in.keepsToStep(price) {

@@ -105,10 +105,10 @@ func (m *Model) liquidity(in *market, h house) cb.LiquidityState {
 // where too much is posted.
 func (m *Model) offered(in *market, bids bool) []cb.Level {
 	account := in.house.terms.Account
-	if account == "" || m.quoting && !slices.Contains(m.curves, in.ID) || in.notOpen() != nil || m.frozen(account) != nil {
+	if account == "" || m.quoting && !slices.Contains(m.curves, in.ID) || in.notOpen() != nil || m.frozen(account) != nil || in.awaitsDrop() {
 		return nil
 	}
-	levels := quotes(in, m.records[in], bids)
+	levels := quotes(in, m.records[in], bids, m.bestPrice(in, !bids))
 posted:
 	for _, o := range m.orders {
 		if o.market != in || o.User != account || o.bids() != bids {
@@ -123,6 +123,18 @@ posted:
 		levels = append(levels, cb.Level{Price: o.yesPrice(), Quantity: o.remaining().Neg()})
 	}
 	return levels
+}
+
+// bestPrice returns the best price on one side of a book, or zero. An order counts until its amendment is done.
+func (m *Model) bestPrice(in *market, bids bool) (best decimal.Decimal) {
+	for _, orders := range [][]order{m.orders, m.amending} {
+		for i := range orders {
+			if o := &orders[i]; o.market == in && o.bids() == bids && (best.IsZero() || o.yesPrice().GreaterThan(best) == bids) {
+				best = o.yesPrice()
+			}
+		}
+	}
+	return best
 }
 
 // unposted returns the best of what is offered and not posted, as an order without an ID.

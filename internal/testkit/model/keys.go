@@ -118,5 +118,8 @@ func (m *Model) noteEndedOrders() {
 // after so many more of its user's orders have ended. An order that rests may take the place of one that has ended.
 func (m *Model) MayForget(r cb.OrderRequest, more int) bool {
 	first, ok := m.receipt(r)
+	if !ok && len(m.Portfolio(r.User).Balances) == 0 { // an order of a user without an account need not be remembered
+		return true
+	}
 	return ok && first.later+more+1 >= m.limits.ClientIDs || !ok && m.mayLinger(key{r.User, r.ClientID, true})
 }

@@ -115,6 +115,11 @@ func (in *market) status() cb.MarketStatus {
 
 func (in *market) notOpen() error { return refuseIf(in.status() != cb.MarketOpen, cb.ErrMarketNotOpen) }
 
+// awaitsDrop reports whether a drop in the market's question is announced and not yet paid.
+func (in *market) awaitsDrop() bool {
+	return slices.ContainsFunc(in.family(), func(other *market) bool { return other.dropped && !other.settled })
+}
+
 func (in *market) nets(user string) bool {
 	return in.Netting || slices.ContainsFunc(in.family(), func(other *market) bool { return other.provides(user) })
 }
@@ -133,6 +138,9 @@ func (m *Model) SetStatus(id string, status cb.MarketStatus) error {
 	in := m.market(id)
 	if in == nil {
 		return cb.ErrMarketNotFound
+	}
+	if m.count(caseDroppedStatus, in.dropped) {
+		in = in.family()[slices.IndexFunc(in.family(), func(other *market) bool { return !other.dropped })]
 	}
 	if in.status() >= cb.MarketClosed && status != cb.MarketClosed {
 		return cb.ErrMarketNotOpen

@@ -87,6 +87,7 @@ type walk struct {
 	*order
 	byBudget  bool
 	fills     []cb.Fill
+	firstMet  decimal.Decimal // in YES terms
 	lastMet   decimal.Decimal // in the order's own outcome
 	stoppedBy cb.CancelReason
 	previous  []order // the makers of the last trade, as it has left them
@@ -110,7 +111,7 @@ func (w *walk) continueQuotes(makers []order) {
 
 func (w *walk) beyondBand(yesPrice decimal.Decimal) bool {
 	band := w.market.Band
-	return band.IsPositive() && len(w.fills) > 0 && yesPrice.Sub(w.fills[0].Price).Abs().GreaterThan(band)
+	return band.IsPositive() && w.firstMet.IsPositive() && yesPrice.Sub(w.firstMet).Abs().GreaterThan(band)
 }
 
 func (m *Model) walk(o *order, byBudget bool) *walk {
@@ -176,7 +177,9 @@ func (m *Model) meet(w *walk, best offer) {
 	}
 	price, quantity := w.flip(best.price), w.remaining()
 	own := !m.quoting && !slices.ContainsFunc(best.makers, func(maker order) bool { return stands(maker) && maker.User != w.User })
-	w.lastMet = price
+	if w.lastMet = price; w.firstMet.IsZero() {
+		w.firstMet = best.price
+	}
 	if w.byBudget {
 		if quantity = w.canPayFor(price, w.fees.Taker); quantity.IsZero() {
 			m.count(caseBudgetSparesOwn, own)

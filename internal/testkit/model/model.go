@@ -32,6 +32,7 @@ type Model struct {
 	deadlines map[string]time.Time // by user
 	quoting   bool                 // whether automatic liquidity is the one that places orders
 	curves    []string             // while quoting, the markets whose curves are on offer
+	amending  []order              // the order that is being amended, as it was
 	tally     map[string]int
 }
 

@@ -14,7 +14,7 @@ type order struct {
 	market   *market
 	fees     cb.Fees         // under which it was placed
 	decimals int32           // of the cash
-	exactFee decimal.Decimal // before rounding, and on the Variance curve before dividing by the payout
+	exactFee decimal.Decimal // before rounding, and before dividing by feeDivisor
 	unposted bool            // whether it is a part of a house's curve that is not in the book
 	cutBy    Case            // what has kept that part smaller than its rung
 }
@@ -64,22 +64,25 @@ func (o order) after(price, quantity, rate decimal.Decimal) order {
 	if rate.IsZero() {
 		return o
 	}
-	fee, before := value.Mul(rate), o.roundedFee()
+	weight, before := o.feeDivisor(), o.roundedFee()
 	if o.fees.Curve == cb.Variance {
-		fee = fee.Mul(o.market.Payout.Sub(price))
+		weight = weight.Sub(price)
 	}
-	o.exactFee = o.exactFee.Add(fee)
+	o.exactFee = o.exactFee.Add(value.Mul(rate).Mul(weight))
 	o.Fee = o.Fee.Add(o.roundedFee().Sub(before))
 	return o
 }
 
+func (o order) feeDivisor() decimal.Decimal {
+	if o.market.Kind == cb.Spot {
+		return count(1)
+	}
+	return o.market.Payout
+}
+
 // roundedFee rounds the running total up, and so a rebate down.
 func (o order) roundedFee() decimal.Decimal {
-	divisor := count(1)
-	if o.fees.Curve == cb.Variance {
-		divisor = o.market.Payout
-	}
-	fee, rest := o.exactFee.QuoRem(divisor, o.decimals)
+	fee, rest := o.exactFee.QuoRem(o.feeDivisor(), o.decimals)
 	if rest.IsPositive() {
 		return fee.Add(decimal.New(1, -o.decimals))
 	}

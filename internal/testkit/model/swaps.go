@@ -29,9 +29,9 @@ func set(user string, markets []*market, quantity decimal.Decimal) (legs []leg) 
 }
 
 // swap takes shares from a user, and gives them cash, which may be negative, and other shares. What
-// the cash does not cover of the first shares' cost becomes that of the others.
-func (m *Model) swap(user, asset string, given, received []leg, cash decimal.Decimal) {
-	m.add(holding{user: user, of: asset}, cash)
+// the cash does not cover of the first shares' cost becomes that of the others, up to the payout for each.
+func (m *Model) swap(user string, terms *market, given, received []leg, cash decimal.Decimal) {
+	m.add(holding{user: user, of: terms.Quote}, cash)
 	cost := cash.Neg()
 	for _, l := range given {
 		cost = cost.Add(m.giveUp(l.holding, l.quantity))
@@ -40,9 +40,9 @@ func (m *Model) swap(user, asset string, given, received []leg, cash decimal.Dec
 	for _, l := range received {
 		shares = shares.Add(l.quantity)
 	}
-	cost = decimal.Max(cost, decimal.Zero)
+	cost = decimal.Min(decimal.Max(cost, decimal.Zero), shares.Mul(terms.Payout))
 	for _, l := range received {
-		part := m.part(asset, cost, l.quantity, shares)
+		part := m.part(terms.Quote, cost, l.quantity, shares)
 		m.acquire(l.holding, l.quantity, part)
 		cost, shares = cost.Sub(part), shares.Sub(l.quantity)
 	}
@@ -58,7 +58,7 @@ func (m *Model) trySwap(user string, in *market, given, received []leg, cash dec
 		err = errors.Join(err, m.room(l.holding, l.quantity))
 	}
 	if err == nil {
-		m.swap(user, in.Quote, given, received, cash)
+		m.swap(user, in, given, received, cash)
 	}
 	return err
 }
@@ -137,7 +137,7 @@ func (m *Model) net(user string) {
 		if in := m.market(h.of); h.outcome == cb.Yes && m.owned[holding{h.user, h.of, cb.No}].amount.IsPositive() {
 			p := m.position(h.user, h.of)
 			pairs := decimal.Min(p.Yes.Available, p.No.Available)
-			m.swap(h.user, in.Quote, pair(h.user, in, pairs), nil, pairs.Mul(in.Payout))
+			m.swap(h.user, in, pair(h.user, in, pairs), nil, pairs.Mul(in.Payout))
 		}
 	}
 	for _, h := range due {
@@ -145,6 +145,37 @@ func (m *Model) net(user string) {
 			m.netQuestion(h.user, in.question.live())
 		}
 	}
+}
+
+// roomForNetting refuses to raise a user's open buys of NO in a market from one quantity to another, beside those
+// in the book, if netting could then hand out more YES than a market of the question has room for.
+func (m *Model) roomForNetting(user string, in *market, from, to decimal.Decimal) (err error) {
+	if in.question == nil || !in.Netting || in.provides(user) || in.settled {
+		return nil
+	}
+	markets := in.question.live()
+	shorts := func(more decimal.Decimal) (shorts []decimal.Decimal, shift decimal.Decimal) {
+		for _, other := range markets {
+			short := m.exposure(holding{user, other.ID, cb.No}).Sub(m.available(holding{user, other.ID, cb.Yes}))
+			if other == in {
+				short = short.Add(more)
+			}
+			shorts = append(shorts, decimal.Max(short, decimal.Zero))
+		}
+		return shorts, secondLargest(shorts)
+	}
+	_, before := shorts(from)
+	after, shift := shorts(to)
+	for i, other := range markets {
+		if shift.GreaterThan(before) {
+			err = errors.Join(err, m.room(holding{user, other.ID, cb.Yes}, shift.Sub(after[i])))
+		}
+	}
+	return err
+}
+
+func secondLargest(values []decimal.Decimal) decimal.Decimal {
+	return slices.SortedFunc(slices.Values(values), decimal.Decimal.Cmp)[len(values)-2]
 }
 
 // netQuestion is for a user who has no pair available.
@@ -156,12 +187,12 @@ func (m *Model) netQuestion(user string, markets []*market) {
 	terms := markets[0]
 	if sets := slices.MinFunc(yes, decimal.Decimal.Cmp); sets.IsPositive() {
 		m.met(caseNettedSets, true)
-		m.swap(user, terms.Quote, set(user, markets, sets), nil, sets.Mul(terms.Payout))
+		m.swap(user, terms, set(user, markets, sets), nil, sets.Mul(terms.Payout))
 		return
 	}
 
 	// Converting a lot at a time, in all the markets that still have NO, ends once the second largest holding is gone.
-	rounds := slices.SortedFunc(slices.Values(no), decimal.Decimal.Cmp)[len(no)-2]
+	rounds := secondLargest(no)
 	if rounds.IsZero() {
 		return
 	}
@@ -175,5 +206,5 @@ func (m *Model) netQuestion(user string, markets []*market) {
 		}
 	}
 	m.met(caseNettedNo, true)
-	m.swap(user, terms.Quote, given, received, payouts.Mul(terms.Payout))
+	m.swap(user, terms, given, received, payouts.Mul(terms.Payout))
 }

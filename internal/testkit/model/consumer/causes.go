@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"maps"
+	"slices"
 
 	"github.com/shopspring/decimal"
 
@@ -39,7 +40,7 @@ func (c *causes) bring(user, asset string, amount decimal.Decimal) {
 
 func (c *Consumer) applyCause(e cb.Event) {
 	switch {
-	case e.Kind == cb.EventOrderAccepted:
+	case e.Kind == cb.EventOrderAccepted, e.Kind == cb.EventOrderAmended && c.raised(e.Order):
 		c.feeAccounts[e.Order.ID] = c.markets[e.Order.Market].Fees.Account
 	case e.Kind == cb.EventDeposited:
 		c.bring(e.Transfer.User, e.Transfer.Asset, e.Transfer.Amount)
@@ -68,6 +69,11 @@ func (c *Consumer) applyCause(e cb.Event) {
 		c.add(holding{p.User, p.Market, cb.Yes}, p.Yes.Neg())
 		c.add(holding{p.User, p.Market, cb.No}, p.No.Neg())
 	}
+}
+
+// raised reports whether an amendment has raised an order's quantity, which puts it under the fees now in force.
+func (c *Consumer) raised(o *cb.Order) bool {
+	return slices.ContainsFunc(c.orders, func(old cb.Order) bool { return old.ID == o.ID && old.Quantity.LessThan(o.Quantity) })
 }
 
 func (c *Consumer) feeAccount(fill *cb.Fill, p cb.Party) string {

@@ -49,7 +49,7 @@ func (r *trial) command() {
 		weight int
 		run    func()
 	}{
-		{120, r.place}, {2, func() { r.rush(r.market()) }}, {2, r.auditPurchase}, {4, r.hedgeWithoutCash}, {24, r.amend}, {9, r.cancel}, {2, r.cancelAll}, {2, r.queuePosition}, {10, r.transfer}, {20, r.swap},
+		{117, r.place}, {3, r.betAgainstAll}, {2, func() { r.rush(r.market()) }}, {2, r.auditPurchase}, {4, r.hedgeWithoutCash}, {24, r.amend}, {9, r.cancel}, {2, r.cancelAll}, {2, r.queuePosition}, {10, r.transfer}, {20, r.swap},
 		{5, r.batch}, {10, r.moveClock}, {3, r.heartbeat}, {16, r.lifecycle}, {8, r.updateMarket}, {6, r.setStanding},
 		{8, r.setLiquidity}, {5, r.restart},
 	} {
@@ -71,6 +71,23 @@ func (r *trial) rush(m cb.Market) {
 	for _, user := range users {
 		r.submit(cb.OrderRequest{Market: m.ID, User: user, Side: cb.Buy, Outcome: outcome, Type: cb.MarketOrder, Quantity: quantity})
 		r.followEvents()
+	}
+}
+
+// betAgainstAll has a user bid for NO in all but one of a question's markets, which netting turns into YES in that one.
+func (r *trial) betAgainstAll() {
+	spared, user := r.market(), r.user()
+	for _, m := range r.markets {
+		if now := r.model.Terms(m.ID); now.Question != "" && now.Netting && now.PositionLimit.IsPositive() && now.Status == cb.MarketOpen {
+			spared = m
+		}
+	}
+	question, quantity := r.model.Terms(spared.ID).Question, times(spared.Lot, pick(r.dice, 3, 12, 13, 41))
+	for _, m := range r.markets {
+		if question != "" && m.ID != spared.ID && r.model.Terms(m.ID).Question == question {
+			r.submit(cb.OrderRequest{Market: m.ID, User: user, Side: cb.Buy, Outcome: cb.No, Price: r.price(m, cb.Buy, cb.No), Quantity: quantity})
+			r.followEvents()
+		}
 	}
 }
 
@@ -204,7 +221,14 @@ func (r *trial) execute(commands []cb.Command, chain bool) {
 	}
 }
 
-func (r *trial) moveClock() { r.advance(r.duration() * pick[time.Duration](r.dice, 1, 1, 1, -1)) }
+// moveClock moves the clock, and after a long step retries the latest order that had a client ID.
+func (r *trial) moveClock() {
+	d := r.duration() * pick[time.Duration](r.dice, 1, 1, 1, -1)
+	r.advance(d)
+	if last := len(r.requests) - 1; d >= time.Hour && last >= 0 && !r.model.MayForget(r.requests[last], 0) {
+		r.submit(r.requests[last])
+	}
+}
 
 func (r *trial) advance(d time.Duration) {
 	r.note("clock", d.String())

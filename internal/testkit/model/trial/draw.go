@@ -132,7 +132,7 @@ func (r *trial) sharedTerms(shapes []cb.Market) cb.Market {
 		m.ClosesAt = r.model.Now().Add(12 * time.Hour)
 	}
 	if m.Kind == cb.Binary {
-		m.Netting, m.SettlementDelay = r.oneIn(3), pick(r.dice, 0, 0, time.Minute, time.Hour)
+		m.Netting, m.SettlementDelay = r.roll(5) > 2, pick(r.dice, 0, 0, time.Minute, time.Hour)
 	}
 	return m
 }
@@ -141,7 +141,7 @@ func (r *trial) sharedTerms(shapes []cb.Market) cb.Market {
 func (r *trial) ownTerms(m cb.Market) cb.Market {
 	m.ID, m.Fees = r.newID("m"), r.fees(m.Kind)
 	if m.Kind == cb.Binary && r.oneIn(3) {
-		m.PositionLimit = times(m.Lot, 40)
+		m.PositionLimit = times(m.Lot, pick(r.dice, 40, 40, 12))
 	}
 	if r.withTerms && r.oneIn(2) {
 		m.MinQuantity, m.Band = times(m.Lot, pick(r.dice, 0, 2, 3, 8)), times(m.Tick, r.roll(4))

@@ -52,11 +52,9 @@ func (r *trial) lifecycle() {
 	over := state.Status == 0 || state.Status == cb.MarketSettled
 	switch n := r.roll(24); {
 	case n == 0:
-		r.note("halt", m.ID)
-		r.agree(r.model.SetStatus(m.ID, cb.MarketHalted), r.engine.Halt(r.ctx, m.ID))
+		r.setStatus(m, cb.MarketHalted)
 	case n == 1 && r.oneIn(2):
-		r.note("close", m.ID)
-		r.agree(r.model.SetStatus(m.ID, cb.MarketClosed), r.engine.CloseMarket(r.ctx, m.ID))
+		r.setStatus(m, cb.MarketClosed)
 	case n == 2, n < 6 && over, n > 12 && state.Status == cb.MarketClosed && m.Kind == cb.Binary:
 		r.settle(m, state.Question)
 	case n == 3 && state.Question == "" && (state.Status != 0 || r.houses[m.ID].Account == ""):
@@ -67,14 +65,26 @@ func (r *trial) lifecycle() {
 		r.resolveAsNo(m)
 		r.followEvents()
 		r.advance(pick(r.dice, m.SettlementDelay, 0))
+		r.setStatus(m, pick(r.dice, cb.MarketOpen, cb.MarketOpen, cb.MarketOpen, cb.MarketHalted))
 	case n == 6 && !over:
 		r.postpone(m)
 	case n > 6 && (over || state.Status == cb.MarketClosed):
 		r.retire(m)
 	default:
-		r.note("resume", m.ID)
-		r.agree(r.model.SetStatus(m.ID, cb.MarketOpen), r.engine.Resume(r.ctx, m.ID))
+		r.setStatus(m, cb.MarketOpen)
 	}
+}
+
+func (r *trial) setStatus(m cb.Market, status cb.MarketStatus) {
+	set := r.engine.Resume
+	switch status {
+	case cb.MarketHalted:
+		set = r.engine.Halt
+	case cb.MarketClosed:
+		set = r.engine.CloseMarket
+	}
+	r.note("set status", m.ID, status)
+	r.agree(r.model.SetStatus(m.ID, status), set(r.ctx, m.ID))
 }
 
 // postpone lets the clock close a market, and then gives it a new closing time.
@@ -102,8 +112,7 @@ func (r *trial) settle(m cb.Market, question string) {
 	value := m.Payout.Mul(dec(pick(r.dice, "0", "1", "0", "0.5", "0.333", "0.0625", "0.77777", "1.1")))
 	switch n := r.roll(8); {
 	case n < 2:
-		r.note("void", m.ID)
-		r.agree(r.model.Void(m.ID), r.engine.Void(r.ctx, m.ID))
+		r.void(m)
 	case question != "" && n == 2:
 		r.note("resolve question", question, m.ID)
 		r.agree(r.model.SettleQuestion(question, map[string]decimal.Decimal{m.ID: m.Payout}), r.engine.ResolveQuestion(r.ctx, question, m.ID))
@@ -118,6 +127,11 @@ func (r *trial) settle(m cb.Market, question string) {
 		r.note("settle", m.ID, value)
 		r.agree(r.model.Settle(m.ID, value), r.engine.Settle(r.ctx, m.ID, value))
 	}
+}
+
+func (r *trial) void(m cb.Market) {
+	r.note("void", m.ID)
+	r.agree(r.model.Void(m.ID), r.engine.Void(r.ctx, m.ID))
 }
 
 func (r *trial) resolveAsNo(m cb.Market) {
@@ -146,7 +160,9 @@ func (r *trial) rival(m cb.Market) cb.Market {
 // windUp gives results to the markets that are in play, while they have holders, and waits for the payments.
 func (r *trial) windUp() {
 	for _, m := range r.markets {
-		switch question, n := r.model.Terms(m.ID).Question, r.roll(4); {
+		switch question, n := r.model.Terms(m.ID).Question, r.roll(5); {
+		case n == 4:
+			r.void(m)
 		case question != "" && n < 2:
 			r.resolveAsNo(m)
 		case question != "" && n == 2:

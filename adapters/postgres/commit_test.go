@@ -132,13 +132,15 @@ func TestNothingIsShownBeforeTheStandbyHasIt(t *testing.T) {
 					WHERE application_name = 'crossbook' AND (wait_event = 'SyncRep' OR wait_event_type = 'Lock')`)
 			})
 		}
-		awaitCommits(2)
+		awaitCommits(3) // the History writes in two transactions
 		require.Equal(t, seq-1, query[uint64](t, url, `SELECT crossbook.last_seq('main')`))
-		require.Equal(t, 2, query[int](t, url, `SELECT count(`+interruption+`(pid)) `+waiting))
-		await(t, "both commits are visible", func() bool {
-			return query[bool](t, url, fmt.Sprintf(`SELECT seq = %d AND seq = crossbook.last_seq(journal) FROM crossbook.cursors`, seq))
+		require.Equal(t, 3, query[int](t, url, `SELECT count(`+interruption+`(pid)) `+waiting))
+		await(t, "the commits are visible", func() bool {
+			return query[bool](t, url, fmt.Sprintf(`
+				SELECT count(*) = 1 FROM crossbook.cursors JOIN crossbook.progress USING (journal, seq)
+				WHERE seq = %d AND seq = crossbook.last_seq(journal)`, seq))
 		})
-		awaitCommits(2)
+		awaitCommits(3)
 
 		results = append(results,
 			inBackground(func() error { return lastIs(ctx, reader, seq) }),
@@ -152,7 +154,7 @@ func TestNothingIsShownBeforeTheStandbyHasIt(t *testing.T) {
 				_, err := history.PublishFrom(ctx)
 				return err
 			}))
-		awaitCommits(5)
+		awaitCommits(6)
 		standby.Restart()
 		for _, result := range results {
 			require.NoError(t, receive(t, result))

@@ -102,7 +102,7 @@ func (e entries) Range(ctx context.Context, r records.Range) ([]records.Row, err
 		e.db.Journal, string(r.List), keyOf(r.Owner), keyOf(r.Scope), r.From, r.Before, r.Limit)
 }
 
-const ranked = `crossbook.entries WHERE journal = $1 AND scope = $2 AND rank <> ''`
+const ranked = `crossbook.account_entries WHERE journal = $1 AND scope = $2 AND rank <> ''`
 
 func (e entries) Top(ctx context.Context, asset string, limit int) ([][]byte, error) {
 	return collect(ctx, e.db, reading, pgx.RowTo[[]byte], `SELECT body FROM `+ranked+` ORDER BY rank, owner LIMIT $3`, e.db.Journal, keyOf(asset), limit)

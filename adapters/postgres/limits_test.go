@@ -77,6 +77,13 @@ func TestServerLimits(t *testing.T) {
 			requireHistory(t, history, some)
 		})
 	}
+	t.Run("HistoryWhoseEntriesAreTooMany", func(t *testing.T) {
+		history := openHistory(t, config(t))
+		onEach(t, url, strings.Replace(newOrders, "orders", "entries", 1), fmt.Sprintf(ifMany, `PERFORM nextval('tries'); RAISE query_canceled`))
+		require.NoError(t, history.Publish(t.Context(), events))
+		assert.True(t, query[bool](t, url, `SELECT is_called FROM tries`), "no statement was too large")
+		requireHistory(t, history, events)
+	})
 	t.Run("HistoryOfALargeCommand", func(t *testing.T) {
 		engine, history := openEngine(t, crossbook.Options{Store: crossbook.NewMemoryStore()}), openHistory(t, config(t))
 		require.NoError(t, setUp(t.Context(), engine))

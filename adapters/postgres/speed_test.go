@@ -96,7 +96,7 @@ func BenchmarkHistoryRecord(b *testing.B) {
 	historytest.Record(b, func(b *testing.B) (history.History, func() int64) {
 		url := pgserver.Start(b).URL()
 		return openHistory(b, configOf(url)), func() int64 {
-			return query[int64](b, url, `SELECT sum(pg_total_relation_size('crossbook.' || name))::bigint FROM unnest('{orders,trades,entries}'::text[]) AS name`)
+			return query[int64](b, url, `SELECT sum(pg_total_relation_size(relid))::bigint FROM pg_stat_user_tables WHERE schemaname = 'crossbook'`)
 		}
 	})
 }

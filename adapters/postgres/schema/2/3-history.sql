@@ -76,9 +76,14 @@ CREATE TABLE crossbook.entries (
     rank    text COLLATE "C" NOT NULL,
     body    text NOT NULL,
     PRIMARY KEY (owner, list, journal, id)
-);
+) PARTITION BY LIST (list);
+-- Rows that change are kept apart from those that only pile up. Autovacuum goes by a table's size, and
+-- would otherwise leave the leaderboard to wade through ever more dead rows.
+CREATE TABLE crossbook.account_entries PARTITION OF crossbook.entries FOR VALUES IN ('accounts');
+CREATE TABLE crossbook.final_entries PARTITION OF crossbook.entries FOR VALUES IN ('statement', 'payouts');
+CREATE TABLE crossbook.other_entries PARTITION OF crossbook.entries DEFAULT WITH (fillfactor = 85);
 CREATE INDEX ON crossbook.entries (owner, list, journal, scope, id) WHERE scope <> '';
-CREATE INDEX ON crossbook.entries (journal, scope, rank, owner) WHERE rank <> '';
+CREATE INDEX ON crossbook.account_entries (journal, scope, rank, owner) WHERE rank <> '';
 
 -- seq is the last event that the entries reflect. A journal with no history has no row.
 CREATE TABLE crossbook.progress (

@@ -137,6 +137,7 @@ type envelope[A any] struct {
 	ID     string      `json:"type"`
 	Client string      `json:"client"`
 	Floats wire.Floats `json:"floats,omitzero"`
+	Early  bool        `json:"early,omitzero"` // answer once a payout has begun
 	Data   struct {
 		Type string `json:"type"`
 		Args A      `json:"args"`
@@ -145,26 +146,33 @@ type envelope[A any] struct {
 
 // send makes a call through the queue.
 func send[A, R any](ctx context.Context, c *Client, declared calls.Call[A, R], args A) (result R, err error) {
+	if err := sendInto(ctx, c, declared, args, &result); err != nil {
+		return *new(R), err
+	}
+	return result, nil
+}
+
+func sendInto[A, R, T any](ctx context.Context, c *Client, declared calls.Call[A, R], args A, result *T) error {
 	if err := declared.Check(args); err != nil {
-		return result, err
+		return err
 	}
 	e := envelope[A]{ID: c.id + "-" + strconv.FormatUint(c.count.Add(1), 36), Client: c.id, Floats: wire.FloatsOf(ctx)}
-	e.Data.Type, e.Data.Args = declared.Name(), args
+	e.Data.Type, e.Data.Args, e.Early = declared.Name(), args, marketPaidBy(declared.Name(), args) != ""
 	message, err := wire.Marshal(e)
 	if err != nil {
-		return result, wire.Invalid("request", "%v", err)
+		return wire.Invalid("request", "%v", err)
 	}
 	if limit := sizeLimit(declared.Name()); len(message) > limit {
-		return result, wire.Invalid("request", "is longer than %d bytes", limit)
+		return wire.Invalid("request", "is longer than %d bytes", limit)
 	}
 	payload, err := c.exchange(ctx, &call{id: e.ID, message: message, outcome: make(chan outcome, 1)}, declared.Kind() != calls.Read)
 	if err != nil {
-		return result, err
+		return err
 	}
-	if err := json.Unmarshal(payload, &result); err != nil {
-		return *new(R), unreadable(err)
+	if err := json.Unmarshal(payload, result); err != nil {
+		return unreadable(err)
 	}
-	return result, nil
+	return nil
 }
 
 // do is send for a call without a result.

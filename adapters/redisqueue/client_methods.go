@@ -149,12 +149,12 @@ func (c *Client) CloseMarket(ctx context.Context, market string) error {
 
 // Resolve is [crossbook.Engine.Resolve].
 func (c *Client) Resolve(ctx context.Context, market string, winner crossbook.Outcome) error {
-	return do(ctx, c, calls.Resolve, calls.ResolveArgs{Market: market, Winner: winner})
+	return settle(ctx, c, calls.Resolve, calls.ResolveArgs{Market: market, Winner: winner})
 }
 
 // Settle is [crossbook.Engine.Settle].
 func (c *Client) Settle(ctx context.Context, market string, yesValue decimal.Decimal) error {
-	return do(ctx, c, calls.Settle, calls.SettleArgs{Market: market, YesValue: yesValue})
+	return settle(ctx, c, calls.Settle, calls.SettleArgs{Market: market, YesValue: yesValue})
 }
 
 // SetLiquidity is [crossbook.Engine.SetLiquidity].
@@ -174,7 +174,7 @@ func (c *Client) UpdateMarket(ctx context.Context, market string, u crossbook.Ma
 
 // Void is [crossbook.Engine.Void].
 func (c *Client) Void(ctx context.Context, market string) error {
-	return do(ctx, c, calls.Void, calls.Scope{Market: market})
+	return settle(ctx, c, calls.Void, calls.Scope{Market: market})
 }
 
 // Pay is [crossbook.Engine.Pay].
@@ -224,12 +224,12 @@ func (c *Client) Question(ctx context.Context, question string) (crossbook.Quest
 
 // ResolveQuestion is [crossbook.Engine.ResolveQuestion].
 func (c *Client) ResolveQuestion(ctx context.Context, question, winner string) error {
-	return do(ctx, c, calls.ResolveQuestion, calls.WinnerArgs{Question: question, Winner: winner})
+	return settle(ctx, c, calls.ResolveQuestion, calls.WinnerArgs{Question: question, Winner: winner})
 }
 
 // SettleQuestion is [crossbook.Engine.SettleQuestion].
 func (c *Client) SettleQuestion(ctx context.Context, question string, yesValues map[string]decimal.Decimal) error {
-	return do(ctx, c, calls.SettleQuestion, calls.YesValuesArgs{Question: question, YesValues: yesValues})
+	return settle(ctx, c, calls.SettleQuestion, calls.YesValuesArgs{Question: question, YesValues: yesValues})
 }
 
 // ImpliedDepth is [crossbook.Engine.ImpliedDepth].

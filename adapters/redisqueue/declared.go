@@ -31,6 +31,11 @@ func readCall(r *request, declared calls.Declared, args json.RawMessage) error {
 		r.role = unorderedRead
 	}
 	r.call = func(ctx context.Context, e *cachedEngine) (any, error) { return invocation.Run(ctx, e) }
+	if market := marketPaidBy(declared.Name(), invocation.Args); r.early && market != "" {
+		r.call = func(ctx context.Context, e *cachedEngine) (any, error) {
+			return beginPayout(ctx, e, invocation, market)
+		}
+	}
 	switch declared.Name() {
 	case calls.CancelAll.Name(), calls.CancelMarketOrders.Name():
 		r.cancels = new(invocation.Args.(calls.Scope))

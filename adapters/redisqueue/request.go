@@ -32,6 +32,7 @@ type request struct {
 	id      string // and the reply's channel, unless there is a client; "" if it came bare
 	client  string // the Client whose stream takes the reply
 	role    role
+	early   bool // its sender takes an answer that comes before the end of a payout
 
 	command crossbook.Command
 	floats  wire.Floats                                       // the command's numbers that may carry noise
@@ -89,6 +90,7 @@ func (r *request) parse() error {
 	if floats := envelope.Raw("floats"); floats != nil && json.Unmarshal(floats, &r.floats) != nil {
 		envelope.Fail("floats", "must be a JSON object of true and false")
 	}
+	r.early = envelope.Bool("early")
 	envelope.Require("data")
 	if err := envelope.Err(); err != nil {
 		return err

@@ -3,7 +3,7 @@
 //
 //	past, err := sqlite.OpenHistory(ctx, "data/history.db")
 //	engine, err := history.OpenEngine(ctx, past, crossbook.Options{Store: store})
-//	page, err := past.Trades(ctx, history.Query{User: "ann"})
+//	page, err := past.ListTrades(ctx, history.Query{User: "ann"})
 //
 // Amounts are exact. Times are in UTC, and are cut to the microsecond.
 package history
@@ -30,20 +30,20 @@ var (
 // use. A bad query is a [*crossbook.FieldError]. An answer costs what it holds, however long the
 // history is.
 type Reader interface {
-	// Orders returns a user's orders, open and ended. Before is an order's ID.
-	Orders(ctx context.Context, q Query) (Page[Order], error)
+	// ListOrders returns a user's orders, open and ended. Before is an order's ID.
+	ListOrders(ctx context.Context, q Query) (Page[Order], error)
 	// Order returns one of a user's orders, or [crossbook.ErrOrderNotFound].
 	Order(ctx context.Context, user string, id crossbook.OrderID) (Order, error)
-	// Trades returns a user's trades. Before is a trade's ID.
-	Trades(ctx context.Context, q Query) (Page[Trade], error)
-	// Transfers returns a user's deposits, withdrawals and payments. Before is a transfer's Seq.
-	Transfers(ctx context.Context, q Query) (Page[Transfer], error)
-	// Payouts returns what settled markets have paid a user. Before is a payout's Seq.
-	Payouts(ctx context.Context, q Query) (Page[Payout], error)
+	// ListTrades returns a user's trades. Before is a trade's ID.
+	ListTrades(ctx context.Context, q Query) (Page[Trade], error)
+	// ListTransfers returns a user's deposits, withdrawals and payments. Before is a transfer's Seq.
+	ListTransfers(ctx context.Context, q Query) (Page[Transfer], error)
+	// ListPayouts returns what settled markets have paid a user. Before is a payout's Seq.
+	ListPayouts(ctx context.Context, q Query) (Page[Payout], error)
 	// Statement returns every change of a user's balances, with its cause. Before is a line's ID.
 	Statement(ctx context.Context, q Query) (Page[Line], error)
-	// Profits returns what a user has realised in each market, the latest market first.
-	Profits(ctx context.Context, q Query) (Page[Profit], error)
+	// ListProfits returns what a user has realised in each market, the latest market first.
+	ListProfits(ctx context.Context, q Query) (Page[Profit], error)
 	// Leaderboard ranks users by their net profit in an asset. It names them, so it is not fit for
 	// the public as it is.
 	Leaderboard(ctx context.Context, q LeaderboardQuery) (Leaderboard, error)

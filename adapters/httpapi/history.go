@@ -18,13 +18,13 @@ import (
 func (h *Handler) historyRoutes() []route {
 	account := wire.Names{"user": "userId"}
 	return []route{
-		{pattern: "GET /api/v1/history/orders", answer: historyPage(h, history.Reader.Orders), names: account},
+		{pattern: "GET /api/v1/history/orders", answer: historyPage(h, history.Reader.ListOrders), names: account},
 		{pattern: "GET /api/v1/history/orders/{order}", answer: h.pastOrder, names: account},
-		{pattern: "GET /api/v1/history/trades", answer: historyPage(h, history.Reader.Trades), names: account},
+		{pattern: "GET /api/v1/history/trades", answer: historyPage(h, history.Reader.ListTrades), names: account},
 		{pattern: "GET /api/v1/history/transfers", answer: historyPage(h, ownTransfers), names: account},
-		{pattern: "GET /api/v1/history/payouts", answer: historyPage(h, history.Reader.Payouts), names: account},
+		{pattern: "GET /api/v1/history/payouts", answer: historyPage(h, history.Reader.ListPayouts), names: account},
 		{pattern: "GET /api/v1/history/statement", answer: historyPage(h, history.Reader.Statement), names: account},
-		{pattern: "GET /api/v1/history/profits", answer: historyPage(h, history.Reader.Profits), names: account},
+		{pattern: "GET /api/v1/history/profits", answer: historyPage(h, history.Reader.ListProfits), names: account},
 		{pattern: "GET /api/v1/history/leaderboard", answer: h.leaderboard, names: account},
 		{pattern: "GET /api/v1/history/coverage", answer: h.coverage},
 		{pattern: "GET /api/v1/markets/{market}/candles", answer: h.candles},
@@ -53,7 +53,7 @@ func historyPage[T any](h *Handler, read func(history.Reader, context.Context, h
 
 // ownTransfers leaves the other user out of each payment. An operator's may come from a fee account.
 func ownTransfers(r history.Reader, ctx context.Context, q history.Query) (history.Page[history.Transfer], error) {
-	p, err := r.Transfers(ctx, q)
+	p, err := r.ListTransfers(ctx, q)
 	for i := range p.Items {
 		if t := &p.Items[i]; t.From == q.User {
 			t.To = ""

@@ -28,7 +28,7 @@ type History struct {
 	pace     pace
 	recorder *records.Recorder
 	entries  records.Reader
-	rebuild  rebuild
+	rebuild  *rebuild
 }
 
 var _ history.History = (*History)(nil)
@@ -48,7 +48,8 @@ func OpenHistory(ctx context.Context, c Config) (*History, error) {
 		db.close()
 		return nil, err
 	}
-	return &History{db: db, recorder: records.NewRecorder(entries{db}, false), entries: records.Reader{Tables: entries{db}}}, nil
+	tables := entries{db}
+	return &History{db: db, recorder: records.NewRecorder(tables, false), entries: records.Reader{Tables: tables}, rebuild: new(rebuild)}, nil
 }
 
 // Close closes the History's connections. Its methods then return [crossbook.ErrClosed].

@@ -104,18 +104,18 @@ func TestHistory(t *testing.T) {
 	})
 	t.Run("AcceptsAGapAsTheDocsSay", func(t *testing.T) {
 		ctx, c := t.Context(), configOf(server.URL())
-		history, unpublished := openHistory(t, c), openEngine(t, crossbook.Options{Store: openStore(t, c)})
+		h, unpublished := openHistory(t, c), openEngine(t, crossbook.Options{Store: openStore(t, c)})
 		require.NoError(t, setUp(ctx, unpublished))
-		require.NoError(t, history.Publish(ctx, eventsOf(t, unpublished)))
+		require.NoError(t, h.Publish(ctx, eventsOf(t, unpublished)))
 		placeAll(t, unpublished, nthOrder, 0, 30)
 		require.NoError(t, unpublished.Snapshot(ctx))
 		skipped := unpublished.Stats().Seq
 		require.NoError(t, unpublished.Deposit(ctx, crossbook.Transfer{ID: "late", User: "ann", Asset: "USD", Amount: dec("1")}))
 		require.NoError(t, errors.Join(unpublished.Prune(ctx, skipped), unpublished.Close()))
 		open := func() (*crossbook.Engine, error) {
-			from, err := history.PublishFrom(ctx)
+			from, err := h.PublishFrom(ctx)
 			require.NoError(t, err)
-			return crossbook.Open(ctx, crossbook.Options{Store: openStore(t, c), Publisher: history, PublishFrom: from, Logger: quiet})
+			return crossbook.Open(ctx, crossbook.Options{Store: openStore(t, c), Publisher: h, PublishFrom: from, Logger: quiet})
 		}
 		_, err := open()
 		require.ErrorIs(t, err, crossbook.ErrNotStored)
@@ -130,9 +130,9 @@ func TestHistory(t *testing.T) {
 			placeAll(t, engine, nthOrder, n, n+10)
 		}
 		later := enginetest.StoredEvents(t, engine, skipped)
-		historytest.Await(t, history, later[len(later)-1].Seq)
-		historytest.RequireStatements(t, history, later)
-		require.Len(t, historytest.All(t, history.Transfers, postgres.Query{User: "ann"}), 1)
+		historytest.Await(t, h, later[len(later)-1].Seq)
+		historytest.RequireStatements(t, h, later)
+		require.Len(t, historytest.All(t, h.ListTransfers, history.Query{User: "ann"}), 1)
 	})
 	t.Run("CatchesUpFromTheJournal", func(t *testing.T) {
 		history := openHistory(t, config(t))

@@ -12,6 +12,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/crossbook-go/crossbook"
+	past "github.com/crossbook-go/crossbook/adapters/history"
 	"github.com/crossbook-go/crossbook/adapters/internal/historytest"
 	"github.com/crossbook-go/crossbook/adapters/internal/pgserver"
 	"github.com/crossbook-go/crossbook/adapters/postgres"
@@ -186,6 +187,6 @@ func requireLongIDs(t *testing.T, c postgres.Config, length int) {
 		require.NoError(t, err)
 	}
 	requireHistory(t, history, eventsOf(t, engine))
-	assert.Len(t, historytest.All(t, history.Trades, postgres.Query{User: stem + "a", Market: market}), 1)
-	assert.Empty(t, historytest.All(t, history.Trades, postgres.Query{User: stem + "a", Market: stem + "n"}))
+	assert.Len(t, historytest.All(t, history.ListTrades, past.Query{User: stem + "a", Market: market}), 1)
+	assert.Empty(t, historytest.All(t, history.ListTrades, past.Query{User: stem + "a", Market: stem + "n"}))
 }

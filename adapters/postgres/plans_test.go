@@ -26,9 +26,9 @@ func TestAPageReadsFewBlocks(t *testing.T) {
 		for _, before := range []uint64{0, 100} {
 			for _, narrowed := range [][2]string{{}, {"rain", "USD"}, {"snow", "points"}} {
 				q := history.Query{User: trader(1), Market: narrowed[0], Before: before, Limit: 3}
-				require.NoError(t, enginetest.ErrorOf(h.Orders(ctx, q)))
-				require.NoError(t, enginetest.ErrorOf(h.Trades(ctx, q)))
-				require.NoError(t, enginetest.ErrorOf(h.Profits(ctx, q)))
+				require.NoError(t, enginetest.ErrorOf(h.ListOrders(ctx, q)))
+				require.NoError(t, enginetest.ErrorOf(h.ListTrades(ctx, q)))
+				require.NoError(t, enginetest.ErrorOf(h.ListProfits(ctx, q)))
 				q.Market, q.Asset = "", narrowed[1]
 				require.NoError(t, enginetest.ErrorOf(h.Statement(ctx, q)))
 			}

@@ -14,27 +14,13 @@ import (
 	"github.com/crossbook-go/crossbook/adapters/internal/records"
 )
 
-// The queries and their answers are those of package history.
-type (
-	// Query asks for a page of one user's history, newest first.
-	Query = history.Query
-	// Page is part of the answer to a Query.
-	Page[T any] = history.Page[T]
-	// Order is the latest recorded state of an order, open or not.
-	Order = history.Order
-	// Trade is one user's side of a fill.
-	Trade = history.Trade
-	// Transfer is a deposit, a withdrawal or a payment.
-	Transfer = history.Transfer
-)
-
 // Each query takes the journal, the user, the market, Before and the limit. It returns an item's
 // position, and the item as JSON, in which numerics keep every digit.
 
 // newest selects a page of the rows that have the user in a column. The user, or else the market, is
 // matched as a range and sorted by, which only the index on it can serve. Given an equality, the
 // planner may walk the whole primary key for a user who has few rows.
-func newest(user, position string, q Query) string {
+func newest(user, position string, q history.Query) string {
 	where := `journal = $1 AND %[1]s >= $2 AND (%[1]s, %[2]s) < ($2, $4) AND $3 = '' ORDER BY %[1]s DESC, %[2]s DESC LIMIT $5`
 	if q.Market != "" {
 		where = `journal = $1 AND %[1]s = $2 AND market >= $3 AND (market, %[2]s) < ($3, $4) ORDER BY market DESC, %[2]s DESC LIMIT $5`
@@ -42,25 +28,25 @@ func newest(user, position string, q Query) string {
 	return fmt.Sprintf(where, user, position)
 }
 
-// Orders returns a page of a user's orders. Before is an order's ID.
-func (h *History) Orders(ctx context.Context, q Query) (Page[Order], error) {
+// ListOrders returns a page of a user's orders. Before is an order's ID.
+func (h *History) ListOrders(ctx context.Context, q history.Query) (history.Page[history.Order], error) {
 	sql := `
 		SELECT id, json_strip_nulls(to_json(item)) FROM (
 			SELECT *, user_id AS user FROM crossbook.orders WHERE ` + newest("user_id", "id", q) + `
 		) AS item ORDER BY id DESC`
-	return page(ctx, h.db, records.Orders, sql, q, func(o *Order) []*string {
+	return page(ctx, h.db, records.Orders, sql, q, func(o *history.Order) []*string {
 		inUTC(&o.CreatedAt, &o.UpdatedAt, &o.ExpiresAt)
 		return []*string{&o.Market, &o.User, &o.ClientID}
 	})
 }
 
 // Order returns one of a user's orders, or [crossbook.ErrOrderNotFound].
-func (h *History) Order(ctx context.Context, user string, id crossbook.OrderID) (Order, error) {
-	return records.FindOrder(ctx, h.Orders, user, id)
+func (h *History) Order(ctx context.Context, user string, id crossbook.OrderID) (history.Order, error) {
+	return records.FindOrder(ctx, h.ListOrders, user, id)
 }
 
-// Trades returns a page of a user's trades. Before is a trade's ID.
-func (h *History) Trades(ctx context.Context, q Query) (Page[Trade], error) {
+// ListTrades returns a page of a user's trades. Before is a trade's ID.
+func (h *History) ListTrades(ctx context.Context, q history.Query) (history.Page[history.Trade], error) {
 	sql := `
 		SELECT id, json_strip_nulls(to_json(item)) FROM ((
 			SELECT id, market, time, kind, quantity, true AS maker, maker_order AS order, maker_side AS side,
@@ -70,15 +56,15 @@ func (h *History) Trades(ctx context.Context, q Query) (Page[Trade], error) {
 			SELECT id, market, time, kind, quantity, false, taker_order, taker_side, taker_outcome, taker_price, taker_fee, taker_profit
 			FROM crossbook.trades WHERE ` + newest("taker_user_id", "id", q) + `
 		)) AS item ORDER BY id DESC LIMIT $5`
-	return page(ctx, h.db, records.Trades, sql, q, func(t *Trade) []*string {
+	return page(ctx, h.db, records.Trades, sql, q, func(t *history.Trade) []*string {
 		inUTC(&t.Time)
 		return []*string{&t.Market}
 	})
 }
 
-// Transfers returns a page of a user's deposits, withdrawals and payments. Before is a transfer's
+// ListTransfers returns a page of a user's deposits, withdrawals and payments. Before is a transfer's
 // Seq, and Market must be empty.
-func (h *History) Transfers(ctx context.Context, q Query) (Page[Transfer], error) {
+func (h *History) ListTransfers(ctx context.Context, q history.Query) (history.Page[history.Transfer], error) {
 	sql := `
 		SELECT seq, json_strip_nulls(to_json(item)) FROM (
 			SELECT *, CASE WHEN payee IS NOT NULL THEN user_id END AS from, payee AS to FROM (
@@ -87,25 +73,25 @@ func (h *History) Transfers(ctx context.Context, q Query) (Page[Transfer], error
 				(SELECT *, payee FROM crossbook.transfers WHERE ` + newest("payee", "seq", q) + `)
 			) AS either
 		) AS item ORDER BY seq DESC LIMIT $5`
-	return page(ctx, h.db, records.Transfers, sql, q, func(t *Transfer) []*string {
+	return page(ctx, h.db, records.Transfers, sql, q, func(t *history.Transfer) []*string {
 		inUTC(&t.Time)
 		return []*string{&t.ID, &t.User, &t.Asset, &t.From, &t.To}
 	})
 }
 
-// Payouts implements [history.Reader].
-func (h *History) Payouts(ctx context.Context, q Query) (Page[history.Payout], error) {
-	return fromEntries(ctx, h, h.entries.Payouts, q)
+// ListPayouts implements [history.Reader].
+func (h *History) ListPayouts(ctx context.Context, q history.Query) (history.Page[history.Payout], error) {
+	return fromEntries(ctx, h, h.entries.ListPayouts, q)
 }
 
 // Statement implements [history.Reader].
-func (h *History) Statement(ctx context.Context, q Query) (Page[history.Line], error) {
+func (h *History) Statement(ctx context.Context, q history.Query) (history.Page[history.Line], error) {
 	return fromEntries(ctx, h, h.entries.Statement, q)
 }
 
-// Profits implements [history.Reader].
-func (h *History) Profits(ctx context.Context, q Query) (Page[history.Profit], error) {
-	return fromEntries(ctx, h, h.entries.Profits, q)
+// ListProfits implements [history.Reader].
+func (h *History) ListProfits(ctx context.Context, q history.Query) (history.Page[history.Profit], error) {
+	return fromEntries(ctx, h, h.entries.ListProfits, q)
 }
 
 // Leaderboard implements [history.Reader].
@@ -142,9 +128,9 @@ type positioned[T any] struct {
 }
 
 // page runs a query. finish tidies an item and returns its IDs, any of which may be a key.
-func page[T any](ctx context.Context, db *database, list records.List, sql string, q Query, finish func(*T) []*string) (Page[T], error) {
+func page[T any](ctx context.Context, db *database, list records.List, sql string, q history.Query, finish func(*T) []*string) (history.Page[T], error) {
 	if err := records.Check(list, &q); err != nil {
-		return Page[T]{}, err
+		return history.Page[T]{}, err
 	}
 	limit := q.Limit
 	long := longIDs{}
@@ -152,9 +138,9 @@ func page[T any](ctx context.Context, db *database, list records.List, sql strin
 	found, err := collect(ctx, db, reading, pgx.RowToStructByPos[positioned[T]], sql,
 		db.Journal, q.User, q.Market, bigint(cmp.Or(q.Before, math.MaxUint64)), limit+1)
 	if err != nil {
-		return Page[T]{}, err
+		return history.Page[T]{}, err
 	}
-	var p Page[T]
+	var p history.Page[T]
 	if len(found) > limit {
 		found, p.Next = found[:limit], found[limit-1].Position
 	}
@@ -162,7 +148,7 @@ func page[T any](ctx context.Context, db *database, list records.List, sql strin
 	for i := range found {
 		p.Items[i] = found[i].Item
 		if err := long.restore(ctx, db, finish(&p.Items[i])...); err != nil {
-			return Page[T]{}, err
+			return history.Page[T]{}, err
 		}
 	}
 	return p, nil

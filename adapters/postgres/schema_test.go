@@ -9,6 +9,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/crossbook-go/crossbook"
+	past "github.com/crossbook-go/crossbook/adapters/history"
 	"github.com/crossbook-go/crossbook/adapters/internal/historytest"
 	"github.com/crossbook-go/crossbook/adapters/internal/pgserver"
 	"github.com/crossbook-go/crossbook/adapters/postgres"
@@ -64,15 +65,15 @@ func TestSchemaOfTheFirstRelease(t *testing.T) {
 		})
 		requireHistory(t, history, eventsOf(t, engine))
 
-		long := postgres.Query{User: strings.Repeat("é", 520), Market: strings.Repeat("m", 1025)}
-		require.Len(t, historytest.All(t, history.Trades, long), 1)
+		long := past.Query{User: strings.Repeat("é", 520), Market: strings.Repeat("m", 1025)}
+		require.Len(t, historytest.All(t, history.ListTrades, long), 1)
 		_, err = engine.Place(ctx, crossbook.OrderRequest{
 			Market: long.Market, User: trader(2), Side: crossbook.Buy, Outcome: crossbook.No, Price: dec("0.5"), Quantity: dec("3"),
 		})
 		require.NoError(t, err)
 		placeAll(t, engine, nthOrder, 8, 30)
 		requireHistory(t, history, eventsOf(t, engine))
-		assert.Len(t, historytest.All(t, history.Trades, long), 2)
+		assert.Len(t, historytest.All(t, history.ListTrades, long), 2)
 	})
 	t.Run("EndsUpLikeANewSchema", func(t *testing.T) {
 		restore(t)

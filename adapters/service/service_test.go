@@ -151,7 +151,7 @@ func TestLostHistoryIsRebuiltAndOwnPublisherResumes(t *testing.T) {
 		return nil
 	})
 	s = open(t, dir, o)
-	page, err := s.History.Transfers(t.Context(), history.Query{User: "ann"})
+	page, err := s.History.ListTransfers(t.Context(), history.Query{User: "ann"})
 	require.NoError(t, err)
 	assert.Len(t, page.Items, 2)
 	deposit(t, s, "third")

@@ -75,7 +75,7 @@ func TestTheStatementInTheDocs(t *testing.T) {
 		lines = append(lines, fmt.Sprint(l.Kind, " ", l.Amount, l.Fee, l.Balance))
 	}
 	assert.Equal(t, []string{"deposit 100 0 100", "trade -40.4 0.4 59.6", "trade 34.65 0.35 94.25", "payout 50 0 144.25"}, lines)
-	p := historytest.All(t, h.Profits, history.Query{User: "ann", Market: "m"})[0]
+	p := historytest.All(t, h.ListProfits, history.Query{User: "ann", Market: "m"})[0]
 	assert.Equal(t, "45 0.75 44.25", fmt.Sprint(p.Realised, p.Fees, p.Net))
 }
 

@@ -157,13 +157,13 @@ func badQueries(t *testing.T, open Opener) {
 		field string
 		err   error
 	}{
-		{"user", errorOf(h.Orders(ctx, history.Query{}))},
+		{"user", errorOf(h.ListOrders(ctx, history.Query{}))},
 		{"user", errorOf(h.Statement(ctx, history.Query{User: "a\x00"}))},
-		{"market", errorOf(h.Trades(ctx, history.Query{User: "a", Market: "\xff"}))},
-		{"market", errorOf(h.Transfers(ctx, history.Query{User: "a", Market: spot}))},
+		{"market", errorOf(h.ListTrades(ctx, history.Query{User: "a", Market: "\xff"}))},
+		{"market", errorOf(h.ListTransfers(ctx, history.Query{User: "a", Market: spot}))},
 		{"market", errorOf(h.Statement(ctx, history.Query{User: "a", Market: spot}))},
-		{"asset", errorOf(h.Payouts(ctx, history.Query{User: "a", Asset: cash}))},
-		{"limit", errorOf(h.Profits(ctx, history.Query{User: "a", Limit: 1001}))},
+		{"asset", errorOf(h.ListPayouts(ctx, history.Query{User: "a", Asset: cash}))},
+		{"limit", errorOf(h.ListProfits(ctx, history.Query{User: "a", Limit: 1001}))},
 		{"limit", errorOf(h.Leaderboard(ctx, history.LeaderboardQuery{Asset: cash, Limit: -1}))},
 		{"asset", errorOf(h.Leaderboard(ctx, history.LeaderboardQuery{}))},
 		{"interval", errorOf(h.Candles(ctx, history.CandleQuery{Market: spot, Interval: "week"}))},
@@ -184,7 +184,7 @@ func badQueries(t *testing.T, open Opener) {
 
 	ended, cancel := context.WithCancel(ctx)
 	cancel()
-	assert.ErrorIs(t, errorOf(h.Trades(ended, history.Query{User: "ann"})), context.Canceled)
+	assert.ErrorIs(t, errorOf(h.ListTrades(ended, history.Query{User: "ann"})), context.Canceled)
 	require.NoError(t, h.Close())
 	assert.ErrorIs(t, errorOf(h.Statement(ctx, history.Query{User: "ann"})), cb.ErrClosed)
 	assert.ErrorIs(t, h.Publish(ctx, v.events(0)), cb.ErrClosed)

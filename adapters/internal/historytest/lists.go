@@ -93,22 +93,22 @@ func RequireLists(t *testing.T, h history.Reader, events []cb.Event) {
 		orders[latest[id].User] = append(orders[latest[id].User], latest[id])
 	}
 	for user, want := range orders {
-		requireSame(t, want, All(t, h.Orders, history.Query{User: user}), "orders of "+user)
+		requireSame(t, want, All(t, h.ListOrders, history.Query{User: user}), "orders of "+user)
 		some := want[len(want)/2]
 		got, err := h.Order(t.Context(), user, some.ID)
 		require.NoError(t, err)
 		requireSame(t, []history.Order{some}, []history.Order{got}, "one order of "+user)
 		want = where(want, func(o history.Order) bool { return o.Market == some.Market })
-		requireSame(t, want, All(t, h.Orders, history.Query{User: user, Market: some.Market}), "orders in one market of "+user)
+		requireSame(t, want, All(t, h.ListOrders, history.Query{User: user, Market: some.Market}), "orders in one market of "+user)
 	}
 	for user, want := range trades {
-		requireSame(t, want, All(t, h.Trades, history.Query{User: user}), "trades of "+user)
+		requireSame(t, want, All(t, h.ListTrades, history.Query{User: user}), "trades of "+user)
 		market := want[len(want)/2].Market
 		want = where(want, func(trade history.Trade) bool { return trade.Market == market })
-		requireSame(t, want, All(t, h.Trades, history.Query{User: user, Market: market}), "trades in one market of "+user)
+		requireSame(t, want, All(t, h.ListTrades, history.Query{User: user, Market: market}), "trades in one market of "+user)
 	}
 	for user, want := range transfers {
-		requireSame(t, want, All(t, h.Transfers, history.Query{User: user}), "transfers of "+user)
+		requireSame(t, want, All(t, h.ListTransfers, history.Query{User: user}), "transfers of "+user)
 	}
 }
 

@@ -70,7 +70,7 @@ func RequireProfit(t *testing.T, h history.Reader, engine *cb.Engine, user strin
 			gain = gain.Add(l.Amount)
 		}
 	}
-	for _, p := range All(t, h.Profits, history.Query{User: user}) {
+	for _, p := range All(t, h.ListProfits, history.Query{User: user}) {
 		if !isSpot(p.Market) {
 			net = net.Add(p.Net)
 		}
@@ -134,14 +134,14 @@ func requireFigures(t *testing.T, h history.Reader, events []cb.Event) {
 		}
 	}
 	for user, want := range payouts {
-		requireSame(t, want, All(t, h.Payouts, history.Query{User: user, Limit: 3}), "payouts of "+user)
+		requireSame(t, want, All(t, h.ListPayouts, history.Query{User: user, Limit: 3}), "payouts of "+user)
 	}
 	for user, byMarket := range profits {
 		var want, got []history.Profit
 		for _, seq := range slices.Sorted(maps.Keys(byMarket)) {
 			want = append(want, *byMarket[seq])
 		}
-		for _, p := range All(t, h.Profits, history.Query{User: user, Limit: 7}) {
+		for _, p := range All(t, h.ListProfits, history.Query{User: user, Limit: 7}) {
 			got = append(got, history.Profit{Market: p.Market, Asset: p.Asset, Figures: p.Figures})
 		}
 		shown := func(p history.Profit) bool { return p.Trades > 0 || !p.Realised.IsZero() }

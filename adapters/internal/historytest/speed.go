@@ -147,8 +147,8 @@ func pageOf[T any](name string, ask func(context.Context, history.Query) (histor
 
 func reads(h history.Reader) []read {
 	return []read{
-		pageOf("orders", h.Orders, false), pageOf("trades", h.Trades, false), pageOf("trades-in-market", h.Trades, true),
-		pageOf("statement", h.Statement, false), pageOf("profits", h.Profits, false),
+		pageOf("orders", h.ListOrders, false), pageOf("trades", h.ListTrades, false), pageOf("trades-in-market", h.ListTrades, true),
+		pageOf("statement", h.Statement, false), pageOf("profits", h.ListProfits, false),
 		{"leaderboard", func(ctx context.Context, user, _ string) (int, error) {
 			board, err := h.Leaderboard(ctx, history.LeaderboardQuery{Asset: cash, User: user})
 			return len(board.Items), err

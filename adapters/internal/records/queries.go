@@ -111,8 +111,8 @@ func page[S, T any](ctx context.Context, r Reader, list List, q history.Query, s
 
 func asStored[T any](item T, row Row) []numbered[T] { return []numbered[T]{{row.ID, item}} }
 
-// Orders implements [history.Reader].
-func (r Reader) Orders(ctx context.Context, q history.Query) (history.Page[history.Order], error) {
+// ListOrders implements [history.Reader].
+func (r Reader) ListOrders(ctx context.Context, q history.Query) (history.Page[history.Order], error) {
 	return page(ctx, r, Orders, q, func(o history.Order, row Row) []numbered[history.Order] {
 		o.CreatedAt = time.UnixMicro(row.Created).UTC()
 		return asStored(o, row)
@@ -121,7 +121,7 @@ func (r Reader) Orders(ctx context.Context, q history.Query) (history.Page[histo
 
 // Order implements [history.Reader].
 func (r Reader) Order(ctx context.Context, user string, id crossbook.OrderID) (history.Order, error) {
-	return FindOrder(ctx, r.Orders, user, id)
+	return FindOrder(ctx, r.ListOrders, user, id)
 }
 
 // FindOrder finds one order among a user's.
@@ -138,18 +138,18 @@ func FindOrder(
 	return p.Items[0], nil
 }
 
-// Trades implements [history.Reader].
-func (r Reader) Trades(ctx context.Context, q history.Query) (history.Page[history.Trade], error) {
+// ListTrades implements [history.Reader].
+func (r Reader) ListTrades(ctx context.Context, q history.Query) (history.Page[history.Trade], error) {
 	return page(ctx, r, Trades, q, asStored[history.Trade])
 }
 
-// Transfers implements [history.Reader].
-func (r Reader) Transfers(ctx context.Context, q history.Query) (history.Page[history.Transfer], error) {
+// ListTransfers implements [history.Reader].
+func (r Reader) ListTransfers(ctx context.Context, q history.Query) (history.Page[history.Transfer], error) {
 	return page(ctx, r, Transfers, q, asStored[history.Transfer])
 }
 
-// Payouts implements [history.Reader].
-func (r Reader) Payouts(ctx context.Context, q history.Query) (history.Page[history.Payout], error) {
+// ListPayouts implements [history.Reader].
+func (r Reader) ListPayouts(ctx context.Context, q history.Query) (history.Page[history.Payout], error) {
 	return page(ctx, r, Payouts, q, asStored[history.Payout])
 }
 
@@ -164,8 +164,8 @@ func (r Reader) Statement(ctx context.Context, q history.Query) (history.Page[hi
 	})
 }
 
-// Profits implements [history.Reader].
-func (r Reader) Profits(ctx context.Context, q history.Query) (history.Page[history.Profit], error) {
+// ListProfits implements [history.Reader].
+func (r Reader) ListProfits(ctx context.Context, q history.Query) (history.Page[history.Profit], error) {
 	return page(ctx, r, Profits, q, func(h holding, row Row) []numbered[history.Profit] {
 		return asStored(history.Profit{Market: h.Market, Asset: h.Asset, Figures: h.public(), UpdatedAt: h.UpdatedAt}, row)
 	})

@@ -26,8 +26,11 @@ func (h *Handler) order(r *http.Request, who access.Identity) (any, error) {
 	if h.options.History == nil || !errors.Is(err, crossbook.ErrOrderNotFound) {
 		return open, err
 	}
-	ended, err := h.recordedOrder(r.Context(), args)
-	return ended.Order, err
+	ended, unrecorded := h.recordedOrder(r.Context(), args)
+	if errors.Is(unrecorded, crossbook.ErrOrderNotFound) {
+		return nil, err // in the same words with or without a History
+	}
+	return ended.Order, unrecorded
 }
 
 func (h *Handler) pastOrder(r *http.Request, who access.Identity) (any, error) {

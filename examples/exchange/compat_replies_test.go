@@ -34,6 +34,10 @@ var exceptions = []struct {
 		reason: "Opinix's order book lists the prices at which each outcome can be bought, and not its bids.",
 	},
 	{
+		name: "the list of channels", line: `"unknown_channel"`, path: `^\.data\.message$`,
+		reason: "The advice for an unknown channel names the channels that have been added.",
+	},
+	{
 		name: "the demo's order IDs", line: `^demo\.txt:`, path: `\.(order|orders\[\d+\])\.id$`, value: `^\d+$`,
 		reason: "The house's quotes in the demo's election take order IDs before the first user's.",
 	},

@@ -76,7 +76,8 @@ type Limits struct {
 	ClientIDWindow time.Duration
 	// ClientIDs is how many client IDs of ended orders are remembered, over all users. Past it, a user
 	// who has more than an equal share, and more than 1,000 beside their largest batch, makes room by
-	// forgetting their own oldest. Nobody's orders push out another user's. Default: 1 million.
+	// forgetting their own oldest. Those of the last minute are spared, up to four times this limit over
+	// all users. Nobody's orders push out another user's. Default: 1 million.
 	ClientIDs int
 }
 

@@ -36,7 +36,9 @@ func (v *Venue) Amend(user string, id uint64, price, quantity money.Steps) (*jou
 	}
 
 	if o.quantity > old.quantity { // or one small order could keep an old rate for any volume
-		o.fees = o.seat.fees()
+		if o.fees = o.seat.fees(); o.fees.Curve != old.fees.Curve {
+			o.totals.Credit = 0 // it is counted in the old curve's fractions
+		}
 	}
 	if err := v.admitOrder(&o); err != nil {
 		return nil, err

@@ -1,11 +1,8 @@
 package venue
 
 import (
-	"fmt"
-
 	"github.com/crossbook-go/crossbook/internal/book"
 	"github.com/crossbook-go/crossbook/internal/contract"
-	"github.com/crossbook-go/crossbook/internal/fault"
 	"github.com/crossbook-go/crossbook/internal/journal"
 	"github.com/crossbook-go/crossbook/internal/money"
 	"github.com/crossbook-go/crossbook/internal/shrink"
@@ -110,48 +107,4 @@ func (st *seat) freedBy(outcome contract.Outcome, lots book.Lots) money.Amount {
 		sure = allNo.Plus().Add(lowest).Gain()
 	}
 	return m.Value(m.Payout, 1).Product(sure)
-}
-
-// checkNettedLimits refuses more NO in a question if netting could turn it into more YES than another
-// market's position limit allows.
-func (st *seat) checkNettedLimits(more book.Lots) error {
-	m, user := st.market, st.account.user
-	if !m.terms.Netting || st.isHouse() || more <= 0 {
-		return nil
-	}
-	short := func(in *Market, more book.Lots) (lots money.Signed) { // NO held or bid for, beyond the YES that offsets it
-		if other := in.seats.Get(user); other != nil {
-			lots = other.holdings[1].Total().Add(other.buying[1]).Plus().Sub(other.holdings[0].Available().Plus())
-		}
-		if in == m {
-			lots = lots.Add(money.Of(more).Plus())
-		}
-		return lots.Gain().Plus()
-	}
-	shift := func(more book.Lots) (second money.Signed) {
-		var most money.Signed
-		for _, peer := range m.peers() {
-			if n := short(peer, more); most.Less(n) {
-				most, second = n, most
-			} else {
-				second = second.Max(n)
-			}
-		}
-		return second
-	}
-	after := shift(more)
-	if after == shift(0) {
-		return nil
-	}
-	for _, peer := range m.peers() {
-		limit, room := peer.terms.PositionLimit, peer.terms.PositionLimit
-		if other := peer.seats.Get(user); other != nil {
-			room = other.positionRoom(contract.Yes)
-		}
-		if gain := after.Sub(short(peer, more)).Gain(); !limit.IsZero() && room.Less(gain) {
-			return fmt.Errorf("%w: netting could turn this NO into %s yes in %s, which allows a position of %s, and %s has room for %s more",
-				fault.ErrLimit, m.Lot.Format(gain), peer.ID, m.Lot.Format(limit), user, m.Lot.Format(room))
-		}
-	}
-	return nil
 }

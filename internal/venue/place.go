@@ -141,8 +141,8 @@ func (v *Venue) checkFundsAndLimits(o *order, p *plan, old *order) error {
 		if err := st.checkPositionLimit(o.Outcome, moreHeld); err != nil {
 			return err
 		}
-		if q := m.question; q != nil && q.limited && o.Outcome == contract.No {
-			if err := st.checkNettedLimits(moreHeld); err != nil {
+		if q := m.question; q != nil && q.limited {
+			if err := st.checkNettedLimits(o.Outcome, moreHeld, p.filled); err != nil {
 				return err
 			}
 		}

@@ -177,11 +177,16 @@ func (st *seat) require(h *ledger.Holding, need, freed money.Amount) error {
 
 // positionRoom returns how many more lots of an outcome the seat may hold or bid for.
 func (st *seat) positionRoom(o contract.Outcome) money.Amount {
+	return st.roomBeside(st.traded(o).Total().Add(st.buying[o.Index()]))
+}
+
+// roomBeside returns what the position limit leaves beside so many lots.
+func (st *seat) roomBeside(lots money.Amount) money.Amount {
 	limit := st.market.terms.PositionLimit
 	if limit.IsZero() {
 		return money.Max
 	}
-	return limit.Sub(st.traded(o).Total().Add(st.buying[o.Index()]).Min(limit))
+	return limit.Sub(lots.Min(limit))
 }
 
 func (st *seat) checkPositionLimit(o contract.Outcome, more book.Lots) error {

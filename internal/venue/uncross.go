@@ -28,7 +28,7 @@ func (v *Venue) take(h *house, side book.Side) bool {
 	}
 	sold, bought := outcomesOn(side)
 	held := st.traded(sold).Total()
-	lots := min(q.Lots, book.Lots(cmp.Or(held, st.positionRoom(bought)).Int64()))
+	lots := min(q.Lots, book.Lots(cmp.Or(held, st.roomBeside(st.traded(bought).Total())).Int64()))
 	lots = contract.MostLots(lots, func(n book.Lots) bool { return m.CheckSize(m.Payout, n) == nil })
 	o := h.order(side, q.Price, lots, !held.IsZero())
 	o.TimeInForce = contract.IOC

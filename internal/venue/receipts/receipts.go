@@ -7,6 +7,7 @@ import (
 	"iter"
 	"math/bits"
 	"slices"
+	"time"
 
 	"github.com/crossbook-go/crossbook/internal/journal"
 	"github.com/crossbook-go/crossbook/internal/shrink"
@@ -14,6 +15,13 @@ import (
 
 // leastShare is how many of their ended orders every user is remembered for, however full the Table.
 const leastShare = 1000
+
+// While a user may still be waiting for an answer, they are remembered for as much as if they were alone,
+// until the Table holds so many times its limit.
+const (
+	awaitedNanos = int64(time.Minute)
+	overfill     = 4
+)
 
 // ManyTrades is how many trades a receipt must have to be kept decoded, so that a retry finds it at once.
 // The Trades of such a receipt never change, and stay valid for good.
@@ -117,7 +125,7 @@ func (t *Table) Put(key Key, r *journal.Receipt, encoded []byte, at Moment) Hand
 		t.byName.Put(name, u)
 	}
 	t.users.at(u).entries++
-	t.makeRoom(t.users.at(u))
+	t.makeRoom(t.users.at(u), at.Now)
 
 	h := t.entries.take()
 	if len(r.Trades) >= ManyTrades {
@@ -182,9 +190,13 @@ func (t *Table) Full() bool { return t.ended.length >= t.limit }
 
 // makeRoom leaves a user their share and their largest batch. A batch is retried as a whole, and if its
 // first orders were forgotten, placing them again would push out the rest.
-func (t *Table) makeRoom(u *user) {
+func (t *Table) makeRoom(u *user, now int64) {
 	for i := 0; i < dropsPerPut && t.Full(); i++ {
-		if u.ended.length < max(min(leastShare, t.limit-1), t.limit/t.byName.Len()-1, 1)+u.mostAtOnce {
+		sharers := t.byName.Len()
+		if first := u.ended.first; first != 0 && now-t.entries.at(first).time < awaitedNanos && t.ended.length/overfill < t.limit {
+			sharers = 1
+		}
+		if u.ended.length < max(min(leastShare, t.limit-1), t.limit/sharers-1, 1)+u.mostAtOnce {
 			return
 		}
 		t.drop(u.ended.first)

@@ -187,12 +187,16 @@ func (b tab) press(keys string) {
 	b.do(chromedp.KeyEvent(keys))
 }
 
-// enter types over what a field holds.
+// enter puts text over what a field holds, all at once as a paste would. A final \r presses Enter.
 func (b tab) enter(selector, text string) {
 	b.t.Helper()
+	text, send := strings.CutSuffix(text, "\r")
 	b.click(selector)
-	b.evaluates(fmt.Sprintf(`document.activeElement.select?.() ?? document.activeElement.matches(%q)`, selector), "true")
-	b.press(text)
+	b.evaluates(fmt.Sprintf(`(field => (field.select(), field.matches(%q) && document.execCommand("insertText", false, %q)))(document.activeElement)`,
+		selector, text), "true")
+	if send {
+		b.press("\r")
+	}
 }
 
 // signIn gives a name or a token, and waits for the page to load again.

@@ -3,6 +3,7 @@ package main
 import (
 	"context"
 	"fmt"
+	"net/http"
 	"testing"
 
 	"github.com/chromedp/chromedp"
@@ -63,6 +64,8 @@ func keepsAPortfolio(t *testing.T, p *process, b tab) {
 
 	b.do(chromedp.Navigate(p.url + "/markets/m"))
 	b.shows("#spendable", "You have ₹10,000.00")
+	b.enter("#amount", "540")
+	b.shows("#outlook", "110 shares can trade now, at ₹4.91 on average. That is much worse than the best price, ₹4.0.")
 	b.enter("#amount", "80")
 	b.click("#top-ups [value='10']")
 	b.shows("#put, #get, #outlook", "₹90.00 ₹200.00 20 shares can trade now, at ₹4.50 on average.")
@@ -163,4 +166,19 @@ func tradesAQuestion(t *testing.T, p *process, b tab) {
 	b.do(chromedp.Navigate(p.url + "/questions/election"))
 	b.mentions("#payout", "2 YES in Any other party")
 	b.fits("won")
+}
+
+func outlastsAForgottenMarket(browser context.Context, t *testing.T) {
+	p := start(t, "-keep-markets", "1ms")
+	for range 16 {
+		p.as("alice").buy(t, "monsoon", "yes", "1", "5")
+	}
+	p.must(t, "POST /api/v1/operator/markets/monsoon/resolve", `{"winner":"yes"}`)
+	eventually(t, func(c *assert.CollectT) {
+		assert.Equal(c, http.StatusNotFound, p.send(c, "GET /api/v1/markets/monsoon", "").status)
+	})
+	b := openTabOn(browser, t, desktop, p.url+"/portfolio", "alice")
+	b.click("#older")
+	b.shows("#problem, "+historyShown+", #history button", "Buy YES monsoon 1 ₹4.1 ₹0.00 – Newer")
+	b.shows("#totals dd", "₹10,094.40 ₹10,094.40 ₹0.00 ₹0.00 ₹0.00 +₹94.40")
 }

@@ -73,6 +73,13 @@ func operatesAMarket(t *testing.T, p *process, b tab) {
 	p.as("alice").buy(t, "monsoon", "yes", "10", "5")
 	b.do(chromedp.Navigate(p.url + "/operator?market=monsoon"))
 	b.shows("#cash", "₹9,964.00")
+	b.enter("#liquidity [name=funding]", "90000\r")
+	b.shows("#liquidity .notice", "The liquidity is set.")
+	l := get[crossbook.MarketState](t, p.client, "/api/v1/operator/markets/monsoon").Liquidity
+	assert.Equal(t, []string{"90000", "2000"}, []string{l.Funding.String(), l.Floor.String()})
+	b.click("#close")
+	b.click("#confirm-yes")
+	b.shows("#status, #trading", "Closed")
 	b.giveResult("void")
 	b.shows("#cash, #status", "₹10,005.00 Void")
 }

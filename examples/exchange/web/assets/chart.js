@@ -83,7 +83,7 @@ export function drawChart(series, over) {
   fill(chart, [
     ...grid.flatMap((chance) => [across(chance), svg("text", { x: "100%", y: `${y(chance)}%`, dx: 12, dy: 4 }, `${chance}%`)]),
     ...["start", "middle", "end"].map((anchor, i) =>
-      svg("text", { class: "time", x: `${50 * i}%`, y: "100%", dy: 20, "text-anchor": anchor }, timeLabel(span)(start + (span * i) / 2))),
+      svg("text", { class: anchor, x: `${50 * i}%`, y: "100%", dy: 20, "text-anchor": anchor }, timeLabel(span)(start + (span * i) / 2))),
     ...lines.map(({ colour, steps, now }) => svg("g", { class: colour },
       steps.length > 0 ? plot(steps) : across(now, { class: "quoted" }),
       svg("circle", { cx: "100%", cy: `${y(now)}%`, r: 5 }))),

@@ -23,8 +23,8 @@ export const compare = (a, b) => Math.sign(Number(toUnits(a) - toUnits(b)));
 export const isZero = (a) => toUnits(a) === 0n;
 export const placesOf = (a) => (a.split(".")[1] ?? "").length;
 export const sum = (values) => values.reduce(add, "0");
-export const greatest = (values) => values.toSorted(compare).at(-1);
-export const least = (values) => values.toSorted(compare)[0];
+export const greatest = (values) => [...new Set(values)].sort(compare).at(-1);
+export const least = (values) => [...new Set(values)].sort(compare)[0];
 
 // divide returns the nearest number with that many decimal places. Neither a nor b may be negative.
 export function divide(a, b, kept) {

@@ -105,7 +105,10 @@ async function saveTerms() {
 async function setLiquidity(button) {
   const { account, funding } = byId("liquidity").elements;
   const path = route`/operator/markets/${view.market.id}/liquidity`;
-  const reply = await (button === "off" ? request("DELETE", path) : request("PUT", path, { account: text(account), funding: number(funding) }));
+  const { max_spread, floor, levels, sweep_ms } = view.market.liquidity ?? {}; // or they would go back to their defaults
+  const reply = button === "off"
+    ? await request("DELETE", path)
+    : await request("PUT", path, { account: text(account), funding: number(funding), max_spread, floor, levels, sweep_ms });
   await refresh();
   return reported(reply, button === "off" ? "The house no longer trades here." : "The liquidity is set.");
 }

@@ -36,8 +36,9 @@ function run(listing, firstID) {
   const question = isQuestion(listing);
   // The order is fixed on arrival, so that no button moves under a finger.
   const markets = new Map(byChance(listing.markets).map((market) => [market.id, market]));
-  const favourites = [...markets.keys()].slice(0, chartedOutcomes);
-  const view = { market: markets.get(firstID ?? favourites[0]) };
+  const likeliest = [...markets.keys()].slice(0, chartedOutcomes);
+  const favourites = listing.markets.map(({ id }) => id).filter((id) => likeliest.includes(id)); // so that each keeps its colour
+  const view = { market: markets.get(firstID ?? likeliest[0]) };
   const ticket = new Ticket(view);
   let ownTrades = [];
   let traded = false; // since the listing was last read
@@ -69,7 +70,7 @@ function run(listing, firstID) {
   }
 
   const seriesOf = (market) => ({
-    market, name: question ? format.title(market) : "YES", colour: colourOf(market.id), points: tapes.get(market.id).points(market.volume),
+    market, name: question ? format.title(market) : "YES", colour: colourOf(market.id), points: tapes.get(market.id).points(),
     quoted: resultOf(market) ? undefined : chanceOf(market, market === view.market ? view.book : undefined),
   });
 

@@ -1,15 +1,23 @@
 // Previewing and placing an order, and saying what came of it.
 
 import { call, postOnce } from "./api.js";
-import { add, isZero, multiply, subtract } from "./decimal.js";
+import { add, compare, isZero, multiply, subtract } from "./decimal.js";
 import * as format from "./format.js";
 import { credential } from "./session.js";
 import { explain, lacking, whyCancelled } from "./words.js";
 
 export const quote = (order) => call("POST", "/api/v1/preview", order);
 
-// preview returns the ticket's two totals and the line under them.
-export async function preview(market, order) {
+// An order is pointed out if its average price is further than this share of the payout from the best.
+const farFromBest = "0.05";
+
+function isFar({ filled, value }, best, market) {
+  const apart = subtract(value, multiply(best, filled)).replace("-", "");
+  return compare(apart, multiply(multiply(market.payout, farFromBest), filled)) > 0;
+}
+
+// preview returns the ticket's two totals and the line under them. best is the best price in the book, if any.
+export async function preview(market, order, best) {
   let p;
   try {
     p = await quote(order);
@@ -18,6 +26,7 @@ export async function preview(market, order) {
   }
   const money = (value) => format.money(value, market.quote);
   const notes = [timing(p, market)];
+  if (best && isFar(p, best, market)) notes.push(`That is much worse than the best price, ${format.price(best, market)}.`);
   if (!isZero(p.fee)) notes.push(`Includes a fee of ${money(p.fee)}.`);
   if (!p.affordable && credential()) notes.push(lacking(order));
   if (order.side === "buy") return { put: money(add(p.cash, p.locked)), get: money(p.payout), outlook: notes.join(" ") };

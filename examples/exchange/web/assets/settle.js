@@ -5,7 +5,7 @@ import { divide, multiply, subtract } from "./decimal.js";
 import { ask, byId, el, fill, show } from "./dom.js";
 import * as format from "./format.js";
 import { Mistake, number, onSubmit, reported } from "./forms.js";
-import { isDropped, isQuestion, leadOf, resultOf, verdictOf } from "./listing.js";
+import { isQuestion, leadOf, resultOf, verdictOf } from "./listing.js";
 
 const tiePlaces = 6;
 const form = byId("settle");
@@ -58,8 +58,8 @@ function questionChoices(question, running) {
         route`/operator/questions/${question.id}/settle`, { yes_values: shareEqually(payout, tied.map(({ id }) => id)) }];
     },
   }];
-  const canDrop = running.length > 2 && !resultOf(leadOf(question));
-  return [...running.map(wins), tie, ...(canDrop ? running.map(loses) : [])];
+  const undecided = running.filter((market) => !resultOf(market));
+  return [...running.map(wins), tie, ...(undecided.length > 2 ? undecided.map(loses) : [])];
 }
 
 function showFields() {
@@ -74,7 +74,8 @@ function timing({ settlement_delay_ms: delay }) {
 export function drawSettle(listing) {
   const lead = leadOf(listing);
   const result = resultOf(lead);
-  const running = listing.markets.filter((market) => market.status !== "settled" && (result || !isDropped(market)));
+  // An outcome that is only announced as out can still be made the winner.
+  const running = listing.markets.filter((market) => market.status !== "settled");
   const over = lead.status === "settled";
   const voided = ["void", {
     label: "It is void",

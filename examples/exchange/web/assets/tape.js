@@ -1,7 +1,7 @@
 // A market's past prices: its latest trades one by one, and before those the history's candles.
 
 import { route } from "./api.js";
-import { compare, greatest, isZero, least, sum } from "./decimal.js";
+import { greatest, isZero, least, sum } from "./decimal.js";
 import { load } from "./header.js";
 import { coalesce } from "./pacing.js";
 import { hasHistory } from "./session.js";
@@ -59,17 +59,16 @@ export class Tape {
   }, candleRestMillis);
 
   // points returns {time, price}, oldest first, each stretch of time as finely as it is known.
-  // volume is all that the market has traded, which tells whether the trades alone are the whole story.
-  points(volume) {
+  points() {
     let points = this.trades.toReversed();
-    if (compare(sum(points.map((trade) => trade.quantity)), volume) >= 0 && points.length < keptTrades) return points;
     for (const { millis, items } of this.#candles) {
       const known = points[0]?.time ?? Infinity;
       const earlier = items
         .flatMap(({ time, open, close }) => [{ time, price: open }, { time: time + millis - 1, price: close }])
         .filter(({ time, price }) => time < known && !isZero(price))
         .sort((a, b) => a.time - b.time);
-      points = [...earlier, ...points];
+      // The opening of the first candle adds nothing if that is the first point, with its time rounded down.
+      if (earlier.length > 1 || earlier[0]?.price !== points[0]?.price) points = [...earlier, ...points];
     }
     return points;
   }

@@ -133,11 +133,11 @@ export class Ticket {
   }
 
   #preview = coalesce(async () => {
-    const { market } = this.#view;
+    const { market, book } = this.#view;
     const asked = this.#read();
     let shown = { outlook: asked.missing };
     if (market.status !== "open") shown = {};
-    else if (asked.order) shown = await preview(market, asked.order);
+    else if (asked.order) shown = await preview(market, asked.order, book.best(side.value, outcome.value));
     if (JSON.stringify(asked) !== JSON.stringify(this.#read())) return; // edited meanwhile, so another run follows
     show("put", shown.put ?? "–");
     show("get", shown.get ?? "–");

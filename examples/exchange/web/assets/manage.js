@@ -15,8 +15,9 @@ import { gainOrLoss } from "./tags.js";
 
 const pollMillis = 3000;
 const shortfalls = {
-  funds: "The house account needs a deposit", limit: "A limit stops the house",
+  funds: "The house account has too little", limit: "A limit stops the house",
   price_range: "The house has no more to offer at this price", frozen: "The house account is frozen",
+  pending_drop: "The house waits until the outcome that is out has been paid",
 };
 
 const terms = byId("change").elements;

@@ -88,19 +88,11 @@ func TestBatchIsRememberedWholeWhenOthersHaveFilledTheTable(t *testing.T) {
 	for restarts := range 3 {
 		e := enginetest.NewRig(t, cb.Options{Store: cb.NewMemoryStore(), Limits: cb.Limits{ClientIDs: remembered}})
 		enginetest.SetUp(t, e.Engine, "alice", "flood")
-		order := func(user string, key int) cb.OrderRequest {
-			r := enginetest.KeyedOrder(fmt.Sprint(key))
-			r.User, r.TimeInForce = user, cb.IOC
-			return r
-		}
-		var batch []cb.Command
-		for i := range 5 * remembered {
-			enginetest.Place(t, e.Engine, order("flood", i))
-			batch = append(batch, order("alice", i))
-		}
+		require.NoError(t, enginetest.ErrorOf(e.Execute(ctx, endingOrders("flood", 0, 5*remembered))))
+		batch := endingOrders("alice", 0, 5*remembered)
 		require.NoError(t, enginetest.ErrorOf(e.Execute(ctx, batch)))
 		[]func(){func() {}, e.RestartFromJournal, e.RestartFromSnapshot}[restarts]()
-		enginetest.Place(t, e.Engine, order("alice", -1))
+		require.NoError(t, enginetest.ErrorOf(e.Execute(ctx, endingOrders("alice", -1, 1))))
 
 		orders := e.Stats().Orders
 		require.NoError(t, enginetest.ErrorOf(e.Execute(ctx, batch)))
@@ -126,4 +118,34 @@ func TestRetryOfAnOrderWithManyFillsGetsThemAll(t *testing.T) {
 		require.NoError(t, err)
 		require.Equal(t, fmt.Sprint([]cb.Reply{{Result: first}, {Result: first}}), fmt.Sprint(replies))
 	}
+}
+
+func TestBatchesOfTheLastMinuteAreRememberedWhenOthersHaveFilledTheTable(t *testing.T) {
+	const remembered, others, batches, size = 4000, 4, 3, 700
+	ctx, e := t.Context(), enginetest.NewRig(t, cb.Options{Limits: cb.Limits{ClientIDs: remembered}})
+	enginetest.SetUp(t, e.Engine, "alice")
+	for i := range others {
+		user := fmt.Sprint("flood", i)
+		enginetest.Fund(t, e.Engine, user, "USD", "10")
+		require.NoError(t, enginetest.ErrorOf(e.Execute(ctx, endingOrders(user, 0, remembered/others))))
+	}
+	send := func() uint64 {
+		for i := range batches {
+			require.NoError(t, enginetest.ErrorOf(e.Execute(ctx, endingOrders("alice", i*size, size))))
+		}
+		return e.Stats().Orders
+	}
+	orders := send()
+	e.Advance(59 * time.Second)
+	require.Equal(t, orders, send())
+}
+
+// endingOrders returns so many keyed orders that end at once.
+func endingOrders(user string, firstKey, count int) (orders []cb.Command) {
+	for i := range count {
+		r := enginetest.KeyedOrder(fmt.Sprint(firstKey + i))
+		r.User, r.TimeInForce = user, cb.IOC
+		orders = append(orders, r)
+	}
+	return orders
 }

@@ -16,7 +16,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/crossbook-go/crossbook"
-	"github.com/crossbook-go/crossbook/adapters/sqlite"
 	"github.com/crossbook-go/crossbook/internal/store/disk"
 	"github.com/crossbook-go/crossbook/internal/store/segment"
 )
@@ -68,7 +67,8 @@ func (a *app) backup(ctx context.Context, at location, to string) error {
 	draft := filepath.Join(work, "unfinished")
 	// The History goes first, so that it is not ahead of the journal.
 	past := filepath.Join(work, historyFile)
-	if err := at.withHistory(ctx, func(h *sqlite.History) error { return h.Backup(ctx, past) }); err != nil {
+	recorded, err := s.copyHistory(ctx, past)
+	if err != nil {
 		return fmt.Errorf("no backup was made: %w", err)
 	}
 	var copied extent
@@ -78,6 +78,9 @@ func (a *app) backup(ctx context.Context, at location, to string) error {
 	})
 	if err != nil {
 		return fmt.Errorf("no backup was made: %w", err)
+	}
+	if recorded > 0 && recorded+1 < copied.first {
+		s.logger.Warn("the journal was pruned past the end of its History, which cannot go on from this backup", "history", recorded, "journal", copied.first)
 	}
 	var report bytes.Buffer
 	if err := a.check(ctx, location{dir: draft}, &report); err != nil {

@@ -3,6 +3,7 @@ package main
 import (
 	"context"
 	"errors"
+	"fmt"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -24,4 +25,20 @@ func (l location) withHistory(ctx context.Context, use func(*sqlite.History) err
 		return err
 	}
 	return errors.Join(use(h), h.Close())
+}
+
+// copyHistory returns an event that the copy has reached, or 0.
+func (s *source) copyHistory(ctx context.Context, to string) (recorded uint64, err error) {
+	err = s.withHistory(ctx, func(h *sqlite.History) error {
+		coverage, err := h.Coverage(ctx)
+		if recorded = coverage.Last; err != nil {
+			return err
+		}
+		return during(func() error { return h.Backup(ctx, to) }, func() {
+			if info, err := os.Stat(to); err == nil {
+				s.progress.show(func() string { return fmt.Sprintf("copying the history: %d MiB", info.Size()>>20) })
+			}
+		})
+	})
+	return recorded, err
 }

@@ -40,6 +40,9 @@ func TestAHistoryInTheDirectory(t *testing.T) {
 	historytest.RequireLists(t, restored, events)
 	historytest.RequireStatements(t, restored, events)
 
+	v.expect(t, exitOK, "prune", "--through", fmt.Sprint(len(events)), "--ignore-history")
+	assert.Contains(t, v.expect(t, exitOK, "backup", "--to", backup+"1").stderr, "pruned past the end of its History")
+
 	require.NoError(t, live.Close())
 	require.NoError(t, os.WriteFile(filepath.Join(v.dir, historyFile), make([]byte, 8192), 0o600))
 	assert.Contains(t, v.expect(t, exitDamaged, "backup", "--to", backup+"2").stderr, historyFile)

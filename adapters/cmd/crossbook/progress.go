@@ -57,6 +57,20 @@ func (p *progress) show(describe func() string) {
 	}
 }
 
+// during calls report every second until work, which cannot tell its own progress, has a result.
+func during(work func() error, report func()) error {
+	result := make(chan error, 1)
+	go func() { result <- work() }()
+	for {
+		select {
+		case err := <-result:
+			return err
+		case <-time.After(time.Second):
+			report()
+		}
+	}
+}
+
 // clear makes room on the terminal for other output.
 func (p *progress) clear() {
 	p.mu.Lock()

@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"time"
 
 	"github.com/spf13/cobra"
 
@@ -71,9 +70,12 @@ func (a *app) prune(ctx context.Context, at location, through uint64, pastHistor
 		through = before.recorded
 		fmt.Fprintf(a.out, "Keeping the events after %d, which the History has yet to record.\n", through)
 	}
-	pruned := make(chan error, 1)
-	go func() { pruned <- before.Prune(ctx, through) }()
-	if err := s.watchPruning(ctx, before.first, through, pruned); err != nil {
+	err = during(func() error { return before.Prune(ctx, through) }, func() {
+		if x, err := s.extent(ctx); err == nil && x.first > before.first { // Prune has any error that matters
+			s.progress.events("pruning", before.first, x.first-1, through)
+		}
+	})
+	if err != nil {
 		return err
 	}
 	after, err := s.extent(ctx)
@@ -101,18 +103,4 @@ func (a *app) requireEvent(ctx context.Context, at location, seq uint64) error {
 		return badUsage("--through is %d, but the last event is %d: is this the right store?", seq, last)
 	}
 	return err
-}
-
-// watchPruning shows how far the start of the journal has moved, until pruning has a result.
-func (s *source) watchPruning(ctx context.Context, first, through uint64, result <-chan error) error {
-	for {
-		select {
-		case err := <-result:
-			return err
-		case <-time.After(time.Second):
-		}
-		if x, err := s.extent(ctx); err == nil && x.first > first { // the result has any error that matters
-			s.progress.events("pruning", first, x.first-1, through)
-		}
-	}
 }

@@ -1,7 +1,9 @@
 package compat
 
 import (
+	"crypto/rand"
 	"encoding/json"
+	"errors"
 	"maps"
 	"os/exec"
 	"slices"
@@ -114,7 +116,13 @@ func TestHistoryOfTheRelease(t *testing.T) {
 			return i
 		}
 		assert.Equal(t, postgres.Inventory{Schema: 2, First: 1, Rebuilding: true}, inventory(), "pruning waits")
-		historytest.RequireAfterSettling(t, u, u.lead(t))
+		engine, first := u.lead(t), events[slices.IndexFunc(events, func(e crossbook.Event) bool { return e.Transfer != nil })].Transfer
+		for began, rebuilding := time.Now(), true; rebuilding; {
+			require.Less(t, time.Since(began), time.Minute, "the History never catches up with a busy Engine")
+			require.NoError(t, engine.Deposit(t.Context(), crossbook.Transfer{ID: rand.Text(), User: first.User, Asset: first.Asset, Amount: decimal.New(1, 0)}))
+			rebuilding = errors.Is(enginetest.ErrorOf(u.Statement(t.Context(), history.Query{User: first.User})), history.ErrRebuilding)
+		}
+		historytest.RequireAfterSettling(t, u, engine)
 		assert.Greater(t, inventory().First, uint64(1), "pruning goes on")
 	})
 	t.Run("catches up in OpenEngine", func(t *testing.T) {

@@ -97,6 +97,7 @@ func record(b *testing.B, c crowd, h history.History) {
 }
 
 // Read times full pages and charts in one History, when it holds 100,000 trades and again at a million.
+// It also reports how fast the History grew to each size, beside a running Engine.
 func Read(b *testing.B, h history.History) {
 	f := newFlow(b, many, cb.Options{Publisher: h})
 	awaitBacklog := func(most uint64) {
@@ -110,11 +111,13 @@ func Read(b *testing.B, h history.History) {
 		sizes = []uint64{2000}
 	}
 	for _, trades := range sizes {
+		began, earlier := time.Now(), f.orders
 		for f.Stats().Trades < trades {
 			f.minute(b)
 			awaitBacklog(50_000)
 		}
 		awaitBacklog(0)
+		recorded := float64(f.orders-earlier) / time.Since(began).Seconds()
 		for _, read := range reads(h) {
 			b.Run(fmt.Sprintf("%s/trades=%d", read.name, trades), func(b *testing.B) {
 				items := 0
@@ -124,6 +127,7 @@ func Read(b *testing.B, h history.History) {
 					items += n
 				}
 				b.ReportMetric(float64(items)/float64(b.N), "items")
+				b.ReportMetric(recorded, "recorded-orders/s")
 			})
 		}
 	}

@@ -72,14 +72,13 @@ func (t *tables) insertAll(ctx context.Context, tx *sql.Tx, rows iter.Seq2[*reco
 		if err != nil {
 			return err
 		}
-		args := append(waiting[r.List], r.Owner, r.Scope, r.ID, r.Rank, r.Created, string(r.Body))
-		if len(args) == rowsAtOnce*columns {
+		waiting[r.List] = append(waiting[r.List], r.Owner, r.Scope, r.ID, r.Rank, r.Created, string(r.Body))
+		if args := waiting[r.List]; len(args) == rowsAtOnce*columns {
 			if _, err := tx.StmtContext(ctx, t.inserts[r.List].many).ExecContext(ctx, args...); err != nil {
 				return err
 			}
-			args = args[:0]
+			waiting[r.List] = args[:0]
 		}
-		waiting[r.List] = args
 	}
 	for list, args := range waiting {
 		for row := range slices.Chunk(args, columns) {

@@ -27,39 +27,47 @@ func randomBytes(seed, size int) []byte {
 	return data
 }
 
-func TestEngineAgreesWithModel(t *testing.T) {
-	tally, ran := trial.Tally{}, 0
-	for seed := range *seeds {
-		t.Run(fmt.Sprint("seed=", seed), func(t *testing.T) {
-			ran++
-			trial.Run(t, randomBytes(seed, 4000), tally)
-		})
-	}
-	if t.Failed() || ran < 40 {
-		return
-	}
-
-	// Agreement proves little unless the commands reach everything.
-	wanted := []string{trial.FromJournal, trial.FromSnapshot, trial.Failover}
+// goals lists what the trials must reach, since agreement proves little about the rest.
+func goals() []string {
+	names := []string{trial.FromJournal, trial.FromSnapshot, trial.Failover}
 	for kind := crossbook.EventAssetCreated; kind <= crossbook.EventClockSetBack; kind++ {
-		wanted = append(wanted, kind.String())
+		names = append(names, kind.String())
 	}
 	for reason := crossbook.ReasonRequested; reason <= crossbook.ReasonOutcomeDropped; reason++ {
-		wanted = append(wanted, reason.String())
+		names = append(names, reason.String())
 	}
 	for kind := crossbook.FillTransfer; kind <= crossbook.FillImplied; kind++ {
-		wanted = append(wanted, kind.String())
+		names = append(names, kind.String())
 	}
 	for _, refusal := range enginetest.Refusals {
-		wanted = append(wanted, refusal.Error())
+		names = append(names, refusal.Error())
 	}
 	for _, c := range model.Cases {
-		wanted = append(wanted, string(c))
+		names = append(names, string(c))
 	}
-	for _, name := range wanted {
+	return names
+}
+
+// spareSeeds is how many more seeds the trials may take to reach their goals. Any change of a rule
+// changes what the seeds draw, and some goals are met in only one trial out of twenty.
+const spareSeeds = 120
+
+func TestEngineAgreesWithModel(t *testing.T) {
+	tally, tried, ran := trial.Tally{}, 0, 0
+	missing := func() []string { return slices.DeleteFunc(goals(), func(name string) bool { return tally[name] > 0 }) }
+	for ; tried < *seeds || tried < *seeds+spareSeeds && !t.Failed() && len(missing()) > 0; tried++ {
+		t.Run(fmt.Sprint("seed=", tried), func(t *testing.T) {
+			ran++
+			trial.Run(t, randomBytes(tried, 4000), tally)
+		})
+	}
+	if t.Failed() || ran < tried { // -run has left some out
+		return
+	}
+	for _, name := range goals() {
 		t.Logf("%6d %s", tally[name], name)
 	}
-	assert.Empty(t, slices.DeleteFunc(wanted, func(name string) bool { return tally[name] > 0 }), "never reached")
+	assert.Empty(t, missing(), "never reached")
 }
 
 // fuzzBytes is enough for a market or a question, and about a dozen commands.

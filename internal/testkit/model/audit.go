@@ -32,6 +32,8 @@ func (m *Model) Audit() error {
 func (m *Model) auditHouse(in *market) error {
 	l, origin := m.liquidity(in, in.house), in.house.origin
 	switch {
+	case in.awaitsDrop() && l.Account != "" && len(m.OpenOrders(l.Account, in.ID)) > 0:
+		return fmt.Errorf("the house of %s has orders while a drop is announced", in.ID)
 	case l.MaxLoss.Add(l.IfYes).IsNegative() || l.MaxLoss.Add(l.IfNo).IsNegative():
 		return fmt.Errorf("the house of %s has passed its MaxLoss: %+v", in.ID, l)
 	case l.Funding.IsPositive() && l.MaxLoss.GreaterThan(decimal.Max(l.Funding, curve{}.maxLoss(in, origin))):
@@ -103,6 +105,10 @@ func (m *Model) auditSide(in *market, bids bool) error {
 		return nil
 	}
 	o := queue[0]
+	m.count(caseRungHeldBack, !in.provides(o.User) && o.holdsBackRung() && slices.ContainsFunc(in.house.rungs, func(r rung) bool {
+		sold := m.records[in].sold
+		return r.bid.Equal(o.yesPrice()) && (bids && r.from.Equal(sold) || !bids && r.to.Equal(sold))
+	}))
 	if best, found := m.bestOffer(in, !bids, o.User); found && o.accepts(o.flip(best.price)) {
 		return fmt.Errorf("order %d rests in %s at %s, against an offer at %s", o.ID, in.ID, o.yesPrice(), best.price)
 	}

@@ -50,6 +50,7 @@ const (
 	caseNewRates        Case = "an amendment that takes new rates"
 	caseDroppedStatus   Case = "a change of status through a dropped outcome"
 	caseNettedLimit     Case = "NO that netting could turn into too much YES"
+	caseRungHeldBack    Case = "an order that waits at the price of a whole rung"
 )
 
 // Cases lists every Case.
@@ -59,7 +60,7 @@ var Cases = []Case{
 	caseRebate, caseRebateCapped, caseReopened, caseCorrected, caseDelayedPayment, caseVoid, caseVoidQuestion, caseDeadHeat,
 	caseDrop, caseOddUnit, caseImpliedAsk, caseImpliedBid, caseNoBid, caseImpliedSelf, caseOwnLeg, caseNettedSets,
 	caseNettedNo, caseCurve, caseCurveLeg, caseLMSR, caseHouseTakes, caseHouseFunds, caseHouseRoom, caseNewStart,
-	casePriceKept, caseFundingSpent, caseCheaper, casePieces, caseNewRates, caseDroppedStatus, caseNettedLimit,
+	casePriceKept, caseFundingSpent, caseCheaper, casePieces, caseNewRates, caseDroppedStatus, caseNettedLimit, caseRungHeldBack,
 }
 
 // met counts a case if it holds, and if the command in hand goes through.

@@ -82,7 +82,7 @@ func (r *trial) betAgainstAll() {
 			spared = m
 		}
 	}
-	question, quantity := r.model.Terms(spared.ID).Question, times(spared.Lot, pick(r.dice, 3, 12, 13, 41))
+	question, quantity := r.model.Terms(spared.ID).Question, times(spared.Lot, pick(r.dice, 3, 13, 13, 41))
 	for _, m := range r.markets {
 		if question != "" && m.ID != spared.ID && r.model.Terms(m.ID).Question == question {
 			r.submit(cb.OrderRequest{Market: m.ID, User: user, Side: cb.Buy, Outcome: cb.No, Price: r.price(m, cb.Buy, cb.No), Quantity: quantity})

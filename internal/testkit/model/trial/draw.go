@@ -140,7 +140,7 @@ func (r *trial) sharedTerms(shapes []cb.Market) cb.Market {
 // ownTerms draws the rest of a market's terms.
 func (r *trial) ownTerms(m cb.Market) cb.Market {
 	m.ID, m.Fees = r.newID("m"), r.fees(m.Kind)
-	if m.Kind == cb.Binary && r.oneIn(3) {
+	if m.Kind == cb.Binary && r.withLimits && !r.oneIn(4) {
 		m.PositionLimit = times(m.Lot, pick(r.dice, 40, 40, 12))
 	}
 	if r.withTerms && r.oneIn(2) {

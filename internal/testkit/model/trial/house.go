@@ -11,11 +11,28 @@ import (
 func (r *trial) setLiquidity() {
 	if r.withHouse {
 		m := r.market()
-		if r.setLiquidityIn(m); r.oneIn(2) {
-			r.followEvents()
-			r.rush(m)
-		}
+		r.setLiquidityIn(m)
+		r.followEvents()
+		pick(r.dice, r.rush, r.waitBehind)(m)
 	}
+}
+
+// waitBehind has one user join the best bid or ask, and another take all that stands before them.
+func (r *trial) waitBehind(m cb.Market) {
+	if m.Kind != cb.Binary || r.model.Terms(m.ID).Status != cb.MarketOpen {
+		return
+	}
+	depth, outcome, other := r.model.Depth(m.ID), cb.Yes, cb.No
+	if r.oneIn(2) {
+		depth, outcome, other = depth.ForNo(m.Payout), cb.No, cb.Yes
+	}
+	if len(depth.Bids) == 0 {
+		return
+	}
+	best := depth.Bids[0]
+	r.submit(cb.OrderRequest{Market: m.ID, User: users[0], Side: cb.Buy, Outcome: outcome, Price: best.Price, Quantity: times(m.Lot, 8)})
+	r.followEvents()
+	r.submit(cb.OrderRequest{Market: m.ID, User: users[1], Side: cb.Buy, Outcome: other, Type: cb.MarketOrder, Quantity: best.Quantity})
 }
 
 // setLiquidityIn switches a market's house on or off, or changes its terms.
@@ -53,7 +70,7 @@ func (r *trial) drawTerms(m cb.Market, l *cb.Liquidity, all bool) {
 	}
 	for _, draw := range []func(){
 		func() { l.StartPrice = times(m.Tick, max(1, ticks(m)/r.model.Outcomes(m.ID)+1-r.roll(3))) },
-		func() { l.MaxSpread = times(m.Tick, max(leastSpread, 1+r.roll(min(4, ticks(m)/4)))) },
+		func() { l.MaxSpread = times(m.Tick, max(leastSpread, r.roll(1+min(4, ticks(m)/4)))) },
 		func() { l.Floor, l.Levels = dec(pick(r.dice, "1", "2", "5", "20")), 1+r.roll(3) },
 		func() { l.Funding = dec(pick(r.dice, "0", "0", "4.99", "13.01", "69.32")) },
 		func() { l.Sweep = pick(r.dice, 5*time.Minute, time.Hour) },

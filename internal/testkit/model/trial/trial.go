@@ -32,7 +32,7 @@ type trial struct {
 	tally    Tally
 
 	// A trial leaves some features out, so that the others meet more often.
-	withQuestions, withHouse, withTerms bool
+	withQuestions, withHouse, withTerms, withLimits bool
 
 	markets  []cb.Market             // in play
 	houses   map[string]cb.Liquidity // by market
@@ -67,7 +67,7 @@ func run(t *testing.T, data []byte, tally Tally, thorough bool) {
 		Limits:    cb.Limits{OpenOrders: pick(d, 1000, 1000, 6), ClientIDWindow: time.Hour, ClientIDs: pick(d, 1000, 4), RecentTrades: 5},
 		Retention: cb.Retention{Markets: pick(d, 0, time.Hour), Transfers: pick(d, 0, time.Hour)},
 	}
-	r.withQuestions, r.withTerms = d.oneIn(2), d.oneIn(2)
+	r.withQuestions, r.withTerms, r.withLimits = d.oneIn(2), d.oneIn(2), d.oneIn(2)
 	if !d.oneIn(4) {
 		r.options.Store, r.consumer, r.withHouse = cb.NewMemoryStore(), consumer.New(), d.oneIn(2)
 	}

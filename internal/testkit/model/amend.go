@@ -4,6 +4,8 @@ import (
 	"errors"
 	"slices"
 
+	"github.com/shopspring/decimal"
+
 	cb "github.com/crossbook-go/crossbook"
 )
 
@@ -44,7 +46,9 @@ func (m *Model) Amend(a cb.Amendment) (result cb.Result, err error) {
 			return errors.Join(terms, refuseIf(in.provides(o.User) && !m.quoting, cb.ErrInvalid))
 		}
 		if o.Quantity.GreaterThan(old.Quantity) {
-			o.fees = m.fees(o.User, in)
+			if o.fees = m.fees(o.User, in); o.fees.Curve != old.fees.Curve { // the running total starts afresh
+				o.exactFee = decimal.Zero
+			}
 			m.met(caseNewRates, !o.fees.Maker.Equal(old.fees.Maker))
 		}
 		m.amending = []order{old}

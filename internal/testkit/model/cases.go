@@ -49,7 +49,7 @@ const (
 	casePieces          Case = "a purchase in pieces"
 	caseNewRates        Case = "an amendment that takes new rates"
 	caseDroppedStatus   Case = "a change of status through a dropped outcome"
-	caseNettedLimit     Case = "NO that netting could turn into too much YES"
+	caseNettedLimit     Case = "a buy after which netting could hand out too much YES"
 	caseRungHeldBack    Case = "an order that waits at the price of a whole rung"
 )
 

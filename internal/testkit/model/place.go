@@ -177,11 +177,9 @@ func (m *Model) submit(o order, replaces decimal.Decimal) (result cb.Result, fun
 	}
 	if gained.GreaterThan(replaces) {
 		rules = errors.Join(rules, before.room(o.goods(), gained))
-		if o.Outcome == cb.No {
-			netted := before.roomForNetting(o.User, o.market, replaces, gained)
-			m.count(caseNettedLimit, netted != nil && rules == nil)
-			rules = errors.Join(rules, netted)
-		}
+		netted := before.roomForNetting(o, replaces, gained, filled)
+		m.count(caseNettedLimit, netted != nil && rules == nil)
+		rules = errors.Join(rules, netted)
 	}
 	if funds != nil && o.market.nets(o.User) && o.User != "" {
 		m.met(caseFreedCash, true)

@@ -147,28 +147,34 @@ func (m *Model) net(user string) {
 	}
 }
 
-// roomForNetting refuses to raise a user's open buys of NO in a market from one quantity to another, beside those
-// in the book, if netting could then hand out more YES than a market of the question has room for.
-func (m *Model) roomForNetting(user string, in *market, from, to decimal.Decimal) (err error) {
+// roomForNetting refuses a buy in a question if netting could then hand out more YES than a market has room
+// for. The buy is not in the book. It stood at one quantity, grows to another, and fills so much at once.
+func (m *Model) roomForNetting(buy order, from, to, filled decimal.Decimal) (err error) {
+	in, user := buy.market, buy.User
 	if in.question == nil || !in.Netting || in.provides(user) || in.settled {
 		return nil
 	}
-	markets := in.question.live()
+	markets, yes := in.question.live(), func(in *market) holding { return holding{user, in.ID, cb.Yes} }
 	shorts := func(more decimal.Decimal) (shorts []decimal.Decimal, shift decimal.Decimal) {
 		for _, other := range markets {
-			short := m.exposure(holding{user, other.ID, cb.No}).Sub(m.available(holding{user, other.ID, cb.Yes}))
+			short := m.exposure(holding{user, other.ID, cb.No})
 			if other == in {
 				short = short.Add(more)
 			}
-			shorts = append(shorts, decimal.Max(short, decimal.Zero))
+			shorts = append(shorts, short)
 		}
 		return shorts, secondLargest(shorts)
 	}
+	if buy.Outcome == cb.Yes {
+		now, shift := shorts(decimal.Zero)
+		return m.room(yes(in), to.Add(decimal.Max(decimal.Zero, shift.Sub(now[slices.Index(markets, in)]))))
+	}
+
 	_, before := shorts(from)
-	after, shift := shorts(to)
+	after, shift := shorts(to.Sub(decimal.Min(m.available(yes(in)), filled, to.Sub(from))))
 	for i, other := range markets {
 		if shift.GreaterThan(before) {
-			err = errors.Join(err, m.room(holding{user, other.ID, cb.Yes}, shift.Sub(after[i])))
+			err = errors.Join(err, m.room(yes(other), shift.Sub(after[i])))
 		}
 	}
 	return err

@@ -152,11 +152,11 @@ func (r *trial) amendment() cb.Amendment {
 
 func (r *trial) amend() { r.sendAmendment(r.amendment()) }
 
-// reduce takes a lot off one of a market's orders.
-func (r *trial) reduce(m cb.Market) {
+// resize changes the quantity of one of a market's orders.
+func (r *trial) resize(m cb.Market, by decimal.Decimal) {
 	if open := r.model.OpenOrders("", m.ID); len(open) > 0 {
 		o := pick(r.dice, open...)
-		r.sendAmendment(cb.Amendment{User: o.User, Order: o.ID, Quantity: o.Quantity.Sub(m.Lot)})
+		r.sendAmendment(cb.Amendment{User: o.User, Order: o.ID, Quantity: o.Quantity.Add(by)})
 	}
 }
 

@@ -92,7 +92,7 @@ func (r *trial) postpone(m cb.Market) {
 	r.change(m, cb.MarketUpdate{ClosesAt: pointer(r.model.Now().Add(time.Second))})
 	r.followEvents()
 	r.advance(time.Second)
-	r.reduce(m)
+	r.resize(m, m.Lot.Neg())
 	r.followEvents()
 	r.change(m, cb.MarketUpdate{ClosesAt: r.closingTime()})
 }
@@ -179,7 +179,11 @@ func (r *trial) windUp() {
 
 func (r *trial) updateMarket() {
 	if m := r.market(); r.withTerms {
-		r.change(m, r.update(m))
+		u := r.update(m)
+		if r.change(m, u); u.Fees != nil {
+			r.followEvents()
+			r.resize(m, m.Lot)
+		}
 	}
 }
 

@@ -88,11 +88,11 @@ func TestServerLimits(t *testing.T) {
 	t.Run("HistoryOfALargeCommand", func(t *testing.T) {
 		engine, history := openEngine(t, crossbook.Options{Store: crossbook.NewMemoryStore()}), openHistory(t, config(t))
 		require.NoError(t, setUp(t.Context(), engine))
-		placeAll(t, engine, func(n int) crossbook.OrderRequest { return nthOrder(2 * n) }, 0, 6000)
+		placeAll(t, engine, func(n int) crossbook.OrderRequest { return nthOrder(2 * n) }, 0, 21_000)
 		require.NoError(t, engine.Resolve(t.Context(), "rain", crossbook.Yes))
 		require.NoError(t, history.Publish(t.Context(), eventsOf(t, engine)))
 		cancelled := `FROM crossbook.orders WHERE status = 'cancelled' AND journal = '` + t.Name() + `'`
-		assert.Equal(t, 6000, query[int](t, url, `SELECT count(*) `+cancelled))
+		assert.Equal(t, 21_000, query[int](t, url, `SELECT count(*) `+cancelled))
 		assert.Greater(t, query[int](t, url, `SELECT count(DISTINCT xmin::text) `+cancelled), 1, "transactions")
 	})
 	t.Run("HistoryNamesARefusedEvent", func(t *testing.T) {

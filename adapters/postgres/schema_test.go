@@ -1,6 +1,7 @@
 package postgres_test
 
 import (
+	"fmt"
 	"os"
 	"strings"
 	"testing"
@@ -74,6 +75,16 @@ func TestSchemaOfTheFirstRelease(t *testing.T) {
 		placeAll(t, engine, nthOrder, 8, 30)
 		requireHistory(t, history, eventsOf(t, engine))
 		assert.Len(t, historytest.All(t, history.ListTrades, long), 2)
+	})
+	t.Run("AnOldLeaderGoesOnRecording", func(t *testing.T) {
+		restore(t)
+		history := openHistory(t, configOf(url))
+		before, err := history.Coverage(t.Context())
+		require.NoError(t, err)
+		execute(t, url, fmt.Sprintf(`CALL crossbook.record('main', %d, %[1]d + 1, '[]', '[]', '[]', NULL)`, before.Last))
+		after, err := history.Coverage(t.Context())
+		require.NoError(t, err)
+		assert.Equal(t, past.Coverage{First: 1, Last: before.Last + 1}, after)
 	})
 	t.Run("EndsUpLikeANewSchema", func(t *testing.T) {
 		restore(t)

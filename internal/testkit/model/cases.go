@@ -51,6 +51,7 @@ const (
 	caseDroppedStatus   Case = "a change of status through a dropped outcome"
 	caseNettedLimit     Case = "a buy after which netting could hand out too much YES"
 	caseRungHeldBack    Case = "an order that waits at the price of a whole rung"
+	caseCostCapped      Case = "a swap that cannot pass on all of its cost"
 )
 
 // Cases lists every Case.
@@ -60,7 +61,8 @@ var Cases = []Case{
 	caseRebate, caseRebateCapped, caseReopened, caseCorrected, caseDelayedPayment, caseVoid, caseVoidQuestion, caseDeadHeat,
 	caseDrop, caseOddUnit, caseImpliedAsk, caseImpliedBid, caseNoBid, caseImpliedSelf, caseOwnLeg, caseNettedSets,
 	caseNettedNo, caseCurve, caseCurveLeg, caseLMSR, caseHouseTakes, caseHouseFunds, caseHouseRoom, caseNewStart,
-	casePriceKept, caseFundingSpent, caseCheaper, casePieces, caseNewRates, caseDroppedStatus, caseNettedLimit, caseRungHeldBack,
+	casePriceKept, caseFundingSpent, caseCheaper, casePieces, caseNewRates, caseDroppedStatus, caseNettedLimit,
+	caseRungHeldBack, caseCostCapped,
 }
 
 // met counts a case if it holds, and if the command in hand goes through.

@@ -52,20 +52,17 @@ func (m *Model) setBack(step time.Duration) {
 	}
 }
 
-// redateTrades counts trades that lie in the future as made now. One that had left the ticker by the
-// time of its market's last trade does not come back.
+// redateTrades counts trades that lie in the future as made now, unless their market has settled.
+// One that had left the ticker by the time of its market's last trade does not come back.
 func (m *Model) redateTrades() {
 	last := map[*market]time.Time{}
 	for _, t := range m.trades {
 		last[t.market] = t.dated
 	}
 	for i, t := range m.trades {
-		if t.market.settled {
-			continue
-		}
 		if t.dated.Before(dayBefore(last[t.market])) {
 			m.trades[i].dated = time.Time{}
-		} else if t.dated.After(m.now) {
+		} else if t.dated.After(m.now) && !t.market.settled {
 			m.trades[i].dated = m.now
 		}
 	}

@@ -211,6 +211,9 @@ func curvesReached(taker *cb.Order, later []cb.Event) (markets []string) {
 func (m *Model) follow(e cb.Event, later []cb.Event) error {
 	if e.Kind == cb.EventNetted {
 		m.net(e.Swap.User) // quotes are replaced several at a time, with netting only before and after
+		if q := m.question(e.Swap.Question); q != nil && len(q.live()) > 0 {
+			m.netQuestion(e.Swap.User, q.live()) // without Netting, only a house is netted so, and at times of its own
+		}
 	}
 	if e.Liquidity != nil && m.market(e.Liquidity.Market) != nil {
 		m.market(e.Liquidity.Market).house.shortfall = e.Liquidity.Shortfall

@@ -120,9 +120,7 @@ func (in *market) awaitsDrop() bool {
 	return slices.ContainsFunc(in.family(), func(other *market) bool { return other.dropped && !other.settled })
 }
 
-func (in *market) nets(user string) bool {
-	return in.Netting || slices.ContainsFunc(in.family(), func(other *market) bool { return other.provides(user) })
-}
+func (in *market) nets(user string) bool { return in.Netting || in.provides(user) }
 
 func (in *market) validPrice(price decimal.Decimal) bool {
 	return onGrid(price, in.Tick) && (in.Kind == cb.Spot || price.LessThan(in.Payout))

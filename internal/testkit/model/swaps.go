@@ -40,7 +40,9 @@ func (m *Model) swap(user string, terms *market, given, received []leg, cash dec
 	for _, l := range received {
 		shares = shares.Add(l.quantity)
 	}
-	cost = decimal.Min(decimal.Max(cost, decimal.Zero), shares.Mul(terms.Payout))
+	most := shares.Mul(terms.Payout)
+	m.met(caseCostCapped, len(received) > 0 && cost.GreaterThan(most))
+	cost = decimal.Min(decimal.Max(cost, decimal.Zero), most)
 	for _, l := range received {
 		part := m.part(terms.Quote, cost, l.quantity, shares)
 		m.acquire(l.holding, l.quantity, part)
@@ -141,7 +143,7 @@ func (m *Model) net(user string) {
 		}
 	}
 	for _, h := range due {
-		if in := m.market(h.of); in.question != nil {
+		if in := m.market(h.of); in.question != nil && in.Netting {
 			m.netQuestion(h.user, in.question.live())
 		}
 	}
@@ -184,11 +186,12 @@ func secondLargest(values []decimal.Decimal) decimal.Decimal {
 	return slices.SortedFunc(slices.Values(values), decimal.Decimal.Cmp)[len(values)-2]
 }
 
-// netQuestion is for a user who has no pair available.
+// netQuestion frees what a position across a question is sure to pay, leaving any pairs aside.
 func (m *Model) netQuestion(user string, markets []*market) {
 	var yes, no []decimal.Decimal
 	for _, in := range markets {
-		yes, no = append(yes, m.available(holding{user, in.ID, cb.Yes})), append(no, m.available(holding{user, in.ID, cb.No}))
+		lead := m.available(holding{user, in.ID, cb.Yes}).Sub(m.available(holding{user, in.ID, cb.No}))
+		yes, no = append(yes, decimal.Max(lead, decimal.Zero)), append(no, decimal.Max(lead.Neg(), decimal.Zero))
 	}
 	terms := markets[0]
 	if sets := slices.MinFunc(yes, decimal.Decimal.Cmp); sets.IsPositive() {

@@ -49,9 +49,10 @@ func (r *trial) command() {
 		weight int
 		run    func()
 	}{
-		{117, r.place}, {3, r.betAgainstAll}, {2, func() { r.rush(r.market()) }}, {2, r.auditPurchase}, {4, r.hedgeWithoutCash}, {24, r.amend}, {9, r.cancel}, {2, r.cancelAll}, {2, r.queuePosition}, {10, r.transfer}, {20, r.swap},
-		{5, r.batch}, {10, r.moveClock}, {3, r.heartbeat}, {16, r.lifecycle}, {8, r.updateMarket}, {6, r.setStanding},
-		{8, r.setLiquidity}, {5, r.restart},
+		{114, r.place}, {24, r.amend}, {9, r.cancel}, {2, r.cancelAll}, {2, r.queuePosition}, {2, r.auditPurchase},
+		{10, r.transfer}, {20, r.swap}, {5, r.batch}, {10, r.moveClock}, {3, r.heartbeat}, {5, r.restart},
+		{16, r.lifecycle}, {8, r.updateMarket}, {6, r.setStanding}, {8, r.setLiquidity},
+		{4, r.betAgainstAll}, {2, r.netAtOnce}, {4, r.hedgeWithoutCash}, {2, func() { r.rush(r.market()) }},
 	} {
 		if n -= c.weight; n < 0 {
 			c.run()
@@ -61,59 +62,6 @@ func (r *trial) command() {
 }
 
 func (r *trial) place() { r.submit(r.request(0)) }
-
-// rush has every user bet the same way, which takes a house to the end of its curve, its funds or its room.
-func (r *trial) rush(m cb.Market) {
-	if m.Kind != cb.Binary {
-		return
-	}
-	outcome, quantity := pick(r.dice, cb.Yes, cb.No), times(m.Lot, 5+r.roll(25))
-	for _, user := range users {
-		r.submit(cb.OrderRequest{Market: m.ID, User: user, Side: cb.Buy, Outcome: outcome, Type: cb.MarketOrder, Quantity: quantity})
-		r.followEvents()
-	}
-}
-
-// betAgainstAll has a user bid for NO in all but one of a question's markets, which netting turns into YES in that one.
-func (r *trial) betAgainstAll() {
-	spared, user := r.market(), r.user()
-	for _, m := range r.markets {
-		if now := r.model.Terms(m.ID); now.Question != "" && now.Netting && now.PositionLimit.IsPositive() && now.Status == cb.MarketOpen {
-			spared = m
-		}
-	}
-	question, quantity := r.model.Terms(spared.ID).Question, times(spared.Lot, pick(r.dice, 3, 13, 13, 41))
-	for _, m := range r.markets {
-		if question != "" && m.ID != spared.ID && r.model.Terms(m.ID).Question == question {
-			r.submit(cb.OrderRequest{Market: m.ID, User: user, Side: cb.Buy, Outcome: cb.No, Price: r.price(m, cb.Buy, cb.No), Quantity: quantity})
-			r.followEvents()
-		}
-	}
-}
-
-// hedgeWithoutCash has a user lend out their cash, and then bet against shares that they hold. Only
-// netting can pay for that.
-func (r *trial) hedgeWithoutCash() {
-	user := r.user()
-	has := r.model.Portfolio(user)
-	i := slices.IndexFunc(r.markets, func(m cb.Market) bool { return m.Netting && has.Positions[m.ID] != cb.Position{} })
-	if i < 0 {
-		return
-	}
-	m := r.markets[i]
-	o := cb.OrderRequest{Market: m.ID, User: user, Side: cb.Buy, Outcome: cb.No, Type: cb.MarketOrder, Quantity: r.steps(m.Lot, 4)}
-	if has.Positions[m.ID].No.Available.IsPositive() {
-		o.Outcome = cb.Yes
-	}
-	if r.oneIn(2) {
-		o.Type, o.Price = cb.LimitOrder, m.Payout.Sub(times(m.Tick, 2))
-	}
-	cash := has.Balances[m.Quote].Available
-	r.send(cb.Payment{ID: r.newID("loan"), From: user, To: organiser, Asset: m.Quote, Amount: cash})
-	r.submit(o)
-	r.followEvents()
-	r.send(cb.Payment{ID: r.newID("loan"), From: organiser, To: user, Asset: m.Quote, Amount: cash})
-}
 
 func (r *trial) submit(o cb.OrderRequest) {
 	r.note("place", o)

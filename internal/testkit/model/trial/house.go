@@ -30,8 +30,7 @@ func (r *trial) waitBehind(m cb.Market) {
 		return
 	}
 	best := depth.Bids[0]
-	r.submit(cb.OrderRequest{Market: m.ID, User: users[0], Side: cb.Buy, Outcome: outcome, Price: best.Price, Quantity: times(m.Lot, 8)})
-	r.followEvents()
+	r.play(cb.OrderRequest{Market: m.ID, User: users[0], Side: cb.Buy, Outcome: outcome, Price: best.Price, Quantity: times(m.Lot, 8)})
 	r.submit(cb.OrderRequest{Market: m.ID, User: users[1], Side: cb.Buy, Outcome: other, Type: cb.MarketOrder, Quantity: best.Quantity})
 }
 

@@ -149,12 +149,11 @@ func (r *trial) tie(m cb.Market, value decimal.Decimal) {
 
 // rival mostly returns another market of the same question.
 func (r *trial) rival(m cb.Market) cb.Market {
-	question := r.model.Terms(m.ID).Question
-	i := slices.IndexFunc(r.markets, func(other cb.Market) bool { return other.ID != m.ID && r.model.Terms(other.ID).Question == question })
-	if i < 0 || r.oneIn(4) {
+	others := slices.DeleteFunc(r.family(m), func(other cb.Market) bool { return other.ID == m.ID })
+	if len(others) == 0 || r.oneIn(4) {
 		return r.market()
 	}
-	return r.markets[i]
+	return pick(r.dice, others...)
 }
 
 // windUp gives results to the markets that are in play, while they have holders, and waits for the payments.

@@ -59,12 +59,16 @@ func (r *trial) hedgeWithoutCash() {
 // netAtOnce has a user buy NO in all of a question's markets, one lot less in the first, and keep it from
 // netting in sell orders until they cancel them all. The whole cost then falls on that one lot of YES.
 func (r *trial) netAtOnce() {
-	markets, user, bidder := r.family(r.market()), users[0], users[2]
-	if len(markets) < 2 || !markets[0].Netting {
+	first := slices.IndexFunc(r.markets, func(m cb.Market) bool {
+		now := r.model.Terms(m.ID)
+		return now.Netting && now.Question != "" && now.Status == cb.MarketOpen
+	})
+	if first < 0 {
 		return
 	}
-	for i, m := range markets {
-		o := cb.OrderRequest{Market: m.ID, User: bidder, Side: cb.Buy, Outcome: cb.Yes, Price: m.Tick, Quantity: times(m.Lot, 9+min(i, 1))}
+	user, bidder, lots := r.user(), r.user(), pick(r.dice, 9, 29)
+	for i, m := range r.family(r.markets[first]) {
+		o := cb.OrderRequest{Market: m.ID, User: bidder, Side: cb.Buy, Outcome: cb.Yes, Price: m.Tick, Quantity: times(m.Lot, lots+min(i, 1))}
 		r.play(o)
 		o.User, o.Outcome, o.Price = user, cb.No, m.Payout.Sub(m.Tick)
 		r.play(o)

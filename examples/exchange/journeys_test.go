@@ -15,11 +15,14 @@ const (
 	historyShown = "#history td:not(:last-child)" // without the times
 )
 
-func searches(t *testing.T, p *process, b tab) {
+// opener opens a path as alice, on the screen that the test is for.
+type opener func(path string) tab
+
+func searches(t *testing.T, p *process, open opener) {
 	p.must(t, "POST /api/v1/operator/markets/bitcoin-event/resolve", `{"winner":"yes"}`)
 	p.must(t, "POST /api/v1/operator/markets/3169798/halt", "")
 	p.must(t, "POST /api/v1/operator/markets/election-other/resolve", `{"winner":"no"}`)
-	b.do(chromedp.Reload())
+	b := open("/")
 	b.shows("#markets > li:is(:first-child, :nth-child(n+5)) h2", demoMarkets[2].title+" "+electionTitle+" "+demoMarkets[1].title+" "+demoMarkets[0].title)
 	b.shows("#markets > li:first-child :is(.odds strong, .rules, .quotes)", "40% "+demoMarkets[2].rules+" YES ₹4.1 NO ₹6.1")
 	b.mentions("#markets > li:first-child footer", "Closes ")
@@ -35,7 +38,7 @@ func searches(t *testing.T, p *process, b tab) {
 		b.shows(cardTitles, search[1])
 	}
 	b.shows("#found", "No market matches “zebra”.")
-	b.do(chromedp.Navigate(p.url + "?q=will"))
+	b.enter("#search", "will")
 	b.shows("#found", "7 markets")
 	b.click("[name=show][value=settled]")
 	b.shows(cardTitles, demoMarkets[0].title)
@@ -54,7 +57,7 @@ func pagesThroughALongList(browser context.Context, t *testing.T) {
 	b.shows(cardTitles+", #found, #more", "Match 199 1 market")
 }
 
-func keepsAPortfolio(t *testing.T, p *process, b tab) {
+func keepsAPortfolio(t *testing.T, p *process, open opener) {
 	const position = "#positions tbody tr:has([href$='/m'])"
 	p.createMarket(t, "m", "Rain?")
 	bob := p.as("bob")
@@ -62,7 +65,7 @@ func keepsAPortfolio(t *testing.T, p *process, b tab) {
 	bob.buy(t, "m", "no", "100", "5")
 	bob.buy(t, "m", "yes", "100", "3")
 
-	b.do(chromedp.Navigate(p.url + "/markets/m"))
+	b := open("/markets/m")
 	b.shows("#spendable", "You have ₹10,000.00")
 	b.enter("#amount", "540")
 	b.shows("#outlook", "110 shares can trade now, at ₹4.91 on average. That is much worse than the best price, ₹4.0.")
@@ -132,8 +135,9 @@ func sellsOnlyWhatWasAgreed(browser context.Context, t *testing.T) {
 	b.shows(cashAndShares, "₹9,949.00 10 YES")
 }
 
-func tradesAQuestion(t *testing.T, p *process, b tab) {
+func tradesAQuestion(t *testing.T, p *process, open opener) {
 	const green = "#outcomes li:nth-child(2) "
+	b := open("/")
 	b.shows(".runners :is(span, strong)", "Progress Party 42% Green Alliance 31% Farmers' Union 19%")
 	b.click(".runners li:nth-child(2) .no")
 	b.shows("#title, #subject, #submit", electionTitle+" Green Alliance Buy NO")

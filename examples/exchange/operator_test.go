@@ -29,8 +29,8 @@ func (b tab) giveResult(choice string) {
 	b.shows("#settle .notice", "The result is recorded.")
 }
 
-func operatesAMarket(t *testing.T, p *process, b tab) {
-	b.click("#operator-link")
+func operatesAMarket(t *testing.T, p *process, open opener) {
+	b := open("/operator")
 	b.mentions("#list", electionTitle)
 	b.enter("#deposit [name=userId]", "alice")
 	b.enter("#deposit [name=amount]", "5\r")
@@ -84,8 +84,8 @@ func operatesAMarket(t *testing.T, p *process, b tab) {
 	b.shows("#cash, #status", "₹10,005.00 Void")
 }
 
-func operatesAQuestion(t *testing.T, p *process, b tab) {
-	b.do(chromedp.Navigate(p.url + "/operator?create=question"))
+func operatesAQuestion(t *testing.T, p *process, open opener) {
+	b := open("/operator?create=question")
 	b.enter("#create [name=title]", "Who?")
 	b.enter("#create [name=settlement_delay_ms]", "0")
 	b.click("#add-outcome")

@@ -45,14 +45,14 @@ func TestThePage(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) { test(browser, t) })
 	}
-	for name, journey := range map[string]func(*testing.T, *process, tab){
+	for name, journey := range map[string]func(*testing.T, *process, opener){
 		"search": searches, "portfolio": keepsAPortfolio, "question": tradesAQuestion,
 		"operating a market": operatesAMarket, "operating a question": operatesAQuestion,
 	} {
 		for _, size := range []screen{desktop, phone} {
 			t.Run(name+" on a "+size.name, func(t *testing.T) {
 				p := start(t)
-				journey(t, p, openTabOn(browser, t, size, p.url, "alice"))
+				journey(t, p, func(path string) tab { return openTabOn(browser, t, size, p.url+path, "alice") })
 			})
 		}
 	}

@@ -9,7 +9,7 @@ import (
 
 func opensTheOutcomeClicked(browser context.Context, t *testing.T) {
 	p := start(t)
-	b := openTab(browser, t, p.url)
+	b := openTab(browser, t, "about:blank")
 	for target, want := range map[string]string{".quotes .no": "Buy NO", ".quotes .yes": "Buy YES", "footer": "Buy YES"} {
 		b.do(chromedp.Navigate(p.url))
 		b.click("#markets > li:first-child " + target)

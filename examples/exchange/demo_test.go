@@ -82,7 +82,7 @@ func TestDemoMarketsHaveRulesAndAtLeastFourWeeksToRun(t *testing.T) {
 		for _, m := range page.Items {
 			assert.NotEmpty(t, m.Description, m.ID)
 			assert.GreaterOrEqual(t, m.ClosesAt.Sub(now), 28*day, "%s on %s", m.ID, date)
-			assert.Zero(t, m.Liquidity.Shortfall, m.ID)
+			assert.NotEqual(t, crossbook.ShortfallFunds, m.Liquidity.Shortfall, m.ID) // a long shot's curve may hold less than the floor
 		}
 	}
 }

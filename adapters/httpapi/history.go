@@ -16,15 +16,15 @@ import (
 
 // historyRoutes are left out of a Handler that has no History, whose host may use their paths.
 func (h *Handler) historyRoutes() []route {
-	account := wire.Names{"user": "userId"}
+	past, account := h.options.History, wire.Names{"user": "userId"}
 	return []route{
-		{pattern: "GET /api/v1/history/orders", answer: historyPage(h, history.Reader.ListOrders), names: account},
+		{pattern: "GET /api/v1/history/orders", answer: historyPage(h, past.ListOrders), names: account},
 		{pattern: "GET /api/v1/history/orders/{order}", answer: h.pastOrder, names: account},
-		{pattern: "GET /api/v1/history/trades", answer: historyPage(h, history.Reader.ListTrades), names: account},
-		{pattern: "GET /api/v1/history/transfers", answer: historyPage(h, ownTransfers), names: account},
-		{pattern: "GET /api/v1/history/payouts", answer: historyPage(h, history.Reader.ListPayouts), names: account},
-		{pattern: "GET /api/v1/history/statement", answer: historyPage(h, history.Reader.Statement), names: account},
-		{pattern: "GET /api/v1/history/profits", answer: historyPage(h, history.Reader.ListProfits), names: account},
+		{pattern: "GET /api/v1/history/trades", answer: historyPage(h, past.ListTrades), names: account},
+		{pattern: "GET /api/v1/history/transfers", answer: historyPage(h, h.ownTransfers), names: account},
+		{pattern: "GET /api/v1/history/payouts", answer: historyPage(h, past.ListPayouts), names: account},
+		{pattern: "GET /api/v1/history/statement", answer: historyPage(h, past.Statement), names: account},
+		{pattern: "GET /api/v1/history/profits", answer: historyPage(h, past.ListProfits), names: account},
 		{pattern: "GET /api/v1/history/leaderboard", answer: h.leaderboard, names: account},
 		{pattern: "GET /api/v1/history/coverage", answer: h.coverage},
 		{pattern: "GET /api/v1/markets/{market}/candles", answer: h.candles},
@@ -32,7 +32,7 @@ func (h *Handler) historyRoutes() []route {
 }
 
 // historyPage serves a page of the caller's own rows.
-func historyPage[T any](h *Handler, read func(history.Reader, context.Context, history.Query) (history.Page[T], error)) Route {
+func historyPage[T any](h *Handler, read func(context.Context, history.Query) (history.Page[T], error)) Route {
 	return func(r *http.Request, who access.Identity) (any, error) {
 		scope, err := userInQuery(r, who)
 		if err != nil {
@@ -47,13 +47,13 @@ func historyPage[T any](h *Handler, read func(history.Reader, context.Context, h
 			return nil, err
 		}
 		h.letHistoryCatchUp(r.Context())
-		return read(h.options.History, r.Context(), q)
+		return read(r.Context(), q)
 	}
 }
 
 // ownTransfers leaves the other user out of each payment. An operator's may come from a fee account.
-func ownTransfers(r history.Reader, ctx context.Context, q history.Query) (history.Page[history.Transfer], error) {
-	p, err := r.ListTransfers(ctx, q)
+func (h *Handler) ownTransfers(ctx context.Context, q history.Query) (history.Page[history.Transfer], error) {
+	p, err := h.options.History.ListTransfers(ctx, q)
 	for i := range p.Items {
 		if t := &p.Items[i]; t.From == q.User {
 			t.To = ""

@@ -6,9 +6,6 @@ import (
 	"testing"
 
 	"github.com/stretchr/testify/require"
-
-	"github.com/crossbook-go/crossbook"
-	"github.com/crossbook-go/crossbook/adapters/httpapi"
 )
 
 func TestOpenAPIListsExactlyTheRoutes(t *testing.T) {
@@ -22,7 +19,7 @@ func TestOpenAPIListsExactlyTheRoutes(t *testing.T) {
 			}
 		}
 	}
-	a := newAPI(t, openEngine(t, crossbook.Options{}), httpapi.Options{})
+	a := openRecorded(t, "engine")
 	require.ElementsMatch(t, append(a.handler.Patterns(), a.handler.HistoryPatterns()...), described)
 }
 

@@ -12,68 +12,79 @@ import (
 // checkNettedLimits refuses a buy of more lots in a question, of which some fill at once, if netting could
 // then hand out more YES than a market's position limit allows.
 func (st *seat) checkNettedLimits(outcome contract.Outcome, more, filled book.Lots) error {
-	m, user := st.market, st.account.user
+	m := st.market
 	if !m.terms.Netting || st.isHouse() || more <= 0 {
 		return nil
 	}
-	before := exposure{user: user}
+	before := st.exposure(money.Amount{})
 	if outcome == contract.Yes {
-		return before.checkRoom(m, before.shift(m.question), money.Of(more))
+		return m.checkRoomForNetting(st.account.user, before.gainIn(m), money.Of(more))
 	}
 	offset := st.holdings[0].Available().Min(money.Of(min(filled, more))) // YES that these fills make pairs with
-	after := exposure{user, m, money.Of(more).Sub(offset)}
-	shift := after.shift(m.question)
-	if shift == before.shift(m.question) {
-		return nil
-	}
+	after := st.exposure(money.Of(more).Sub(offset))
 	for _, peer := range m.peers() {
-		if err := after.checkRoom(peer, shift, money.Amount{}); err != nil {
-			return err
+		if gain := after.gainIn(peer); gain != before.gainIn(peer) {
+			if err := peer.checkRoomForNetting(st.account.user, gain, money.Amount{}); err != nil {
+				return err
+			}
 		}
 	}
 	return nil
 }
 
-// exposure is the NO that a user holds or bids for in a question, with perhaps more in one market.
+// exposure is the three markets of a question in which a user holds and bids for the most NO.
 type exposure struct {
-	user   string
-	market *Market
-	more   money.Amount
+	user    string
+	largest [3]stake
 }
 
-func (x exposure) in(m *Market) (lots money.Amount) {
-	if m == x.market {
-		lots = x.more
+type stake struct {
+	market *Market
+	lots   money.Amount
+}
+
+// exposure counts so much more NO in the seat's own market.
+func (st *seat) exposure(more money.Amount) exposure {
+	x := exposure{user: st.account.user}
+	for _, m := range st.market.peers() {
+		s := stake{market: m}
+		if m == st.market {
+			s.lots = more
+		}
+		if other := m.seats.Get(x.user); other != nil {
+			s.lots = s.lots.Add(other.holdings[1].Total()).Add(other.buying[1])
+		}
+		for i := range x.largest {
+			if x.largest[i].lots.Less(s.lots) {
+				x.largest[i], s = s, x.largest[i]
+			}
+		}
+	}
+	return x
+}
+
+// gainIn returns the most YES that netting could hand out in a market. That is if the bids for NO fill in
+// all the others and not there. NO in any two markets then nets, less the NO that this one has available.
+func (x *exposure) gainIn(m *Market) money.Amount {
+	second := x.largest[1].lots
+	if m == x.largest[0].market || m == x.largest[1].market {
+		second = x.largest[2].lots
 	}
 	if st := m.seats.Get(x.user); st != nil {
-		lots = lots.Add(st.holdings[1].Total()).Add(st.buying[1])
-	}
-	return lots
-}
-
-// shift returns how far netting could move all the leads up, which is the second largest exposure.
-func (x exposure) shift(q *question) (second money.Amount) {
-	var most money.Amount
-	for _, m := range q.inPlay {
-		if n := x.in(m); most.Less(n) {
-			most, second = n, most
-		} else if second.Less(n) {
-			second = n
-		}
+		return second.Sub(st.holdings[1].Available().Min(second))
 	}
 	return second
 }
 
-// checkRoom makes sure that a market has room for the YES that a shift hands out there, and for so much more.
-func (x exposure) checkRoom(m *Market, shift, more money.Amount) error {
+// checkRoomForNetting makes sure that a user has room for what netting could hand out, and for so much more YES.
+func (m *Market) checkRoomForNetting(user string, gain, more money.Amount) error {
 	limit, room := m.terms.PositionLimit, m.terms.PositionLimit
-	if st := m.seats.Get(x.user); st != nil {
+	if st := m.seats.Get(user); st != nil {
 		room = st.positionRoom(contract.Yes)
 	}
-	gain := shift.Sub(x.in(m).Min(shift))
 	if limit.IsZero() || gain.IsZero() || !room.Less(gain.Add(more)) {
 		return nil
 	}
 	return fmt.Errorf("%w: %s allows a position of %s, and %s has room for %s more yes, of which netting their NO could take %s",
-		fault.ErrLimit, m.ID, m.Lot.Format(limit), x.user, m.Lot.Format(room), m.Lot.Format(gain))
+		fault.ErrLimit, m.ID, m.Lot.Format(limit), user, m.Lot.Format(room), m.Lot.Format(gain))
 }

@@ -157,26 +157,27 @@ func (m *Model) roomForNetting(buy order, from, to, filled decimal.Decimal) (err
 		return nil
 	}
 	markets, yes := in.question.live(), func(in *market) holding { return holding{user, in.ID, cb.Yes} }
-	shorts := func(more decimal.Decimal) (shorts []decimal.Decimal, shift decimal.Decimal) {
+	// The most comes to a market whose own bids for NO do not fill, while all the others do.
+	gain := func(to *market, more decimal.Decimal) decimal.Decimal {
+		own := m.available(holding{user, to.ID, cb.No})
+		shorts := []decimal.Decimal{own}
 		for _, other := range markets {
-			short := m.exposure(holding{user, other.ID, cb.No})
-			if other == in {
-				short = short.Add(more)
+			if short := m.exposure(holding{user, other.ID, cb.No}); other == in && other != to {
+				shorts = append(shorts, short.Add(more))
+			} else if other != to {
+				shorts = append(shorts, short)
 			}
-			shorts = append(shorts, short)
 		}
-		return shorts, secondLargest(shorts)
+		return decimal.Max(decimal.Zero, secondLargest(shorts).Sub(own))
 	}
 	if buy.Outcome == cb.Yes {
-		now, shift := shorts(decimal.Zero)
-		return m.room(yes(in), to.Add(decimal.Max(decimal.Zero, shift.Sub(now[slices.Index(markets, in)]))))
+		return m.room(yes(in), to.Add(gain(in, decimal.Zero)))
 	}
 
-	_, before := shorts(from)
-	after, shift := shorts(to.Sub(decimal.Min(m.available(yes(in)), filled, to.Sub(from))))
-	for i, other := range markets {
-		if shift.GreaterThan(before) {
-			err = errors.Join(err, m.room(yes(other), shift.Sub(after[i])))
+	more := to.Sub(decimal.Min(m.available(yes(in)), filled, to.Sub(from)))
+	for _, other := range markets {
+		if after := gain(other, more); after.GreaterThan(gain(other, from)) {
+			err = errors.Join(err, m.room(yes(other), after))
 		}
 	}
 	return err

@@ -66,7 +66,9 @@ func (r *trial) netAtOnce() {
 	if first < 0 {
 		return
 	}
-	user, bidder, lots := r.user(), r.user(), pick(r.dice, 9, 29)
+	user, bidder, lots := feeAccount, r.user(), pick(r.dice, 9, 29)
+	r.deposit(cb.Transfer{ID: r.newID("stake"), User: user, Asset: r.markets[first].Quote, Amount: dec("2000")})
+	r.followEvents()
 	for i, m := range r.family(r.markets[first]) {
 		o := cb.OrderRequest{Market: m.ID, User: bidder, Side: cb.Buy, Outcome: cb.Yes, Price: m.Tick, Quantity: times(m.Lot, lots+min(i, 1))}
 		r.play(o)

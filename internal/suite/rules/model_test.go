@@ -56,6 +56,9 @@ func TestEngineAgreesWithModel(t *testing.T) {
 	tally, tried, ran := trial.Tally{}, 0, 0
 	missing := func() []string { return slices.DeleteFunc(goals(), func(name string) bool { return tally[name] > 0 }) }
 	for ; tried < *seeds || tried < *seeds+spareSeeds && !t.Failed() && len(missing()) > 0; tried++ {
+		if tried == *seeds {
+			t.Log("going on to reach", missing())
+		}
 		t.Run(fmt.Sprint("seed=", tried), func(t *testing.T) {
 			ran++
 			trial.Run(t, randomBytes(tried, 4000), tally)

@@ -208,6 +208,14 @@ func curvesReached(taker *cb.Order, later []cb.Event) (markets []string) {
 	return markets
 }
 
+// onCurve reports whether an order of a house is for no more than the best that its curve has on that side.
+func (m *Model) onCurve(take cb.Order) bool {
+	in := m.market(take.Market)
+	o := order{Order: take, market: in}
+	levels := quotes(in, m.records[in], o.bids(), m.bestPrice(in, !o.bids()))
+	return len(levels) > 0 && levels[0].Price.Equal(o.yesPrice()) && o.Quantity.LessThanOrEqual(levels[0].Quantity)
+}
+
 func (m *Model) follow(e cb.Event, later []cb.Event) error {
 	if e.Kind == cb.EventNetted {
 		m.net(e.Swap.User) // quotes are replaced several at a time, with netting only before and after
@@ -232,6 +240,9 @@ func (m *Model) follow(e cb.Event, later []cb.Event) error {
 	case e.Kind == cb.EventOrderReduced:
 		_, err = m.Amend(cb.Amendment{User: o.User, Order: o.ID, Quantity: o.Quantity})
 	case e.Kind == cb.EventOrderAccepted && o.ID > m.lastOrder:
+		if !o.PostOnly && !m.onCurve(*o) {
+			return errors.New("the house takes at a price, or for a quantity, that its curve does not have")
+		}
 		var placed cb.Result
 		m.curves = curvesReached(o, later)
 		placed, err = m.Place(cb.OrderRequest{

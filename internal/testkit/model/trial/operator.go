@@ -35,7 +35,10 @@ func (r *trial) bringIntoPlay(markets ...cb.Market) {
 		r.fund(m.Base)
 		if r.withHouse && r.oneIn(2) {
 			r.setLiquidityIn(m)
-			r.followEvents()
+			if r.followEvents(); r.houses[m.ID].MaxSpread.Equal(m.Tick) {
+				r.waitBehind(m)
+				r.followEvents()
+			}
 		}
 	}
 }

@@ -180,6 +180,8 @@ func (v *Venue) noteTrade(m *Market, t *journal.Trade) {
 		m.tape.Add(t, m.Value(t.Price, t.Quantity), v.config.RecentTrades)
 	}
 	if m.house.on() {
-		m.house.noteTrade(t)
+		if m.house.noteTrade(t); v.format1 {
+			m.house.curve.TurnAsInFormat1()
+		}
 	}
 }

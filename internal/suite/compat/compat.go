@@ -93,6 +93,13 @@ func (p Pair) Upgrade(t *testing.T, s Storage, seed uint64, killed bool) {
 	require.NoError(t, os.WriteFile(earlier, written, 0o600))
 
 	heir := driver.Program{Subject: driver.Stored, Seed: seed + 1000, Steps: steps / 2, Earlier: earlier}
+	if killed {
+		// Sweeps are not stored, so after a kill they are due at once, and a house then follows the rules of
+		// its build. The builds read the data with the houses in it, and trade on without them.
+		reader := heir
+		reader.Dismiss = true
+		p.Agree(t, reader, writer.Place, s.Copy(t, writer.Place))
+	}
 	read := p.Agree(t, heir, s.Copy(t, writer.Place), writer.Place)
 	require.True(t, bytes.Contains(read, lastEvent(t, written)), "the last published event was not stored")
 }

@@ -127,8 +127,15 @@ func FromFormat1(spec *contract.Spec, t *journal.LiquidityTerms, sold book.Lots)
 		c.Count(book.Ask, rung.Ask, max(0, min(to, sold)-max(from, 0)))
 		c.Count(book.Bid, max(rung.Bid, 0), max(0, min(to, 0)-max(from, sold)))
 	}
-	if c.Move(sold); c.within() {
+	c.Move(sold)
+	c.TurnAsInFormat1()
+	return c, nil
+}
+
+// TurnAsInFormat1 follows a Move that format 1 recorded. There a rung with one price keeps it for its
+// ask, whichever side it was entered from.
+func (c *Curve) TurnAsInFormat1() {
+	if c.within() {
 		c.Turned = 1
 	}
-	return c, nil
 }

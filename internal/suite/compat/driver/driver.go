@@ -42,6 +42,9 @@ type Program struct {
 	// Earlier is a file with the transcript of the program that left data at Place. This program
 	// reads that data, retries some of that program's requests, and trades on.
 	Earlier string
+	// Dismiss ends the program once it has read that data. Without printing more, it takes over, audits,
+	// switches automatic liquidity off, and dies without closing.
+	Dismiss bool
 }
 
 // Opener opens the Store at a place, for a leader or for a follower.

@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"errors"
 	"os"
+	"time"
 
 	cb "github.com/crossbook-go/crossbook"
 )
@@ -86,13 +87,19 @@ func (r *run) inherit() {
 		r.call(EventLine).returned(event, err)
 		last = event
 	}
-	r.setClock(last.Time)
+	if r.latest.Before(last.Time) {
+		r.latest = last.Time
+	}
+	r.setClock(r.latest)
 	for _, m := range get(follower.Markets(ctx)) {
 		r.markets = append(r.markets, m.Market)
 		r.quoted[m.ID] = true // perhaps
 	}
 	r.survey(follower)
 	must(follower.Close())
+	if r.Dismiss {
+		r.dismissHouses()
+	}
 
 	r.lead()
 	r.survey(r.engine)
@@ -111,7 +118,21 @@ func (r *run) inherit() {
 	}
 }
 
-// recall gathers the keyed requests of the earlier program.
+func (r *run) dismissHouses() {
+	r.flush()
+	o := r.options()
+	o.Store = get(r.open(r.Place, false))
+	e := get(cb.Open(ctx, o))
+	for _, m := range r.markets {
+		must(e.Check(ctx))
+		if m.Kind == cb.Binary {
+			must(e.SetLiquidity(ctx, m.ID, cb.Liquidity{}))
+		}
+	}
+	os.Exit(0)
+}
+
+// recall gathers the keyed requests of the earlier program, and how far its clock got.
 func (r *run) recall() {
 	for text := range bytes.Lines(get(os.ReadFile(r.Earlier))) {
 		var line Line
@@ -121,6 +142,11 @@ func (r *run) recall() {
 			var o keyedOrder
 			must(json.Unmarshal(line.With, &[]any{&o.request, &o.sent}))
 			r.orders = append(r.orders, o)
+		case line.Call == ClockLine:
+			var t time.Time
+			if must(json.Unmarshal(line.Value, &t)); t.After(r.latest) {
+				r.latest = t
+			}
 		case line.Error != "":
 		case line.Call == "Deposit" || line.Call == "Withdraw":
 			var t cb.Transfer

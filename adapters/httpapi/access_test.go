@@ -29,7 +29,7 @@ func TestThereIsNoDefaultAuthenticator(t *testing.T) {
 
 // Routes are private unless they are listed here, so a new one cannot be left open by mistake.
 func TestEveryRouteGuardsWhatIsNotPublic(t *testing.T) {
-	a := stocked(t, httpapi.Options{})
+	a := stocked(t, httpapi.Options{AllowPayments: true})
 	a.call("alice", "POST /api/placeorder", bid).is(201)
 	a.call("root", "POST /api/v1/operator/questions", election).is(200)
 	bodies := map[string]string{

@@ -48,8 +48,8 @@ type Options struct {
 	// MaxBodyBytes bounds a request's body. Default: 16 KiB. An operator's that holds the terms of a
 	// market or a question, with their descriptions, may be 64 times as long.
 	MaxBodyBytes int64
-	// ForbidPayments keeps users from paying one another. An operator can still move funds.
-	ForbidPayments bool
+	// AllowPayments lets users pay one another. An operator can move funds without it.
+	AllowPayments bool
 	// Timeout bounds the wait for the Backend. Default: 10 seconds.
 	Timeout time.Duration
 	// Logger hears of errors that are not shown to the sender. Default: slog.Default().

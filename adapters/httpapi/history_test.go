@@ -32,7 +32,7 @@ func openRecorded(t *testing.T, backend string) recorded {
 	o.Store, o.Publisher = crossbook.NewMemoryStore(), past
 	r.exchange = streamtest.Open(t, o)
 	r.exchange.Ask()
-	r.api = newAPI(t, backends[backend](t, r.exchange.Engine), httpapi.Options{History: past})
+	r.api = newAPI(t, backends[backend](t, r.exchange.Engine), httpapi.Options{History: past, AllowPayments: true})
 	return r
 }
 

@@ -205,6 +205,7 @@ paths:
       operationId: pay
       tags: [account]
       summary: Pay another user
+      description: Forbidden unless the host allows payments between users.
       parameters:
         - {$ref: "#/components/parameters/key"}
       requestBody:

@@ -18,7 +18,7 @@ type paid struct {
 
 // pay makes a payment from the sender's own account.
 func (h *Handler) pay(r *http.Request, who access.Identity) (any, error) {
-	if h.options.ForbidPayments {
+	if !h.options.AllowPayments {
 		return nil, fmt.Errorf("%w: users cannot pay one another here", access.ErrForbidden)
 	}
 	p, err := readPayment(r, "userId")

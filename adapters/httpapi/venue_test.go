@@ -135,7 +135,7 @@ func TestAPaymentsKeyIsItsPayersOwn(t *testing.T) {
 		a.call("carol", "GET /api/v1/balances", "").data(`{"INR":{"available":"112"}}`)
 		a.call("bob", "POST /api/v1/payments", `{"id":"k","to":"dan","asset":"INR","amount":1}`).is(409)
 	})
-	a := stocked(t, httpapi.Options{ForbidPayments: true})
+	a := stocked(t, httpapi.Options{})
 	a.call("alice", "POST /api/v1/payments", `{"id":"k","to":"bob","asset":"INR","amount":1}`).is(403)
 }
 

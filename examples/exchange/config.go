@@ -36,6 +36,7 @@ type config struct {
 	redis       *redis.Options // nil for roleAll
 	postgres    string
 	dbProcessor bool
+	payments    bool
 	rate        float64
 	origins     []string
 	secret      []byte // nil in the demo
@@ -59,6 +60,7 @@ func parseConfig(args []string, lookupEnv func(string) (string, bool), help io.W
 	flags.StringVar((*string)(&c.role), "role", "", "this process's `part`, with -redis: api, engine or ws")
 	flags.StringVar(&c.postgres, "postgres", "", "`URL` of the PostgreSQL database for the journal, the election and history")
 	flags.BoolVar(&c.dbProcessor, "db-processor", false, "with -role engine, also push trades and order updates to the list db_processor")
+	flags.BoolVar(&c.payments, "payments", false, "let users pay one another")
 	flags.Float64Var(&c.rate, "rate", 100, "`requests` a second from one user or address; inf for no limit")
 	flags.Func("origin", "another site's `origin` whose pages may call the exchange; repeatable; in the demo, loopback only", func(origin string) error {
 		c.origins = append(c.origins, origin)

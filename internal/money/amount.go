@@ -128,11 +128,14 @@ func (a Amount) Int64() int64 {
 }
 
 // Big returns a as a new big.Int.
-func (a Amount) Big() *big.Int {
+func (a Amount) Big() *big.Int { return a.Into(new(big.Int)) }
+
+// Into sets n to a, and returns it.
+func (a Amount) Into(n *big.Int) *big.Int {
 	var bytes [16]byte
 	binary.BigEndian.PutUint64(bytes[:8], a.Hi)
 	binary.BigEndian.PutUint64(bytes[8:], a.Lo)
-	return new(big.Int).SetBytes(bytes[:])
+	return n.SetBytes(bytes[:])
 }
 
 // FromBig returns n as an Amount, and whether it lies between 0 and Max.

@@ -18,6 +18,8 @@ const (
 	// Publisher may be the very caller that waits for it.
 	patience     = 10 * time.Second
 	trickleEvery = 100 * time.Millisecond
+
+	breather = 100 * time.Microsecond // between two slices
 )
 
 // worker is the one goroutine that runs the Venue's jobs. The Runner's lock guards it.
@@ -58,13 +60,13 @@ func (r *Runner) timerDue() bool {
 }
 
 func (r *Runner) work() {
-	var delivered uint64
+	var delivered, commands uint64
 	moved := time.Now()
 	for more := true; more; letOthersIn() {
 		if r.outbox != nil && r.outbox.Delivered() != delivered {
 			delivered, moved = r.outbox.Delivered(), time.Now()
 		}
-		impatient, progress := time.Since(moved) > patience, false
+		impatient, progress, trading := time.Since(moved) > patience, false, false
 		err := r.locked(work, func(v *venue.Venue) error {
 			room := r.room()
 			if impatient = impatient && room <= 0; impatient {
@@ -72,6 +74,7 @@ func (r *Runner) work() {
 			}
 			progress = v.Work(room)
 			more = v.HasWork()
+			trading, commands = commands != v.Counts().Commands, v.Counts().Commands
 			if r.working = more; progress || !more {
 				r.signalProgress()
 			}
@@ -84,6 +87,8 @@ func (r *Runner) work() {
 			r.pause(trickleEvery)
 		case !progress:
 			time.Sleep(time.Millisecond)
+		case trading && more: // the others' calls need a processor, as well as the lock
+			time.Sleep(breather)
 		}
 	}
 }

@@ -1,7 +1,9 @@
 package venue
 
 import (
+	"bytes"
 	"cmp"
+	"container/heap"
 	"math/big"
 	"slices"
 
@@ -19,6 +21,9 @@ type division struct {
 
 	market *Market     // whose values follow
 	values [2]*big.Int // of a lot, by outcome
+
+	// What the methods return is in these, so that paying a crowd makes no garbage.
+	lots, part, weight, product, quotient, remainder big.Int
 }
 
 func newDivision(markets []*Market) *division {
@@ -60,33 +65,35 @@ func (d *division) worth(m *Market, yes, no money.Amount) *big.Int {
 			d.values[0] = d.values[1]
 		}
 	}
-	forYes, forNo := yes.Big(), no.Big()
-	return forYes.Add(forYes.Mul(forYes, d.values[0]), forNo.Mul(forNo, d.values[1]))
+	d.weight.Mul(yes.Into(&d.lots), d.values[0])
+	return d.weight.Add(&d.weight, d.part.Mul(no.Into(&d.lots), d.values[1]))
 }
 
 // exact reports whether every lot is worth a whole number of cash units, so that nobody is rounded.
 func (d *division) exact(markets []*Market) bool {
 	one := money.Amount{Lo: 1}
 	return !d.byCost && !slices.ContainsFunc(markets, func(m *Market) bool {
-		_, ofYes := d.share(d.worth(m, one, money.Amount{}))
-		_, ofNo := d.share(d.worth(m, money.Amount{}, one))
-		return ofYes.Sign() != 0 || ofNo.Sign() != 0
+		return d.rounds(d.worth(m, one, money.Amount{})) || d.rounds(d.worth(m, money.Amount{}, one))
 	})
+}
+
+func (d *division) rounds(weight *big.Int) bool {
+	_, remainder := d.share(weight)
+	return remainder.Sign() != 0
 }
 
 // share returns the part of the total that a weight gets, rounded down, and the remainder.
 func (d *division) share(weight *big.Int) (money.Amount, *big.Int) {
-	remainder := new(big.Int)
 	if d.weights.Sign() == 0 {
-		return money.Amount{}, remainder
+		return money.Amount{}, d.weights
 	}
-	weight.Mul(weight, d.total.Big()).QuoRem(weight, d.weights, remainder)
-	amount, _ := money.FromBig(weight)
-	return amount, remainder
+	d.quotient.QuoRem(d.product.Mul(weight, d.total.Into(&d.part)), d.weights, &d.remainder)
+	amount, _ := money.FromBig(&d.quotient)
+	return amount, &d.remainder
 }
 
 func (d *division) roundedDown(st *seat) (amount money.Amount, lost loss) {
-	weight := st.position.Cost().Big()
+	weight := st.position.Cost().Into(&d.weight)
 	if !d.byCost {
 		weight = d.worth(st.market, st.traded(contract.Yes).Total(), st.traded(contract.No).Total())
 	}
@@ -116,16 +123,46 @@ func (l loss) before(other loss) bool {
 	return cmp.Or(other.remainder.Cmp(l.remainder), cmp.Compare(l.market, other.market), cmp.Compare(l.user, other.user)) < 0
 }
 
-// losses is a heap.
-type losses []loss
+// losses is a heap of holders, with the first to be rounded up on top. It is made at its full size, and
+// is mostly free of pointers, so that a million holders never stall the Engine.
+type losses struct {
+	seats      []*seat // in order of market and user
+	width      int
+	remainders []byte   // so many bytes for each seat, big-endian
+	heap       []uint32 // of indexes into those
+}
 
-func (h losses) Len() int           { return len(h) }
-func (h losses) Less(i, j int) bool { return h[i].before(h[j]) }
-func (h losses) Swap(i, j int)      { h[i], h[j] = h[j], h[i] }
-func (h *losses) Push(x any)        { *h = append(*h, x.(loss)) }
+func newLosses(d *division, holders int) *losses {
+	width := (d.weights.BitLen() + 7) / 8
+	return &losses{make([]*seat, 0, holders), width, make([]byte, 0, holders*width), make([]uint32, 0, holders)}
+}
+
+func (h *losses) add(st *seat, remainder *big.Int) {
+	h.remainders = append(h.remainders, make([]byte, h.width)...)
+	remainder.FillBytes(h.remainder(uint32(len(h.seats))))
+	h.seats = append(h.seats, st)
+	heap.Push(h, nil)
+}
+
+func (h *losses) top() loss {
+	st := h.seats[h.heap[0]]
+	return loss{new(big.Int).SetBytes(h.remainder(h.heap[0])), st.market.Index, st.account.user}
+}
+
+func (h *losses) remainder(i uint32) []byte { return h.remainders[int(i)*h.width:][:h.width] }
+
+func (h *losses) Len() int      { return len(h.heap) }
+func (h *losses) Swap(i, j int) { h.heap[i], h.heap[j] = h.heap[j], h.heap[i] }
+
+// Push takes the latest seat, since an index in an interface would be allocated.
+func (h *losses) Push(any) { h.heap = append(h.heap, uint32(len(h.seats)-1)) }
+
+func (h *losses) Less(i, j int) bool {
+	a, b := h.heap[i], h.heap[j]
+	return cmp.Or(bytes.Compare(h.remainder(b), h.remainder(a)), cmp.Compare(a, b)) < 0
+}
 
 func (h *losses) Pop() any {
-	last := (*h)[len(*h)-1]
-	*h = (*h)[:len(*h)-1]
-	return last
+	h.heap = h.heap[:len(h.heap)-1]
+	return nil
 }

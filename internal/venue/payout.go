@@ -2,6 +2,7 @@ package venue
 
 import (
 	"container/heap"
+	"iter"
 
 	"github.com/crossbook-go/crossbook/internal/contract"
 	"github.com/crossbook-go/crossbook/internal/journal"
@@ -20,7 +21,7 @@ type payout struct {
 
 	// For finding who is rounded up. Until that is recorded nobody is paid, so a restart starts over.
 	counted cursor
-	losses  losses
+	losses  *losses
 	spare   money.Amount // units of cash that rounding down leaves over
 
 	netted cursor // after a drop, among the holders of the rest of the question
@@ -32,15 +33,17 @@ type cursor struct {
 	user   string // the last that was seen
 }
 
-// next returns the holder after c, or nil.
-func (c *cursor) next(markets []*Market) *seat {
-	for ; c.market < len(markets); c.market, c.user = c.market+1, "" {
-		for st := range markets[c.market].holdersAfter(c.user) {
-			c.user = st.account.user
-			return st
+// holders yields the holders after c, and moves c past each.
+func (c *cursor) holders(markets []*Market) iter.Seq[*seat] {
+	return func(yield func(*seat) bool) {
+		for ; c.market < len(markets); c.market, c.user = c.market+1, "" {
+			for st := range markets[c.market].holdersAfter(c.user) {
+				if c.user = st.account.user; !yield(st) {
+					return
+				}
+			}
 		}
 	}
-	return nil
 }
 
 func newPayout(v *Venue, markets []*Market) *payout {
@@ -91,28 +94,42 @@ func (p *payout) divide() (done bool) {
 		return true
 	}
 	if p.division == nil {
-		if p.division = newDivision(p.markets); !p.division.exact(p.markets) {
-			p.spare = p.division.total
-		} else {
-			p.counted.market = len(p.markets)
+		p.startDividing()
+	}
+	for st := range p.counted.holders(p.markets) {
+		amount, lost := p.division.roundedDown(st)
+		if p.spare = p.spare.Sub(amount); lost.remainder.Sign() > 0 {
+			p.losses.add(st, lost.remainder)
+		}
+		if v.effort--; v.spent() {
+			return false
 		}
 	}
-	for ; !v.spent(); v.effort-- {
-		if st := p.counted.next(p.markets); st != nil {
-			amount, lost := p.division.roundedDown(st)
-			if p.spare = p.spare.Sub(amount); lost.remainder.Sign() > 0 {
-				heap.Push(&p.losses, lost)
-			}
-		} else if !p.spare.IsZero() {
-			p.division.last, p.spare = heap.Pop(&p.losses).(loss), p.spare.Sub(money.Amount{Lo: 1})
-		} else {
-			if p.losses, p.divided = nil, true; p.job != nil {
-				v.record(journal.DivisionNote, p.division.record(p.markets[0]))
-			}
-			return true
+	for one := (money.Amount{Lo: 1}); !p.spare.IsZero(); v.effort-- {
+		if v.spent() {
+			return false
 		}
+		if p.spare = p.spare.Sub(one); p.spare.IsZero() {
+			p.division.last = p.losses.top()
+		}
+		heap.Pop(p.losses)
 	}
-	return false
+	if p.losses, p.divided = nil, true; p.job != nil {
+		v.record(journal.DivisionNote, p.division.record(p.markets[0]))
+	}
+	return true
+}
+
+func (p *payout) startDividing() {
+	if p.division = newDivision(p.markets); p.division.exact(p.markets) {
+		p.counted.market = len(p.markets)
+		return
+	}
+	holders := 0
+	for _, m := range p.markets {
+		holders += m.holderCount()
+	}
+	p.spare, p.losses = p.division.total, newLosses(p.division, holders)
 }
 
 func (p *payout) payHolders() (done bool) {
@@ -131,7 +148,8 @@ func (p *payout) payHolders() (done bool) {
 			held, amount := st.position.Record(), p.division.amount(st)
 			profit := v.ledger.Redeem(st.position, amount)
 			v.mention(m)
-			v.record(journal.PaidOut, &journal.Payout{Market: m.Index, User: held.User, Yes: held.Yes.Available, No: held.No.Available, Amount: amount, Profit: profit})
+			v.scratch.payout = journal.Payout{Market: m.Index, User: held.User, Yes: held.Yes.Available, No: held.No.Available, Amount: amount, Profit: profit}
+			v.record(journal.PaidOut, &v.scratch.payout)
 			st.relist()
 			v.removeSeat(st)
 			paid = true
@@ -144,12 +162,14 @@ func (p *payout) payHolders() (done bool) {
 // market that is left, so the holders of any one include them all.
 func (p *payout) netSurvivors() (done bool) {
 	v, m := p.venue, p.markets[0]
-	for ; m.status.Dropped && !v.spent(); v.effort-- {
-		st := p.netted.next(m.question.inPlay[:1])
-		if st == nil {
-			return true
-		}
-		v.markForNetting(st)
+	if !m.status.Dropped {
+		return true
 	}
-	return !m.status.Dropped
+	for st := range p.netted.holders(m.question.inPlay[:1]) {
+		v.markForNetting(st)
+		if v.effort--; v.spent() {
+			return false
+		}
+	}
+	return true
 }

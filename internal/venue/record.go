@@ -22,6 +22,7 @@ type recorder struct {
 		position   journal.Position
 		trade      journal.Trade
 		collateral journal.Collateral
+		payout     journal.Payout
 	}
 }
 

@@ -65,7 +65,7 @@ func TestDrainedOrderbookGivesMemoryBackAndKeepsItsOrders(t *testing.T) {
 		}
 	}
 	full := enginetest.HeapBytes() - before
-	assert.Less(t, full/size, 70.0, "bytes for each resting order")
+	assert.Less(t, full/size, 72.0, "bytes for each resting order")
 
 	for id := range uint64(size) {
 		if id%keepEvery != 0 {

@@ -265,9 +265,7 @@ func (b *Orderbook) execute(dst []Match, o *BookOrder, old book.Ref) ([]Match, e
 
 	if old != 0 {
 		b.book.Remove(old)
-		if !rests {
-			b.ids.Delete(o.ID)
-		}
+		b.ids.Delete(o.ID)
 	}
 	if crosses {
 		dst = b.trade(dst, o.ID)
@@ -309,7 +307,7 @@ func (b *Orderbook) trade(dst []Match, taker uint64) []Match {
 
 func (b *Orderbook) rest(o *BookOrder, side book.Side, quantity book.Lots) {
 	r := b.book.Add(book.Order{ID: o.ID, Owner: o.Owner, Side: side, Price: book.Ticks(o.Price), Quantity: quantity})
-	b.ids.Put(o.ID, uint32(r))
+	b.ids.Add(o.ID, uint32(r))
 	for int(r) >= len(b.terms) {
 		b.terms = append(b.terms, restingTerms{})
 	}

@@ -22,7 +22,8 @@ type Table struct {
 	// it is small enough to stay in the processor's cache. Its length is a power of two.
 	tags     []uint8
 	slots    []slot
-	count    int
+	latest   slot // many orders are cancelled before the next one comes, and so never take a slot
+	count    int  // in slots
 	growAt   int
 	shrinkAt int
 	seed     uint64 // callers choose the IDs, and must not be able to choose collisions
@@ -34,10 +35,13 @@ type slot struct {
 }
 
 // Len returns the number of IDs in the table.
-func (t *Table) Len() int { return t.count }
+func (t *Table) Len() int { return t.count + int(min(t.latest.handle, 1)) }
 
 // Get returns the handle of id, or 0 if it has none.
 func (t *Table) Get(id uint64) uint32 {
+	if t.latest.id == id && t.latest.handle != 0 {
+		return t.latest.handle
+	}
 	if t.count == 0 {
 		return 0
 	}
@@ -47,8 +51,20 @@ func (t *Table) Get(id uint64) uint32 {
 	return 0
 }
 
+// Add is Put for an id that is not in the table.
+func (t *Table) Add(id uint64, handle uint32) {
+	before := t.latest
+	if t.latest = (slot{id, handle}); before.handle != 0 {
+		t.Put(before.id, before.handle)
+	}
+}
+
 // Put sets the handle of id. The handle must not be 0.
 func (t *Table) Put(id uint64, handle uint32) {
+	if t.latest.id == id && t.latest.handle != 0 {
+		t.latest.handle = handle
+		return
+	}
 	if t.count >= t.growAt {
 		t.resize(max(2*len(t.tags), minSlots))
 	}
@@ -61,6 +77,10 @@ func (t *Table) Put(id uint64, handle uint32) {
 
 // Delete removes id, and returns the handle that it had, or 0.
 func (t *Table) Delete(id uint64) uint32 {
+	if handle := t.latest.handle; t.latest.id == id && handle != 0 {
+		t.latest.handle = 0
+		return handle
+	}
 	if t.count == 0 {
 		return 0
 	}

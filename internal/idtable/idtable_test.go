@@ -36,8 +36,11 @@ func TestTableAgreesWithAMapAsItGrowsAndShrinks(t *testing.T) {
 				got, had := table.Get(id), want[id]
 				removed := had
 				if rng.IntN(10) < putsInTen {
-					want[id] = rng.Uint32() | 1
-					table.Put(id, want[id])
+					if want[id] = rng.Uint32() | 1; had == 0 {
+						table.Add(id, want[id])
+					} else {
+						table.Put(id, want[id])
+					}
 				} else {
 					delete(want, id)
 					removed = table.Delete(id)

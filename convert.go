@@ -25,21 +25,16 @@ func borrowDecimals() *money.Cache { return spareDecimals.Get().(*money.Cache) }
 
 func (e *Engine) view(s *contract.Spec) view { return view{s, &e.decimals} }
 
-func (v view) price(t book.Ticks) decimal.Decimal       { return v.decimals.Decimal(v.Tick, money.Of(t)) }
-func (v view) quantity(l book.Lots) decimal.Decimal     { return v.shares(money.Of(l)) }
+func (v view) price(t book.Ticks) decimal.Decimal {
+	return v.decimals.Decimal(v.Tick, money.Amount{Lo: uint64(t)})
+}
+func (v view) quantity(l book.Lots) decimal.Decimal {
+	return v.decimals.Decimal(v.Lot, money.Amount{Lo: uint64(l)})
+}
 func (v view) shares(lots money.Amount) decimal.Decimal { return v.decimals.Decimal(v.Lot, lots) }
 func (v view) cash(a money.Amount) decimal.Decimal      { return v.decimals.Decimal(v.Cash.Grid, a) }
 
 func (v view) signedCash(a money.Signed) decimal.Decimal { return v.decimals.Signed(v.Cash.Grid, a) }
-
-// steps counts a number in a request. The reply is likely to repeat it, so it is kept for that.
-func (e *Engine) steps(g money.Grid, d decimal.Decimal) money.Steps {
-	s := g.Steps(d)
-	if s.N.Hi == 0 && s.N.Lo != 0 {
-		e.decimals.Offer(g, s.N.Lo, d)
-	}
-	return s
-}
 
 // The times that an int64 of nanoseconds can hold.
 var earliest, latest = time.Unix(0, 1), time.Unix(0, math.MaxInt64)

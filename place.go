@@ -51,15 +51,21 @@ type OrderRequest struct {
 	ExpiresAt time.Time `json:"expires_at,omitzero"`
 }
 
-func (e *Engine) orderRequest(m *venue.Market, r *OrderRequest, to *venue.OrderRequest) {
+func (r *OrderRequest) convert(m *venue.Market, to *venue.OrderRequest) {
 	to.User, to.ClientID, to.SellShort, to.ExpiresAt = r.User, r.ClientID, r.SellShort, nanos(r.ExpiresAt)
 	to.Side, to.Outcome, to.Type = contract.Side(r.Side), contract.Outcome(r.Outcome), contract.OrderType(r.Type)
 	to.TimeInForce, to.SelfTrade, to.PostOnly = contract.TimeInForce(r.TimeInForce), book.SelfTrade(r.SelfTrade), r.PostOnly
 	to.ReduceOnly = r.ReduceOnly
-	to.Price, to.Quantity = e.steps(m.Tick, r.Price), m.Lot.Steps(r.Quantity)
+	to.Price, to.Quantity = m.Tick.Steps(r.Price), m.Lot.Steps(r.Quantity)
 	if r.Budget.Sign() != 0 {
 		to.Budget = m.Cash.Grid.Steps(r.Budget)
 	}
+}
+
+// inForm reports whether the request's price and quantity are the very decimals that would be made for o.
+func (r *OrderRequest) inForm(m *venue.Market, counted *venue.OrderRequest, o *journal.Order) bool {
+	return r.Price.Exponent() == m.Tick.Exponent && r.Quantity.Exponent() == m.Lot.Exponent && o.Price != 0 && o.Quantity != 0 &&
+		counted.Price.N.Lo == uint64(o.Price) && counted.Quantity.N.Lo == uint64(o.Quantity)
 }
 
 // Result is what became of an order when it was placed or amended.
@@ -128,7 +134,7 @@ func (e *Engine) place(v *venue.Venue, r *OrderRequest, to *Result) error {
 		return err
 	}
 	var request venue.OrderRequest
-	e.orderRequest(m, r, &request)
+	r.convert(m, &request)
 	receipt, err := v.Place(m, &request)
 	switch {
 	case err != nil:
@@ -137,6 +143,9 @@ func (e *Engine) place(v *venue.Venue, r *OrderRequest, to *Result) error {
 			e.retried = retriedTrades{}
 		}
 		e.retried[to.Order.ID] = venue.In[[]journal.Trade]{Spec: m.Spec, Record: receipt.Trades}
+	case len(receipt.Trades) == 0 && r.inForm(m, &request, &receipt.Order):
+		to.Order.Price, to.Order.Quantity = r.Price, r.Quantity
+		e.view(m.Spec).orderTerms(&to.Order, &receipt.Order)
 	default:
 		e.view(m.Spec).result(to, receipt)
 	}
@@ -170,7 +179,7 @@ func (e *Engine) Preview(ctx context.Context, r OrderRequest) (Preview, error) {
 			return Preview{}, err
 		}
 		var request venue.OrderRequest
-		e.orderRequest(m, &r, &request)
+		r.convert(m, &request)
 		p, err := v.Preview(m, &request)
 		return e.view(m.Spec).preview(&p), err
 	})
@@ -215,7 +224,7 @@ func (e *Engine) amend(v *venue.Venue, a *Amendment, to *Result) error {
 	if err != nil {
 		return err
 	}
-	receipt, err := v.Amend(a.User, uint64(a.Order), e.steps(spec.Tick, a.Price), spec.Lot.Steps(a.Quantity))
+	receipt, err := v.Amend(a.User, uint64(a.Order), spec.Tick.Steps(a.Price), spec.Lot.Steps(a.Quantity))
 	if err == nil {
 		e.view(spec).result(to, receipt)
 	}

@@ -72,6 +72,12 @@ type Instructions struct {
 	ReduceOnly  bool
 }
 
+// Ordinary reports whether these are valid instructions for a limit order that is not post-only.
+func (i *Instructions) Ordinary(hasShares bool) bool {
+	return i.Side-Buy <= Sell-Buy && i.Outcome <= No && (i.Outcome != 0) == hasShares && i.Type == LimitOrder &&
+		i.TimeInForce <= FOK && i.SelfTrade <= book.CancelBoth && !i.PostOnly
+}
+
 // MayRest reports whether what cannot trade at once joins the book.
 func (i *Instructions) MayRest() bool { return i.Type == LimitOrder && i.TimeInForce == GTC }
 

@@ -30,6 +30,8 @@ type Spec struct {
 	BaseAsset, Cash *Asset
 	Unit            money.Amount // the cash that one lot costs at one tick
 	LotSize         money.Amount // what one lot adds to a holding
+
+	plainlySmall uint64 // prices and quantities below this pass CheckSize
 }
 
 // NewSpec works out the units of a market, or says which of its terms is unusable.
@@ -52,7 +54,10 @@ func NewSpec(index uint32, t Terms, assets []*Asset) (_ *Spec, err error) {
 	if s.HasBase {
 		s.BaseAsset = assets[t.Base]
 	}
-	s.LotSize, err = s.lotSize()
+	const ordinary = 1 << 31
+	if s.LotSize, err = s.lotSize(); s.checkSize(ordinary, ordinary) == nil {
+		s.plainlySmall = ordinary
+	}
 	return s, err
 }
 
@@ -78,6 +83,13 @@ func (s *Spec) CappedValue(price book.Ticks, quantity book.Lots) money.Amount {
 
 // CheckSize makes sure that nothing done with so many lots at price or below can overflow.
 func (s *Spec) CheckSize(price book.Ticks, quantity book.Lots) error {
+	if uint64(price)|uint64(quantity) < s.plainlySmall {
+		return nil
+	}
+	return s.checkSize(price, quantity)
+}
+
+func (s *Spec) checkSize(price book.Ticks, quantity book.Lots) error {
 	_, ok := s.TryValue(price, quantity)
 	if traded, alsoOK := s.LotSize.Mul(uint64(quantity)); !ok || !alsoOK || money.Max.Less(traded) {
 		return fault.Invalid("quantity", "is too large: it or its value passes 10^37 of an asset's smallest unit")

@@ -34,14 +34,6 @@ func (slot *cached) make(g Grid, count Amount) decimal.Decimal {
 	return d
 }
 
-// Offer saves the making of a decimal that is about to be asked for: d, which is count steps of g.
-// It is kept only if it is in the very form that would be made.
-func (c *Cache) Offer(g Grid, count uint64, d decimal.Decimal) {
-	if slot := c.slot(g, count); slot.count != count && d.Exponent() == g.Exponent {
-		*slot = cached{count, g.Coefficient, d}
-	}
-}
-
 func (c *Cache) slot(g Grid, count uint64) *cached {
 	const goldenRatio = 0x9e3779b9
 	return &c.slots[(count+count>>12+uint64(g.Exponent)*goldenRatio)%uint64(len(c.slots))]

@@ -142,9 +142,6 @@ func FuzzCount(f *testing.F) {
 		}
 		require.NoError(t, err)
 		require.Equal(t, exact.Num().String(), count.Big().String())
-		if count.Hi == 0 {
-			cache.Offer(g, count.Lo, d)
-		}
 		require.True(t, d.Equal(cache.Decimal(g, count)))
 		require.Equal(t, g.Decimal(count), cache.Decimal(g, count))
 	})

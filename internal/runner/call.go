@@ -88,11 +88,16 @@ func letOthersIn() { runtime.Gosched() }
 // locked runs f under the lock.
 func (r *Runner) locked(a Access, f func(*venue.Venue) error, t *turn) (err error) {
 	r.mu.Lock()
+	running := true
 	defer func() {
-		defer r.mu.Unlock()
-		if cause := recover(); cause != nil {
-			*t, err = turn{}, r.panicked(cause)
+		if running { // asking at every call would cost as much as the lock does
+			if cause := recover(); cause != nil {
+				defer r.mu.Unlock()
+				*t, err = turn{}, r.panicked(cause)
+				return
+			}
 		}
+		r.mu.Unlock()
 	}()
 	if r.ended.Load() {
 		return r.Err()
@@ -110,7 +115,9 @@ func (r *Runner) locked(a Access, f func(*venue.Venue) error, t *turn) (err erro
 		if a == Command {
 			v.Finish(err)
 		}
-		t.jobs = v.TakeAwaited()
+		if jobs := v.TakeAwaited(); jobs != nil {
+			t.jobs = jobs
+		}
 	}
 	if v.HasTimers() || v.HasWork() {
 		r.watch()
@@ -123,6 +130,7 @@ func (r *Runner) locked(a Access, f func(*venue.Venue) error, t *turn) (err erro
 	} else if r.outbox != nil && (r.outbox.Idle() || v.Seq()-r.handedOver >= gatheredEvents) {
 		r.handOver()
 	}
+	running = false
 	return err
 }
 

@@ -86,10 +86,14 @@ func (v *Venue) unlock(o *order) {
 // so they are converted in place.
 func (o *order) record(r *journal.Order) *journal.Order {
 	r.Market, r.ID, r.User, r.ClientID = o.seat.market.Index, o.id, o.seat.account.user, o.clientID
-	r.Instructions, r.Reason, r.Resting = o.Instructions, o.reason, o.ref != 0
+	r.Instructions = o.Instructions
+	r.Reason, r.Resting = o.reason, o.ref != 0
 	r.Price, r.Quantity, r.Filled = o.price, o.quantity, o.filled
-	r.Budget, r.Totals, r.ExpiresAt = o.extras.budget, o.totals, o.extras.expiresAt
-	if r.Locked, r.OwnFees = o.locked, o.fees != o.seat.market.fees; r.OwnFees {
+	r.Budget = o.extras.budget // one by one, since a joint assignment copies each twice
+	r.Totals = o.totals
+	r.Locked = o.locked
+	r.ExpiresAt = o.extras.expiresAt
+	if r.OwnFees = o.fees != o.seat.market.fees; r.OwnFees {
 		r.Fees = *o.fees
 	}
 	return r
@@ -187,9 +191,12 @@ func (o *order) countBuying(before, after book.Lots) {
 // compact gives back the memory of a book that has drained. It renumbers the handles, so it must
 // not run while a plan is being carried out.
 func (v *Venue) compact(m *Market) {
-	if !m.book.Oversized() {
-		return
+	if m.book.Oversized() {
+		m.compact()
 	}
+}
+
+func (m *Market) compact() {
 	before := m.resting
 	m.resting = make([]*order, m.book.Len()+1)
 	m.book.Compact(func(_ book.Order, from, to book.Ref) {

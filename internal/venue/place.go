@@ -68,8 +68,10 @@ func (v *Venue) planOrder(o *order, p *plan) error {
 	if err := v.admitOrder(o); err != nil {
 		return err
 	}
-	if err := o.checkPrice(); err != nil {
-		return err
+	if o.seat.market.terms.Step != 0 {
+		if err := o.checkPrice(); err != nil {
+			return err
+		}
 	}
 	if o.ReduceOnly {
 		if err := v.reduceToHolding(o); err != nil {
@@ -94,6 +96,9 @@ func (v *Venue) admitOrder(o *order) error {
 	}
 	if err := o.seat.checkTrader(); err != nil {
 		return err
+	}
+	if o.extras == noExtras {
+		return nil
 	}
 	return v.checkFuture("expires_at", o.extras.expiresAt)
 }

@@ -96,9 +96,13 @@ func (v *Venue) recordChanges() {
 
 func (v *Venue) recordOrder(kind journal.Kind, o *order) {
 	if v.recording {
-		v.mention(o.seat.market)
-		v.record(kind, o.record(&v.scratch.order))
+		v.putOrder(kind, o)
 	}
+}
+
+func (v *Venue) putOrder(kind journal.Kind, o *order) {
+	v.mention(o.seat.market)
+	v.record(kind, o.record(&v.scratch.order))
 }
 
 // recordCollateral records that of a question under its first market that is still in play.

@@ -25,8 +25,10 @@ type OrderRequest struct {
 func (l *Limits) validateOrder(r *OrderRequest, o *order) (err error) {
 	m := o.seat.market
 	o.Instructions = r.Instructions
-	if err := checkInstructions(m, &r.Instructions); err != nil {
-		return err
+	if !r.Ordinary(m.HasShares) {
+		if err := checkInstructions(m, &r.Instructions); err != nil {
+			return err
+		}
 	}
 
 	if r.Type == contract.LimitOrder {

@@ -53,11 +53,12 @@ func (st *seat) inUse() bool { return len(st.orders) > 0 || st.holdsShares() || 
 // seatOf returns the seat of the user in a request.
 func (v *Venue) seatOf(m *Market, user string) (*seat, error) {
 	recent := v.recentSeat(m, user)
-	if st := *recent; st != nil && st.market == m && st.account.user == user {
-		return st, nil
+	if recent.seat != nil && recent.user == user && recent.seat.market == m {
+		return recent.seat, nil
 	}
-	if *recent = m.seats.Get(user); *recent != nil {
-		return *recent, nil
+	if st := m.seats.Get(user); st != nil {
+		*recent = recentSeat{user, st}
+		return st, nil
 	}
 	a, err := v.lookUp("user", user)
 	if err != nil {
@@ -66,14 +67,24 @@ func (v *Venue) seatOf(m *Market, user string) (*seat, error) {
 	return v.seat(m, a), nil
 }
 
+// recentSeat has its user beside it, so that finding it reads nothing else.
+type recentSeat struct {
+	user string
+	seat *seat
+}
+
 // recentSeat returns where a seat is cached. Names mostly differ at their ends, and a collision costs
 // only the lookup that this spares.
-func (v *Venue) recentSeat(m *Market, user string) **seat {
+func (v *Venue) recentSeat(m *Market, user string) *recentSeat {
 	const goldenRatio = 0x9e3779b1
 	hash := m.Index
-	for i := max(len(user)-4, 0); i < len(user); i++ {
-		hash = hash*37 + uint32(user[i])
+	if len(user) >= 4 {
+		end := user[len(user)-4:]
+		hash += uint32(end[0]) | uint32(end[1])<<8 | uint32(end[2])<<16 | uint32(end[3])<<24
+	} else if user != "" {
+		hash += uint32(user[0])<<8 | uint32(user[len(user)-1])<<16
 	}
+	hash ^= hash >> 15
 	return &v.recentSeats[hash*goldenRatio>>(32-recentSeatBits)]
 }
 
@@ -121,7 +132,7 @@ func (v *Venue) removeSeat(st *seat) {
 	a.seats[len(a.seats)-1].inAccount, m.seatList[len(m.seatList)-1].inMarket = st.inAccount, st.inMarket
 	a.seats, m.seatList = shrink.Remove(a.seats, int(st.inAccount)), shrink.Remove(m.seatList, int(st.inMarket))
 	m.seats.Delete(a.user)
-	*v.recentSeat(m, a.user) = nil
+	*v.recentSeat(m, a.user) = recentSeat{}
 	v.timers.Remove(st.reminder)
 	v.markForClosing(a)
 }

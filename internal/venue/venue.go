@@ -71,7 +71,7 @@ type Venue struct {
 	makers      []*order
 	swap        swap
 	spareOrders []*order
-	recentSeats [1 << recentSeatBits]*seat
+	recentSeats [1 << recentSeatBits]recentSeat
 }
 
 // New returns an empty Venue, which replays records until Lead.
@@ -132,16 +132,18 @@ func (v *Venue) followUp() {
 		v.netAll()
 		v.requoteAll()
 	}
-	v.recordChanges()
-	v.tidy()
+	if v.recording {
+		v.recordChanges()
+	}
+	if len(v.toSweep)+len(v.toClose) > 0 {
+		v.tidy()
+	}
 }
 
 // tidy gives back the memory of seats and accounts that are not in use.
 func (v *Venue) tidy() {
-	if len(v.toSweep)+len(v.toClose) > 0 {
-		v.sweepSeats()
-		v.closeEmptyAccounts()
-	}
+	v.sweepSeats()
+	v.closeEmptyAccounts()
 }
 
 // Counts is what a Venue holds and has done.

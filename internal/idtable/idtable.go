@@ -108,7 +108,8 @@ func (t *Table) Delete(id uint64) uint32 {
 func (t *Table) probe(id uint64) (uint, uint8) {
 	i, mask := t.hash(id), uint(len(t.tags)-1)
 	tag := uint8(i>>24) | 1
-	for ; t.tags[i&mask] != 0 && (t.tags[i&mask] != tag || t.slots[i&mask].id != id); i++ {
+	for t.tags[i&mask] != 0 && (t.tags[i&mask] != tag || t.slots[i&mask].id != id) {
+		i++
 	}
 	return i & mask, tag
 }

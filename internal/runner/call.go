@@ -137,10 +137,10 @@ func (r *Runner) locked(a Access, f func(*venue.Venue) error, t *turn) (err erro
 // mustRepeat looks at the error of a call, and reports whether that is to be run again.
 func (r *Runner) mustRepeat(err, backlog error, t *turn) bool {
 	const pause = 10 * time.Second
-	switch { //nolint:errorlint // these are never wrapped
-	case err == venue.ErrBusy:
+	switch {
+	case err == venue.ErrBusy: //nolint:errorlint // it is never wrapped
 		t.again, t.progress = true, r.nextProgress()
-	case err == venue.ErrMore:
+	case err == venue.ErrMore: //nolint:errorlint // likewise
 		t.again = true
 	case backlog != nil && time.Since(r.warned) > pause:
 		r.warned = time.Now()

@@ -41,7 +41,7 @@ func (v *Venue) ListOrders(l *Listing) error {
 	}
 	const sliceCopies = 2048
 	var slice []listed
-	for effort := 0; effort < sliceCopies; effort++ {
+	for range sliceCopies {
 		switch orders := &l.left[1]; {
 		case l.seat != nil && min(*orders, len(l.seat.orders)) > 0:
 			*orders = min(*orders, len(l.seat.orders)) - 1

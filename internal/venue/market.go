@@ -175,7 +175,7 @@ func (v *Venue) addMarket(r *journal.Market) error {
 }
 
 func (v *Venue) setTerms(m *Market, r *journal.Market) error {
-	if r.Terms != m.Spec.Terms || r.Step < 0 || r.Taper < 0 {
+	if r.Terms != m.Terms || r.Step < 0 || r.Taper < 0 {
 		return errors.New("a market's terms are malformed")
 	}
 	if m.terms = *r; m.fees == nil || *m.fees != r.Fees {

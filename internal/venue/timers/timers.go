@@ -86,11 +86,19 @@ func (s *Set) FireFirst(q *Queue) {
 	t.Fire()
 }
 
-// earliest is a heap whose items know their place in it.
-type earliest[T interface {
+// item is what knows its place in a heap.
+type item[T any] interface {
 	before(T) bool
 	moved(to int)
-}] []T
+}
+
+var (
+	_ item[*Timer] = (*Timer)(nil)
+	_ item[*Queue] = (*Queue)(nil)
+)
+
+// earliest is a heap with the earliest item first.
+type earliest[T item[T]] []T
 
 func (h earliest[T]) Len() int           { return len(h) }
 func (h earliest[T]) Less(i, j int) bool { return h[i].before(h[j]) }

@@ -240,8 +240,10 @@ func (b *Book) Front(s Side) Queue { return b.ladders[s].best.queue }
 // Find returns the queue at a price, or 0.
 func (b *Book) Find(s Side, p Ticks) Queue { return b.ladders[s].find(rankOf(s, p)) }
 
-// Behind returns the queue at the next worse price, or 0.
-func (b *Book) Behind(q Queue) Queue { return b.behind(q, worst) }
+// Behind returns the queue at the next worse price, or 0 if there is none up to limit.
+func (b *Book) Behind(q Queue, limit Ticks) Queue {
+	return b.behind(q, rankOf(b.queues.items[q].side, limit))
+}
 
 // Sum returns the price and the totals of a queue.
 func (b *Book) Sum(q Queue) Level { return b.queues.items[q].level() }

@@ -26,6 +26,7 @@ type implied struct {
 // leg walks one side of another market.
 type leg struct {
 	Source
+	side  book.Side
 	queue book.Queue
 	used  book.Lots // of the queue
 	own   book.Ref  // the taker's first order in the queue that is not used up
@@ -50,7 +51,7 @@ func (m *implied) offer(o *offer, limit book.Ticks) bool {
 	m.curves = m.curves[:0]
 	for i := range m.legs {
 		l := &m.legs[i]
-		switch l.look(legSide); {
+		switch l.look(); {
 		case l.head.origin == Nobody && legSide == book.Ask:
 			m.question = nil
 			return false
@@ -86,7 +87,7 @@ func (m *implied) open(side book.Side) {
 	payout, sources := m.question.Others(side)
 	m.payout, m.legs = payout, m.legs[:0]
 	for _, s := range sources {
-		m.legs = append(m.legs, leg{Source: s})
+		m.legs = append(m.legs, leg{Source: s, side: side})
 		m.legs[len(m.legs)-1].enter(s.Book.Front(side))
 	}
 }
@@ -112,12 +113,12 @@ func (l *leg) enter(q book.Queue) {
 }
 
 // look sets the head to the leg's best offer.
-func (l *leg) look(side book.Side) {
+func (l *leg) look() {
 	l.head = offer{origin: Nobody}
-	limit := Worst(side)
+	limit := Worst(l.side)
 	if l.queue != 0 {
 		level := l.Book.Sum(l.queue)
-		l.head, limit = offer{price: level.Price, quantity: level.Quantity - l.used}, ahead(side, level.Price)
+		l.head, limit = offer{price: level.Price, quantity: level.Quantity - l.used}, ahead(l.side, level.Price)
 	}
 	if l.Curve != nil {
 		if price, lots, sells := l.Curve.Offer(limit); lots > 0 {
@@ -136,7 +137,7 @@ func Worst(side book.Side) book.Ticks {
 
 func (l *leg) use(lots book.Lots) {
 	if l.used += lots; l.used == l.Book.Sum(l.queue).Quantity {
-		l.enter(l.Book.Behind(l.queue))
+		l.enter(l.Book.Behind(l.queue, Worst(l.side)))
 	}
 }
 

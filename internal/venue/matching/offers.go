@@ -46,13 +46,14 @@ type offers struct {
 	side      book.Side
 	selfTrade book.SelfTrade
 	queue     book.Queue
+	usedUp    bool // all of the queue has been taken; finding the next can wait until more is wanted
 	ownNext   bool // the others' orders in the queue have been taken, and the taker's own remain
 	implied   implied
 	next      offer
 }
 
 func (s *offers) start(t *Taker) {
-	s.Source, s.side, s.selfTrade, s.ownNext = t.Market, t.Side.Opposite(), t.SelfTrade, false
+	s.Source, s.side, s.selfTrade, s.usedUp, s.ownNext = t.Market, t.Side.Opposite(), t.SelfTrade, false, false
 	s.queue = s.Book.Front(s.side)
 	s.implied.start(t)
 }
@@ -98,6 +99,9 @@ func ahead(side book.Side, price book.Ticks) book.Ticks {
 // resting sets o to what rests at the best price, if that is within the limit: first other users'
 // orders, as far as the taker can reach them, and then the taker's own.
 func (s *offers) resting(o *offer, wanted book.Lots, limit book.Ticks) bool {
+	if s.usedUp {
+		s.queue, s.usedUp = s.Book.Behind(s.queue, limit), false
+	}
 	if s.queue == 0 {
 		return false
 	}
@@ -133,9 +137,8 @@ func (s *offers) take(o *offer, lots book.Lots) {
 	case Implied:
 		s.implied.take(lots)
 	default:
-		if s.ownNext = o.own != 0 && lots > 0; !s.ownNext {
-			s.queue = s.Book.Behind(s.queue)
-		}
+		s.ownNext = o.own != 0 && lots > 0
+		s.usedUp = !s.ownNext
 	}
 }
 

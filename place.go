@@ -145,6 +145,7 @@ func (e *Engine) place(v *venue.Venue, r *OrderRequest, to *Result) error {
 		e.retried[to.Order.ID] = venue.In[[]journal.Trade]{Spec: m.Spec, Record: receipt.Trades}
 	case len(receipt.Trades) == 0 && r.inForm(m, &request, &receipt.Order):
 		to.Order.Price, to.Order.Quantity = r.Price, r.Quantity
+		e.decimals.Remember(m.Tick, request.Price.N.Lo, r.Price) // for its cancel
 		e.view(m.Spec).orderTerms(&to.Order, &receipt.Order)
 	default:
 		e.view(m.Spec).result(to, receipt)

@@ -20,10 +20,21 @@ func (c *Cache) Decimal(g Grid, count Amount) decimal.Decimal {
 		return decimal.Decimal{}
 	}
 	slot := c.slot(g, count.Lo)
-	if slot.count != count.Lo || slot.coefficient != g.Coefficient || slot.value.Exponent() != g.Exponent || count.Hi != 0 {
+	if !slot.holds(g, count.Lo) || count.Hi != 0 {
 		return slot.make(g, count)
 	}
 	return slot.value
+}
+
+// Remember spares making d, which has the exponent of g and is count steps on it.
+func (c *Cache) Remember(g Grid, count uint64, d decimal.Decimal) {
+	if slot := c.slot(g, count); !slot.holds(g, count) {
+		*slot = cached{count, g.Coefficient, d}
+	}
+}
+
+func (slot *cached) holds(g Grid, count uint64) bool {
+	return slot.count == count && slot.coefficient == g.Coefficient && slot.value.Exponent() == g.Exponent
 }
 
 func (slot *cached) make(g Grid, count Amount) decimal.Decimal {

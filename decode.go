@@ -2,6 +2,7 @@ package crossbook
 
 import (
 	"slices"
+	"time"
 
 	"github.com/crossbook-go/crossbook/internal/contract"
 	"github.com/crossbook-go/crossbook/internal/journal"
@@ -17,6 +18,8 @@ type decoder struct {
 	assets   []*contract.Asset
 	listed   map[uint32]*contract.Spec
 	latest   *contract.Spec // of listed
+	nanos    int64
+	time     time.Time // of nanos
 
 	orders    pool[Order]
 	fills     pool[Fill]
@@ -58,7 +61,10 @@ func (d *decoder) decode(events []Event, c *contract.Catalog, b journal.Batch, a
 		}
 		events = slices.Grow(events, 1)[:len(events)+1]
 		e := &events[len(events)-1]
-		e.Seq, e.Time, e.Kind = entry.Seq, fromNanos(entry.Time), EventKind(entry.Kind)
+		if entry.Time != d.nanos {
+			d.nanos, d.time = entry.Time, fromNanos(entry.Time)
+		}
+		e.Seq, e.Time, e.Kind = entry.Seq, d.time, EventKind(entry.Kind)
 		return d.describe(e, entry.Record)
 	})
 	return events, err
@@ -98,11 +104,14 @@ func (d *decoder) describe(e *Event, record journal.Record) error {
 	case *journal.Depth:
 		v := d.in(r.Market)
 		e.Depth = d.depths.next()
-		*e.Depth = DepthChange{v.ID, sideOf(r.Side), v.level(r.Level), r.Previous}
+		c := e.Depth
+		c.Market, c.Side, c.Price, c.Quantity = v.ID, sideOf(r.Side), v.price(r.Price), v.quantity(r.Quantity)
+		c.Orders, c.Previous = r.Orders, r.Previous
 	case *journal.Balance:
 		a := d.assets[r.Asset]
 		e.Balance = d.balances.next()
-		*e.Balance = BalanceChange{r.User, a.ID, showHolding(d.decimals, a.Grid, r.Holding)}
+		c := e.Balance
+		c.User, c.Asset, c.Available, c.Locked = r.User, a.ID, d.decimals.Decimal(a.Grid, r.Available), d.decimals.Decimal(a.Grid, r.Locked)
 	case *journal.Position:
 		v := d.in(r.Market)
 		e.Position = d.positions.next()

@@ -18,9 +18,6 @@ var castagnoli = crc32.MakeTable(crc32.Castagnoli)
 
 const checksumSize = 4
 
-// SealBytes is how much longer a Batch's Data is than its records.
-const SealBytes = 1 + checksumSize
-
 // Batch is the records whose events are numbered First to Last. Its Data is a version byte, the
 // records, and a checksum.
 type Batch struct {

@@ -4,6 +4,7 @@ import (
 	"encoding/binary"
 	"errors"
 	"math"
+	"math/bits"
 	"strings"
 
 	"github.com/crossbook-go/crossbook/internal/contract"
@@ -26,25 +27,32 @@ var errMalformed = errors.New("a field is malformed or cut short")
 func (c *codec) fail() { c.at, c.err = len(c.buf), errMalformed }
 
 // put appends an unsigned varint.
-func (c *codec) put(n uint64) {
-	for ; n >= 0x80; n >>= 7 {
-		c.buf = append(c.buf, byte(n)|0x80)
-	}
-	c.buf = append(c.buf, byte(n))
-}
+func (c *codec) put(n uint64) { c.buf = binary.AppendUvarint(c.buf, n) }
 
 // get reads an unsigned varint.
 func (c *codec) get() (n uint64) {
 	buf, at := c.buf, c.at
-	for shift := uint(0); at < len(buf) && shift < 64; shift += 7 {
-		b := buf[at]
-		if at, n = at+1, n|uint64(b&0x7f)<<(shift&63); b < 0x80 {
-			c.at = at
-			return n
+	if at <= len(buf)-8 {
+		const highBits = 0x8080808080808080
+		n = binary.LittleEndian.Uint64(buf[at : at+8])
+		if n&0x80 == 0 {
+			c.at++
+			return n & 0x7f
+		}
+		// One of up to 8 bytes is read without a loop, whose end the processor could not foresee.
+		if ends := ^n & highBits; ends != 0 {
+			c.at += bits.TrailingZeros64(ends)/8 + 1
+			n &= ends ^ (ends - 1)
+			n = n&0x007f007f007f007f | n&0x7f007f007f007f00>>1
+			n = n&0x00003fff00003fff | n&0x3fff00003fff0000>>2
+			return n&0x000000000fffffff | n&0x0fffffff00000000>>4
 		}
 	}
-	c.fail()
-	return 0
+	n, size := binary.Uvarint(buf[at:])
+	if c.at += size; size <= 0 {
+		c.fail()
+	}
+	return n
 }
 
 // bytes reads so many bytes, which stay in the buffer. It returns nil if there are too few.
@@ -79,9 +87,7 @@ func (c *codec) time(t *int64) {
 	case c.format1:
 		number(c, t)
 	case !c.decoding:
-		var bytes [8]byte
-		binary.LittleEndian.PutUint64(bytes[:], uint64(*t))
-		c.buf = append(c.buf, bytes[:]...)
+		c.buf = binary.LittleEndian.AppendUint64(c.buf, uint64(*t))
 	default:
 		if bytes := c.bytes(8); bytes != nil {
 			*t = int64(binary.LittleEndian.Uint64(bytes))
@@ -108,18 +114,15 @@ func (c *codec) amount(a *money.Amount) {
 	if c.decoding {
 		*a = c.getAmount()
 	} else {
-		c.putAmount(*a)
+		c.buf = appendAmount(c.buf, *a)
 	}
 }
 
-func (c *codec) putAmount(a money.Amount) {
-	if a.Hi == 0 && a.Lo != wide {
-		c.put(a.Lo)
-		return
+func appendAmount(b []byte, a money.Amount) []byte {
+	if a.Hi != 0 || a.Lo == wide {
+		b, a.Lo = binary.AppendUvarint(binary.AppendUvarint(b, wide), a.Lo), a.Hi
 	}
-	c.put(wide)
-	c.put(a.Lo)
-	c.put(a.Hi)
+	return binary.AppendUvarint(b, a.Lo)
 }
 
 func (c *codec) getAmount() (a money.Amount) {
@@ -171,11 +174,14 @@ func (c *codec) grid(g *money.Grid) {
 // text is a length and then that many bytes.
 func (c *codec) text(s *string) {
 	if !c.decoding {
-		c.put(uint64(len(*s)))
-		c.buf = append(c.buf, *s...)
+		c.buf = appendText(c.buf, *s)
 	} else if text := c.bytes(c.get()); *s != string(text) { // neighbouring records often name the same user
 		*s = c.newString(text)
 	}
+}
+
+func appendText(b []byte, s string) []byte {
+	return append(binary.AppendUvarint(b, uint64(len(s))), s...)
 }
 
 func (c *codec) newString(text []byte) string {

@@ -76,6 +76,25 @@ func TestEveryFieldOfEveryRecordIsStored(t *testing.T) {
 }
 
 // printed treats a nil list and an empty one alike.
+func TestNumbersOfEveryLengthAreReadWhateverFollows(t *testing.T) {
+	random := rand.New(rand.NewSource(seed))
+	for length := range 64 {
+		top := uint64(1) << length
+		for _, n := range []uint64{top - 1, top, top | random.Uint64()%top} {
+			encoded := binary.AppendUvarint(nil, n)
+			for following := range 10 {
+				c := codec{buf: append(encoded, bytes.Repeat([]byte{0xff}, following)...), decoding: true}
+				require.Equal(t, n, c.get(), "seed %d", seed)
+				require.Equal(t, len(encoded), c.at)
+				require.NoError(t, c.err)
+			}
+			cut := codec{buf: encoded[:len(encoded)-1], decoding: true}
+			cut.get()
+			require.ErrorIs(t, cut.err, errMalformed)
+		}
+	}
+}
+
 func printed(r Record) string { return fmt.Sprintf("%+v", r) }
 
 func TestAnyDamageToABatchIsNoticed(t *testing.T) {

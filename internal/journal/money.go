@@ -1,6 +1,8 @@
 package journal
 
 import (
+	"encoding/binary"
+
 	"github.com/crossbook-go/crossbook/internal/contract"
 	"github.com/crossbook-go/crossbook/internal/money"
 )
@@ -47,9 +49,14 @@ type Balance struct {
 }
 
 func (r *Balance) fields(c *codec) {
-	number(c, &r.Asset)
-	c.text(&r.User)
-	r.Holding.fields(c)
+	if c.decoding {
+		r.Asset = uint32(c.get())
+		c.text(&r.User)
+		r.Available, r.Locked = c.getAmount(), c.getAmount()
+		return
+	}
+	b := appendText(binary.AppendUvarint(c.buf, uint64(r.Asset)), r.User)
+	c.buf = appendAmount(appendAmount(b, r.Available), r.Locked)
 }
 
 // Position is a user's shares in a market, in lots.

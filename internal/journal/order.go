@@ -1,6 +1,8 @@
 package journal
 
 import (
+	"encoding/binary"
+
 	"github.com/crossbook-go/crossbook/internal/book"
 	"github.com/crossbook-go/crossbook/internal/contract"
 	"github.com/crossbook-go/crossbook/internal/money"
@@ -52,8 +54,6 @@ func (r *Order) fields(c *codec) {
 	} else {
 		flags = r.encodeCommon(c)
 	}
-	c.text(&r.User)
-	c.text(&r.ClientID)
 	if flags&hasFills != 0 {
 		number(c, &r.Filled)
 		c.amount(&r.Value)
@@ -72,12 +72,10 @@ func (r *Order) fields(c *codec) {
 func (r *Order) encodeCommon(c *codec) (flags byte) {
 	flags = flagIf(r.PostOnly, postOnly) | flagIf(r.ReduceOnly, reduceOnly) | flagIf(r.Resting, resting) | flagIf(r.OwnFees, ownFees) |
 		flagIf(r.Filled != 0, hasFills) | flagIf(r.ExpiresAt != 0 || !r.Budget.IsZero(), hasExtras)
-	c.buf = append(c.buf, flags, byte(r.Side), byte(r.Outcome), byte(r.Type), byte(r.TimeInForce), byte(r.SelfTrade), byte(r.Reason))
-	c.put(uint64(r.Market))
-	c.put(r.ID)
-	c.put(uint64(r.Price))
-	c.put(uint64(r.Quantity))
-	c.putAmount(r.Locked)
+	b := append(c.buf, flags, byte(r.Side), byte(r.Outcome), byte(r.Type), byte(r.TimeInForce), byte(r.SelfTrade), byte(r.Reason))
+	b = binary.AppendUvarint(binary.AppendUvarint(b, uint64(r.Market)), r.ID)
+	b = binary.AppendUvarint(binary.AppendUvarint(b, uint64(r.Price)), uint64(r.Quantity))
+	c.buf = appendText(appendText(appendAmount(b, r.Locked), r.User), r.ClientID)
 	return flags
 }
 
@@ -90,6 +88,8 @@ func (r *Order) decodeCommon(c *codec) (flags byte) {
 	r.TimeInForce, r.SelfTrade, r.Reason = contract.TimeInForce(b[4]), book.SelfTrade(b[5]), contract.Reason(b[6])
 	r.PostOnly, r.ReduceOnly, r.Resting, r.OwnFees = flags&postOnly != 0, flags&reduceOnly != 0, flags&resting != 0, flags&ownFees != 0
 	r.Market, r.ID, r.Price, r.Quantity, r.Locked = uint32(c.get()), c.get(), book.Ticks(c.get()), book.Lots(c.get()), c.getAmount()
+	c.text(&r.User)
+	c.text(&r.ClientID)
 	r.Filled, r.Totals, r.Budget, r.ExpiresAt = 0, contract.Totals{}, money.Amount{}, 0
 	return flags
 }

@@ -66,9 +66,9 @@ func (r *Depth) fields(c *codec) {
 		r.Orders, r.Previous = int(c.get()), c.get()
 		return
 	}
-	for _, n := range [...]uint64{uint64(r.Market), uint64(r.Side), uint64(r.Price), uint64(r.Quantity), uint64(r.Orders), r.Previous} {
-		c.put(n)
-	}
+	b := binary.AppendUvarint(binary.AppendUvarint(c.buf, uint64(r.Market)), uint64(r.Side))
+	b = binary.AppendUvarint(binary.AppendUvarint(b, uint64(r.Price)), uint64(r.Quantity))
+	c.buf = binary.AppendUvarint(binary.AppendUvarint(b, uint64(r.Orders)), r.Previous)
 }
 
 // Receipt is the first answer to an order with a client ID.

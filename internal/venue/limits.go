@@ -30,12 +30,22 @@ func checkLine(field, text string, limit int) error {
 	switch {
 	case len(text) > limit:
 		return fault.Invalid(field, "is %d bytes long, and the limit is %d", len(text), limit)
+	case printableASCII(text): // as nearly all are
 	case !utf8.ValidString(text):
 		return fault.Invalid(field, "is not valid UTF-8")
 	case strings.ContainsFunc(text, unicode.IsControl):
 		return fault.Invalid(field, "contains a control character")
 	}
 	return nil
+}
+
+func printableASCII(text string) bool {
+	for i := range len(text) {
+		if text[i]-' ' > '~'-' ' {
+			return false
+		}
+	}
+	return true
 }
 
 // optional returns the number in a field that may be zero.

@@ -44,7 +44,7 @@ type Market struct {
 	seating
 
 	listing   journal.Listing
-	mentioned uint64 // the call that last recorded the listing
+	mentioned uint64 // the first event of the records that last had the listing
 }
 
 type marketIndex struct {

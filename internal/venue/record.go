@@ -62,11 +62,11 @@ func (v *Venue) stamp() {
 	}
 }
 
-// mention must come before an event that names m. Changes of depth and of positions need none, since
-// they follow the event that caused them.
+// mention must come before an event that names m, and is recorded once for all that is taken together.
+// Changes of depth and of positions need none, since they follow the event that caused them.
 func (v *Venue) mention(m *Market) {
-	if m.mentioned != v.call {
-		m.mentioned = v.call
+	if m.mentioned <= v.taken {
+		m.mentioned = v.taken + 1
 		v.record(journal.ListingNote, &m.listing)
 	}
 }

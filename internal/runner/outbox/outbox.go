@@ -19,6 +19,8 @@ import (
 const (
 	deliveryEvents = 16384    // batches are joined into one delivery until it has this many events
 	keptBytes      = 64 << 20 // beyond this, batches that can be read again are not kept in memory
+	spareBuffers   = 32
+	spareBytes     = 128 << 10 // in one of them
 	stallWarning   = 5 * time.Second
 )
 
@@ -47,6 +49,7 @@ type Outbox struct {
 	mu    sync.Mutex
 	queue []queued
 	bytes int
+	spare [][]byte  // of batches that have been delivered
 	since time.Time // when the oldest event that is not in memory began to wait
 }
 
@@ -68,25 +71,34 @@ func Start(config Config) *Outbox {
 }
 
 // Add queues a copy of the next durable batch.
-func (o *Outbox) Add(b journal.Batch) { o.add(b, slices.Clone) }
-
-// Give is Add for a batch whose memory the Outbox may keep.
-func (o *Outbox) Give(b journal.Batch) { o.add(b, func(data []byte) []byte { return data }) }
-
-// Idle reports whether the Outbox waits for a batch. If not, it will Gather before it does.
-func (o *Outbox) Idle() bool { return o.idle.Load() }
-
-func (o *Outbox) add(b journal.Batch, keep func([]byte) []byte) {
+func (o *Outbox) Add(b journal.Batch) {
 	o.idle.Store(false)
 	o.mu.Lock()
 	if b.Last > o.Delivered() && (o.config.Read == nil || o.bytes < keptBytes) {
-		b.Data = keep(b.Data)
+		b.Data = append(o.takeSpare(len(b.Data)), b.Data...)
 		o.queue, o.bytes = append(o.queue, queued{b, time.Now()}), o.bytes+len(b.Data)
 	}
 	o.durable.Store(b.Last)
 	o.mu.Unlock()
 	signal(o.added)
 }
+
+// takeSpare returns an empty buffer, or nil. One that is far too large is dropped, since the queue
+// counts only the bytes in use.
+func (o *Outbox) takeSpare(size int) []byte {
+	last := len(o.spare) - 1
+	if last < 0 {
+		return nil
+	}
+	buf := o.spare[last]
+	if o.spare[last], o.spare = nil, o.spare[:last]; cap(buf) > 4*size {
+		return nil
+	}
+	return buf[:0]
+}
+
+// Idle reports whether the Outbox waits for a batch. If not, it will Gather before it does.
+func (o *Outbox) Idle() bool { return o.idle.Load() }
 
 // Age returns for how long the oldest event has waited for the consumer, or 0 if none does.
 func (o *Outbox) Age() time.Duration {
@@ -220,6 +232,9 @@ func (o *Outbox) advance(delivered uint64) {
 	for len(o.queue) > 0 && o.queue[0].Last <= delivered {
 		o.bytes -= len(o.queue[0].Data)
 		o.since = o.queue[0].since
+		if data := o.queue[0].Data; len(o.spare) < spareBuffers && cap(data) <= spareBytes {
+			o.spare = append(o.spare, data)
+		}
 		o.queue[0], o.queue = queued{}, o.queue[1:]
 	}
 	o.delivered.Store(delivered)

@@ -86,7 +86,7 @@ func (h *History) Begin(ctx context.Context, o opening.State) error {
 
 // Publish implements [crossbook.Publisher]. It skips the events that are already recorded, and
 // returns [ErrGap] rather than record any while an earlier one is missing. It writes up to
-// 20,000 events to a transaction, and fewer while the database finds that too much. If the
+// 40,000 events to a transaction, and fewer while the database finds that too much. If the
 // database refuses an event, those before it are recorded, and the error names it.
 func (h *History) Publish(ctx context.Context, events []crossbook.Event) error {
 	if err := records.CheckOrder(events); err != nil {

@@ -7,7 +7,7 @@ import (
 
 // recordedAtOnce is the most events that go into one transaction: more than an Engine usually
 // delivers, and a fraction of a second's work.
-const recordedAtOnce = 20_000
+const recordedAtOnce = 40_000
 
 // pace learns how many events the database takes in one statement. The number falls fast and rises
 // slowly, so that most statements succeed under any timeout. The zero pace is at the most.

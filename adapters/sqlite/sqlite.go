@@ -19,7 +19,7 @@ import (
 )
 
 // recordedAtOnce is the most events that go into one transaction.
-const recordedAtOnce = 20_000
+const recordedAtOnce = 40_000
 
 // History is a [history.History] in a SQLite database. Processes on one machine may share the file.
 //

@@ -4,6 +4,7 @@ import (
 	"context"
 	"encoding/json"
 	"iter"
+	"slices"
 	"time"
 
 	"github.com/crossbook-go/crossbook"
@@ -21,8 +22,7 @@ type batch struct {
 	seq  uint64 // of the event in hand
 	time time.Time
 
-	rows        []Row
-	items       []any // one for each row
+	rows        []*draft
 	orders      map[crossbook.OrderID]*history.Order
 	adjustments map[Key]*history.Line       // the latest of each account
 	lines       map[string]*[]*history.Line // the latest row of each user's statement
@@ -31,15 +31,19 @@ type batch struct {
 
 func newBatch(ctx context.Context, r *Recorder, k *known, size int) *batch {
 	return &batch{
-		known: k, ctx: ctx, tables: r.tables, withOrders: r.withOrders, rows: make([]Row, 0, size), items: make([]any, 0, size),
+		known: k, ctx: ctx, tables: r.tables, withOrders: r.withOrders, rows: make([]*draft, 0, size),
 		orders: map[crossbook.OrderID]*history.Order{}, adjustments: map[Key]*history.Line{},
 		lines: map[string]*[]*history.Line{}, charted: map[candleKey]*history.Candle{},
 	}
 }
 
-func (b *batch) add(row Row, item any) {
-	b.rows, b.items = append(b.rows, row), append(b.items, item)
+// draft is a row, with the item that its body is yet to be encoded from.
+type draft struct {
+	Row
+	item any
 }
+
+func (b *batch) add(row Row, item any) { b.rows = append(b.rows, &draft{row, item}) }
 
 func (b *batch) serial() int64 {
 	b.progress.Serial++
@@ -146,6 +150,23 @@ func (b *batch) finish() {
 	b.holdings.trim()
 	b.accounts.trim()
 	b.keepCandles()
+	b.groupByOwner()
+}
+
+// groupByOwner puts each owner's rows together, in the order that they had. A database then finds
+// its place in an index once for each owner, and keeps a user's page of rows in few blocks.
+func (b *batch) groupByOwner() {
+	var groups [][]*draft
+	places := map[string]int{}
+	for _, r := range b.rows {
+		place, seen := places[r.Owner]
+		if !seen {
+			place, groups = len(groups), append(groups, nil)
+			places[r.Owner] = place
+		}
+		groups[place] = append(groups[place], r)
+	}
+	b.rows = slices.Concat(groups...)
 }
 
 // encoded yields the rows with their bodies. Another goroutine encodes them, ahead of the caller.
@@ -161,7 +182,7 @@ func (b *batch) encoded() iter.Seq2[*Row, error] {
 		var p progress
 		for p.end < len(b.rows) && p.err == nil {
 			// However the host has set package decimal to write a number, it reads it back exactly.
-			b.rows[p.end].Body, p.err = json.Marshal(b.items[p.end])
+			b.rows[p.end].Body, p.err = json.Marshal(b.rows[p.end].item)
 			if p.end++; p.end%atOnce == 0 || p.end == len(b.rows) || p.err != nil {
 				ready <- p
 			}
@@ -175,7 +196,7 @@ func (b *batch) encoded() iter.Seq2[*Row, error] {
 				return
 			}
 			for ; next < p.end; next++ {
-				if !yield(&b.rows[next], nil) {
+				if !yield(&b.rows[next].Row, nil) {
 					return
 				}
 			}

@@ -17,7 +17,7 @@ import (
 )
 
 const (
-	deliveryEvents = 16384    // batches are joined into one delivery until it has this many events
+	deliveryEvents = 32768    // batches are joined into one delivery until it has this many events
 	keptBytes      = 64 << 20 // beyond this, batches that can be read again are not kept in memory
 	spareBuffers   = 32
 	spareBytes     = 128 << 10 // in one of them

@@ -29,10 +29,9 @@ func TestIndexEqualsAMapAsItGrowsAndDrains(t *testing.T) {
 		toggle(random.Uint64N(id+1), id%3 == 0)
 	}
 	require.Equal(t, len(want), index.Len(), "seed %d", seed)
-	require.Greater(t, index.mostOlder, maxSlots)
+	require.Greater(t, index.older.Len(), maxSlots)
 	for _, id := range random.Perm(ids) {
 		toggle(uint64(id), false)
 	}
 	require.Zero(t, index.Len(), "seed %d", seed)
-	require.LessOrEqual(t, index.mostOlder, maxSlots, "the map has been replaced by a small one")
 }

@@ -1,7 +1,7 @@
 // Package serial indexes things by IDs that are given out in sequence.
 package serial
 
-import "maps"
+import "github.com/crossbook-go/crossbook/internal/shrink"
 
 const (
 	minSlots = 1 << 8
@@ -11,10 +11,9 @@ const (
 // Index maps IDs to pointers. Most orders end young, so recent IDs sit in a ring that needs no
 // hashing, and only those that outlive a turn of it move to a map. The zero Index is empty.
 type Index[T any] struct {
-	ring      []slot[T]
-	older     map[uint64]*T
-	count     int
-	mostOlder int
+	ring  []slot[T]
+	older shrink.Map[uint64, *T]
+	count int
 }
 
 type slot[T any] struct {
@@ -33,7 +32,7 @@ func (x *Index[T]) Get(id uint64) *T {
 	if s := x.slot(id); s.id == id && s.value != nil {
 		return s.value
 	}
-	return x.older[id]
+	return x.older.Get(id)
 }
 
 // Put adds id, which must not be in the index.
@@ -43,8 +42,7 @@ func (x *Index[T]) Put(id uint64, value *T) {
 	}
 	s := x.slot(id)
 	if s.value != nil {
-		x.older[s.id] = s.value
-		x.mostOlder = max(x.mostOlder, len(x.older))
+		x.older.Put(s.id, s.value)
 	}
 	*s = slot[T]{id, value}
 }
@@ -56,30 +54,17 @@ func (x *Index[T]) Delete(id uint64) {
 		s.value = nil
 		return
 	}
-	delete(x.older, id)
-	if x.mostOlder > maxSlots && len(x.older) < x.mostOlder/8 {
-		x.shrink()
-	}
+	x.older.Delete(id)
 }
 
 func (x *Index[T]) slot(id uint64) *slot[T] { return &x.ring[id&uint64(len(x.ring)-1)] }
 
 func (x *Index[T]) grow() {
 	before := x.ring
-	if before == nil {
-		x.older = map[uint64]*T{}
-	}
 	x.ring = make([]slot[T], max(minSlots, 2*len(before)))
 	for _, s := range before {
 		if s.value != nil {
 			*x.slot(s.id) = s
 		}
 	}
-}
-
-// shrink copies the map, because a Go map never gives memory back.
-func (x *Index[T]) shrink() {
-	older := make(map[uint64]*T, len(x.older))
-	maps.Copy(older, x.older)
-	x.older, x.mostOlder = older, len(older)
 }

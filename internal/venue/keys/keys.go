@@ -35,8 +35,8 @@ func appendText(to []byte, text string) []byte {
 // Table holds the keys that have been used. It has no pointers for the garbage collector to scan.
 type Table struct {
 	keepNanos int64
-	shards    [64]shrink.Map[[2]uint64, use] // so that shrinking one takes little time
-	queue     [][]journal.Key                // oldest first, in pages; empty if keys are kept for good
+	uses      shrink.Map[[2]uint64, use]
+	queue     [][]journal.Key // oldest first, in pages; empty if keys are kept for good
 }
 
 type use struct {
@@ -48,13 +48,9 @@ type use struct {
 // New returns a Table that keeps a key for so long, or with 0 for good.
 func New(keepNanos int64) *Table { return &Table{keepNanos: keepNanos} }
 
-func (t *Table) shard(id [2]uint64) *shrink.Map[[2]uint64, use] {
-	return &t.shards[id[0]%uint64(len(t.shards))]
-}
-
 // Used reports whether the ID of k is in use at now, and if so whether by the same command.
 func (t *Table) Used(k *journal.Key, now int64) (used, same bool) {
-	u := t.shard(k.ID).Get(k.ID)
+	u := t.uses.Get(k.ID)
 	used = u.used && !t.expired(u.time, now)
 	return used, used && u.command == k.Command
 }
@@ -62,7 +58,7 @@ func (t *Table) Used(k *journal.Key, now int64) (used, same bool) {
 // Put remembers a key.
 func (t *Table) Put(k *journal.Key) {
 	const pageKeys = 1024
-	if t.shard(k.ID).Put(k.ID, use{k.Command, k.Time, true}); t.keepNanos == 0 {
+	if t.uses.Put(k.ID, use{k.Command, k.Time, true}); t.keepNanos == 0 {
 		return
 	}
 	if len(t.queue) == 0 || len(t.queue[len(t.queue)-1]) >= pageKeys {
@@ -100,14 +96,14 @@ func (t *Table) DropOldest(sure, now int64) bool {
 		t.Put(&k)
 		return false
 	default:
-		t.shard(k.ID).Delete(k.ID)
+		t.uses.Delete(k.ID)
 	}
 	return true
 }
 
 // current reports whether k is the latest use of its ID.
 func (t *Table) current(k *journal.Key) bool {
-	return t.shard(k.ID).Get(k.ID) == use{k.Command, k.Time, true}
+	return t.uses.Get(k.ID) == use{k.Command, k.Time, true}
 }
 
 func (t *Table) expired(time, now int64) bool { return t.keepNanos > 0 && now-time >= t.keepNanos }
@@ -122,8 +118,8 @@ func (t *Table) All(sure int64) iter.Seq[journal.Key] {
 				}
 			}
 		}
-		for i := 0; t.keepNanos == 0 && i < len(t.shards); i++ {
-			for id, u := range t.shards[i].All() {
+		if t.keepNanos == 0 {
+			for id, u := range t.uses.All() {
 				if !yield(journal.Key{ID: id, Command: u.command, Time: u.time}) {
 					return
 				}

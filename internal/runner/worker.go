@@ -60,20 +60,22 @@ func (r *Runner) timerDue() bool {
 }
 
 func (r *Runner) work() {
-	var delivered, commands uint64
-	moved := time.Now()
+	var commands uint64
+	p := pacer{moved: time.Now()}
 	for more := true; more; letOthersIn() {
-		if r.outbox != nil && r.outbox.Delivered() != delivered {
-			delivered, moved = r.outbox.Delivered(), time.Now()
-		}
-		impatient, progress, trading := time.Since(moved) > patience, false, false
+		var progress, impatient, trading bool
 		err := r.locked(work, func(v *venue.Venue) error {
 			room := r.room()
-			if impatient = impatient && room <= 0; impatient {
+			if p.mustWait(r.outbox) {
+				room = 0
+			}
+			if impatient = room <= 0 && time.Since(p.moved) > patience; impatient {
 				room = math.MaxInt
 			}
+			before := v.Seq()
 			progress = v.Work(room)
 			more = v.HasWork()
+			p.made(before, v.Seq())
 			trading, commands = commands != v.Counts().Commands, v.Counts().Commands
 			if r.working = more; progress || !more {
 				r.signalProgress()
@@ -104,24 +106,6 @@ func (r *Runner) urgent() bool {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	return r.venue.AnyBlocked()
-}
-
-// room returns how many events a job that can wait may make now. It leaves half of each queue to
-// trading. The caller holds r.mu.
-func (r *Runner) room() int {
-	const least = 4 // one holder's, however small the limit
-	switch {
-	case r.log != nil && r.log.Waiting() > maxWaitingBytes/64: // others' commands wait for the same write
-		return 0
-	case r.outbox == nil:
-		return math.MaxInt
-	case r.unpublished() == 0:
-		return max(r.config.Backlog/2, least)
-	}
-	if room := r.config.Backlog/2 - int(r.unpublished()); room >= least {
-		return room
-	}
-	return 0
 }
 
 func (w *worker) nextProgress() <-chan struct{} {

@@ -61,22 +61,39 @@ func TestOtherMarketsTradeWhileAPayoutWaitsForThePublisher(t *testing.T) {
 	inbox.RequireRun(t, 1, w.Stats().Seq)
 }
 
-// Before it accepts anything, the Publisher lets the job get as far ahead as it will.
+// laggard is a Publisher that lets a job get as far ahead as it will, before it accepts anything.
+type laggard struct {
+	watched     atomic.Pointer[crossbook.Engine]
+	mostBacklog atomic.Uint64
+}
+
+func (l *laggard) Publish(context.Context, []crossbook.Event) error {
+	for e, seen := l.watched.Load(), uint64(0); e != nil && e.Stats().Backlog != seen; time.Sleep(5 * time.Millisecond) {
+		seen = e.Stats().Backlog
+		l.mostBacklog.Store(max(l.mostBacklog.Load(), seen))
+	}
+	return nil
+}
+
+func TestOtherMarketsEventsDoNotQueueBehindAWholePayout(t *testing.T) {
+	var slow laggard
+	w := newWorld(t, crossbook.Options{Publisher: &slow})
+	w.unhurried(func() { w.holders("m", 12_000) })
+	before := w.Stats().Seq
+	slow.watched.Store(w.Engine)
+	w.ok(w.Resolve(w.ctx, "m", crossbook.Yes))
+	w.awaitPublisher()
+	assert.Positive(t, slow.mostBacklog.Load())
+	assert.Less(t, slow.mostBacklog.Load(), (w.Stats().Seq-before)/2)
+}
+
 func TestPayoutNeverFillsTheBacklog(t *testing.T) {
 	const limit = 600
 	for _, s := range payouts {
 		t.Run(s.name, func(t *testing.T) {
 			t.Parallel()
-			var watched atomic.Pointer[crossbook.Engine]
-			var most atomic.Uint64
-			slow := crossbook.PublisherFunc(func(context.Context, []crossbook.Event) error {
-				for e, seen := watched.Load(), uint64(0); e != nil && e.Stats().Backlog != seen; time.Sleep(5 * time.Millisecond) {
-					seen = e.Stats().Backlog
-					most.Store(max(most.Load(), seen))
-				}
-				return nil
-			})
-			w := newWorld(t, crossbook.Options{Publisher: slow, Limits: crossbook.Limits{Backlog: limit}})
+			var slow laggard
+			w := newWorld(t, crossbook.Options{Publisher: &slow, Limits: crossbook.Limits{Backlog: limit}})
 			var start func() error
 			w.unhurried(func() {
 				start = s.build(w)
@@ -84,11 +101,11 @@ func TestPayoutNeverFillsTheBacklog(t *testing.T) {
 					w.ok(enginetest.ErrorOf(w.CancelMarketOrders(w.ctx, "b")))
 				}
 			})
-			watched.Store(w.Engine)
+			slow.watched.Store(w.Engine)
 			w.ok(start())
 			w.awaitPublisher()
-			assert.Positive(t, most.Load())
-			assert.Less(t, most.Load(), uint64(limit))
+			assert.Positive(t, slow.mostBacklog.Load())
+			assert.Less(t, slow.mostBacklog.Load(), uint64(limit))
 		})
 	}
 }

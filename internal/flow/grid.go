@@ -15,6 +15,11 @@ type Grid struct{ tick, lot step }
 type step struct {
 	name string
 	size decimal.Decimal
+	one  bool // the only digit of size is a 1
+}
+
+func newStep(name string, size decimal.Decimal) step {
+	return step{name, size, size.Equal(decimal.New(1, size.Exponent()))}
 }
 
 // ParseGrid returns the grid with the given tick and lot, which must be positive numbers.
@@ -30,7 +35,7 @@ func ParseGrid(tick, lot string) (Grid, error) {
 // UnitGrid returns the grid whose tick and lot are 1.
 func UnitGrid() Grid {
 	one := decimal.NewFromInt(1)
-	return Grid{tick: step{"tick", one}, lot: step{"lot", one}}
+	return Grid{tick: newStep("tick", one), lot: newStep("lot", one)}
 }
 
 // Price returns the price that is so many ticks.
@@ -53,12 +58,16 @@ func parseStep(name, text string) (step, error) {
 	if !size.IsPositive() {
 		return step{}, fmt.Errorf("%s: %s is not positive", name, size)
 	}
-	return step{name: name, size: size}, nil
+	return newStep(name, size), nil
 }
 
 func (s step) count(value decimal.Decimal) (int64, error) {
 	if !value.IsPositive() {
 		return 0, fmt.Errorf("%s is not positive", value)
+	}
+	const int64Digits = 18
+	if value.Exponent() == s.size.Exponent() && s.one && value.NumDigits() <= int64Digits { // as in most files
+		return value.CoefficientInt64(), nil
 	}
 	steps, rest := value.QuoRem(s.size, 0)
 	if !rest.IsZero() {

@@ -154,6 +154,9 @@ func closingQuote(text string) int {
 // trim removes spaces and what else cannot be seen: byte-order marks, zero-width spaces, and the
 // end-of-file mark of DOS.
 func trim(cell string) string {
+	if visible := func(b byte) bool { return ' ' < b && b <= '~' }; cell == "" || visible(cell[0]) && visible(cell[len(cell)-1]) {
+		return cell
+	}
 	return strings.TrimFunc(cell, func(r rune) bool {
 		return unicode.IsSpace(r) || r == '\x1a' || r > unicode.MaxLatin1 && unicode.Is(unicode.Cf, r)
 	})

@@ -72,7 +72,8 @@ func (r *Order) fields(c *codec) {
 func (r *Order) encodeCommon(c *codec) (flags byte) {
 	flags = flagIf(r.PostOnly, postOnly) | flagIf(r.ReduceOnly, reduceOnly) | flagIf(r.Resting, resting) | flagIf(r.OwnFees, ownFees) |
 		flagIf(r.Filled != 0, hasFills) | flagIf(r.ExpiresAt != 0 || !r.Budget.IsZero(), hasExtras)
-	b := append(c.buf, flags, byte(r.Side), byte(r.Outcome), byte(r.Type), byte(r.TimeInForce), byte(r.SelfTrade), byte(r.Reason))
+	b := c.buf
+	b = append(b, flags, byte(r.Side), byte(r.Outcome), byte(r.Type), byte(r.TimeInForce), byte(r.SelfTrade), byte(r.Reason))
 	b = binary.AppendUvarint(binary.AppendUvarint(b, uint64(r.Market)), r.ID)
 	b = binary.AppendUvarint(binary.AppendUvarint(b, uint64(r.Price)), uint64(r.Quantity))
 	c.buf = appendText(appendText(appendAmount(b, r.Locked), r.User), r.ClientID)

@@ -16,15 +16,28 @@ func (st *seat) checkNettedLimits(outcome contract.Outcome, more, filled book.Lo
 	if !m.terms.Netting || st.isHouse() || more <= 0 {
 		return nil
 	}
-	before := st.exposure(money.Amount{})
+	before := st.exposure(exposure{})
 	if outcome == contract.Yes {
 		return m.checkRoomForNetting(st.account.user, before.gainIn(m), money.Of(more))
 	}
 	offset := st.holdings[0].Available().Min(money.Of(min(filled, more))) // YES that these fills make pairs with
-	after := st.exposure(money.Of(more).Sub(offset))
+	after := st.exposure(exposure{more: money.Of(more).Sub(offset)})
 	for _, peer := range m.peers() {
 		if gain := after.gainIn(peer); gain != before.gainIn(peer) {
 			if err := peer.checkRoomForNetting(st.account.user, gain, money.Amount{}); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+// checkConvertedLimits is checkNettedLimits for a conversion of so many lots, which the user can afford.
+func checkConvertedLimits(seats []*seat, converted map[*Market]bool, lots money.Amount) error {
+	after := seats[0].exposure(exposure{converted: converted, given: lots})
+	for _, st := range seats {
+		if m := st.market; m.terms.Netting && !st.isHouse() {
+			if err := m.checkRoomForNetting(after.user, after.gainIn(m), lots.Sub(after.givenIn(m))); err != nil {
 				return err
 			}
 		}
@@ -36,6 +49,17 @@ func (st *seat) checkNettedLimits(outcome contract.Outcome, more, filled book.Lo
 type exposure struct {
 	user    string
 	largest [3]stake
+
+	// What the user asks for: more NO in one market, or to give some up in each of several.
+	more, given money.Amount
+	converted   map[*Market]bool
+}
+
+func (x *exposure) givenIn(m *Market) money.Amount {
+	if x.converted[m] {
+		return x.given
+	}
+	return money.Amount{}
 }
 
 type stake struct {
@@ -43,16 +67,16 @@ type stake struct {
 	lots   money.Amount
 }
 
-// exposure counts so much more NO in the seat's own market.
-func (st *seat) exposure(more money.Amount) exposure {
-	x := exposure{user: st.account.user}
+// exposure completes x, whose more is in the seat's own market.
+func (st *seat) exposure(x exposure) exposure {
+	x.user = st.account.user
 	for _, m := range st.market.peers() {
 		s := stake{market: m}
 		if m == st.market {
-			s.lots = more
+			s.lots = x.more
 		}
 		if other := m.seats.Get(x.user); other != nil {
-			s.lots = s.lots.Add(other.holdings[1].Total()).Add(other.buying[1])
+			s.lots = s.lots.Add(other.holdings[1].Total()).Add(other.buying[1]).Sub(x.givenIn(m))
 		}
 		for i := range x.largest {
 			if x.largest[i].lots.Less(s.lots) {
@@ -71,7 +95,7 @@ func (x *exposure) gainIn(m *Market) money.Amount {
 		second = x.largest[2].lots
 	}
 	if st := m.seats.Get(x.user); st != nil {
-		return second.Sub(st.holdings[1].Available().Min(second))
+		return second.Sub(st.holdings[1].Available().Sub(x.givenIn(m)).Min(second))
 	}
 	return second
 }

@@ -81,6 +81,11 @@ func (v *Venue) Swap(r *SwapRequest) error {
 	if err := v.checkSwap(r.Kind, lots); err != nil {
 		return err
 	}
+	if converted != nil && q.limited {
+		if err := checkConvertedLimits(v.swap.seats, converted, money.Of(lots)); err != nil {
+			return err
+		}
+	}
 	for _, st := range v.swap.seats {
 		v.markForNetting(st)
 	}

@@ -52,15 +52,20 @@ func (m *Model) swap(user string, terms *market, given, received []leg, cash dec
 
 // trySwap is a swap at its user's request.
 func (m *Model) trySwap(user string, in *market, given, received []leg, cash decimal.Decimal) error {
+	err := m.checkSwap(user, in, given, received, cash)
+	if err == nil {
+		m.swap(user, in, given, received, cash)
+	}
+	return err
+}
+
+func (m *Model) checkSwap(user string, in *market, given, received []leg, cash decimal.Decimal) error {
 	err := errors.Join(m.frozen(user), m.afford(holding{user: user, of: in.Quote}, cash.Neg()), refuseIf(in.settled, cb.ErrMarketNotOpen))
 	for _, l := range given {
 		err = errors.Join(err, m.afford(l.holding, l.quantity))
 	}
 	for _, l := range received {
 		err = errors.Join(err, m.room(l.holding, l.quantity))
-	}
-	if err == nil {
-		m.swap(user, in, given, received, cash)
 	}
 	return err
 }
@@ -124,7 +129,10 @@ func (m *Model) convert(c cb.Conversion) error {
 	if len(given) == 0 || len(given) != len(c.Markets) || !onGrid(c.Quantity, in.Lot) {
 		return errors.Join(err, cb.ErrInvalid, m.frozen(c.User), refuseIf(in.settled, cb.ErrMarketNotOpen))
 	}
-	return errors.Join(err, m.trySwap(c.User, in, given, received, c.Quantity.Mul(in.Payout).Mul(count(len(given)-1))))
+	if err = errors.Join(err, m.roomAfterConversion(c, q.live())); err != nil {
+		return errors.Join(err, m.checkSwap(c.User, in, given, received, decimal.Zero))
+	}
+	return m.trySwap(c.User, in, given, received, c.Quantity.Mul(in.Payout).Mul(count(len(given)-1)))
 }
 
 // net frees the cash that netted shares are sure to pay: one user's, or for "" everybody's.
@@ -178,6 +186,32 @@ func (m *Model) roomForNetting(buy order, from, to, filled decimal.Decimal) (err
 	for _, other := range markets {
 		if after := gain(other, more); after.GreaterThan(gain(other, from)) {
 			err = errors.Join(err, m.room(yes(other), after))
+		}
+	}
+	return err
+}
+
+// roomAfterConversion refuses a conversion after which netting could hand out more YES than a market has room for.
+func (m *Model) roomAfterConversion(c cb.Conversion, markets []*market) (err error) {
+	given := func(in *market) decimal.Decimal {
+		if slices.Contains(c.Markets, in.ID) {
+			return c.Quantity
+		}
+		return decimal.Zero
+	}
+	for _, to := range markets {
+		if !to.Netting || to.provides(c.User) {
+			continue
+		}
+		own := m.available(holding{c.User, to.ID, cb.No}).Sub(given(to))
+		shorts := []decimal.Decimal{own, decimal.Zero}
+		for _, other := range markets {
+			if other != to {
+				shorts = append(shorts, m.exposure(holding{c.User, other.ID, cb.No}).Sub(given(other)))
+			}
+		}
+		if gain := secondLargest(shorts).Sub(own); gain.IsPositive() {
+			err = errors.Join(err, m.room(holding{c.User, to.ID, cb.Yes}, gain.Add(c.Quantity).Sub(given(to))))
 		}
 	}
 	return err

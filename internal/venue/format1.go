@@ -80,7 +80,8 @@ func (v *Venue) applyFormat1Liquidity(m *Market, r *journal.Liquidity) (err erro
 }
 
 // standsBack reports whether the house is as format 1 could leave it: with users' orders across its
-// curve, and its own at prices that the curve does not have.
+// curve, and its own at prices that it would not quote. The second outlasts the upgrade, so it is asked
+// of every house, and must never hold for quotes that requote has made.
 func (m *Market) standsBack(format1 bool) bool {
 	h := m.house
 	for _, side := range book.Sides {
@@ -89,7 +90,7 @@ func (m *Market) standsBack(format1 bool) bool {
 		}
 	}
 	return m.question == nil && slices.ContainsFunc(h.seat.orders, func(o *order) bool {
-		q := h.curve.Quotes(o.BookSide(), m.prices(), 0)
+		q := h.quotes(o.BookSide())
 		for q.Lots > 0 && o.BookSide().Better(q.Price, o.bookPrice()) {
 			q.Next()
 		}

@@ -194,3 +194,16 @@ func TestDepositOfTheFundingIsEnough(t *testing.T) {
 		assert.Equal(d, whole[0].String(), filled.String())
 	})
 }
+
+func TestWholeCurveIsOnOfferAfterSteppingBackFromAWaitingOrder(t *testing.T) {
+	atEachDesk(t, enginetest.Binary("m"), cb.Liquidity{Account: house, MaxSpread: dec("0.01"), Floor: dec("100"), Levels: 2}, func(d desk) {
+		_, ask := d.quotes()
+		offered, err := d.e.Preview(d.Context(), enginetest.Buy("ann", d.own, "1000", fmt.Sprint(ask)))
+		require.NoError(d, err)
+		waiting := d.place(enginetest.Buy("bob", d.other, "5", dec("1").Sub(decimal.NewFromFloat(ask)).String()))
+		require.True(d, waiting.Resting)
+		d.place(marketOrder("ann", cb.Buy, d.own, offered.Filled.String()))
+
+		assert.Equal(d, cb.Filled, d.place(marketOrder("ann", cb.Buy, d.other, "2000")).Status)
+	})
+}

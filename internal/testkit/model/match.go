@@ -37,12 +37,21 @@ func (m *Model) makers(in *market, bids bool, taker string) []order {
 	return makers
 }
 
-// bestOffer returns the bid or the ask that a taker in a market meets next.
-func (m *Model) bestOffer(in *market, bids bool, taker string) (best offer, found bool) {
+// bestOffer returns the bid or the ask that a taker in a market meets first.
+func (m *Model) bestOffer(in *market, bids bool, taker string) (offer, bool) {
+	return m.nextOffer(in, bids, taker, decimal.Zero)
+}
+
+// nextOffer is bestOffer for a taker that has reached a YES price. It does not go back to a rung that
+// the house could not pay for in its turn, even if later fills have brought the house cash.
+func (m *Model) nextOffer(in *market, bids bool, taker string, reached decimal.Decimal) (best offer, found bool) {
+	passed := func(o order) bool {
+		return o.unposted && reached.IsPositive() && !o.yesPrice().Equal(reached) && o.yesPrice().GreaterThan(reached) == bids
+	}
 	better := func(price decimal.Decimal) bool {
 		return !found || !price.Equal(best.price) && price.GreaterThan(best.price) == bids
 	}
-	if makers := m.makers(in, bids, taker); len(makers) > 0 {
+	if makers := slices.DeleteFunc(m.makers(in, bids, taker), passed); len(makers) > 0 {
 		best, found = offer{price: makers[0].yesPrice(), makers: makers[:1]}, true
 	}
 	if in.question == nil || in.settled {
@@ -116,12 +125,13 @@ func (w *walk) beyondBand(yesPrice decimal.Decimal) bool {
 
 func (m *Model) walk(o *order, byBudget bool) *walk {
 	w := &walk{order: o, byBudget: byBudget}
-	for w.stoppedBy == 0 && (byBudget || o.remaining().IsPositive()) {
-		best, found := m.bestOffer(o.market, !o.bids(), o.User)
+	for reached := decimal.Zero; w.stoppedBy == 0 && (byBudget || o.remaining().IsPositive()); {
+		best, found := m.nextOffer(o.market, !o.bids(), o.User, reached)
 		if !found || !o.accepts(o.flip(best.price)) {
 			break
 		}
 		m.meet(w, best)
+		reached = best.price
 	}
 	return w
 }

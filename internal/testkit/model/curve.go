@@ -96,6 +96,9 @@ func (c *curve) layOut(in *market) (err error) {
 
 	sold, bought := c.origin.sold, c.origin.sold
 	for bid := firstBid - gap; bid > 0; bid -= gap {
+		if bid > lastBid { // its ask would be no price
+			continue
+		}
 		from := bought.Sub(size(bid))
 		c.rungs, bought = append(c.rungs, rung{price(bid), price(min(bid+width, payout-1)), from, bought}), from
 	}

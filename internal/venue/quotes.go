@@ -87,15 +87,20 @@ func (v *Venue) trimQuotes(st *seat, h *house) {
 func (v *Venue) topUp(st *seat, side book.Side, reserve money.Amount) contract.Shortfall {
 	m := st.market
 	shortfall := contract.ShortfallPriceRange
-	for i := range m.house.ladders[side] {
-		q := &m.house.ladders[side][i]
+	ladder := m.house.ladders[side]
+	for i := range ladder {
+		q := &ladder[i]
 		if q.offered == q.size {
 			continue
 		}
 		if narrows := i == 0 && m.tooWide() && m.improves(side, q.price); !narrows && !m.tooThin(side) {
 			break
 		}
-		if shortfall = min(shortfall, v.offer(st, side, q, reserve)); q.offered < q.size {
+		lack := v.offer(st, side, q, reserve)
+		for q.offered < q.size && reserve.IsZero() && v.recallShares(st, side, ladder[i+1:]) {
+			lack = v.offer(st, side, q, reserve)
+		}
+		if shortfall = min(shortfall, lack); q.offered < q.size {
 			break // what it posts further out would take cash from the better price
 		}
 	}
@@ -120,6 +125,22 @@ func (v *Venue) offer(st *seat, side book.Side, q *quote, reserve money.Amount) 
 		return contract.ShortfallLimit
 	}
 	return shortfall
+}
+
+// recallShares cancels the newest sell order among some quotes, and reports whether there was one. Left
+// behind a better quote that lacks them, its shares would trade at a worse price than the curve has.
+func (v *Venue) recallShares(st *seat, side book.Side, quotes []quote) bool {
+	for _, o := range slices.Backward(oldestFirst(st)) {
+		if o.Side != contract.Sell || o.BookSide() != side {
+			continue
+		}
+		if i := slices.IndexFunc(quotes, func(q quote) bool { return q.price == o.bookPrice() }); i >= 0 {
+			quotes[i].offered, quotes[i].orders = quotes[i].offered-o.remaining(), quotes[i].orders-1
+			v.cancel(o, contract.ReasonRequoted)
+			return true
+		}
+	}
+	return false
 }
 
 // keepOldest cancels a quote's other orders, so that they can be placed again as one.

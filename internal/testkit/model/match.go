@@ -39,15 +39,12 @@ func (m *Model) makers(in *market, bids bool, taker string) []order {
 
 // bestOffer returns the bid or the ask that a taker in a market meets first.
 func (m *Model) bestOffer(in *market, bids bool, taker string) (offer, bool) {
-	return m.nextOffer(in, bids, taker, decimal.Zero)
+	return m.nextOffer(in, bids, taker, false)
 }
 
-// nextOffer is bestOffer for a taker that has reached a YES price. It does not go back to a rung that
-// the house could not pay for in its turn, even if later fills have brought the house cash.
-func (m *Model) nextOffer(in *market, bids bool, taker string, reached decimal.Decimal) (best offer, found bool) {
-	passed := func(o order) bool {
-		return o.unposted && reached.IsPositive() && !o.yesPrice().Equal(reached) && o.yesPrice().GreaterThan(reached) == bids
-	}
+// nextOffer is bestOffer for a taker that may have left the curve of its market's house behind.
+func (m *Model) nextOffer(in *market, bids bool, taker string, leftCurve bool) (best offer, found bool) {
+	passed := func(o order) bool { return o.unposted && leftCurve }
 	better := func(price decimal.Decimal) bool {
 		return !found || !price.Equal(best.price) && price.GreaterThan(best.price) == bids
 	}
@@ -125,15 +122,22 @@ func (w *walk) beyondBand(yesPrice decimal.Decimal) bool {
 
 func (m *Model) walk(o *order, byBudget bool) *walk {
 	w := &walk{order: o, byBudget: byBudget}
-	for reached := decimal.Zero; w.stoppedBy == 0 && (byBudget || o.remaining().IsPositive()); {
-		best, found := m.nextOffer(o.market, !o.bids(), o.User, reached)
+	for leftCurve := false; w.stoppedBy == 0 && (byBudget || o.remaining().IsPositive()); {
+		best, found := m.nextOffer(o.market, !o.bids(), o.User, leftCurve)
 		if !found || !o.accepts(o.flip(best.price)) {
 			break
 		}
+		leftCurve = leftCurve || m.skipsRung(o.market, !o.bids(), best.price)
 		m.meet(w, best)
-		reached = best.price
 	}
 	return w
+}
+
+// skipsRung reports whether an offer at a price lies past a rung that the house lacks the means for. A
+// taker that goes on to it does not come back to the curve, whatever cash its fills bring the house.
+func (m *Model) skipsRung(in *market, bids bool, price decimal.Decimal) bool {
+	rung, offered := m.unposted(in, bids)
+	return !offered && rung.cutBy != "" && !rung.yesPrice().Equal(price) && rung.yesPrice().GreaterThan(price) == bids
 }
 
 // budgetBuys returns the quantity that an order by budget stands for, by spending the budget and

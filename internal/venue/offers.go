@@ -48,8 +48,8 @@ func (p *planner) Others(side book.Side) (book.Ticks, []matching.Source) {
 			continue
 		}
 		st := m.seats.Get(p.seat.account.user)
-		if st != nil && (st.isHouse() || p.seat.isHouse()) {
-			st = nil // a house's orders are no self-trade: it must be able to bring its own prices into line
+		if p.seat.isHouse() {
+			st = nil // what a house takes is no self-trade: it must be able to bring its own prices into line
 		}
 		p.sources = append(p.sources, p.source(m, st, side))
 	}

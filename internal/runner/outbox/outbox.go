@@ -32,8 +32,8 @@ type Config struct {
 	Deliver func(ctx context.Context, batches []journal.Batch, after uint64) error
 	// Read yields stored batches from the one that holds number from. It is nil if none are stored.
 	Read func(ctx context.Context, from uint64) iter.Seq2[journal.Batch, error]
-	// Gather, if set, is called when all has been delivered. It adds whatever has been held back
-	// since the Outbox was last Idle.
+	// Gather, if set, is called when all has been delivered, and before each retry. It adds whatever
+	// has been held back since the Outbox was last Idle.
 	Gather func()
 	Logger *slog.Logger
 }
@@ -145,9 +145,8 @@ func (o *Outbox) run(ctx context.Context) {
 	var pause backoff.Pause
 	for ctx.Err() == nil {
 		if !o.behind() {
-			if o.idle.Store(true); o.config.Gather != nil {
-				o.config.Gather()
-			}
+			o.idle.Store(true)
+			o.gather()
 			select {
 			case <-o.added:
 			case <-ctx.Done():
@@ -160,7 +159,14 @@ func (o *Outbox) run(ctx context.Context) {
 			o.failures.Add(1)
 			o.config.Logger.Error("crossbook: publishing failed and will be retried", "from", o.Delivered()+1, "error", err)
 			pause.Wait(ctx)
+			o.gather() // a consumer may fail for one of its readers and go on serving the others
 		}
+	}
+}
+
+func (o *Outbox) gather() {
+	if o.config.Gather != nil {
+		o.config.Gather()
 	}
 }
 

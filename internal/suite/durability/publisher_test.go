@@ -166,7 +166,9 @@ func TestFanOutDoesNotRepeatItselfToThoseWhoAccepted(t *testing.T) {
 		return nil
 	})
 	e := enginetest.Open(t, crossbook.Options{Publisher: crossbook.FanOut(broken, &late, &healthy)})
-	enginetest.SetUp(t, e, "alice", "bob")
+	enginetest.SetUp(t, e, "alice")
+	enginetest.Eventually(t, "the others have failed", func() bool { return e.Stats().PublishFailures > 0 })
+	enginetest.Fund(t, e, "bob", "USD", "1")
 	enginetest.Eventually(t, "the healthy one is served", func() bool { return len(healthy.Received()) == 6 && e.Stats().PublishFailures > 1 })
 	late.Down.Store(false)
 	require.NoError(t, e.Close())

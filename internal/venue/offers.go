@@ -47,9 +47,9 @@ func (p *planner) Others(side book.Side) (book.Ticks, []matching.Source) {
 		if m == own {
 			continue
 		}
-		st := m.seats.Get(p.seat.account.user)
-		if p.seat.isHouse() {
-			st = nil // what a house takes is no self-trade: it must be able to bring its own prices into line
+		var st *seat
+		if !p.seat.isHouse() { // what a house takes is no self-trade: it must be able to bring its own prices into line
+			st = m.seats.Get(p.seat.account.user)
 		}
 		p.sources = append(p.sources, p.source(m, st, side))
 	}

@@ -59,6 +59,7 @@ type Level struct {
 // each other, except for those in tally.go. A Book must not change while one of its iterators runs.
 type Book struct {
 	orders  slab[Ref, node]
+	spare   Ref // the first unused node, which leads to the others
 	queues  slab[Queue, queue]
 	ladders [2]ladder // by Side
 	resting int
@@ -103,17 +104,19 @@ func (b *Book) Len() int { return b.resting }
 // is positive and [Book.Fits].
 func (b *Book) Add(o Order) Ref {
 	ladder, at := &b.ladders[o.Side], rankOf(o.Side, o.Price)
-	r := b.orders.take()
-	n := &b.orders.items[r]
-	n.id, n.quantity, n.owner = o.ID, o.Quantity, o.Owner
-	b.resting++
-
 	p := ladder.cached(at)
 	if p == 0 {
 		p = ladder.open(at)
 	}
-	n.queue = ladder.queueAt(p, at)
-	if n.queue == 0 {
+	if b.spare == 0 {
+		b.spare = b.orders.take()
+	}
+	r, nodes := b.spare, b.orders.items
+	n := &nodes[r]
+	b.spare, n.id, n.quantity, n.owner = n.next, o.ID, o.Quantity, o.Owner
+	b.resting++
+
+	if n.queue = ladder.queueAt(p, at); n.queue == 0 {
 		n.prev, n.next, n.queue = r, r, b.queues.take()
 		q := &b.queues.items[n.queue]
 		q.price, q.quantity, q.head, q.orders, q.page, q.side = o.Price, o.Quantity, r, 1, p, o.Side
@@ -123,10 +126,10 @@ func (b *Book) Add(o Order) Ref {
 	}
 
 	q := &b.queues.items[n.queue]
-	head := &b.orders.items[q.head]
-	n.prev, n.next = head.prev, q.head
-	b.orders.items[head.prev].next = r
-	head.prev = r
+	head := &nodes[q.head]
+	last := head.prev
+	n.prev, n.next = last, q.head
+	nodes[last].next, head.prev = r, r
 	q.orders++
 	q.quantity += o.Quantity
 	b.peak = max(b.peak, q.quantity)
@@ -138,22 +141,23 @@ func (b *Book) Add(o Order) Ref {
 
 // Remove takes a resting order out of the book.
 func (b *Book) Remove(r Ref) {
-	n := &b.orders.items[r]
+	nodes := b.orders.items
+	n := &nodes[r]
 	q := &b.queues.items[n.queue]
 	if q.tallied {
 		b.tallyRemove(r)
 	}
-	b.orders.release(r)
+	prev, next := n.prev, n.next
+	n.next, b.spare = b.spare, r
 	b.resting--
-	if q.orders == 1 {
+	if next == r {
 		b.queues.release(n.queue)
 		b.ladders[q.side].vacate(q.page, rankOf(q.side, q.price))
 		return
 	}
-	b.orders.items[n.prev].next = n.next
-	b.orders.items[n.next].prev = n.prev
+	nodes[prev].next, nodes[next].prev = next, prev
 	if q.head == r {
-		q.head = n.next
+		q.head = next
 	}
 	q.orders--
 	q.quantity -= n.quantity

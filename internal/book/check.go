@@ -24,8 +24,12 @@ func (b *Book) Check() error {
 	if queues != b.queues.used() {
 		return fmt.Errorf("%d levels are in the book, but %d are allocated", queues, b.queues.used())
 	}
-	if orders != b.resting || orders != b.orders.used() {
-		return fmt.Errorf("%d orders are in the book, but %d are counted and %d allocated", orders, b.resting, b.orders.used())
+	allocated := b.orders.used()
+	for r := b.spare; r != 0 && allocated >= 0; r = b.orders.items[r].next {
+		allocated--
+	}
+	if orders != b.resting || orders != allocated {
+		return fmt.Errorf("%d orders are in the book, but %d are counted and %d allocated", orders, b.resting, allocated)
 	}
 	bid, hasBid := b.Best(Bid)
 	ask, hasAsk := b.Best(Ask)

@@ -3,6 +3,7 @@
 package idtable
 
 import (
+	"encoding/binary"
 	"math/bits"
 	"math/rand/v2"
 )
@@ -44,6 +45,14 @@ func (t *Table) Get(id uint64) uint32 {
 	}
 	if t.count == 0 {
 		return 0
+	}
+	// Most IDs that are asked for are new. Eight tags at once tell so with no branch that the processor
+	// could not foresee.
+	hash := t.hash(id)
+	if i := hash & uint(len(t.tags)-1); i+8 <= uint(len(t.tags)) {
+		if tags := binary.LittleEndian.Uint64(t.tags[i : i+8 : i+8]); hasByte(tags, 0) && !hasByte(tags, tagOf(hash)) {
+			return 0
+		}
 	}
 	if i, _ := t.probe(id); t.tags[i] != 0 {
 		return t.slots[i].handle
@@ -107,11 +116,20 @@ func (t *Table) Delete(id uint64) uint32 {
 // probe returns the slot that holds id, or else the empty one where it belongs, and the tag of id.
 func (t *Table) probe(id uint64) (uint, uint8) {
 	i, mask := t.hash(id), uint(len(t.tags)-1)
-	tag := uint8(i>>24) | 1
+	tag := tagOf(i)
 	for t.tags[i&mask] != 0 && (t.tags[i&mask] != tag || t.slots[i&mask].id != id) {
 		i++
 	}
 	return i & mask, tag
+}
+
+func tagOf(hash uint) uint8 { return uint8(hash>>24) | 1 }
+
+// hasByte reports whether one of the eight bytes of a word is b.
+func hasByte(word uint64, b uint8) bool {
+	const ones, highBits = 0x0101010101010101, 0x8080808080808080
+	word ^= uint64(b) * ones
+	return (word-ones)&^word&highBits != 0
 }
 
 // hash multiplies twice, since one round leaves evenly spaced IDs in long runs.

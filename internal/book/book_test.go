@@ -138,6 +138,7 @@ func TestCheckNoticesDamage(t *testing.T) {
 		"not in the tree":     func(_ *Book, l *ladder) { l.tree.DeleteMax() },
 		"idle pages":          func(_ *Book, l *ladder) { l.pages.items[2].occupied = 0 },
 		"others are held":     func(_ *Book, l *ladder) { l.indexes.take() },
+		"would be skipped":    func(_ *Book, l *ladder) { l.busy = new(busyPages) },
 		"cached, but gone":    func(_ *Book, l *ladder) { l.recent[1] = pageEntry{key: 1, page: 1} },
 	} {
 		b, _ := threeAsks()

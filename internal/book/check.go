@@ -105,6 +105,8 @@ func (l *ladder) check() error {
 			return fmt.Errorf("page %d is not in the tree", p.key)
 		case p.occupied == 0 && !p.listed:
 			return fmt.Errorf("page %d is empty, but not among the idle pages", p.key)
+		case p.occupied != 0 && l.busy != nil && !l.busy.marked(p.key):
+			return fmt.Errorf("page %d has levels, but would be skipped", p.key)
 		}
 		pages++
 		if p.index != 0 {

@@ -69,6 +69,7 @@ type ladder struct {
 	recent  []pageEntry // direct-mapped by key; its length is a power of two
 	idle    []pageRef   // every empty page, and some that have filled again
 	oldest  int         // in idle, which is a ring once it is full
+	busy    *busyPages  // nil until there have been manyPages
 }
 
 // cached returns the page that covers at if it was used recently, or else 0.
@@ -135,7 +136,20 @@ func (l *ladder) insert(key int64, prev pageRef) pageEntry {
 	if n := len(l.recent); n < min(2*l.tree.Len(), maxRecent) {
 		l.recent = make([]pageEntry, max(2*n, 4))
 	}
+	if l.busy == nil && l.tree.Len() >= manyPages {
+		l.busy = l.countBusy()
+	}
 	return e
+}
+
+func (l *ladder) countBusy() *busyPages {
+	busy := new(busyPages)
+	for ref := l.front; ref != 0; ref = l.pages.items[ref].next {
+		if p := &l.pages.items[ref]; p.occupied != 0 {
+			busy.add(p.key)
+		}
+	}
+	return busy
 }
 
 // drop removes an empty page.
@@ -173,7 +187,9 @@ func (l *ladder) queueAt(ref pageRef, at rank) Queue {
 // occupy puts q at a vacant rank that the page covers.
 func (l *ladder) occupy(ref pageRef, at rank, q Queue) {
 	p := &l.pages.items[ref]
-	if p.index == 0 && p.occupied != 0 {
+	if p.occupied == 0 {
+		l.busy.add(p.key)
+	} else if p.index == 0 {
 		p.index = l.indexes.take()
 		l.indexes.items[p.index][bits.TrailingZeros64(p.occupied)] = p.only
 	}
@@ -193,7 +209,9 @@ func (l *ladder) occupy(ref pageRef, at rank, q Queue) {
 // vacate removes the queue at a rank that the page covers.
 func (l *ladder) vacate(ref pageRef, at rank) {
 	p := &l.pages.items[ref]
-	p.occupied &^= 1 << at.slot()
+	if p.occupied &^= 1 << at.slot(); p.occupied == 0 {
+		l.busy.remove(p.key)
+	}
 	if at == l.best.rank {
 		if l.best = l.second; l.best.queue == 0 {
 			l.best = l.next(ref, at, worst)
@@ -235,6 +253,18 @@ func (l *ladder) retire(ref pageRef) {
 func (l *ladder) next(ref pageRef, at, limit rank) rung {
 	p := &l.pages.items[ref]
 	behind := p.occupied & (^uint64(1) << at.slot())
+	if behind == 0 && l.busy != nil {
+		key, found := l.busy.first(p.key+1, limit.page())
+		if !found {
+			return rung{}
+		}
+		if ref = l.cached(rank(key << pageBits)); ref == 0 {
+			ref = l.floor(key).page
+		}
+		if p = &l.pages.items[ref]; p.key == key {
+			behind = p.occupied
+		}
+	}
 	for behind == 0 {
 		if ref = p.next; ref == 0 || p.key >= limit.page() {
 			return rung{}

@@ -76,8 +76,9 @@ func (b *Orderbook) Place(dst []Match, o BookOrder) ([]Match, error) {
 	if b.ids.Get(o.ID) != 0 {
 		return dst, ErrConflict
 	}
-	if side, price := book.Side(o.Side-Buy), book.Ticks(o.Price); o.mayRest() && !b.book.Crosses(side, price) && b.book.Fits(side, price, book.Lots(o.Quantity)) {
-		b.rest(&o, side, book.Lots(o.Quantity)) // as most do
+	side, _ := b.ladder(o.Side)
+	if lots := book.Lots(o.Quantity); o.mayRest() && b.book.PlainlyFits(lots) && !b.book.Crosses(side, book.Ticks(o.Price)) {
+		b.rest(&o, side, lots) // as most do
 		return dst, nil
 	}
 	return b.execute(dst, &o, 0)

@@ -179,10 +179,11 @@ func (b *Book) Resize(r Ref, quantity Lots) {
 // Room returns how much more a level can hold before its total overflows.
 func (b *Book) Room(s Side, p Ticks) Lots { return math.MaxInt64 - b.Level(s, p).Quantity }
 
-// Fits reports whether q is within the level's [Book.Room]. It seldom needs to find the level.
-func (b *Book) Fits(s Side, p Ticks, q Lots) bool {
-	return q <= math.MaxInt64-b.peak || q <= b.Room(s, p)
-}
+// Fits reports whether q is within the level's [Book.Room].
+func (b *Book) Fits(s Side, p Ticks, q Lots) bool { return b.PlainlyFits(q) || q <= b.Room(s, p) }
+
+// PlainlyFits reports whether q is sure to fit at any price, as nearly all are.
+func (b *Book) PlainlyFits(q Lots) bool { return q <= math.MaxInt64-b.peak }
 
 // Order returns a resting order.
 func (b *Book) Order(r Ref) (o Order) {

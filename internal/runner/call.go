@@ -35,10 +35,15 @@ func (r *Runner) Do(ctx context.Context, a Access, f func(*venue.Venue) error) e
 		return err
 	}
 	var t turn
-	err := r.locked(a, f, &t)
-	if t.again {
-		err = r.repeat(ctx, a, f, &t)
+	if r.locked(a, f, &t); t.again || t.jobs != nil || t.round != nil {
+		return r.complete(ctx, a, f, &t)
 	}
+	return t.err
+}
+
+// complete does what a call's first turn has left to do.
+func (r *Runner) complete(ctx context.Context, a Access, f func(*venue.Venue) error, t *turn) error {
+	r.repeat(ctx, a, f, t)
 	var failure error
 	if t.jobs != nil {
 		failure = r.await(ctx, t.jobs)
@@ -47,7 +52,7 @@ func (r *Runner) Do(ctx context.Context, a Access, f func(*venue.Venue) error) e
 	}
 	switch {
 	case failure == nil:
-		return err
+		return t.err
 	case a != Read:
 		return fmt.Errorf("%w: %w", fault.ErrOutcomeUnknown, failure)
 	default:
@@ -55,15 +60,17 @@ func (r *Runner) Do(ctx context.Context, a Access, f func(*venue.Venue) error) e
 	}
 }
 
-// turn is what a call that has held the lock is to wait for.
+// turn is how a call has fared under the lock, and what it is to wait for.
 type turn struct {
+	err      error
 	round    *commit.Round // which makes its effects durable
 	jobs     []*venue.Job
+	returned bool            // rather than panicked
 	again    bool            // it has to be run again,
 	progress <-chan struct{} // if this is set, once the worker has got further
 }
 
-func (r *Runner) repeat(ctx context.Context, a Access, f func(*venue.Venue) error, t *turn) (err error) {
+func (r *Runner) repeat(ctx context.Context, a Access, f func(*venue.Venue) error, t *turn) {
 	for t.again {
 		if t.progress != nil {
 			select {
@@ -73,50 +80,47 @@ func (r *Runner) repeat(ctx context.Context, a Access, f func(*venue.Venue) erro
 			}
 		}
 		letOthersIn()
-		if *t = (turn{}); ctx.Err() != nil {
-			return ctx.Err()
+		if *t = (turn{err: ctx.Err()}); t.err == nil {
+			r.locked(a, f, t)
 		}
-		err = r.locked(a, f, t)
 	}
-	return err
 }
 
 // letOthersIn goes between two turns of one goroutine, which would otherwise take the lock back
 // before a waiting one had woken.
 func letOthersIn() { runtime.Gosched() }
 
-// locked runs f under the lock.
-func (r *Runner) locked(a Access, f func(*venue.Venue) error, t *turn) (err error) {
+// locked runs f under the lock, and fills in t, which is zero.
+func (r *Runner) locked(a Access, f func(*venue.Venue) error, t *turn) {
 	r.mu.Lock()
-	running := true
 	defer func() {
-		if running { // asking at every call would cost as much as the lock does
-			if cause := recover(); cause != nil {
-				defer r.mu.Unlock()
-				*t, err = turn{}, r.panicked(cause)
-				return
-			}
+		if !t.returned { // asking at every call would cost as much as the lock does
+			r.abandon(t, recover())
+			return
 		}
 		r.mu.Unlock()
 	}()
-	if r.ended.Load() {
-		return r.Err()
-	}
-	v, commands := r.venue, a == Command || a == Batch
 	var backlog error
-	if commands && r.refusal != nil {
-		return r.refusal
-	} else if commands && (r.log != nil || r.outbox != nil) {
-		backlog = r.backlog()
+	if r.ended.Load() {
+		t.err, t.returned = r.Err(), true
+		return
+	} else if a == Command || a == Batch {
+		if r.refusal != nil {
+			t.err, t.returned = r.refusal, true
+			return
+		} else if r.log != nil || r.outbox != nil {
+			backlog = r.backlog()
+		}
 	}
 
+	v := r.venue
 	v.Begin(backlog)
-	if err = f(v); err == nil || !r.mustRepeat(err, backlog, t) {
+	if t.err = f(v); t.err == nil || !r.mustRepeat(backlog, t) {
 		if a == Command {
-			v.Finish(err)
+			v.Finish(t.err)
 		}
-		if jobs := v.TakeAwaited(); jobs != nil {
-			t.jobs = jobs
+		if v.Awaits() {
+			t.jobs = v.TakeAwaited()
 		}
 	}
 	if v.HasTimers() || v.HasWork() {
@@ -130,17 +134,24 @@ func (r *Runner) locked(a Access, f func(*venue.Venue) error, t *turn) (err erro
 	} else if r.outbox != nil && (r.outbox.Idle() || v.Seq()-r.handedOver >= gatheredEvents) {
 		r.handOver()
 	}
-	running = false
-	return err
+	t.returned = true
+}
+
+// abandon ends a turn that has not returned. The cause is nil if its goroutine is exiting.
+func (r *Runner) abandon(t *turn, cause any) {
+	defer r.mu.Unlock()
+	if cause != nil {
+		*t = turn{err: r.panicked(cause)}
+	}
 }
 
 // mustRepeat looks at the error of a call, and reports whether that is to be run again.
-func (r *Runner) mustRepeat(err, backlog error, t *turn) bool {
+func (r *Runner) mustRepeat(backlog error, t *turn) bool {
 	const pause = 10 * time.Second
 	switch {
-	case err == venue.ErrBusy: //nolint:errorlint // it is never wrapped
+	case t.err == venue.ErrBusy: //nolint:errorlint // it is never wrapped
 		t.again, t.progress = true, r.nextProgress()
-	case err == venue.ErrMore: //nolint:errorlint // likewise
+	case t.err == venue.ErrMore: //nolint:errorlint // likewise
 		t.again = true
 	case backlog != nil && time.Since(r.warned) > pause:
 		r.warned = time.Now()

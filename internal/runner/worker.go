@@ -43,7 +43,7 @@ func (r *Runner) watch() {
 func (r *Runner) pollTimers() {
 	defer r.stopOnPanic(new(error))
 	if r.timerDue() {
-		_ = r.locked(Read, func(*venue.Venue) error { return nil }, new(turn)) // a failure has stopped the Runner
+		r.locked(Read, func(*venue.Venue) error { return nil }, new(turn)) // a failure has stopped the Runner
 	}
 	r.mu.Lock()
 	defer r.mu.Unlock()
@@ -64,7 +64,8 @@ func (r *Runner) work() {
 	p := pacer{moved: time.Now()}
 	for more := true; more; letOthersIn() {
 		var progress, impatient, trading bool
-		err := r.locked(work, func(v *venue.Venue) error {
+		var t turn
+		r.locked(work, func(v *venue.Venue) error {
 			room := r.room()
 			if p.mustWait(r.outbox) {
 				room = 0
@@ -81,9 +82,9 @@ func (r *Runner) work() {
 				r.signalProgress()
 			}
 			return nil
-		}, new(turn))
+		}, &t)
 		switch {
-		case err != nil:
+		case t.err != nil:
 			return
 		case impatient:
 			r.pause(trickleEvery)
@@ -166,7 +167,7 @@ func (r *Runner) retire(ctx context.Context) {
 	r.mu.Lock()
 	t.again = r.working
 	r.mu.Unlock()
-	_ = r.repeat(ctx, Read, busy, &t) // the next leader finishes what is left
+	r.repeat(ctx, Read, busy, &t) // the next leader finishes what is left
 
 	r.mu.Lock()
 	defer r.mu.Unlock()

@@ -189,11 +189,12 @@ func (v *Venue) start(j *Job) *Job {
 	return j
 }
 
-// TakeAwaited returns the jobs that must be done before the last command is answered.
+// Awaits reports whether any jobs must be done before the last command is answered.
+func (v *Venue) Awaits() bool { return v.awaited != nil }
+
+// TakeAwaited returns those jobs.
 func (v *Venue) TakeAwaited() (jobs []*Job) {
-	if v.awaited != nil {
-		jobs, v.awaited = v.awaited, nil
-	}
+	jobs, v.awaited = v.awaited, nil
 	return jobs
 }
 

@@ -36,10 +36,7 @@ func (o Outcome) Index() int { return int(o>>1) & 1 }
 
 // BookSide returns the side of the one book that an order is on: buying NO is selling YES.
 func BookSide(side Side, outcome Outcome) book.Side {
-	if (side == Buy) == (outcome != No) {
-		return book.Bid
-	}
-	return book.Ask
+	return book.Side(uint8(side>>1)^uint8(outcome>>1)) & 1
 }
 
 // OrderType says whether an order has a price limit.
@@ -72,10 +69,10 @@ type Instructions struct {
 	ReduceOnly  bool
 }
 
-// Ordinary reports whether these are valid instructions for a limit order that is not post-only.
+// Ordinary reports whether these are valid instructions for a limit order that is not reduce-only.
 func (i *Instructions) Ordinary(hasShares bool) bool {
 	return i.Side-Buy <= Sell-Buy && i.Outcome <= No && (i.Outcome != 0) == hasShares && i.Type == LimitOrder &&
-		i.TimeInForce <= FOK && i.SelfTrade <= book.CancelBoth && !i.PostOnly
+		i.TimeInForce <= FOK && i.SelfTrade <= book.CancelBoth && !i.ReduceOnly && (!i.PostOnly || i.TimeInForce == GTC)
 }
 
 // MayRest reports whether what cannot trade at once joins the book.

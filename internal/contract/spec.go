@@ -83,10 +83,15 @@ func (s *Spec) CappedValue(price book.Ticks, quantity book.Lots) money.Amount {
 
 // CheckSize makes sure that nothing done with so many lots at price or below can overflow.
 func (s *Spec) CheckSize(price book.Ticks, quantity book.Lots) error {
-	if uint64(price)|uint64(quantity) < s.plainlySmall {
+	if s.PlainlySmall(price, quantity) {
 		return nil
 	}
 	return s.checkSize(price, quantity)
+}
+
+// PlainlySmall reports whether CheckSize passes with no arithmetic.
+func (s *Spec) PlainlySmall(price book.Ticks, quantity book.Lots) bool {
+	return uint64(price)|uint64(quantity) < s.plainlySmall
 }
 
 func (s *Spec) checkSize(price book.Ticks, quantity book.Lots) error {

@@ -16,13 +16,14 @@ import (
 
 // account is a user who holds something, or for whom something is set.
 type account struct {
-	*ledger.Account
+	// What every order reads comes first, and lies in one cache line.
 	user       string
-	number     uint32 // its owner number in the books; 0 if the user has no account
-	openOrders int
-	seats      []*seat
 	standing   journal.Standing
+	number     uint32 // its owner number in the books; 0 if the user has no account
+	openOrders int32
 
+	*ledger.Account
+	seats   []*seat
 	purse   *purse    // what plans draw on, if it is a house
 	starved []*Market // where it is a house that has lacked the cash for its curve
 	netted  *question // within netAll

@@ -197,7 +197,7 @@ func (h *house) check() error {
 }
 
 func (a *audit) account(holder *account) error {
-	if holder.openOrders != a.openOrders[holder] {
+	if int(holder.openOrders) != a.openOrders[holder] {
 		return fmt.Errorf("%d open orders are counted, but %d rest", holder.openOrders, a.openOrders[holder])
 	}
 	for h := range holder.Wallets() {

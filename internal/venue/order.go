@@ -16,7 +16,6 @@ type order struct {
 	id   uint64
 	seat *seat
 	contract.Instructions
-	reason           contract.Reason
 	ref              book.Ref // 0 unless it rests
 	slot             uint32   // in seat.orders
 	queued           uint64   // when it joined its queue, among all orders
@@ -27,6 +26,7 @@ type order struct {
 	fees             *contract.Fees
 	clientID         string
 	receipt          receipts.Handle
+	reason           contract.Reason
 	extras           *extras // never nil
 }
 
@@ -99,32 +99,35 @@ func (o *order) record(r *journal.Order) *journal.Order {
 	return r
 }
 
-// rest puts a copy of o at the back of its queue.
+// rest puts o at the back of its queue. Unless that is v.incoming, the book gets a copy.
 func (v *Venue) rest(o *order) {
-	st, m := o.seat, o.seat.market
+	st, m, side := o.seat, o.seat.market, o.BookSide()
 	v.queued++
 	o.slot, o.queued = uint32(len(st.orders)), v.queued
-	o.ref = m.book.Add(book.Order{ID: o.id, Owner: st.account.number, Side: o.BookSide(), Price: o.bookPrice(), Quantity: o.remaining()})
+	o.ref = m.book.Add(book.Order{ID: o.id, Owner: st.account.number, Side: side, Price: o.bookPrice(), Quantity: o.remaining()})
+	st.onSide[side]++
 	kept := v.newOrder()
-	*kept = *o
+	if o == v.incoming {
+		kept, v.incoming = v.incoming, kept
+	} else {
+		*kept = *o
+	}
 	for int(o.ref) >= len(m.resting) {
 		m.resting = append(m.resting, nil)
 	}
 	m.resting[o.ref], st.orders = kept, append(st.orders, kept)
 	v.orders.Put(o.id, kept)
 	st.account.openOrders++
-	st.onSide[o.BookSide()]++
 	if x := o.extras; x.expiresAt != 0 {
 		x.expiry = v.timers.Add(&m.lane.timers, x.expiresAt, func() { v.cancelEach([]*order{kept}, contract.ReasonExpired) })
 	}
-	o.countBuying(0, o.remaining())
 	if o.receipt != 0 {
 		v.receipts.Reopen(o.receipt)
 	}
 	if len(st.orders) == 1 && v.heartbeats.Len() > 0 {
 		v.guard(st)
 	}
-	v.noteChange(kept)
+	v.noteChange(kept, 0, o.remaining())
 }
 
 // resize sets the size of a resting order, which keeps its place, and takes it out of the book if
@@ -134,8 +137,7 @@ func (v *Venue) resize(o *order, quantity, filled book.Lots) {
 		v.unrest(o)
 	} else {
 		o.seat.market.book.Resize(o.ref, quantity-filled)
-		o.countBuying(o.remaining(), quantity-filled)
-		v.noteChange(o)
+		v.noteChange(o, o.remaining(), quantity-filled)
 	}
 	o.quantity, o.filled = quantity, filled
 }
@@ -150,12 +152,13 @@ func (v *Venue) unrest(o *order) {
 	st.orders = shrink.Remove(st.orders, int(o.slot))
 	st.account.openOrders--
 	st.onSide[o.BookSide()]--
-	v.timers.Remove(o.extras.expiry)
+	if o.extras != noExtras {
+		v.timers.Remove(o.extras.expiry)
+	}
 	if o.receipt != 0 {
 		v.receipts.End(o.receipt, v.moment())
 	}
-	v.noteChange(o)
-	o.countBuying(o.remaining(), 0)
+	v.noteChange(o, o.remaining(), 0)
 
 	const maxSpareOrders = 4096
 	if len(v.spareOrders) < maxSpareOrders {
@@ -163,9 +166,14 @@ func (v *Venue) unrest(o *order) {
 	}
 }
 
-// noteChange tells those who keep track of o's book that it has changed.
-func (v *Venue) noteChange(o *order) {
-	o.seat.market.markBest()
+// noteChange tells those who keep track of o's book that the lots which o has there have changed.
+func (v *Venue) noteChange(o *order, before, after book.Lots) {
+	if o.Outcome != 0 {
+		if o.seat.market.markBest(); o.Side == contract.Buy {
+			buying := &o.seat.buying[o.Outcome.Index()]
+			*buying = buying.Add(money.Of(after)).Sub(money.Of(before))
+		}
+	}
 	if len(v.listings) > 0 {
 		v.noteListed(o)
 	}
@@ -179,13 +187,6 @@ func (v *Venue) newOrder() *order {
 	o := v.spareOrders[last]
 	v.spareOrders = v.spareOrders[:last]
 	return o
-}
-
-func (o *order) countBuying(before, after book.Lots) {
-	if o.Side == contract.Buy && o.Outcome != 0 {
-		buying := &o.seat.buying[o.Outcome.Index()]
-		*buying = buying.Add(money.Of(after)).Sub(money.Of(before))
-	}
 }
 
 // compact gives back the memory of a book that has drained. It renumbers the handles, so it must

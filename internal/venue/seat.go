@@ -18,21 +18,20 @@ import (
 
 // seat is one account's place in one market: all that an order needs, one lookup away.
 type seat struct {
-	account   *account
-	market    *Market
-	inAccount int32 // its place in account.seats, or -1 if it is not kept
-	inMarket  int32 // its place in market.seatList
-
+	account  *account
+	market   *Market
+	orders   []*order // those that rest, in no order
+	onSide   [2]int32 // how many of them are on each side of the book
 	cash     *ledger.Holding
 	holdings [2]*ledger.Holding // what orders trade, by outcome; the base asset is the first
-	position *ledger.Position   // nil in a market without shares
-	listed   bool               // among the market's holders
+	buying   [2]money.Amount    // lots in resting buys, by outcome
 
-	orders   []*order        // those that rest, in no order
-	onSide   [2]int32        // how many of them are on each side of the book
-	buying   [2]money.Amount // lots in resting buys, by outcome
-	ownFees  *contract.Fees
-	reminder *timers.Timer // of the user's heartbeat
+	position  *ledger.Position // nil in a market without shares
+	listed    bool             // among the market's holders
+	inAccount int32            // its place in account.seats, or -1 if it is not kept
+	inMarket  int32            // its place in market.seatList
+	ownFees   *contract.Fees
+	reminder  *timers.Timer // of the user's heartbeat
 }
 
 // seating is the seats of one market.

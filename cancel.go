@@ -10,9 +10,9 @@ import (
 // Cancel removes a user's open order and releases its funds, whatever the market's status. It
 // returns [ErrOrderNotFound] if the order is not open or is another user's.
 func (e *Engine) Cancel(ctx context.Context, user string, id OrderID) (cancelled Order, err error) {
-	c := Cancellation{User: user, Order: id}
-	if err = e.command(ctx, func(v *venue.Venue) error { return e.cancel(v, &c, &cancelled) }); err != nil {
-		return Order{}, err
+	c := venue.Cancellation{User: user, Order: uint64(id)}
+	if err = e.runner.Do(ctx, runner.Command, func(v *venue.Venue) error { return e.cancel(v, &c, &cancelled) }); err != nil {
+		return Order{}, exported(err)
 	}
 	return cancelled, nil
 }
@@ -28,8 +28,8 @@ type Cancellation struct {
 	AnyUser bool `json:"-"`
 }
 
-func (e *Engine) cancel(v *venue.Venue, c *Cancellation, to *Order) error {
-	spec, r, err := v.Cancel(&venue.Cancellation{User: c.User, Order: uint64(c.Order), Market: c.Market, AnyUser: c.AnyUser})
+func (e *Engine) cancel(v *venue.Venue, c *venue.Cancellation, to *Order) error {
+	spec, r, err := v.Cancel(c)
 	if err == nil {
 		e.view(spec).order(to, r)
 	}

@@ -126,11 +126,16 @@ func (s Split) subject() venue.Subject        { return venue.Subject{Market: s.M
 func (m Merge) subject() venue.Subject        { return Split(m).subject() }
 func (c Conversion) subject() venue.Subject   { return venue.Subject{Question: c.Question} }
 
-func (r OrderRequest) execute(e *Engine, v *venue.Venue, to *Result) error { return e.place(v, &r, to) }
-func (a Amendment) execute(e *Engine, v *venue.Venue, to *Result) error    { return e.amend(v, &a, to) }
+func (r OrderRequest) execute(e *Engine, v *venue.Venue, to *Result) error {
+	var request venue.OrderRequest
+	r.convert(&request)
+	return e.place(v, &r, &request, to)
+}
+
+func (a Amendment) execute(e *Engine, v *venue.Venue, to *Result) error { return e.amend(v, &a, to) }
 
 func (c Cancellation) execute(e *Engine, v *venue.Venue, to *Result) error {
-	return e.cancel(v, &c, &to.Order)
+	return e.cancel(v, &venue.Cancellation{User: c.User, Order: uint64(c.Order), Market: c.Market, AnyUser: c.AnyUser}, &to.Order)
 }
 
 func (d Deposit) execute(_ *Engine, v *venue.Venue, _ *Result) error {

@@ -9,6 +9,7 @@ import (
 	"github.com/crossbook-go/crossbook/internal/book"
 	"github.com/crossbook-go/crossbook/internal/contract"
 	"github.com/crossbook-go/crossbook/internal/journal"
+	"github.com/crossbook-go/crossbook/internal/money"
 	"github.com/crossbook-go/crossbook/internal/runner"
 	"github.com/crossbook-go/crossbook/internal/venue"
 )
@@ -51,13 +52,25 @@ type OrderRequest struct {
 	ExpiresAt time.Time `json:"expires_at,omitzero"`
 }
 
-func (r *OrderRequest) convert(m *venue.Market, to *venue.OrderRequest) {
-	to.User, to.ClientID, to.SellShort, to.ExpiresAt = r.User, r.ClientID, r.SellShort, nanos(r.ExpiresAt)
+// convert fills in all but the numbers, and so needs no lock.
+func (r *OrderRequest) convert(to *venue.OrderRequest) {
+	to.User, to.ClientID, to.SellShort = r.User, r.ClientID, r.SellShort
 	to.Side, to.Outcome, to.Type = contract.Side(r.Side), contract.Outcome(r.Outcome), contract.OrderType(r.Type)
 	to.TimeInForce, to.SelfTrade, to.PostOnly = contract.TimeInForce(r.TimeInForce), book.SelfTrade(r.SelfTrade), r.PostOnly
-	to.ReduceOnly = r.ReduceOnly
-	to.Price, to.Quantity = m.Tick.Steps(r.Price), m.Lot.Steps(r.Quantity)
-	if r.Budget.Sign() != 0 {
+	if to.ReduceOnly = r.ReduceOnly; r.ExpiresAt != (time.Time{}) {
+		to.ExpiresAt = nanos(r.ExpiresAt)
+	}
+}
+
+// count fills in the numbers, in a market's units, unless they have been guessed rightly.
+func (r *OrderRequest) count(m *contract.Spec, to *venue.OrderRequest) {
+	if !m.Tick.Confirms(to.Price.N, r.Price) {
+		to.Price = m.Tick.Steps(r.Price)
+	}
+	if !m.Lot.Confirms(to.Quantity.N, r.Quantity) {
+		to.Quantity = m.Lot.Steps(r.Quantity)
+	}
+	if r.Budget != (decimal.Decimal{}) {
 		to.Budget = m.Cash.Grid.Steps(r.Budget)
 	}
 }
@@ -93,13 +106,18 @@ func (v view) result(to *Result, r *journal.Receipt) {
 // Its cost follows its fills. A refusal costs no more than the price levels that the order meets.
 // In a question, each implied fill, and each trade under Netting, also costs the number of markets.
 func (e *Engine) Place(ctx context.Context, r OrderRequest) (result Result, err error) {
+	var request venue.OrderRequest
+	r.convert(&request)
+	request.Price.N, request.Quantity.N = money.Guess(r.Price), money.Guess(r.Quantity)
 	var retried retriedTrades
-	if err = e.command(ctx, func(v *venue.Venue) error {
-		err := e.place(v, &r, &result)
-		retried = e.takeRetried()
+	if err = e.runner.Do(ctx, runner.Command, func(v *venue.Venue) error {
+		err := e.place(v, &r, &request, &result)
+		if e.retried != nil {
+			retried = e.takeRetried()
+		}
 		return err
 	}); err != nil {
-		return Result{}, err
+		return Result{}, exported(err)
 	}
 	if retried != nil {
 		result.Fills = retried.fills()[result.Order.ID]
@@ -112,9 +130,7 @@ func (e *Engine) Place(ctx context.Context, r OrderRequest) (result Result, err 
 type retriedTrades map[OrderID]venue.In[[]journal.Trade]
 
 func (e *Engine) takeRetried() (retried retriedTrades) {
-	if e.retried != nil {
-		retried, e.retried = e.retried, nil
-	}
+	retried, e.retried = e.retried, nil
 	return retried
 }
 
@@ -128,14 +144,13 @@ func (r retriedTrades) fills() map[OrderID][]Fill {
 	return fills
 }
 
-func (e *Engine) place(v *venue.Venue, r *OrderRequest, to *Result) error {
+func (e *Engine) place(v *venue.Venue, r *OrderRequest, request *venue.OrderRequest, to *Result) error {
 	m, err := v.Market(r.Market)
 	if err != nil {
 		return err
 	}
-	var request venue.OrderRequest
-	r.convert(m, &request)
-	receipt, err := v.Place(m, &request)
+	r.count(m.Spec, request)
+	receipt, err := v.Place(m, request)
 	switch {
 	case err != nil:
 	case v.Lasts(receipt):
@@ -143,7 +158,7 @@ func (e *Engine) place(v *venue.Venue, r *OrderRequest, to *Result) error {
 			e.retried = retriedTrades{}
 		}
 		e.retried[to.Order.ID] = venue.In[[]journal.Trade]{Spec: m.Spec, Record: receipt.Trades}
-	case len(receipt.Trades) == 0 && r.inForm(m, &request, &receipt.Order):
+	case len(receipt.Trades) == 0 && r.inForm(m, request, &receipt.Order):
 		to.Order.Price, to.Order.Quantity = r.Price, r.Quantity
 		e.decimals.Remember(m.Tick, request.Price.N.Lo, r.Price) // for its cancel
 		e.view(m.Spec).orderTerms(&to.Order, &receipt.Order)
@@ -180,7 +195,8 @@ func (e *Engine) Preview(ctx context.Context, r OrderRequest) (Preview, error) {
 			return Preview{}, err
 		}
 		var request venue.OrderRequest
-		r.convert(m, &request)
+		r.convert(&request)
+		r.count(m.Spec, &request)
 		p, err := v.Preview(m, &request)
 		return e.view(m.Spec).preview(&p), err
 	})

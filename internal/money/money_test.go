@@ -115,6 +115,8 @@ func FuzzCount(f *testing.F) {
 	f.Add([]byte{1}, true, int32(math.MinInt32), uint64(1), int8(5))
 	f.Add([]byte{128, 0, 0, 0, 0, 0, 0, 0}, false, int32(0), uint64(2), int8(-18))
 	f.Add([]byte{127, 255, 255, 255, 255, 255, 255, 255}, false, int32(0), uint64(7), int8(-18))
+	f.Add([]byte{1, 0, 0, 0, 0, 0, 0, 0, 5}, false, int32(0), uint64(1), int8(0))
+	f.Add([]byte{5}, true, int32(0), uint64(1), int8(0))
 	cache := new(Cache)
 	f.Fuzz(func(t *testing.T, digits []byte, negative bool, exponent int32, step uint64, stepExponent int8) {
 		g, coefficient := Grid{step, int32(stepExponent)}, new(big.Int).SetBytes(digits)
@@ -126,6 +128,10 @@ func FuzzCount(f *testing.F) {
 		}
 		d := decimal.NewFromBigInt(coefficient, exponent)
 		count, err := g.Count(d)
+		if guess := Guess(d); g.Confirms(guess, d) {
+			require.NoError(t, err)
+			require.Equal(t, count, guess)
+		}
 		switch {
 		case coefficient.Sign() == 0:
 			require.NoError(t, err)

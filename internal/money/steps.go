@@ -30,6 +30,20 @@ func (g Grid) Steps(d decimal.Decimal) Steps {
 	return Steps{n, err}
 }
 
+// Guess counts d before its grid is known, by taking its last place for the step. It gives zero unless d
+// is positive and of ordinary size. For a huge d it is slow, and so must not be called under a lock.
+func Guess(d decimal.Decimal) Amount {
+	if d.NumDigits() > 18 {
+		return Amount{}
+	}
+	return Amount{Lo: uint64(max(d.CoefficientInt64(), 0))}
+}
+
+// Confirms reports whether the [Guess] for d is its number of steps, as it is for most.
+func (g Grid) Confirms(guess Amount, d decimal.Decimal) bool {
+	return guess.Lo != 0 && d.Exponent() == g.Exponent && g.Coefficient == 1
+}
+
 // Recount returns so many steps of another grid in steps of g.
 func (g Grid) Recount(from Grid, count Amount) Steps { return g.Steps(from.Decimal(count)) }
 

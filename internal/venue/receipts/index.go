@@ -1,9 +1,14 @@
 package receipts
 
-// index finds a Handle by its Key, mostly within one cache line. A slot holds the handle and half the
-// key, so the caller confirms a match. It is split into parts that grow one at a time, so that
-// growing never takes long.
-type index [256]part
+// index finds a Handle by its hash, mostly within one cache line. A slot holds the handle and half the
+// hash, so the caller confirms a match. It is split into parts that grow one at a time, so that
+// growing never takes long. Changes are saved up until a lookup needs them, so that the processor can
+// fetch their slots side by side.
+type index struct {
+	parts   [256]part
+	pending []change
+	fetched Handle // keeps the compiler from leaving out the fetching
+}
 
 type part struct {
 	slots []slot // by open addressing; the length is a power of two
@@ -15,22 +20,66 @@ type slot struct {
 	handle Handle // 0 marks an empty slot
 }
 
-func (x *index) part(k Key) (*part, uint32) { return &x[k>>56], uint32(k) }
+type change struct {
+	hash   hash
+	handle Handle
+	remove bool
+}
+
+const mostPending = 64
+
+func (x *index) part(k hash) (*part, uint32) { return &x.parts[k>>56], uint32(k) }
+
+func (p *part) at(i uint32) *slot { return &p.slots[i&uint32(len(p.slots)-1)] }
 
 // find returns the slot of a key, or nil.
 func (t *Table) find(k Key) *slot {
-	p, tag := t.byKey.part(k)
-	mask := uint32(len(p.slots) - 1)
-	for i := tag; p.count > 0 && p.slots[i&mask].handle != 0; i++ {
-		if s := &p.slots[i&mask]; s.tag == tag && t.entries.at(s.handle).key == k {
+	if k.unused {
+		return nil
+	}
+	t.byKey.fetch(k.hash)
+	t.byKey.flush()
+	p, tag := t.byKey.part(k.hash)
+	for i := tag; p.count > 0 && p.at(i).handle != 0; i++ {
+		if s := p.at(i); s.tag == tag && t.entries.at(s.handle).hash == k.hash {
 			return s
 		}
 	}
 	return nil
 }
 
-func (x *index) add(k Key, h Handle) {
-	p, tag := x.part(k)
+func (x *index) add(k hash, h Handle) { x.save(change{hash: k, handle: h}) }
+
+// remove takes a handle out, if it is still there.
+func (x *index) remove(k hash, h Handle) { x.save(change{hash: k, handle: h, remove: true}) }
+
+func (x *index) save(c change) {
+	if x.pending = append(x.pending, c); len(x.pending) == mostPending {
+		x.flush()
+	}
+}
+
+func (x *index) fetch(k hash) {
+	if p, tag := x.part(k); p.count > 0 {
+		x.fetched += p.at(tag).handle
+	}
+}
+
+func (x *index) flush() {
+	for _, c := range x.pending {
+		x.fetch(c.hash)
+	}
+	for _, c := range x.pending {
+		if p, tag := x.part(c.hash); c.remove {
+			p.remove(slot{tag, c.handle})
+		} else {
+			p.add(slot{tag, c.handle})
+		}
+	}
+	x.pending = x.pending[:0]
+}
+
+func (p *part) add(s slot) {
 	if p.count++; 2*p.count > len(p.slots) {
 		old := p.slots
 		p.slots = make([]slot, max(2*len(old), 8))
@@ -40,31 +89,30 @@ func (x *index) add(k Key, h Handle) {
 			}
 		}
 	}
-	p.place(slot{tag, h})
+	p.place(s)
 }
 
 func (p *part) place(s slot) {
-	mask, i := uint32(len(p.slots)-1), s.tag
-	for p.slots[i&mask].handle != 0 {
+	i := s.tag
+	for p.at(i).handle != 0 {
 		i++
 	}
-	p.slots[i&mask] = s
+	*p.at(i) = s
 }
 
-// remove takes a handle out, if it is still there. Later slots of the run move back over the hole.
-func (x *index) remove(k Key, h Handle) {
-	p, hole := x.part(k)
-	mask := uint32(len(p.slots) - 1)
-	for ; p.slots[hole&mask].handle != h; hole++ {
-		if p.slots[hole&mask].handle == 0 {
+// remove moves the later slots of the run back over the hole.
+func (p *part) remove(s slot) {
+	mask, hole := uint32(len(p.slots)-1), s.tag
+	for ; *p.at(hole) != s; hole++ {
+		if p.at(hole).handle == 0 {
 			return
 		}
 	}
-	for i := hole + 1; p.slots[i&mask].handle != 0; i++ {
-		if (i-p.slots[i&mask].tag)&mask >= (i-hole)&mask {
-			p.slots[hole&mask], hole = p.slots[i&mask], i
+	for i := hole + 1; p.at(i).handle != 0; i++ {
+		if (i-p.at(i).tag)&mask >= (i-hole)&mask {
+			*p.at(hole), hole = *p.at(i), i
 		}
 	}
-	p.slots[hole&mask] = slot{}
+	*p.at(hole) = slot{}
 	p.count--
 }

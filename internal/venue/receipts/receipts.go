@@ -5,7 +5,6 @@ package receipts
 import (
 	"hash/maphash"
 	"iter"
-	"math/bits"
 	"slices"
 	"time"
 
@@ -48,11 +47,8 @@ type Table struct {
 	encoded []byte
 }
 
-// Key is the hash of a user and a client ID. Nobody can choose two that collide.
-type Key uint64
-
 type entry struct {
-	key   Key
+	hash  hash
 	order uint64
 	time  int64 // when the order ended
 	user  userRef
@@ -66,6 +62,8 @@ type userRef uint32
 
 type user struct {
 	name    string
+	hash    hash // of the name
+	highest rank // of their client IDs
 	entries int
 	ended   list
 
@@ -87,11 +85,6 @@ type Moment struct {
 // limit of those, a user's new receipts push out their own oldest, and never anybody else's.
 func New(windowNanos int64, limit int) *Table {
 	return &Table{windowNanos: windowNanos, limit: limit, seed: maphash.MakeSeed()}
-}
-
-// Key returns the key of a user's client ID.
-func (t *Table) Key(user, clientID string) Key {
-	return Key(maphash.String(t.seed, user) ^ bits.RotateLeft64(maphash.String(t.seed, clientID), 29))
 }
 
 // Get returns the receipt that is in force at now, or nil. It is valid until the next call.
@@ -116,16 +109,17 @@ func (t *Table) Find(key Key, order uint64) Handle {
 
 // Put keeps a receipt, which is also given encoded, as that of an open order.
 func (t *Table) Put(key Key, r *journal.Receipt, encoded []byte, at Moment) Handle {
-	t.dropExpired(at)
-	name := r.Order.User
-	u := t.byName.Get(name)
-	if u == 0 {
-		u = t.users.take()
-		*t.users.at(u) = user{name: name}
-		t.byName.Put(name, u)
+	if name := r.Order.User; key.user == 0 {
+		key.user = t.users.take()
+		*t.users.at(key.user) = user{name: name, hash: t.hashName(name)}
+		t.byName.Put(name, key.user)
 	}
-	t.users.at(u).entries++
-	t.makeRoom(t.users.at(u), at.Now)
+	u := t.users.at(key.user)
+	if u.entries++; key.unused {
+		u.highest.set(r.Order.ClientID)
+	}
+	t.dropExpired(at)
+	t.makeRoom(u, at.Now)
 
 	h := t.entries.take()
 	if len(r.Trades) >= ManyTrades {
@@ -133,11 +127,11 @@ func (t *Table) Put(key Key, r *journal.Receipt, encoded []byte, at Moment) Hand
 		kept.Trades, encoded = slices.Clone(r.Trades), nil
 		t.large.Put(h, &kept)
 	}
-	*t.entries.at(h) = entry{key: key, order: r.Order.ID, user: u, data: t.store(encoded), size: uint32(len(encoded))}
+	*t.entries.at(h) = entry{hash: key.hash, order: r.Order.ID, user: key.user, data: t.store(encoded), size: uint32(len(encoded))}
 	if s := t.find(key); s != nil {
 		s.handle = h // the one that it replaces has expired, and is dropped in its turn
 	} else {
-		t.byKey.add(key, h)
+		t.byKey.add(key.hash, h)
 	}
 	return h
 }
@@ -206,7 +200,7 @@ func (t *Table) makeRoom(u *user, now int64) {
 func (t *Table) drop(h Handle) {
 	t.Reopen(h)
 	e := t.entries.at(h)
-	t.byKey.remove(e.key, h)
+	t.byKey.remove(e.hash, h)
 	if t.free(e.data); e.data == 0 {
 		t.large.Delete(h)
 	}

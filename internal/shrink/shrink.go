@@ -21,10 +21,14 @@ func Remove[T any](list []T, i int) []T {
 
 // Empty readies a list for reuse. It holds on to nothing that the list referred to, and lets go of
 // a list that one unusual use has made long.
-func Empty[T any](list []T) []T {
-	if cap(list) > 4*small {
-		return nil
+func Empty[T any](list *[]T) {
+	switch {
+	case cap(*list) > 4*small:
+		*list = nil
+	case len(*list) == 1: // as most are, and then clear takes far longer
+		(*list)[0] = *new(T)
+	default:
+		clear(*list)
 	}
-	clear(list)
-	return list[:0]
+	*list = (*list)[:0]
 }

@@ -100,7 +100,7 @@ func (v *Venue) closeEmptyAccounts() {
 		v.byUser.Delete(a)
 		v.spareNumbers, a.number = append(v.spareNumbers, a.number), 0
 	}
-	v.toClose = shrink.Empty(v.toClose)
+	shrink.Empty(&v.toClose)
 }
 
 // Balance returns what a user holds of an asset.
@@ -122,7 +122,7 @@ func (v *Venue) Balances(user string) ([]journal.Balance, error) {
 func (a *account) balances() (balances []journal.Balance) {
 	for h := range a.Wallets() {
 		if !h.Total().IsZero() {
-			balances = append(balances, h.Record())
+			balances = append(balances, *h.Record(new(journal.Balance)))
 		}
 	}
 	return balances

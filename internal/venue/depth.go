@@ -15,16 +15,16 @@ func (m *Market) Levels(side book.Side) iter.Seq[book.Level] { return m.book.Lev
 
 // levelKey names a level that the current command has changed.
 type levelKey struct {
-	market     *Market
-	side       book.Side
-	book.Level // only its Price, until recordLevels
+	market *Market
+	side   book.Side
+	price  book.Ticks
 }
 
 // markLevel notes that the book has changed at o's price.
 func (v *Venue) markLevel(o *order) {
 	m := o.seat.market
 	if v.recording {
-		key := levelKey{m, o.BookSide(), book.Level{Price: o.bookPrice()}}
+		key := levelKey{m, o.BookSide(), o.bookPrice()}
 		if last := len(v.changedLevels) - 1; last < 0 || v.changedLevels[last] != key {
 			v.changedLevels = append(v.changedLevels, key)
 		}
@@ -39,25 +39,32 @@ func (v *Venue) markLevel(o *order) {
 // recordLevels records each changed level once, as the command leaves it. Those that emptied go
 // first, so that a consumer's book is never crossed, even between two changes.
 func (v *Venue) recordLevels() {
-	keys := v.changedLevels
-	if len(keys) > 1 {
+	if keys := v.changedLevels; len(keys) == 1 {
+		v.recordLevel(keys[0])
+	} else {
 		slices.SortFunc(keys, func(a, b levelKey) int {
-			return cmp.Or(cmp.Compare(a.market.Index, b.market.Index), cmp.Compare(a.side, b.side), cmp.Compare(a.Price, b.Price))
+			return cmp.Or(cmp.Compare(a.market.Index, b.market.Index), cmp.Compare(a.side, b.side), cmp.Compare(a.price, b.price))
 		})
-		keys = slices.Compact(keys)
-	}
-	for i := range keys {
-		keys[i].Level = keys[i].market.book.Level(keys[i].side, keys[i].Price)
-	}
-	for _, empty := range [...]bool{true, false} {
-		for i := range keys {
-			if key, m := &keys[i], keys[i].market; (key.Quantity == 0) == empty {
-				r := &v.scratch.depth
-				r.Market, r.Side, r.Level, r.Previous = m.Index, key.side, key.Level, m.lastDepth
-				v.record(journal.DepthChanged, r)
-				m.lastDepth = v.seq
+		remaining := keys[:0]
+		for _, key := range slices.Compact(keys) {
+			if key.level().Quantity == 0 {
+				v.recordLevel(key)
+			} else {
+				remaining = append(remaining, key)
 			}
 		}
+		for _, key := range remaining {
+			v.recordLevel(key)
+		}
 	}
-	v.changedLevels = shrink.Empty(v.changedLevels)
+	shrink.Empty(&v.changedLevels)
+}
+
+func (key levelKey) level() book.Level { return key.market.book.Level(key.side, key.price) }
+
+func (v *Venue) recordLevel(key levelKey) {
+	r, m := &v.scratch.depth, key.market
+	r.Market, r.Side, r.Level, r.Previous = m.Index, key.side, key.level(), m.lastDepth
+	v.record(journal.DepthChanged, r)
+	m.lastDepth = v.seq
 }

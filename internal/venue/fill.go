@@ -57,7 +57,7 @@ func (v *Venue) takeImplied(taker *order, step *matching.Step) {
 		v.fillImplied(taker, step.Price, quantity)
 		left -= quantity
 	}
-	v.makers = shrink.Empty(v.makers)
+	shrink.Empty(&v.makers)
 }
 
 // bidOfNothing stands in for a missing bid: the question's account takes the shares for free.

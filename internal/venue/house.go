@@ -217,5 +217,5 @@ func (v *Venue) requoteAll() {
 		}
 		h.marked = false
 	}
-	v.toRequote = shrink.Empty(v.toRequote)
+	shrink.Empty(&v.toRequote)
 }

@@ -31,7 +31,7 @@ func (v *Venue) netAll() {
 	for _, st := range v.toNet {
 		st.account.netted = nil
 	}
-	v.toNet = shrink.Empty(v.toNet)
+	shrink.Empty(&v.toNet)
 }
 
 func (v *Venue) netPairs(st *seat) {

@@ -86,8 +86,7 @@ func (v *Venue) recordChanges() {
 	}
 	v.recordLevels()
 	v.ledger.Report(func(wallet *ledger.Holding) {
-		v.scratch.balance = wallet.Record()
-		v.record(journal.BalanceChanged, &v.scratch.balance)
+		v.record(journal.BalanceChanged, wallet.Record(&v.scratch.balance))
 	}, func(p *ledger.Position) {
 		v.scratch.position = p.Record()
 		v.record(journal.PositionChanged, &v.scratch.position)

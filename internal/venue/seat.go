@@ -123,7 +123,7 @@ func (v *Venue) sweepSeats() {
 			}
 		}
 	}
-	v.toSweep = shrink.Empty(v.toSweep)
+	shrink.Empty(&v.toSweep)
 }
 
 func (v *Venue) removeSeat(st *seat) {

@@ -200,7 +200,10 @@ type swap struct {
 	record journal.Swap
 }
 
-func (s *swap) reset() { s.seats, s.legs = shrink.Empty(s.seats), shrink.Empty(s.legs) }
+func (s *swap) reset() {
+	shrink.Empty(&s.seats)
+	shrink.Empty(&s.legs)
+}
 
 func (s *swap) add(st *seat, change [2]money.Signed) {
 	if change != [2]money.Signed{} {

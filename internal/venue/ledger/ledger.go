@@ -110,9 +110,11 @@ func (h *Holding) Total() money.Amount { return h.balance.Available.Add(h.balanc
 // Asset returns the asset of a wallet, or nil for shares.
 func (h *Holding) Asset() *Asset { return h.asset }
 
-// Record returns the state of a wallet.
-func (h *Holding) Record() journal.Balance {
-	return journal.Balance{Asset: h.asset.spec.Index, User: h.account.user, Holding: h.balance}
+// Record fills in r with the state of a wallet, and returns it.
+func (h *Holding) Record(r *journal.Balance) *journal.Balance {
+	r.Asset, r.User = h.asset.spec.Index, h.account.user
+	r.Holding = h.balance
+	return r
 }
 
 // Deposit brings an amount into the ledger.
@@ -192,7 +194,7 @@ func (l *Ledger) Risen(owner func(user string)) {
 	for _, h := range l.risen {
 		owner(h.account.user)
 	}
-	l.risen = shrink.Empty(l.risen)
+	shrink.Empty(&l.risen)
 }
 
 // Track makes the Ledger note what changes, for Report.
@@ -210,5 +212,5 @@ func (l *Ledger) Report(wallet func(*Holding), position func(*Position)) {
 			position(p)
 		}
 	}
-	l.changed = shrink.Empty(l.changed)
+	shrink.Empty(&l.changed)
 }

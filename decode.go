@@ -96,22 +96,20 @@ func (d *decoder) in(market uint32) view {
 func (d *decoder) describe(e *Event, record journal.Record) error {
 	switch r := record.(type) {
 	case *journal.Order:
-		e.Order = d.orders.next()
-		d.in(r.Market).order(e.Order, r)
+		o := d.orders.next()
+		o.ID, e.Order = OrderID(r.ID), o
+		d.in(r.Market).order(o, r)
 	case *journal.Trade:
 		e.Fill = d.fills.next()
 		d.in(r.Market).fill(e.Fill, r)
 	case *journal.Depth:
-		v := d.in(r.Market)
-		e.Depth = d.depths.next()
-		c := e.Depth
-		c.Market, c.Side, c.Price, c.Quantity = v.ID, sideOf(r.Side), v.price(r.Price), v.quantity(r.Quantity)
-		c.Orders, c.Previous = r.Orders, r.Previous
+		v, c := d.in(r.Market), d.depths.next()
+		c.Orders, c.Previous, c.Market, c.Side, e.Depth = r.Orders, r.Previous, v.ID, sideOf(r.Side), c
+		c.Price, c.Quantity = v.price(r.Price), v.quantity(r.Quantity)
 	case *journal.Balance:
-		a := d.assets[r.Asset]
-		e.Balance = d.balances.next()
-		c := e.Balance
-		c.User, c.Asset, c.Available, c.Locked = r.User, a.ID, d.decimals.Decimal(a.Grid, r.Available), d.decimals.Decimal(a.Grid, r.Locked)
+		a, c := d.assets[r.Asset], d.balances.next()
+		c.User, c.Asset, e.Balance = r.User, a.ID, c
+		c.Available, c.Locked = d.decimals.Decimal(a.Grid, r.Available), d.decimals.Decimal(a.Grid, r.Locked)
 	case *journal.Position:
 		v := d.in(r.Market)
 		e.Position = d.positions.next()

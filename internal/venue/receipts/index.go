@@ -81,15 +81,22 @@ func (x *index) flush() {
 
 func (p *part) add(s slot) {
 	if p.count++; 2*p.count > len(p.slots) {
-		old := p.slots
-		p.slots = make([]slot, max(2*len(old), 8))
-		for _, s := range old {
-			if s.handle != 0 {
-				p.place(s)
-			}
-		}
+		p.grow()
 	}
 	p.place(s)
+}
+
+func (p *part) grow() {
+	old, used := p.slots, 0
+	for _, s := range old { // with no branch, which would be mispredicted half the time
+		old[used] = s
+		used += int(min(s.handle, 1))
+	}
+	p.slots = make([]slot, max(2*len(old), 8))
+	clear(p.slots) // fresh memory that is read before it is written costs two page faults
+	for _, s := range old[:used] {
+		p.place(s)
+	}
 }
 
 func (p *part) place(s slot) {

@@ -20,6 +20,8 @@ type codec struct {
 	format1  bool // the fields that later formats added are absent
 	err      error
 	texts    *strings.Builder // if set, decoded strings share its memory
+	lastUser string           // that was decoded
+	tail     window           // a copy of the end of buf
 }
 
 var errMalformed = errors.New("a field is malformed or cut short")
@@ -113,16 +115,13 @@ const wide = math.MaxUint64
 func (c *codec) amount(a *money.Amount) {
 	if c.decoding {
 		*a = c.getAmount()
+	} else if a.Hi != 0 || a.Lo == wide {
+		c.put(wide)
+		c.put(a.Lo)
+		c.put(a.Hi)
 	} else {
-		c.buf = appendAmount(c.buf, *a)
+		c.put(a.Lo)
 	}
-}
-
-func appendAmount(b []byte, a money.Amount) []byte {
-	if a.Hi != 0 || a.Lo == wide {
-		b, a.Lo = binary.AppendUvarint(binary.AppendUvarint(b, wide), a.Lo), a.Hi
-	}
-	return binary.AppendUvarint(b, a.Lo)
 }
 
 func (c *codec) getAmount() (a money.Amount) {
@@ -175,9 +174,17 @@ func (c *codec) grid(g *money.Grid) {
 func (c *codec) text(s *string) {
 	if !c.decoding {
 		c.buf = appendText(c.buf, *s)
-	} else if text := c.bytes(c.get()); *s != string(text) { // neighbouring records often name the same user
+	} else if text := c.bytes(c.get()); *s != string(text) {
 		*s = c.newString(text)
 	}
+}
+
+// user reads a name of so many bytes. The records of one command mostly name the same user.
+func (c *codec) user(size uint64) string {
+	if text := c.bytes(size); c.lastUser != string(text) {
+		c.lastUser = c.newString(text)
+	}
+	return c.lastUser
 }
 
 func appendText(b []byte, s string) []byte {

@@ -75,7 +75,6 @@ func TestEveryFieldOfEveryRecordIsStored(t *testing.T) {
 	}
 }
 
-// printed treats a nil list and an empty one alike.
 func TestNumbersOfEveryLengthAreReadWhateverFollows(t *testing.T) {
 	random := rand.New(rand.NewSource(seed))
 	for length := range 64 {
@@ -95,6 +94,38 @@ func TestNumbersOfEveryLengthAreReadWhateverFollows(t *testing.T) {
 	}
 }
 
+func TestGroupsOfEverySizeAreReadWhateverFollows(t *testing.T) {
+	random := rand.New(rand.NewSource(seed))
+	for range 2000 {
+		var want, got [6]uint64
+		for i := range want {
+			want[i] = random.Uint64() >> random.Intn(70)
+		}
+		var w codec
+		w.putGroup(want[0], want[1], want[2], want[3], want[4], want[5])
+		c := codec{buf: append(w.buf, bytes.Repeat([]byte{0xff}, random.Intn(2*groupWindow))...), decoding: true}
+		got[0], got[1], got[2], got[3], got[4], got[5] = c.getGroup()
+		require.NoError(t, c.err, "seed %d", seed)
+		require.Equal(t, want, got, "seed %d", seed)
+		require.Equal(t, len(w.buf), c.at, "seed %d", seed)
+
+		cut := codec{buf: w.buf[:random.Intn(len(w.buf))], decoding: true}
+		cut.getGroup()
+		require.ErrorIs(t, cut.err, errMalformed, "seed %d", seed)
+	}
+}
+
+func TestANumberOfMoreThanEightBytesIsMalformed(t *testing.T) {
+	for place := range 6 {
+		for size := range uint32(16) {
+			c := codec{buf: append(binary.LittleEndian.AppendUint32(nil, size<<(4*place)), make([]byte, 20)...), decoding: true}
+			c.getGroup()
+			assert.Equal(t, size > 8, c.err != nil, "size %d in place %d", size, place)
+		}
+	}
+}
+
+// printed treats a nil list and an empty one alike.
 func printed(r Record) string { return fmt.Sprintf("%+v", r) }
 
 func TestAnyDamageToABatchIsNoticed(t *testing.T) {

@@ -1,8 +1,6 @@
 package journal
 
 import (
-	"encoding/binary"
-
 	"github.com/crossbook-go/crossbook/internal/contract"
 	"github.com/crossbook-go/crossbook/internal/money"
 )
@@ -49,14 +47,19 @@ type Balance struct {
 }
 
 func (r *Balance) fields(c *codec) {
-	if c.decoding {
-		r.Asset = uint32(c.get())
+	switch {
+	case c.format1:
+		number(c, &r.Asset)
 		c.text(&r.User)
-		r.Available, r.Locked = c.getAmount(), c.getAmount()
-		return
+		r.Holding.fields(c)
+	case c.decoding:
+		var asset, size uint64
+		asset, r.Available.Lo, r.Available.Hi, r.Locked.Lo, r.Locked.Hi, size = c.getGroup()
+		r.Asset, r.User = uint32(asset), c.user(size)
+	default:
+		c.putGroup(uint64(r.Asset), r.Available.Lo, r.Available.Hi, r.Locked.Lo, r.Locked.Hi, uint64(len(r.User)))
+		c.buf = append(c.buf, r.User...)
 	}
-	b := appendText(binary.AppendUvarint(c.buf, uint64(r.Asset)), r.User)
-	c.buf = appendAmount(appendAmount(b, r.Available), r.Locked)
 }
 
 // Position is a user's shares in a market, in lots.

@@ -1,8 +1,6 @@
 package journal
 
 import (
-	"encoding/binary"
-
 	"github.com/crossbook-go/crossbook/internal/book"
 	"github.com/crossbook-go/crossbook/internal/contract"
 	"github.com/crossbook-go/crossbook/internal/money"
@@ -72,11 +70,9 @@ func (r *Order) fields(c *codec) {
 func (r *Order) encodeCommon(c *codec) (flags byte) {
 	flags = flagIf(r.PostOnly, postOnly) | flagIf(r.ReduceOnly, reduceOnly) | flagIf(r.Resting, resting) | flagIf(r.OwnFees, ownFees) |
 		flagIf(r.Filled != 0, hasFills) | flagIf(r.ExpiresAt != 0 || !r.Budget.IsZero(), hasExtras)
-	b := c.buf
-	b = append(b, flags, byte(r.Side), byte(r.Outcome), byte(r.Type), byte(r.TimeInForce), byte(r.SelfTrade), byte(r.Reason))
-	b = binary.AppendUvarint(binary.AppendUvarint(b, uint64(r.Market)), r.ID)
-	b = binary.AppendUvarint(binary.AppendUvarint(b, uint64(r.Price)), uint64(r.Quantity))
-	c.buf = appendText(appendText(appendAmount(b, r.Locked), r.User), r.ClientID)
+	c.buf = append(c.buf, flags, byte(r.Side), byte(r.Outcome), byte(r.Type), byte(r.TimeInForce), byte(r.SelfTrade), byte(r.Reason))
+	c.putGroup(uint64(r.Market), r.ID, uint64(r.Price), uint64(r.Quantity), r.Locked.Lo, r.Locked.Hi)
+	c.buf = appendText(appendText(c.buf, r.User), r.ClientID)
 	return flags
 }
 
@@ -88,8 +84,9 @@ func (r *Order) decodeCommon(c *codec) (flags byte) {
 	flags, r.Side, r.Outcome, r.Type = b[0], contract.Side(b[1]), contract.Outcome(b[2]), contract.OrderType(b[3])
 	r.TimeInForce, r.SelfTrade, r.Reason = contract.TimeInForce(b[4]), book.SelfTrade(b[5]), contract.Reason(b[6])
 	r.PostOnly, r.ReduceOnly, r.Resting, r.OwnFees = flags&postOnly != 0, flags&reduceOnly != 0, flags&resting != 0, flags&ownFees != 0
-	r.Market, r.ID, r.Price, r.Quantity, r.Locked = uint32(c.get()), c.get(), book.Ticks(c.get()), book.Lots(c.get()), c.getAmount()
-	c.text(&r.User)
+	market, id, price, quantity, lo, hi := c.getGroup()
+	r.Market, r.ID, r.Price, r.Quantity, r.Locked = uint32(market), id, book.Ticks(price), book.Lots(quantity), money.Amount{Hi: hi, Lo: lo}
+	r.User = c.user(c.get())
 	c.text(&r.ClientID)
 	r.Filled, r.Totals, r.Budget, r.ExpiresAt = 0, contract.Totals{}, money.Amount{}, 0
 	return flags

@@ -61,14 +61,19 @@ type Depth struct {
 }
 
 func (r *Depth) fields(c *codec) {
-	if c.decoding {
-		r.Market, r.Side, r.Price, r.Quantity = uint32(c.get()), book.Side(c.get()), book.Ticks(c.get()), book.Lots(c.get())
-		r.Orders, r.Previous = int(c.get()), c.get()
-		return
+	switch {
+	case c.format1:
+		r.set(c.get(), c.get(), c.get(), c.get(), c.get(), c.get())
+	case c.decoding:
+		r.set(c.getGroup())
+	default:
+		c.putGroup(uint64(r.Market), uint64(r.Side), uint64(r.Price), uint64(r.Quantity), uint64(r.Orders), r.Previous)
 	}
-	b := binary.AppendUvarint(binary.AppendUvarint(c.buf, uint64(r.Market)), uint64(r.Side))
-	b = binary.AppendUvarint(binary.AppendUvarint(b, uint64(r.Price)), uint64(r.Quantity))
-	c.buf = binary.AppendUvarint(binary.AppendUvarint(b, uint64(r.Orders)), r.Previous)
+}
+
+func (r *Depth) set(market, side, price, quantity, orders, previous uint64) {
+	r.Market, r.Side, r.Price, r.Quantity = uint32(market), book.Side(side), book.Ticks(price), book.Lots(quantity)
+	r.Orders, r.Previous = int(orders), previous
 }
 
 // Receipt is the first answer to an order with a client ID.

@@ -34,16 +34,19 @@ func newDecoder() *decoder {
 
 // pool allocates the common parts of events many at a time. It never reuses one, since they are the
 // receiver's to keep.
-type pool[T any] []T
+type pool[T any] struct {
+	items []T
+	used  int
+}
 
 func (p *pool[T]) next() *T {
-	const atOnce = 16 // as many as one that is kept can hold on to
-	if len(*p) == 0 {
-		*p = make([]T, atOnce)
+	const atOnce = 16 // about as many as one that is kept can hold on to
+	if p.used == len(p.items) {
+		p.items, p.used = slices.Grow([]T(nil), atOnce), 0
+		p.items = p.items[:cap(p.items)]
 	}
-	item := &(*p)[0]
-	*p = (*p)[1:]
-	return item
+	p.used++
+	return &p.items[p.used-1]
 }
 
 // decode appends the events of b that come after number after, which b must hold or follow.
@@ -59,7 +62,10 @@ func (d *decoder) decode(events []Event, c *contract.Catalog, b journal.Batch, a
 		case !entry.Kind.IsEvent() || entry.Seq <= after:
 			return nil
 		}
-		events = slices.Grow(events, 1)[:len(events)+1]
+		if len(events) == cap(events) {
+			events = slices.Grow(events, 1)
+		}
+		events = events[:len(events)+1]
 		e := &events[len(events)-1]
 		if entry.Time != d.nanos {
 			d.nanos, d.time = entry.Time, fromNanos(entry.Time)

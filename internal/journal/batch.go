@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"hash/crc32"
+	"slices"
 	"strings"
 )
 
@@ -27,7 +28,7 @@ type Batch struct {
 
 // Seal makes a Batch of records, reusing buf for its Data.
 func Seal(buf []byte, first, last uint64, records []byte) Batch {
-	buf = append(append(buf[:0], Version), records...)
+	buf = append(append(slices.Grow(buf[:0], 1+len(records)+checksumSize), Version), records...)
 	return Batch{first, last, binary.LittleEndian.AppendUint32(buf, checksum(first, last, buf))}
 }
 
@@ -90,8 +91,8 @@ type Entry struct {
 
 // Reader decodes records into memory that it reuses. The zero Reader is ready.
 type Reader struct {
-	// ForEvents is for a caller that keeps little of what it reads. Receipts are left out, and short
-	// strings share their memory.
+	// ForEvents is for a caller that keeps little of what it reads. Receipts and clocks are not visited,
+	// and short strings share their memory.
 	ForEvents bool
 
 	texts   strings.Builder
@@ -146,7 +147,10 @@ func (r *Reader) decode(records []byte, step uint64, visit func(*Entry) error) e
 	}
 	for c.at < len(c.buf) {
 		e.Kind = Kind(c.buf[c.at])
-		if c.at++; e.Kind == ReceiptNote && r.ForEvents && !c.format1 {
+		if c.at++; r.ForEvents && e.Kind == ClockNote {
+			c.time(&e.Time)
+			continue
+		} else if r.ForEvents && e.Kind == ReceiptNote && !c.format1 {
 			c.bytes(uint64(c.size()))
 			continue
 		}

@@ -50,9 +50,8 @@ func (r *Runner) startPublishing(ctx context.Context) error {
 // is busy, commands leave their records to gather into one batch. The caller holds r.mu.
 func (r *Runner) handOver() {
 	if records := r.venue.TakeRecords(); records != nil {
-		b := journal.Seal(r.sealed, r.handedOver+1, r.venue.Seq(), records)
-		r.outbox.Add(b)
-		r.handedOver, r.sealed = b.Last, journal.Reuse(b.Data)
+		r.outbox.AddRecords(r.handedOver+1, r.venue.Seq(), records)
+		r.handedOver = r.venue.Seq()
 	}
 }
 

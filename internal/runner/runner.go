@@ -73,7 +73,6 @@ type Runner struct {
 	refusal    error       // why commands are refused, if they are
 	polling    bool
 	handedOver uint64 // the last event given to the outbox, if there is no Store
-	sealed     []byte // the memory of its batch
 	worker
 	warned time.Time // of a full backlog
 }

@@ -31,9 +31,11 @@ func (v *Venue) Cancel(c *Cancellation) (*contract.Spec, *journal.Order, error) 
 	if c.Market != "" && c.Market != m.ID {
 		return nil, nil, orderNotFound(c.Order)
 	}
-	v.cancel(o, contract.ReasonRequested)
+	v.release(o)
+	o.reason = contract.ReasonRequested
+	v.recordResult(journal.OrderCancelled, o)
 	v.compact(m)
-	return m.Spec, o.record(&v.result.Order), nil
+	return m.Spec, &v.result.Order, nil
 }
 
 // CancelAll cancels a user's orders in a market, or in all if it is "", and counts them.

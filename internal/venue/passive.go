@@ -35,5 +35,5 @@ func (v *Venue) acceptPassive(o *order, need money.Amount) {
 	v.ledger.Lock(o.source(), need)
 	v.rest(o)
 	v.markLevel(o)
-	v.recordOrder(journal.OrderAccepted, o)
+	v.recordResult(journal.OrderAccepted, o)
 }

@@ -45,9 +45,10 @@ func (v *Venue) Place(m *Market, r *OrderRequest) (_ *journal.Receipt, err error
 			return nil, v.unlessBusy(o.seat.account, err)
 		}
 		v.accept(o, &p)
+		o.record(&v.result.Order)
 	}
 	// Without an account an order has done nothing, and names cost nothing to make up.
-	if o.record(&v.result.Order); r.ClientID != "" && (o.seat.account.number != 0 || !v.receipts.Full()) {
+	if r.ClientID != "" && (o.seat.account.number != 0 || !v.receipts.Full()) {
 		v.result.Asked = asked
 		v.keepReceipt(key, &v.result)
 	}

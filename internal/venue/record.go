@@ -99,6 +99,14 @@ func (v *Venue) recordOrder(kind journal.Kind, o *order) {
 	}
 }
 
+// recordResult is recordOrder for an order that is also the answer to the command.
+func (v *Venue) recordResult(kind journal.Kind, o *order) {
+	if o.record(&v.result.Order); v.recording {
+		v.mention(o.seat.market)
+		v.record(kind, &v.result.Order)
+	}
+}
+
 func (v *Venue) putOrder(kind journal.Kind, o *order) {
 	v.mention(o.seat.market)
 	v.record(kind, o.record(&v.scratch.order))

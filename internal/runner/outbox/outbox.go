@@ -72,13 +72,25 @@ func Start(config Config) *Outbox {
 
 // Add queues a copy of the next durable batch.
 func (o *Outbox) Add(b journal.Batch) {
+	o.add(b.Last, len(b.Data), func(buf []byte) journal.Batch {
+		b.Data = append(buf, b.Data...)
+		return b
+	})
+}
+
+// AddRecords is Add for records that no Store needs as a batch.
+func (o *Outbox) AddRecords(first, last uint64, records []byte) {
+	o.add(last, len(records), func(buf []byte) journal.Batch { return journal.Seal(buf, first, last, records) })
+}
+
+func (o *Outbox) add(last uint64, size int, fill func(buf []byte) journal.Batch) {
 	o.idle.Store(false)
 	o.mu.Lock()
-	if b.Last > o.Delivered() && (o.config.Read == nil || o.bytes < keptBytes) {
-		b.Data = append(o.takeSpare(len(b.Data)), b.Data...)
+	if last > o.Delivered() && (o.config.Read == nil || o.bytes < keptBytes) {
+		b := fill(o.takeSpare(size))
 		o.queue, o.bytes = append(o.queue, queued{b, time.Now()}), o.bytes+len(b.Data)
 	}
-	o.durable.Store(b.Last)
+	o.durable.Store(last)
 	o.mu.Unlock()
 	signal(o.added)
 }

@@ -49,6 +49,17 @@ func (p *pool[T]) next() *T {
 	return &p.items[p.used-1]
 }
 
+// newEvents returns room for n events. Each page of it is written to, since a fresh one that is first read,
+// as the garbage collector does, is mapped twice, and the second time interrupts every other core.
+func newEvents(n uint64) []Event {
+	const toAPage = 16 // at least
+	events := make([]Event, n)
+	for i := 0; i < len(events); i += toAPage {
+		events[i].Seq = 0
+	}
+	return events[:0]
+}
+
 // decode appends the events of b that come after number after, which b must hold or follow.
 func (d *decoder) decode(events []Event, c *contract.Catalog, b journal.Batch, after uint64) ([]Event, error) {
 	const mostListed = 1 << 12

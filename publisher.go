@@ -75,7 +75,7 @@ func deliverTo(p Publisher) func(context.Context, *contract.Catalog, []journal.B
 	d := newDecoder()
 	return func(ctx context.Context, c *contract.Catalog, batches []journal.Batch, after uint64) (err error) {
 		const reserved = 1 << 16 // the numbers are not yet checked, so they get no more than this
-		events := make([]Event, 0, min(batches[len(batches)-1].Last-after, reserved))
+		events := newEvents(min(batches[len(batches)-1].Last-after, reserved))
 		for _, b := range batches {
 			if events, err = d.decode(events, c, b, after); err != nil {
 				return err

@@ -300,11 +300,6 @@ func (e *Engine) listOrders(ctx context.Context, l *venue.Listing, also func(*ve
 // order fills in o, which is zero.
 func (v view) order(o *Order, r *journal.Order) {
 	o.Price, o.Quantity = v.price(r.Price), v.quantity(r.Quantity)
-	v.orderTerms(o, r)
-}
-
-// orderTerms is order without the price and the quantity.
-func (v view) orderTerms(o *Order, r *journal.Order) {
 	o.ID, o.Market, o.User, o.ClientID = OrderID(r.ID), v.ID, r.User, r.ClientID
 	o.Side, o.Outcome, o.Type, o.TimeInForce = Side(r.Side), Outcome(r.Outcome), OrderType(r.Type), TimeInForce(r.TimeInForce)
 	o.SelfTrade, o.PostOnly, o.ReduceOnly = SelfTrade(r.SelfTrade), r.PostOnly, r.ReduceOnly

@@ -75,10 +75,16 @@ func (r *OrderRequest) count(m *contract.Spec, to *venue.OrderRequest) {
 	}
 }
 
-// inForm reports whether the request's price and quantity are the very decimals that would be made for o.
-func (r *OrderRequest) inForm(m *venue.Market, counted *venue.OrderRequest, o *journal.Order) bool {
-	return r.Price.Exponent() == m.Tick.Exponent && r.Quantity.Exponent() == m.Lot.Exponent && o.Price != 0 && o.Quantity != 0 &&
-		counted.Price.N.Lo == uint64(o.Price) && counted.Quantity.N.Lo == uint64(o.Quantity)
+// passive fills in o, which is zero, for an order that rests just as r asked.
+func (v view) passive(o *Order, id OrderID, r *OrderRequest, counted *venue.OrderRequest) {
+	o.ID, o.Market, o.User, o.ClientID, o.Status, o.Resting = id, r.Market, r.User, r.ClientID, Pending, true
+	o.Side, o.Outcome, o.Type, o.TimeInForce, o.SelfTrade, o.PostOnly = r.Side, r.Outcome, r.Type, r.TimeInForce, r.SelfTrade, r.PostOnly
+	if r.Price.Exponent() != v.Tick.Exponent || r.Quantity.Exponent() != v.Lot.Exponent {
+		o.Price, o.Quantity = v.decimals.Decimal(v.Tick, counted.Price.N), v.shares(counted.Quantity.N)
+		return
+	}
+	o.Price, o.Quantity = r.Price, r.Quantity                // the very decimals that would be made
+	v.decimals.Remember(v.Tick, counted.Price.N.Lo, r.Price) // for its cancel
 }
 
 // Result is what became of an order when it was placed or amended.
@@ -150,6 +156,10 @@ func (e *Engine) place(v *venue.Venue, r *OrderRequest, request *venue.OrderRequ
 		return err
 	}
 	r.count(m.Spec, request)
+	if id := v.PlacePassive(m, request); id != 0 {
+		e.view(m.Spec).passive(&to.Order, OrderID(id), r, request)
+		return nil
+	}
 	receipt, err := v.Place(m, request)
 	switch {
 	case err != nil:
@@ -158,10 +168,6 @@ func (e *Engine) place(v *venue.Venue, r *OrderRequest, request *venue.OrderRequ
 			e.retried = retriedTrades{}
 		}
 		e.retried[to.Order.ID] = venue.In[[]journal.Trade]{Spec: m.Spec, Record: receipt.Trades}
-	case len(receipt.Trades) == 0 && r.inForm(m, request, &receipt.Order):
-		to.Order.Price, to.Order.Quantity = r.Price, r.Quantity
-		e.decimals.Remember(m.Tick, request.Price.N.Lo, r.Price) // for its cancel
-		e.view(m.Spec).orderTerms(&to.Order, &receipt.Order)
 	default:
 		e.view(m.Spec).result(to, receipt)
 	}

@@ -67,12 +67,13 @@ type Instructions struct {
 	SelfTrade   book.SelfTrade
 	PostOnly    bool
 	ReduceOnly  bool
+	_           byte // eight bytes are copied in one move
 }
 
-// Ordinary reports whether these are valid instructions for a limit order that is not reduce-only.
+// Ordinary reports whether these are valid instructions for a GTC limit order that is not reduce-only.
 func (i *Instructions) Ordinary(hasShares bool) bool {
 	return i.Side-Buy <= Sell-Buy && i.Outcome <= No && (i.Outcome != 0) == hasShares && i.Type == LimitOrder &&
-		i.TimeInForce <= FOK && i.SelfTrade <= book.CancelBoth && !i.ReduceOnly && (!i.PostOnly || i.TimeInForce == GTC)
+		i.TimeInForce == GTC && i.SelfTrade <= book.CancelBoth && !i.ReduceOnly
 }
 
 // MayRest reports whether what cannot trade at once joins the book.

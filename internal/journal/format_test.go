@@ -20,9 +20,7 @@ const seed = 1
 func everyRecord(tb testing.TB, random *rand.Rand) (entries []Entry) {
 	for kind := range 256 {
 		if r := newRecord(Kind(kind)); r != nil {
-			value, ok := quick.Value(reflect.TypeOf(r).Elem(), random)
-			require.True(tb, ok)
-			reflect.ValueOf(r).Elem().Set(value)
+			randomize(tb, reflect.ValueOf(r).Elem(), random)
 			switch r := r.(type) { // Fees are stored only if they are the order's own
 			case *Order:
 				r.OwnFees = true
@@ -33,6 +31,20 @@ func everyRecord(tb testing.TB, random *rand.Rand) (entries []Entry) {
 		}
 	}
 	return entries
+}
+
+func randomize(tb testing.TB, v reflect.Value, random *rand.Rand) {
+	if v.Kind() != reflect.Struct {
+		value, ok := quick.Value(v.Type(), random)
+		require.True(tb, ok)
+		v.Set(value)
+		return
+	}
+	for i := range v.NumField() {
+		if v.Type().Field(i).Name != "_" {
+			randomize(tb, v.Field(i), random)
+		}
+	}
 }
 
 func encode(entries []Entry) []byte {

@@ -58,7 +58,7 @@ func (v *Venue) validateFees(f *FeesRequest, traits contract.Traits) (fees contr
 // fees returns what a new order of the seat is charged. A market without a fee account is free for all.
 func (st *seat) fees() *contract.Fees {
 	own, market := &st.account.standing, st.market.fees
-	if !own.HasRates || market.Account == "" {
+	if market.Account == "" || !own.HasRates {
 		return market
 	}
 	return st.share(contract.Fees{Maker: own.Maker, Taker: own.Taker, Curve: market.Curve, Account: market.Account})

@@ -50,23 +50,28 @@ func (o *order) remaining() book.Lots  { return o.quantity - o.filled }
 func (o *order) bookPrice() book.Ticks { return o.seat.market.Flip(o.Outcome, o.price) }
 
 // source returns the holding that o draws on.
-func (o *order) source() *ledger.Holding {
-	if o.Side == contract.Sell {
-		return o.seat.traded(o.Outcome)
+func (o *order) source() *ledger.Holding { return o.seat.source(&o.Instructions) }
+
+func (st *seat) source(i *contract.Instructions) *ledger.Holding {
+	if i.Side == contract.Sell {
+		return st.traded(i.Outcome)
 	}
-	return o.seat.cash
+	return st.cash
 }
 
 // need returns how much of its source the remainder of o needs. Format 1 does not store what an order
 // has locked, so for fees that are not negative this must never change.
 func (o *order) need() money.Amount {
-	m := o.seat.market
-	if o.Side == contract.Sell {
-		return m.LotSize.Times(uint64(o.remaining()))
+	return o.seat.market.need(o.Side, o.price, o.remaining(), o.fees, o.totals.Credit)
+}
+
+func (m *Market) need(side contract.Side, price book.Ticks, lots book.Lots, fees *contract.Fees, credit uint64) money.Amount {
+	if side == contract.Sell {
+		return m.LotSize.Times(uint64(lots))
 	}
-	value := m.Value(o.price, o.remaining())
-	if o.fees.Account != "" {
-		fee, _ := m.WorstFee(o.fees, o.price).Charge(value, o.totals.Credit)
+	value := m.Value(price, lots)
+	if fees.Account != "" {
+		fee, _ := m.WorstFee(fees, price).Charge(value, credit)
 		value = value.Add(fee)
 	}
 	return value
@@ -99,27 +104,29 @@ func (o *order) record(r *journal.Order) *journal.Order {
 	return r
 }
 
-// rest puts o at the back of its queue. Unless that is v.incoming, the book gets a copy.
+// rest puts a copy of o at the back of its queue.
 func (v *Venue) rest(o *order) {
+	kept := v.newOrder()
+	*kept = *o
+	v.enter(kept)
+	o.ref, o.slot, o.queued = kept.ref, kept.slot, kept.queued
+}
+
+// enter is rest for an order from newOrder, which needs no copy.
+func (v *Venue) enter(o *order) {
 	st, m, side := o.seat, o.seat.market, o.BookSide()
 	v.queued++
 	o.slot, o.queued = uint32(len(st.orders)), v.queued
 	o.ref = m.book.Add(book.Order{ID: o.id, Owner: st.account.number, Side: side, Price: o.bookPrice(), Quantity: o.remaining()})
 	st.onSide[side]++
-	kept := v.newOrder()
-	if o == v.incoming {
-		kept, v.incoming = v.incoming, kept
-	} else {
-		*kept = *o
-	}
 	for int(o.ref) >= len(m.resting) {
 		m.resting = append(m.resting, nil)
 	}
-	m.resting[o.ref], st.orders = kept, append(st.orders, kept)
-	v.orders.Put(o.id, kept)
+	m.resting[o.ref], st.orders = o, append(st.orders, o)
+	v.orders.Put(o.id, o)
 	st.account.openOrders++
 	if x := o.extras; x.expiresAt != 0 {
-		x.expiry = v.timers.Add(&m.lane.timers, x.expiresAt, func() { v.cancelEach([]*order{kept}, contract.ReasonExpired) })
+		x.expiry = v.timers.Add(&m.lane.timers, x.expiresAt, func() { v.cancelEach([]*order{o}, contract.ReasonExpired) })
 	}
 	if o.receipt != 0 {
 		v.receipts.Reopen(o.receipt)
@@ -127,7 +134,7 @@ func (v *Venue) rest(o *order) {
 	if len(st.orders) == 1 && v.heartbeats.Len() > 0 {
 		v.guard(st)
 	}
-	v.noteChange(kept, 0, o.remaining())
+	v.noteChange(o, 0, o.remaining())
 }
 
 // resize sets the size of a resting order, which keeps its place, and takes it out of the book if

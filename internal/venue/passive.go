@@ -1,39 +1,61 @@
 package venue
 
 import (
+	"github.com/crossbook-go/crossbook/internal/book"
 	"github.com/crossbook-go/crossbook/internal/contract"
 	"github.com/crossbook-go/crossbook/internal/journal"
-	"github.com/crossbook-go/crossbook/internal/money"
+	"github.com/crossbook-go/crossbook/internal/venue/receipts"
 )
 
-// Most orders meet no offer and no limit, and rest whole. This is a short cut for them. It refuses
-// nothing: whatever it is not sure of is left to planOrder, so a rule that is added there must be
-// added here as a reason to be unsure.
+// PlacePassive is a short cut for an order that meets no offer and no limit, and rests just as it was asked
+// for, as most do. It does what [Venue.Place] would, and returns the order's ID.
+//
+// It refuses nothing. If it is not sure, it returns 0 and leaves the order to Place, so a rule that is added
+// there must be added here as a reason to be unsure.
+func (v *Venue) PlacePassive(m *Market, r *OrderRequest) (id uint64) {
+	price, quantity := book.Ticks(r.Price.N.Lo), book.Lots(r.Quantity.N.Lo)
+	if v.overdue || v.backlog != nil || !m.open() ||
+		!r.Ordinary(m.HasShares) || r.SellShort || r.ExpiresAt != 0 || !r.Budget.IsZero() ||
+		!within(&r.Price, v.config.Ticks) || m.HasShares && price >= m.Payout || !m.prices().Allow(price) ||
+		!within(&r.Quantity, v.config.Lots) || quantity < m.terms.MinQuantity ||
+		!m.PlainlySmall(max(price, m.Payout), quantity) || !m.book.PlainlyFits(quantity) ||
+		m.limitsPositions() && r.Side == contract.Buy || m.mayCross(r.BookSide(), m.Flip(r.Outcome, price)) {
+		return 0
+	}
+	st, err := v.seatOf(m, r.User)
+	if err != nil || st.isHouse() || st.account.standing.Frozen || int(st.account.openOrders) >= v.config.OpenOrders {
+		return 0
+	}
+	fees, source := st.fees(), st.source(&r.Instructions)
+	need := m.need(r.Side, price, quantity, fees, 0)
+	if source.Available().Less(need) {
+		return 0
+	}
+	var key receipts.Key
+	if r.ClientID != "" {
+		key = v.receipts.Key(r.User, r.ClientID)
+		if v.config.checkID("client_id", r.ClientID) != nil || v.receipts.Get(key, r.User, r.ClientID, v.Now()) != nil {
+			return 0
+		}
+	}
 
-// passive reports whether planOrder would let a valid order rest whole, and returns what that locks.
-func (v *Venue) passive(o *order) (need money.Amount, sure bool) {
-	st, m, a := o.seat, o.seat.market, o.seat.account
-	if !o.MayRest() || o.ReduceOnly || o.extras != noExtras ||
-		!m.open() || v.backlog != nil || st.isHouse() || a.standing.Frozen || int(a.openOrders) >= v.config.OpenOrders ||
-		!m.prices().Allow(o.price) || o.quantity < m.terms.MinQuantity || !m.PlainlySmall(max(o.price, m.Payout), o.quantity) {
-		return need, false
+	v.last.Order++
+	o := v.newOrder()
+	*o = order{}
+	o.id, o.seat, o.Instructions, o.price, o.quantity = v.last.Order, st, r.Instructions, price, quantity
+	o.locked, o.fees, o.clientID, o.extras = need, fees, r.ClientID, noExtras
+	v.ledger.Lock(source, need)
+	v.enter(o)
+	if v.markLevel(o); v.recording || r.ClientID != "" {
+		v.recordResult(journal.OrderAccepted, o)
 	}
-	if limited := !m.terms.PositionLimit.IsZero() || m.question != nil && m.question.limited; limited && o.Side == contract.Buy {
-		return need, false
+	if r.ClientID != "" {
+		v.result.Trades, v.result.Asked = v.result.Trades[:0], quantity
+		v.keepReceipt(key, &v.result)
 	}
-	if side := o.BookSide(); !m.book.PlainlyFits(o.quantity) || m.mayCross(side, o.bookPrice()) {
-		return need, false
-	}
-	need = o.need()
-	return need, !o.source().Available().Less(need)
+	return o.id
 }
 
-// acceptPassive is accept for a passive order.
-func (v *Venue) acceptPassive(o *order, need money.Amount) {
-	v.last.Order++
-	o.id, o.locked, v.result.Trades = v.last.Order, need, v.result.Trades[:0]
-	v.ledger.Lock(o.source(), need)
-	v.rest(o)
-	v.markLevel(o)
-	v.recordResult(journal.OrderAccepted, o)
+func (m *Market) limitsPositions() bool {
+	return !m.terms.PositionLimit.IsZero() || m.question != nil && m.question.limited
 }

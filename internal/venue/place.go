@@ -15,44 +15,42 @@ import (
 
 // Place trades an order and rests or cancels the remainder, or answers a retry of it.
 func (v *Venue) Place(m *Market, r *OrderRequest) (_ *journal.Receipt, err error) {
-	if v.overdue {
-		v.lapseIfDue(r.User)
-		if err := v.ready(m.lane); err != nil {
-			return nil, err
-		}
-	}
-	o := v.incoming
-	*o = order{}
-	if o.seat, err = v.seatOf(m, r.User); err != nil {
+	var o order
+	if o.seat, err = v.seatForOrder(m, r.User); err != nil {
 		return nil, err
 	}
 	var key receipts.Key
 	if r.ClientID != "" {
 		key = v.receipts.Key(r.User, r.ClientID)
 		if first := v.receipts.Get(key, r.User, r.ClientID, v.Now()); first != nil {
-			return first, checkRetry(r, o, first)
+			return first, checkRetry(r, &o, first)
 		}
 	}
-	if err := v.config.validateOrder(r, o); err != nil {
+	if err := v.config.validateOrder(r, &o); err != nil {
 		return nil, err
 	}
 	asked := o.quantity
-	if need, sure := v.passive(o); sure {
-		v.acceptPassive(o, need)
-	} else {
-		var p plan
-		if err := v.planOrder(o, &p); err != nil {
-			return nil, v.unlessBusy(o.seat.account, err)
-		}
-		v.accept(o, &p)
-		o.record(&v.result.Order)
+	var p plan
+	if err := v.planOrder(&o, &p); err != nil {
+		return nil, v.unlessBusy(o.seat.account, err)
 	}
+	v.accept(&o, &p)
 	// Without an account an order has done nothing, and names cost nothing to make up.
-	if r.ClientID != "" && (o.seat.account.number != 0 || !v.receipts.Full()) {
+	if o.record(&v.result.Order); r.ClientID != "" && (o.seat.account.number != 0 || !v.receipts.Full()) {
 		v.result.Asked = asked
 		v.keepReceipt(key, &v.result)
 	}
 	return &v.result, nil
+}
+
+func (v *Venue) seatForOrder(m *Market, user string) (*seat, error) {
+	if v.overdue {
+		v.lapseIfDue(user)
+		if err := v.ready(m.lane); err != nil {
+			return nil, err
+		}
+	}
+	return v.seatOf(m, user)
 }
 
 // unlessBusy puts off a refusal for lack of funds, while some are locked by orders that are about to
@@ -66,7 +64,7 @@ func (v *Venue) unlessBusy(a *account, refusal error) error {
 }
 
 // planOrder takes a user's valid order through every stage that can refuse it, and changes nothing.
-// Those that [Venue.passive] is sure of do not come here.
+// [Venue.PlacePassive] must know of each.
 func (v *Venue) planOrder(o *order, p *plan) error {
 	if err := v.admitOrder(o); err != nil {
 		return err

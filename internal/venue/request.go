@@ -22,24 +22,9 @@ type OrderRequest struct {
 }
 
 // validateOrder fills in o, which has its seat, from r. An order by budget gets no quantity yet.
-func (l *Limits) validateOrder(r *OrderRequest, o *order) error {
+func (l *Limits) validateOrder(r *OrderRequest, o *order) (err error) {
 	m := o.seat.market
-	o.Instructions, o.clientID, o.fees = r.Instructions, r.ClientID, o.seat.fees()
-	if r.Ordinary(m.HasShares) && r.noExtras() && l.isPrice(m, &r.Price) && within(&r.Quantity, l.Lots) { // as most are
-		o.price, o.quantity, o.extras = book.Ticks(r.Price.N.Lo), book.Lots(r.Quantity.N.Lo), noExtras
-	} else if err := l.validateTerms(r, o); err != nil {
-		return err
-	}
-	if r.ClientID == "" {
-		return nil
-	}
-	return l.checkID("client_id", r.ClientID)
-}
-
-func (r *OrderRequest) noExtras() bool { return !r.SellShort && r.ExpiresAt == 0 && r.Budget.IsZero() }
-
-func (l *Limits) validateTerms(r *OrderRequest, o *order) (err error) {
-	m := o.seat.market
+	o.Instructions = r.Instructions
 	if err := checkInstructions(m, &r.Instructions); err != nil {
 		return err
 	}
@@ -88,8 +73,11 @@ func (l *Limits) validateTerms(r *OrderRequest, o *order) (err error) {
 			o.mirror()
 		}
 	}
-	o.extras = newExtras(budget, r.ExpiresAt)
-	return nil
+	if r.ClientID != "" {
+		err = l.checkID("client_id", r.ClientID)
+	}
+	o.clientID, o.fees, o.extras = r.ClientID, o.seat.fees(), newExtras(budget, r.ExpiresAt)
+	return err
 }
 
 // reduceToHolding cuts a reduce-only order down to what its user has available.

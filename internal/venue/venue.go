@@ -70,7 +70,6 @@ type Venue struct {
 	parties     []ledger.Party
 	makers      []*order
 	swap        swap
-	incoming    *order // where Place builds an order, so that one which rests need not be copied
 	spareOrders []*order
 	recentSeats [1 << recentSeatBits]recentSeat
 }
@@ -79,7 +78,7 @@ type Venue struct {
 func New(c Config) *Venue {
 	return &Venue{
 		config: c, assets: map[string]*ledger.Asset{}, marketIndex: newMarketIndex(), accountIndex: newAccountIndex(),
-		incoming: new(order), keys: keys.New(int64(c.KeepKeys)), receipts: receipts.New(int64(c.ClientIDWindow), c.ClientIDs),
+		keys: keys.New(int64(c.KeepKeys)), receipts: receipts.New(int64(c.ClientIDWindow), c.ClientIDs),
 	}
 }
 

@@ -67,7 +67,7 @@ type Book struct {
 	tallies tallies
 }
 
-// node is a resting order, linked into the ring of its queue.
+// node is a resting order, linked into its queue.
 type node struct {
 	id         uint64
 	quantity   Lots
@@ -79,15 +79,15 @@ type node struct {
 // Queue is the handle of the orders at one price, and 0 is none. It is valid until they are all gone.
 type Queue uint32
 
-// queue is the orders at one price, and is never empty. They form a ring: the last is head's prev.
+// queue is the orders at one price, and is never empty.
 type queue struct {
-	price    Ticks
-	quantity Lots
-	head     Ref
-	orders   uint32
-	page     pageRef
-	side     Side
-	tallied  bool
+	price      Ticks
+	quantity   Lots
+	head, tail Ref
+	orders     uint32
+	page       pageRef
+	side       Side
+	tallied    bool
 }
 
 func (q *queue) level() Level {
@@ -117,19 +117,17 @@ func (b *Book) Add(o Order) Ref {
 	b.resting++
 
 	if n.queue = ladder.queueAt(p, at); n.queue == 0 {
-		n.prev, n.next, n.queue = r, r, b.queues.take()
+		n.prev, n.next, n.queue = 0, 0, b.queues.take()
 		q := &b.queues.items[n.queue]
-		q.price, q.quantity, q.head, q.orders, q.page, q.side = o.Price, o.Quantity, r, 1, p, o.Side
+		q.price, q.quantity, q.head, q.tail, q.orders, q.page, q.side = o.Price, o.Quantity, r, r, 1, p, o.Side
 		b.peak = max(b.peak, o.Quantity)
 		ladder.occupy(p, at, n.queue)
 		return r
 	}
 
 	q := &b.queues.items[n.queue]
-	head := &nodes[q.head]
-	last := head.prev
-	n.prev, n.next = last, q.head
-	nodes[last].next, head.prev = r, r
+	n.prev, n.next = q.tail, 0
+	nodes[q.tail].next, q.tail = r, r
 	q.orders++
 	q.quantity += o.Quantity
 	b.peak = max(b.peak, q.quantity)
@@ -150,15 +148,20 @@ func (b *Book) Remove(r Ref) {
 	prev, next := n.prev, n.next
 	n.next, b.spare = b.spare, r
 	b.resting--
-	if next == r {
+	if prev|next == 0 {
 		b.queues.release(n.queue)
 		b.ladders[q.side].vacate(q.page, rankOf(q.side, q.price))
 		return
 	}
-	nodes[prev].next, nodes[next].prev = next, prev
-	if q.head == r {
-		q.head = next
+	nodes[prev].next, nodes[next].prev = next, prev // the unused slot 0 absorbs this at either end
+	head, tail := q.head, q.tail                    // in variables, so that choosing takes no branch
+	if prev == 0 {
+		head = next
 	}
+	if next == 0 {
+		tail = prev
+	}
+	q.head, q.tail = head, tail
 	q.orders--
 	q.quantity -= n.quantity
 }
@@ -254,12 +257,7 @@ func (b *Book) Behind(q Queue, limit Ticks) Queue {
 func (b *Book) Sum(q Queue) Level { return b.queues.items[q].level() }
 
 // Next returns the order behind r at the same price, or 0.
-func (b *Book) Next(r Ref) Ref {
-	if n := &b.orders.items[r]; n.next != b.queues.items[n.queue].head {
-		return n.next
-	}
-	return 0
-}
+func (b *Book) Next(r Ref) Ref { return b.orders.items[r].next }
 
 // First returns the earliest order of q, or 0 if q is 0.
 func (b *Book) First(q Queue) Ref {
@@ -272,7 +270,7 @@ func (b *Book) First(q Queue) Ref {
 // after returns the order that follows r in priority, or 0 if there is none up to limit.
 func (b *Book) after(r Ref, limit rank) Ref {
 	n := &b.orders.items[r]
-	if n.next != b.queues.items[n.queue].head {
+	if n.next != 0 {
 		return n.next
 	}
 	return b.First(b.behind(n.queue, limit))

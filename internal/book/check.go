@@ -72,19 +72,19 @@ func (b *Book) checkQueue(ref Queue) error {
 	q := &b.queues.items[ref]
 	var orders uint32
 	var total Lots
-	// The walk ends: while every prev link agrees, the only way to repeat an order is through head.
-	for r := q.head; orders == 0 || r != q.head; orders++ {
+	// The walk ends: while every prev link agrees, no order can repeat.
+	for prev, r := Ref(0), q.head; r != 0; orders++ {
 		n := &b.orders.items[r]
-		if n.queue != ref || b.orders.items[n.next].prev != r {
+		if n.queue != ref || n.prev != prev || (n.next == 0) != (r == q.tail) {
 			return fmt.Errorf("order %d is wrongly linked", n.id)
 		}
 		if n.quantity <= 0 || n.quantity > math.MaxInt64-total {
 			return fmt.Errorf("order %d has the impossible quantity %d", n.id, n.quantity)
 		}
 		total += n.quantity
-		r = n.next
+		prev, r = r, n.next
 	}
-	if orders != q.orders || total != q.quantity {
+	if orders == 0 || orders != q.orders || total != q.quantity {
 		return fmt.Errorf("holds %d lots in %d orders, but records %d in %d", total, orders, q.quantity, q.orders)
 	}
 	if total > b.peak {

@@ -6,6 +6,8 @@ import "github.com/crossbook-go/crossbook/internal/shrink"
 const (
 	minSlots = 1 << 8
 	maxSlots = 1 << 16
+
+	evictedParts = 32 // the ring is cleared one such part at a time
 )
 
 // Index maps IDs to pointers. Most orders end young, so recent IDs sit in a ring that needs no
@@ -42,9 +44,19 @@ func (x *Index[T]) Put(id uint64, value *T) {
 	}
 	s := x.slot(id)
 	if s.value != nil {
-		x.older.Put(s.id, s.value)
+		x.evict(id)
 	}
 	*s = slot[T]{id, value}
+}
+
+// evict clears the slot of id, and those of the next few IDs while the map is in the processor's cache.
+func (x *Index[T]) evict(id uint64) {
+	for i := range uint64(len(x.ring) / evictedParts) {
+		if s := x.slot(id + i); s.value != nil && (i == 0 || s.id < id) {
+			x.older.Put(s.id, s.value)
+			s.value = nil
+		}
+	}
 }
 
 // Delete removes id, which must be in the index.

@@ -3,6 +3,7 @@ package receipts
 import (
 	"fmt"
 	"math"
+	"math/bits"
 	"math/rand/v2"
 	"strings"
 	"testing"
@@ -55,4 +56,35 @@ func TestEveryReceiptIsFoundUntilItExpires(t *testing.T) {
 		}
 	}
 	assert.Less(t, table.entries.last, Handle(window))
+}
+
+func TestRisingIDsAreFoundAgainAmongOthers(t *testing.T) {
+	const seed, window = 1, 500
+	type use struct{ user, id string }
+	random, table := rand.New(rand.NewPCG(seed, 0)), New(window, math.MaxInt)
+	ended, skipped := map[use]int64{}, 0
+	for now := range int64(30_000) {
+		// Later users come so seldom that all their receipts expire in between. One's IDs differ past their rank.
+		u := use{fmt.Sprint(bits.TrailingZeros32(random.Uint32())), fmt.Sprint(now)}
+		if random.IntN(100) == 0 {
+			u.id = fmt.Sprint(now - random.Int64N(2*window))
+		}
+		if u.user == "1" {
+			u.id = strings.Repeat("x", len(rank{})) + u.id
+		}
+		when, used := ended[u]
+		want := used && now-when < window
+		require.Equal(t, want, table.has(u.user, u.id, now), "seed %d, at %d", seed, now)
+		if table.Key(u.user, u.id).unused {
+			skipped++
+		}
+		if at := (Moment{Now: now, Date: now, Sure: now - 1}); !want {
+			table.End(put(table, u.user, u.id, at), at)
+			ended[u] = now
+		}
+		if random.IntN(200) == 0 {
+			require.True(t, table.has(u.user, u.id, now), "seed %d, at %d", seed, now)
+		}
+	}
+	assert.Greater(t, skipped, 20_000, "IDs that needed no lookup")
 }

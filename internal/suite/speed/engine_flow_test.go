@@ -2,6 +2,7 @@ package speed_test
 
 import (
 	"context"
+	"crypto/rand"
 	"errors"
 	"fmt"
 	"slices"
@@ -128,15 +129,27 @@ func (f *engineFlow) reset(tb testing.TB) {
 	require.NoError(tb, err)
 }
 
+func (f *engineFlow) timedRun(b *testing.B) func() int {
+	return func() int {
+		f.run()
+		require.NoError(b, f.engine.Close()) // which waits for the Publisher
+		return f.fills
+	}
+}
+
 func engineContender(kind crossbook.MarketKind, publisher crossbook.Publisher) contender {
 	return func(b *testing.B, ops []flowtest.Op) func() int {
-		f := newEngineFlow(b, ops, kind, publisher)
-		return func() int {
-			f.run()
-			require.NoError(b, f.engine.Close()) // which waits for the Publisher
-			return f.fills
-		}
+		return newEngineFlow(b, ops, kind, publisher).timedRun(b)
 	}
+}
+
+// randomIDContender is a service whose client IDs do not rise, and so must each be looked up.
+func randomIDContender(b *testing.B, ops []flowtest.Op) func() int {
+	f := newEngineFlow(b, ops, crossbook.Spot, discard)
+	for i := range f.messages {
+		f.messages[i].clientID = rand.Text()
+	}
+	return f.timedRun(b)
 }
 
 // The benchmarks would mean nothing if the Engine refused the flows' orders.

@@ -59,6 +59,7 @@ func BenchmarkFlow(b *testing.B) {
 			contender
 		}{
 			{"service", engineContender(crossbook.Spot, discard)},
+			{"service-random-ids", randomIDContender},
 			{"engine", engineContender(crossbook.Spot, nil)},
 			{"binary-with-fees", engineContender(crossbook.Binary, nil)},
 			{"orderbook", orderbookContender},

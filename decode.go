@@ -113,9 +113,8 @@ func (d *decoder) in(market uint32) view {
 func (d *decoder) describe(e *Event, record journal.Record) error {
 	switch r := record.(type) {
 	case *journal.Order:
-		o := d.orders.next()
-		o.ID, e.Order = OrderID(r.ID), o
-		d.in(r.Market).order(o, r)
+		e.Order = d.orders.next()
+		d.in(r.Market).order(e.Order, r)
 	case *journal.Trade:
 		e.Fill = d.fills.next()
 		d.in(r.Market).fill(e.Fill, r)

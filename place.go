@@ -162,7 +162,8 @@ func (e *Engine) place(v *venue.Venue, r *OrderRequest, request *venue.OrderRequ
 	}
 	receipt, err := v.Place(m, request)
 	switch {
-	case err != nil:
+	case err != nil: // if it is run again, its counts must not pass for guesses
+		request.Price, request.Quantity = money.Steps{}, money.Steps{}
 	case v.Lasts(receipt):
 		if e.view(m.Spec).order(&to.Order, &receipt.Order); e.retried == nil {
 			e.retried = retriedTrades{}

@@ -113,13 +113,14 @@ const wide = math.MaxUint64
 
 // amount is two varints in format 1, the low half first. Otherwise it is one, unless that is wide.
 func (c *codec) amount(a *money.Amount) {
-	if c.decoding {
+	switch {
+	case c.decoding:
 		*a = c.getAmount()
-	} else if a.Hi != 0 || a.Lo == wide {
+	case a.Hi != 0 || a.Lo == wide:
 		c.put(wide)
 		c.put(a.Lo)
 		c.put(a.Hi)
-	} else {
+	default:
 		c.put(a.Lo)
 	}
 }

@@ -31,7 +31,8 @@ func (g Grid) Steps(d decimal.Decimal) Steps {
 }
 
 // Guess counts d before its grid is known, by taking its last place for the step. It gives zero unless d
-// is positive and of ordinary size. For a huge d it is slow, and so must not be called under a lock.
+// is positive and of ordinary size. For a huge d it takes about as long as printing d, so it must not be
+// called under a lock.
 func Guess(d decimal.Decimal) Amount {
 	if d.NumDigits() > 18 {
 		return Amount{}

@@ -65,7 +65,7 @@ type turn struct {
 	err      error
 	round    *commit.Round // which makes its effects durable
 	jobs     []*venue.Job
-	returned bool            // rather than panicked
+	returned bool            // rather than panicked or ended its goroutine
 	again    bool            // it has to be run again,
 	progress <-chan struct{} // if this is set, once the worker has got further
 }
@@ -94,7 +94,7 @@ func letOthersIn() { runtime.Gosched() }
 func (r *Runner) locked(a Access, f func(*venue.Venue) error, t *turn) {
 	r.mu.Lock()
 	defer func() {
-		if !t.returned { // asking at every call would cost as much as the lock does
+		if !t.returned { // calling recover every time would cost as much as the lock does
 			r.abandon(t, recover())
 			return
 		}

@@ -49,7 +49,7 @@ func (x *Index[T]) Put(id uint64, value *T) {
 	*s = slot[T]{id, value}
 }
 
-// evict clears the slot of id, and those of the next few IDs while the map is in the processor's cache.
+// evict clears the slot of id, and those of the IDs to come while the map is in the processor's cache.
 func (x *Index[T]) evict(id uint64) {
 	for i := range uint64(len(x.ring) / evictedParts) {
 		if s := x.slot(id + i); s.value != nil && (i == 0 || s.id < id) {

@@ -75,13 +75,9 @@ func positiveUpTo(field string, g money.Grid, steps money.Steps, limit int64) (i
 // within reports whether a number is from 1 to limit, which nearly all are.
 func within(n *money.Steps, limit int64) bool { return n.N.Hi == 0 && n.N.Lo-1 < uint64(limit) }
 
-func (l *Limits) isPrice(m *Market, price *money.Steps) bool {
-	return within(price, l.Ticks) && (!m.HasShares || book.Ticks(price.N.Lo) < m.Payout)
-}
-
 func (l *Limits) price(m *Market, field string, price money.Steps) (book.Ticks, error) {
 	ticks, err := positiveUpTo(field, m.Tick, price, l.Ticks)
-	if err == nil && !l.isPrice(m, &price) {
+	if err == nil && m.HasShares && book.Ticks(ticks) >= m.Payout {
 		return 0, fault.Invalid(field, "%s is not below the payout of %s", m.FormatPrice(book.Ticks(ticks)), m.FormatPrice(m.Payout))
 	}
 	return book.Ticks(ticks), err

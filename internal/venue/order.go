@@ -175,6 +175,12 @@ func (v *Venue) unrest(o *order) {
 
 // noteChange tells those who keep track of o's book that the lots which o has there have changed.
 func (v *Venue) noteChange(o *order, before, after book.Lots) {
+	if o.Outcome != 0 || len(v.listings) > 0 {
+		v.spreadChange(o, before, after)
+	}
+}
+
+func (v *Venue) spreadChange(o *order, before, after book.Lots) {
 	if o.Outcome != 0 {
 		if o.seat.market.markBest(); o.Side == contract.Buy {
 			buying := &o.seat.buying[o.Outcome.Index()]

@@ -1,6 +1,7 @@
 package venue
 
 import (
+	"encoding/binary"
 	"fmt"
 	"iter"
 	"strings"
@@ -78,10 +79,9 @@ func (v *Venue) recentSeat(m *Market, user string) *recentSeat {
 	const goldenRatio = 0x9e3779b1
 	hash := m.Index
 	if len(user) >= 4 {
-		end := user[len(user)-4:]
-		hash += uint32(end[0]) | uint32(end[1])<<8 | uint32(end[2])<<16 | uint32(end[3])<<24
+		hash += binary.LittleEndian.Uint32([]byte(user[len(user)-4:]))
 	} else if user != "" {
-		hash += uint32(user[0])<<8 | uint32(user[len(user)-1])<<16
+		hash += uint32(user[len(user)-1]) << 16
 	}
 	hash ^= hash >> 15
 	return &v.recentSeats[hash*goldenRatio>>(32-recentSeatBits)]

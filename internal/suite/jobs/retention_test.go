@@ -1,6 +1,7 @@
 package jobs_test
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"io"
@@ -299,4 +300,45 @@ func TestUsersWhoHaveLeftCostNothing(t *testing.T) {
 	assert.Less(t, heap-earlyHeap, 40.0*rounds*users, "an account takes hundreds of bytes")
 	assert.InDelta(t, earlySnapshot, snapshot, 100)
 	assert.Equal(t, []int{2, 2}, []int{w.Stats().Users, follower.Stats().Users})
+}
+
+// betweenTurns is a context that runs a function when a call is about to be tried for the second time.
+type betweenTurns struct {
+	context.Context
+	asked int
+	run   func()
+}
+
+func (c *betweenTurns) Err() error {
+	if c.asked++; c.asked == 2 {
+		c.run()
+	}
+	return c.Context.Err()
+}
+
+func TestAnOrderThatWaitsIsCountedInTheMarketThatTakesIt(t *testing.T) {
+	w := newWorld(t, crossbook.Options{Retention: crossbook.Retention{Markets: time.Second}})
+	market := enginetest.Binary("reused")
+	market.Tick, market.Lot = d("0.1"), d("0.1")
+	w.ok(w.CreateMarket(w.ctx, market))
+	const orders = 4000 // which lock all of her cash
+	w.place(expiring(w.Now().Add(time.Minute), slices.Repeat([]crossbook.OrderRequest{buy("m", "alice", crossbook.Yes, 50, 50)}, orders))...)
+	w.slow.Store(true)
+	w.Advance(time.Hour)
+
+	ctx := &betweenTurns{Context: w.ctx, run: func() {
+		w.slow.Store(false)
+		w.ok(w.Void(w.ctx, market.ID))
+		enginetest.Eventually(t, "the market is forgotten", func() bool {
+			w.Advance(time.Minute)
+			return errors.Is(enginetest.ErrorOf(w.Market(w.ctx, market.ID)), crossbook.ErrMarketNotFound)
+		})
+		w.ok(w.CreateMarket(w.ctx, enginetest.Binary(market.ID)))
+	}}
+	result, err := w.Place(ctx, buy(market.ID, "alice", crossbook.Yes, 190_000, 50))
+	w.ok(err)
+	require.GreaterOrEqual(t, ctx.asked, 2, "the order did not wait")
+	order, err := w.Order(w.ctx, "alice", result.Order.ID)
+	w.ok(err)
+	assert.Equal(t, "190000 at 0.5", fmt.Sprint(order.Quantity, " at ", order.Price))
 }

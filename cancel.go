@@ -31,7 +31,7 @@ type Cancellation struct {
 func (e *Engine) cancel(v *venue.Venue, c *venue.Cancellation, to *Order) error {
 	spec, r, err := v.Cancel(c)
 	if err == nil {
-		e.view(spec).order(to, r)
+		e.echoes.answer(e.view(spec), to, r)
 	}
 	return err
 }

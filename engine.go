@@ -26,6 +26,7 @@ type Engine struct {
 
 	// For use inside a call only, where the runner's lock guards them.
 	retried  retriedTrades
+	echoes   echoes
 	decimals money.Cache
 }
 

@@ -112,6 +112,14 @@ func (v view) fills(trades []journal.Trade) []Fill {
 	return fills
 }
 
+// fillsIfAny returns nil for no trades, so that a Result leaves its Fills out.
+func (v view) fillsIfAny(trades []journal.Trade) []Fill {
+	if len(trades) == 0 {
+		return nil
+	}
+	return v.fills(trades)
+}
+
 func (v view) fill(f *Fill, t *journal.Trade) {
 	f.ID, f.Market, f.Time, f.Kind, f.Implied = TradeID(t.ID), v.ID, fromNanos(t.Time), fillKind(t), TradeID(t.Implied)
 	f.Price, f.Quantity = v.price(t.Price), v.quantity(t.Quantity)

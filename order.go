@@ -300,6 +300,11 @@ func (e *Engine) listOrders(ctx context.Context, l *venue.Listing, also func(*ve
 // order fills in o, which is zero.
 func (v view) order(o *Order, r *journal.Order) {
 	o.Price, o.Quantity = v.price(r.Price), v.quantity(r.Quantity)
+	v.restOfOrder(o, r)
+}
+
+// restOfOrder fills in all but the price and the quantity.
+func (v view) restOfOrder(o *Order, r *journal.Order) {
 	o.ID, o.Market, o.User, o.ClientID = OrderID(r.ID), v.ID, r.User, r.ClientID
 	o.Side, o.Outcome, o.Type, o.TimeInForce = Side(r.Side), Outcome(r.Outcome), OrderType(r.Type), TimeInForce(r.TimeInForce)
 	o.SelfTrade, o.PostOnly, o.ReduceOnly = SelfTrade(r.SelfTrade), r.PostOnly, r.ReduceOnly

@@ -76,27 +76,16 @@ func (r *OrderRequest) count(m *contract.Spec, to *venue.OrderRequest) {
 }
 
 // passive fills in o, which is zero, for an order that rests just as r asked.
-func (v view) passive(o *Order, id OrderID, r *OrderRequest, counted *venue.OrderRequest) {
-	o.ID, o.Market, o.User, o.ClientID, o.Status, o.Resting = id, r.Market, r.User, r.ClientID, Pending, true
+func (r *OrderRequest) passive(o *Order, numbers *echo) {
+	o.ID, o.Market, o.User, o.ClientID, o.Status, o.Resting = OrderID(numbers.order), r.Market, r.User, r.ClientID, Pending, true
 	o.Side, o.Outcome, o.Type, o.TimeInForce, o.SelfTrade, o.PostOnly = r.Side, r.Outcome, r.Type, r.TimeInForce, r.SelfTrade, r.PostOnly
-	if r.Price.Exponent() != v.Tick.Exponent || r.Quantity.Exponent() != v.Lot.Exponent {
-		o.Price, o.Quantity = v.decimals.Decimal(v.Tick, counted.Price.N), v.shares(counted.Quantity.N)
-		return
-	}
-	o.Price, o.Quantity = r.Price, r.Quantity                // the very decimals that would be made
-	v.decimals.Remember(v.Tick, counted.Price.N.Lo, r.Price) // for its cancel
+	o.Price, o.Quantity = numbers.price, numbers.quantity
 }
 
 // Result is what became of an order when it was placed or amended.
 type Result struct {
 	Order Order  `json:"order"`
 	Fills []Fill `json:"fills,omitzero"` // in order of execution; of an implied trade, the order's own leg
-}
-
-func (v view) result(to *Result, r *journal.Receipt) {
-	if v.order(&to.Order, &r.Order); len(r.Trades) > 0 {
-		to.Fills = v.fills(r.Trades)
-	}
 }
 
 // Place checks an order's funds, trades it against what is on offer, and rests or cancels the
@@ -156,23 +145,26 @@ func (e *Engine) place(v *venue.Venue, r *OrderRequest, request *venue.OrderRequ
 		return err
 	}
 	r.count(m.Spec, request)
+	in := e.view(m.Spec)
 	if id := v.PlacePassive(m, request); id != 0 {
-		e.view(m.Spec).passive(&to.Order, OrderID(id), r, request)
+		r.passive(&to.Order, e.echoes.keep(in, id, r, request))
 		return nil
 	}
 	receipt, err := v.Place(m, request)
-	switch {
-	case err != nil: // if it is run again, its counts must not pass for guesses
-		request.Price, request.Quantity = money.Steps{}, money.Steps{}
-	case v.Lasts(receipt):
-		if e.view(m.Spec).order(&to.Order, &receipt.Order); e.retried == nil {
-			e.retried = retriedTrades{}
-		}
-		e.retried[to.Order.ID] = venue.In[[]journal.Trade]{Spec: m.Spec, Record: receipt.Trades}
-	default:
-		e.view(m.Spec).result(to, receipt)
+	if err != nil {
+		request.Price, request.Quantity = money.Steps{}, money.Steps{} // if it is run again, its counts must not pass for guesses
+		return err
 	}
-	return err
+	e.echoes.keep(in, receipt.Order.ID, r, request)
+	if e.echoes.answer(in, &to.Order, &receipt.Order); !v.Lasts(receipt) {
+		to.Fills = in.fillsIfAny(receipt.Trades)
+		return nil
+	}
+	if e.retried == nil {
+		e.retried = retriedTrades{}
+	}
+	e.retried[to.Order.ID] = venue.In[[]journal.Trade]{Spec: m.Spec, Record: receipt.Trades}
+	return nil
 }
 
 // Preview is what an order would do if it were placed now.
@@ -250,7 +242,8 @@ func (e *Engine) amend(v *venue.Venue, a *Amendment, to *Result) error {
 	}
 	receipt, err := v.Amend(a.User, uint64(a.Order), spec.Tick.Steps(a.Price), spec.Lot.Steps(a.Quantity))
 	if err == nil {
-		e.view(spec).result(to, receipt)
+		e.view(spec).order(&to.Order, &receipt.Order)
+		to.Fills = e.view(spec).fillsIfAny(receipt.Trades)
 	}
 	return err
 }

@@ -26,13 +26,6 @@ func (c *Cache) Decimal(g Grid, count Amount) decimal.Decimal {
 	return slot.value
 }
 
-// Remember spares making d, which has the exponent of g and is count steps on it.
-func (c *Cache) Remember(g Grid, count uint64, d decimal.Decimal) {
-	if slot := c.slot(g, count); !slot.holds(g, count) {
-		*slot = cached{count, g.Coefficient, d}
-	}
-}
-
 func (slot *cached) holds(g Grid, count uint64) bool {
 	return slot.count == count && slot.coefficient == g.Coefficient && slot.value.Exponent() == g.Exponent
 }

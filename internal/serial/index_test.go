@@ -29,9 +29,10 @@ func TestIndexEqualsAMapAsItGrowsAndDrains(t *testing.T) {
 		toggle(random.Uint64N(id+1), id%3 == 0)
 	}
 	require.Equal(t, len(want), index.Len(), "seed %d", seed)
-	require.Greater(t, index.older.Len(), maxSlots)
+	require.Greater(t, index.Len(), 2*maxSlots, "most have left the ring")
 	for _, id := range random.Perm(ids) {
 		toggle(uint64(id), false)
 	}
 	require.Zero(t, index.Len(), "seed %d", seed)
+	require.Zero(t, index.older.byNumber.Len(), "seed %d", seed)
 }

@@ -1,8 +1,6 @@
 // Package serial indexes things by IDs that are given out in sequence.
 package serial
 
-import "github.com/crossbook-go/crossbook/internal/shrink"
-
 const (
 	minSlots = 1 << 8
 	maxSlots = 1 << 16
@@ -11,10 +9,10 @@ const (
 )
 
 // Index maps IDs to pointers. Most orders end young, so recent IDs sit in a ring that needs no
-// hashing, and only those that outlive a turn of it move to a map. The zero Index is empty.
+// hashing, and only those that outlive a turn of it move to pages. The zero Index is empty.
 type Index[T any] struct {
 	ring  []slot[T]
-	older shrink.Map[uint64, *T]
+	older pages[T]
 	count int
 }
 
@@ -34,7 +32,7 @@ func (x *Index[T]) Get(id uint64) *T {
 	if s := x.slot(id); s.id == id && s.value != nil {
 		return s.value
 	}
-	return x.older.Get(id)
+	return x.older.get(id)
 }
 
 // Put adds id, which must not be in the index.
@@ -49,11 +47,11 @@ func (x *Index[T]) Put(id uint64, value *T) {
 	*s = slot[T]{id, value}
 }
 
-// evict clears the slot of id, and those of the IDs to come while the map is in the processor's cache.
+// evict clears the slot of id, and those of the IDs to come while their pages are in the processor's cache.
 func (x *Index[T]) evict(id uint64) {
 	for i := range uint64(len(x.ring) / evictedParts) {
 		if s := x.slot(id + i); s.value != nil && (i == 0 || s.id < id) {
-			x.older.Put(s.id, s.value)
+			x.older.put(s.id, s.value)
 			s.value = nil
 		}
 	}
@@ -66,7 +64,7 @@ func (x *Index[T]) Delete(id uint64) {
 		s.value = nil
 		return
 	}
-	x.older.Delete(id)
+	x.older.delete(id)
 }
 
 func (x *Index[T]) slot(id uint64) *slot[T] { return &x.ring[id&uint64(len(x.ring)-1)] }

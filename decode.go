@@ -14,6 +14,7 @@ import (
 type decoder struct {
 	reader   journal.Reader
 	decimals *money.Cache
+	wallets  *money.Cache // of balances, which seldom repeat and would push out the prices that do
 	catalog  *contract.Catalog
 	assets   []*contract.Asset
 	listed   map[uint32]*contract.Spec
@@ -29,7 +30,12 @@ type decoder struct {
 }
 
 func newDecoder() *decoder {
-	return &decoder{reader: journal.Reader{ForEvents: true}, decimals: borrowDecimals()}
+	return &decoder{reader: journal.Reader{ForEvents: true}, decimals: borrowDecimals(), wallets: borrowDecimals()}
+}
+
+func (d *decoder) release() {
+	spareDecimals.Put(d.decimals)
+	spareDecimals.Put(d.wallets)
 }
 
 // pool allocates the common parts of events many at a time. It never reuses one, since they are the
@@ -125,7 +131,7 @@ func (d *decoder) describe(e *Event, record journal.Record) error {
 	case *journal.Balance:
 		a, c := d.assets[r.Asset], d.balances.next()
 		c.User, c.Asset, e.Balance = r.User, a.ID, c
-		c.Available, c.Locked = d.decimals.Decimal(a.Grid, r.Available), d.decimals.Decimal(a.Grid, r.Locked)
+		c.Available, c.Locked = d.wallets.Decimal(a.Grid, r.Available), d.wallets.Decimal(a.Grid, r.Locked)
 	case *journal.Position:
 		v := d.in(r.Market)
 		e.Position = d.positions.next()

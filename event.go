@@ -165,7 +165,7 @@ type ClockSetBack struct {
 func (e *Engine) Events(ctx context.Context, after uint64) iter.Seq2[Event, error] {
 	return func(yield func(Event, error) bool) {
 		d, after := newDecoder(), after
-		defer spareDecimals.Put(d.decimals)
+		defer d.release()
 		for b, err := range e.runner.Batches(ctx, after) {
 			var events []Event
 			if err == nil {

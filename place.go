@@ -75,11 +75,14 @@ func (r *OrderRequest) count(m *contract.Spec, to *venue.OrderRequest) {
 	}
 }
 
-// passive fills in o, which is zero, for an order that rests just as r asked.
+// passive fills in o, which is zero, for an order that has met no offer.
 func (r *OrderRequest) passive(o *Order, numbers *echo) {
 	o.ID, o.Market, o.User, o.ClientID, o.Status, o.Resting = OrderID(numbers.order), r.Market, r.User, r.ClientID, Pending, true
 	o.Side, o.Outcome, o.Type, o.TimeInForce, o.SelfTrade, o.PostOnly = r.Side, r.Outcome, r.Type, r.TimeInForce, r.SelfTrade, r.PostOnly
 	o.Price, o.Quantity = numbers.price, numbers.quantity
+	if r.TimeInForce == IOC {
+		o.Status, o.Reason, o.Resting = Cancelled, ReasonUnfilled, false
+	}
 }
 
 // Result is what became of an order when it was placed or amended.

@@ -70,10 +70,10 @@ type Instructions struct {
 	_           byte // eight bytes are copied in one move
 }
 
-// Ordinary reports whether these are valid instructions for a GTC limit order that is not reduce-only.
+// Ordinary reports whether these are valid instructions for a GTC or IOC limit order that is not reduce-only.
 func (i *Instructions) Ordinary(hasShares bool) bool {
 	return i.Side-Buy <= Sell-Buy && i.Outcome <= No && (i.Outcome != 0) == hasShares && i.Type == LimitOrder &&
-		i.TimeInForce == GTC && i.SelfTrade <= book.CancelBoth && !i.ReduceOnly
+		(i.TimeInForce == GTC || i.TimeInForce == IOC && !i.PostOnly) && i.SelfTrade <= book.CancelBoth && !i.ReduceOnly
 }
 
 // MayRest reports whether what cannot trade at once joins the book.

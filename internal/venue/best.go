@@ -84,6 +84,9 @@ func (m *Market) mayCross(side book.Side, limit book.Ticks) bool {
 	if m.book.Crosses(side, limit) {
 		return true
 	}
+	if m.house == nil && m.question == nil {
+		return false
+	}
 	offers := side.Opposite()
 	if m.house.on() {
 		if best := m.bestPrice(offers); best != 0 && !offers.Better(limit, best) {

@@ -66,7 +66,7 @@ func (v *Venue) release(o *order) {
 	v.unlock(o)
 	v.unrest(o)
 	v.markLevel(o)
-	if o.Side == contract.Sell || !o.seat.market.inPlay() { // looking through a whole question is worth sparing
+	if !o.seat.market.inPlay() || o.Side == contract.Sell { // looking through a whole question is worth sparing
 		v.markForNetting(o.seat)
 	}
 }

@@ -166,11 +166,7 @@ func (v *Venue) unrest(o *order) {
 		v.receipts.End(o.receipt, v.moment())
 	}
 	v.noteChange(o, o.remaining(), 0)
-
-	const maxSpareOrders = 4096
-	if len(v.spareOrders) < maxSpareOrders {
-		v.spareOrders = append(v.spareOrders, o)
-	}
+	v.spare(o)
 }
 
 // noteChange tells those who keep track of o's book that the lots which o has there have changed.
@@ -200,6 +196,14 @@ func (v *Venue) newOrder() *order {
 	o := v.spareOrders[last]
 	v.spareOrders = v.spareOrders[:last]
 	return o
+}
+
+// spare keeps o for newOrder to use again.
+func (v *Venue) spare(o *order) {
+	const maxSpareOrders = 4096
+	if len(v.spareOrders) < maxSpareOrders {
+		v.spareOrders = append(v.spareOrders, o)
+	}
 }
 
 // compact gives back the memory of a book that has drained. It renumbers the handles, so it must

@@ -7,8 +7,8 @@ import (
 	"github.com/crossbook-go/crossbook/internal/venue/receipts"
 )
 
-// PlacePassive is a short cut for an order that meets no offer and no limit, and rests just as it was asked
-// for, as most do. It does what [Venue.Place] would, and returns the order's ID.
+// PlacePassive is a short cut for an order that meets no offer and no limit, as most do. It rests just as
+// it was asked for, or if it is IOC, ends unfilled. It does what [Venue.Place] would, and returns the order's ID.
 //
 // It refuses nothing. If it is not sure, it returns 0 and leaves the order to Place, so a rule that is added
 // there must be added here as a reason to be unsure.
@@ -43,11 +43,20 @@ func (v *Venue) PlacePassive(m *Market, r *OrderRequest) (id uint64) {
 	o := v.newOrder()
 	*o = order{}
 	o.id, o.seat, o.Instructions, o.price, o.quantity = v.last.Order, st, r.Instructions, price, quantity
-	o.locked, o.fees, o.clientID, o.extras = need, fees, r.ClientID, noExtras
-	v.ledger.Lock(source, need)
-	v.enter(o)
-	if v.markLevel(o); v.recording || r.ClientID != "" {
-		v.recordResult(journal.OrderAccepted, o)
+	o.fees, o.clientID, o.extras = fees, r.ClientID, noExtras
+	last := journal.OrderAccepted
+	if r.TimeInForce == contract.GTC {
+		o.locked = need
+		v.ledger.Lock(source, need)
+		v.enter(o)
+		v.markLevel(o)
+	} else {
+		v.recordOrder(journal.OrderAccepted, o)
+		o.reason, last = contract.ReasonUnfilled, journal.OrderCancelled
+		v.spare(o)
+	}
+	if v.recording || r.ClientID != "" {
+		v.recordResult(last, o)
 	}
 	if r.ClientID != "" {
 		v.result.Trades, v.result.Asked = v.result.Trades[:0], quantity

@@ -1,0 +1,99 @@
+package venue
+
+import (
+	"fmt"
+	"math/rand/v2"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+
+	"github.com/crossbook-go/crossbook/internal/book"
+	"github.com/crossbook-go/crossbook/internal/contract"
+	"github.com/crossbook-go/crossbook/internal/journal"
+)
+
+var (
+	passiveMarkets = []string{"spot", "strict", "quoted", "a", "b"}
+	passiveUsers   = []string{"alice", "bob", "poor", "frozen", "house", "stranger"}
+)
+
+// withEveryRule returns a recording Venue that has each of the rules which can refuse or change an order.
+func withEveryRule(t *testing.T) *Venue {
+	limits := Limits{IDLength: 9, OpenOrders: 25, ClientIDs: 999, RecentTrades: 9, Ticks: 110, Lots: 12, ClientIDWindow: 1}
+	v := New(Config{Limits: limits, Clock: func() int64 { return 1 }})
+	v.Lead(true)
+	do := func(err error) {
+		v.Finish(err)
+		require.NoError(t, err)
+	}
+	binary := func(id string, rules Rules) *MarketRequest {
+		rules.Title = &id
+		return &MarketRequest{ID: id, Kind: contract.Binary, Quote: "USD", Payout: steps(100), Tick: steps(1e16), Lot: steps(1e18), Rules: rules}
+	}
+	two, limit := steps(2), steps(20)
+	fees := &FeesRequest{RatesRequest: RatesRequest{Maker: steps(1e7), Taker: steps(2e7)}, Account: "fees"}
+	do(v.CreateAsset("USD", 2))
+	do(v.CreateAsset("X", 0))
+	spot := binary("spot", Rules{})
+	spot.Kind, spot.Base, spot.Payout = contract.Spot, "X", steps(0)
+	do(v.CreateMarket(spot))
+	do(v.CreateMarket(binary("strict", Rules{Fees: fees, MinQuantity: &two, Step: &two, Band: &two, PositionLimit: &limit})))
+	do(v.CreateMarket(binary("quoted", Rules{})))
+	do(v.CreateQuestion(&QuestionRequest{ID: "q", Account: "host", Markets: []*MarketRequest{binary("a", Rules{}), binary("b", Rules{})}}))
+	do(v.Deposit(&Transfer{ID: "poor", To: "poor", Asset: "USD", Amount: steps(3_00)}))
+	for _, user := range []string{"alice", "bob", "frozen", "house"} {
+		do(v.Deposit(&Transfer{ID: user, To: user, Asset: "USD", Amount: steps(1000_00)}))
+		do(v.Deposit(&Transfer{ID: user + "X", To: user, Asset: "X", Amount: steps(30)}))
+		do(v.Swap(&SwapRequest{Kind: journal.Split, ID: user + "S", User: user, Market: "strict", Quantity: steps(10)}))
+	}
+	do(v.SetFrozen("frozen", true))
+	do(v.SetLiquidity(v.markets.Get("quoted"), &LiquidityRequest{Account: "house"}))
+	return v
+}
+
+// anyOrder is mostly plain, and now and then odd or invalid in any of its fields.
+func anyOrder(random *rand.Rand, hasShares bool) OrderRequest {
+	seldom := func(n int) int { return random.IntN(n) * (random.IntN(16) / 15) }
+	r := OrderRequest{
+		User: passiveUsers[random.IntN(2)+seldom(5)], SellShort: seldom(2) == 1, ExpiresAt: int64(seldom(3)),
+		Price: steps(random.Uint64N(115)), Quantity: steps(random.Uint64N(14)), Budget: steps(uint64(seldom(99))),
+		Instructions: contract.Instructions{
+			Side: contract.Side(1 + random.IntN(2) + seldom(2)), Outcome: contract.Outcome(seldom(2)), Type: contract.OrderType(seldom(3)),
+			TimeInForce: contract.TimeInForce(random.IntN(2) + seldom(3)), SelfTrade: book.SelfTrade(seldom(9)),
+			PostOnly: seldom(2) == 1, ReduceOnly: seldom(2) == 1,
+		},
+	}
+	if hasShares {
+		r.Outcome += contract.Outcome(1 + random.IntN(2))
+	}
+	if random.IntN(2) == 0 {
+		r.ClientID = fmt.Sprint(random.IntN(999), [...]string{"", "\n", "far too long"}[seldom(3)])
+	}
+	return r
+}
+
+func TestTheShortCutRecordsWhatTheFullPathDoes(t *testing.T) {
+	var taken [contract.IOC + 1]int
+	for seed := range uint64(40) {
+		random, short, full := rand.New(rand.NewPCG(seed, 0)), withEveryRule(t), withEveryRule(t)
+		for i := range 500 {
+			market := passiveMarkets[random.IntN(len(passiveMarkets))]
+			r := anyOrder(random, market != "spot")
+			full.Begin(nil)
+			_, want := full.Place(full.markets.Get(market), &r)
+			full.Finish(want)
+
+			var got error
+			if short.Begin(nil); short.PlacePassive(short.markets.Get(market), &r) != 0 {
+				taken[r.TimeInForce]++
+			} else {
+				_, got = short.Place(short.markets.Get(market), &r)
+			}
+			short.Finish(got)
+			require.Equal(t, want, got, "seed %d, order %d: %+v", seed, i, r)
+			require.Equal(t, full.TakeRecords(), short.TakeRecords(), "seed %d, order %d: %+v", seed, i, r)
+		}
+		require.NoError(t, short.Check(), "seed %d", seed)
+	}
+	require.Greater(t, min(taken[contract.GTC], taken[contract.IOC]), 500, "orders that took the short cut")
+}

@@ -11,7 +11,13 @@ import (
 // returns [ErrOrderNotFound] if the order is not open or is another user's.
 func (e *Engine) Cancel(ctx context.Context, user string, id OrderID) (cancelled Order, err error) {
 	c := venue.Cancellation{User: user, Order: uint64(id)}
-	if err = e.runner.Do(ctx, runner.Command, func(v *venue.Venue) error { return e.cancel(v, &c, &cancelled) }); err != nil {
+	if err = e.runner.Do(ctx, runner.Command, func(v *venue.Venue) error {
+		spec, r, err := v.Cancel(&c)
+		if err == nil {
+			e.echoes.answer(e.view(spec), &cancelled, r)
+		}
+		return err
+	}); err != nil {
 		return Order{}, exported(err)
 	}
 	return cancelled, nil
@@ -26,14 +32,6 @@ type Cancellation struct {
 	// AnyUser cancels the order whoever owns it, and ignores User. It is for operators, and so is
 	// never read from JSON.
 	AnyUser bool `json:"-"`
-}
-
-func (e *Engine) cancel(v *venue.Venue, c *venue.Cancellation, to *Order) error {
-	spec, r, err := v.Cancel(c)
-	if err == nil {
-		e.echoes.answer(e.view(spec), to, r)
-	}
-	return err
 }
 
 // CancelAll cancels a user's open orders in a market, or in every market if that is empty, and

@@ -135,7 +135,11 @@ func (r OrderRequest) execute(e *Engine, v *venue.Venue, to *Result) error {
 func (a Amendment) execute(e *Engine, v *venue.Venue, to *Result) error { return e.amend(v, &a, to) }
 
 func (c Cancellation) execute(e *Engine, v *venue.Venue, to *Result) error {
-	return e.cancel(v, &venue.Cancellation{User: c.User, Order: uint64(c.Order), Market: c.Market, AnyUser: c.AnyUser}, &to.Order)
+	spec, r, err := v.Cancel(&venue.Cancellation{User: c.User, Order: uint64(c.Order), Market: c.Market, AnyUser: c.AnyUser})
+	if err == nil {
+		e.echoes.answer(e.view(spec), &to.Order, r)
+	}
+	return err
 }
 
 func (d Deposit) execute(_ *Engine, v *venue.Venue, _ *Result) error {

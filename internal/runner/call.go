@@ -114,10 +114,12 @@ func (r *Runner) locked(a Access, f func(*venue.Venue) error, t *turn) {
 	}
 
 	v := r.venue
-	v.Begin(backlog)
+	if v.Begin(backlog) {
+		v.CatchUp()
+	}
 	if t.err = f(v); t.err == nil || !r.mustRepeat(backlog, t) {
-		if a == Command {
-			v.Finish(t.err)
+		if a == Command && v.Count(t.err) {
+			v.FollowUp()
 		}
 		if v.Awaits() {
 			t.jobs = v.TakeAwaited()

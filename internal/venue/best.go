@@ -81,12 +81,13 @@ func (m *Market) impliedWithin(side book.Side, limit book.Ticks) (book.Ticks, bo
 
 // mayCross reports whether an order on a side at a limit could meet an offer.
 func (m *Market) mayCross(side book.Side, limit book.Ticks) bool {
-	if m.book.Crosses(side, limit) {
-		return true
-	}
-	if m.house == nil && m.question == nil {
-		return false
-	}
+	return m.book.Crosses(side, limit) || m.offersMore() && m.mayMeetMore(side, limit)
+}
+
+// offersMore reports whether the market may have offers beside those in its book.
+func (m *Market) offersMore() bool { return m.house != nil || m.question != nil }
+
+func (m *Market) mayMeetMore(side book.Side, limit book.Ticks) bool {
 	offers := side.Opposite()
 	if m.house.on() {
 		if best := m.bestPrice(offers); best != 0 && !offers.Better(limit, best) {

@@ -33,7 +33,9 @@ func (v *Venue) Cancel(c *Cancellation) (*contract.Spec, *journal.Order, error) 
 	}
 	v.release(o)
 	o.reason = contract.ReasonRequested
-	v.recordResult(journal.OrderCancelled, o)
+	if o.record(&v.result.Order); v.recording {
+		v.recordResult(journal.OrderCancelled, m)
+	}
 	v.compact(m)
 	return m.Spec, &v.result.Order, nil
 }

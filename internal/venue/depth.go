@@ -22,6 +22,15 @@ type levelKey struct {
 
 // markLevel notes that the book has changed at o's price.
 func (v *Venue) markLevel(o *order) {
+	if v.recording || o.seat.market.house != nil {
+		v.spreadLevel(o)
+		return
+	}
+	v.seq++
+}
+
+// spreadLevel tells those who follow the levels of o's book.
+func (v *Venue) spreadLevel(o *order) {
 	m := o.seat.market
 	if v.recording {
 		key := levelKey{m, o.BookSide(), o.bookPrice()}

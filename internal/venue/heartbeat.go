@@ -67,7 +67,7 @@ func (v *Venue) lapseIfDue(user string) {
 			awaited := v.awaited
 			v.lapse(user)
 			v.awaited = awaited
-			v.followUp()
+			v.FollowUp()
 		}
 	}
 }

@@ -19,7 +19,10 @@ func (v *Venue) PlacePassive(m *Market, r *OrderRequest) (id uint64) {
 		!within(&r.Price, v.config.Ticks) || m.HasShares && price >= m.Payout || !m.prices().Allow(price) ||
 		!within(&r.Quantity, v.config.Lots) || quantity < m.terms.MinQuantity ||
 		!m.PlainlySmall(max(price, m.Payout), quantity) || !m.book.PlainlyFits(quantity) ||
-		m.limitsPositions() && r.Side == contract.Buy || m.mayCross(r.BookSide(), m.Flip(r.Outcome, price)) {
+		m.limitsPositions() && r.Side == contract.Buy {
+		return 0
+	}
+	if side, limit := r.BookSide(), m.Flip(r.Outcome, price); m.book.Crosses(side, limit) || m.offersMore() && m.mayMeetMore(side, limit) {
 		return 0
 	}
 	st, err := v.seatOf(m, r.User)
@@ -55,8 +58,11 @@ func (v *Venue) PlacePassive(m *Market, r *OrderRequest) (id uint64) {
 		o.reason, last = contract.ReasonUnfilled, journal.OrderCancelled
 		v.spare(o)
 	}
-	if v.recording || r.ClientID != "" {
-		v.recordResult(last, o)
+	if !v.recording && r.ClientID == "" {
+		return o.id
+	}
+	if o.record(&v.result.Order); v.recording {
+		v.recordResult(last, m)
 	}
 	if r.ClientID != "" {
 		v.result.Trades, v.result.Asked = v.result.Trades[:0], quantity

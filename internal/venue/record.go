@@ -99,12 +99,10 @@ func (v *Venue) recordOrder(kind journal.Kind, o *order) {
 	}
 }
 
-// recordResult is recordOrder for an order that is also the answer to the command.
-func (v *Venue) recordResult(kind journal.Kind, o *order) {
-	if o.record(&v.result.Order); v.recording {
-		v.mention(o.seat.market)
-		v.record(kind, &v.result.Order)
-	}
+// recordResult is putOrder for the order that is the answer to the command.
+func (v *Venue) recordResult(kind journal.Kind, m *Market) {
+	v.mention(m)
+	v.record(kind, &v.result.Order)
 }
 
 func (v *Venue) putOrder(kind journal.Kind, o *order) {

@@ -50,20 +50,20 @@ func (v *Venue) spent() bool { return v.effort <= 0 }
 // HasTimers reports whether anything is set to happen by itself.
 func (v *Venue) HasTimers() bool { return v.leading && !v.timers.Empty() }
 
-// TimerDue reports whether Begin would have anything to do.
+// TimerDue reports whether CatchUp would have anything to do.
 func (v *Venue) TimerDue() bool {
 	reading := v.config.Clock()
 	return v.timers.Due(max(v.time, reading)) != nil || reading < v.time-maxStepBack
 }
 
-// fireTimers runs before every call. If more are due than one slice takes, it leaves them to Work,
+// CatchUp fires the timers that are due. If more are due than one slice takes, it leaves them to Work,
 // and until that is done each call makes sure of the markets that it touches, through ready.
-func (v *Venue) fireTimers() {
+func (v *Venue) CatchUp() {
 	if !v.overdue {
 		v.fire(nil)
 	}
 	v.overdue = v.timers.Due(v.Now()) != nil
-	v.followUp()
+	v.FollowUp()
 }
 
 // fire fires a slice of the timers that are due in a lane, or with nil in all.
@@ -104,7 +104,7 @@ func (v *Venue) ready(l *lane) error {
 		}
 	}
 	v.undefer(l)
-	if v.followUp(); v.blocked(l) {
+	if v.FollowUp(); v.blocked(l) {
 		return ErrBusy
 	}
 	return nil
@@ -235,7 +235,7 @@ func (v *Venue) Work(events int) (progress bool) {
 		}
 	}
 	v.awaited = nil
-	v.followUp()
+	v.FollowUp()
 	return progress
 }
 

@@ -57,7 +57,7 @@ type Venue struct {
 	scheduler
 	recorder
 
-	// What the current command has left for followUp.
+	// What the current command has left for FollowUp. Count looks at each.
 	toRequote     []*Market
 	toNet         []*seat
 	toClose       []*account
@@ -107,27 +107,32 @@ func (v *Venue) Retire() { v.leading = false }
 // Catalog returns the names and units that records refer to. It may be read from any goroutine.
 func (v *Venue) Catalog() *contract.Catalog { return &v.catalog }
 
-// Begin starts a call, all of which happens at one instant, and fires the timers that are due. If
-// backlog is not nil, commands that can wait are refused with it.
-func (v *Venue) Begin(backlog error) {
+// Begin starts a call, all of which happens at one instant. If backlog is not nil, commands that can wait
+// are refused with it. It reports whether CatchUp must come next, and leaves that out so as to be inlined.
+func (v *Venue) Begin(backlog error) (behind bool) {
 	v.backlog, v.clockRead, v.stamped, v.inBatch = backlog, false, false, false
 	v.call++
-	if v.leading && (!v.timers.Empty() || len(v.toRequote) > 0) {
-		v.fireTimers()
-	}
+	return v.leading && (!v.timers.Empty() || len(v.toRequote) > 0)
 }
 
-// Finish ends a command that returned err.
-func (v *Venue) Finish(err error) {
+// Count is the part of Finish that can be inlined. It reports whether FollowUp must come next.
+func (v *Venue) Count(err error) (unfinished bool) {
 	v.commands++
 	if err != nil {
 		v.refusals++
 	}
-	v.followUp()
+	return v.recording || len(v.toNet)+len(v.toRequote)+len(v.toSweep)+len(v.toClose) > 0 || v.ledger.AnyRisen()
 }
 
-// followUp does what the changes so far call for, and records where they left things.
-func (v *Venue) followUp() {
+// Finish ends a command that returned err.
+func (v *Venue) Finish(err error) {
+	if v.Count(err) {
+		v.FollowUp()
+	}
+}
+
+// FollowUp does what the changes so far call for, and records where they left things.
+func (v *Venue) FollowUp() {
 	if len(v.toNet)+len(v.toRequote) > 0 || v.ledger.AnyRisen() {
 		v.netAll()
 		v.requoteAll()

@@ -157,19 +157,16 @@ func (l *Ledger) Lock(h *Holding, n money.Amount) {
 
 // Unlock makes a locked amount available again.
 func (l *Ledger) Unlock(h *Holding, n money.Amount) {
-	h.balance.Locked = h.balance.Locked.Sub(n)
+	h.balance.Available, h.balance.Locked = h.balance.Available.Add(n), h.balance.Locked.Sub(n)
 	if a := h.asset; a != nil {
 		a.locked = a.locked.Sub(n)
 	}
-	l.credit(h, n)
+	l.noteRise(h)
 }
 
 func (l *Ledger) credit(h *Holding, n money.Amount) {
 	h.balance.Available = h.balance.Available.Add(n)
-	if h.watched {
-		h.watched, l.risen = false, append(l.risen, h)
-	}
-	l.note(h)
+	l.noteRise(h)
 }
 
 func (l *Ledger) debit(h *Holding, n money.Amount) {
@@ -181,6 +178,13 @@ func (l *Ledger) note(h *Holding) {
 	if l.tracking && !h.changed {
 		h.changed, l.changed = true, append(l.changed, h)
 	}
+}
+
+func (l *Ledger) noteRise(h *Holding) {
+	if h.watched {
+		h.watched, l.risen = false, append(l.risen, h)
+	}
+	l.note(h)
 }
 
 // Watch has Risen name the wallet's owner, once, when more is next available in it.

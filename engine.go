@@ -98,7 +98,8 @@ func (e *Engine) Prune(ctx context.Context, through uint64) error {
 //   - For each asset, deposits − withdrawals = available + locked + collateral, over everyone.
 //   - The collateral of each binary market and each question is what its shares pay, whichever wins.
 //     During a payout, it is what is still to be paid.
-//   - Each user's locked funds are exactly what their open orders need.
+//   - Each user's locked funds are exactly what their open orders need, fees included. A bid may lack
+//     one unit of cash for fees if it earns a rebate, since a fill never raises a lock.
 //   - No book is crossed, nor are a question's as a set, and depth is the sum of what remains of the resting orders.
 //   - Budgets, netting, freezing, expiry and the curve of automatic liquidity are kept to.
 //

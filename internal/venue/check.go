@@ -172,14 +172,22 @@ func (a *audit) order(o *order) error {
 		return fmt.Errorf("the book has %+v, not %+v", m.book.Order(o.ref), want)
 	case o.price <= 0 || m.HasShares && o.price >= m.Payout:
 		return errors.New("its price is out of range")
-	case o.Side == contract.Sell && o.locked != o.need(), o.Side == contract.Buy && o.locked.Less(m.Value(o.price, o.remaining())):
-		return errors.New("it has locked less than it trades")
+	case o.locked != o.need() && !o.missedRebate():
+		_, units := o.seat.describe(o.source())
+		return fmt.Errorf("it needs %s, and has locked %s", units.Format(o.need()), units.Format(o.locked))
 	case !x.budget.IsZero() && x.budget.Less(o.totals.Cost().Add(o.locked)):
 		return errors.New("it could cost more than its budget")
 	case x.expiresAt != 0 && !x.expiry.Set():
 		return errors.New("it has no timer to expire it")
 	}
 	return nil
+}
+
+// missedRebate reports whether o is a bid whose lock lacks the one unit of cash that a rebate would have
+// added, had the taker's fee paid for it. That unit is for a taker's fee, which a resting order never pays.
+func (o *order) missedRebate() bool {
+	return o.Side == contract.Buy && o.fees.Maker < 0 && o.filled > 0 && o.locked.Add(money.Amount{Lo: 1}) == o.need() &&
+		!o.locked.Less(o.seat.market.Value(o.price, o.remaining()))
 }
 
 // check makes sure that no order offers a better price than the curve does.

@@ -7,6 +7,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/crossbook-go/crossbook/internal/book"
 	"github.com/crossbook-go/crossbook/internal/contract"
 	"github.com/crossbook-go/crossbook/internal/journal"
 	"github.com/crossbook-go/crossbook/internal/money"
@@ -65,7 +66,6 @@ func TestCheckNoticesEachBrokenInvariant(t *testing.T) {
 		"more than its budget":          func(_ *Venue, o *order) { o.extras.budget = one },
 		"no timer to expire it":         func(v *Venue, o *order) { v.timers.Remove(o.extras.expiry) },
 		"position in yes is miscounted": func(_ *Venue, o *order) { o.seat.buying[0] = one },
-		"locked less than it trades":    func(_ *Venue, o *order) { o.locked = one },
 		"frozen, and have open orders":  func(_ *Venue, o *order) { o.seat.account.standing.Frozen = true },
 		"or its holders are":            func(_ *Venue, o *order) { o.seat.market.holders.Clear(false) },
 		"has a cost without shares": func(v *Venue, _ *order) {
@@ -89,5 +89,35 @@ func TestCheckNoticesEachBrokenInvariant(t *testing.T) {
 		v := audited(t)
 		damage(v, v.orders.Get(1))
 		assert.ErrorContains(t, v.Check(), want)
+	}
+}
+
+func TestCheckWantsEachLockExact(t *testing.T) {
+	for _, c := range []struct {
+		maker  contract.Rate
+		filled book.Lots
+		locked uint64
+		want   string
+	}{
+		{1e7, 0, 5_10, ""},
+		{1e7, 0, 5_00, "it needs 5.1, and has locked 5"},
+		{1e7, 0, 500_00, "it needs 5.1, and has locked 500"},
+		{1e7, 1, 5_09, "it needs 5.1, and has locked 5.09"},
+		{-1e7, 0, 5_09, "it needs 5.1, and has locked 5.09"},
+		{-1e7, 1, 5_09, ""}, // it has missed a rebate
+		{-1e7, 1, 5_08, "it needs 5.1, and has locked 5.08"},
+		{-1e7, 1, 5_11, "it needs 5.1, and has locked 5.11"},
+	} {
+		v := audited(t)
+		o := v.orders.Get(1)
+		v.unlock(o)
+		v.resize(o, 50+c.filled, c.filled)
+		o.extras.budget, o.fees, o.locked = money.Amount{}, &contract.Fees{Maker: c.maker, Taker: 2e7, Account: "fees"}, money.Of(c.locked)
+		v.ledger.Lock(o.source(), o.locked)
+		if err := v.Check(); c.want == "" {
+			assert.NoError(t, err, "%+v", c)
+		} else {
+			assert.ErrorContains(t, err, c.want, "%+v", c)
+		}
 	}
 }

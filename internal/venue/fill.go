@@ -16,11 +16,10 @@ import (
 func (v *Venue) fill(maker, taker *order, quantity book.Lots) {
 	m, price := maker.seat.market, maker.bookPrice()
 	var parties [2]ledger.Party
-	v.unlock(maker)
 	fee := v.takerParty(&parties[1], taker, price, quantity)
 	v.makerParty(&parties[0], maker, quantity, &fee, parties[1].FeeWallet)
 	v.ledger.Trade(parties[:], 1)
-	v.filledMaker(maker, quantity)
+	v.filledMaker(maker, &parties[0], quantity)
 	v.filledTaker(taker, quantity)
 
 	trade := v.takersTrade(taker, &parties[1], price, quantity)
@@ -74,7 +73,6 @@ func (v *Venue) fillImplied(taker *order, price book.Ticks, quantity book.Lots) 
 	v.parties = slices.Grow(v.parties[:0], len(v.makers)+1)[:len(v.makers)+1]
 	fee := v.takerParty(&v.parties[0], taker, price, quantity)
 	for i, maker := range v.makers {
-		v.unlock(maker)
 		v.makerParty(&v.parties[i+1], maker, quantity, &fee, v.parties[0].FeeWallet)
 	}
 	v.ledger.Trade(v.parties, len(v.parties))
@@ -94,7 +92,7 @@ func (v *Venue) fillImplied(taker *order, price book.Ticks, quantity book.Lots) 
 			v.filledTaker(maker, quantity)
 			continue
 		}
-		v.filledMaker(maker, quantity)
+		v.filledMaker(maker, &v.parties[i+1], quantity)
 		v.recordOrder(journal.OrderFilled, maker)
 	}
 	v.recordCollateral(m)
@@ -122,8 +120,10 @@ func (v *Venue) takerParty(p *ledger.Party, o *order, bookPrice book.Ticks, quan
 	return fee
 }
 
-// makerParty is takerParty for a maker. A rebate comes out of what is left of the taker's fee.
+// makerParty is takerParty for a maker, whose funds it frees until filledMaker. A rebate comes out of what
+// is left of the taker's fee.
 func (v *Venue) makerParty(p *ledger.Party, o *order, quantity book.Lots, takersFee *money.Amount, paidInto *ledger.Holding) {
+	v.ledger.Unlock(o.source(), o.locked)
 	o.party(p, o.price, quantity)
 	rate := o.seat.market.MakerFee(o.fees, o.price)
 	if o.fees.Maker < 0 {
@@ -134,9 +134,11 @@ func (v *Venue) makerParty(p *ledger.Party, o *order, quantity book.Lots, takers
 	}
 }
 
-func (v *Venue) filledMaker(o *order, quantity book.Lots) {
+// filledMaker locks no more than the fill has left of the lock, since the user may have nothing else.
+func (v *Venue) filledMaker(o *order, p *ledger.Party, quantity book.Lots) {
 	v.resize(o, o.quantity, o.filled+quantity)
-	v.lock(o)
+	o.locked = o.need().Min(o.locked.Sub(p.Gives()))
+	v.ledger.Lock(o.source(), o.locked)
 	v.markLevel(o)
 	v.traded(o.seat)
 }

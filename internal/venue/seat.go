@@ -4,7 +4,6 @@ import (
 	"encoding/binary"
 	"fmt"
 	"iter"
-	"strings"
 
 	"github.com/google/btree"
 
@@ -175,14 +174,19 @@ func (st *seat) require(h *ledger.Holding, need, freed money.Amount) error {
 	if !has.Less(need) {
 		return nil
 	}
-	if h.Asset() != nil {
-		return insufficient(st.account.user, h.Asset().Spec().ID, h.Asset().Spec().Grid, need, has)
+	what, units := st.describe(h)
+	return insufficient(st.account.user, what, units, need, has)
+}
+
+// describe returns the name and the units of one of the seat's holdings.
+func (st *seat) describe(h *ledger.Holding) (string, money.Grid) {
+	switch {
+	case h.Asset() != nil:
+		return h.Asset().Spec().ID, h.Asset().Spec().Grid
+	case h == st.traded(contract.Yes):
+		return "YES", st.market.Lot
 	}
-	outcome := contract.Yes
-	if h != st.traded(outcome) {
-		outcome = contract.No
-	}
-	return insufficient(st.account.user, strings.ToUpper(contract.Outcomes.String(outcome)), st.market.Lot, need, has)
+	return "NO", st.market.Lot
 }
 
 // positionRoom returns how many more lots of an outcome the seat may hold or bid for.

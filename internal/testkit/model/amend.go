@@ -37,6 +37,9 @@ func (m *Model) Amend(a cb.Amendment) (result cb.Result, err error) {
 	if nothing || !in.validPrice(o.Price) || !onGrid(o.remaining(), in.Lot) {
 		return result, errors.Join(cb.ErrInvalid, in.notOpen())
 	}
+	if moved || !o.Quantity.Equal(old.Quantity) {
+		o.spared = decimal.Zero
+	}
 	err = m.atomically(func() error {
 		m.orders = slices.Delete(m.orders, i, i+1)
 		terms := refuseIf(moved && m.offStep(o) || !o.Quantity.Equal(old.Quantity) && m.belowMinimum(o), cb.ErrInvalid)

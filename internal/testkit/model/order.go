@@ -15,6 +15,7 @@ type order struct {
 	fees     cb.Fees         // under which it was placed
 	decimals int32           // of the cash
 	exactFee decimal.Decimal // before rounding, and before dividing by feeDivisor
+	spared   decimal.Decimal // what a fill would have added to its lock
 	unposted bool            // whether it is a part of a house's curve that is not in the book
 	cutBy    Case            // what has kept that part smaller than its rung
 }
@@ -102,7 +103,7 @@ func (o order) lock() decimal.Decimal {
 	if o.Side == cb.Sell {
 		return o.remaining()
 	}
-	return o.after(o.Price, o.remaining(), o.worstRate()).spent().Sub(o.spent())
+	return o.after(o.Price, o.remaining(), o.worstRate()).spent().Sub(o.spent()).Sub(o.spared)
 }
 
 // canPayFor returns the most that the rest of the order's budget buys at a price.

@@ -14,6 +14,14 @@ type Party struct {
 	Profit          money.Signed // set by Trade, for a seller of shares
 }
 
+// Gives returns what the party pays with: a buyer's cash, with the fee or less the rebate, or what a seller sells.
+func (p *Party) Gives() money.Amount {
+	if p.Buys {
+		return plus(p.Value, p.Fee)
+	}
+	return p.Quantity
+}
+
 // Trade settles a trade in so many markets, in which each party pays or is paid at its own price. What
 // the buyers pay beyond what the sellers get is the collateral for new shares, and the other way round.
 func (l *Ledger) Trade(parties []Party, markets int) {

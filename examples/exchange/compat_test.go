@@ -26,7 +26,7 @@ func TestAgainstTheRelease(t *testing.T) {
 	t.Parallel()
 	self, err := os.Executable()
 	require.NoError(t, err)
-	released, today := build(release.Build(t, "examples/exchange", "examples/exchange")), build(self)
+	released, today := build(release.First.Build(t, "examples/exchange", "examples/exchange")), build(self)
 
 	for name, record := range map[string]func(*testing.T, build) []reply{
 		"one process": func(t *testing.T, b build) []reply {

@@ -14,12 +14,13 @@ import (
 	"github.com/crossbook-go/crossbook/adapters/internal/pgserver"
 	suite "github.com/crossbook-go/crossbook/internal/suite/compat"
 	"github.com/crossbook-go/crossbook/internal/suite/compat/driver"
+	"github.com/crossbook-go/crossbook/internal/suite/compat/release"
 )
 
 func TestMain(m *testing.M) { suite.Main(m, Open) }
 
 func TestAgainstTheRelease(t *testing.T) {
-	pair := suite.NewPair(t, "adapters", "adapters/internal/compat/pgdriver", "adapters/internal/compat")
+	pair := suite.NewPair(t, release.First, "adapters", "adapters/internal/compat/pgdriver", "adapters/internal/compat")
 	storage := databases(t)
 	t.Run("same results", func(t *testing.T) {
 		t.Parallel()

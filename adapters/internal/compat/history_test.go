@@ -78,10 +78,10 @@ func (u *upgraded) lead(t *testing.T) *crossbook.Engine {
 func TestHistoryOfTheRelease(t *testing.T) {
 	t.Parallel()
 	const folder = "adapters/internal/compat/pghistory"
-	released := release.Build(t, "adapters", folder, folder, "adapters/internal/compat", "internal/suite/compat/driver")
+	released := release.First.Build(t, "adapters", folder, folder, "adapters/internal/compat", "internal/suite/compat/driver")
 	storage := databases(t)
 	traded := storage.Empty(t)
-	program, err := json.Marshal(driver.Program{Subject: driver.Stored, Seed: 16, Steps: 500, Place: traded})
+	program, err := json.Marshal(driver.Program{Release: 1, Subject: driver.Stored, Seed: 16, Steps: 500, Place: traded})
 	require.NoError(t, err)
 	trade := exec.CommandContext(t.Context(), released)
 	trade.Env = append(trade.Environ(), driver.Variable+"="+string(program))

@@ -134,18 +134,18 @@ func onlyReleasedFields(t *transcript) {
 	})
 }
 
-// onlyReleasedEvents drops the events of kinds that the release lacks, and lowers every event number
+// onlyFirstEvents drops the events of kinds that the first release lacks, and lowers every event number
 // by how many have been dropped up to it.
-func onlyReleasedEvents(t *transcript) {
+func onlyFirstEvents(t *transcript) {
 	var dropped []uint64
-	events := 0
+	events, released := 0, kindsThrough(crossbook.EventPromoted)
 	t.lines = slices.DeleteFunc(t.lines, func(l line) bool {
 		event, _ := l.value.(object)
 		if l.Call != driver.EventLine {
 			return false
 		}
 		events++
-		if slices.Contains(releasedKinds(), fmt.Sprint(event["kind"])) {
+		if slices.Contains(released, fmt.Sprint(event["kind"])) {
 			return false
 		}
 		dropped = append(dropped, number(event["seq"]))
@@ -163,8 +163,8 @@ func onlyReleasedEvents(t *transcript) {
 	})
 }
 
-func releasedKinds() (kinds []string) {
-	for kind := crossbook.EventAssetCreated; kind <= crossbook.EventPromoted; kind++ {
+func kindsThrough(last crossbook.EventKind) (kinds []string) {
+	for kind := crossbook.EventAssetCreated; kind <= last; kind++ {
 		kinds = append(kinds, kind.String())
 	}
 	return kinds

@@ -1,7 +1,7 @@
-// Package compat holds today's code to the release: the same programs must give the same results
+// Package compat holds today's code to each release: the same programs must give the same results
 // on both, and today's code must open what the release stored.
 //
-// Package driver has the programs. It runs in two builds: one against the released commit, and the
+// Package driver has the programs. It runs in two builds: one against a released commit, and the
 // test's own executable. exceptions.go lists the differences that are allowed.
 package compat
 
@@ -35,37 +35,48 @@ func Main(m *testing.M, open driver.Opener) {
 
 // Pair is the two builds of the driver.
 type Pair struct {
-	released, today string
-	allowed         []exception
+	release release.Release
+	allowed []exception
+	avoided []driver.Input
+
+	Released string // the release just as it is, which writes the data that today's build must open
+	patched  string // the release with the patches of its exceptions, which today's build must equal
+	today    string
 }
 
-// NewPair builds the driver's main package in a folder of a module against the release. It
+// NewPair builds the driver's main package in a folder of a module against a release. It
 // may import the driver, and the packages in the further folders.
-func NewPair(t *testing.T, module, folder string, further ...string) Pair {
+func NewPair(t *testing.T, r release.Release, module, folder string, further ...string) Pair {
 	t.Helper()
 	today, err := os.Executable()
 	require.NoError(t, err)
-	return Pair{
-		released: release.Build(t, module, folder, append(further, folder, "internal/suite/compat/driver")...),
-		today:    today,
-		allowed:  exceptions,
+	borrowed := append([]string{folder, "internal/suite/compat/driver"}, further...)
+	released := r.Build(t, module, folder, borrowed...)
+	p := Pair{release: r, allowed: exceptions[r], Released: released, patched: released, today: today}
+	patch := release.Patch{}
+	for _, e := range p.allowed {
+		if e.avoid != "" {
+			p.avoided = append(p.avoided, e.avoid)
+		}
+		for file, replacements := range e.patch {
+			patch[file] = append(patch[file], replacements...)
+		}
 	}
+	if len(patch) > 0 {
+		p.patched = r.BuildPatched(t, patch, module, folder, borrowed...)
+	}
+	return p
 }
 
 // Agree runs a program on both builds, each with its own place for data, and fails the test unless
 // their results are the same. It returns the release's transcript.
 func (p Pair) Agree(t *testing.T, program driver.Program, releasedPlace, todayPlace string) []byte {
 	t.Helper()
-	for _, e := range p.allowed {
-		if e.avoid != "" {
-			program.Avoid = append(program.Avoid, e.avoid)
-		}
-	}
-	program.Place = releasedPlace
-	released, err := run(t, p.released, program, never)
-	require.NoError(t, err, "the released build")
+	program.Avoid, program.Place = p.avoided, releasedPlace
+	released, err := p.run(t, p.patched, program, never)
+	require.NoError(t, err, "seed %d: the released build", program.Seed)
 	program.Place = todayPlace
-	today, failure := run(t, p.today, program, never)
+	today, failure := p.run(t, p.today, program, never)
 	if err := compare(released, today, p.allowed); err != nil || failure != nil {
 		t.Fatalf("seed %d: %v\nfailure of today's build: %v", program.Seed, err, failure)
 	}
@@ -87,13 +98,13 @@ func (p Pair) Upgrade(t *testing.T, s Storage, seed uint64, killed bool) {
 	if killed {
 		writer.Steps, killAfter = math.MaxInt32, steps
 	}
-	written, err := run(t, p.released, writer, killAfter)
+	written, err := p.run(t, p.Released, writer, killAfter)
 	require.NoError(t, err)
 	earlier := filepath.Join(t.TempDir(), "transcript")
 	require.NoError(t, os.WriteFile(earlier, written, 0o600))
 
 	heir := driver.Program{Subject: driver.Stored, Seed: seed + 1000, Steps: steps / 2, Earlier: earlier}
-	if killed {
+	if killed && slices.Contains(p.avoided, driver.TradeWithLiquidity) {
 		// Sweeps are not stored, so after a kill they are due at once, and a house then follows the rules of
 		// its build. The builds read the data with the houses in it, and trade on without them.
 		reader := heir
@@ -121,8 +132,9 @@ const never = -1
 
 // run returns the whole lines that a build prints. Once it has printed a line of step killAfter, it
 // is sent SIGKILL wherever it has got to.
-func run(t *testing.T, executable string, program driver.Program, killAfter int) ([]byte, error) {
+func (p Pair) run(t *testing.T, executable string, program driver.Program, killAfter int) ([]byte, error) {
 	t.Helper()
+	program.Release = int(p.release)
 	text, err := json.Marshal(program)
 	require.NoError(t, err)
 	var transcript, complaints bytes.Buffer

@@ -13,6 +13,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/crossbook-go/crossbook/internal/suite/compat/driver"
+	"github.com/crossbook-go/crossbook/internal/suite/compat/release"
 )
 
 var seeds = flag.Uint64("seeds", 6, "how many programs to run against each subject")
@@ -28,8 +29,10 @@ var files = Storage{
 	},
 }
 
-func TestAgainstTheRelease(t *testing.T) {
-	pair := NewPair(t, ".", "internal/suite/compat/driver/files")
+func TestAgainstTheReleases(t *testing.T) { release.Each(t, againstRelease) }
+
+func againstRelease(t *testing.T, r release.Release) {
+	pair := NewPair(t, r, ".", "internal/suite/compat/driver/files")
 	t.Run("same results", func(t *testing.T) { sameResults(t, pair) })
 	t.Run("stored data", func(t *testing.T) {
 		for seed := range *seeds {
@@ -44,7 +47,7 @@ func TestAgainstTheRelease(t *testing.T) {
 
 func sameResults(t *testing.T, pair Pair) {
 	var mu sync.Mutex
-	unseen, programs := features(), 0
+	unseen, programs := features(pair.release), 0
 	subjects := []driver.Subject{driver.Book, driver.Bare, driver.Published, driver.Memory, driver.Stored}
 	t.Cleanup(func() {
 		if programs == len(subjects)*int(*seeds) {
@@ -54,6 +57,7 @@ func sameResults(t *testing.T, pair Pair) {
 	for i, subject := range subjects {
 		for n := range *seeds {
 			program := driver.Program{Subject: subject, Seed: n*10 + uint64(i), Steps: 1200, Tight: n%3 == 2}
+			program.Crowds = n%6 == 0
 			if subject == driver.Stored {
 				program.Steps = 400 // each waits for the disk
 			}
@@ -68,24 +72,4 @@ func sameResults(t *testing.T, pair Pair) {
 			})
 		}
 	}
-}
-
-// features returns text that the transcripts hold if the programs reach all that they should.
-func features() (texts []string) {
-	for format, words := range map[string][]string{
-		`"kind":"%s"`:   append(releasedKinds(), "transfer", "mint", "merge", "spot", "binary"),
-		`"reason":"%s"`: {"requested", "unfilled", "self_trade", "budget", "expired", "heartbeat", "settled", "requoted"},
-		`"status":"%s"`: {"open", "halted", "closed", "settled", "pending", "partial", "filled", "cancelled"},
-		`"is":["%s"`: {
-			"invalid input", "asset not found", "market not found", "order not found", "conflict",
-			"insufficient funds", "post-only order would cross the book", "fill-or-kill order cannot be filled",
-			"market is not open", "limit exceeded", "engine is a follower and takes no commands", "closed",
-		},
-		`"shortfall":"%s"`: {"funds"},
-	} {
-		for _, word := range words {
-			texts = append(texts, fmt.Sprintf(format, word))
-		}
-	}
-	return texts
 }

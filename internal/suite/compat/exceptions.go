@@ -1,25 +1,54 @@
 package compat
 
-import "github.com/crossbook-go/crossbook/internal/suite/compat/driver"
+import (
+	"github.com/crossbook-go/crossbook/internal/suite/compat/driver"
+	"github.com/crossbook-go/crossbook/internal/suite/compat/release"
+)
 
-// exception is one way in which today's build may differ from the release.
+// exception is one way in which today's build may differ from a release.
 type exception struct {
 	name   string
 	reason string
 
-	avoid  driver.Input // keeps the programs away from an input
-	loosen loosening    // takes something out of both transcripts before they are compared
+	avoid  driver.Input  // keeps the programs away from an input
+	loosen loosening     // takes something out of both transcripts before they are compared
+	patch  release.Patch // makes a small correction in the release too, where its input cannot be told from outside
 }
 
 // exceptions is every difference that is allowed. Add one in the change that makes
 // the difference. Data that today's build must open is always written with no exception.
-var exceptions = []exception{
+var exceptions = map[release.Release][]exception{release.First: sinceFirst, release.Second: sinceSecond}
+
+var addedFields = exception{
+	name: "added fields", loosen: onlyReleasedFields,
+	reason: "Structs have more fields. The released fields keep their values.",
+}
+
+var sinceSecond = []exception{
+	addedFields,
 	{
-		name: "added fields", loosen: onlyReleasedFields,
-		reason: "Structs have more fields. The released fields keep their values.",
+		name:   "rebate cut short",
+		reason: "A fill leaves a bid no more locked than it had, less what the fill cost, even if its rebate is cut short.",
+		patch: release.Patch{"internal/venue/fill.go": {
+			{"v.unlock(maker)", `
+				committed := maker.locked.Add(maker.totals.Cost())
+				v.unlock(maker)
+				maker.locked = committed`},
+			{"v.lock(o)", `
+				committed := o.locked
+				o.locked = o.need()
+				if o.Side == contract.Buy && o.fees.Maker < 0 {
+					o.locked = o.locked.Min(committed.Sub(o.totals.Cost()))
+				}
+				v.ledger.Lock(o.source(), o.locked)`},
+		}},
 	},
+}
+
+var sinceFirst = []exception{
+	addedFields,
 	{
-		name: "added events", loosen: onlyReleasedEvents,
+		name: "added events", loosen: onlyFirstEvents,
 		reason: "There are more kinds of event. The released kinds keep their order, but not their numbers.",
 	},
 	{

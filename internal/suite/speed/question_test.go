@@ -86,11 +86,11 @@ func BenchmarkQuestionImpliedFill(b *testing.B) {
 	})
 }
 
-// BenchmarkLoneMarket runs the program in the folder lone, as built today and against the release,
+// BenchmarkLoneMarket runs the program in the folder lone, as built today and against the first release,
 // which has no questions. It reports the quickest run of each, and today's time over the release's.
 func BenchmarkLoneMarket(b *testing.B) {
 	const program = "internal/suite/speed/lone"
-	builds := [2]string{release.Build(b, ".", program, program), filepath.Join(b.TempDir(), "today.exe")}
+	builds := [2]string{release.First.Build(b, ".", program, program), filepath.Join(b.TempDir(), "today.exe")}
 	output, err := exec.Command("go", "build", "-o", builds[1], "./lone").CombinedOutput()
 	require.NoError(b, err, "%s", output)
 

@@ -1,7 +1,8 @@
 // Package driver runs a seeded program against crossbook and prints every result.
 //
-// It is compiled against the released commit as well as today's code, so it may import only the
-// standard library, decimal and the released API. A program picks its next call from its seed and
+// It is compiled against the released commits as well as today's code, so it may import only the
+// standard library, decimal and the first release's API. The files named second*.go are left out of
+// that release's build, and may use the second's. A program picks its next call from its seed and
 // from what the Engine has answered, so two builds that answer alike run the same program.
 package driver
 
@@ -31,12 +32,15 @@ const (
 
 // Program says what to run.
 type Program struct {
+	Release int // whose API it uses, counted from 1
 	Subject Subject
 	Seed    uint64
 	Steps   int
 	Avoid   []Input
-	// Tight sets Limits low enough to be met.
+	// Tight sets Limits, and a Retention, low enough to be met.
 	Tight bool
+	// Crowds adds books and payouts that are too large for one slice. The first release has no slices.
+	Crowds bool
 	// Place is where the Stored subject keeps its data.
 	Place string
 	// Earlier is a file with the transcript of the program that left data at Place. This program

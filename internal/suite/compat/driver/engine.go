@@ -15,6 +15,8 @@ type run struct {
 	dice
 	*transcript
 
+	added additions
+
 	open   Opener
 	store  cb.Store
 	engine *cb.Engine
@@ -37,6 +39,7 @@ func runEngine(p Program, out *transcript, open Opener) {
 		Program: p, dice: newDice(p.Seed), transcript: out, open: open,
 		published: make(chan []cb.Event, 1024), quoted: map[string]bool{},
 	}
+	r.added = additionsOf[p.Release](r)
 	if p.Subject == Memory {
 		store := cb.NewMemoryStore()
 		r.open = func(string, bool) (cb.Store, error) { return store, nil }
@@ -49,7 +52,7 @@ func runEngine(p Program, out *transcript, open Opener) {
 		r.inherit()
 	}
 
-	moves := r.moves()
+	moves := append(r.moves(), r.added.moves()...)
 	for r.step = 1; r.step <= p.Steps; r.step++ {
 		r.play(moves)
 		r.printEvents()
@@ -61,7 +64,7 @@ func runEngine(p Program, out *transcript, open Opener) {
 
 func (r *run) moves() []move {
 	return []move{
-		{130, r.place}, {24, r.amend}, {6, r.hedge}, {10, r.cancel}, {2, r.cancelMany}, {10, r.execute},
+		{130, r.place}, {24, r.amend}, {6, r.hedge}, {10, r.cancel}, {2, r.cancelMany}, {10, func() { r.batch("Execute", r.engine.Execute) }},
 		{12, r.transfer}, {8, r.split}, {6, r.merge}, {4, r.heartbeat}, {12, r.passTime},
 		{3, r.createMarket}, {1, r.createAsset}, {9, r.changeStatus}, {2, r.settle}, {4, r.setLiquidity},
 		{14, r.preview}, {8, r.readUser}, {8, r.readMarket}, {4, r.readOrder}, {1, r.readLists},
@@ -108,6 +111,7 @@ func (r *run) options() cb.Options {
 			o.Limits.ClientIDs, o.Limits.ClientIDWindow = 5, time.Hour
 		}
 	}
+	r.added.options(&o)
 	return o
 }
 

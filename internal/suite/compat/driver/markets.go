@@ -77,6 +77,7 @@ func (r *run) terms(m cb.Market) cb.Market {
 			m.PositionLimit = times(m.Lot, pick(r.dice, 30, 80))
 		}
 	}
+	r.added.terms(&m)
 	return m
 }
 
@@ -107,7 +108,13 @@ func (r *run) createMarket() {
 func (r *run) create(m cb.Market) {
 	err := r.engine.CreateMarket(ctx, m)
 	r.call("CreateMarket", m).ended(err)
-	if err == nil && !slices.ContainsFunc(r.markets, func(known cb.Market) bool { return known.ID == m.ID }) {
+	if err == nil {
+		r.know(m)
+	}
+}
+
+func (r *run) know(m cb.Market) {
+	if !slices.ContainsFunc(r.markets, func(known cb.Market) bool { return known.ID == m.ID }) {
 		r.markets = append(r.markets, m)
 	}
 }
@@ -125,6 +132,9 @@ func (r *run) market() cb.Market {
 		if r.oneIn(6) {
 			m.ID = pick(r.dice, "unknown", "")
 		}
+		return m
+	}
+	if m, chosen := r.added.market(); chosen {
 		return m
 	}
 	var live []cb.Market
@@ -179,6 +189,7 @@ func (r *run) setLiquidity() {
 	if r.oneIn(2) {
 		l.StartPrice, l.MaxSpread = r.price(m, cb.Buy), times(m.Tick, r.IntN(5))
 	}
+	r.added.liquidity(m, &l)
 	switch r.IntN(12) {
 	case 0, 1, 2:
 		l = cb.Liquidity{}

@@ -1,6 +1,7 @@
 package driver
 
 import (
+	"context"
 	"encoding/json"
 	"time"
 
@@ -62,6 +63,7 @@ func (r *run) request() cb.OrderRequest {
 	if o.Side == cb.Buy && r.oneIn(4) {
 		o.Quantity, o.Budget = decimal.Zero, r.multiple(dec(pick(r.dice, "0.01", "0.13", "0.5")), 80)
 	}
+	r.added.request(m, &o)
 	switch r.IntN(14) {
 	case 0, 1:
 		o.Type, o.Price, o.TimeInForce = cb.MarketOrder, decimal.Zero, pick(r.dice, cb.GTC, cb.IOC, cb.FOK)
@@ -205,6 +207,9 @@ func (r *run) heartbeat() {
 
 // command returns a Command, the user whose funds it moves, and whether it may be sent.
 func (r *run) command() (c cb.Command, user string, allowed bool) {
+	if c := r.added.command(); c != nil {
+		return c, "", true
+	}
 	switch r.IntN(9) {
 	case 0:
 		a := r.amendment()
@@ -221,7 +226,7 @@ func (r *run) command() (c cb.Command, user string, allowed bool) {
 	return pick[cb.Command](r.dice, o, &o), o.User, r.mayPlace(o)
 }
 
-func (r *run) execute() {
+func (r *run) batch(name string, execute func(context.Context, []cb.Command) ([]cb.Reply, error)) {
 	var commands []cb.Command
 	busy := map[string]bool{}
 	for range r.IntN(7) {
@@ -233,8 +238,8 @@ func (r *run) execute() {
 	if r.oneIn(20) {
 		commands = append(commands, nil)
 	}
-	replies, err := r.engine.Execute(ctx, commands)
-	r.call("Execute", commands).returned(len(replies), err)
+	replies, err := execute(ctx, commands)
+	r.call(name, commands).returned(len(replies), err)
 	for _, reply := range replies {
 		r.call("Reply").returned(reply.Result, reply.Err)
 		if reply.Err != nil {

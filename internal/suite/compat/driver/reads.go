@@ -60,6 +60,7 @@ func (r *run) list(e *cb.Engine) {
 // survey reads all that an Engine holds.
 func (r *run) survey(e *cb.Engine) {
 	r.list(e)
+	r.added.survey(e)
 	for _, m := range r.markets {
 		r.describe(e, m.ID, 0)
 	}

@@ -116,6 +116,7 @@ func (r *run) inherit() {
 	for _, t := range r.transfers {
 		r.call("Deposit", t).ended(r.engine.Deposit(ctx, t))
 	}
+	r.added.retry()
 }
 
 func (r *run) dismissHouses() {
@@ -149,9 +150,9 @@ func (r *run) recall() {
 			}
 		case line.Error != "":
 		case line.Call == "Deposit" || line.Call == "Withdraw":
-			var t cb.Transfer
-			must(json.Unmarshal(line.With, &[]*cb.Transfer{&t}))
-			r.transfers = append(r.transfers, t)
+			r.transfers = append(r.transfers, argument[cb.Transfer](line))
+		default:
+			r.added.recall(line)
 		}
 	}
 }

@@ -124,3 +124,9 @@ func (c call) ended(err error) {
 	}
 	must(c.out.lines.Encode(c.line))
 }
+
+// argument returns the first argument of a call.
+func argument[T any](l Line) (value T) {
+	must(json.Unmarshal(l.With, &[]*T{&value}))
+	return value
+}

@@ -24,6 +24,7 @@ type decoder struct {
 
 	orders    pool[Order]
 	fills     pool[Fill]
+	accounts  pool[FeeAccounts]
 	depths    pool[DepthChange]
 	balances  pool[BalanceChange]
 	positions pool[PositionChange]
@@ -88,6 +89,7 @@ func (d *decoder) decode(events []Event, c *contract.Catalog, b journal.Batch, a
 			d.nanos, d.time = entry.Time, fromNanos(entry.Time)
 		}
 		e.Seq, e.Time, e.Kind = entry.Seq, d.time, EventKind(entry.Kind)
+		e.Command, e.Direct = entry.Command, entry.Direct
 		return d.describe(e, entry.Record)
 	})
 	return events, err
@@ -124,6 +126,10 @@ func (d *decoder) describe(e *Event, record journal.Record) error {
 	case *journal.Trade:
 		e.Fill = d.fills.next()
 		d.in(r.Market).fill(e.Fill, r)
+		if accounts := (FeeAccounts{r.Maker.FeeAccount, r.Taker.FeeAccount}); accounts != (FeeAccounts{}) {
+			e.FeeAccounts = d.accounts.next()
+			*e.FeeAccounts = accounts
+		}
 	case *journal.Depth:
 		v, c := d.in(r.Market), d.depths.next()
 		c.Orders, c.Previous, c.Market, c.Side, e.Depth = r.Orders, r.Previous, v.ID, sideOf(r.Side), c

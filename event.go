@@ -24,7 +24,7 @@ const (
 	EventOrderReduced                           // Order, which has kept its place
 	EventOrderFilled                            // Order, in part or in full: a maker after each trade, the taker after its last
 	EventOrderCancelled                         // Order
-	EventTraded                                 // Fill
+	EventTraded                                 // Fill, and FeeAccounts
 	EventDepthChanged                           // Depth
 	EventBalanceChanged                         // Balance
 	EventPositionChanged                        // Position
@@ -97,10 +97,21 @@ func (k *EventKind) UnmarshalText(text []byte) error { return eventKindWords.Unm
 //
 // Every change of a balance has a cause among the events before it: a Fill, a Transfer, a Payment, a
 // Swap or a Payout.
+//
+// Events that were stored in format 1 or 2 have no Command, Direct or FeeAccounts.
 type Event struct {
 	Seq  uint64    `json:"seq"`  // from 1, without gaps
 	Time time.Time `json:"time"` // in UTC; never before the previous event's, but for EventClockSetBack
 	Kind EventKind `json:"kind"`
+
+	// Direct marks what the command itself did, which is what its Result shows. It is false for what the
+	// Engine then did by itself, such as netting and the house's quotes and takes, and for all that timers
+	// and long jobs do. Depth, Balance and Position events add up both, and are never Direct.
+	Direct bool `json:"direct,omitzero"`
+	// Command is the Seq of the first event of the command that led to this one. A command's events have
+	// no others between them. Each command of an Execute is its own, and timers that fire together, a
+	// slice of the long jobs or an EventClockSetBack count as one too.
+	Command uint64 `json:"command,omitzero"`
 
 	Asset      *Asset            `json:"asset,omitzero"`
 	Market     *Market           `json:"market,omitzero"`
@@ -121,6 +132,16 @@ type Event struct {
 	Question   *Question         `json:"question,omitzero"`
 	Forgotten  *Forgotten        `json:"forgotten,omitzero"`
 	SetBack    *ClockSetBack     `json:"set_back,omitzero"`
+
+	// FeeAccounts comes with a Fill in which either party has a Fee.
+	FeeAccounts *FeeAccounts `json:"fee_accounts,omitzero"`
+}
+
+// FeeAccounts names the user who got each party's Fee, or who paid it if it is a rebate. A party
+// without a Fee has none. It is not part of the Fill, since a Party is shown to its user.
+type FeeAccounts struct {
+	Maker string `json:"maker,omitzero"`
+	Taker string `json:"taker,omitzero"`
 }
 
 // BalanceChange gives a user's new balance of an asset.

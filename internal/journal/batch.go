@@ -9,10 +9,11 @@ import (
 	"strings"
 )
 
-// Version is the format that this release writes, and the newest that it reads.
-const Version = 2
+// Version is the format that this build writes, and the newest that it reads.
+const Version = 3
 
-// ErrNewer means that the data is intact, but of a format above Version.
+// ErrNewer means that the data is intact, but of a format above Version, or with a kind of record
+// or an optional field that was added later.
 var ErrNewer = errors.New("newer format")
 
 var castagnoli = crc32.MakeTable(crc32.Castagnoli)
@@ -45,7 +46,7 @@ func (b Batch) unseal() ([]byte, error) {
 	case end < 1 || binary.LittleEndian.Uint32(b.Data[end:]) != checksum(b.First, b.Last, b.Data[:end]):
 		return nil, errors.New("checksum mismatch")
 	case b.Data[0] > Version:
-		return nil, fmt.Errorf("%w: it is format %d, and this release reads up to %d", ErrNewer, b.Data[0], Version)
+		return nil, fmt.Errorf("%w: it is format %d, and this build reads up to %d", ErrNewer, b.Data[0], Version)
 	}
 	return b.Data[1:end], nil
 }
@@ -82,17 +83,21 @@ func Reuse(buf []byte) []byte {
 
 // Entry is a decoded record in its place. It is valid until the next is decoded.
 type Entry struct {
-	Seq     uint64 // for a note, that of the event before it; in a snapshot, the snapshot's
-	Time    int64
-	Format1 bool // it lacks the fields that later formats added
-	Kind    Kind
-	Record  Record
+	Seq    uint64 // for a note, that of the event before it; in a snapshot, the snapshot's
+	Time   int64
+	Format uint8 // it lacks the fields that later formats added
+	Kind   Kind
+	Record Record
+
+	// These are set for the events of a batch, from format 3 on.
+	Command uint64 // the number of the first event of its command
+	Direct  bool   // the command did it, and not the Engine by itself
 }
 
 // Reader decodes records into memory that it reuses. The zero Reader is ready.
 type Reader struct {
-	// ForEvents is for a caller that keeps little of what it reads. Receipts and clocks are not visited,
-	// and short strings share their memory.
+	// ForEvents is for a caller that keeps little of what it reads. Receipts, clocks and marks are not
+	// visited, and short strings share their memory.
 	ForEvents bool
 
 	texts   strings.Builder
@@ -119,7 +124,7 @@ func (r *Reader) Batch(b Batch, visit func(*Entry) error) error {
 
 // Records calls visit for each of the records that a Writer returned.
 func (r *Reader) Records(records []byte, visit func(*Entry) error) error {
-	r.setFormat1(false)
+	r.setFormat(Version)
 	return r.decode(records, 0, visit)
 }
 
@@ -127,14 +132,14 @@ func (r *Reader) Records(records []byte, visit func(*Entry) error) error {
 func (r *Reader) open(b Batch) ([]byte, error) {
 	records, err := b.unseal()
 	if err == nil {
-		r.setFormat1(b.Data[0] <= 1)
+		r.setFormat(max(b.Data[0], 1))
 	}
 	return records, err
 }
 
-func (r *Reader) setFormat1(format1 bool) {
-	if r.entry.Format1 != format1 {
-		r.entry.Format1 = format1
+func (r *Reader) setFormat(format uint8) {
+	if r.entry.Format != format {
+		r.entry.Format = format
 		clear(r.records[:]) // they hold fields that the other format would not overwrite
 	}
 }
@@ -142,15 +147,32 @@ func (r *Reader) setFormat1(format1 bool) {
 // decode visits records, and advances the sequence number by step for each event.
 func (r *Reader) decode(records []byte, step uint64, visit func(*Entry) error) error {
 	c, e := &r.codec, &r.entry
-	if *c = (codec{buf: records, decoding: true, format1: e.Format1}); r.ForEvents {
+	*c = codec{buf: records, decoding: true, format1: e.Format == 1, before3: e.Format < 3}
+	if r.ForEvents {
 		c.texts = &r.texts
 	}
+	e.Command = 0
+	direct := false
 	for c.at < len(c.buf) {
 		e.Kind = Kind(c.buf[c.at])
-		if c.at++; r.ForEvents && e.Kind == ClockNote {
+		c.at++
+		switch {
+		case e.Kind.IsEvent():
+			e.Direct = direct && !e.Kind.sumsUp()
+		case e.Kind >= CommandNote && c.before3:
+			return e.unknownKind()
+		case e.Kind == CommandNote, e.Kind == ByItselfNote:
+			direct = e.Kind == CommandNote
+			if direct {
+				e.Command = e.Seq + 1
+			}
+			if r.ForEvents {
+				continue
+			}
+		case e.Kind == ClockNote && r.ForEvents:
 			c.time(&e.Time)
 			continue
-		} else if r.ForEvents && e.Kind == ReceiptNote && !c.format1 {
+		case e.Kind == ReceiptNote && r.ForEvents && !c.format1:
 			c.bytes(uint64(c.size()))
 			continue
 		}
@@ -158,10 +180,10 @@ func (r *Reader) decode(records []byte, step uint64, visit func(*Entry) error) e
 			r.records[e.Kind] = newRecord(e.Kind)
 		}
 		if e.Record = r.records[e.Kind]; e.Record == nil {
-			return fmt.Errorf("unknown kind of record %d", e.Kind)
+			return e.unknownKind()
 		}
 		if e.Record.fields(c); c.err != nil {
-			return fmt.Errorf("record of kind %d: %w", e.Kind, c.err)
+			return fmt.Errorf("record of kind %d: %w", e.Kind, c.failure())
 		}
 		if e.Kind.IsEvent() {
 			e.Seq += step
@@ -173,4 +195,12 @@ func (r *Reader) decode(records []byte, step uint64, visit func(*Entry) error) e
 		}
 	}
 	return c.err
+}
+
+// unknownKind is the error for a record of no known kind. Formats 1 and 2 get no more kinds.
+func (e *Entry) unknownKind() error {
+	if e.Format < 3 {
+		return fmt.Errorf("unknown kind of record %d", e.Kind)
+	}
+	return fmt.Errorf("%w: unknown kind of record %d", ErrNewer, e.Kind)
 }

@@ -18,6 +18,8 @@ type codec struct {
 	at       int // how far it has decoded
 	decoding bool
 	format1  bool // the fields that later formats added are absent
+	before3  bool // those that format 3 added are absent
+	unknown  tag  // of the optional field at which decoding has failed
 	err      error
 	texts    *strings.Builder // if set, decoded strings share its memory
 	lastUser string           // that was decoded

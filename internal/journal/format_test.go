@@ -156,9 +156,16 @@ func TestAnyDamageToABatchIsNoticed(t *testing.T) {
 }
 
 func TestNewerFormatIsToldFromDamage(t *testing.T) {
-	data := []byte{Version + 1, 200, 200}
-	data = binary.LittleEndian.AppendUint32(data, checksum(1, 1, data))
-	assert.ErrorIs(t, new(Reader).Batch(Batch{1, 1, data}, ignore), ErrNewer)
+	read := func(data ...byte) error {
+		return new(Reader).Batch(Batch{1, 1, binary.LittleEndian.AppendUint32(data, checksum(1, 1, data))}, ignore)
+	}
+	assert.ErrorIs(t, read(Version+1, byte(Promoted)), ErrNewer)
+	assert.ErrorIs(t, read(Version, 200, byte(Promoted)), ErrNewer, "a kind that was added later")
+	for _, kind := range []Kind{200, CommandNote, ByItselfNote} {
+		err := read(2, byte(kind), byte(Promoted))
+		require.Error(t, err)
+		assert.NotErrorIs(t, err, ErrNewer, "format 2 gets no more kinds")
+	}
 }
 
 func TestSnapshotMustBeWhole(t *testing.T) {
@@ -187,6 +194,11 @@ func FuzzDecode(f *testing.F) {
 		f.Add(encode(entries[i : i+1]))
 	}
 	f.Add(snapshotOf(f, entries[:3], 1))
+	for _, records := range withLaterField(f) {
+		f.Add(records)
+	}
+	f.Add(append([]byte{byte(CommandNote), byte(ByItselfNote)}, encode(entries[:1])...))
+	f.Add(encode([]Entry{{Kind: Paid, Record: &later{Memo: "rent", Delay: 3}}})[1:])
 	f.Add([]byte{0xff, 0xff, 0xff, 0xff, Version})
 	f.Add(binary.AppendUvarint([]byte{byte(TapeNote), 0, 0, 0}, 1<<40))
 	f.Add(binary.AppendUvarint([]byte{byte(AssetCreated)}, 1<<40))
@@ -201,6 +213,11 @@ func FuzzDecode(f *testing.F) {
 		runtime.ReadMemStats(&after)
 		require.Less(t, after.TotalAlloc-before.TotalAlloc, uint64(1<<20+200*len(data)), "allocated on the word of a length")
 
+		var first, second later
+		if decodeLater(data, &first) == nil {
+			require.NoError(t, decodeLater(encode([]Entry{{Kind: Paid, Record: &first}})[1:], &second))
+			require.Equal(t, first, second)
+		}
 		if err == nil {
 			require.NoError(t, r.Records(again.Take(), ignore), "what was decoded must encode to something valid")
 		}

@@ -40,6 +40,9 @@ func (r *Market) fields(c *codec) {
 	number(c, &r.Taper)
 	number(c, &r.Band)
 	number(c, &r.DelayNanos)
+	if !c.before3 {
+		c.endOptional()
+	}
 }
 
 func (c *codec) units(t *contract.Terms) {

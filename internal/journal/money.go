@@ -94,6 +94,9 @@ func (r *Transfer) fields(c *codec) {
 	c.text(&r.User)
 	c.amount(&r.Amount)
 	c.amount(&r.Supply)
+	if !c.before3 {
+		c.endOptional()
+	}
 }
 
 // Payout is what a holder was paid at settlement, and for how many lots.
@@ -139,6 +142,9 @@ func (r *Payment) fields(c *codec) {
 	c.text(&r.From)
 	c.text(&r.To)
 	c.amount(&r.Amount)
+	if !c.before3 {
+		c.endOptional()
+	}
 }
 
 // Swap is shares exchanged for cash or for other shares, without a trade.

@@ -18,13 +18,19 @@ type Order struct {
 	Quantity, Filled book.Lots
 	Budget           money.Amount
 	contract.Totals
+	OrderOptions
 	ExpiresAt int64
 	Locked    money.Amount
 	OwnFees   bool // it is not charged what its market now charges, but Fees
 	Fees      contract.Fees
 }
 
-// The flags of an Order. Most orders have no fills and no extras, and leave those fields out.
+// OrderOptions is the optional fields of an Order, which are stored only if any is set.
+type OrderOptions struct{}
+
+func (*OrderOptions) optionalFields(c *codec) { c.endOptional() }
+
+// The flags of an Order. Most orders have no fills, extras or options, and leave those fields out.
 const (
 	postOnly = 1 << iota
 	reduceOnly
@@ -32,6 +38,7 @@ const (
 	hasFills
 	hasExtras
 	ownFees
+	hasOptions
 )
 
 func flagIf(set bool, flag byte) byte {
@@ -65,11 +72,15 @@ func (r *Order) fields(c *codec) {
 	if flags&ownFees != 0 {
 		c.fees(&r.Fees)
 	}
+	if flags&hasOptions != 0 {
+		r.optionalFields(c)
+	}
 }
 
 func (r *Order) encodeCommon(c *codec) (flags byte) {
 	flags = flagIf(r.PostOnly, postOnly) | flagIf(r.ReduceOnly, reduceOnly) | flagIf(r.Resting, resting) | flagIf(r.OwnFees, ownFees) |
-		flagIf(r.Filled != 0, hasFills) | flagIf(r.ExpiresAt != 0 || !r.Budget.IsZero(), hasExtras)
+		flagIf(r.Filled != 0, hasFills) | flagIf(r.ExpiresAt != 0 || !r.Budget.IsZero(), hasExtras) |
+		flagIf(r.OrderOptions != OrderOptions{}, hasOptions)
 	c.buf = append(c.buf, flags, byte(r.Side), byte(r.Outcome), byte(r.Type), byte(r.TimeInForce), byte(r.SelfTrade), byte(r.Reason))
 	c.putGroup(uint64(r.Market), r.ID, uint64(r.Price), uint64(r.Quantity), r.Locked.Lo, r.Locked.Hi)
 	c.buf = appendText(appendText(c.buf, r.User), r.ClientID)
@@ -88,7 +99,7 @@ func (r *Order) decodeCommon(c *codec) (flags byte) {
 	r.Market, r.ID, r.Price, r.Quantity, r.Locked = uint32(market), id, book.Ticks(price), book.Lots(quantity), money.Amount{Hi: hi, Lo: lo}
 	r.User = c.user(c.get())
 	c.text(&r.ClientID)
-	r.Filled, r.Totals, r.Budget, r.ExpiresAt = 0, contract.Totals{}, money.Amount{}, 0
+	r.Filled, r.Totals, r.Budget, r.ExpiresAt, r.OrderOptions = 0, contract.Totals{}, money.Amount{}, 0, OrderOptions{}
 	return flags
 }
 

@@ -2,9 +2,9 @@
 // snapshots that hold them.
 //
 // A record states the values that resulted, so applying it takes no matching and no rules. Kinds
-// and field order are stored, and change only with [Version]. Assets and markets are referred to by
-// their position in order of creation, times are Unix nanoseconds with 0 for none, and
-// enumerations are the values of package contract.
+// and field order are stored, and change only with [Version], though kinds and optional fields can be
+// added. Assets and markets are referred to by their position in order of creation, times are Unix
+// nanoseconds with 0 for none, and enumerations are the values of package contract.
 package journal
 
 // Kind says what a record means, and so which type holds it.
@@ -61,6 +61,10 @@ const (
 	SupplyNote
 	ClearingNote
 	DivisionNote
+
+	// From format 3 on.
+	CommandNote  // the next event is the first of a command
+	ByItselfNote // the rest of that command is the Engine's own doing
 )
 
 // IsEvent reports whether a record of kind k takes a sequence number.
@@ -132,6 +136,8 @@ func newRecord(kind Kind) Record {
 		return new(Counters)
 	case TapeNote:
 		return new(Tape)
+	case CommandNote, ByItselfNote:
+		return new(Mark)
 	}
 	return nil
 }
@@ -152,7 +158,7 @@ type Promotion struct{}
 
 func (*Promotion) fields(*codec) {}
 
-// Clock begins a command, and is the time of its records.
+// Clock begins a call, and is the time of its records.
 type Clock struct{ Time int64 }
 
 func (r *Clock) fields(c *codec) { c.time(&r.Time) }

@@ -15,6 +15,7 @@ type Party struct {
 	Side        contract.Side
 	Outcome     contract.Outcome
 	Fee, Profit money.Signed
+	FeeAccount  string // which got the Fee, or paid it if it is negative; stored only with a Fee
 }
 
 func (r *Party) fields(c *codec) {
@@ -25,6 +26,11 @@ func (r *Party) fields(c *codec) {
 	c.signed(&r.Fee)
 	if !c.format1 {
 		c.signed(&r.Profit)
+	}
+	if !c.before3 && !r.Fee.IsZero() {
+		c.text(&r.FeeAccount)
+	} else if c.decoding {
+		r.FeeAccount = ""
 	}
 }
 

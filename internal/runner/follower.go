@@ -114,6 +114,7 @@ func (r *Runner) takeOver(ctx context.Context) error {
 	err := r.Do(ctx, Read, func(v *venue.Venue) error {
 		var w journal.Writer
 		w.Put(journal.ClockNote, &journal.Clock{Time: v.Now()})
+		new(journal.Command).Before(journal.Promoted, &w)
 		w.Put(journal.Promoted, new(journal.Promotion))
 		b = journal.Seal(nil, v.Seq()+1, v.Seq()+1, w.Take())
 		return nil

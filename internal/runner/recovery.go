@@ -40,6 +40,7 @@ type replica struct {
 	venue         *venue.Venue
 	reader        journal.Reader
 	snapshot      uint64 // the one that it started from, or 0
+	format        uint8  // of the last record, or 0
 	replayedBytes int64
 	records       int
 }
@@ -54,6 +55,7 @@ func (c *replica) visit(entry *journal.Entry) error {
 	if c.records++; c.records%512 == 0 {
 		runtime.Gosched()
 	}
+	c.format = entry.Format
 	return c.venue.Replay(entry)
 }
 

@@ -2,7 +2,6 @@ package runner
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"io"
 	"sync/atomic"
@@ -37,8 +36,8 @@ func (r *Runner) Snapshot(ctx context.Context) error {
 	if err != nil {
 		return fmt.Errorf("rebuilding the state for a snapshot: %w", err)
 	}
-	if c.venue.InFormat1() && r.following() {
-		return errors.New("a follower takes no snapshot while its leader writes format 1, since that leader could not read it")
+	if c.format < journal.Version && r.following() {
+		return fmt.Errorf("a follower takes no snapshot while its leader writes format %d, since that leader could not read it", c.format)
 	}
 	if err := r.writeSnapshot(ctx, c.venue); err != nil {
 		return err

@@ -11,10 +11,10 @@ import (
 // Replay applies a stored record, at the time at which it was made. It may panic on a record that
 // makes no sense, such as one that names a market which does not exist.
 func (v *Venue) Replay(e *journal.Entry) error {
-	if !e.Format1 {
+	if e.Format > 1 {
 		v.upgrade()
 	}
-	if v.seq, v.taken, v.format1 = e.Seq, e.Seq, e.Format1; e.Kind == journal.ClockNote {
+	if v.seq, v.taken, v.format1 = e.Seq, e.Seq, e.Format == 1; e.Kind == journal.ClockNote {
 		v.tidy()
 		v.setTime(e.Time)
 		v.call++

@@ -16,6 +16,7 @@ func (v *Venue) execute(o *order, p *plan, arrival journal.Kind) {
 		p.advance = money.Amount{}
 		v.ledger.Advance(o.seat.cash, advance, func() {
 			v.execute(o, p, arrival)
+			v.command.ByItself()
 			v.netAll()
 		})
 		return

@@ -166,7 +166,7 @@ func (v *Venue) takersTrade(o *order, p *ledger.Party, price book.Ticks, quantit
 }
 
 func (o *order) partyRecord(p *ledger.Party) journal.Party {
-	return journal.Party{User: o.seat.account.user, Order: o.id, Side: o.Side, Outcome: o.Outcome, Fee: p.Fee, Profit: p.Profit}
+	return journal.Party{User: o.seat.account.user, Order: o.id, Side: o.Side, Outcome: o.Outcome, Fee: p.Fee, Profit: p.Profit, FeeAccount: p.FeeAccount()}
 }
 
 func (v *Venue) recordTrade(m *Market, t *journal.Trade) {

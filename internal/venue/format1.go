@@ -13,9 +13,6 @@ import (
 // Format 1 lacks some of the state. What stands in for it depends only on the state at the end of
 // the format 1 records, so every Venue that replays them comes to the same.
 
-// InFormat1 reports whether all that the Venue has replayed is in format 1.
-func (v *Venue) InFormat1() bool { return v.format1 }
-
 // upgrade fills in what format 1 lacks, once all its records have been replayed.
 func (v *Venue) upgrade() {
 	if !v.format1 {

@@ -65,6 +65,7 @@ func (v *Venue) lapseIfDue(user string) {
 	if v.overdue && v.leading {
 		if heartbeat := v.heartbeats.Get(user); heartbeat != nil && heartbeat.At <= v.Now() {
 			awaited := v.awaited
+			v.command.ByItself()
 			v.lapse(user)
 			v.awaited = awaited
 			v.FollowUp()

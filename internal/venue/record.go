@@ -13,6 +13,7 @@ type recorder struct {
 	recording bool   // whether anybody wants the records
 	stamped   bool   // whether this call's records have their time
 	journal   journal.Writer
+	command   journal.Command
 
 	scratch struct {
 		clock      journal.Clock
@@ -50,9 +51,11 @@ func (v *Venue) record(kind journal.Kind, r journal.Record) {
 	if !v.stamped {
 		v.stamp()
 	}
-	if v.journal.Put(kind, r); kind.IsEvent() {
+	if kind.IsEvent() {
+		v.command.Before(kind, &v.journal)
 		v.seq++
 	}
+	v.journal.Put(kind, r)
 }
 
 func (v *Venue) stamp() {

@@ -68,6 +68,7 @@ func (v *Venue) CatchUp() {
 
 // fire fires a slice of the timers that are due in a lane, or with nil in all.
 func (v *Venue) fire(l *lane) {
+	v.command.ByItself()
 	awaited := v.awaited // nobody waits for what a timer starts
 	for v.effort = sliceEffort; !v.spent(); v.effort-- {
 		q := v.timers.Due(v.Now())
@@ -213,6 +214,7 @@ func (v *Venue) Work(events int) (progress bool) {
 	if !v.leading {
 		return false
 	}
+	v.command.ByItself()
 	if progress = v.overdue; progress {
 		v.fire(nil)
 		v.overdue = v.timers.Due(v.Now()) != nil

@@ -133,6 +133,7 @@ func (v *Venue) Finish(err error) {
 
 // FollowUp does what the changes so far call for, and records where they left things.
 func (v *Venue) FollowUp() {
+	v.command.ByItself()
 	if len(v.toNet)+len(v.toRequote) > 0 || v.ledger.AnyRisen() {
 		v.netAll()
 		v.requoteAll()
@@ -140,6 +141,7 @@ func (v *Venue) FollowUp() {
 	if v.recording {
 		v.recordChanges()
 	}
+	v.command.End()
 	if len(v.toSweep)+len(v.toClose) > 0 {
 		v.tidy()
 	}

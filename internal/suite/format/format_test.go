@@ -22,12 +22,13 @@ import (
 const (
 	format1 = "../../../testdata/format1"
 	format2 = "../../../testdata/format2"
+	format3 = "../../../testdata/format3"
 )
 
 // fixtureClock stands at the time at which a fixture ends.
 func fixtureClock(fixture string) *enginetest.Clock {
 	clock := new(enginetest.Clock)
-	clock.Advance(map[string]time.Duration{format1: time.Hour, format2: 3 * time.Hour}[fixture])
+	clock.Advance(map[string]time.Duration{format1: time.Hour, format2: 3 * time.Hour, format3: 3 * time.Hour}[fixture])
 	return clock
 }
 
@@ -147,16 +148,17 @@ func TestFormat1StillOpens(t *testing.T) {
 	})
 }
 
-func TestFormat2StillOpens(t *testing.T) {
-	eachSource(t, format2, func(t *testing.T, e *crossbook.Engine, clock *enginetest.Clock) {
-		// What no read shows: keys, first terms, an order's own rates and the timers.
-		before := e.Stats()
-		enginetest.Fund(t, e, "alice", "USD", "1000000")
-		execute(t, e, keyedCommands()...)
-		require.NoError(t, e.CreateMarket(t.Context(), firstTerms()))
-		assert.Equal(t, before.Seq, e.Stats().Seq)
-		next := enginetest.Place(t, e, buy("match", "bob", crossbook.No, "10", "0.6"))
-		assert.Equal(t, "-0.024", next.Fills[0].Maker.Fee.String(), "1% of 10 × 0.4 × 0.6")
-		assert.Subset(t, fired(t, e, clock), []string{"expired", "heartbeat", "closed", "settled"})
-	})
+func TestFormat2StillOpens(t *testing.T) { eachSource(t, format2, holdsTheHistory) }
+func TestFormat3StillOpens(t *testing.T) { eachSource(t, format3, holdsTheHistory) }
+
+func holdsTheHistory(t *testing.T, e *crossbook.Engine, clock *enginetest.Clock) {
+	// What no read shows: keys, first terms, an order's own rates and the timers.
+	before := e.Stats()
+	enginetest.Fund(t, e, "alice", "USD", "1000000")
+	execute(t, e, keyedCommands()...)
+	require.NoError(t, e.CreateMarket(t.Context(), firstTerms()))
+	assert.Equal(t, before.Seq, e.Stats().Seq)
+	next := enginetest.Place(t, e, buy("match", "bob", crossbook.No, "10", "0.6"))
+	assert.Equal(t, "-0.024", next.Fills[0].Maker.Fee.String(), "1% of 10 × 0.4 × 0.6")
+	assert.Subset(t, fired(t, e, clock), []string{"expired", "heartbeat", "closed", "settled"})
 }

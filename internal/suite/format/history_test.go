@@ -39,12 +39,13 @@ func TestFixtureHistoryRecovers(t *testing.T) {
 
 	h.Engine = enginetest.Open(t, crossbook.Options{Store: filetest.Open(t, dir, crossbook.FollowOnly()), Clock: clock.Now, Follow: true})
 	require.NoError(t, h.Promote(t.Context()))
-	clock.Advance(fixtureClock(format2).Now().Sub(clock.Now()))
+	clock.Advance(fixtureClock(format3).Now().Sub(clock.Now()))
 	execute(t, h.Engine, buy("lmsr", "alice", crossbook.Yes, "5", "0.9"))
 	want := fixtureState(t, h.Engine)
 
 	copied := filetest.Copy(t, dir)
 	if *newFixture != "" {
+		require.NoError(t, os.Remove(filepath.Join(copied, "lock")))
 		text, err := json.MarshalIndent(want, "", "\t")
 		require.NoError(t, err)
 		require.NoError(t, os.Mkdir(*newFixture, 0o755))

@@ -3,6 +3,7 @@ package format_test
 import (
 	"bytes"
 	"encoding/binary"
+	"errors"
 	"hash/crc32"
 	"io"
 	"strings"
@@ -41,10 +42,10 @@ func visitNewestSnapshot(tb testing.TB, fixture string, visit func(*journal.Entr
 }
 
 // kindsIn returns the kinds of record that a fixture holds in its own format.
-func kindsIn(t *testing.T, fixture string) map[journal.Kind]bool {
+func kindsIn(t *testing.T, fixture string, format uint8) map[journal.Kind]bool {
 	kinds := map[journal.Kind]bool{}
 	visit := func(e *journal.Entry) error {
-		if e.Format1 == (fixture == format1) {
+		if e.Format == format {
 			kinds[e.Kind] = true
 		}
 		return nil
@@ -55,12 +56,16 @@ func kindsIn(t *testing.T, fixture string) map[journal.Kind]bool {
 }
 
 func TestFormat1HoldsEveryKindOfRecord(t *testing.T) {
-	assert.Len(t, kindsIn(t, format1), int(journal.Promoted)+int(journal.TapeNote-journal.ClockNote)+1)
+	assert.Len(t, kindsIn(t, format1, 1), int(journal.Promoted)+int(journal.TapeNote-journal.ClockNote)+1)
+}
+
+func TestFormat2HoldsEveryKindOfRecord(t *testing.T) {
+	assert.Len(t, kindsIn(t, format2, 2), int(journal.ClockSetBack)+int(journal.DivisionNote-journal.ClockNote)+1)
 }
 
 // It asks the decoder which kinds there are, so that one which is added without a fixture fails it.
-func TestFormat2HoldsEveryKindOfRecord(t *testing.T) {
-	kinds := kindsIn(t, format2)
+func TestFormat3HoldsEveryKindOfRecord(t *testing.T) {
+	kinds := kindsIn(t, format3, 3)
 	for kind := range 256 {
 		err := new(journal.Reader).Records([]byte{byte(kind)}, func(*journal.Entry) error { return nil })
 		exists := err == nil || !strings.Contains(err.Error(), "unknown kind")
@@ -71,8 +76,8 @@ func TestFormat2HoldsEveryKindOfRecord(t *testing.T) {
 // The places that FuzzRecovery gives to its records.
 const (
 	inFormat1 uint8 = iota
-	inFormat2
-	afterFormat1 // in format 2, following that fixture
+	inFormat3
+	afterFormat1 // in format 3, following that fixture
 	places
 )
 
@@ -84,15 +89,15 @@ func recoverySeeds(tb testing.TB) (seeds [places][]byte) {
 	}
 	var w journal.Writer
 	put := func(e *journal.Entry) error {
-		if !e.Format1 && !isTheCrowds(e.Record) {
+		if e.Format > 1 && !isTheCrowds(e.Record) {
 			w.Put(e.Kind, e.Record)
 		}
 		return nil
 	}
-	visitNewestSnapshot(tb, format2, put)
-	seeds[inFormat2] = bytes.Clone(w.Take())
+	visitNewestSnapshot(tb, format3, put)
+	seeds[inFormat3] = bytes.Clone(w.Take())
 	var previous journal.Depth
-	visitJournal(tb, format2, func(e *journal.Entry) error {
+	visitJournal(tb, format3, func(e *journal.Entry) error {
 		if depth, ok := e.Record.(*journal.Depth); ok {
 			repeated := depth.Market == previous.Market
 			if previous = *depth; repeated {
@@ -165,6 +170,9 @@ func FuzzRecovery(f *testing.F) {
 	format1Batches := fixtureBatches(f, format1)
 	f.Fuzz(func(t *testing.T, records []byte, place uint8) {
 		e, err := follow(t, format1Batches, records, place%places)
+		if errors.Is(err, crossbook.ErrNewerFormat) && place%places != inFormat1 {
+			return
+		}
 		if err != nil {
 			require.ErrorIs(t, err, crossbook.ErrCorrupt)
 			return

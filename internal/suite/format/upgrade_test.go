@@ -8,6 +8,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/crossbook-go/crossbook"
+	"github.com/crossbook-go/crossbook/internal/journal"
 	"github.com/crossbook-go/crossbook/internal/testkit/enginetest"
 	"github.com/crossbook-go/crossbook/internal/testkit/filetest"
 )
@@ -16,7 +17,7 @@ import (
 // 7 pairs. In "fallen", bob has bought 300 NO from the house, which had a Floor of 20 and 2 Levels.
 const released = "testdata/released"
 
-// eachUpgrade opens a store in format 1, and again once it has a snapshot in format 2.
+// eachUpgrade opens a store in format 1, and again once it has a snapshot in the newest format.
 func eachUpgrade(t *testing.T, fixture string, check func(*testing.T, *crossbook.Engine)) {
 	for _, name := range []string{"at once", "after a snapshot"} {
 		t.Run(name, func(t *testing.T) {
@@ -126,4 +127,56 @@ func TestFollowerOfAFormat1LeaderEndsAsARestartDoes(t *testing.T) {
 	}
 	assert.Equal(t, shown(restarted), shown(first))
 	assert.Equal(t, shown(restarted), shown(second))
+}
+
+func TestFollowerOfAFormat2LeaderTakesNoSnapshot(t *testing.T) {
+	ctx, clock, store := t.Context(), fixtureClock(format2), crossbook.NewMemoryStore()
+	for _, b := range fixtureBatches(t, format2) {
+		require.NoError(t, store.Append(ctx, b))
+	}
+	follow := func() *crossbook.Engine {
+		return enginetest.Open(t, crossbook.Options{Store: store, Follow: true, Clock: clock.Now})
+	}
+	first, second := follow(), follow()
+	assert.ErrorContains(t, first.Snapshot(ctx), "format 2")
+	require.NoError(t, follow().Close())
+	snapshots, err := store.Snapshots(ctx)
+	require.NoError(t, err)
+	assert.Empty(t, snapshots, "the leader could not read one")
+
+	require.NoError(t, first.Promote(ctx))
+	enginetest.Eventually(t, "the follower catches up", func() bool { return second.Stats().Seq == first.Stats().Seq })
+	assert.NoError(t, second.Snapshot(ctx))
+}
+
+func TestOneJournalHoldsAllThreeFormats(t *testing.T) {
+	dir, clock := fixtureCopy(t, format2), fixtureClock(format2)
+	e := enginetest.Open(t, crossbook.Options{Store: filetest.Open(t, dir), Clock: clock.Now})
+	upgraded := e.Stats().Seq
+	execute(t, e, buy("match", "bob", crossbook.No, "10", "0.6"))
+	want := fixtureState(t, e)
+
+	e = enginetest.Open(t, crossbook.Options{Store: filetest.Open(t, filetest.Copy(t, dir)), Clock: clock.Now})
+	assert.Equal(t, want, fixtureState(t, e))
+	for _, event := range enginetest.StoredEvents(t, e, 0) {
+		switch {
+		case event.Seq <= upgraded:
+			require.True(t, event.Command == 0 && !event.Direct && event.FeeAccounts == nil, "%+v", event)
+		case event.Fill != nil:
+			assert.Equal(t, &crossbook.FeeAccounts{Maker: "house", Taker: "house"}, event.FeeAccounts)
+		default:
+			assert.Equal(t, upgraded+1, event.Command)
+		}
+	}
+}
+
+func TestALaterOptionalFieldIsRefused(t *testing.T) {
+	var w journal.Writer
+	w.Put(journal.AssetCreated, &journal.Asset{ID: "USD"})
+	w.Put(journal.Deposited, &journal.Transfer{ID: "first", User: "alice"})
+	records := w.Take()
+	const laterTag = 200
+	_, err := follow(t, nil, append(records[:len(records)-1], laterTag, 1, 0), inFormat3)
+	require.ErrorIs(t, err, crossbook.ErrNewerFormat)
+	assert.ErrorContains(t, err, "optional field 200")
 }

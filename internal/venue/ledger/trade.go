@@ -22,6 +22,14 @@ func (p *Party) Gives() money.Amount {
 	return p.Quantity
 }
 
+// FeeAccount returns whose FeeWallet it is, or "" if there is none.
+func (p *Party) FeeAccount() string {
+	if p.FeeWallet == nil {
+		return ""
+	}
+	return p.FeeWallet.account.user
+}
+
 // Trade settles a trade in so many markets, in which each party pays or is paid at its own price. What
 // the buyers pay beyond what the sellers get is the collateral for new shares, and the other way round.
 func (l *Ledger) Trade(parties []Party, markets int) {

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"fmt"
 	"maps"
-	"slices"
 
 	"github.com/shopspring/decimal"
 
@@ -16,13 +15,11 @@ type causes struct {
 	owned map[holding]decimal.Decimal // locked or not
 	// worth is what a user has brought in of an asset, spot trades included, plus their realised
 	// profit, less their fees.
-	worth       map[holding]decimal.Decimal
-	feeAccounts map[cb.OrderID]string // that each order was placed under
-	rebatesFrom string                // the account that has received the latest taker's fee
+	worth map[holding]decimal.Decimal
 }
 
 func newCauses() causes {
-	return causes{owned: map[holding]decimal.Decimal{}, worth: map[holding]decimal.Decimal{}, feeAccounts: map[cb.OrderID]string{}}
+	return causes{owned: map[holding]decimal.Decimal{}, worth: map[holding]decimal.Decimal{}}
 }
 
 func (c *causes) add(h holding, amount decimal.Decimal) { c.owned[h] = c.owned[h].Add(amount) }
@@ -40,8 +37,6 @@ func (c *causes) bring(user, asset string, amount decimal.Decimal) {
 
 func (c *Consumer) applyCause(e cb.Event) {
 	switch {
-	case e.Kind == cb.EventOrderAccepted, e.Kind == cb.EventOrderAmended && c.raised(e.Order):
-		c.feeAccounts[e.Order.ID] = c.markets[e.Order.Market].Fees.Account
 	case e.Kind == cb.EventDeposited:
 		c.bring(e.Transfer.User, e.Transfer.Asset, e.Transfer.Amount)
 	case e.Kind == cb.EventWithdrawn:
@@ -50,11 +45,9 @@ func (c *Consumer) applyCause(e cb.Event) {
 		c.bring(e.Payment.From, e.Payment.Asset, e.Payment.Amount.Neg())
 		c.bring(e.Payment.To, e.Payment.Asset, e.Payment.Amount)
 	case e.Fill != nil:
-		if e.Fill.Taker.User != "" {
-			c.rebatesFrom = c.feeAccount(e.Fill, e.Fill.Taker)
-		}
-		c.applyParty(e.Fill, e.Fill.Maker)
-		c.applyParty(e.Fill, e.Fill.Taker)
+		accounts := cmp.Or(e.FeeAccounts, new(cb.FeeAccounts))
+		c.applyParty(e.Fill, e.Fill.Maker, accounts.Maker)
+		c.applyParty(e.Fill, e.Fill.Taker, accounts.Taker)
 	case e.Swap != nil:
 		s := e.Swap
 		c.move(s.User, s.Asset, s.Cash, decimal.Zero)
@@ -71,16 +64,7 @@ func (c *Consumer) applyCause(e cb.Event) {
 	}
 }
 
-// raised reports whether an amendment has raised an order's quantity, which puts it under the fees now in force.
-func (c *Consumer) raised(o *cb.Order) bool {
-	return slices.ContainsFunc(c.orders, func(old cb.Order) bool { return old.ID == o.ID && old.Quantity.LessThan(o.Quantity) })
-}
-
-func (c *Consumer) feeAccount(fill *cb.Fill, p cb.Party) string {
-	return cmp.Or(c.markets[fill.Market].Fees.Account, c.feeAccounts[p.Order])
-}
-
-func (c *Consumer) applyParty(fill *cb.Fill, p cb.Party) {
+func (c *Consumer) applyParty(fill *cb.Fill, p cb.Party, feeAccount string) {
 	if p.User == "" {
 		return
 	}
@@ -95,12 +79,8 @@ func (c *Consumer) applyParty(fill *cb.Fill, p cb.Party) {
 		c.add(holding{p.User, m.ID, p.Outcome}, bought)
 		c.move(p.User, m.Quote, cash, p.Profit)
 	}
-	account := c.feeAccount(fill, p)
-	if p.Fee.IsNegative() {
-		account = c.rebatesFrom
-	}
 	c.bring(p.User, m.Quote, p.Fee.Neg())
-	c.bring(account, m.Quote, p.Fee)
+	c.bring(feeAccount, m.Quote, p.Fee)
 }
 
 func (c *Consumer) reported(h holding) decimal.Decimal {

@@ -20,6 +20,7 @@ type Consumer struct {
 	Seq uint64
 
 	causes
+	command
 	time      time.Time
 	markets   map[string]*cb.MarketState
 	orders    []cb.Order // in order of arrival in the book
@@ -51,11 +52,14 @@ func New() *Consumer {
 	}
 }
 
-// Apply takes the next event. It returns an error if that is out of order, or reports a balance that
-// the events before it do not explain.
+// Apply takes the next event. It returns an error if that is out of order, does not fit its command,
+// or reports a balance that the events before it do not explain.
 func (c *Consumer) Apply(e cb.Event) error {
 	if e.Seq != c.Seq+1 || e.Time.Before(c.time) && e.SetBack == nil {
 		return fmt.Errorf("event %d at %v follows event %d at %v", e.Seq, e.Time, c.Seq, c.time)
+	}
+	if err := c.followCommand(e); err != nil {
+		return fmt.Errorf("event %d, %v of command %d: %w", e.Seq, e.Kind, e.Command, err)
 	}
 	c.Seq, c.time = e.Seq, e.Time
 	c.applyCause(e)

@@ -1,0 +1,41 @@
+package consumer
+
+import (
+	"errors"
+
+	cb "github.com/crossbook-go/crossbook"
+)
+
+// command is the one that the latest event belongs to.
+type command struct {
+	first    uint64
+	byItself bool // the Engine has begun to act by itself
+}
+
+func (c *Consumer) followCommand(e cb.Event) error {
+	switch {
+	case e.Command == e.Seq:
+		c.command = command{first: e.Seq}
+	case e.Command != c.first || e.Command == 0:
+		return errors.New("it neither begins a command nor continues the last")
+	case !e.Time.Equal(c.time):
+		return errors.New("its command began at another time")
+	}
+	total := e.Depth != nil || e.Balance != nil || e.Position != nil
+	if e.Direct && (c.byItself || total || c.enginesOwn(e)) {
+		return errors.New("it cannot be direct")
+	}
+	c.byItself = c.byItself || !e.Direct && !total
+	return nil
+}
+
+// enginesOwn reports whether an event is one that no command can ask for.
+func (c *Consumer) enginesOwn(e cb.Event) bool {
+	switch {
+	case e.Order != nil:
+		return e.Order.Reason == cb.ReasonExpired || e.Order.Reason == cb.ReasonHeartbeat
+	case e.Fill != nil:
+		return e.Fill.Taker.User != "" && e.Fill.Taker.User == c.markets[e.Fill.Market].Liquidity.Account
+	}
+	return e.SetBack != nil || e.Forgotten != nil
+}

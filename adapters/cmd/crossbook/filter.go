@@ -40,7 +40,7 @@ const (
 // roleOf goes by a field's name, so that the filters cover a kind of event as soon as it is added.
 func roleOf(owner reflect.Type, field string) role {
 	switch {
-	case field == "User" || field == "Account" || field == "From" || field == "To":
+	case field == "User" || field == "Account" || field == "From" || field == "To" || owner == reflect.TypeFor[crossbook.FeeAccounts]():
 		return user
 	case field == "Market" || field == "Markets" || field == "ID" && owner == reflect.TypeFor[crossbook.Market]():
 		return market

@@ -17,7 +17,7 @@ import (
 
 func TestEveryKindOfEvent(t *testing.T) {
 	t.Parallel()
-	dir := filetest.Copy(t, "../../../testdata/format2/store")
+	dir := filetest.Copy(t, "../../../testdata/format3/store")
 	engine := enginetest.Open(t, crossbook.Options{Store: filetest.Open(t, dir, crossbook.FollowOnly()), Follow: true})
 	v := &venue{Engine: engine, location: location{dir: dir}, args: []string{dir}}
 	events := eventsOf(t, v.Engine, 0)

@@ -21,12 +21,30 @@ type plan struct {
 
 // match works out the plan for o, and refuses an order whose conditions it does not meet.
 func (v *Venue) match(o *order, p *plan) error {
-	m := o.seat.market
 	if o.quantity == 0 {
-		if o.quantity, p.reason = v.quantityForBudget(o); o.quantity == 0 && o.TimeInForce == contract.FOK {
-			return fmt.Errorf("%w: its budget buys nothing", fault.ErrCannotFill)
-		}
+		return v.matchBudget(o, p, book.Lots(v.config.Lots))
 	}
+	return v.matchQuantity(o, p)
+}
+
+// matchBudget is match for what a budget buys of at most so many lots. Houses that share too little cash
+// may offer that quantity at worse prices than they offered more, and the budget then buys less of it.
+func (v *Venue) matchBudget(o *order, p *plan, most book.Lots) error {
+	*p = plan{}
+	if o.quantity, p.reason = v.quantityForBudget(o, most); o.quantity == 0 && o.TimeInForce == contract.FOK {
+		return fmt.Errorf("%w: its budget buys nothing", fault.ErrCannotFill)
+	}
+	if err := v.matchQuantity(o, p); err != nil {
+		return err
+	}
+	if lock := o.seat.market.need(o.Side, o.price, p.rests, o.fees, p.totals.Credit); o.extras.budget.Less(p.totals.Cost().Add(lock)) {
+		return v.matchBudget(o, p, o.quantity)
+	}
+	return nil
+}
+
+func (v *Venue) matchQuantity(o *order, p *plan) error {
+	m := o.seat.market
 	if err := m.CheckSize(max(o.price, m.Payout), o.quantity); err != nil {
 		return err
 	}
@@ -119,11 +137,11 @@ func (b *budget) Spend(bookPrice book.Ticks, lots book.Lots) {
 
 // quantityForBudget returns what o's budget buys, or why that is nothing. From then on, o is
 // matched like any other order.
-func (v *Venue) quantityForBudget(o *order) (book.Lots, contract.Reason) {
+func (v *Venue) quantityForBudget(o *order, most book.Lots) (book.Lots, contract.Reason) {
 	m, b := o.seat.market, &v.planner.budget
 	*b = budget{market: m, outcome: o.Outcome, fees: o.fees, cash: o.extras.budget}
-	made := v.makePlan(o, book.Lots(v.config.Lots), b)
-	quantity, price := book.Lots(v.config.Lots)-made.Left, o.price
+	made := v.makePlan(o, most, b)
+	quantity, price := most-made.Left, o.price
 	if o.Type == contract.MarketOrder {
 		if made.Last == 0 {
 			return 0, contract.ReasonUnfilled

@@ -2,6 +2,7 @@ package venue
 
 import (
 	"cmp"
+	"math"
 
 	"github.com/crossbook-go/crossbook/internal/book"
 	"github.com/crossbook-go/crossbook/internal/contract"
@@ -13,14 +14,14 @@ import (
 // or the house had no funds when an order came to rest, or prices in its question have jumped.
 func (v *Venue) uncross(h *house, takes *int) {
 	for _, side := range book.Sides {
-		for ; *takes > 0 && h.barred() == 0 && v.take(h, side); *takes-- {
+		for ; *takes > 0 && h.barred() == 0 && v.take(h, side, math.MaxInt64); *takes-- {
 			v.netAll()
 		}
 	}
 }
 
-// take trades the house's best quote on a side against what it crosses, and reports whether it did.
-func (v *Venue) take(h *house, side book.Side) bool {
+// take trades at most so much of the house's best quote on a side against what it crosses, and reports whether it did.
+func (v *Venue) take(h *house, side book.Side, most book.Lots) bool {
 	st, m := h.seat, h.seat.market
 	q := h.quotes(side)
 	if q.Lots == 0 || !m.mayCross(side, q.Price) {
@@ -28,7 +29,7 @@ func (v *Venue) take(h *house, side book.Side) bool {
 	}
 	sold, bought := outcomesOn(side)
 	held := st.traded(sold).Total()
-	lots := min(q.Lots, book.Lots(cmp.Or(held, st.roomBeside(st.traded(bought).Total())).Int64()))
+	lots := min(most, q.Lots, book.Lots(cmp.Or(held, st.roomBeside(st.traded(bought).Total())).Int64()))
 	lots = contract.MostLots(lots, func(n book.Lots) bool { return m.CheckSize(m.Payout, n) == nil })
 	o := h.order(side, q.Price, lots, !held.IsZero())
 	o.TimeInForce = contract.IOC
@@ -50,6 +51,9 @@ func (v *Venue) take(h *house, side book.Side) bool {
 	err := v.match(&o, &p)
 	if v.planner.plans++; err != nil || p.filled == 0 {
 		return false
+	}
+	if o.Side == contract.Buy && own.Less(p.totals.Cost()) { // as in matchBudget
+		return v.take(h, side, o.quantity)
 	}
 	v.cancelEach(oldestFirst(st), contract.ReasonRequoted)
 	o.quantity, p.reason = p.filled, 0

@@ -149,6 +149,9 @@ func (v *Venue) filledTaker(o *order, quantity book.Lots) {
 }
 
 func (v *Venue) traded(st *seat) {
+	if st.cash.Available().IsZero() { // the fee can take all that a sale brings
+		v.markForClosing(st.account)
+	}
 	if st.position != nil {
 		st.relist()
 		v.markForNetting(st)

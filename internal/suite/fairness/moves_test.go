@@ -23,7 +23,7 @@ func (w *world) play(moves int, fixedTerms bool, observe func()) {
 		case n < 76:
 			w.changeOrder()
 		case n < 82:
-			w.swap()
+			_ = w.execute(w.drawSwap(pick(w, traders...)))
 		case n < 88:
 			w.treatHouse()
 		case n < 90:
@@ -140,15 +140,19 @@ func (w *world) changeOrder() {
 		w.must(enginetest.ErrorOf(w.Cancel(w.t.Context(), user, o.ID)))
 		return
 	}
-	a := cb.Amendment{User: user, Order: o.ID, Price: number(w.drawPrice(o.Market, o.Outcome)), Quantity: o.Filled.Add(number(w.drawQuantity()))}
+	a := w.drawAmendment(o)
 	w.note("%s amends %s %s @ %s in %s to %s @ %s", user, o.Side, o.Outcome, o.Price, o.Market, a.Quantity, a.Price)
 	w.refusedAtWorst(enginetest.ErrorOf(w.Amend(w.t.Context(), a)))
 }
 
-// swap splits, merges or converts.
-func (w *world) swap() {
+func (w *world) drawAmendment(o cb.Order) cb.Amendment {
+	return cb.Amendment{User: o.User, Order: o.ID, Price: number(w.drawPrice(o.Market, o.Outcome)), Quantity: o.Filled.Add(number(w.drawQuantity()))}
+}
+
+// drawSwap returns a split, a merge or a conversion.
+func (w *world) drawSwap(user string) cb.Command {
 	w.transfers++
-	s := cb.Sets{ID: number(int64(w.transfers)).String(), User: pick(w, traders...), Market: pick(w, w.markets...), Quantity: number(1 + w.random.Int64N(9))}
+	s := cb.Sets{ID: number(int64(w.transfers)).String(), User: user, Market: pick(w, w.markets...), Quantity: number(1 + w.random.Int64N(9))}
 	var conversion cb.Command = cb.Merge(s)
 	if len(w.markets) > 1 {
 		conversion = cb.Conversion{ID: s.ID, User: s.User, Question: question, Markets: w.markets[w.random.IntN(len(w.markets)):], Quantity: s.Quantity}
@@ -156,11 +160,16 @@ func (w *world) swap() {
 			s.Market, s.Question = "", question
 		}
 	}
-	command := pick[cb.Command](w, cb.Split(s), cb.Merge(s), conversion)
+	return pick[cb.Command](w, cb.Split(s), cb.Merge(s), conversion)
+}
+
+// execute runs a command, and returns its refusal, if any.
+func (w *world) execute(command cb.Command) error {
 	w.note("%T%v", command, command)
 	replies, err := w.Execute(w.t.Context(), []cb.Command{command})
 	w.must(err)
 	w.refusedAtWorst(replies[0].Err)
+	return replies[0].Err
 }
 
 // treatHouse changes what a house can do, but not its terms.
@@ -216,7 +225,8 @@ func (w *world) setLiquidity(market string, l cb.Liquidity) {
 	w.note("liquidity in %s: %s start=%s spread=%s floor=%s levels=%d funding=%s", market, l.Account, l.StartPrice, l.MaxSpread, l.Floor, l.Levels, l.Funding)
 	preview, err := w.PreviewLiquidity(w.t.Context(), market, l)
 	w.must(err)
-	if l.Funding.IsPositive() && (!l.Funding.Equal(w.liquidity[market].Funding) || w.Stats().Trades == 0) { // the curve is new
+	w.handedOver = w.handedOver || l.Account != w.liquidity[market].Account
+	if l.Funding.IsPositive() && !w.handedOver && (!l.Funding.Equal(w.liquidity[market].Funding) || w.Stats().Trades == 0) { // the curve is new
 		bound := decimal.Max(l.Funding, preview.IfYes.Neg(), preview.IfNo.Neg())
 		require.False(w.t, preview.MaxLoss.GreaterThan(bound), "a MaxLoss of %s passes the Funding, and what is lost already", preview.MaxLoss)
 	}

@@ -45,6 +45,8 @@ type world struct {
 	funds     int64            // that each house starts with
 	brought   map[string]int64 // deposits less withdrawals, by user
 	transfers int
+
+	handedOver bool // a house has changed its account, so MaxLoss counts losses that IfYes and IfNo do not show
 }
 
 // eachSeed runs a property on worlds that have been drawn, and not yet opened.

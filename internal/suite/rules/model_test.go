@@ -52,22 +52,34 @@ func goals() []string {
 // changes what the seeds draw, and some goals are met in only one trial out of twenty.
 const spareSeeds = 120
 
-func TestEngineAgreesWithModel(t *testing.T) {
+func TestEngineAgreesWithModel(t *testing.T) { runTrials(t, trial.Ample, 4000, goals()) }
+
+func TestEngineAgreesWithModelWhenNobodyHasSpareFunds(t *testing.T) {
+	names := []string{trial.JustEnough, trial.OneUnitShort, trial.FromJournal, trial.FromSnapshot, trial.Failover}
+	for _, c := range model.LeanCases {
+		names = append(names, string(c))
+	}
+	runTrials(t, trial.Lean, 2000, names)
+}
+
+func runTrials(t *testing.T, funds trial.Funds, bytes int, goals []string) {
 	tally, tried, ran := trial.Tally{}, 0, 0
-	missing := func() []string { return slices.DeleteFunc(goals(), func(name string) bool { return tally[name] > 0 }) }
+	missing := func() []string {
+		return slices.DeleteFunc(slices.Clone(goals), func(name string) bool { return tally[name] > 0 })
+	}
 	for ; tried < *seeds || tried < *seeds+spareSeeds && !t.Failed() && len(missing()) > 0; tried++ {
 		if tried == *seeds {
 			t.Log("going on to reach", missing())
 		}
 		t.Run(fmt.Sprint("seed=", tried), func(t *testing.T) {
 			ran++
-			trial.Run(t, randomBytes(tried, 4000), tally)
+			trial.Run(t, randomBytes(tried, bytes), funds, tally)
 		})
 	}
 	if t.Failed() || ran < tried { // -run has left some out
 		return
 	}
-	for _, name := range goals() {
+	for _, name := range goals {
 		t.Logf("%6d %s", tally[name], name)
 	}
 	assert.Empty(t, missing(), "never reached")
@@ -87,7 +99,10 @@ func FuzzEngine(f *testing.F) {
 		defer debug.SetGCPercent(debug.SetGCPercent(1000))
 	}
 	for seed := range 32 {
-		f.Add(randomBytes(-seed-1, fuzzBytes))
+		f.Add(randomBytes(-seed-1, fuzzBytes), false)
+		f.Add(randomBytes(-seed-1, fuzzBytes), true)
 	}
-	f.Fuzz(func(t *testing.T, data []byte) { trial.RunQuickly(t, data[:min(len(data), fuzzBytes)]) })
+	f.Fuzz(func(t *testing.T, data []byte, lean bool) {
+		trial.RunQuickly(t, data[:min(len(data), fuzzBytes)], trial.Funds(lean))
+	})
 }

@@ -52,9 +52,10 @@ const (
 	caseNettedLimit     Case = "a buy after which netting could hand out too much YES"
 	caseRungHeldBack    Case = "an order that waits at the price of a whole rung"
 	caseCostCapped      Case = "a swap that cannot pass on all of its cost"
+	caseLockSpared      Case = "a fill that would raise the lock of a maker who has nothing available"
 )
 
-// Cases lists every Case.
+// Cases lists those that users with cash to spare meet with.
 var Cases = []Case{
 	caseRetry, caseLateRetry, caseKeyRetry, caseKeyForgotten, caseFreedCash, caseBudgetSparesOwn, caseReduceOnlyCut,
 	caseReduceOnlyBuy, caseReducedInHalt, caseTaper, caseOffStep, caseBelowMinimum, caseSellsAll, caseKeptRates, caseOwnRates,
@@ -63,6 +64,12 @@ var Cases = []Case{
 	caseNettedNo, caseCurve, caseCurveLeg, caseLMSR, caseHouseTakes, caseHouseFunds, caseHouseRoom, caseNewStart,
 	casePriceKept, caseFundingSpent, caseCheaper, casePieces, caseNewRates, caseDroppedStatus, caseNettedLimit,
 	caseRungHeldBack, caseCostCapped,
+}
+
+// LeanCases lists those that users with no cash to spare must meet with.
+var LeanCases = []Case{
+	caseLockSpared, caseRebate, caseRebateCapped, caseOwnRates, caseKeptRates, caseNewRates, caseFreedCash, caseNettedSets, caseNettedNo,
+	caseBudgetSparesOwn, caseImpliedAsk, caseImpliedBid, caseNoBid, caseOwnLeg, caseImpliedSelf, caseHouseFunds,
 }
 
 // met counts a case if it holds, and if the command in hand goes through.

@@ -69,7 +69,7 @@ func (m *Model) move(command cb.Command, p cb.Payment) error {
 		return errors.Join(cb.ErrAssetNotFound, refuseIf(p.From == p.To, cb.ErrInvalid))
 	}
 	return m.keyed(key{id: p.ID}, command, func() error {
-		err := errors.Join(refuseIf(!onGrid(p.Amount, m.unit(p.Asset)) || p.From == p.To, cb.ErrInvalid), m.frozen(p.From))
+		err := errors.Join(refuseIf(!onGrid(p.Amount, m.Unit(p.Asset)) || p.From == p.To, cb.ErrInvalid), m.frozen(p.From))
 		from, to := holding{user: p.From, of: p.Asset}, holding{user: p.To, of: p.Asset}
 		if p.From != outside {
 			err = errors.Join(err, m.afford(from, p.Amount))

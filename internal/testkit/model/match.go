@@ -281,13 +281,14 @@ func (m *Model) payMaker(maker *order, fill cb.Fill, forRebate rebates) cb.Party
 		return m.pay(maker, fill, maker.fees.Maker, forRebate)
 	}
 	m.met(caseKeptRates, !maker.fees.Maker.Equal(m.fees(maker.User, maker.market).Maker))
-	committed := maker.spent().Add(maker.lock())
+	committed, spared := maker.spent().Add(maker.lock()), maker.spared
 	party := m.pay(maker, fill, maker.fees.Maker, forRebate)
 	if maker.Side == cb.Buy {
 		maker.spared = decimal.Max(decimal.Zero, maker.spared.Add(maker.spent()).Add(maker.lock()).Sub(committed))
 	}
 	maker.Status = cb.Partial
 	m.orders[m.index(maker.User, maker.ID)] = *maker
+	m.met(caseLockSpared, maker.spared.GreaterThan(spared) && m.available(maker.cash()).IsZero())
 	m.remove(func(o order) bool { return o.ID == maker.ID && o.remaining().IsZero() })
 	return party
 }

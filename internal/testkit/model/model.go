@@ -7,6 +7,7 @@
 package model
 
 import (
+	"fmt"
 	"maps"
 	"slices"
 	"time"
@@ -110,7 +111,8 @@ func onGrid(value, step decimal.Decimal) bool { return value.IsPositive() && val
 
 func noneOrOnGrid(value, step decimal.Decimal) bool { return value.IsZero() || onGrid(value, step) }
 
-func (m *Model) unit(asset string) decimal.Decimal { return decimal.New(1, -m.decimals[asset]) }
+// Unit returns the smallest amount of an asset.
+func (m *Model) Unit(asset string) decimal.Decimal { return decimal.New(1, -m.decimals[asset]) }
 
 // part returns amount × weight ÷ total, rounded down to the asset's unit.
 func (m *Model) part(asset string, amount, weight, total decimal.Decimal) decimal.Decimal {
@@ -152,8 +154,21 @@ func (m *Model) balance(h holding) cb.Balance {
 
 func (m *Model) available(h holding) decimal.Decimal { return m.balance(h).Available }
 
+// Lack is the refusal of a command whose user needs so much more of an asset.
+type Lack struct {
+	User, Asset string
+	Amount      decimal.Decimal
+}
+
+func (l Lack) Error() string { return fmt.Sprintf("%s lacks %s %s", l.User, l.Amount, l.Asset) }
+func (Lack) Unwrap() error   { return cb.ErrInsufficientFunds }
+
 func (m *Model) afford(h holding, amount decimal.Decimal) error {
-	return refuseIf(m.available(h).LessThan(amount), cb.ErrInsufficientFunds)
+	missing := amount.Sub(m.available(h))
+	if h.outcome != 0 {
+		return refuseIf(missing.IsPositive(), cb.ErrInsufficientFunds)
+	}
+	return refuseIf(missing.IsPositive(), Lack{h.user, h.of, missing})
 }
 
 func (m *Model) frozen(user string) error { return refuseIf(m.standings[user].Frozen, cb.ErrFrozen) }

@@ -75,7 +75,7 @@ func (m *Model) newOrder(r cb.OrderRequest) (order, error) {
 		r.Type == cb.LimitOrder && !in.validPrice(r.Price),
 		r.Type == cb.MarketOrder && !r.Price.IsZero(),
 		r.Budget.IsZero() && !onGrid(r.Quantity, in.Lot) && (!r.ReduceOnly || !r.Quantity.IsZero()),
-		!r.Budget.IsZero() && (r.Side != cb.Buy || r.ReduceOnly || !r.Quantity.IsZero() || !onGrid(r.Budget, m.unit(in.Quote))),
+		!r.Budget.IsZero() && (r.Side != cb.Buy || r.ReduceOnly || !r.Quantity.IsZero() || !onGrid(r.Budget, m.Unit(in.Quote))),
 		r.PostOnly && !o.mayRest(),
 		r.SellShort && (r.Side != cb.Sell || in.Kind != cb.Binary),
 		r.ReduceOnly && r.Side == cb.Buy && in.Kind == cb.Spot,

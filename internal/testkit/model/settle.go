@@ -166,7 +166,7 @@ func (m *Model) payOut(markets []*market) {
 	for _, c := range claims {
 		if left.IsPositive() {
 			m.met(caseOddUnit, true)
-			c.paid, left = c.paid.Add(m.unit(terms.Quote)), left.Sub(m.unit(terms.Quote))
+			c.paid, left = c.paid.Add(m.Unit(terms.Quote)), left.Sub(m.Unit(terms.Quote))
 		}
 		m.add(holding{user: c.user, of: terms.Quote}, c.paid)
 	}

@@ -44,6 +44,10 @@ func (r *trial) fund(asset string) {
 
 // command runs one command on both sides. The weights add up to 256, the sides of a die.
 func (r *trial) command() {
+	if r.funds == Lean && r.oneIn(16) {
+		r.nibble()
+		return
+	}
 	n := r.roll(256)
 	for _, c := range []struct {
 		weight int
@@ -63,7 +67,9 @@ func (r *trial) command() {
 
 func (r *trial) place() { r.submit(r.request(0)) }
 
-func (r *trial) submit(o cb.OrderRequest) {
+func (r *trial) submit(o cb.OrderRequest) { r.provideFor(func() error { return r.submitOnce(o) }) }
+
+func (r *trial) submitOnce(o cb.OrderRequest) (refusal error) {
 	r.note("place", o)
 	if r.oneIn(3) {
 		preview := o
@@ -73,7 +79,9 @@ func (r *trial) submit(o cb.OrderRequest) {
 		r.note("previewed first, as", preview.User)
 		agreeOn(r, "the preview", of(r.model.Preview(preview)), of(r.engine.Preview(r.ctx, preview)))
 	}
-	agreeOn(r, "the result", of(r.model.Place(o)), of(r.engine.Place(r.ctx, o)))
+	want := of(r.model.Place(o))
+	agreeOn(r, "the result", want, of(r.engine.Place(r.ctx, o)))
+	return want.err
 }
 
 func (r *trial) auditPurchase() {
@@ -109,8 +117,12 @@ func (r *trial) resize(m cb.Market, by decimal.Decimal) {
 }
 
 func (r *trial) sendAmendment(a cb.Amendment) {
-	r.note("amend", a)
-	agreeOn(r, "the result", of(r.model.Amend(a)), of(r.engine.Amend(r.ctx, a)))
+	r.provideFor(func() error {
+		r.note("amend", a)
+		want := of(r.model.Amend(a))
+		agreeOn(r, "the result", want, of(r.engine.Amend(r.ctx, a)))
+		return want.err
+	})
 }
 
 func (r *trial) cancel() {

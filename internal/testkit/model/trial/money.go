@@ -75,23 +75,29 @@ func (r *trial) swap() {
 // send gives a keyed command to the method that takes it, and now and then retries it.
 func (r *trial) send(command cb.Command) {
 	for range 1 + r.roll(4)/3 {
-		r.note(fmt.Sprintf("%T", command), command)
-		var got error
-		switch c := command.(type) {
-		case cb.Deposit:
-			got = r.engine.Deposit(r.ctx, cb.Transfer(c))
-		case cb.Withdrawal:
-			got = r.engine.Withdraw(r.ctx, cb.Transfer(c))
-		case cb.Payment:
-			got = r.engine.Pay(r.ctx, c)
-		case cb.Split:
-			got = r.engine.SplitSets(r.ctx, cb.Sets(c))
-		case cb.Merge:
-			got = r.engine.MergeSets(r.ctx, cb.Sets(c))
-		case cb.Conversion:
-			got = r.engine.Convert(r.ctx, c)
-		}
-		r.agree(r.model.Execute([]cb.Command{command}, false)[0].Err, got)
-		r.followEvents()
+		r.provideFor(func() error { return r.sendOnce(command) })
 	}
+}
+
+func (r *trial) sendOnce(command cb.Command) (refusal error) {
+	r.note(fmt.Sprintf("%T", command), command)
+	var got error
+	switch c := command.(type) {
+	case cb.Deposit:
+		got = r.engine.Deposit(r.ctx, cb.Transfer(c))
+	case cb.Withdrawal:
+		got = r.engine.Withdraw(r.ctx, cb.Transfer(c))
+	case cb.Payment:
+		got = r.engine.Pay(r.ctx, c)
+	case cb.Split:
+		got = r.engine.SplitSets(r.ctx, cb.Sets(c))
+	case cb.Merge:
+		got = r.engine.MergeSets(r.ctx, cb.Sets(c))
+	case cb.Conversion:
+		got = r.engine.Convert(r.ctx, c)
+	}
+	refusal = r.model.Execute([]cb.Command{command}, false)[0].Err
+	r.agree(refusal, got)
+	r.followEvents()
+	return refusal
 }

@@ -93,4 +93,5 @@ func (r *trial) family(m cb.Market) []cb.Market {
 func (r *trial) play(o cb.OrderRequest) {
 	r.submit(o)
 	r.followEvents()
+	r.drain()
 }

@@ -23,6 +23,7 @@ type trial struct {
 	t   *testing.T
 	ctx context.Context
 	*dice
+	funds    Funds
 	thorough bool
 	options  cb.Options
 	engine   *enginetest.Rig
@@ -50,18 +51,18 @@ type entry struct {
 
 // Run draws markets and then commands from data, until it is used up. It audits the Engine after
 // each command, compares often, and has a follower.
-func Run(t *testing.T, data []byte, tally Tally) { run(t, data, tally, true) }
+func Run(t *testing.T, data []byte, funds Funds, tally Tally) { run(t, data, funds, tally, true) }
 
 // RunQuickly is Run for a fuzzer, whose inputs are short. It compares each answer, but audits and
 // compares the state only at the end, and has no follower.
-func RunQuickly(t *testing.T, data []byte) { run(t, data, Tally{}, false) }
+func RunQuickly(t *testing.T, data []byte, funds Funds) { run(t, data, funds, Tally{}, false) }
 
 // windUpBytes is how much of the data is kept for the markets' results.
 const windUpBytes = 20
 
-func run(t *testing.T, data []byte, tally Tally, thorough bool) {
+func run(t *testing.T, data []byte, funds Funds, tally Tally, thorough bool) {
 	d := &dice{data}
-	r := &trial{t: t, ctx: t.Context(), dice: d, tally: tally, thorough: thorough, houses: map[string]cb.Liquidity{}}
+	r := &trial{t: t, ctx: t.Context(), dice: d, funds: funds, tally: tally, thorough: thorough, houses: map[string]cb.Liquidity{}}
 	r.options = cb.Options{
 		Logger:    slog.New(slog.DiscardHandler),
 		Limits:    cb.Limits{OpenOrders: pick(d, 1000, 1000, 6), ClientIDWindow: time.Hour, ClientIDs: pick(d, 1000, 4), RecentTrades: 5},
@@ -78,6 +79,7 @@ func run(t *testing.T, data []byte, tally Tally, thorough bool) {
 
 	r.setUp()
 	for len(d.data) > windUpBytes {
+		r.drain()
 		r.command()
 		r.followEvents()
 		if thorough {

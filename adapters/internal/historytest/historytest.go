@@ -33,7 +33,7 @@ func Run(t *testing.T, open Opener) {
 	for name, test := range map[string]func(*testing.T, Opener){
 		"AgreesWithTheEngine": agreesWithTheEngine, "ManyPublishersAtOnce": manyPublishersAtOnce, "RefusesGaps": refusesGaps,
 		"BadQueries": badQueries, "CatchesUp": catchesUp, "BeginsFromASnapshot": beginsFromASnapshot,
-		"Format1": format1, "AnotherJournal": anotherJournal,
+		"Format1": format1, "Format2": format2, "FeeAccounts": feeAccounts, "AnotherJournal": anotherJournal,
 	} {
 		t.Run(name, func(t *testing.T) { test(t, open) })
 	}

@@ -95,7 +95,7 @@ func add(f *history.Figures, more history.Figures) {
 }
 
 // requireFigures compares payouts, profit by market and the leaderboard with what the Engine says in
-// its events, which must be of format 2 and of markets in cash.
+// its events, which must be of format 2 or later, and of markets in cash.
 func requireFigures(t *testing.T, h history.Reader, events []cb.Event) {
 	t.Helper()
 	created := map[string]uint64{} // an ID's latest market

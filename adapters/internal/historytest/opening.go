@@ -80,6 +80,28 @@ func format1(t *testing.T, open Opener) {
 	RequireAfterSettling(t, h, engine)
 }
 
+// format2 catches up on a journal of formats 1 and 2, and goes on in the newest.
+func format2(t *testing.T, open Opener) {
+	h, clock := open(t), new(enginetest.Clock)
+	clock.Advance(3 * time.Hour)
+	store := filetest.Open(t, filetest.Copy(t, "../../testdata/format2/store"))
+	engine, err := history.OpenEngine(t.Context(), h, cb.Options{Store: store, Clock: clock.Now, Logger: quiet})
+	require.NoError(t, err)
+	defer engine.Close()
+	order := enginetest.Buy("bob", cb.No, "10", "0.6")
+	order.Market = "match"
+	require.NotEmpty(t, enginetest.Place(t, engine, order).Fills)
+
+	events := enginetest.StoredEvents(t, engine, 0)
+	Await(t, h, uint64(len(events)))
+	RequireLists(t, h, events)
+	for _, lines := range RequireStatements(t, h, events) {
+		for _, l := range lines {
+			assert.NotEqual(t, history.LineAdjustment, l.Kind, "%+v", l)
+		}
+	}
+}
+
 // SettleAll resolves every binary market that has not been paid.
 func SettleAll(t *testing.T, engine *cb.Engine) {
 	t.Helper()

@@ -55,15 +55,17 @@ func (b *batch) record(events []crossbook.Event) {
 	for i := 0; i < len(events) && b.err == nil; i++ {
 		e := &events[i]
 		b.seq, b.time, b.progress.Last = e.Seq, e.Time.Truncate(time.Microsecond), e.Seq
+		feeAccounts := e.FeeAccounts
+		if beforeFormat3(e) {
+			feeAccounts = b.infer(e)
+		}
 		switch {
 		case e.Order != nil:
 			b.order(e.Order)
 		case e.Fill != nil:
-			b.fill(e.Fill)
+			b.fill(e.Fill, feeAccounts)
 		case e.Balance != nil:
 			b.reconcile(e.Balance, history.LineAdjustment)
-		case e.Position != nil:
-			b.inferPairs(e.Position.User, e.Position.Market, total(e.Position.Yes))
 		case e.Transfer != nil:
 			b.transfer(e.Kind, e.Transfer)
 		case e.Payment != nil:
@@ -89,11 +91,8 @@ func (b *batch) list(e *crossbook.Event) {
 		}
 	case e.Kind == crossbook.EventMarketCreated:
 		m := e.Market
-		*b.markets.change(b, Key{Scope: m.ID}) = market{Serial: b.serial(), Quote: m.Quote, Base: m.Base, Payout: m.Payout, FeeAccount: m.Fees.Account}
-	case e.Kind == crossbook.EventMarketUpdated:
-		if m := b.markets.change(b, Key{Scope: e.Market.ID}); m.FeeAccount != e.Market.Fees.Account {
-			m.Former = append(m.Former, feeAccount{m.FeeAccount, b.progress.Order})
-			m.FeeAccount = e.Market.Fees.Account
+		*b.markets.change(b, Key{Scope: m.ID}) = market{
+			Serial: b.serial(), Quote: m.Quote, Base: m.Base, Payout: m.Payout, format2Fees: format2Fees{FeeAccount: m.Fees.Account},
 		}
 	}
 }
@@ -128,7 +127,7 @@ func (b *batch) preload(events []crossbook.Event) {
 
 // order keeps only the latest state of each order.
 func (b *batch) order(o *crossbook.Order) {
-	if b.progress.Order = max(b.progress.Order, uint64(o.ID)); !b.withOrders {
+	if !b.withOrders {
 		return
 	}
 	item := b.orders[o.ID]

@@ -4,7 +4,6 @@ import (
 	"github.com/shopspring/decimal"
 
 	"github.com/crossbook-go/crossbook"
-	"github.com/crossbook-go/crossbook/adapters/history"
 )
 
 // Events of format 1 carry no profit, and the Engine can only assume what shares bought then have
@@ -70,31 +69,7 @@ func (b *batch) addPairs(user, id string, m *market, pairs decimal.Decimal) {
 	b.count(user, h, figures{Realised: cash.Sub(cost)})
 }
 
-// inferPairs is for format 1, which has no event for a split, a merge or netting. They show as
-// shares that no trade explains, just after a balance that none does.
-func (b *batch) inferPairs(user, id string, yes decimal.Decimal) {
-	m := b.markets.get(b, Key{Scope: id})
-	if m.InQuestion {
-		return
-	}
-	var held decimal.Decimal
-	if h := b.holdings.get(b, Key{user, id}); h.Serial == m.Serial {
-		held = h.Yes.Quantity
-	}
-	if yes.Equal(held) {
-		return
-	}
-	pairs := yes.Sub(held)
-	b.addPairs(user, id, m, pairs)
-	if line := b.adjustments[Key{user, m.Quote}]; line != nil && line.Market == "" && line.Amount.Neg().Equal(pairs.Mul(m.Payout)) {
-		if line.Kind, line.Market = history.LineMerge, id; pairs.IsPositive() {
-			line.Kind = history.LineSplit
-		}
-	}
-}
-
 func (b *batch) realisePayout(m *market, p *crossbook.Payout) (profit decimal.Decimal) {
-	b.inferPairs(p.User, p.Market, p.Yes)
 	h := b.holding(p.User, p.Market)
 	if profit = p.Profit; !m.InQuestion {
 		profit = p.Amount.Sub(h.Yes.Cost).Sub(h.No.Cost)

@@ -49,9 +49,8 @@ func Gap(last, first uint64) error {
 	return fmt.Errorf("%w: it ends at event %d, and was given %d onwards: open the Engine with History.PublishFrom", history.ErrGap, last, first)
 }
 
-// Part returns the first events: at most so many, and fewer if their IDs are very long. If it can, it
-// ends before a run of changed balances and positions rather than inside it, since in format 1 the
-// one explains the other.
+// Part returns the first events: at most so many, and fewer if their IDs are very long, or to keep
+// together those of format 1 that explain each other.
 func Part(events []crossbook.Event, most int) []crossbook.Event {
 	const mostText = 8 << 20
 	for i, text := 0, 0; i < min(most, len(events)); i++ {
@@ -63,7 +62,7 @@ func Part(events []crossbook.Event, most int) []crossbook.Event {
 		return events
 	}
 	for end := most; end > most/2; end-- {
-		if next := &events[end]; next.Balance == nil && next.Position == nil {
+		if !mayExplainPairs(&events[end]) {
 			return events[:end]
 		}
 	}

@@ -25,26 +25,8 @@ type market struct {
 	Base       string          `json:"base,omitzero"`
 	Payout     decimal.Decimal `json:"payout,omitzero"`
 	InQuestion bool            `json:"in_question,omitzero"`
-	FeeAccount string          `json:"fee_account,omitzero"`
-	Former     []feeAccount    `json:"former_fee_accounts,omitzero"`
-	LastMinute time.Time       `json:"last_minute,omitzero"` // no candle begins later
-}
-
-// feeAccount is one that a market had until after an order was placed.
-type feeAccount struct {
-	User      string `json:"user"`
-	LastOrder uint64 `json:"last_order"`
-}
-
-// feeAccountOf returns who collects an order's fees: the market's fee account, or if there is none,
-// the one under which the order was placed.
-func (m *market) feeAccountOf(order crossbook.OrderID) string {
-	for _, former := range m.Former {
-		if m.FeeAccount == "" && uint64(order) <= former.LastOrder {
-			return former.User
-		}
-	}
-	return m.FeeAccount
+	format2Fees
+	LastMinute time.Time `json:"last_minute,omitzero"` // no candle begins later
 }
 
 // account is a user's balance of an asset, and their figures over all of its markets.

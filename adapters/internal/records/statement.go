@@ -85,11 +85,13 @@ func (b *batch) listTransfer(t history.Transfer) {
 	}
 }
 
-func (b *batch) fill(f *crossbook.Fill) {
+func (b *batch) fill(f *crossbook.Fill, feeAccounts *crossbook.FeeAccounts) {
 	m := b.markets.get(b, Key{Scope: f.Market})
 	b.trade(f, m, &f.Maker)
 	b.trade(f, m, &f.Taker)
-	b.collectFees(f, m)
+	if feeAccounts != nil {
+		b.collectFees(f, m, feeAccounts)
+	}
 	b.chart(f, m)
 }
 
@@ -121,24 +123,19 @@ func (b *batch) trade(f *crossbook.Fill, m *market, p *crossbook.Party) {
 	}
 }
 
-// collectFees posts a fill's fees to the accounts that get them. A rebate comes out of the account
-// that got the taker's fee, which for an implied trade was in an earlier leg.
-func (b *batch) collectFees(f *crossbook.Fill, m *market) {
+// collectFees posts a fill's fees and its rebate, in one line for each account.
+func (b *batch) collectFees(f *crossbook.Fill, m *market, accounts *crossbook.FeeAccounts) {
 	collect := func(user string, amount decimal.Decimal) {
 		if user != "" {
 			b.post(user, history.Line{Kind: history.LineFees, Asset: m.Quote, Amount: amount, Market: f.Market, Trade: f.ID})
 		}
 	}
-	if f.Taker.User != "" {
-		b.progress.Collector = m.feeAccountOf(f.Taker.Order)
-	}
-	takers, makers := b.progress.Collector, m.feeAccountOf(f.Maker.Order)
-	if f.Maker.Fee.IsNegative() || makers == takers {
-		collect(takers, plus(f.Taker.Fee, f.Maker.Fee))
+	if accounts.Maker == accounts.Taker {
+		collect(accounts.Taker, plus(f.Taker.Fee, f.Maker.Fee))
 		return
 	}
-	collect(takers, f.Taker.Fee)
-	collect(makers, f.Maker.Fee)
+	collect(accounts.Taker, f.Taker.Fee)
+	collect(accounts.Maker, f.Maker.Fee)
 }
 
 var swapLines = map[crossbook.EventKind]history.LineKind{

@@ -57,8 +57,9 @@ type Range struct {
 type Progress struct {
 	Last   uint64 `json:"last"`   // the last event recorded
 	Serial int64  `json:"serial"` // the last serial number given out
-	Order  uint64 `json:"order"`  // the highest order ID seen
-	// Collector is the account that the last taker's fee went to.
+	// Order is the highest order ID seen, and Collector the account that the last taker's fee went to.
+	// Only events of formats 1 and 2 move them on.
+	Order     uint64 `json:"order"`
 	Collector string `json:"collector,omitzero"`
 	// Skipped is the number of events that had been pruned when recording began.
 	Skipped uint64    `json:"skipped,omitzero"`

@@ -57,3 +57,12 @@ func StoredEvents(t *testing.T, e *crossbook.Engine, after uint64) (events []cro
 	}
 	return events
 }
+
+// AsInFormat2 returns events without what format 3 has added to them.
+func AsInFormat2(events []crossbook.Event) (older []crossbook.Event) {
+	for _, e := range events {
+		e.Command, e.Direct, e.FeeAccounts = 0, false, nil
+		older = append(older, e)
+	}
+	return older
+}

@@ -27,13 +27,13 @@ type recovery struct {
 
 	reached    int               // the commands before this one have been run
 	firstOrder crossbook.OrderID // the first that the step placed
-	trading    *request          // the order or amendment whose fills come next
 	cancelled  int               // orders that the cancel-all has cancelled
+
+	trading *request // the latest that was found and has a Result
+	command uint64   // of its events
 }
 
-// reconcile answers the requests of a redelivered step that must not run again. mark is the last
-// event from before the step.
-func (w *Worker) reconcile(ctx context.Context, s step, mark uint64) error {
+func newRecovery(s step) *recovery {
 	q := &recovery{step: s, byTrace: map[trace]int{}}
 	for i, r := range s {
 		if r.role == command {
@@ -42,6 +42,13 @@ func (w *Worker) reconcile(ctx context.Context, s step, mark uint64) error {
 			q.cancelAll = r
 		}
 	}
+	return q
+}
+
+// reconcile answers the requests of a redelivered step that must not run again. mark is the last
+// event from before the step.
+func (w *Worker) reconcile(ctx context.Context, s step, mark uint64) error {
+	q := newRecovery(s)
 	if len(q.byTrace) == 0 && q.cancelAll == nil {
 		return nil
 	}
@@ -66,10 +73,25 @@ func (w *Worker) reconcile(ctx context.Context, s step, mark uint64) error {
 }
 
 func (q *recovery) read(e crossbook.Event) {
-	if q.trading != nil {
-		q.follow(e)
+	requested := e.Kind == crossbook.EventOrderCancelled && e.Order.Reason == crossbook.ReasonRequested
+	if requested && q.cancelAll != nil && covers(q.cancelAll.cancels, e.Order) { // a long one does so as a job
+		q.cancelled++
+	}
+	if e.Command == 0 {
+		q.readFormat2(e)
 		return
 	}
+	if !e.Direct {
+		return
+	}
+	if e.Command == q.command {
+		q.follow(e)
+	}
+	q.match(e)
+}
+
+// match answers the command of which e is the first sign, if there is one.
+func (q *recovery) match(e crossbook.Event) {
 	t := trace{kind: e.Kind}
 	switch e.Kind {
 	case crossbook.EventOrderAccepted:
@@ -81,9 +103,6 @@ func (q *recovery) read(e crossbook.Event) {
 			return
 		}
 		t.order = e.Order.ID
-		if q.cancelAll != nil && covers(q.cancelAll.cancels, e.Order) {
-			q.cancelled++
-		}
 	case crossbook.EventDeposited, crossbook.EventWithdrawn:
 		t.key = e.Transfer.ID
 	case crossbook.EventPaid:
@@ -104,12 +123,11 @@ func (q *recovery) read(e crossbook.Event) {
 	if q.firstOrder == 0 && e.Kind == crossbook.EventOrderAccepted {
 		q.firstOrder = e.Order.ID
 	}
-	q.trading = q.step[i]
+	q.trading, q.command = q.step[i], e.Command
 	q.trading.answer(crossbook.Result{Order: *e.Order}, nil)
-	q.follow(e)
 }
 
-// follow rebuilds a Result from the events of one command, up to the order's resting or its end.
+// follow adds to the latest Result what a further event of its command says.
 func (q *recovery) follow(e crossbook.Event) {
 	result := &q.trading.result
 	switch {
@@ -117,9 +135,6 @@ func (q *recovery) follow(e crossbook.Event) {
 		result.Fills = append(result.Fills, *e.Fill)
 	case e.Order != nil && e.Order.ID == result.Order.ID:
 		result.Order = *e.Order
-		if o := e.Order; o.Resting || o.Status == crossbook.Filled || o.Status == crossbook.Cancelled {
-			q.trading = nil
-		}
 	}
 }
 

@@ -68,6 +68,7 @@ func TestRefusalsNameTheFieldAsTheRouteSpellsIt(t *testing.T) {
 			{"POST /api/v1/operator/deposits", `{"id":1,"userId":"a","asset":"INR","amount":1,"quantity":1}`, 422, "quantity"},
 			{"DELETE /api/v1/orders?market=%zz", "", 422, "query"},
 			{"GET /api/v1/orders?market=%ff", "", 0, "market"},
+			{"POST /api/v1/orders", `{"market":"m","side":"buy","outcome":"yes","price":1,"quantity":1,"later":1}`, 422, "later"},
 			{"PATCH /api/v1/orders/1", `{"quantity":0}`, 422, "quantity"},
 			{"PATCH /api/v1/orders/1", `{"price":1,"qty":2}`, 422, "qty"},
 			{"POST /api/v1/heartbeat", `{}`, 422, "timeout_ms"},

@@ -64,6 +64,8 @@ func TestASlipDoesNotWidenARequest(t *testing.T) {
 		`{"type":"CANCEL_ALL","args":{"market":"m"}}`:                                                             `"field":"user"`,
 		`{"type":"CANCEL_MARKET_ORDERS","args":{"market":"m","user":"alice"}}`:                                    `"field":"user"`,
 		`{"type":"CREATE_ORDER","market":"m","price":5,"quantity":1,"side":"buy","userId":"bob","postOnly":true}`: "write post_only",
+
+		`{"type":"PLACE","args":{"market":"m","user":"bob","side":"buy","outcome":"yes","price":5,"quantity":1,"later":1}}`: `unknown field \"later\"`,
 	} {
 		p.push(request)
 		assert.Contains(t, p.next().Payload, want)

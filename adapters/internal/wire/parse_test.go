@@ -3,6 +3,7 @@ package wire_test
 import (
 	"encoding/json"
 	"math/big"
+	"reflect"
 	"strings"
 	"testing"
 
@@ -60,6 +61,17 @@ func TestSidesAreOnTheYesAxisUnlessThereIsAnOutcome(t *testing.T) {
 		r := f.Order(wire.OrderNames)
 		require.NoError(t, f.Finish(), text)
 		require.Equal(t, want, terms{r.Side, r.Outcome, r.SellShort}, text)
+	}
+}
+
+// Opinix's spellings ignore fields of the sender's own. A term that is added to OrderRequest must not pass for one.
+func TestNoTermOfAnOrderIsIgnored(t *testing.T) {
+	for field := range reflect.TypeFor[crossbook.OrderRequest]().Fields() {
+		name, _, _ := strings.Cut(field.Tag.Get("json"), ",")
+		name = wire.OrderNames.Of(name)
+		f := wire.Parse("body", []byte(`{"market":"m","price":1,"quantity":1,"side":"buy","`+name+`":[]}`))
+		f.Order(wire.OrderNames)
+		require.ErrorContains(t, f.Err(), name+": ")
 	}
 }
 

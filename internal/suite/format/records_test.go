@@ -169,17 +169,19 @@ func FuzzRecovery(f *testing.F) {
 	}
 	format1Batches := fixtureBatches(f, format1)
 	f.Fuzz(func(t *testing.T, records []byte, place uint8) {
-		e, err := follow(t, format1Batches, records, place%places)
-		if errors.Is(err, crossbook.ErrNewerFormat) && place%places != inFormat1 {
-			return
+		requireRefusal := func(err error) {
+			if place%places == inFormat1 || !errors.Is(err, crossbook.ErrNewerFormat) {
+				require.ErrorIs(t, err, crossbook.ErrCorrupt)
+			}
 		}
+		e, err := follow(t, format1Batches, records, place%places)
 		if err != nil {
-			require.ErrorIs(t, err, crossbook.ErrCorrupt)
+			requireRefusal(err)
 			return
 		}
 		for _, err := range e.Events(t.Context(), 0) {
 			if err != nil {
-				require.ErrorIs(t, err, crossbook.ErrCorrupt)
+				requireRefusal(err)
 			}
 		}
 		require.NoError(t, e.Check(t.Context()))

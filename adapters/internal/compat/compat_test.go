@@ -1,6 +1,7 @@
 package compat
 
 import (
+	"bytes"
 	"crypto/rand"
 	"fmt"
 	"net/url"
@@ -9,17 +10,20 @@ import (
 	"time"
 
 	"github.com/jackc/pgx/v5/pgxpool"
+	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/crossbook-go/crossbook/adapters/history"
 	"github.com/crossbook-go/crossbook/adapters/internal/pgserver"
 	suite "github.com/crossbook-go/crossbook/internal/suite/compat"
 	"github.com/crossbook-go/crossbook/internal/suite/compat/driver"
 	"github.com/crossbook-go/crossbook/internal/suite/compat/release"
 )
 
-func TestMain(m *testing.M) { suite.Main(m, Open) }
+func TestMain(m *testing.M) { suite.Main(m, Open, OpenHistory) }
 
-func TestAgainstTheRelease(t *testing.T) {
+func TestAgainstTheFirstRelease(t *testing.T) {
+	t.Parallel()
 	pair := suite.NewPair(t, release.First, "adapters", "adapters/internal/compat/pgdriver", "adapters/internal/compat")
 	storage := databases(t)
 	t.Run("same results", func(t *testing.T) {
@@ -30,7 +34,29 @@ func TestAgainstTheRelease(t *testing.T) {
 		killed := seed%2 == 1
 		t.Run(fmt.Sprintf("stored data, killed %t", killed), func(t *testing.T) {
 			t.Parallel()
-			pair.Upgrade(t, storage, 400+seed, killed)
+			pair.Upgrade(t, driver.Stored, storage, 400+seed, killed)
+		})
+	}
+}
+
+// TestAgainstTheSecondRelease has a History beside each journal: in the same database, or SQLite beside files.
+func TestAgainstTheSecondRelease(t *testing.T) {
+	t.Parallel()
+	pair := suite.NewPair(t, release.Second, "adapters", "adapters/internal/compat/historydriver", "adapters/internal/compat")
+	for name, storage := range map[string]suite.Storage{"postgres": databases(t), "sqlite": suite.Files} {
+		t.Run(name+" killed", func(t *testing.T) {
+			t.Parallel()
+			pair.Upgrade(t, driver.Recorded, storage, 401, true)
+		})
+		t.Run(name+" closed", func(t *testing.T) {
+			t.Parallel()
+			transcript := pair.Upgrade(t, driver.Recorded, storage, 400, false)
+			for _, kind := range []history.LineKind{
+				history.LineDeposit, history.LineWithdrawal, history.LinePayment, history.LineTrade, history.LineFees,
+				history.LinePayout, history.LineSplit, history.LineMerge, history.LineNetting, history.LineConversion,
+			} {
+				assert.True(t, bytes.Contains(transcript, fmt.Appendf(nil, `"kind":"%s","asset"`, kind)), "no statement has a line of kind %s", kind)
+			}
 		})
 	}
 }

@@ -24,7 +24,7 @@ import (
 	"github.com/crossbook-go/crossbook/internal/testkit/enginetest"
 )
 
-// upgraded is a database whose journal and History the release has written.
+// upgraded is a database whose journal and History the first release has written.
 type upgraded struct {
 	*postgres.History
 	url    string
@@ -75,7 +75,7 @@ func (u *upgraded) lead(t *testing.T) *crossbook.Engine {
 	return enginetest.Open(t, o)
 }
 
-func TestHistoryOfTheRelease(t *testing.T) {
+func TestHistoryOfTheFirstRelease(t *testing.T) {
 	t.Parallel()
 	const folder = "adapters/internal/compat/pghistory"
 	released := release.First.Build(t, "adapters", folder, folder, "adapters/internal/compat", "internal/suite/compat/driver")

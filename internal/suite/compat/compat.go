@@ -26,9 +26,9 @@ import (
 
 // Main is the TestMain of a package that uses a Pair. It lets the test's executable act as today's
 // build of the driver.
-func Main(m *testing.M, open driver.Opener) {
+func Main(m *testing.M, open driver.Opener, openHistory driver.HistoryOpener) {
 	if os.Getenv(driver.Variable) != "" {
-		driver.Main(open)
+		driver.Main(open, openHistory)
 	}
 	m.Run()
 }
@@ -37,9 +37,8 @@ func Main(m *testing.M, open driver.Opener) {
 type Pair struct {
 	release release.Release
 	allowed []exception
-	avoided []driver.Input
 
-	Released string // the release just as it is, which writes the data that today's build must open
+	released string // the release just as it is, which writes the data that today's build must open
 	patched  string // the release with the patches of its exceptions, which today's build must equal
 	today    string
 }
@@ -52,12 +51,9 @@ func NewPair(t *testing.T, r release.Release, module, folder string, further ...
 	require.NoError(t, err)
 	borrowed := append([]string{folder, "internal/suite/compat/driver"}, further...)
 	released := r.Build(t, module, folder, borrowed...)
-	p := Pair{release: r, allowed: exceptions[r], Released: released, patched: released, today: today}
+	p := Pair{release: r, allowed: exceptions[r], released: released, patched: released, today: today}
 	patch := release.Patch{}
 	for _, e := range p.allowed {
-		if e.avoid != "" {
-			p.avoided = append(p.avoided, e.avoid)
-		}
 		for file, replacements := range e.patch {
 			patch[file] = append(patch[file], replacements...)
 		}
@@ -68,11 +64,20 @@ func NewPair(t *testing.T, r release.Release, module, folder string, further ...
 	return p
 }
 
+func (p Pair) avoided(subject driver.Subject) (inputs []driver.Input) {
+	for _, e := range p.allowed {
+		if e.avoid != "" && (e.only == "" || e.only == subject) {
+			inputs = append(inputs, e.avoid)
+		}
+	}
+	return inputs
+}
+
 // Agree runs a program on both builds, each with its own place for data, and fails the test unless
 // their results are the same. It returns the release's transcript.
 func (p Pair) Agree(t *testing.T, program driver.Program, releasedPlace, todayPlace string) []byte {
 	t.Helper()
-	program.Avoid, program.Place = p.avoided, releasedPlace
+	program.Avoid, program.Place = p.avoided(program.Subject), releasedPlace
 	released, err := p.run(t, p.patched, program, never)
 	require.NoError(t, err, "seed %d: the released build", program.Seed)
 	program.Place = todayPlace
@@ -89,22 +94,32 @@ type Storage struct {
 	Copy  func(t *testing.T, place string) (duplicate string)
 }
 
+// Files is the Storage whose places are folders.
+var Files = Storage{
+	Empty: func(t *testing.T) string { return t.TempDir() },
+	Copy: func(t *testing.T, folder string) string {
+		duplicate := t.TempDir()
+		require.NoError(t, os.CopyFS(duplicate, os.DirFS(folder)))
+		return duplicate
+	},
+}
+
 // Upgrade has the release store data, and then close or be killed at work. Both builds must read a
-// copy of that data alike, and trade on from it alike.
-func (p Pair) Upgrade(t *testing.T, s Storage, seed uint64, killed bool) {
+// copy of that data alike, and trade on from it alike. It returns the release's transcript of that.
+func (p Pair) Upgrade(t *testing.T, subject driver.Subject, s Storage, seed uint64, killed bool) []byte {
 	t.Helper()
 	const steps = 500
-	writer, killAfter := driver.Program{Subject: driver.Stored, Seed: seed, Steps: steps, Place: s.Empty(t)}, never
+	writer, killAfter := driver.Program{Subject: subject, Seed: seed, Steps: steps, Place: s.Empty(t)}, never
 	if killed {
 		writer.Steps, killAfter = math.MaxInt32, steps
 	}
-	written, err := p.run(t, p.Released, writer, killAfter)
+	written, err := p.run(t, p.released, writer, killAfter)
 	require.NoError(t, err)
 	earlier := filepath.Join(t.TempDir(), "transcript")
 	require.NoError(t, os.WriteFile(earlier, written, 0o600))
 
-	heir := driver.Program{Subject: driver.Stored, Seed: seed + 1000, Steps: steps / 2, Earlier: earlier}
-	if killed && slices.Contains(p.avoided, driver.TradeWithLiquidity) {
+	heir := driver.Program{Subject: subject, Seed: seed + 1000, Steps: steps / 2, Earlier: earlier}
+	if killed && slices.Contains(p.avoided(subject), driver.TradeWithLiquidity) {
 		// Sweeps are not stored, so after a kill they are due at once, and a house then follows the rules of
 		// its build. The builds read the data with the houses in it, and trade on without them.
 		reader := heir
@@ -113,6 +128,7 @@ func (p Pair) Upgrade(t *testing.T, s Storage, seed uint64, killed bool) {
 	}
 	read := p.Agree(t, heir, s.Copy(t, writer.Place), writer.Place)
 	require.True(t, bytes.Contains(read, lastEvent(t, written)), "the last published event was not stored")
+	return read
 }
 
 func lastEvent(t *testing.T, transcript []byte) []byte {

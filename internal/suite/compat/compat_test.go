@@ -4,13 +4,11 @@ import (
 	"bytes"
 	"flag"
 	"fmt"
-	"os"
 	"slices"
 	"sync"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
-	"github.com/stretchr/testify/require"
 
 	"github.com/crossbook-go/crossbook/internal/suite/compat/driver"
 	"github.com/crossbook-go/crossbook/internal/suite/compat/release"
@@ -18,16 +16,7 @@ import (
 
 var seeds = flag.Uint64("seeds", 6, "how many programs to run against each subject")
 
-func TestMain(m *testing.M) { Main(m, driver.OpenFiles) }
-
-var files = Storage{
-	Empty: func(t *testing.T) string { return t.TempDir() },
-	Copy: func(t *testing.T, folder string) string {
-		duplicate := t.TempDir()
-		require.NoError(t, os.CopyFS(duplicate, os.DirFS(folder)))
-		return duplicate
-	},
-}
+func TestMain(m *testing.M) { Main(m, driver.OpenFiles, nil) }
 
 func TestAgainstTheReleases(t *testing.T) { release.Each(t, againstRelease) }
 
@@ -39,7 +28,7 @@ func againstRelease(t *testing.T, r release.Release) {
 			killed := seed%2 == 1
 			t.Run(fmt.Sprintf("seed %d killed %t", seed, killed), func(t *testing.T) {
 				t.Parallel()
-				pair.Upgrade(t, files, 100+seed, killed)
+				pair.Upgrade(t, driver.Stored, Files, 100+seed, killed)
 			})
 		}
 	})

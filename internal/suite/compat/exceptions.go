@@ -10,6 +10,8 @@ type exception struct {
 	name   string
 	reason string
 
+	only driver.Subject // the one subject whose programs avoid the input; "" for all
+
 	avoid  driver.Input  // keeps the programs away from an input
 	loosen loosening     // takes something out of both transcripts before they are compared
 	patch  release.Patch // makes a small correction in the release too, where its input cannot be told from outside
@@ -42,6 +44,10 @@ var sinceSecond = []exception{
 				}
 				v.ledger.Lock(o.source(), o.locked)`},
 		}},
+	},
+	{
+		name: "fee collector", only: driver.Recorded, avoid: driver.LastFeeAccount,
+		reason: "A History credits a fee to the account that got it. The release guessed, and could be wrong after an amendment.",
 	},
 }
 

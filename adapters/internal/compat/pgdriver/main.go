@@ -1,4 +1,4 @@
-// Command pgdriver is the driver with its data in PostgreSQL. The tests build it against the release.
+// Command pgdriver is the driver with its data in PostgreSQL. The tests build it against the first release.
 package main
 
 import (
@@ -6,4 +6,4 @@ import (
 	"github.com/crossbook-go/crossbook/internal/suite/compat/driver"
 )
 
-func main() { driver.Main(compat.Open) }
+func main() { driver.Main(compat.Open, nil) }

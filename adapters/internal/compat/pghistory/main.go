@@ -1,4 +1,4 @@
-// Command pghistory fills a database and its History. The tests build it against the release.
+// Command pghistory fills a database and its History. The tests build it against the first release.
 //
 // Without arguments it is the driver, but never prunes. With a URL, "prune" or "keep", and some
 // users, it records the History and prints its answers about them.
@@ -24,7 +24,7 @@ func main() {
 		driver.Main(func(url string, follow bool) (crossbook.Store, error) {
 			store, err := compat.Open(url, follow)
 			return unpruned{store}, err
-		})
+		}, nil)
 	}
 	ctx, url := context.Background(), os.Args[1]
 	if err := compat.Record(ctx, url, os.Args[2] == "prune"); err != nil {

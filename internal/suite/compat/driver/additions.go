@@ -16,6 +16,7 @@ type additions interface {
 	market() (m cb.Market, chosen bool)
 	command() cb.Command
 
+	steady(*cb.Stats) // clears what depends on how goroutines are scheduled
 	survey(*cb.Engine)
 	recall(Line) // a call of the earlier program that succeeded
 	retry()      // what has been recalled
@@ -33,6 +34,7 @@ func (nothing) liquidity(cb.Market, *cb.Liquidity)  {}
 func (nothing) request(cb.Market, *cb.OrderRequest) {}
 func (nothing) market() (cb.Market, bool)           { return cb.Market{}, false }
 func (nothing) command() cb.Command                 { return nil }
+func (nothing) steady(*cb.Stats)                    {}
 func (nothing) survey(*cb.Engine)                   {}
 func (nothing) recall(Line)                         {}
 func (nothing) retry()                              {}

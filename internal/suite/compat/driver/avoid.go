@@ -28,6 +28,7 @@ const (
 	LongStepBack       Input = "a clock that steps back by over a minute"
 	ForgottenClientID  Input = "a retry with a client ID that the release may have forgotten"
 	SettledTrades      Input = "the ticker and the recent trades of a settled market"
+	LastFeeAccount     Input = "an update that takes away a fee account which an earlier update has set"
 )
 
 func (r *run) avoids(input Input) bool { return slices.Contains(r.Avoid, input) }

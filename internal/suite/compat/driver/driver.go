@@ -28,6 +28,7 @@ const (
 	Published Subject = "published" // an Engine with only a Publisher
 	Memory    Subject = "memory"    // an Engine with a Publisher and a MemoryStore
 	Stored    Subject = "stored"    // an Engine with a Publisher and the Store at Program.Place
+	Recorded  Subject = "recorded"  // the same, and the History there
 )
 
 // Program says what to run.
@@ -41,7 +42,7 @@ type Program struct {
 	Tight bool
 	// Crowds adds books and payouts that are too large for one slice. The first release has no slices.
 	Crowds bool
-	// Place is where the Stored subject keeps its data.
+	// Place is where the Stored and Recorded subjects keep their data.
 	Place string
 	// Earlier is a file with the transcript of the program that left data at Place. This program
 	// reads that data, retries some of that program's requests, and trades on.
@@ -65,8 +66,9 @@ func OpenFiles(folder string, follow bool) (cb.Store, error) {
 
 var ctx = context.Background()
 
-// Main runs the Program in the environment, prints its transcript, and ends the process.
-func Main(open Opener) {
+// Main runs the Program in the environment, prints its transcript, and ends the process. Only the
+// Recorded subject needs openHistory.
+func Main(open Opener, openHistory HistoryOpener) {
 	var p Program
 	must(json.Unmarshal([]byte(os.Getenv(Variable)), &p))
 	out := newTranscript(os.Stdout)
@@ -75,7 +77,7 @@ func Main(open Opener) {
 		if p.Subject == Book {
 			runBook(p, out)
 		} else {
-			runEngine(p, out, open)
+			runEngine(p, out, open, openHistory)
 		}
 	}()
 	os.Exit(0)

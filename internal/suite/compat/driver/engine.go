@@ -17,9 +17,10 @@ type run struct {
 
 	added additions
 
-	open   Opener
-	store  cb.Store
-	engine *cb.Engine
+	open    Opener
+	store   cb.Store
+	engine  *cb.Engine
+	history History
 
 	clock  atomic.Int64 // in Unix nanoseconds
 	latest time.Time    // the furthest that the clock has been
@@ -34,7 +35,7 @@ type run struct {
 	names     int
 }
 
-func runEngine(p Program, out *transcript, open Opener) {
+func runEngine(p Program, out *transcript, open Opener, openHistory HistoryOpener) {
 	r := &run{
 		Program: p, dice: newDice(p.Seed), transcript: out, open: open,
 		published: make(chan []cb.Event, 1024), quoted: map[string]bool{},
@@ -43,6 +44,10 @@ func runEngine(p Program, out *transcript, open Opener) {
 	if p.Subject == Memory {
 		store := cb.NewMemoryStore()
 		r.open = func(string, bool) (cb.Store, error) { return store, nil }
+	}
+	if p.Subject == Recorded {
+		r.history = get(openHistory(p.Place))
+		defer func() { must(r.history.Close()) }()
 	}
 	if p.Earlier == "" {
 		r.setClock(time.Date(2031, 3, 9, 23, 30, 0, 0, time.UTC))
@@ -59,6 +64,7 @@ func runEngine(p Program, out *transcript, open Opener) {
 		r.flush()
 	}
 	r.survey(r.engine)
+	r.askHistory()
 	r.close()
 }
 

@@ -2,7 +2,10 @@ package driver
 
 import cb "github.com/crossbook-go/crossbook"
 
-const treasury = "treasury"
+const (
+	treasury = "treasury"
+	residue  = "residue" // the account of most questions
+)
 
 var (
 	traders = []string{"ada", "bo", "cy", "Émile", "flo"}

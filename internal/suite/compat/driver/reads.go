@@ -54,6 +54,7 @@ func (r *run) list(e *cb.Engine) {
 	r.call("Check").ended(e.Check(ctx))
 	stats := e.Stats()
 	stats.Backlog, stats.Batches = 0, 0 // these depend on how goroutines are scheduled
+	r.added.steady(&stats)
 	r.call("Stats").gave(stats)
 }
 

@@ -11,15 +11,16 @@ import (
 )
 
 func init() {
-	additionsOf[2] = func(r *run) additions { return &second{r: r} }
+	additionsOf[2] = func(r *run) additions { return &second{r: r, newFees: map[string]bool{}} }
 	sentinels = append(sentinels, cb.ErrQuestionNotFound, cb.ErrFrozen, cb.ErrSkipped)
 }
 
 // second is what the second release adds to a program.
 type second struct {
-	r      *run
-	keyed  []cb.Command // the payments and swaps so far
-	crowds int          // so far
+	r       *run
+	keyed   []cb.Command    // the payments and swaps so far
+	newFees map[string]bool // the markets that an update has given a fee account
+	crowds  int             // so far
 }
 
 func (s *second) moves() []move {
@@ -27,7 +28,7 @@ func (s *second) moves() []move {
 	return []move{
 		{40, r.place}, {6, r.setLiquidity}, {5, func() { r.batch("ExecuteChain", r.engine.ExecuteChain) }},
 		{1, s.createQuestion}, {2, s.decide}, {6, s.updateMarket}, {4, s.freeze}, {3, s.setRates},
-		{22, func() { s.send(s.keyedCommand()) }}, {4, s.nibble}, {6, s.readQuestion}, {3, s.readPages}, {8, s.crowd},
+		{6, s.swap}, {14, func() { s.send(s.keyedCommand()) }}, {4, s.nibble}, {6, s.readQuestion}, {3, s.readPages}, {8, s.crowd},
 	}
 }
 
@@ -77,7 +78,17 @@ func (s *second) updateMarket() {
 			func() { u.PositionLimit = &to.PositionLimit },
 		)()
 	}
+	if u.Fees != nil && u.Fees.Account == "" && s.newFees[m.ID] && r.avoids(LastFeeAccount) {
+		u.Fees = nil
+	}
 	r.call("UpdateMarket", m.ID, u).ended(r.engine.UpdateMarket(ctx, m.ID, u))
+	s.noteUpdate(m.ID, u)
+}
+
+func (s *second) noteUpdate(market string, u cb.MarketUpdate) {
+	if u.Fees != nil && u.Fees.Account != "" {
+		s.newFees[market] = true
+	}
 }
 
 func (s *second) liquidity(m cb.Market, l *cb.Liquidity) {
@@ -152,6 +163,8 @@ func leaf[T any](r *run, name string, request cb.PageRequest, list func(cb.PageR
 		}
 	}
 }
+
+func (*second) steady(stats *cb.Stats) { stats.BacklogAge = 0 }
 
 func (s *second) survey(e *cb.Engine) {
 	r, all := s.r, cb.PageRequest{Limit: 1000}

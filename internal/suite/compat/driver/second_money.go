@@ -3,6 +3,8 @@
 package driver
 
 import (
+	"encoding/json"
+
 	cb "github.com/crossbook-go/crossbook"
 )
 
@@ -52,13 +54,33 @@ func (s *second) nibble() {
 	}
 }
 
+// swap has a user split, and then merge or convert some of that. Chance alone rarely finds the shares.
+func (s *second) swap() {
+	r, q := s.r, s.question()
+	m, user := pick(r.dice, outcomes(q)...), r.user()
+	sets := cb.Sets{ID: r.name("k"), User: user, Market: m.ID, Quantity: times(m.Lot, 2+r.IntN(6))}
+	if r.oneIn(3) {
+		sets.Market, sets.Question = "", q.ID
+	}
+	s.send(cb.Split(sets))
+	if r.oneIn(2) {
+		s.send(cb.Conversion{ID: r.name("k"), User: user, Question: q.ID, Markets: []string{m.ID}, Quantity: m.Lot})
+	}
+	sets.ID, sets.Quantity = r.name("k"), m.Lot
+	s.send(cb.Merge(sets))
+}
+
 // keyedCommand returns a payment, a split, a merge or a conversion, and sometimes an earlier one again.
 func (s *second) keyedCommand() cb.Command {
 	r := s.r
 	if len(s.keyed) > 0 && r.oneIn(8) {
 		return pick(r.dice, s.keyed...)
 	}
-	c := s.newKeyedCommand(pick(r.dice, r.name("k"), r.name("k"), r.name("k"), r.name("k"), "used", ""), r.user())
+	id := r.name("k")
+	if r.oneIn(10) {
+		id = pick(r.dice, "used", "used", "")
+	}
+	c := s.newKeyedCommand(id, r.user())
 	s.keyed = append(s.keyed, c)
 	return c
 }
@@ -66,10 +88,10 @@ func (s *second) keyedCommand() cb.Command {
 func (s *second) newKeyedCommand(id, user string) cb.Command {
 	r, q := s.r, s.question()
 	sets := cb.Sets{ID: id, User: user, Question: q.ID, Quantity: r.multiple(q.Markets[0].Lot, pick(r.dice, 2, 2, 12))}
-	switch n := r.IntN(8); {
+	switch n := r.IntN(5); {
 	case n == 0:
 		return cb.Payment{ID: id, From: user, To: r.user(), Asset: pick(r.dice, assets...).ID, Amount: r.multiple(dec("0.7"), 100)}
-	case n <= 2:
+	case n == 1:
 		c := cb.Conversion{ID: id, User: user, Question: q.ID, Quantity: sets.Quantity}
 		positions, _ := r.engine.Positions(ctx, user)
 		for _, m := range q.Markets {
@@ -108,6 +130,11 @@ func (s *second) send(command cb.Command) {
 
 func (s *second) recall(l Line) {
 	switch l.Call {
+	case "UpdateMarket":
+		var market string
+		var u cb.MarketUpdate
+		must(json.Unmarshal(l.With, &[]any{&market, &u}))
+		s.noteUpdate(market, u)
 	case "Pay":
 		s.keyed = append(s.keyed, argument[cb.Payment](l))
 	case "SplitSets":

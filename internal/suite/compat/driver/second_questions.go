@@ -10,8 +10,6 @@ import (
 	cb "github.com/crossbook-go/crossbook"
 )
 
-const residue = "residue" // the account of most questions
-
 func (s *second) newQuestion() cb.Question {
 	r := s.r
 	q := cb.Question{ID: r.name("q"), Title: pick(r.dice, "", "Who wins?"), Account: pick(r.dice, residue, residue, residue, traders[1])}

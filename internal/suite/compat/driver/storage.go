@@ -10,7 +10,9 @@ import (
 	cb "github.com/crossbook-go/crossbook"
 )
 
-func (r *run) durable() bool { return r.Subject == Memory || r.Subject == Stored }
+func (r *run) durable() bool {
+	return r.Subject == Memory || r.Subject == Stored || r.Subject == Recorded
+}
 
 // lead opens the Engine.
 func (r *run) lead() {
@@ -22,7 +24,7 @@ func (r *run) lead() {
 		r.store = get(r.open(r.Place, false))
 		o.Store, o.PublishFrom = r.store, r.printed+1
 	}
-	r.engine = get(cb.Open(ctx, o))
+	r.engine = r.openEngine(o)
 	r.fireTimers()
 }
 
@@ -50,7 +52,7 @@ func (r *run) failOver() {
 	}
 	store, o := get(r.open(r.Place, true)), r.options()
 	o.Store, o.Follow, o.Publisher, o.PublishFrom = store, true, r.publisher(), r.printed+1
-	follower := get(cb.Open(ctx, o))
+	follower := r.openEngine(o)
 	r.call("Halt", "on a follower").ended(follower.Halt(ctx, r.markets[0].ID))
 	r.close()
 	r.store, r.engine = store, follower
@@ -103,6 +105,7 @@ func (r *run) inherit() {
 
 	r.lead()
 	r.survey(r.engine)
+	r.askHistory()
 	if r.avoids(TradeWithLiquidity) {
 		for _, m := range r.markets {
 			r.call("SetLiquidity", m.ID, "off").ended(r.engine.SetLiquidity(ctx, m.ID, cb.Liquidity{}))

@@ -3,4 +3,4 @@ package main
 
 import "github.com/crossbook-go/crossbook/internal/suite/compat/driver"
 
-func main() { driver.Main(driver.OpenFiles) }
+func main() { driver.Main(driver.OpenFiles, nil) }

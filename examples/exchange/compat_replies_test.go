@@ -12,12 +12,15 @@ import (
 	"time"
 
 	"github.com/stretchr/testify/require"
+
+	"github.com/crossbook-go/crossbook/internal/suite/compat/release"
 )
 
 // exceptions is every released value that today's exchange may give otherwise. The value must still
 // be there, with the same type. Beyond these, today's replies may only have more fields.
 var exceptions = []struct {
 	name, reason string
+	until        release.Release // the last that it concerns; 0 for all
 	// Regular expressions for a line of a script, a place in its reply, and the released JSON there.
 	line, path, value string
 }{
@@ -26,19 +29,23 @@ var exceptions = []struct {
 		reason: "An api process gives a random key to an order that has none.",
 	},
 	{
-		name: "event numbers", path: `\.(seq|first|last)$`, value: `^\d+$`,
+		name: "merged changes", line: `: read `, path: `\.(first|last)$`, value: `^\d+$`,
+		reason: "How a stream merges changes depends on when they reach it.",
+	},
+	{
+		name: "event numbers", until: release.First, path: `\.(seq|first|last)$`, value: `^\d+$`,
 		reason: "Event numbers move with every new kind of event, and with how changes are merged.",
 	},
 	{
-		name: "offers", line: `read book `, path: `^\.orderBook\.(yes|no|topPriceYes|topPriceNo)$`,
+		name: "offers", until: release.First, line: `read book `, path: `^\.orderBook\.(yes|no|topPriceYes|topPriceNo)$`,
 		reason: "Opinix's order book lists the prices at which each outcome can be bought, and not its bids.",
 	},
 	{
-		name: "the list of channels", line: `"unknown_channel"`, path: `^\.data\.message$`,
+		name: "the list of channels", until: release.First, line: `"unknown_channel"`, path: `^\.data\.message$`,
 		reason: "The advice for an unknown channel names the channels that have been added.",
 	},
 	{
-		name: "the demo's order IDs", line: `^demo\.txt:`, path: `\.(order|orders\[\d+\])\.id$`, value: `^\d+$`,
+		name: "the demo's order IDs", until: release.First, line: `^demo\.txt:`, path: `\.(order|orders\[\d+\])\.id$`, value: `^\d+$`,
 		reason: "The house's quotes in the demo's election take order IDs before the first user's.",
 	},
 }
@@ -62,35 +69,35 @@ func decode(text string) (value any) {
 }
 
 // requireKept fails the test unless today's replies hold all that the released ones do.
-func requireKept(t *testing.T, released, today []reply) {
+func (a against) requireKept(t *testing.T, released, today []reply) {
 	t.Helper()
 	require.Len(t, today, len(released))
 	for i, was := range released {
-		for _, difference := range differences(was.line, "", was.value, today[i].value) {
+		for _, difference := range a.differences(was.line, "", was.value, today[i].value) {
 			t.Errorf("%s\n%s", was.line, difference)
 		}
 	}
 }
 
-func differences(line, path string, was, is any) (found []string) {
+func (a against) differences(line, path string, was, is any) (found []string) {
 	differ := []string{fmt.Sprintf("%s was %#v, and is %#v", path, was, is)}
 	if reflect.TypeOf(was) != reflect.TypeOf(is) {
 		return differ
 	}
-	if reflect.DeepEqual(was, is) || excepted(line, path, was) || recent(was) && recent(is) {
+	if reflect.DeepEqual(was, is) || a.excepted(line, path, was) || recent(was) && recent(is) {
 		return nil
 	}
 	switch was := was.(type) {
 	case object:
 		for _, name := range slices.Sorted(maps.Keys(was)) {
-			found = append(found, differences(line, path+"."+name, was[name], is.(object)[name])...)
+			found = append(found, a.differences(line, path+"."+name, was[name], is.(object)[name])...)
 		}
 	case []any:
 		if len(was) != len(is.([]any)) {
 			return differ
 		}
 		for i := range was {
-			found = append(found, differences(line, fmt.Sprintf("%s[%d]", path, i), was[i], is.([]any)[i])...)
+			found = append(found, a.differences(line, fmt.Sprintf("%s[%d]", path, i), was[i], is.([]any)[i])...)
 		}
 	default:
 		return differ
@@ -98,10 +105,10 @@ func differences(line, path string, was, is any) (found []string) {
 	return found
 }
 
-func excepted(line, path string, was any) bool {
+func (a against) excepted(line, path string, was any) bool {
 	matches := func(pattern, text string) bool { return regexp.MustCompile(pattern).MatchString(text) }
 	for _, e := range exceptions {
-		if matches(e.path, path) && matches(e.line, line) {
+		if (e.until == 0 || a.release <= e.until) && matches(e.path, path) && matches(e.line, line) {
 			value, _ := json.Marshal(was) // it came from JSON
 			if matches(e.value, string(value)) {
 				return true

@@ -18,6 +18,8 @@ import (
 	"github.com/golang-jwt/jwt/v5"
 	"github.com/redis/go-redis/v9"
 	"github.com/stretchr/testify/require"
+
+	"github.com/crossbook-go/crossbook/internal/suite/compat/release"
 )
 
 var client = &http.Client{Timeout: patience, Transport: &http.Transport{DisableKeepAlives: true}}
@@ -33,8 +35,10 @@ var client = &http.Client{Timeout: patience, Transport: &http.Transport{DisableK
 //	push MESSAGE                                       add to the Redis queue
 //	ask MESSAGE                                        do so, and record the reply
 //	list KEY                                           record a Redis list
+//	since N                                            end the script if the release is older than the Nth
 type player struct {
 	t        *testing.T
+	release  release.Release
 	api, hub string // URLs
 	redis    *redis.Client
 
@@ -43,19 +47,34 @@ type player struct {
 	recording []reply
 }
 
-func newPlayer(t *testing.T, api, hub server) *player {
-	return &player{t: t, api: api.url, hub: hub.url, sockets: map[string]*websocket.Conn{}, channels: map[string]*redis.PubSub{}}
+func (a against) newPlayer(t *testing.T, api, hub server) *player {
+	return &player{
+		t: t, release: a.release, api: api.url, hub: hub.url,
+		sockets: map[string]*websocket.Conn{}, channels: map[string]*redis.PubSub{},
+	}
 }
 
-func scriptLines(t *testing.T, name string) []string {
+// scriptLines returns the lines of a script that a release can play. That of "since" is left blank.
+func scriptLines(t *testing.T, r release.Release, name string) []string {
 	text, err := os.ReadFile(filepath.Join("testdata", "compat", name+".txt"))
 	require.NoError(t, err)
-	return strings.Split(string(text), "\n")
+	lines := strings.Split(string(text), "\n")
+	for i, line := range lines {
+		var since release.Release
+		if _, err := fmt.Sscanf(line, "since %d", &since); err != nil {
+			continue
+		}
+		if r < since {
+			return lines[:i]
+		}
+		lines[i] = ""
+	}
+	return lines
 }
 
 func (p *player) play(scripts ...string) []reply {
 	for _, name := range scripts {
-		for i, line := range scriptLines(p.t, name) {
+		for i, line := range scriptLines(p.t, p.release, name) {
 			if line == "" || line[0] == '#' {
 				continue
 			}

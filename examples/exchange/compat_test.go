@@ -6,6 +6,7 @@ import (
 	"net/http/httptest"
 	"os"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 
@@ -20,57 +21,84 @@ import (
 
 const trustedOrigin = "https://app.example"
 
-// TestAgainstTheRelease builds the released exchange and records its replies to the scripts in
+// TestAgainstTheReleases builds each released exchange and records its replies to the scripts in
 // testdata/compat. Today's exchange must give the same, also beside released processes.
-func TestAgainstTheRelease(t *testing.T) {
+func TestAgainstTheReleases(t *testing.T) {
 	t.Parallel()
 	self, err := os.Executable()
 	require.NoError(t, err)
-	released, today := build(release.First.Build(t, "examples/exchange", "examples/exchange")), build(self)
+	release.Each(t, func(t *testing.T, r release.Release) {
+		against{r, build(r.Build(t, "examples/exchange", "examples/exchange")), build(self)}.run(t)
+	})
+}
 
+// against is the exchange of a release, and today's.
+type against struct {
+	release         release.Release
+	released, today build
+}
+
+// offered is what each release has: how many flags and routes, and the flags that open all the routes.
+var offered = map[release.Release]struct {
+	flags, routes int
+	apiArgs       []string
+}{
+	release.First:  {8, 34, []string{"-origin", trustedOrigin}},
+	release.Second: {13, 75, []string{"-origin", trustedOrigin, "-payments"}},
+}
+
+// everyRoute is the scripts that one process plays.
+var everyRoute = []string{"trading", "liquidity", "questions", "results", "statements"}
+
+func (a against) run(t *testing.T) {
 	for name, record := range map[string]func(*testing.T, build) []reply{
 		"one process": func(t *testing.T, b build) []reply {
-			s := b.start(t, secret, "-origin", trustedOrigin)
-			return newPlayer(t, s, s).play("trading", "liquidity")
+			s := a.startAPI(t, b)
+			return a.newPlayer(t, s, s).play(everyRoute...)
 		},
 		"the demo": func(t *testing.T, b build) []reply {
 			s := b.start(t, "")
-			return newPlayer(t, s, s).play("demo")
+			return a.newPlayer(t, s, s).play("demo")
 		},
 		"a rate limit": func(t *testing.T, b build) []reply {
 			s := b.start(t, secret, "-rate", "0.0001")
-			return newPlayer(t, s, s).play("rate")
-		},
-		"separate processes": func(t *testing.T, b build) []reply {
-			c := startCluster(t, b, b)
-			return c.play("trading", "queue", "liquidity")
-		},
-		"released api and ws": func(t *testing.T, b build) []reply {
-			c := startCluster(t, released, b)
-			return c.play("trading", "queue", "liquidity")
+			return a.newPlayer(t, s, s).play("rate")
 		},
 		"an engine replaced behind released api and ws": func(t *testing.T, b build) []reply {
-			c := startCluster(t, released, released)
-			c.play("trading", "quoted")
+			c := a.startCluster(t, a.released, a.released)
+			c.play("trading", "quoted", "questions")
 			c.engine.kill()
 			c.play("outage")
 			b.start(t, secret, c.engineArgs...)
-			return c.play("upgraded")
+			return c.play("upgraded", "results")
 		},
 		"released files": func(t *testing.T, b build) []reply {
-			return upgrade(t, released, b, "-data", t.TempDir()).play("upgraded")
+			return a.upgrade(t, b, "-data", t.TempDir()).play("upgraded", "results", "statements")
 		},
 		"released database": func(t *testing.T, b build) []reply {
-			return upgrade(t, released, b, "-postgres", pgtest.Start(t).URL()).play("upgraded", "history")
+			return a.upgrade(t, b, "-postgres", pgtest.Start(t).URL()).play("upgraded", "history", "results", "statements")
 		},
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
-			requireKept(t, record(t, released), record(t, today))
+			a.requireKept(t, record(t, a.released), record(t, a.today))
 		})
 	}
-	t.Run("flags", func(t *testing.T) { sameFlags(t, released, today) })
-	t.Run("the scripts call every route", func(t *testing.T) { everyRouteIsCalled(t, released) })
+	t.Run("separate processes", func(t *testing.T) {
+		t.Parallel()
+		record := func(t *testing.T, front, engine build) []reply {
+			return a.startCluster(t, front, engine).play("trading", "queue", "liquidity", "questions", "results")
+		}
+		was := record(t, a.released, a.released)
+		t.Run("all of today", func(t *testing.T) { a.requireKept(t, was, record(t, a.today, a.today)) })
+		t.Run("released api and ws", func(t *testing.T) { a.requireKept(t, was, record(t, a.released, a.today)) })
+	})
+	t.Run("flags", a.sameFlags)
+	t.Run("the scripts call every route", a.everyRouteIsCalled)
+}
+
+func (a against) startAPI(t *testing.T, b build, args ...string) server {
+	return b.start(t, secret, slices.Concat(args, offered[a.release].apiArgs)...)
 }
 
 // cluster is an engine, an api and a ws process on one Redis, and their client.
@@ -80,12 +108,12 @@ type cluster struct {
 	engineArgs []string
 }
 
-func startCluster(t *testing.T, front, engine build) cluster {
+func (a against) startCluster(t *testing.T, front, engine build) cluster {
 	broker := redistest.Start(t, "--appendonly", "no")
 	c := cluster{engineArgs: []string{"-redis", broker.URL(), "-role", "engine", "-db-processor", "-data", t.TempDir()}}
 	c.engine = engine.start(t, secret, c.engineArgs...)
-	c.player = newPlayer(t,
-		front.start(t, secret, "-redis", broker.URL(), "-role", "api", "-origin", trustedOrigin),
+	c.player = a.newPlayer(t,
+		a.startAPI(t, front, "-redis", broker.URL(), "-role", "api"),
 		front.start(t, secret, "-redis", broker.URL(), "-role", "ws"))
 	c.redis = redis.NewClient(&redis.Options{Addr: broker.Addr(), ContextTimeoutEnabled: true})
 	t.Cleanup(func() { _ = c.redis.Close() })
@@ -93,17 +121,17 @@ func startCluster(t *testing.T, front, engine build) cluster {
 }
 
 // upgrade has the released exchange trade and be killed, and starts the next build on its data.
-func upgrade(t *testing.T, released, next build, storage ...string) *player {
-	s := released.start(t, secret, append(storage, "-origin", trustedOrigin)...)
-	newPlayer(t, s, s).play("trading", "quoted")
+func (a against) upgrade(t *testing.T, next build, storage ...string) *player {
+	s := a.startAPI(t, a.released, storage...)
+	a.newPlayer(t, s, s).play("trading", "quoted", "questions")
 	s.kill()
-	s = next.start(t, secret, storage...)
-	return newPlayer(t, s, s)
+	s = a.startAPI(t, next, storage...)
+	return a.newPlayer(t, s, s)
 }
 
 var flagUsage = regexp.MustCompile(`(?m)^  (-\S+).*\n.*?(\(default .*\))?$`)
 
-func sameFlags(t *testing.T, released, today build) {
+func (a against) sameFlags(t *testing.T) {
 	defaults := func(b build) map[string]string {
 		code, usage := b.exit(t, "", "-help")
 		require.Zero(t, code)
@@ -113,15 +141,15 @@ func sameFlags(t *testing.T, released, today build) {
 		}
 		return byFlag
 	}
-	was := defaults(released)
-	require.Len(t, was, 8)
-	assert.Subset(t, defaults(today), was)
+	was := defaults(a.released)
+	require.Len(t, was, offered[a.release].flags)
+	assert.Subset(t, defaults(a.today), was)
 
 	for _, args := range []string{
 		"-unknown", "stray", "-addr nowhere", "-data=", "-rate 0", "-role api", "-db-processor",
 		"-redis nonsense -role api", "-origin app.example",
 	} {
-		for _, b := range []build{released, today} {
+		for _, b := range []build{a.released, a.today} {
 			code, output := b.exit(t, secret, strings.Fields(args)...)
 			assert.Equal(t, 2, code, "%s %s: %s", b, args, output)
 		}
@@ -131,8 +159,8 @@ func sameFlags(t *testing.T, released, today build) {
 var pathOrMethod = regexp.MustCompile(`(?m)^  (/\S*):$|^    (get|post|put|patch|delete):$`)
 
 // everyRouteIsCalled holds the scripts to the release's own description of its routes.
-func everyRouteIsCalled(t *testing.T, released build) {
-	response, err := client.Get(released.start(t, secret).url + "/api/v1/openapi.yaml")
+func (a against) everyRouteIsCalled(t *testing.T) {
+	response, err := client.Get(a.released.start(t, secret).url + "/api/v1/openapi.yaml")
 	require.NoError(t, err)
 	defer response.Body.Close()
 	description, err := io.ReadAll(response.Body)
@@ -148,12 +176,25 @@ func everyRouteIsCalled(t *testing.T, released build) {
 		routes.Handle(pattern, http.NotFoundHandler())
 		uncalled[pattern] = true
 	}
-	require.Len(t, uncalled, 34)
-	for _, line := range append(scriptLines(t, "trading"), scriptLines(t, "liquidity")...) {
-		if part := requestLine.FindStringSubmatch(line); part != nil && part[5][0] == '2' {
-			_, pattern := routes.Handler(httptest.NewRequest(part[2], part[3], nil))
-			delete(uncalled, pattern)
+	require.Len(t, uncalled, offered[a.release].routes)
+	for _, script := range everyRoute {
+		for _, line := range scriptLines(t, a.release, script) {
+			if part := requestLine.FindStringSubmatch(asRequest(line)); part != nil && part[5][0] == '2' {
+				_, pattern := routes.Handler(httptest.NewRequest(part[2], part[3], nil))
+				delete(uncalled, pattern)
+			}
 		}
 	}
 	assert.Empty(t, uncalled)
+}
+
+// asRequest rewrites the lines "open" and "until" as the requests that they make.
+func asRequest(line string) string {
+	switch words := strings.Fields(line); {
+	case strings.HasPrefix(line, "open "):
+		return words[2] + " GET " + words[3] + " 200"
+	case strings.HasPrefix(line, "until "):
+		return strings.Join(words[2:], " ")
+	}
+	return line
 }

@@ -37,7 +37,8 @@ func Record(ctx context.Context, url string, prune bool) error {
 	}
 	defer engine.Close()
 	last := engine.Stats().Seq
-	for ; from <= last && err == nil; from, err = history.PublishFrom(ctx) {
+	// Prune keeps what the Engine does not yet know to be recorded.
+	for ; (from <= last || engine.Stats().Backlog > 0) && err == nil; from, err = history.PublishFrom(ctx) {
 		time.Sleep(10 * time.Millisecond)
 	}
 	if err != nil || !prune {

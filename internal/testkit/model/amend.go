@@ -42,7 +42,8 @@ func (m *Model) Amend(a cb.Amendment) (result cb.Result, err error) {
 	}
 	err = m.atomically(func() error {
 		m.orders = slices.Delete(m.orders, i, i+1)
-		terms := refuseIf(moved && m.offStep(o) || !o.Quantity.Equal(old.Quantity) && m.belowMinimum(o), cb.ErrInvalid)
+		tooSmall := !m.quoting && !o.Quantity.Equal(old.Quantity) && o.Quantity.LessThan(in.MinQuantity)
+		terms := refuseIf(moved && m.offStep(o) || m.count(caseBelowMinimum, tooSmall), cb.ErrInvalid)
 		if !moved && o.Quantity.LessThanOrEqual(old.Quantity) {
 			m.orders, result.Order = slices.Insert(m.orders, i, o), o.Order
 			m.met(caseReducedInHalt, in.notOpen() != nil)

@@ -125,13 +125,13 @@ func (m *Model) offStep(o order) bool {
 	return m.count(caseOffStep, !o.market.keepsToStep(o.Price))
 }
 
-// belowMinimum is for an order that is not in the book.
+// belowMinimum is for a new order.
 func (m *Model) belowMinimum(o order) bool {
 	if m.quoting || o.Quantity.GreaterThanOrEqual(o.market.MinQuantity) {
 		return false
 	}
 	m.met(caseSellsAll, true)
-	return m.count(caseBelowMinimum, o.Side == cb.Buy || !o.remaining().Equal(m.sellable(o)))
+	return m.count(caseBelowMinimum, o.Side == cb.Buy || !o.Quantity.Equal(m.sellable(o)))
 }
 
 // admit refuses an order that is valid, but not here and now.

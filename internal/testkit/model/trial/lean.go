@@ -72,20 +72,25 @@ func (r *trial) provideFor(command func() error) {
 	}
 }
 
-// nibble has a user fill another's new bid one lot at a time, so that each fill's fee and rebate are rounded.
-// Both have rates of their own: a rebate for the maker, and for the taker a fee that may not cover it.
+// nibble has a user fill another's new best bid one lot at a time, so that each fill's fee and rebate are rounded.
+// Both have rates of their own, which come to about a cent a lot. The taker's fee may not cover the rebate.
 func (r *trial) nibble() {
 	m, maker, taker := r.market(), r.user(), r.user()
-	r.setFeeRates(maker, &cb.FeeRates{Maker: dec(pick(r.dice, "-0.014", "-0.2", "-0.7")), Taker: dec(pick(r.dice, "0.01", "0.02", "0.07"))})
-	r.setFeeRates(taker, &cb.FeeRates{Taker: dec(pick(r.dice, "0", "0.001", "0.02"))})
+	r.setFeeRates(maker, &cb.FeeRates{Maker: dec(pick(r.dice, "-0.007", "-0.014", "-0.03")), Taker: dec(pick(r.dice, "0.004", "0.01", "0.02"))})
+	r.setFeeRates(taker, &cb.FeeRates{Taker: dec(pick(r.dice, "0", "0", "0.001", "0.02"))})
 	r.followEvents()
 
-	lots := 3 + r.roll(4)
+	lots := 5 + r.roll(6)
 	o := cb.OrderRequest{Market: m.ID, User: maker, Side: cb.Buy, Quantity: times(m.Lot, lots)}
 	if m.Kind == cb.Binary {
-		o.Outcome = pick(r.dice, cb.Yes, cb.No)
+		o.Outcome = cb.Yes
 	}
-	o.Price = r.price(m, o.Side, o.Outcome)
+	o.Price = times(m.Tick, 1+r.roll(3))
+	if r.model.Terms(m.ID).Status == cb.MarketOpen {
+		if bids := r.model.Depth(m.ID).Bids; len(bids) > 0 {
+			o.Price = bids[0].Price.Add(m.Tick)
+		}
+	}
 	r.play(o)
 	o.User, o.Side, o.SellShort, o.Quantity, o.TimeInForce = taker, cb.Sell, m.Kind == cb.Binary, m.Lot, cb.IOC
 	for range lots - 1 {

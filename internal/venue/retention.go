@@ -2,6 +2,7 @@ package venue
 
 import (
 	"cmp"
+	"math"
 	"time"
 
 	"github.com/crossbook-go/crossbook/internal/contract"
@@ -28,7 +29,7 @@ func (v *Venue) remember(k journal.Key) {
 // watchKeys sets a timer to give back the memory of expired keys.
 func (v *Venue) watchKeys() {
 	next, ok := v.keys.NextExpiry()
-	if !ok {
+	if !ok || v.Now() == math.MaxInt64 { // no time is later, so the timer would be due again at once
 		return
 	}
 	v.keyExpiry = v.timers.Add(&v.general, max(min(next, v.after(v.config.KeepKeys)), v.after(time.Second)), func() {

@@ -26,6 +26,8 @@ linters:
             - $gostd
             - github.com/crossbook-go/crossbook/internal/runner/
             - github.com/crossbook-go/crossbook/internal/venue$
+            - github.com/crossbook-go/crossbook/internal/venue/orders
+            - github.com/crossbook-go/crossbook/internal/venue/schedule
             - github.com/crossbook-go/crossbook/internal/backoff
             - github.com/crossbook-go/crossbook/internal/contract
             - github.com/crossbook-go/crossbook/internal/fault
@@ -86,7 +88,8 @@ linters:
         face:
           files: ["${base-path}/*.go", "!$test"]
           deny:
-            - {pkg: github.com/crossbook-go/crossbook/internal/venue/, desc: the root reaches the parts of the state machine through venue}
+            - {pkg: github.com/crossbook-go/crossbook/internal/venue/ledger, desc: only the state machine moves money}
+            - {pkg: github.com/crossbook-go/crossbook/internal/venue/matching, desc: only the state machine matches}
             - {pkg: github.com/crossbook-go/crossbook/internal/testkit, desc: that is for tests}
     nolintlint:
       require-explanation: true

@@ -10,6 +10,8 @@ import (
 	"github.com/crossbook-go/crossbook/internal/journal"
 	"github.com/crossbook-go/crossbook/internal/money"
 	"github.com/crossbook-go/crossbook/internal/venue"
+	"github.com/crossbook-go/crossbook/internal/venue/lifecycle"
+	"github.com/crossbook-go/crossbook/internal/venue/orders"
 )
 
 // Portfolio is all that a user has, at one moment.
@@ -24,11 +26,11 @@ type Portfolio struct {
 // Portfolio returns what Balances, Positions and OpenOrders would, from one and the same state. It
 // costs what they do.
 func (e *Engine) Portfolio(ctx context.Context, user string) (p Portfolio, err error) {
-	p.Orders, err = e.listOrders(ctx, &venue.Listing{User: user}, func(v *venue.Venue) error {
+	p.Orders, err = e.listOrders(ctx, &orders.Listing{User: user}, func(v *venue.Venue) error {
 		balances, badBalances := v.Balances(user)
 		positions, badPositions := v.Positions(user)
 		standing, badStanding := v.Standing(user)
-		p.Seq, p.Balances, p.Positions, p.Standing = v.Seq(), e.showBalances(v, balances), e.showPositions(positions), showStanding(&standing)
+		p.Seq, p.Balances, p.Positions, p.Standing = v.Records.Seq(), e.showBalances(v, balances), e.showPositions(positions), showStanding(&standing)
 		return cmp.Or(badBalances, badPositions, badStanding)
 	})
 	if err != nil {
@@ -76,8 +78,8 @@ type FeeRates struct {
 	Taker decimal.Decimal `json:"taker"`
 }
 
-func (r FeeRates) request() venue.RatesRequest {
-	return venue.RatesRequest{Maker: contract.Rates.Steps(r.Maker.Abs()), Rebate: r.Maker.Sign() < 0, Taker: contract.Rates.Steps(r.Taker)}
+func (r FeeRates) request() lifecycle.RatesRequest {
+	return lifecycle.RatesRequest{Maker: contract.Rates.Steps(r.Maker.Abs()), Rebate: r.Maker.Sign() < 0, Taker: contract.Rates.Steps(r.Taker)}
 }
 
 func showRate(r contract.Rate) decimal.Decimal {
@@ -91,7 +93,7 @@ func showRate(r contract.Rate) decimal.Decimal {
 // nil takes them away. Their open orders keep the rates under which they were placed. It costs what
 // [Engine.Unfreeze] does.
 func (e *Engine) SetFeeRates(ctx context.Context, user string, rates *FeeRates) error {
-	var r *venue.RatesRequest
+	var r *lifecycle.RatesRequest
 	if rates != nil {
 		r = pointer(rates.request())
 	}
@@ -108,7 +110,7 @@ type Account struct {
 // ListAccounts returns a page of the users who hold anything or have a Standing, in order of user.
 func (e *Engine) ListAccounts(ctx context.Context, r PageRequest) (Page[Account], error) {
 	return readPage(ctx, e, r, func(v *venue.Venue, r venue.PageRequest) (Page[Account], error) {
-		p, err := v.Accounts(r)
+		p, err := v.ListAccounts(r)
 		return showPage(v, p, func(a venue.AccountState) Account {
 			return Account{a.User, e.showBalances(v, a.Balances), showStanding(&a.Standing)}
 		}), err

@@ -27,7 +27,7 @@ func (e *Engine) CreateAsset(ctx context.Context, a Asset) error {
 // Assets lists the assets, in order of creation. Its cost follows their number.
 func (e *Engine) Assets(ctx context.Context) ([]Asset, error) {
 	return call(ctx, e, runner.Read, func(v *venue.Venue) ([]Asset, error) {
-		return mapSlice(v.Catalog().Assets(), func(a *contract.Asset) Asset { return Asset{a.ID, a.Decimals} }), nil
+		return mapSlice(v.Assets.Catalog.Assets(), func(a *contract.Asset) Asset { return Asset{a.ID, a.Decimals} }), nil
 	})
 }
 
@@ -46,7 +46,7 @@ func showHolding(decimals *money.Cache, g money.Grid, h journal.Holding) Balance
 func (e *Engine) Balance(ctx context.Context, user, asset string) (Balance, error) {
 	return call(ctx, e, runner.Read, func(v *venue.Venue) (Balance, error) {
 		h, err := v.Balance(user, asset)
-		return showHolding(&e.decimals, v.Units(asset), h), err
+		return showHolding(&e.decimals, v.Assets.Units(asset), h), err
 	})
 }
 
@@ -62,7 +62,7 @@ func (e *Engine) Balances(ctx context.Context, user string) (map[string]Balance,
 func (e *Engine) showBalances(v *venue.Venue, balances []journal.Balance) map[string]Balance {
 	shown := make(map[string]Balance, len(balances))
 	for _, b := range balances {
-		a := v.Catalog().Assets()[b.Asset]
+		a := v.Assets.Catalog.Assets()[b.Asset]
 		shown[a.ID] = showHolding(&e.decimals, a.Grid, b.Holding)
 	}
 	return shown
@@ -120,8 +120,11 @@ type Totals struct {
 // Totals returns an asset's totals over all users and markets, or [ErrAssetNotFound].
 func (e *Engine) Totals(ctx context.Context, asset string) (Totals, error) {
 	return call(ctx, e, runner.Read, func(v *venue.Venue) (Totals, error) {
-		t, err := v.Totals(asset)
-		in := v.Units(asset).Decimal
-		return Totals{v.Seq(), in(t.Supply), in(t.Available), in(t.Locked), in(t.Collateral)}, err
+		a, err := v.Assets.Find("asset", asset)
+		if err != nil {
+			return Totals{}, err
+		}
+		t, in := a.Totals(), a.Spec().Grid.Decimal
+		return Totals{v.Records.Seq(), in(t.Supply), in(t.Available), in(t.Locked), in(t.Collateral)}, nil
 	})
 }

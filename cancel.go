@@ -5,22 +5,25 @@ import (
 
 	"github.com/crossbook-go/crossbook/internal/runner"
 	"github.com/crossbook-go/crossbook/internal/venue"
+	"github.com/crossbook-go/crossbook/internal/venue/orders"
 )
 
 // Cancel removes a user's open order and releases its funds, whatever the market's status. It
 // returns [ErrOrderNotFound] if the order is not open or is another user's.
 func (e *Engine) Cancel(ctx context.Context, user string, id OrderID) (cancelled Order, err error) {
-	c := venue.Cancellation{User: user, Order: uint64(id)}
-	if err = e.runner.Do(ctx, runner.Command, func(v *venue.Venue) error {
-		spec, r, err := v.Cancel(&c)
-		if err == nil {
-			e.echoes.answer(e.view(spec), &cancelled, r)
-		}
-		return err
-	}); err != nil {
-		return Order{}, exported(err)
+	c := orders.Cancellation{User: user, Order: uint64(id)}
+	if err = e.command(ctx, func(v *venue.Venue) error { return e.cancel(v, &c, &cancelled) }); err != nil {
+		return Order{}, err
 	}
 	return cancelled, nil
+}
+
+func (e *Engine) cancel(v *venue.Venue, c *orders.Cancellation, to *Order) error {
+	spec, r, err := v.Books.Cancel(c)
+	if err == nil {
+		e.echoes.answer(e.view(spec), to, r)
+	}
+	return err
 }
 
 // Cancellation is [Engine.Cancel] as a Command.
@@ -39,7 +42,7 @@ type Cancellation struct {
 //
 // Its cost follows the orders. If they are many, their own markets wait for it, and others do not.
 func (e *Engine) CancelAll(ctx context.Context, user, market string) (int, error) {
-	return call(ctx, e, runner.Command, func(v *venue.Venue) (int, error) { return v.CancelAll(user, market) })
+	return call(ctx, e, runner.Command, func(v *venue.Venue) (int, error) { return v.Books.Clearings.CancelAll(user, market) })
 }
 
 // CancelMarketOrders cancels everybody's open orders in a market, and returns how many there were.
@@ -47,10 +50,10 @@ func (e *Engine) CancelAll(ctx context.Context, user, market string) (int, error
 // It costs what [Engine.CancelAll] does, and returns [ErrMarketNotFound].
 func (e *Engine) CancelMarketOrders(ctx context.Context, market string) (int, error) {
 	return call(ctx, e, runner.Command, func(v *venue.Venue) (int, error) {
-		m, err := v.Market(market)
+		m, err := v.Markets.Find(market)
 		if err != nil {
 			return 0, err
 		}
-		return v.CancelMarketOrders(m), nil
+		return v.Books.Clearings.CancelMarketOrders(m), nil
 	})
 }

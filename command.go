@@ -7,6 +7,7 @@ import (
 	"github.com/crossbook-go/crossbook/internal/journal"
 	"github.com/crossbook-go/crossbook/internal/runner"
 	"github.com/crossbook-go/crossbook/internal/venue"
+	"github.com/crossbook-go/crossbook/internal/venue/orders"
 )
 
 // Command is one step of [Engine.Execute]: an [OrderRequest], an [Amendment], a [Cancellation], a
@@ -14,7 +15,7 @@ import (
 // of these.
 type Command interface {
 	execute(*Engine, *venue.Venue, *Result) error
-	subject() venue.Subject
+	subject() orders.Subject
 }
 
 // Deposit is [Engine.Deposit] as a Command.
@@ -71,7 +72,7 @@ func (e *Engine) execute(ctx context.Context, commands []Command, chained bool) 
 			replies[i].Err = invalid("commands", "number %d is nil", i)
 		}
 	}
-	subjects := func(yield func(venue.Subject) bool) {
+	subjects := func(yield func(orders.Subject) bool) {
 		for i, c := range commands {
 			if replies[i].Err == nil && !yield(c.subject()) {
 				return
@@ -79,7 +80,7 @@ func (e *Engine) execute(ctx context.Context, commands []Command, chained bool) 
 		}
 	}
 	retried, err := call(ctx, e, runner.Batch, func(v *venue.Venue) (retriedTrades, error) {
-		if err := v.BeginBatch(subjects); err != nil {
+		if err := v.Books.BeginBatch(subjects); err != nil {
 			return nil, err
 		}
 		for i, c := range commands {
@@ -114,20 +115,22 @@ func missing(c Command) (found bool) {
 	return false
 }
 
-func (r OrderRequest) subject() venue.Subject { return venue.Subject{User: r.User, Market: r.Market} }
-func (a Amendment) subject() venue.Subject {
-	return venue.Subject{User: a.User, Order: uint64(a.Order)}
+func (r OrderRequest) subject() orders.Subject { return orders.Subject{User: r.User, Market: r.Market} }
+func (a Amendment) subject() orders.Subject {
+	return orders.Subject{User: a.User, Order: uint64(a.Order)}
 }
-func (c Cancellation) subject() venue.Subject { return venue.Subject{Order: uint64(c.Order)} }
-func (Deposit) subject() venue.Subject        { return venue.Subject{} }
-func (w Withdrawal) subject() venue.Subject   { return venue.Subject{User: w.User} }
-func (p Payment) subject() venue.Subject      { return venue.Subject{User: p.From} }
-func (s Split) subject() venue.Subject        { return venue.Subject{Market: s.Market, Question: s.Question} }
-func (m Merge) subject() venue.Subject        { return Split(m).subject() }
-func (c Conversion) subject() venue.Subject   { return venue.Subject{Question: c.Question} }
+func (c Cancellation) subject() orders.Subject { return orders.Subject{Order: uint64(c.Order)} }
+func (Deposit) subject() orders.Subject        { return orders.Subject{} }
+func (w Withdrawal) subject() orders.Subject   { return orders.Subject{User: w.User} }
+func (p Payment) subject() orders.Subject      { return orders.Subject{User: p.From} }
+func (s Split) subject() orders.Subject {
+	return orders.Subject{Market: s.Market, Question: s.Question}
+}
+func (m Merge) subject() orders.Subject      { return Split(m).subject() }
+func (c Conversion) subject() orders.Subject { return orders.Subject{Question: c.Question} }
 
 func (r OrderRequest) execute(e *Engine, v *venue.Venue, to *Result) error {
-	var request venue.OrderRequest
+	var request orders.Request
 	r.convert(&request)
 	return e.place(v, &r, &request, to)
 }
@@ -135,35 +138,31 @@ func (r OrderRequest) execute(e *Engine, v *venue.Venue, to *Result) error {
 func (a Amendment) execute(e *Engine, v *venue.Venue, to *Result) error { return e.amend(v, &a, to) }
 
 func (c Cancellation) execute(e *Engine, v *venue.Venue, to *Result) error {
-	spec, r, err := v.Cancel(&venue.Cancellation{User: c.User, Order: uint64(c.Order), Market: c.Market, AnyUser: c.AnyUser})
-	if err == nil {
-		e.echoes.answer(e.view(spec), &to.Order, r)
-	}
-	return err
+	return e.cancel(v, &orders.Cancellation{User: c.User, Order: uint64(c.Order), Market: c.Market, AnyUser: c.AnyUser}, &to.Order)
 }
 
 func (d Deposit) execute(_ *Engine, v *venue.Venue, _ *Result) error {
-	return v.Deposit(&venue.Transfer{ID: d.ID, To: d.User, Asset: d.Asset, Amount: v.Units(d.Asset).Steps(d.Amount)})
+	return v.Deposit(&venue.Transfer{ID: d.ID, To: d.User, Asset: d.Asset, Amount: v.Assets.Units(d.Asset).Steps(d.Amount)})
 }
 
 func (w Withdrawal) execute(_ *Engine, v *venue.Venue, _ *Result) error {
-	return v.Withdraw(&venue.Transfer{ID: w.ID, From: w.User, Asset: w.Asset, Amount: v.Units(w.Asset).Steps(w.Amount)})
+	return v.Withdraw(&venue.Transfer{ID: w.ID, From: w.User, Asset: w.Asset, Amount: v.Assets.Units(w.Asset).Steps(w.Amount)})
 }
 
 func (p Payment) execute(_ *Engine, v *venue.Venue, _ *Result) error {
-	return v.Pay(&venue.Transfer{ID: p.ID, From: p.From, To: p.To, Asset: p.Asset, Amount: v.Units(p.Asset).Steps(p.Amount)})
+	return v.Pay(&venue.Transfer{ID: p.ID, From: p.From, To: p.To, Asset: p.Asset, Amount: v.Assets.Units(p.Asset).Steps(p.Amount)})
 }
 
 func (s Split) execute(_ *Engine, v *venue.Venue, _ *Result) error {
-	return v.Swap(Sets(s).request(v, journal.Split))
+	return v.Swaps.Swap(Sets(s).request(v, journal.Split))
 }
 
 func (m Merge) execute(_ *Engine, v *venue.Venue, _ *Result) error {
-	return v.Swap(Sets(m).request(v, journal.Merged))
+	return v.Swaps.Swap(Sets(m).request(v, journal.Merged))
 }
 
 func (c Conversion) execute(_ *Engine, v *venue.Venue, _ *Result) error {
 	r := Sets{ID: c.ID, User: c.User, Question: c.Question, Quantity: c.Quantity}.request(v, journal.Converted)
 	r.Markets = c.Markets
-	return v.Swap(r)
+	return v.Swaps.Swap(r)
 }

@@ -9,6 +9,7 @@ import (
 
 	"github.com/crossbook-go/crossbook/internal/book"
 	"github.com/crossbook-go/crossbook/internal/venue"
+	"github.com/crossbook-go/crossbook/internal/venue/state"
 )
 
 // Depth is a market's book summed by price, best first, in YES terms.
@@ -51,12 +52,12 @@ func (e *Engine) Depth(ctx context.Context, market string, levels int) (Depth, e
 	if levels < 0 {
 		return Depth{}, invalid("levels", "must not be negative")
 	}
-	return readMarket(ctx, e, market, func(v *venue.Venue, m *venue.Market) Depth { return e.depth(v, m, levels) })
+	return readMarket(ctx, e, market, func(v *venue.Venue, m *state.Market) Depth { return e.depth(v, m, levels) })
 }
 
-func (e *Engine) depth(v *venue.Venue, m *venue.Market, levels int) Depth {
+func (e *Engine) depth(v *venue.Venue, m *state.Market, levels int) Depth {
 	in := e.view(m.Spec)
-	return Depth{Seq: v.Seq(), Bids: in.levels(m.Levels(book.Bid), levels), Asks: in.levels(m.Levels(book.Ask), levels)}
+	return Depth{Seq: v.Records.Seq(), Bids: in.levels(m.Book.Levels(book.Bid), levels), Asks: in.levels(m.Book.Levels(book.Ask), levels)}
 }
 
 // ImpliedDepth is [Engine.Depth] with the implied offers that the resting orders in the rest of the
@@ -67,9 +68,9 @@ func (e *Engine) ImpliedDepth(ctx context.Context, market string, levels int) (D
 	}
 	var payout decimal.Decimal
 	var others []Depth
-	d, err := readMarket(ctx, e, market, func(v *venue.Venue, m *venue.Market) Depth {
+	d, err := readMarket(ctx, e, market, func(v *venue.Venue, m *state.Market) Depth {
 		// Each implied level uses up at most one level of each other market, so no more are needed.
-		payout, others = e.view(m.Spec).price(m.Payout), mapSlice(m.Others(), func(other *venue.Market) Depth { return e.depth(v, other, levels) })
+		payout, others = e.view(m.Spec).price(m.Payout), mapSlice(m.Others(), func(other *state.Market) Depth { return e.depth(v, other, levels) })
 		return e.depth(v, m, levels)
 	})
 	if err != nil {

@@ -5,7 +5,7 @@ import (
 
 	"github.com/crossbook-go/crossbook/internal/book"
 	"github.com/crossbook-go/crossbook/internal/journal"
-	"github.com/crossbook-go/crossbook/internal/venue"
+	"github.com/crossbook-go/crossbook/internal/venue/orders"
 )
 
 // echoes keeps the numbers of the latest orders as their requests gave them. Most orders are cancelled
@@ -23,7 +23,7 @@ func (x *echoes) of(order uint64) *echo { return &x[order%uint64(len(x))] }
 
 // keep notes the numbers of a request that has been accepted. It takes only the very decimals that v
 // would make, so that an answer is the same with it and without.
-func (x *echoes) keep(v view, order uint64, r *OrderRequest, counted *venue.OrderRequest) *echo {
+func (x *echoes) keep(v view, order uint64, r *OrderRequest, counted *orders.Request) *echo {
 	e := x.of(order)
 	e.order, e.ticks, e.lots = order, book.Ticks(counted.Price.N.Lo), book.Lots(counted.Quantity.N.Lo)
 	e.price, e.quantity = r.Price, r.Quantity

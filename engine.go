@@ -107,7 +107,7 @@ func (e *Engine) Prune(ctx context.Context, through uint64) error {
 // have one. Open runs it too.
 func (e *Engine) Check(ctx context.Context) error {
 	return e.read(ctx, func(v *venue.Venue) error {
-		if err := v.ReadyForAll(); err != nil {
+		if err := v.Schedule.ReadyForAll(); err != nil {
 			return err
 		}
 		return guard.Call(v.Check)

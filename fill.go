@@ -12,6 +12,7 @@ import (
 	"github.com/crossbook-go/crossbook/internal/enum"
 	"github.com/crossbook-go/crossbook/internal/journal"
 	"github.com/crossbook-go/crossbook/internal/venue"
+	"github.com/crossbook-go/crossbook/internal/venue/state"
 )
 
 // TradeID names a fill. IDs count up from 1 over all markets.
@@ -83,8 +84,8 @@ func (e *Engine) RecentTrades(ctx context.Context, market string, limit int) ([]
 	if limit < 0 {
 		return nil, invalid("limit", "must not be negative")
 	}
-	return readMarket(ctx, e, market, func(_ *venue.Venue, m *venue.Market) []Fill {
-		trades := m.RecentTrades()
+	return readMarket(ctx, e, market, func(_ *venue.Venue, m *state.Market) []Fill {
+		trades := m.Tape.Recent()
 		if slices.Reverse(trades); limit > 0 {
 			trades = trades[:min(limit, len(trades))]
 		}

@@ -13,7 +13,7 @@ import (
 //
 // A first deadline, or one earlier than the last, costs the number of markets that the user has traded in.
 func (e *Engine) Heartbeat(ctx context.Context, user string, timeout time.Duration) error {
-	return e.command(ctx, func(v *venue.Venue) error { return v.Heartbeat(user, timeout) })
+	return e.command(ctx, func(v *venue.Venue) error { return v.Books.Heartbeats.Set(user, timeout) })
 }
 
 // HeartbeatChange gives the deadline of a user's dead man's switch: zero once it is off or has fired.

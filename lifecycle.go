@@ -10,6 +10,7 @@ import (
 	"github.com/crossbook-go/crossbook/internal/enum"
 	"github.com/crossbook-go/crossbook/internal/journal"
 	"github.com/crossbook-go/crossbook/internal/venue"
+	"github.com/crossbook-go/crossbook/internal/venue/state"
 )
 
 // MarketStatus is a market's stage of life.
@@ -55,7 +56,7 @@ func (e *Engine) CloseMarket(ctx context.Context, market string) error {
 }
 
 func (e *Engine) changeStatus(ctx context.Context, market string, to contract.Status) error {
-	return e.onMarket(ctx, market, func(v *venue.Venue, m *venue.Market) error { return v.ChangeStatus(m, to) })
+	return e.onMarket(ctx, market, func(v *venue.Venue, m *state.Market) error { return v.Lifecycle.ChangeStatus(m, to) })
 }
 
 // Resolve is [Engine.Settle] with the whole Payout going to the winner's shares.
@@ -64,7 +65,7 @@ func (e *Engine) changeStatus(ctx context.Context, market string, to contract.St
 // and cancels every order in the question, since all prices there have just changed. It returns what
 // Settle does.
 func (e *Engine) Resolve(ctx context.Context, market string, winner Outcome) error {
-	return e.onShares(ctx, market, func(v *venue.Venue, m *venue.Market) error { return v.Resolve(m, contract.Outcome(winner)) })
+	return e.onShares(ctx, market, func(v *venue.Venue, m *state.Market) error { return v.Results.Resolve(m, contract.Outcome(winner)) })
 }
 
 // Settle ends a binary market, whatever its status. It cancels what rests, and pays yesValue in
@@ -84,7 +85,7 @@ func (e *Engine) Resolve(ctx context.Context, market string, winner Outcome) err
 // the payout. Without a delay, it returns once everybody is paid.
 func (e *Engine) Settle(ctx context.Context, market string, yesValue decimal.Decimal) error {
 	value := contract.YesValues.Steps(yesValue)
-	return e.onShares(ctx, market, func(v *venue.Venue, m *venue.Market) error { return v.Settle(m, value) })
+	return e.onShares(ctx, market, func(v *venue.Venue, m *state.Market) error { return v.Results.Settle(m, value) })
 }
 
 // Void calls off a binary market, and the rest of its question. It works as [Engine.Settle] does, but
@@ -94,7 +95,7 @@ func (e *Engine) Settle(ctx context.Context, market string, yesValue decimal.Dec
 // Once shares have been resold, a user who expects a Void can take part of the others' money by running
 // up the cost of their own. Halt the market as soon as it is in doubt, or use Settle at a fair value.
 func (e *Engine) Void(ctx context.Context, market string) error {
-	return e.onShares(ctx, market, (*venue.Venue).Void)
+	return e.onShares(ctx, market, func(v *venue.Venue, m *state.Market) error { return v.Results.Void(m) })
 }
 
 // Announcement is a result that is yet to be paid.

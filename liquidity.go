@@ -11,6 +11,8 @@ import (
 	"github.com/crossbook-go/crossbook/internal/journal"
 	"github.com/crossbook-go/crossbook/internal/runner"
 	"github.com/crossbook-go/crossbook/internal/venue"
+	"github.com/crossbook-go/crossbook/internal/venue/house"
+	"github.com/crossbook-go/crossbook/internal/venue/state"
 )
 
 // Liquidity sets up automatic liquidity in a binary market: an ordinary account, called the house,
@@ -97,18 +99,18 @@ func (s *Shortfall) UnmarshalText(text []byte) error { return shortfallWords.Unm
 // closed for good, a valid call does nothing, so that start-up code runs unchanged. It returns
 // [ErrMarketNotFound]. Its cost follows the prices on the curve, of which there are at most 3,000.
 func (e *Engine) SetLiquidity(ctx context.Context, market string, l Liquidity) error {
-	return e.onShares(ctx, market, func(v *venue.Venue, m *venue.Market) error { return v.SetLiquidity(m, l.request(m.Spec)) })
+	return e.onShares(ctx, market, func(v *venue.Venue, m *state.Market) error { return v.Houses.Set(m, l.request(m.Spec)) })
 }
 
 // PreviewLiquidity returns the terms and the MaxLoss that [Engine.SetLiquidity] would put in force,
 // and changes nothing. It costs as much.
 func (e *Engine) PreviewLiquidity(ctx context.Context, market string, l Liquidity) (LiquidityState, error) {
 	return call(ctx, e, runner.Read, func(v *venue.Venue) (LiquidityState, error) {
-		m, err := v.MarketWithShares(market)
+		m, err := v.Markets.FindWithShares(market)
 		if err != nil {
 			return LiquidityState{}, err
 		}
-		r, err := v.PreviewLiquidity(m, l.request(m.Spec))
+		r, err := v.Houses.Preview(m, l.request(m.Spec))
 		return e.view(m.Spec).liquidity(&r), err
 	})
 }
@@ -119,8 +121,8 @@ type LiquidityChange struct {
 	LiquidityState
 }
 
-func (l *Liquidity) request(s *contract.Spec) *venue.LiquidityRequest {
-	return &venue.LiquidityRequest{
+func (l *Liquidity) request(s *contract.Spec) *house.Request {
+	return &house.Request{
 		Off: *l == Liquidity{}, Account: l.Account, Start: s.Tick.Steps(l.StartPrice), Spread: s.Tick.Steps(l.MaxSpread), Floor: s.Cash.Grid.Steps(l.Floor),
 		Levels: l.Levels, Sweep: l.Sweep, Funding: s.Cash.Grid.Steps(l.Funding),
 	}

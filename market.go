@@ -12,6 +12,8 @@ import (
 	"github.com/crossbook-go/crossbook/internal/money"
 	"github.com/crossbook-go/crossbook/internal/runner"
 	"github.com/crossbook-go/crossbook/internal/venue"
+	"github.com/crossbook-go/crossbook/internal/venue/lifecycle"
+	"github.com/crossbook-go/crossbook/internal/venue/state"
 )
 
 // MarketKind says what a market trades. The zero MarketKind is invalid.
@@ -109,8 +111,8 @@ type Fees struct {
 	Account string          `json:"account"` // the user who receives them; required if a rate is set
 }
 
-func (f Fees) request() venue.FeesRequest {
-	return venue.FeesRequest{RatesRequest: FeeRates{f.Maker, f.Taker}.request(), Curve: contract.FeeCurve(f.Curve), Account: f.Account}
+func (f Fees) request() lifecycle.FeesRequest {
+	return lifecycle.FeesRequest{RatesRequest: FeeRates{f.Maker, f.Taker}.request(), Curve: contract.FeeCurve(f.Curve), Account: f.Account}
 }
 
 func showFees(f *contract.Fees) Fees {
@@ -140,11 +142,11 @@ type MarketState struct {
 // ClosesAt is one of the terms, so start-up code must not work it out from the current time.
 func (e *Engine) CreateMarket(ctx context.Context, m Market) error {
 	r := m.request()
-	return e.command(ctx, func(v *venue.Venue) error { return v.CreateMarket(r) })
+	return e.command(ctx, func(v *venue.Venue) error { return v.Lifecycle.CreateMarket(r) })
 }
 
-func (m Market) request() *venue.MarketRequest {
-	r := &venue.MarketRequest{
+func (m Market) request() *lifecycle.MarketRequest {
+	r := &lifecycle.MarketRequest{
 		ID: m.ID, Base: m.Base, Quote: m.Quote, Kind: contract.Kind(m.Kind), Tick: money.Finest.Steps(m.Tick), Lot: money.Finest.Steps(m.Lot),
 		Netting: m.Netting, Delay: m.SettlementDelay,
 	}
@@ -175,8 +177,8 @@ type MarketUpdate struct {
 	PositionLimit *decimal.Decimal `json:"position_limit,omitempty"`
 }
 
-func (u MarketUpdate) request(tick, lot money.Grid) venue.Rules {
-	return venue.Rules{
+func (u MarketUpdate) request(tick, lot money.Grid) lifecycle.Rules {
+	return lifecycle.Rules{
 		Title: u.Title, Description: u.Description, ClosesAt: ifSet(u.ClosesAt, nanos), Fees: ifSet(u.Fees, Fees.request),
 		MinQuantity: ifSet(u.MinQuantity, lot.Steps), PositionLimit: ifSet(u.PositionLimit, lot.Steps),
 		Step: ifSet(u.Step, tick.Steps), Taper: ifSet(u.Taper, tick.Steps), Band: ifSet(u.Band, tick.Steps),
@@ -188,14 +190,14 @@ func (u MarketUpdate) request(tick, lot money.Grid) venue.Rules {
 // It returns [ErrMarketNotFound], or [ErrMarketNotOpen] once the market has a result, and for a new
 // ClosesAt once it is closed for good.
 func (e *Engine) UpdateMarket(ctx context.Context, market string, u MarketUpdate) error {
-	return e.onMarket(ctx, market, func(v *venue.Venue, m *venue.Market) error {
-		return v.UpdateMarket(m, pointer(u.request(m.Tick, m.Lot)))
+	return e.onMarket(ctx, market, func(v *venue.Venue, m *state.Market) error {
+		return v.Lifecycle.UpdateMarket(m, pointer(u.request(m.Tick, m.Lot)))
 	})
 }
 
 // Market returns one market, or [ErrMarketNotFound].
 func (e *Engine) Market(ctx context.Context, market string) (MarketState, error) {
-	return readMarket(ctx, e, market, func(_ *venue.Venue, m *venue.Market) MarketState { return showMarket(&e.decimals, m.State()) })
+	return readMarket(ctx, e, market, func(v *venue.Venue, m *state.Market) MarketState { return showMarket(&e.decimals, v.MarketState(m)) })
 }
 
 // Markets lists all markets, settled ones too, in order of creation. It reads them a page at a time,
@@ -217,8 +219,8 @@ func (e *Engine) Markets(ctx context.Context) ([]MarketState, error) {
 // ListMarkets returns a page of the markets that have a status, or with 0 of all, in order of creation.
 func (e *Engine) ListMarkets(ctx context.Context, status MarketStatus, r PageRequest) (Page[MarketState], error) {
 	p, err := readPage(ctx, e, r, func(v *venue.Venue, r venue.PageRequest) (Page[venue.MarketState], error) {
-		p, err := v.Markets(contract.Status(status), r)
-		return Page[venue.MarketState]{v.Seq(), p.Items, p.Next}, err
+		p, err := v.ListMarkets(contract.Status(status), r)
+		return Page[venue.MarketState]{v.Records.Seq(), p.Items, p.Next}, err
 	})
 	if err != nil {
 		return Page[MarketState]{}, err
@@ -250,9 +252,9 @@ func showMarket(decimals *money.Cache, s venue.MarketState) MarketState {
 	}
 }
 
-func readMarket[T any](ctx context.Context, e *Engine, id string, read func(*venue.Venue, *venue.Market) T) (T, error) {
+func readMarket[T any](ctx context.Context, e *Engine, id string, read func(*venue.Venue, *state.Market) T) (T, error) {
 	return call(ctx, e, runner.Read, func(v *venue.Venue) (result T, err error) {
-		m, err := v.Market(id)
+		m, err := v.Markets.Find(id)
 		if err == nil {
 			result = read(v, m)
 		}
@@ -261,9 +263,9 @@ func readMarket[T any](ctx context.Context, e *Engine, id string, read func(*ven
 }
 
 // onMarket runs a command on a market.
-func (e *Engine) onMarket(ctx context.Context, id string, f func(*venue.Venue, *venue.Market) error) error {
+func (e *Engine) onMarket(ctx context.Context, id string, f func(*venue.Venue, *state.Market) error) error {
 	return e.command(ctx, func(v *venue.Venue) error {
-		m, err := v.Market(id)
+		m, err := v.Markets.Find(id)
 		if err != nil {
 			return err
 		}
@@ -272,9 +274,9 @@ func (e *Engine) onMarket(ctx context.Context, id string, f func(*venue.Venue, *
 }
 
 // onShares runs a command on a market that has shares.
-func (e *Engine) onShares(ctx context.Context, id string, f func(*venue.Venue, *venue.Market) error) error {
+func (e *Engine) onShares(ctx context.Context, id string, f func(*venue.Venue, *state.Market) error) error {
 	return e.command(ctx, func(v *venue.Venue) error {
-		m, err := v.MarketWithShares(id)
+		m, err := v.Markets.FindWithShares(id)
 		if err != nil {
 			return err
 		}

@@ -9,6 +9,7 @@ import (
 
 	"github.com/crossbook-go/crossbook/internal/runner"
 	"github.com/crossbook-go/crossbook/internal/venue"
+	"github.com/crossbook-go/crossbook/internal/venue/valid"
 )
 
 // Options configure an [Engine]. The zero Options give one that lives in memory.
@@ -118,7 +119,7 @@ func (o *Options) config() runner.Config {
 	c := runner.Config{
 		KeepJournal: o.Retention.Journal, Logger: o.Logger, PublishFrom: o.PublishFrom, Follow: o.Follow,
 		SnapshotInterval: o.SnapshotInterval, SnapshotBytes: o.SnapshotBytes, CloseTimeout: o.CloseTimeout, Backlog: l.Backlog,
-		Venue: venue.Config{KeepMarkets: o.Retention.Markets, KeepKeys: o.Retention.Transfers, Limits: venue.Limits{
+		Venue: venue.Config{KeepMarkets: o.Retention.Markets, KeepKeys: o.Retention.Transfers, Limits: valid.Limits{
 			IDLength: l.IDLength, OpenOrders: l.OpenOrders, Ticks: l.Ticks, Lots: l.Lots,
 			ClientIDWindow: l.ClientIDWindow, ClientIDs: l.ClientIDs, RecentTrades: l.RecentTrades,
 		}},

@@ -11,6 +11,7 @@ import (
 	"github.com/crossbook-go/crossbook/internal/journal"
 	"github.com/crossbook-go/crossbook/internal/runner"
 	"github.com/crossbook-go/crossbook/internal/venue"
+	"github.com/crossbook-go/crossbook/internal/venue/orders"
 )
 
 // OrderID names an order. IDs count up from 1 over all markets, and are never reused.
@@ -235,7 +236,7 @@ type QueuePosition struct {
 // Order returns one of a user's open orders, or [ErrOrderNotFound].
 func (e *Engine) Order(ctx context.Context, user string, id OrderID) (Order, error) {
 	return call(ctx, e, runner.Read, func(v *venue.Venue) (o Order, err error) {
-		spec, r, err := v.Order(user, uint64(id))
+		spec, r, err := v.Books.Order(user, uint64(id))
 		if err == nil {
 			e.view(spec).order(&o, r)
 		}
@@ -247,7 +248,7 @@ func (e *Engine) Order(ctx context.Context, user string, id OrderID) (Order, err
 // [ErrOrderNotFound].
 func (e *Engine) QueuePosition(ctx context.Context, user string, id OrderID) (QueuePosition, error) {
 	return call(ctx, e, runner.Read, func(v *venue.Venue) (QueuePosition, error) {
-		ahead, err := v.Ahead(user, uint64(id))
+		ahead, err := v.Books.Ahead(user, uint64(id))
 		if err != nil {
 			return QueuePosition{}, err
 		}
@@ -258,27 +259,27 @@ func (e *Engine) QueuePosition(ctx context.Context, user string, id OrderID) (Qu
 // OpenOrders returns a user's open orders in a market, or in all markets if it is "", oldest
 // first. Its cost follows their number. It returns [ErrMarketNotFound].
 func (e *Engine) OpenOrders(ctx context.Context, user, market string) ([]Order, error) {
-	return e.listOrders(ctx, &venue.Listing{User: user, Market: market}, func(*venue.Venue) error { return nil })
+	return e.listOrders(ctx, &orders.Listing{User: user, Market: market}, func(*venue.Venue) error { return nil })
 }
 
 // RestingOrders returns everybody's open orders in a market, and the number of the last event that
 // they reflect. The bids come first and then the asks, each in the order in which they would trade.
 // Its cost follows their number. It returns [ErrMarketNotFound].
-func (e *Engine) RestingOrders(ctx context.Context, market string) (orders []Order, seq uint64, err error) {
-	orders, err = e.listOrders(ctx, &venue.Listing{Market: market, Everybody: true}, func(v *venue.Venue) error {
-		seq = v.Seq()
+func (e *Engine) RestingOrders(ctx context.Context, market string) (resting []Order, seq uint64, err error) {
+	resting, err = e.listOrders(ctx, &orders.Listing{Market: market, Everybody: true}, func(v *venue.Venue) error {
+		seq = v.Records.Seq()
 		return nil
 	})
 	if err != nil {
 		return nil, 0, err
 	}
-	return orders, seq, nil
+	return resting, seq, nil
 }
 
 // listOrders completes a listing, and calls also at the instant that it reflects.
-func (e *Engine) listOrders(ctx context.Context, l *venue.Listing, also func(*venue.Venue) error) ([]Order, error) {
+func (e *Engine) listOrders(ctx context.Context, l *orders.Listing, also func(*venue.Venue) error) ([]Order, error) {
 	err := e.read(ctx, func(v *venue.Venue) error {
-		if err := v.ListOrders(l); err != nil {
+		if err := v.Books.List(l); err != nil {
 			return err
 		}
 		return also(v)
@@ -290,11 +291,11 @@ func (e *Engine) listOrders(ctx context.Context, l *venue.Listing, also func(*ve
 	decimals := borrowDecimals()
 	defer spareDecimals.Put(decimals)
 	records := l.Orders()
-	orders := make([]Order, len(records))
+	listed := make([]Order, len(records))
 	for i, r := range records {
-		view{r.Spec, decimals}.order(&orders[i], &r.Record)
+		view{r.Spec, decimals}.order(&listed[i], &r.Record)
 	}
-	return orders, nil
+	return listed, nil
 }
 
 // order fills in o, which is zero.

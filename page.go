@@ -6,6 +6,7 @@ import (
 
 	"github.com/crossbook-go/crossbook/internal/runner"
 	"github.com/crossbook-go/crossbook/internal/venue"
+	"github.com/crossbook-go/crossbook/internal/venue/orders"
 )
 
 // PageRequest asks for one page of a list. A page costs what it holds, and what it skips.
@@ -36,10 +37,10 @@ func readPage[T any](ctx context.Context, e *Engine, request PageRequest, list f
 		if r.After, r.Skip = cmp.Or(skipped.Next, r.After), r.Skip-venue.MaxPage; skipped.Next == "" {
 			r.Skip = venue.MaxPage // the list ends within that
 		}
-		return skipped, venue.ErrMore
+		return skipped, orders.ErrMore
 	})
 }
 
 func showPage[R, T any](v *venue.Venue, p venue.Page[R], show func(R) T) Page[T] {
-	return Page[T]{v.Seq(), mapSlice(p.Items, show), p.Next}
+	return Page[T]{v.Records.Seq(), mapSlice(p.Items, show), p.Next}
 }

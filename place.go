@@ -12,6 +12,8 @@ import (
 	"github.com/crossbook-go/crossbook/internal/money"
 	"github.com/crossbook-go/crossbook/internal/runner"
 	"github.com/crossbook-go/crossbook/internal/venue"
+	"github.com/crossbook-go/crossbook/internal/venue/orders"
+	"github.com/crossbook-go/crossbook/internal/venue/state"
 )
 
 // OrderRequest is an order to place. Market, User and Side are required, and so is
@@ -53,7 +55,7 @@ type OrderRequest struct {
 }
 
 // convert fills in all but the numbers, and so needs no lock.
-func (r *OrderRequest) convert(to *venue.OrderRequest) {
+func (r *OrderRequest) convert(to *orders.Request) {
 	to.User, to.ClientID, to.SellShort = r.User, r.ClientID, r.SellShort
 	to.Side, to.Outcome, to.Type = contract.Side(r.Side), contract.Outcome(r.Outcome), contract.OrderType(r.Type)
 	to.TimeInForce, to.SelfTrade, to.PostOnly = contract.TimeInForce(r.TimeInForce), book.SelfTrade(r.SelfTrade), r.PostOnly
@@ -63,7 +65,7 @@ func (r *OrderRequest) convert(to *venue.OrderRequest) {
 }
 
 // count fills in the numbers, in a market's units, unless they have been guessed rightly.
-func (r *OrderRequest) count(m *contract.Spec, to *venue.OrderRequest) {
+func (r *OrderRequest) count(m *contract.Spec, to *orders.Request) {
 	if !m.Tick.Confirms(to.Price.N, r.Price) {
 		to.Price = m.Tick.Steps(r.Price)
 	}
@@ -104,7 +106,7 @@ type Result struct {
 // Its cost follows its fills. A refusal costs no more than the price levels that the order meets.
 // In a question, each implied fill, and each trade under Netting, also costs the number of markets.
 func (e *Engine) Place(ctx context.Context, r OrderRequest) (result Result, err error) {
-	var request venue.OrderRequest
+	var request orders.Request
 	r.convert(&request)
 	request.Price.N, request.Quantity.N = money.Guess(r.Price), money.Guess(r.Quantity)
 	var retried retriedTrades
@@ -125,7 +127,7 @@ func (e *Engine) Place(ctx context.Context, r OrderRequest) (result Result, err 
 
 // retriedTrades holds the trades of retried orders that have many. A retry is free, so those are turned
 // into Fills once the lock is released, and once however often a batch repeats them.
-type retriedTrades map[OrderID]venue.In[[]journal.Trade]
+type retriedTrades map[OrderID]state.In[[]journal.Trade]
 
 func (e *Engine) takeRetried() (retried retriedTrades) {
 	retried, e.retried = e.retried, nil
@@ -142,31 +144,31 @@ func (r retriedTrades) fills() map[OrderID][]Fill {
 	return fills
 }
 
-func (e *Engine) place(v *venue.Venue, r *OrderRequest, request *venue.OrderRequest, to *Result) error {
-	m, err := v.Market(r.Market)
+func (e *Engine) place(v *venue.Venue, r *OrderRequest, request *orders.Request, to *Result) error {
+	m, err := v.Markets.Find(r.Market)
 	if err != nil {
 		return err
 	}
 	r.count(m.Spec, request)
 	in := e.view(m.Spec)
-	if id := v.PlacePassive(m, request); id != 0 {
+	if id := v.Desk.PlacePassive(m, request); id != 0 {
 		r.passive(&to.Order, e.echoes.keep(in, id, r, request))
 		return nil
 	}
-	receipt, err := v.Place(m, request)
+	receipt, err := v.Desk.Place(m, request)
 	if err != nil {
 		request.Price, request.Quantity = money.Steps{}, money.Steps{} // if it is run again, its counts must not pass for guesses
 		return err
 	}
 	e.echoes.keep(in, receipt.Order.ID, r, request)
-	if e.echoes.answer(in, &to.Order, &receipt.Order); !v.Lasts(receipt) {
+	if e.echoes.answer(in, &to.Order, &receipt.Order); !v.Books.Lasts(receipt) {
 		to.Fills = in.fillsIfAny(receipt.Trades)
 		return nil
 	}
 	if e.retried == nil {
 		e.retried = retriedTrades{}
 	}
-	e.retried[to.Order.ID] = venue.In[[]journal.Trade]{Spec: m.Spec, Record: receipt.Trades}
+	e.retried[to.Order.ID] = state.In[[]journal.Trade]{Spec: m.Spec, Record: receipt.Trades}
 	return nil
 }
 
@@ -192,19 +194,19 @@ type Preview struct {
 // as one who has nothing, and does not look the ClientID up. Its cost follows the price levels met.
 func (e *Engine) Preview(ctx context.Context, r OrderRequest) (Preview, error) {
 	return call(ctx, e, runner.Read, func(v *venue.Venue) (Preview, error) {
-		m, err := v.Market(r.Market)
+		m, err := v.Markets.Find(r.Market)
 		if err != nil {
 			return Preview{}, err
 		}
-		var request venue.OrderRequest
+		var request orders.Request
 		r.convert(&request)
 		r.count(m.Spec, &request)
-		p, err := v.Preview(m, &request)
+		p, err := v.Desk.Preview(m, &request)
 		return e.view(m.Spec).preview(&p), err
 	})
 }
 
-func (v view) preview(p *venue.Preview) Preview {
+func (v view) preview(p *orders.Preview) Preview {
 	return Preview{
 		Filled: v.quantity(p.Filled), Value: v.cash(p.Totals.Value), Fee: v.signedCash(p.Totals.Fee), Cash: v.cash(p.Cash),
 		Resting: v.quantity(p.Resting), Locked: v.cash(p.Locked), Payout: v.cash(v.Value(v.Payout, p.Filled+p.Resting)), Affordable: p.Affordable,
@@ -239,11 +241,11 @@ func (e *Engine) Amend(ctx context.Context, a Amendment) (result Result, err err
 }
 
 func (e *Engine) amend(v *venue.Venue, a *Amendment, to *Result) error {
-	spec, err := v.MarketOf(a.User, uint64(a.Order))
+	spec, err := v.Books.MarketOf(a.User, uint64(a.Order))
 	if err != nil {
 		return err
 	}
-	receipt, err := v.Amend(a.User, uint64(a.Order), spec.Tick.Steps(a.Price), spec.Lot.Steps(a.Quantity))
+	receipt, err := v.Desk.Amend(a.User, uint64(a.Order), spec.Tick.Steps(a.Price), spec.Lot.Steps(a.Quantity))
 	if err == nil {
 		e.view(spec).order(&to.Order, &receipt.Order)
 		to.Fills = e.view(spec).fillsIfAny(receipt.Trades)

@@ -8,6 +8,8 @@ import (
 	"github.com/crossbook-go/crossbook/internal/journal"
 	"github.com/crossbook-go/crossbook/internal/runner"
 	"github.com/crossbook-go/crossbook/internal/venue"
+	"github.com/crossbook-go/crossbook/internal/venue/sets"
+	"github.com/crossbook-go/crossbook/internal/venue/state"
 )
 
 // Position is a user's shares in a binary market.
@@ -27,7 +29,7 @@ func (v view) position(r *journal.Position) Position {
 // Position returns a user's shares in a binary market, or [ErrMarketNotFound].
 func (e *Engine) Position(ctx context.Context, user, market string) (Position, error) {
 	return call(ctx, e, runner.Read, func(v *venue.Venue) (Position, error) {
-		m, err := v.MarketWithShares(market)
+		m, err := v.Markets.FindWithShares(market)
 		if err != nil {
 			return Position{}, err
 		}
@@ -45,7 +47,7 @@ func (e *Engine) Positions(ctx context.Context, user string) (map[string]Positio
 	})
 }
 
-func (e *Engine) showPositions(positions []venue.In[journal.Position]) map[string]Position {
+func (e *Engine) showPositions(positions []state.In[journal.Position]) map[string]Position {
 	shown := make(map[string]Position, len(positions))
 	for _, p := range positions {
 		shown[p.Spec.ID] = e.view(p.Spec).position(&p.Record)
@@ -63,11 +65,11 @@ type Holder struct {
 // [ErrMarketNotFound].
 func (e *Engine) ListHolders(ctx context.Context, market string, r PageRequest) (Page[Holder], error) {
 	return readPage(ctx, e, r, func(v *venue.Venue, r venue.PageRequest) (Page[Holder], error) {
-		m, err := v.MarketWithShares(market)
+		m, err := v.Markets.FindWithShares(market)
 		if err != nil {
 			return Page[Holder]{}, err
 		}
-		p, err := v.Holders(m, r)
+		p, err := v.ListHolders(m, r)
 		return showPage(v, p, func(held journal.Position) Holder { return Holder{held.User, e.view(m.Spec).position(&held)} }), err
 	})
 }
@@ -84,8 +86,8 @@ type Sets struct {
 	Quantity decimal.Decimal `json:"quantity"`
 }
 
-func (s Sets) request(v *venue.Venue, kind journal.Kind) *venue.SwapRequest {
-	return &venue.SwapRequest{Kind: kind, ID: s.ID, User: s.User, Market: s.Market, Question: s.Question, Quantity: v.Lot(s.Market, s.Question).Steps(s.Quantity)}
+func (s Sets) request(v *venue.Venue, kind journal.Kind) *sets.Request {
+	return &sets.Request{Kind: kind, ID: s.ID, User: s.User, Market: s.Market, Question: s.Question, Quantity: v.Markets.Lot(s.Market, s.Question).Steps(s.Quantity)}
 }
 
 // SplitSets turns cash into sets of shares, at the payout for each. Its cost follows a set's size.
@@ -119,7 +121,7 @@ func (e *Engine) swapPairs(ctx context.Context, kind journal.Kind, s Sets) error
 	return e.command(ctx, func(v *venue.Venue) error {
 		r := s.request(v, kind)
 		r.Keyless = true
-		return v.Swap(r)
+		return v.Swaps.Swap(r)
 	})
 }
 

@@ -9,6 +9,7 @@ import (
 	"github.com/crossbook-go/crossbook/internal/money"
 	"github.com/crossbook-go/crossbook/internal/runner"
 	"github.com/crossbook-go/crossbook/internal/venue"
+	"github.com/crossbook-go/crossbook/internal/venue/lifecycle"
 )
 
 // Question is from 2 to 256 binary markets of which exactly one wins, such as the candidates of an
@@ -44,8 +45,8 @@ type QuestionState struct {
 // Halt, Resume, CloseMarket and Void on any of its markets act on the whole question. Their cost,
 // like this method's, follows the number of markets.
 func (e *Engine) CreateQuestion(ctx context.Context, q Question) error {
-	r := &venue.QuestionRequest{ID: q.ID, Title: q.Title, Account: q.Account, Markets: mapSlice(q.Markets, Market.request)}
-	return e.command(ctx, func(v *venue.Venue) error { return v.CreateQuestion(r) })
+	r := &lifecycle.QuestionRequest{ID: q.ID, Title: q.Title, Account: q.Account, Markets: mapSlice(q.Markets, Market.request)}
+	return e.command(ctx, func(v *venue.Venue) error { return v.Lifecycle.CreateQuestion(r) })
 }
 
 // Question returns one question, or [ErrQuestionNotFound]. Its cost follows the number of markets.
@@ -63,7 +64,7 @@ func (e *Engine) Question(ctx context.Context, question string) (QuestionState, 
 // 1,000 markets.
 func (e *Engine) ListQuestions(ctx context.Context, r PageRequest) (Page[QuestionState], error) {
 	return readPage(ctx, e, r, func(v *venue.Venue, r venue.PageRequest) (Page[QuestionState], error) {
-		p, err := v.Questions(r)
+		p, err := v.ListQuestions(r)
 		return showPage(v, p, e.showQuestion), err
 	})
 }
@@ -94,7 +95,7 @@ func (e *Engine) Convert(ctx context.Context, c Conversion) error {
 
 // ResolveQuestion is [Engine.SettleQuestion] with the whole payout going to the YES of one market.
 func (e *Engine) ResolveQuestion(ctx context.Context, question, winner string) error {
-	return e.command(ctx, func(v *venue.Venue) error { return v.ResolveQuestion(question, winner) })
+	return e.command(ctx, func(v *venue.Venue) error { return v.Results.ResolveQuestion(question, winner) })
 }
 
 // SettleQuestion is [Engine.Settle] for all of a question's markets at once. yesValues, by market,
@@ -105,5 +106,5 @@ func (e *Engine) SettleQuestion(ctx context.Context, question string, yesValues 
 	for market, value := range yesValues {
 		values[market] = contract.YesValues.Steps(value)
 	}
-	return e.command(ctx, func(v *venue.Venue) error { return v.SettleQuestion(question, values) })
+	return e.command(ctx, func(v *venue.Venue) error { return v.Results.SettleQuestion(question, values) })
 }

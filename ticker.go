@@ -8,6 +8,7 @@ import (
 	"github.com/crossbook-go/crossbook/internal/book"
 	"github.com/crossbook-go/crossbook/internal/journal"
 	"github.com/crossbook-go/crossbook/internal/venue"
+	"github.com/crossbook-go/crossbook/internal/venue/state"
 )
 
 // Ticker sums up a market's last 24 hours, counted in whole minutes, in YES terms. Last is the
@@ -26,8 +27,8 @@ type Ticker struct {
 // Ticker returns a market's ticker, or [ErrMarketNotFound]. Its cost follows the minutes of the last
 // 24 hours in which the market has traded.
 func (e *Engine) Ticker(ctx context.Context, market string) (Ticker, error) {
-	return readMarket(ctx, e, market, func(v *venue.Venue, m *venue.Market) Ticker {
-		day, last := v.Day(m)
+	return readMarket(ctx, e, market, func(v *venue.Venue, m *state.Market) Ticker {
+		day, last := m.Tape.Day(v.Schedule.Now()), m.Tape.Last
 		return e.view(m.Spec).ticker(&day, last)
 	})
 }

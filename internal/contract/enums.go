@@ -70,10 +70,11 @@ type Instructions struct {
 	_           byte // eight bytes are copied in one move
 }
 
-// Ordinary reports whether these are valid instructions for a GTC or IOC limit order that is not reduce-only.
-func (i *Instructions) Ordinary(hasShares bool) bool {
-	return i.Side-Buy <= Sell-Buy && i.Outcome <= No && (i.Outcome != 0) == hasShares && i.Type == LimitOrder &&
-		(i.TimeInForce == GTC || i.TimeInForce == IOC && !i.PostOnly) && i.SelfTrade <= book.CancelBoth && !i.ReduceOnly
+// Plain reports whether these are valid instructions for a GTC or IOC limit order, and no others are set.
+func (i *Instructions) Plain(hasShares bool) bool {
+	nothingElse := *i == Instructions{Side: i.Side, Outcome: i.Outcome, TimeInForce: i.TimeInForce, SelfTrade: i.SelfTrade, PostOnly: i.PostOnly}
+	valid := i.Side-Buy <= Sell-Buy && i.Outcome <= No && (i.Outcome != 0) == hasShares && i.SelfTrade <= book.CancelBoth
+	return nothingElse && valid && (i.TimeInForce == GTC || i.TimeInForce == IOC && !i.PostOnly)
 }
 
 // MayRest reports whether what cannot trade at once joins the book.

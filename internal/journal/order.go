@@ -14,6 +14,7 @@ type Order struct {
 	contract.Instructions
 	Reason           contract.Reason // why it was cancelled, if it was
 	Resting          bool
+	Waiting          bool       // it is open, outside the book; from format 3 on
 	Price            book.Ticks // in its own outcome
 	Quantity, Filled book.Lots
 	Budget           money.Amount
@@ -39,6 +40,7 @@ const (
 	hasExtras
 	ownFees
 	hasOptions
+	waiting
 )
 
 func flagIf(set bool, flag byte) byte {
@@ -80,7 +82,7 @@ func (r *Order) fields(c *codec) {
 func (r *Order) encodeCommon(c *codec) (flags byte) {
 	flags = flagIf(r.PostOnly, postOnly) | flagIf(r.ReduceOnly, reduceOnly) | flagIf(r.Resting, resting) | flagIf(r.OwnFees, ownFees) |
 		flagIf(r.Filled != 0, hasFills) | flagIf(r.ExpiresAt != 0 || !r.Budget.IsZero(), hasExtras) |
-		flagIf(r.OrderOptions != OrderOptions{}, hasOptions)
+		flagIf(r.Waiting, waiting) | flagIf(r.OrderOptions != OrderOptions{}, hasOptions)
 	c.buf = append(c.buf, flags, byte(r.Side), byte(r.Outcome), byte(r.Type), byte(r.TimeInForce), byte(r.SelfTrade), byte(r.Reason))
 	c.putGroup(uint64(r.Market), r.ID, uint64(r.Price), uint64(r.Quantity), r.Locked.Lo, r.Locked.Hi)
 	c.buf = appendText(appendText(c.buf, r.User), r.ClientID)
@@ -95,6 +97,7 @@ func (r *Order) decodeCommon(c *codec) (flags byte) {
 	flags, r.Side, r.Outcome, r.Type = b[0], contract.Side(b[1]), contract.Outcome(b[2]), contract.OrderType(b[3])
 	r.TimeInForce, r.SelfTrade, r.Reason = contract.TimeInForce(b[4]), book.SelfTrade(b[5]), contract.Reason(b[6])
 	r.PostOnly, r.ReduceOnly, r.Resting, r.OwnFees = flags&postOnly != 0, flags&reduceOnly != 0, flags&resting != 0, flags&ownFees != 0
+	r.Waiting = flags&waiting != 0
 	market, id, price, quantity, lo, hi := c.getGroup()
 	r.Market, r.ID, r.Price, r.Quantity, r.Locked = uint32(market), id, book.Ticks(price), book.Lots(quantity), money.Amount{Hi: hi, Lo: lo}
 	r.User = c.user(c.get())

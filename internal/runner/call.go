@@ -11,6 +11,8 @@ import (
 	"github.com/crossbook-go/crossbook/internal/journal"
 	"github.com/crossbook-go/crossbook/internal/runner/commit"
 	"github.com/crossbook-go/crossbook/internal/venue"
+	"github.com/crossbook-go/crossbook/internal/venue/orders"
+	"github.com/crossbook-go/crossbook/internal/venue/schedule"
 )
 
 // maxWaitingBytes bounds the records that queue behind a slow Store.
@@ -29,7 +31,7 @@ const (
 
 // Do runs f on the Venue, and returns once all that f has seen or done is durable, and the jobs that
 // it started are done. Reads and refusals wait too, or they could reveal a command that a crash then
-// undoes. f is run again if it returns venue.ErrBusy or venue.ErrMore.
+// undoes. f is run again if it returns schedule.ErrBusy or orders.ErrMore.
 func (r *Runner) Do(ctx context.Context, a Access, f func(*venue.Venue) error) error {
 	if err := ctx.Err(); err != nil {
 		return err
@@ -64,7 +66,7 @@ func (r *Runner) complete(ctx context.Context, a Access, f func(*venue.Venue) er
 type turn struct {
 	err      error
 	round    *commit.Round // which makes its effects durable
-	jobs     []*venue.Job
+	jobs     []*schedule.Job
 	returned bool            // rather than panicked or ended its goroutine
 	again    bool            // it has to be run again,
 	progress <-chan struct{} // if this is set, once the worker has got further
@@ -114,26 +116,23 @@ func (r *Runner) locked(a Access, f func(*venue.Venue) error, t *turn) {
 	}
 
 	v := r.venue
-	if v.Begin(backlog) {
-		v.CatchUp()
-	}
-	if t.err = f(v); t.err == nil || !r.mustRepeat(backlog, t) {
-		if a == Command && v.Count(t.err) {
-			v.FollowUp()
+	v.Begin(backlog)
+	t.err = f(v)
+	if t.err == nil || !r.mustRepeat(backlog, t) {
+		if a == Command {
+			v.Finish(t.err)
 		}
-		if v.Awaits() {
-			t.jobs = v.TakeAwaited()
-		}
+		t.jobs = v.Schedule.TakeAwaited()
 	}
-	if v.HasTimers() || v.HasWork() {
+	if v.Schedule.HasTimers() || v.Schedule.HasWork() {
 		r.watch()
 	}
 
 	const gatheredEvents = 1024
 	if r.log != nil {
-		r.time.Store(v.Sure())
-		t.round = r.log.Add(v.TakeRecords(), v.Seq())
-	} else if r.outbox != nil && (r.outbox.Idle() || v.Seq()-r.handedOver >= gatheredEvents) {
+		r.time.Store(v.Schedule.Sure())
+		t.round = r.log.Add(v.Records.Take(), v.Records.Seq())
+	} else if r.outbox != nil && (r.outbox.Idle() || v.Records.Seq()-r.handedOver >= gatheredEvents) {
 		r.handOver()
 	}
 	t.returned = true
@@ -151,9 +150,9 @@ func (r *Runner) abandon(t *turn, cause any) {
 func (r *Runner) mustRepeat(backlog error, t *turn) bool {
 	const pause = 10 * time.Second
 	switch {
-	case t.err == venue.ErrBusy: //nolint:errorlint // it is never wrapped
+	case t.err == schedule.ErrBusy: //nolint:errorlint // it is never wrapped
 		t.again, t.progress = true, r.nextProgress()
-	case t.err == venue.ErrMore: //nolint:errorlint // likewise
+	case t.err == orders.ErrMore: //nolint:errorlint // likewise
 		t.again = true
 	case backlog != nil && time.Since(r.warned) > pause:
 		r.warned = time.Now()

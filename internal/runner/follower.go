@@ -113,10 +113,10 @@ func (r *Runner) takeOver(ctx context.Context) error {
 	var b journal.Batch
 	err := r.Do(ctx, Read, func(v *venue.Venue) error {
 		var w journal.Writer
-		w.Put(journal.ClockNote, &journal.Clock{Time: v.Now()})
+		w.Put(journal.ClockNote, &journal.Clock{Time: v.Schedule.Now()})
 		new(journal.Command).Before(journal.Promoted, &w)
 		w.Put(journal.Promoted, new(journal.Promotion))
-		b = journal.Seal(nil, v.Seq()+1, v.Seq()+1, w.Take())
+		b = journal.Seal(nil, v.Records.Seq()+1, v.Records.Seq()+1, w.Take())
 		return nil
 	})
 	if err != nil {

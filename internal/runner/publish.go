@@ -12,7 +12,7 @@ import (
 )
 
 func (r *Runner) startPublishing(ctx context.Context) error {
-	c, last := &r.config, r.venue.Seq()
+	c, last := &r.config, r.venue.Records.Seq()
 	if c.Deliver == nil {
 		return nil
 	}
@@ -49,9 +49,9 @@ func (r *Runner) startPublishing(ctx context.Context) error {
 // handOver gives the outbox of a Runner without a Store what has been recorded. While the consumer
 // is busy, commands leave their records to gather into one batch. The caller holds r.mu.
 func (r *Runner) handOver() {
-	if records := r.venue.TakeRecords(); records != nil {
-		r.outbox.AddRecords(r.handedOver+1, r.venue.Seq(), records)
-		r.handedOver = r.venue.Seq()
+	if records := r.venue.Records.Take(); records != nil {
+		r.outbox.AddRecords(r.handedOver+1, r.venue.Records.Seq(), records)
+		r.handedOver = r.venue.Records.Seq()
 	}
 }
 
@@ -64,14 +64,14 @@ func (r *Runner) gather() {
 }
 
 // Catalog returns what batches are decoded with.
-func (r *Runner) Catalog() *contract.Catalog { return r.venue.Catalog() }
+func (r *Runner) Catalog() *contract.Catalog { return &r.venue.Assets.Catalog }
 
 // unpublished returns how many events the Publisher has yet to accept. The caller holds r.mu.
 func (r *Runner) unpublished() uint64 {
 	if r.outbox == nil {
 		return 0
 	}
-	return r.venue.Seq() - min(r.venue.Seq(), r.outbox.Delivered())
+	return r.venue.Records.Seq() - min(r.venue.Records.Seq(), r.outbox.Delivered())
 }
 
 func (r *Runner) drain(ctx context.Context) error {

@@ -29,8 +29,8 @@ func (r *Runner) recover(ctx context.Context) error {
 		return fmt.Errorf("%w: %w", fault.ErrCorrupt, err)
 	}
 	r.venue = c.venue
-	r.durable.Store(c.venue.Seq())
-	r.time.Store(c.venue.Sure())
+	r.durable.Store(c.venue.Records.Seq())
+	r.time.Store(c.venue.Schedule.Sure())
 	r.snaps.init(c.snapshot, c.replayedBytes)
 	return nil
 }
@@ -126,12 +126,12 @@ func (w *watchedReader) Read(p []byte) (int, error) {
 }
 
 func (c *replica) replay(ctx context.Context, store Store, last uint64) error {
-	if c.venue.Seq() == last {
+	if c.venue.Records.Seq() == last {
 		return nil
 	}
-	for b, err := range store.Read(ctx, c.venue.Seq()+1) {
+	for b, err := range store.Read(ctx, c.venue.Records.Seq()+1) {
 		if err != nil {
-			return fmt.Errorf("reading the journal from event %d: %w", c.venue.Seq()+1, err)
+			return fmt.Errorf("reading the journal from event %d: %w", c.venue.Records.Seq()+1, err)
 		}
 		if err := replayBatch(c.venue, &c.reader, b, c.visit); err != nil {
 			return err
@@ -140,15 +140,15 @@ func (c *replica) replay(ctx context.Context, store Store, last uint64) error {
 			return nil
 		}
 	}
-	return fmt.Errorf("%w: the journal ends at event %d, before %d", fault.ErrCorrupt, c.venue.Seq(), last)
+	return fmt.Errorf("%w: the journal ends at event %d, before %d", fault.ErrCorrupt, c.venue.Records.Seq(), last)
 }
 
 // replayBatch applies the next batch. After an error the Venue is unusable.
 func replayBatch(v *venue.Venue, reader *journal.Reader, b journal.Batch, visit func(*journal.Entry) error) error {
-	if b.First != v.Seq()+1 {
-		return damaged(b, fmt.Errorf("event %d was expected", v.Seq()+1))
+	if b.First != v.Records.Seq()+1 {
+		return damaged(b, fmt.Errorf("event %d was expected", v.Records.Seq()+1))
 	}
-	if err := Decode(reader, b, v.Seq(), visit); err != nil {
+	if err := Decode(reader, b, v.Records.Seq(), visit); err != nil {
 		return err
 	}
 	v.Replayed()

@@ -112,7 +112,7 @@ func (r *Runner) lead() {
 	r.refusal = nil
 	r.venue.Lead(r.config.Store != nil || r.outbox != nil)
 	if r.config.Store != nil {
-		r.log = commit.Start(r.venue.Seq(), commit.Target{Append: r.append, Confirm: r.confirm})
+		r.log = commit.Start(r.venue.Records.Seq(), commit.Target{Append: r.append, Confirm: r.confirm})
 		r.spawn(r.takeSnapshots)
 	}
 	r.watch()
@@ -217,7 +217,7 @@ func (r *Runner) Stats() Stats {
 	defer r.mu.Unlock()
 	s := Stats{
 		Counts: r.venue.Counts(), Follower: errors.Is(r.refusal, fault.ErrFollower), BacklogFull: r.backlog() != nil,
-		Seq: r.venue.Seq(), Durable: r.durable.Load(), Backlog: r.unpublished(), Batches: r.batches.Load(), Snapshots: r.snaps.written.Load(),
+		Seq: r.venue.Records.Seq(), Durable: r.durable.Load(), Backlog: r.unpublished(), Batches: r.batches.Load(), Snapshots: r.snaps.written.Load(),
 	}
 	if r.outbox != nil {
 		s.PublishFailures, s.BacklogAge = r.outbox.Failures(), r.outbox.Age()

@@ -107,7 +107,7 @@ func (r *Runner) takeSnapshots() {
 
 // lastSnapshot spares Close a second Venue, if its own is just what the journal holds.
 func (r *Runner) lastSnapshot(ctx context.Context) error {
-	if !r.venue.HoldsNotes() {
+	if !r.venue.Records.HoldsNotes() {
 		return r.writeSnapshot(ctx, r.venue)
 	}
 	c, err := r.load(ctx, r.durable.Load())
@@ -119,20 +119,20 @@ func (r *Runner) lastSnapshot(ctx context.Context) error {
 
 // writeSnapshot stores v, which nothing else is using.
 func (r *Runner) writeSnapshot(ctx context.Context, v *venue.Venue) error {
-	if v.Seq() == r.snaps.last.Load() {
+	if v.Records.Seq() == r.snaps.last.Load() {
 		return nil
 	}
 	var size int64
-	err := r.config.Store.WriteSnapshot(ctx, v.Seq(), func(to io.Writer) (err error) {
-		w := journal.NewSnapshotWriter(to, v.Seq())
+	err := r.config.Store.WriteSnapshot(ctx, v.Records.Seq(), func(to io.Writer) (err error) {
+		w := journal.NewSnapshotWriter(to, v.Records.Seq())
 		v.Describe(w)
 		size, err = w.Close()
 		return err
 	})
 	if err != nil {
-		return fmt.Errorf("writing the snapshot of event %d: %w", v.Seq(), err)
+		return fmt.Errorf("writing the snapshot of event %d: %w", v.Records.Seq(), err)
 	}
-	r.snaps.last.Store(v.Seq())
+	r.snaps.last.Store(v.Records.Seq())
 	r.snaps.size.Store(size)
 	r.snaps.written.Add(1)
 	return nil

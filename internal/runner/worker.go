@@ -7,6 +7,7 @@ import (
 
 	"github.com/crossbook-go/crossbook/internal/fault"
 	"github.com/crossbook-go/crossbook/internal/venue"
+	"github.com/crossbook-go/crossbook/internal/venue/schedule"
 )
 
 const (
@@ -30,11 +31,11 @@ type worker struct {
 
 // watch sees to it that timers fire and jobs run without traffic. The caller holds r.mu.
 func (r *Runner) watch() {
-	if !r.polling && r.venue.HasTimers() {
+	if !r.polling && r.venue.Schedule.HasTimers() {
 		r.polling = true
 		time.AfterFunc(timerPoll, r.pollTimers)
 	}
-	if !r.working && r.venue.HasWork() {
+	if !r.working && r.venue.Schedule.HasWork() {
 		r.working = true
 		go r.work()
 	}
@@ -56,7 +57,7 @@ func (r *Runner) pollTimers() {
 func (r *Runner) timerDue() bool {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	return !r.ended.Load() && r.venue.TimerDue()
+	return !r.ended.Load() && r.venue.Schedule.TimerDue()
 }
 
 func (r *Runner) work() {
@@ -73,10 +74,10 @@ func (r *Runner) work() {
 			if impatient = room <= 0 && time.Since(p.moved) > patience; impatient {
 				room = math.MaxInt
 			}
-			before := v.Seq()
-			progress = v.Work(room)
-			more = v.HasWork()
-			p.made(before, v.Seq())
+			before := v.Records.Seq()
+			progress = v.Schedule.Work(room)
+			more = v.Schedule.HasWork()
+			p.made(before, v.Records.Seq())
 			trading, commands = commands != v.Counts().Commands, v.Counts().Commands
 			if r.working = more; progress || !more {
 				r.signalProgress()
@@ -106,7 +107,7 @@ func (r *Runner) pause(d time.Duration) {
 func (r *Runner) urgent() bool {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	return r.venue.AnyBlocked()
+	return r.venue.Schedule.AnyBlocked()
 }
 
 func (w *worker) nextProgress() <-chan struct{} {
@@ -124,13 +125,13 @@ func (w *worker) signalProgress() {
 }
 
 // await returns once jobs are done, and that is durable.
-func (r *Runner) await(ctx context.Context, jobs []*venue.Job) error {
+func (r *Runner) await(ctx context.Context, jobs []*schedule.Job) error {
 	return r.Do(ctx, Read, func(v *venue.Venue) error {
 		for ; len(jobs) > 0; jobs = jobs[1:] {
 			switch {
 			case jobs[0].Done():
-			case v.HasWork():
-				return venue.ErrBusy
+			case v.Schedule.HasWork():
+				return schedule.ErrBusy
 			default:
 				return fault.ErrClosed
 			}
@@ -147,8 +148,8 @@ func (r *Runner) finishInterrupted(ctx context.Context) {
 	r.mu.Unlock()
 	if interrupted {
 		_ = r.Do(ctx, Read, func(v *venue.Venue) error { // a failure shows in the next call
-			if v.HasWork() && r.unpublished() < uint64(r.config.Backlog/4) {
-				return venue.ErrBusy
+			if v.Schedule.HasWork() && r.unpublished() < uint64(r.config.Backlog/4) {
+				return schedule.ErrBusy
 			}
 			return nil
 		})
@@ -159,8 +160,8 @@ func (r *Runner) finishInterrupted(ctx context.Context) {
 func (r *Runner) retire(ctx context.Context) {
 	var t turn
 	busy := func(v *venue.Venue) error {
-		if v.HasWork() {
-			return venue.ErrBusy
+		if v.Schedule.HasWork() {
+			return schedule.ErrBusy
 		}
 		return nil
 	}

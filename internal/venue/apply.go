@@ -1,10 +1,9 @@
 package venue
 
 import (
-	"fmt"
-
 	"github.com/crossbook-go/crossbook/internal/contract"
 	"github.com/crossbook-go/crossbook/internal/journal"
+	"github.com/crossbook-go/crossbook/internal/venue/state"
 	"github.com/crossbook-go/crossbook/internal/venue/tape"
 )
 
@@ -14,61 +13,62 @@ func (v *Venue) Replay(e *journal.Entry) error {
 	if e.Format > 1 {
 		v.upgrade()
 	}
-	if v.seq, v.taken, v.format1 = e.Seq, e.Seq, e.Format == 1; e.Kind == journal.ClockNote {
-		v.tidy()
-		v.setTime(e.Time)
-		v.call++
+	if e.Kind == journal.ClockNote {
+		v.Replayed()
 	}
-	v.now, v.clockRead = v.time, true
+	v.format1 = e.Format == 1
+	v.Records.Recall(e.Seq)
+	v.Schedule.Recall(e.Time, e.Kind == journal.ClockNote)
+	if v.format1 {
+		return v.applyFormat1(e.Kind, e.Record)
+	}
 	return v.apply(e.Kind, e.Record)
 }
 
 // Replayed ends a run of Replay, which must hold whole commands.
-func (v *Venue) Replayed() { v.tidy() }
+func (v *Venue) Replayed() { v.Schedule.FollowUp() }
 
 // apply makes the change that a record states. It neither matches nor computes, so the rules of
 // the release that runs it have no say in the result.
 func (v *Venue) apply(kind journal.Kind, record journal.Record) error {
-	market := v.byIndex.Get
+	market := v.Markets.ByIndex.Get
 	switch r := record.(type) {
 	case *journal.Order:
-		return v.applyOrder(kind, market(r.Market), r)
+		return v.Books.Apply(kind, market(r.Market), r)
 	case *journal.Balance:
-		a := v.account(r.User)
-		v.ledger.Restorer().Wallet(a.Wallet(v.assetList[r.Asset]), r.Holding)
-		v.markForClosing(a)
+		a := v.Accounts.Open(r.User)
+		v.Ledger.Restorer().Wallet(a.Wallet(v.Assets.List[r.Asset]), r.Holding)
+		v.Accounts.MarkForClosing(a)
 	case *journal.Depth:
-		market(r.Market).lastDepth = v.seq
+		market(r.Market).LastDepth = v.Records.Seq()
 	case *journal.Trade:
-		v.last.Trade = r.ID
-		v.noteTrade(market(r.Market), r)
+		v.Last.Trade = r.ID
+		v.Markets.NoteTrade(market(r.Market), r)
 	case *journal.Position:
 		v.applyPosition(market(r.Market), r)
 	case *journal.Collateral:
-		v.ledger.Restorer().Collateral(market(r.Market).shares, r.Amount)
+		v.Ledger.Restorer().Collateral(market(r.Market).Shares, r.Amount)
 	case *journal.Receipt:
-		v.applyReceipt(r)
+		v.Books.ApplyReceipt(r)
 	case *journal.Transfer:
-		v.ledger.Restorer().Supply(v.assetList[r.Asset], r.Supply)
+		v.Ledger.Restorer().Supply(v.Assets.List[r.Asset], r.Supply)
 		v.rememberTransfer(kind, r)
 	case *journal.Payment:
-		v.remember(transferKey(kind, r.ID, r.From, r.To, v.assetList[r.Asset].Spec().ID, r.Amount))
+		v.keys.Remember(transferKey(kind, r.ID, r.From, r.To, v.Assets.List[r.Asset].Spec().ID, r.Amount))
 	case *journal.Key:
-		v.remember(*r)
+		v.keys.Remember(*r)
 	case *journal.Supply:
-		v.ledger.Restorer().Supply(v.assetList[r.Asset], r.Amount)
+		v.Ledger.Restorer().Supply(v.Assets.List[r.Asset], r.Amount)
 	case *journal.Standing:
-		a := v.account(r.User)
-		a.standing = *r
-		v.markForClosing(a)
+		v.Accounts.SetStanding(r)
 	case *journal.Heartbeat:
-		v.setHeartbeat(r.User, r.Deadline)
+		v.Books.Heartbeats.Apply(r.User, r.Deadline)
 	case *journal.SetBack:
 		v.setBack(r.From)
 	case *journal.Asset:
-		return v.addAsset(r)
+		return v.Assets.Add(r)
 	case *journal.Counters:
-		v.last = *r
+		v.Last = *r
 	default:
 		return v.applyToMarket(kind, record)
 	}
@@ -77,95 +77,50 @@ func (v *Venue) apply(kind journal.Kind, record journal.Record) error {
 
 // applyToMarket is apply for the records of a market's life.
 func (v *Venue) applyToMarket(kind journal.Kind, record journal.Record) error {
-	market := v.byIndex.Get
+	market := v.Markets.ByIndex.Get
 	switch r := record.(type) {
 	case *journal.Market:
 		if kind == journal.MarketUpdated {
-			return v.applyUpdate(market(r.Index), r)
+			return v.Lifecycle.ApplyRules(market(r.Index), r)
 		}
-		return v.addMarket(r)
+		return v.Lifecycle.ApplyMarket(r)
 	case *journal.Question:
-		return v.addQuestion(r)
+		return v.Lifecycle.ApplyQuestion(r)
 	case *journal.Status:
-		return v.applyStatus(market(r.Market), r)
+		return v.Lifecycle.ApplyStatus(market(r.Market), r)
 	case *journal.Curve:
-		return v.applyCurve(market(r.Market), r)
+		return v.Houses.ApplyCurve(market(r.Market), r)
 	case *journal.Liquidity:
-		if v.format1 {
-			return v.applyFormat1Liquidity(market(r.Market), r)
-		}
-		v.applyLiquidity(market(r.Market), r)
+		v.Houses.Apply(market(r.Market), r)
 	case *journal.Clearing:
-		v.applyClearing(market(r.Market), r)
+		v.Books.Clearings.Apply(market(r.Market), r)
 	case *journal.Division:
-		v.applyDivision(market(r.Market), r)
+		v.Results.ApplyDivision(market(r.Market), r)
 	case *journal.Forgotten:
-		v.applyForgotten(market(r.Market))
+		v.Markets.Remove(market(r.Market))
 	case *journal.Tape:
 		m := market(r.Market)
-		if m.lastDepth, m.tape = r.LastDepth, tape.Restore(r, v.config.RecentTrades); m.status.Status == contract.Settled {
-			m.tape.Pack()
+		m.LastDepth, m.Tape = r.LastDepth, tape.Restore(r, v.Limits.RecentTrades)
+		if m.Status.Status == contract.Settled {
+			m.Tape.Pack()
 		}
 	case *journal.Listing:
 		if kind == journal.Format1ListingNote {
-			spec, err := r.Spec(v.catalog.Assets())
-			v.catalog.AddFormat1Market(spec)
+			spec, err := r.Spec(v.Assets.Catalog.Assets())
+			v.Assets.Catalog.AddFormat1Market(spec)
 			return err
 		}
 	}
 	return nil
 }
 
-func (v *Venue) applyPosition(m *Market, r *journal.Position) {
-	a := v.account(r.User)
-	st := v.seat(m, a)
-	v.ledger.Restorer().Position(st.position, r)
-	if st.relist(); m.paying() && !st.holdsShares() && len(st.orders) == 0 {
-		v.removeSeat(st)
+func (v *Venue) applyPosition(m *state.Market, r *journal.Position) {
+	a := v.Accounts.Open(r.User)
+	st := v.Accounts.Seat(m, a)
+	v.Ledger.Restorer().Position(st.Position, r)
+	st.Relist()
+	if m.Paying() && !st.HoldsShares() && len(st.Orders) == 0 {
+		v.Accounts.RemoveSeat(st)
 	}
-	v.markForClosing(a)
-}
-
-func (v *Venue) applyOrder(kind journal.Kind, m *Market, r *journal.Order) error {
-	if r.Resting && (r.Filled < 0 || r.Filled >= r.Quantity || r.Price <= 0 || m.book == noBook) {
-		return fmt.Errorf("order %d rests with nothing to trade", r.ID)
-	}
-	v.last.Order = max(v.last.Order, r.ID)
-
-	if old := v.orders.Get(r.ID); old != nil {
-		if r.Resting && kind != journal.OrderAmended {
-			old.totals = r.Totals
-			v.resize(old, r.Quantity, r.Filled)
-			v.restoreLock(old, r)
-			return nil
-		}
-		v.unrest(old)
-		v.compact(m)
-	}
-	if !r.Resting {
-		return nil
-	}
-	st := m.seats.Get(r.User)
-	if st == nil {
-		st = v.seat(m, v.account(r.User))
-	}
-	o := order{
-		id: r.ID, seat: st, Instructions: r.Instructions, price: r.Price, quantity: r.Quantity, filled: r.Filled,
-		totals: r.Totals, fees: m.fees, clientID: r.ClientID, extras: newExtras(r.Budget, r.ExpiresAt),
-	}
-	if r.OwnFees {
-		o.fees = st.share(r.Fees)
-	}
-	if r.ClientID != "" && kind != journal.OrderAccepted { // an amendment may have taken it out of the book
-		o.receipt = v.receipts.Find(v.receipts.Key(r.User, r.ClientID), r.ID)
-	}
-	v.restoreLock(&o, r)
-	v.rest(&o)
-	return nil
-}
-
-func (v *Venue) restoreLock(o *order, r *journal.Order) {
-	if o.locked = r.Locked; v.format1 {
-		o.locked = o.need()
-	}
+	v.Accounts.MarkForClosing(a)
 }

@@ -11,36 +11,42 @@ import (
 	"github.com/crossbook-go/crossbook/internal/contract"
 	"github.com/crossbook-go/crossbook/internal/journal"
 	"github.com/crossbook-go/crossbook/internal/money"
+	"github.com/crossbook-go/crossbook/internal/venue/house"
+	"github.com/crossbook-go/crossbook/internal/venue/lifecycle"
+	"github.com/crossbook-go/crossbook/internal/venue/orders"
+	"github.com/crossbook-go/crossbook/internal/venue/sets"
+	"github.com/crossbook-go/crossbook/internal/venue/state"
+	"github.com/crossbook-go/crossbook/internal/venue/valid"
 )
 
 func steps(n uint64) money.Steps { return money.Steps{N: money.Of(n)} }
 
 // audited returns a sound Venue in which alice holds pairs and has a bid, order 1, and the house quotes.
 func audited(t *testing.T) *Venue {
-	v := New(Config{Limits: Limits{IDLength: 9, OpenOrders: 99, ClientIDs: 9, RecentTrades: 9, Ticks: 1e9, Lots: 1e9}, Clock: func() int64 { return 1 }})
+	v := New(Config{Limits: valid.Limits{IDLength: 9, OpenOrders: 99, ClientIDs: 9, RecentTrades: 9, Ticks: 1e9, Lots: 1e9}, Clock: func() int64 { return 1 }})
 	v.Lead(false)
 	do := func(err error) {
 		v.Finish(err)
 		require.NoError(t, err)
 	}
 	do(v.CreateAsset("USD", 2))
-	binary := func(id string) *MarketRequest {
-		return &MarketRequest{ID: id, Kind: contract.Binary, Quote: "USD", Payout: steps(100), Tick: steps(1e16), Lot: steps(1e18), Rules: Rules{Title: &id}}
+	binary := func(id string) *lifecycle.MarketRequest {
+		return &lifecycle.MarketRequest{ID: id, Kind: contract.Binary, Quote: "USD", Payout: steps(100), Tick: steps(1e16), Lot: steps(1e18), Rules: lifecycle.Rules{Title: &id}}
 	}
-	do(v.CreateMarket(binary("m")))
-	do(v.CreateQuestion(&QuestionRequest{ID: "q", Account: "host", Markets: []*MarketRequest{binary("a"), binary("b")}}))
-	m := v.markets.Get("m")
+	do(v.Lifecycle.CreateMarket(binary("m")))
+	do(v.Lifecycle.CreateQuestion(&lifecycle.QuestionRequest{ID: "q", Account: "host", Markets: []*lifecycle.MarketRequest{binary("a"), binary("b")}}))
+	m := v.Markets.ByID.Get("m")
 	for _, user := range []string{"alice", "house"} {
 		do(v.Deposit(&Transfer{ID: user, To: user, Asset: "USD", Amount: steps(1000_00)}))
 	}
-	do(v.Swap(&SwapRequest{Kind: journal.Split, ID: "1", User: "alice", Market: "m", Quantity: steps(10)}))
-	do(v.Swap(&SwapRequest{Kind: journal.Split, ID: "2", User: "alice", Question: "q", Quantity: steps(3)}))
-	_, err := v.Place(m, &OrderRequest{
+	do(v.Swaps.Swap(&sets.Request{Kind: journal.Split, ID: "1", User: "alice", Market: "m", Quantity: steps(10)}))
+	do(v.Swaps.Swap(&sets.Request{Kind: journal.Split, ID: "2", User: "alice", Question: "q", Quantity: steps(3)}))
+	_, err := v.Desk.Place(m, &orders.Request{
 		User: "alice", Instructions: contract.Instructions{Side: contract.Buy, Outcome: contract.Yes},
-		Price: steps(10), Budget: steps(100), ExpiresAt: int64(time.Hour),
+		Price: steps(10), Options: orders.Options{Budget: steps(100), ExpiresAt: int64(time.Hour)},
 	})
 	do(err)
-	do(v.SetLiquidity(m, &LiquidityRequest{Account: "house"}))
+	do(v.Houses.Set(m, &house.Request{Account: "house"}))
 	require.NoError(t, v.Check())
 	return v
 }
@@ -48,46 +54,47 @@ func audited(t *testing.T) *Venue {
 // Most other tests end in Check, so it must be able to fail.
 func TestCheckNoticesEachBrokenInvariant(t *testing.T) {
 	one := money.Amount{Lo: 1}
-	for want, damage := range map[string]func(*Venue, *order){
-		"not what transfers brought in": func(v *Venue, o *order) {
-			v.ledger.Restorer().Wallet(o.seat.cash, journal.Holding{Available: one, Locked: o.seat.cash.Locked()})
+	for want, damage := range map[string]func(*Venue, *state.Order){
+		"not what transfers brought in": func(v *Venue, o *state.Order) {
+			v.Ledger.Restorer().Wallet(o.Seat.Cash, journal.Holding{Available: one, Locked: o.Seat.Cash.Locked()})
 		},
-		"11 YES and 10 NO": func(v *Venue, o *order) {
-			r := o.seat.position.Record()
+		"11 YES and 10 NO": func(v *Venue, o *state.Order) {
+			r := o.Seat.Position.Record()
 			r.Yes.Available = r.Yes.Available.Add(one)
-			v.ledger.Restorer().Position(o.seat.position, &r)
+			v.Ledger.Restorer().Position(o.Seat.Position, &r)
 		},
-		"are backed by 0.01":            func(v *Venue, o *order) { v.ledger.Restorer().Collateral(o.seat.market.shares, one) },
-		"is locked, but orders need":    func(v *Venue, o *order) { v.ledger.Lock(o.seat.cash, one) },
-		"are locked, but orders sell":   func(v *Venue, o *order) { v.ledger.Lock(o.seat.traded(contract.No), one) },
-		"the book has":                  func(_ *Venue, o *order) { o.filled++ },
-		"not indexed under its ID":      func(v *Venue, o *order) { v.orders.Delete(o.id) },
-		"open orders are counted":       func(_ *Venue, o *order) { o.seat.account.openOrders++ },
-		"more than its budget":          func(_ *Venue, o *order) { o.extras.budget = one },
-		"no timer to expire it":         func(v *Venue, o *order) { v.timers.Remove(o.extras.expiry) },
-		"position in yes is miscounted": func(_ *Venue, o *order) { o.seat.buying[0] = one },
-		"frozen, and have open orders":  func(_ *Venue, o *order) { o.seat.account.standing.Frozen = true },
-		"or its holders are":            func(_ *Venue, o *order) { o.seat.market.holders.Clear(false) },
-		"has a cost without shares": func(v *Venue, _ *order) {
-			v.ledger.Restorer().Position(v.markets.Get("m").house.seat.position, &journal.Position{Cost: [2]money.Amount{one}})
+		"are backed by 0.01":            func(v *Venue, o *state.Order) { v.Ledger.Restorer().Collateral(o.Seat.Market.Shares, one) },
+		"is locked, but orders need":    func(v *Venue, o *state.Order) { v.Ledger.Lock(o.Seat.Cash, one) },
+		"are locked, but orders sell":   func(v *Venue, o *state.Order) { v.Ledger.Lock(o.Seat.Traded(contract.No), one) },
+		"the book has":                  func(_ *Venue, o *state.Order) { o.Filled++ },
+		"not indexed under its ID":      func(v *Venue, _ *state.Order) { v.Last.Order = 0 },
+		"open orders are counted":       func(_ *Venue, o *state.Order) { o.Seat.Account.OpenOrders++ },
+		"more than its budget":          func(_ *Venue, o *state.Order) { o.Extras.Budget = one },
+		"no timer to expire it":         func(v *Venue, o *state.Order) { v.Schedule.Unset(o.Extras.Expiry) },
+		"position in yes is miscounted": func(_ *Venue, o *state.Order) { o.Seat.Buying[0] = one },
+		"frozen, and have open orders":  func(_ *Venue, o *state.Order) { o.Seat.Account.Standing.Frozen = true },
+		"or its holders are":            func(_ *Venue, o *state.Order) { o.Seat.Market.Holders.Delete(o.Seat) },
+		"has a cost without shares": func(v *Venue, _ *state.Order) {
+			v.Ledger.Restorer().Position(v.Markets.ByID.Get("m").Seats.Get("house").Position, &journal.Position{Cost: [2]money.Amount{one}})
 		},
-		"3 YES and 0 NO are backed by 3": func(v *Venue, _ *order) { // a pays what it should, and b would not
-			v.ledger.Restorer().Position(v.markets.Get("b").seats.Get("alice").position, &journal.Position{Yes: journal.Holding{Available: one}})
+		"3 YES and 0 NO are backed by 3": func(v *Venue, _ *state.Order) { // a pays what it should, and b would not
+			v.Ledger.Restorer().Position(v.Markets.ByID.Get("b").Seats.Get("alice").Position, &journal.Position{Yes: journal.Holding{Available: one}})
 		},
-		"sure to pay has not been freed": func(v *Venue, _ *order) { v.markets.Get("a").terms.Netting = true },
-		"question q is crossed": func(v *Venue, o *order) {
-			for i, m := range v.questions.Get("q").markets {
-				bid := order{id: uint64(100 + i), seat: m.seats.Get("alice"), Instructions: o.Instructions, price: 50, quantity: 1, fees: m.fees, extras: noExtras}
-				v.last.Order = bid.id
-				v.lock(&bid)
-				v.rest(&bid)
+		"sure to pay has not been freed": func(v *Venue, _ *state.Order) { v.Markets.ByID.Get("a").Rules.Netting = true },
+		"question q is crossed": func(v *Venue, o *state.Order) {
+			for i, m := range v.Markets.QuestionsByID.Get("q").Markets {
+				bid := journal.Order{ID: uint64(100 + i), User: "alice", Instructions: o.Instructions, Resting: true, Price: 50, Quantity: 1, Locked: m.Value(50, 1)}
+				_ = v.Books.Apply(journal.OrderAccepted, m, &bid) // Check would name another fault
 			}
 		},
-		"have not been netted": func(_ *Venue, o *order) { o.seat.market.terms.Netting = true },
-		"off its curve":        func(_ *Venue, o *order) { o.seat.market.house.curve.Move(1000) },
+		"have not been netted": func(_ *Venue, o *state.Order) { o.Seat.Market.Rules.Netting = true },
+		"off its curve": func(_ *Venue, o *state.Order) {
+			o.Seat.Market.House.Traded(&journal.Trade{Price: 51, Quantity: 1000, Maker: journal.Party{User: "house", Order: 2, Side: contract.Sell, Outcome: contract.Yes}})
+		},
+		"neither rests nor waits": func(_ *Venue, o *state.Order) { o.Waiting = true },
 	} {
 		v := audited(t)
-		damage(v, v.orders.Get(1))
+		damage(v, v.Books.Get(1))
 		assert.ErrorContains(t, v.Check(), want)
 	}
 }
@@ -109,11 +116,12 @@ func TestCheckWantsEachLockExact(t *testing.T) {
 		{-1e7, 1, 5_11, "it needs 5.1, and has locked 5.11"},
 	} {
 		v := audited(t)
-		o := v.orders.Get(1)
-		v.unlock(o)
-		v.resize(o, 50+c.filled, c.filled)
-		o.extras.budget, o.fees, o.locked = money.Amount{}, &contract.Fees{Maker: c.maker, Taker: 2e7, Account: "fees"}, money.Of(c.locked)
-		v.ledger.Lock(o.source(), o.locked)
+		o := v.Books.Get(1)
+		v.Ledger.Unlock(o.Source(), o.Locked)
+		o.Seat.Market.Book.Resize(o.Ref, 50)
+		o.Quantity, o.Filled, o.Seat.Buying[0] = 50+c.filled, c.filled, money.Of(uint64(50))
+		o.Extras.Budget, o.Fees, o.Locked = money.Amount{}, &contract.Fees{Maker: c.maker, Taker: 2e7, Account: "fees"}, money.Of(c.locked)
+		v.Ledger.Lock(o.Source(), o.Locked)
 		if err := v.Check(); c.want == "" {
 			assert.NoError(t, err, "%+v", c)
 		} else {

@@ -1,17 +1,43 @@
 package venue
 
 import (
-	"errors"
-	"slices"
-
-	"github.com/crossbook-go/crossbook/internal/book"
+	"github.com/crossbook-go/crossbook/internal/contract"
 	"github.com/crossbook-go/crossbook/internal/journal"
 	"github.com/crossbook-go/crossbook/internal/money"
-	"github.com/crossbook-go/crossbook/internal/venue/maker"
+	"github.com/crossbook-go/crossbook/internal/venue/state"
+	"github.com/crossbook-go/crossbook/internal/venue/tape"
 )
 
 // Format 1 lacks some of the state. What stands in for it depends only on the state at the end of
 // the format 1 records, so every Venue that replays them comes to the same.
+
+// applyFormat1 is apply for a record of format 1.
+func (v *Venue) applyFormat1(kind journal.Kind, record journal.Record) error {
+	market := v.Markets.ByIndex.Get
+	switch r := record.(type) {
+	case *journal.Market:
+		r.Index = v.Last.Markets
+		if err := v.Lifecycle.ApplyMarket(r); err != nil {
+			return err
+		}
+		v.Assets.Catalog.AddFormat1Market(market(r.Index).Spec)
+		return nil
+	case *journal.Order:
+		if m := market(r.Market); r.Resting {
+			r.Locked = m.Need(r.Side, r.Price, r.Quantity-r.Filled, m.Fees, r.Credit)
+		}
+	case *journal.Status:
+		r.At = 0
+		if m := market(r.Market); r.Status == contract.Settled {
+			m.Tape, r.At = tape.Tape{Last: m.Tape.Last}, v.Schedule.Now()
+		}
+	case *journal.Trade:
+		defer v.Houses.TradedInFormat1(market(r.Market))
+	case *journal.Liquidity:
+		return v.Houses.ApplyFormat1(market(r.Market), r)
+	}
+	return v.apply(kind, record)
+}
 
 // upgrade fills in what format 1 lacks, once all its records have been replayed.
 func (v *Venue) upgrade() {
@@ -19,78 +45,27 @@ func (v *Venue) upgrade() {
 		return
 	}
 	v.format1 = false
-	for m := range v.unsettled {
-		m.tape.AssumeTotals()
-		for st := range m.holdersAfter("") {
-			r := st.position.Record()
-			r.Cost = st.assumedCost()
-			v.ledger.Restorer().Position(st.position, &r)
+	for m := range v.Markets.Unsettled {
+		m.Tape.AssumeTotals()
+		for st := range m.HoldersAfter("") {
+			r := st.Position.Record()
+			r.Cost = assumedCost(st)
+			v.Ledger.Restorer().Position(st.Position, &r)
 		}
-		for _, o := range oldestFirst(m.seatList...) {
-			v.assumeReceipt(o)
+		for _, o := range state.OldestFirst(m.SeatList...) {
+			v.Books.AssumeReceipt(o)
 		}
 	}
 }
 
 // assumedCost values the seat's shares at the last price, or at half the payout if there is none.
-func (st *seat) assumedCost() (cost [2]money.Amount) {
-	m := st.market
-	for i, outcome := range bothOutcomes {
-		lots := st.traded(outcome).Total()
-		if cost[i], _ = m.Value(m.Payout, 1).Product(lots).Scale(1, 2); m.tape.Last != 0 {
-			cost[i] = m.Value(m.Flip(outcome, m.tape.Last), 1).Product(lots)
+func assumedCost(st *state.Seat) (cost [2]money.Amount) {
+	m := st.Market
+	for i, outcome := range state.BothOutcomes {
+		lots := st.Traded(outcome).Total()
+		if cost[i], _ = m.Value(m.Payout, 1).Product(lots).Scale(1, 2); m.Tape.Last != 0 {
+			cost[i] = m.Value(m.Flip(outcome, m.Tape.Last), 1).Product(lots)
 		}
 	}
 	return cost
-}
-
-// assumeReceipt gives an open order whose client ID had been forgotten a receipt, as it is now.
-func (v *Venue) assumeReceipt(o *order) {
-	if o.clientID == "" || o.receipt != 0 {
-		return
-	}
-	user := o.seat.account.user
-	if v.receipts.Get(v.receipts.Key(user, o.clientID), user, o.clientID, v.time) == nil {
-		r := &journal.Receipt{Time: v.time}
-		o.record(&r.Order)
-		v.applyReceipt(r)
-	}
-}
-
-// applyFormat1Liquidity lays out the curve, which format 1 does not store.
-func (v *Venue) applyFormat1Liquidity(m *Market, r *journal.Liquidity) (err error) {
-	if r.Account == "" {
-		v.applyLiquidity(m, r)
-		m.house = nil
-		return nil
-	}
-	if r.Spread <= 0 || m.Payout/r.Spread > maxSpreadsInPayout || r.SweepNanos <= 0 || r.Levels <= 0 {
-		return errors.New("automatic liquidity is malformed")
-	}
-	if m.house == nil {
-		m.house = new(house)
-	}
-	if m.house.curve, err = maker.FromFormat1(m.Spec, &r.LiquidityTerms, r.Sold); err == nil {
-		v.applyLiquidity(m, r)
-	}
-	return err
-}
-
-// standsBack reports whether the house is as format 1 could leave it: with users' orders across its
-// curve, and its own at prices that it would not quote. The second outlasts the upgrade, so it is asked
-// of every house, and must never hold for quotes that requote has made.
-func (m *Market) standsBack(format1 bool) bool {
-	h := m.house
-	for _, side := range book.Sides {
-		if q := h.curve.Quotes(side, m.prices(), 0); format1 && q.Lots > 0 && m.book.Crosses(side, q.Price) {
-			return true
-		}
-	}
-	return m.question == nil && slices.ContainsFunc(h.seat.orders, func(o *order) bool {
-		q := h.quotes(o.BookSide())
-		for q.Lots > 0 && o.BookSide().Better(q.Price, o.bookPrice()) {
-			q.Next()
-		}
-		return q.Price != o.bookPrice() || q.Lots < h.posted(o.BookSide(), q.Price)
-	})
 }

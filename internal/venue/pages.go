@@ -8,6 +8,7 @@ import (
 	"github.com/crossbook-go/crossbook/internal/contract"
 	"github.com/crossbook-go/crossbook/internal/fault"
 	"github.com/crossbook-go/crossbook/internal/journal"
+	"github.com/crossbook-go/crossbook/internal/venue/state"
 )
 
 // MaxPage is the most items in a page.
@@ -36,7 +37,8 @@ func pageOf[S, T any](r PageRequest, items iter.Seq[S], show func(S) (item T, cu
 	}
 	var last string
 	for source := range items {
-		if r.Skip--; r.Skip >= 0 {
+		if r.Skip > 0 {
+			r.Skip--
 			continue
 		}
 		if len(p.Items) == cmp.Or(r.Limit, defaultPage) {
@@ -61,37 +63,38 @@ func firstIndex(after string) (uint32, error) {
 
 func cursorAfter(index uint32) string { return strconv.FormatUint(uint64(index)+1, 10) }
 
-// Markets lists the markets that have a status, or with 0 all, in order of creation.
-func (v *Venue) Markets(status contract.Status, r PageRequest) (Page[MarketState], error) {
+// ListMarkets lists the markets that have a status, or with 0 all, in order of creation.
+func (v *Venue) ListMarkets(status contract.Status, r PageRequest) (Page[MarketState], error) {
 	if status != 0 && !contract.Statuses.Valid(status) {
 		return Page[MarketState]{}, fault.Invalid("status", "must be one of %s", contract.Statuses.Choices())
 	}
 	from, err := firstIndex(r.After)
-	if err := cmp.Or(err, v.ReadyForAll()); err != nil {
+	if err := cmp.Or(err, v.Schedule.ReadyForAll()); err != nil {
 		return Page[MarketState]{}, err
 	}
-	return pageOf(r, func(yield func(*Market) bool) {
-		v.byStatus[status].AscendGreaterOrEqual(&Market{Spec: &contract.Spec{Index: from}}, yield)
-	}, func(m *Market) (MarketState, string) { return m.State(), cursorAfter(m.Index) })
+	return pageOf(r, v.Markets.ByStatus[status].From(&state.Market{Spec: &contract.Spec{Index: from}}),
+		func(m *state.Market) (MarketState, string) { return v.MarketState(m), cursorAfter(m.Index) })
 }
 
-// Questions lists the questions in order of creation. A page ends early once it holds MaxPage markets.
-func (v *Venue) Questions(r PageRequest) (Page[QuestionState], error) {
+// ListQuestions lists the questions in order of creation. A page ends early once it holds MaxPage markets.
+func (v *Venue) ListQuestions(r PageRequest) (Page[QuestionState], error) {
 	from, err := firstIndex(r.After)
-	if err := cmp.Or(err, v.ReadyForAll()); err != nil {
+	if err := cmp.Or(err, v.Schedule.ReadyForAll()); err != nil {
 		return Page[QuestionState]{}, err
 	}
 	markets, full := 0, ""
-	p, err := pageOf(r, func(yield func(*question) bool) {
-		v.questionList.AscendGreaterOrEqual(&question{index: from}, func(q *question) bool {
+	p, err := pageOf(r, func(yield func(*state.Question) bool) {
+		for q := range v.Markets.Questions.From(&state.Question{Index: from}) {
 			if markets >= MaxPage {
-				full = cursorAfter(q.index - 1)
+				full = cursorAfter(q.Index - 1)
 			}
-			return full == "" && yield(q)
-		})
-	}, func(q *question) (QuestionState, string) {
-		markets += len(q.markets)
-		return q.state(), cursorAfter(q.index)
+			if full != "" || !yield(q) {
+				return
+			}
+		}
+	}, func(q *state.Question) (QuestionState, string) {
+		markets += len(q.Markets)
+		return v.questionState(q), cursorAfter(q.Index)
 	})
 	p.Next = cmp.Or(p.Next, full)
 	return p, err
@@ -103,18 +106,16 @@ type AccountState struct {
 	Balances []journal.Balance
 }
 
-// Accounts lists the accounts in order of user.
-func (v *Venue) Accounts(r PageRequest) (Page[AccountState], error) {
-	if err := v.ReadyForAll(); err != nil {
+// ListAccounts lists the accounts in order of user.
+func (v *Venue) ListAccounts(r PageRequest) (Page[AccountState], error) {
+	if err := v.Schedule.ReadyForAll(); err != nil {
 		return Page[AccountState]{}, err
 	}
-	return pageOf(r, func(yield func(*account) bool) {
-		v.byUser.AscendGreaterOrEqual(&account{user: r.After + "\x00"}, yield)
-	},
-		func(a *account) (AccountState, string) { return AccountState{a.standing, a.balances()}, a.user })
+	return pageOf(r, v.Accounts.Sorted.From(&state.Account{User: r.After + "\x00"}),
+		func(a *state.Account) (AccountState, string) { return AccountState{a.Standing, a.Balances()}, a.User })
 }
 
-// Holders lists the positions in a market that are not zero, in order of user.
-func (v *Venue) Holders(m *Market, r PageRequest) (Page[journal.Position], error) {
-	return pageOf(r, m.holdersAfter(r.After), func(st *seat) (journal.Position, string) { return v.position(st), st.account.user })
+// ListHolders lists the positions in a market that are not zero, in order of user.
+func (v *Venue) ListHolders(m *state.Market, r PageRequest) (Page[journal.Position], error) {
+	return pageOf(r, m.HoldersAfter(r.After), func(st *state.Seat) (journal.Position, string) { return v.position(st), st.Account.User })
 }

@@ -3,6 +3,7 @@ package venue
 import (
 	"fmt"
 	"math/rand/v2"
+	"reflect"
 	"testing"
 
 	"github.com/stretchr/testify/require"
@@ -10,6 +11,11 @@ import (
 	"github.com/crossbook-go/crossbook/internal/book"
 	"github.com/crossbook-go/crossbook/internal/contract"
 	"github.com/crossbook-go/crossbook/internal/journal"
+	"github.com/crossbook-go/crossbook/internal/venue/house"
+	"github.com/crossbook-go/crossbook/internal/venue/lifecycle"
+	"github.com/crossbook-go/crossbook/internal/venue/orders"
+	"github.com/crossbook-go/crossbook/internal/venue/sets"
+	"github.com/crossbook-go/crossbook/internal/venue/valid"
 )
 
 var (
@@ -19,44 +25,45 @@ var (
 
 // withEveryRule returns a recording Venue that has each of the rules which can refuse or change an order.
 func withEveryRule(t *testing.T) *Venue {
-	limits := Limits{IDLength: 9, OpenOrders: 25, ClientIDs: 999, RecentTrades: 9, Ticks: 110, Lots: 12, ClientIDWindow: 1}
+	limits := valid.Limits{IDLength: 9, OpenOrders: 25, ClientIDs: 999, RecentTrades: 9, Ticks: 110, Lots: 12, ClientIDWindow: 1}
 	v := New(Config{Limits: limits, Clock: func() int64 { return 1 }})
 	v.Lead(true)
 	do := func(err error) {
 		v.Finish(err)
 		require.NoError(t, err)
 	}
-	binary := func(id string, rules Rules) *MarketRequest {
+	binary := func(id string, rules lifecycle.Rules) *lifecycle.MarketRequest {
 		rules.Title = &id
-		return &MarketRequest{ID: id, Kind: contract.Binary, Quote: "USD", Payout: steps(100), Tick: steps(1e16), Lot: steps(1e18), Rules: rules}
+		return &lifecycle.MarketRequest{ID: id, Kind: contract.Binary, Quote: "USD", Payout: steps(100), Tick: steps(1e16), Lot: steps(1e18), Rules: rules}
 	}
 	two, limit := steps(2), steps(20)
-	fees := &FeesRequest{RatesRequest: RatesRequest{Maker: steps(1e7), Taker: steps(2e7)}, Account: "fees"}
+	fees := &lifecycle.FeesRequest{RatesRequest: lifecycle.RatesRequest{Maker: steps(1e7), Taker: steps(2e7)}, Account: "fees"}
 	do(v.CreateAsset("USD", 2))
 	do(v.CreateAsset("X", 0))
-	spot := binary("spot", Rules{})
+	spot := binary("spot", lifecycle.Rules{})
 	spot.Kind, spot.Base, spot.Payout = contract.Spot, "X", steps(0)
-	do(v.CreateMarket(spot))
-	do(v.CreateMarket(binary("strict", Rules{Fees: fees, MinQuantity: &two, Step: &two, Band: &two, PositionLimit: &limit})))
-	do(v.CreateMarket(binary("quoted", Rules{})))
-	do(v.CreateQuestion(&QuestionRequest{ID: "q", Account: "host", Markets: []*MarketRequest{binary("a", Rules{}), binary("b", Rules{})}}))
+	do(v.Lifecycle.CreateMarket(spot))
+	do(v.Lifecycle.CreateMarket(binary("strict", lifecycle.Rules{Fees: fees, MinQuantity: &two, Step: &two, Band: &two, PositionLimit: &limit})))
+	do(v.Lifecycle.CreateMarket(binary("quoted", lifecycle.Rules{})))
+	do(v.Lifecycle.CreateQuestion(&lifecycle.QuestionRequest{ID: "q", Account: "host", Markets: []*lifecycle.MarketRequest{binary("a", lifecycle.Rules{}), binary("b", lifecycle.Rules{})}}))
 	do(v.Deposit(&Transfer{ID: "poor", To: "poor", Asset: "USD", Amount: steps(3_00)}))
 	for _, user := range []string{"alice", "bob", "frozen", "house"} {
 		do(v.Deposit(&Transfer{ID: user, To: user, Asset: "USD", Amount: steps(1000_00)}))
 		do(v.Deposit(&Transfer{ID: user + "X", To: user, Asset: "X", Amount: steps(30)}))
-		do(v.Swap(&SwapRequest{Kind: journal.Split, ID: user + "S", User: user, Market: "strict", Quantity: steps(10)}))
+		do(v.Swaps.Swap(&sets.Request{Kind: journal.Split, ID: user + "S", User: user, Market: "strict", Quantity: steps(10)}))
 	}
 	do(v.SetFrozen("frozen", true))
-	do(v.SetLiquidity(v.markets.Get("quoted"), &LiquidityRequest{Account: "house"}))
+	do(v.Houses.Set(v.Markets.ByID.Get("quoted"), &house.Request{Account: "house"}))
 	return v
 }
 
 // anyOrder is mostly plain, and now and then odd or invalid in any of its fields.
-func anyOrder(random *rand.Rand, hasShares bool) OrderRequest {
+func anyOrder(random *rand.Rand, hasShares bool) orders.Request {
 	seldom := func(n int) int { return random.IntN(n) * (random.IntN(16) / 15) }
-	r := OrderRequest{
-		User: passiveUsers[random.IntN(2)+seldom(5)], SellShort: seldom(2) == 1, ExpiresAt: int64(seldom(3)),
-		Price: steps(random.Uint64N(115)), Quantity: steps(random.Uint64N(14)), Budget: steps(uint64(seldom(99))),
+	r := orders.Request{
+		User:    passiveUsers[random.IntN(2)+seldom(5)],
+		Options: orders.Options{SellShort: seldom(2) == 1, ExpiresAt: int64(seldom(3)), Budget: steps(uint64(seldom(99)))},
+		Price:   steps(random.Uint64N(115)), Quantity: steps(random.Uint64N(14)),
 		Instructions: contract.Instructions{
 			Side: contract.Side(1 + random.IntN(2) + seldom(2)), Outcome: contract.Outcome(seldom(2)), Type: contract.OrderType(seldom(3)),
 			TimeInForce: contract.TimeInForce(random.IntN(2) + seldom(3)), SelfTrade: book.SelfTrade(seldom(9)),
@@ -80,20 +87,31 @@ func TestTheShortCutRecordsWhatTheFullPathDoes(t *testing.T) {
 			market := passiveMarkets[random.IntN(len(passiveMarkets))]
 			r := anyOrder(random, market != "spot")
 			full.Begin(nil)
-			_, want := full.Place(full.markets.Get(market), &r)
+			_, want := full.Desk.Place(full.Markets.ByID.Get(market), &r)
 			full.Finish(want)
 
 			var got error
-			if short.Begin(nil); short.PlacePassive(short.markets.Get(market), &r) != 0 {
+			short.Begin(nil)
+			if short.Desk.PlacePassive(short.Markets.ByID.Get(market), &r) != 0 {
 				taken[r.TimeInForce]++
 			} else {
-				_, got = short.Place(short.markets.Get(market), &r)
+				_, got = short.Desk.Place(short.Markets.ByID.Get(market), &r)
 			}
 			short.Finish(got)
 			require.Equal(t, want, got, "seed %d, order %d: %+v", seed, i, r)
-			require.Equal(t, full.TakeRecords(), short.TakeRecords(), "seed %d, order %d: %+v", seed, i, r)
+			require.Equal(t, full.Records.Take(), short.Records.Take(), "seed %d, order %d: %+v", seed, i, r)
 		}
 		require.NoError(t, short.Check(), "seed %d", seed)
 	}
 	require.Greater(t, min(taken[contract.GTC], taken[contract.IOC]), 500, "orders that took the short cut")
+}
+
+func TestTheShortCutKnowsEveryFieldOutsideOptions(t *testing.T) {
+	var fields []string
+	for _, f := range reflect.VisibleFields(reflect.TypeFor[orders.Request]()) {
+		if len(f.Index) == 1 {
+			fields = append(fields, f.Name)
+		}
+	}
+	require.Equal(t, []string{"User", "ClientID", "Instructions", "Price", "Quantity", "Options"}, fields, "a new field belongs in Options")
 }

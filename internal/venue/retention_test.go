@@ -9,12 +9,13 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/crossbook-go/crossbook/internal/money"
+	"github.com/crossbook-go/crossbook/internal/venue/valid"
 )
 
 func TestNoTimerForKeysIsDueForEverAtTheLastStorableTime(t *testing.T) {
-	v := New(Config{Limits: noLimits, KeepKeys: time.Hour, Clock: func() int64 { return math.MaxInt64 }})
+	v := New(Config{Limits: valid.Limits{IDLength: 9}, KeepKeys: time.Hour, Clock: func() int64 { return math.MaxInt64 }})
 	v.Lead(false)
 	require.NoError(t, v.CreateAsset("USD", 0))
 	require.NoError(t, v.Deposit(&Transfer{ID: "1", To: "ann", Asset: "USD", Amount: money.Steps{N: money.Amount{Lo: 1}}}))
-	assert.False(t, v.TimerDue())
+	assert.False(t, v.Schedule.TimerDue())
 }

@@ -8,7 +8,28 @@ import (
 	"github.com/crossbook-go/crossbook/internal/money"
 	"github.com/crossbook-go/crossbook/internal/venue/keys"
 	"github.com/crossbook-go/crossbook/internal/venue/ledger"
+	"github.com/crossbook-go/crossbook/internal/venue/state"
+	"github.com/crossbook-go/crossbook/internal/venue/valid"
 )
+
+// CreateAsset adds an asset, unless the same one exists.
+func (v *Venue) CreateAsset(id string, decimals int) error {
+	if old, _ := v.Assets.Find("id", id); old != nil {
+		if old.Spec().Decimals != decimals {
+			return fmt.Errorf("%w: asset %s already exists with %d decimals", fault.ErrConflict, id, old.Spec().Decimals)
+		}
+		return nil
+	}
+	if err := v.Limits.ID("id", id); err != nil {
+		return err
+	}
+	if decimals < 0 || decimals > state.MaxDecimals {
+		return fault.Invalid("decimals", "is %d, and must be from 0 to %d", decimals, state.MaxDecimals)
+	}
+	r := &journal.Asset{ID: id, Decimals: uint8(decimals)}
+	v.Records.Put(journal.AssetCreated, r)
+	return v.Assets.Add(r)
+}
 
 // Transfer asks for an asset to move. From is empty for a deposit, and To for a withdrawal.
 type Transfer struct {
@@ -25,7 +46,7 @@ func (v *Venue) Deposit(t *Transfer) error {
 	if money.Max.Less(a.Supply().Add(amount)) {
 		return fmt.Errorf("%w: the total of %s would pass %s", fault.ErrLimit, t.Asset, a.Spec().Grid.Format(money.Max))
 	}
-	v.ledger.Deposit(v.account(t.To).Wallet(a), amount)
+	v.Ledger.Deposit(v.Accounts.Open(t.To).Wallet(a), amount)
 	v.recordTransfer(journal.Deposited, &journal.Transfer{Asset: a.Spec().Index, ID: t.ID, User: t.To, Amount: amount, Supply: a.Supply()})
 	return nil
 }
@@ -36,8 +57,8 @@ func (v *Venue) Withdraw(t *Transfer) error {
 	if a == nil {
 		return err
 	}
-	v.ledger.Withdraw(v.account(t.From).Wallet(a), amount)
-	v.markForClosing(v.account(t.From))
+	v.Ledger.Withdraw(v.Accounts.Open(t.From).Wallet(a), amount)
+	v.Accounts.MarkForClosing(v.Accounts.Open(t.From))
 	v.recordTransfer(journal.Withdrawn, &journal.Transfer{Asset: a.Spec().Index, ID: t.ID, User: t.From, Amount: amount, Supply: a.Supply()})
 	return nil
 }
@@ -48,41 +69,42 @@ func (v *Venue) Pay(t *Transfer) error {
 	if a == nil {
 		return err
 	}
-	v.ledger.Pay(v.account(t.From).Wallet(a), v.account(t.To).Wallet(a), amount)
-	v.markForClosing(v.account(t.From))
-	v.applyAndRecord(journal.Paid, &journal.Payment{Asset: a.Spec().Index, ID: t.ID, From: t.From, To: t.To, Amount: amount})
+	v.Ledger.Pay(v.Accounts.Open(t.From).Wallet(a), v.Accounts.Open(t.To).Wallet(a), amount)
+	v.Accounts.MarkForClosing(v.Accounts.Open(t.From))
+	v.keys.Remember(transferKey(journal.Paid, t.ID, t.From, t.To, t.Asset, amount))
+	v.Records.Put(journal.Paid, &journal.Payment{Asset: a.Spec().Index, ID: t.ID, From: t.From, To: t.To, Amount: amount})
 	return nil
 }
 
 // admitTransfer returns the asset and the amount to move, or no asset for a refusal or a repeat.
 func (v *Venue) admitTransfer(kind journal.Kind, t *Transfer) (*ledger.Asset, money.Amount, error) {
 	key := transferKey(kind, t.ID, t.From, t.To, t.Asset, t.Amount.N)
-	used, same := v.used(&key)
+	used, same := v.keys.Used(&key)
 	if same {
 		return nil, t.Amount.N, nil
 	}
-	if err := v.config.checkID("id", t.ID); err != nil && !used {
+	if err := v.Limits.ID("id", t.ID); err != nil && !used {
 		return nil, t.Amount.N, err
 	}
 	payer, err := v.partiesOf(kind, t)
 	if err != nil {
 		return nil, t.Amount.N, err
 	}
-	a, err := v.asset("asset", t.Asset)
+	a, err := v.Assets.Find("asset", t.Asset)
 	if err != nil {
 		return nil, t.Amount.N, err
 	}
-	amount, err := positive("amount", t.Amount)
+	amount, err := valid.Positive("amount", t.Amount)
 	switch {
 	case err != nil:
 	case used:
 		err = fmt.Errorf("%w: transfer ID %s was used for a different transfer", fault.ErrConflict, t.ID)
-	case v.backlog != nil || payer == nil:
-		err = v.backlog
-	case payer.standing.Frozen:
-		err = payer.checkNotFrozen()
+	case v.Backlog != nil || payer == nil:
+		err = v.Backlog
+	case payer.Standing.Frozen:
+		err = payer.CheckNotFrozen()
 	case payer.Balance(a).Available.Less(amount):
-		err = insufficient(t.From, t.Asset, a.Spec().Grid, amount, payer.Balance(a).Available)
+		err = state.Insufficient(t.From, t.Asset, a.Spec().Grid, amount, payer.Balance(a).Available)
 	}
 	if err != nil {
 		return nil, amount, err
@@ -91,21 +113,21 @@ func (v *Venue) admitTransfer(kind journal.Kind, t *Transfer) (*ledger.Asset, mo
 }
 
 // partiesOf checks the users that a transfer names, and returns the one who pays, if any.
-func (v *Venue) partiesOf(kind journal.Kind, t *Transfer) (payer *account, err error) {
+func (v *Venue) partiesOf(kind journal.Kind, t *Transfer) (payer *state.Account, err error) {
 	switch kind {
 	case journal.Deposited:
-		_, err = v.lookUp("user", t.To)
+		_, err = v.Accounts.LookUp("user", t.To)
 		return nil, err
 	case journal.Withdrawn:
-		return v.upToDate("user", t.From)
+		return v.Books.UpToDate("user", t.From)
 	}
-	if payer, err = v.upToDate("from", t.From); err != nil {
+	if payer, err = v.Books.UpToDate("from", t.From); err != nil {
 		return nil, err
 	}
 	if t.To == t.From {
 		return nil, fault.Invalid("to", "must differ from the payer")
 	}
-	_, err = v.lookUp("to", t.To)
+	_, err = v.Accounts.LookUp("to", t.To)
 	return payer, err
 }
 
@@ -115,7 +137,7 @@ func transferKey(kind journal.Kind, id, from, to, asset string, amount money.Amo
 
 func (v *Venue) recordTransfer(kind journal.Kind, r *journal.Transfer) {
 	v.rememberTransfer(kind, r)
-	v.record(kind, r)
+	v.Records.Put(kind, r)
 }
 
 func (v *Venue) rememberTransfer(kind journal.Kind, r *journal.Transfer) {
@@ -123,5 +145,5 @@ func (v *Venue) rememberTransfer(kind journal.Kind, r *journal.Transfer) {
 	if kind == journal.Deposited {
 		from, to = to, from
 	}
-	v.remember(transferKey(kind, r.ID, from, to, v.assetList[r.Asset].Spec().ID, r.Amount))
+	v.keys.Remember(transferKey(kind, r.ID, from, to, v.Assets.List[r.Asset].Spec().ID, r.Amount))
 }

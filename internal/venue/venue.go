@@ -1,26 +1,28 @@
 // Package venue is the state machine: markets, orders and the rules of trading. Commands come in
 // ticks and lots, and records go out. It has no goroutines or I/O, and is told the time.
 //
-// A command first decides, changing nothing, and then acts, which cannot fail. It acts through the
-// same few primitives as apply, which replays the journal.
+// A command first decides, and then acts, which cannot fail. It acts through the same few primitives as
+// apply, which replays the journal. Each concern is a package below this one, which wires them together
+// and has what spans them all: replay, snapshots, the audit and the reads.
 package venue
 
 import (
 	"time"
 
-	"github.com/crossbook-go/crossbook/internal/contract"
 	"github.com/crossbook-go/crossbook/internal/journal"
-	"github.com/crossbook-go/crossbook/internal/serial"
-	"github.com/crossbook-go/crossbook/internal/shrink"
+	"github.com/crossbook-go/crossbook/internal/venue/house"
 	"github.com/crossbook-go/crossbook/internal/venue/keys"
-	"github.com/crossbook-go/crossbook/internal/venue/ledger"
-	"github.com/crossbook-go/crossbook/internal/venue/receipts"
-	"github.com/crossbook-go/crossbook/internal/venue/timers"
+	"github.com/crossbook-go/crossbook/internal/venue/lifecycle"
+	"github.com/crossbook-go/crossbook/internal/venue/orders"
+	"github.com/crossbook-go/crossbook/internal/venue/sets"
+	"github.com/crossbook-go/crossbook/internal/venue/settlement"
+	"github.com/crossbook-go/crossbook/internal/venue/state"
+	"github.com/crossbook-go/crossbook/internal/venue/valid"
 )
 
 // Config is what a Venue works with.
 type Config struct {
-	Limits
+	valid.Limits
 	// KeepMarkets and KeepKeys say when settled markets and used keys are forgotten. 0 is never.
 	KeepMarkets, KeepKeys time.Duration
 	// Clock tells the time in Unix nanoseconds, and SetBack hears when that proves to have been wrong.
@@ -28,58 +30,41 @@ type Config struct {
 	SetBack func(from, to int64)
 }
 
-// Venue is all the state of an Engine. It is for one goroutine at a time. What its methods return
+// Venue is all the state of an Engine. It is for one goroutine at a time. What its parts return
 // is valid until the next call, unless they say otherwise.
 type Venue struct {
-	config  Config
-	catalog contract.Catalog
-	ledger  ledger.Ledger
-	last    journal.Counters
-	leading bool // it takes commands, fires timers and runs jobs
-	format1 bool // all that it has replayed is in format 1
+	state.State
+	Swaps     *sets.Swaps
+	Books     *orders.Books
+	Desk      *orders.Desk
+	Houses    *house.Houses
+	Lifecycle *lifecycle.Lifecycle
+	Results   *settlement.Results
 
-	assets     map[string]*ledger.Asset
-	assetList  []*ledger.Asset     // by index
-	orders     serial.Index[order] // those that rest
-	queued     uint64              // counts the orders that have joined a queue
-	keys       *keys.Table
-	keyExpiry  *timers.Timer
-	receipts   *receipts.Table
-	heartbeats shrink.Map[string, *timers.Timer]
-	listings   []*Listing
-
+	keys               *keys.Table
+	format1            bool // all that it has replayed is in format 1
 	commands, refusals uint64
-	backlog            error // refuses the commands that may wait
-
-	marketIndex
-	accountIndex
-	clock
-	scheduler
-	recorder
-
-	// What the current command has left for FollowUp. Count looks at each.
-	toRequote     []*Market
-	toNet         []*seat
-	toClose       []*account
-	toSweep       []*Market
-	changedLevels []levelKey
-
-	// Reused from one command to the next, so that trading does not allocate.
-	planner     planner
-	result      journal.Receipt
-	parties     []ledger.Party
-	makers      []*order
-	swap        swap
-	spareOrders []*order
-	recentSeats [1 << recentSeatBits]recentSeat
 }
 
 // New returns an empty Venue, which replays records until Lead.
 func New(c Config) *Venue {
-	return &Venue{
-		config: c, assets: map[string]*ledger.Asset{}, marketIndex: newMarketIndex(), accountIndex: newAccountIndex(),
-		keys: keys.New(int64(c.KeepKeys)), receipts: receipts.New(int64(c.ClientIDWindow), c.ClientIDs),
+	v := new(Venue)
+	v.Init(c.Limits)
+	v.Schedule.Read = c.Clock
+	v.Schedule.SetBack = func(from, to int64) {
+		v.setBack(from)
+		v.Records.Put(journal.ClockSetBack, &journal.SetBack{From: from})
+		c.SetBack(from, to)
 	}
+	v.keys = keys.New(&v.Schedule, c.KeepKeys)
+	v.Swaps = sets.New(&v.State, v.keys)
+	v.Books = orders.NewBooks(&v.State, v.Swaps)
+	v.Desk = orders.NewDesk(v.Books)
+	v.Houses = house.New(v.Books, v.Desk, v.Swaps)
+	v.Lifecycle = lifecycle.New(v.Books, v.Houses, c.KeepMarkets)
+	v.Results = settlement.New(&v.Books.Clearings, v.Swaps, v.Lifecycle.SetStatus)
+	v.Lifecycle.Results = v.Results
+	return v
 }
 
 // Lead makes the Venue take commands, and go on with whatever the last leader left unfinished. From
@@ -87,70 +72,48 @@ func New(c Config) *Venue {
 func (v *Venue) Lead(recording bool) {
 	fromFormat1 := v.format1
 	v.upgrade()
-	if v.leading, v.recording = true, recording; recording {
-		v.ledger.Track()
+	v.Schedule.Leading, v.Records.On = true, recording
+	if recording {
+		v.Ledger.Track()
 	}
-	for m := range v.unsettled {
-		v.resumeJobs(m)
-		if m.house.on() && m.standsBack(fromFormat1) {
-			m.setDormant(true) // an upgrade by itself moves nobody's money
-		} else {
-			v.markForUncrossing(m)
-		}
+	for m := range v.Markets.Unsettled {
+		v.Books.Clearings.Resume(m)
+		v.Results.Resume(m)
+		v.Houses.Resume(m, fromFormat1)
 	}
-	v.awaited = nil
+	v.Schedule.TakeAwaited() // nobody waits for those
 }
 
 // Retire stops timers and jobs, so that reads no longer wait for them.
-func (v *Venue) Retire() { v.leading = false }
+func (v *Venue) Retire() { v.Schedule.Leading = false }
 
-// Catalog returns the names and units that records refer to. It may be read from any goroutine.
-func (v *Venue) Catalog() *contract.Catalog { return &v.catalog }
-
-// Begin starts a call, all of which happens at one instant. If backlog is not nil, commands that can wait
-// are refused with it. It reports whether CatchUp must come next, and leaves that out so as to be inlined.
-func (v *Venue) Begin(backlog error) (behind bool) {
-	v.backlog, v.clockRead, v.stamped, v.inBatch = backlog, false, false, false
-	v.call++
-	return v.leading && (!v.timers.Empty() || len(v.toRequote) > 0)
-}
-
-// Count is the part of Finish that can be inlined. It reports whether FollowUp must come next.
-func (v *Venue) Count(err error) (unfinished bool) {
-	v.commands++
-	if err != nil {
-		v.refusals++
-	}
-	return v.recording || len(v.toNet)+len(v.toRequote)+len(v.toSweep)+len(v.toClose) > 0 || v.ledger.AnyRisen()
+// Begin starts a call. If backlog is not nil, commands that can wait are refused with it.
+func (v *Venue) Begin(backlog error) {
+	v.Backlog = backlog
+	v.Schedule.Begin()
 }
 
 // Finish ends a command that returned err.
 func (v *Venue) Finish(err error) {
-	if v.Count(err) {
-		v.FollowUp()
+	v.commands++
+	if err != nil {
+		v.refusals++
+	}
+	if v.Records.On || v.Schedule.Pending() {
+		v.Schedule.FollowUp()
 	}
 }
 
-// FollowUp does what the changes so far call for, and records where they left things.
-func (v *Venue) FollowUp() {
-	v.command.ByItself()
-	if len(v.toNet)+len(v.toRequote) > 0 || v.ledger.AnyRisen() {
-		v.netAll()
-		v.requoteAll()
+// setBack moves whatever was to wait for a while, so that it keeps the time that it had left.
+func (v *Venue) setBack(from int64) {
+	shift := v.Schedule.StepBack(from)
+	v.Books.Heartbeats.Shift(shift)
+	for m := range v.Markets.Unsettled {
+		v.Lifecycle.Shift(m, shift)
+		v.Houses.Shift(m, shift)
+		m.Tape.SetBack(v.Schedule.Now())
 	}
-	if v.recording {
-		v.recordChanges()
-	}
-	v.command.End()
-	if len(v.toSweep)+len(v.toClose) > 0 {
-		v.tidy()
-	}
-}
-
-// tidy gives back the memory of seats and accounts that are not in use.
-func (v *Venue) tidy() {
-	v.sweepSeats()
-	v.closeEmptyAccounts()
+	v.keys.Watch()
 }
 
 // Counts is what a Venue holds and has done.
@@ -161,11 +124,5 @@ type Counts struct {
 
 // Counts returns the Venue's counters.
 func (v *Venue) Counts() Counts {
-	return Counts{v.markets.Len(), v.accounts.Len(), v.orders.Len(), v.last.Order, v.last.Trade, v.commands, v.refusals}
-}
-
-// In is a record, with the market whose units it counts in.
-type In[R any] struct {
-	Spec   *contract.Spec
-	Record R
+	return Counts{v.Markets.ByID.Len(), v.Accounts.ByUser.Len(), v.Books.Len(), v.Last.Order, v.Last.Trade, v.commands, v.refusals}
 }

@@ -3,14 +3,17 @@
 package keys
 
 import (
+	"cmp"
 	"crypto/sha256"
 	"encoding/binary"
-	"iter"
 	"math"
+	"time"
 
 	"github.com/crossbook-go/crossbook/internal/journal"
 	"github.com/crossbook-go/crossbook/internal/money"
 	"github.com/crossbook-go/crossbook/internal/shrink"
+	"github.com/crossbook-go/crossbook/internal/venue/schedule"
+	"github.com/crossbook-go/crossbook/internal/venue/timers"
 )
 
 // Of returns the key of a command. An empty scope makes its ID unique over all users.
@@ -34,6 +37,8 @@ func appendText(to []byte, text string) []byte {
 
 // Table holds the keys that have been used. It has no pointers for the garbage collector to scan.
 type Table struct {
+	schedule  *schedule.Scheduler
+	expiry    *timers.Timer // gives back the memory of the keys that have expired
 	keepNanos int64
 	uses      shrink.Map[[2]uint64, use]
 	queue     [][]journal.Key // oldest first, in pages; empty if keys are kept for good
@@ -46,19 +51,33 @@ type use struct {
 }
 
 // New returns a Table that keeps a key for so long, or with 0 for good.
-func New(keepNanos int64) *Table { return &Table{keepNanos: keepNanos} }
+func New(s *schedule.Scheduler, keep time.Duration) *Table {
+	return &Table{schedule: s, keepNanos: int64(keep)}
+}
 
-// Used reports whether the ID of k is in use at now, and if so whether by the same command.
-func (t *Table) Used(k *journal.Key, now int64) (used, same bool) {
+// Used dates k now, and reports whether its ID is in use, and if so whether by the same command.
+func (t *Table) Used(k *journal.Key) (used, same bool) {
+	k.Time = t.schedule.DateOfKey()
 	u := t.uses.Get(k.ID)
-	used = u.used && !t.expired(u.time, now)
+	used = u.used && !t.expired(u.time, t.schedule.Now())
 	return used, used && u.command == k.Command
 }
 
-// Put remembers a key.
-func (t *Table) Put(k *journal.Key) {
+// Remember notes that a key is used, from now unless it has a time.
+func (t *Table) Remember(k journal.Key) {
+	k.Time = cmp.Or(k.Time, t.schedule.DateOfKey())
+	t.put(&k)
+	t.dropOldest() // a follower fires no timer
+	t.dropOldest()
+	if !t.expiry.Set() {
+		t.Watch()
+	}
+}
+
+func (t *Table) put(k *journal.Key) {
 	const pageKeys = 1024
-	if t.uses.Put(k.ID, use{k.Command, k.Time, true}); t.keepNanos == 0 {
+	t.uses.Put(k.ID, use{k.Command, k.Time, true})
+	if t.keepNanos == 0 {
 		return
 	}
 	if len(t.queue) == 0 || len(t.queue[len(t.queue)-1]) >= pageKeys {
@@ -68,32 +87,45 @@ func (t *Table) Put(k *journal.Key) {
 	*last = append(*last, *k)
 }
 
-// NextExpiry returns when the oldest key can be dropped, if any ever can.
-func (t *Table) NextExpiry() (at int64, ok bool) {
-	if len(t.queue) == 0 {
-		return 0, false
+// Watch sets the timer afresh, for when the oldest key can be dropped.
+func (t *Table) Watch() {
+	s, keep := t.schedule, time.Duration(t.keepNanos)
+	s.Unset(t.expiry)
+	if len(t.queue) > 0 && s.Now() < math.MaxInt64 { // no time is later, so the timer would be due again at once
+		at := max(min(schedule.Later(t.queue[0][0].Time, keep), s.After(keep)), s.After(time.Second))
+		t.expiry = s.At(nil, at, func() { s.Start(&schedule.Job{Slice: t.dropSlice}) })
 	}
-	oldest := t.queue[0][0].Time
-	return oldest + min(t.keepNanos, math.MaxInt64-oldest), true
 }
 
-// DropOldest drops the oldest key if it had expired by sure, and reports whether it did. One that is dated
+func (t *Table) dropSlice() (done bool) {
+	for ; !t.schedule.Spent(); t.schedule.Spend(1) {
+		if !t.dropOldest() {
+			t.Watch()
+			return true
+		}
+	}
+	return false
+}
+
+// dropOldest drops the oldest key if it has surely expired, and reports whether it did. One that is dated
 // after now goes to the back, so that it does not hold up the rest.
-func (t *Table) DropOldest(sure, now int64) bool {
+func (t *Table) dropOldest() bool {
 	if len(t.queue) == 0 {
 		return false
 	}
-	k := t.queue[0][0]
+	sure := t.schedule.Sure() // first, or a second look at a wrong clock would confirm it
+	k, now := t.queue[0][0], t.schedule.Now()
 	if k.Time <= now && !t.expired(k.Time, sure) {
 		return false
 	}
-	if t.queue[0] = t.queue[0][1:]; len(t.queue[0]) == 0 {
+	t.queue[0] = t.queue[0][1:]
+	if len(t.queue[0]) == 0 {
 		t.queue[0], t.queue = nil, t.queue[1:]
 	}
 	switch {
 	case !t.current(&k):
 	case k.Time > now:
-		t.Put(&k)
+		t.put(&k)
 		return false
 	default:
 		t.uses.Delete(k.ID)
@@ -108,21 +140,19 @@ func (t *Table) current(k *journal.Key) bool {
 
 func (t *Table) expired(time, now int64) bool { return t.keepNanos > 0 && now-time >= t.keepNanos }
 
-// All yields the keys that had not expired by sure: oldest first, unless they are kept for good.
-func (t *Table) All(sure int64) iter.Seq[journal.Key] {
-	return func(yield func(journal.Key) bool) {
-		for _, page := range t.queue {
-			for _, k := range page {
-				if t.current(&k) && !t.expired(k.Time, sure) && !yield(k) {
-					return
-				}
+// All yields the keys that have not surely expired: oldest first, unless they are kept for good.
+func (t *Table) All(yield func(journal.Key) bool) {
+	for _, page := range t.queue {
+		for _, k := range page {
+			if t.current(&k) && !t.expired(k.Time, t.schedule.Sure()) && !yield(k) {
+				return
 			}
 		}
-		if t.keepNanos == 0 {
-			for id, u := range t.uses.All() {
-				if !yield(journal.Key{ID: id, Command: u.command, Time: u.time}) {
-					return
-				}
+	}
+	if t.keepNanos == 0 {
+		for id, u := range t.uses.All() {
+			if !yield(journal.Key{ID: id, Command: u.command, Time: u.time}) {
+				return
 			}
 		}
 	}

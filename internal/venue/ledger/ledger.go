@@ -18,9 +18,10 @@ import (
 
 // Ledger carries out the operations, and notes which holdings they change. The zero Ledger is ready.
 type Ledger struct {
+	Risen func(user string) // hears of a watched wallet that has gained, in the middle of an operation
+
 	tracking bool
 	changed  []*Holding
-	risen    []*Holding // watched wallets that have gained
 }
 
 // Asset is the totals of one asset.
@@ -182,24 +183,14 @@ func (l *Ledger) note(h *Holding) {
 
 func (l *Ledger) noteRise(h *Holding) {
 	if h.watched {
-		h.watched, l.risen = false, append(l.risen, h)
+		h.watched = false
+		l.Risen(h.account.user)
 	}
 	l.note(h)
 }
 
-// Watch has Risen name the wallet's owner, once, when more is next available in it.
+// Watch has the Ledger's Risen name the wallet's owner, once, when more is next available in it.
 func (h *Holding) Watch() { h.watched = true }
-
-// AnyRisen reports whether Risen has anybody to name.
-func (l *Ledger) AnyRisen() bool { return len(l.risen) > 0 }
-
-// Risen passes on the owner of each watched wallet that has gained.
-func (l *Ledger) Risen(owner func(user string)) {
-	for _, h := range l.risen {
-		owner(h.account.user)
-	}
-	shrink.Empty(&l.risen)
-}
 
 // Track makes the Ledger note what changes, for Report.
 func (l *Ledger) Track() { l.tracking = true }

@@ -73,19 +73,17 @@ func TestReportNamesEachChangedWalletAndPositionOnce(t *testing.T) {
 func TestAWatchedWalletIsNamedOnceWhenMoreIsAvailable(t *testing.T) {
 	w := audited(t, 0)
 	ann := w.newUser("ann", 100)
-	risen := func() (users []string) {
-		w.Risen(func(user string) { users = append(users, user) })
-		return users
-	}
+	var risen []string
+	w.Risen = func(user string) { risen = append(risen, user) }
 	ann.cash.Watch()
 	w.Lock(ann.cash, amount(10))
 	w.Withdraw(ann.cash, amount(10))
-	assert.False(t, w.AnyRisen())
+	assert.Empty(t, risen)
 
 	w.Unlock(ann.cash, amount(10))
-	assert.Equal(t, []string{"ann"}, risen())
+	assert.Equal(t, []string{"ann"}, risen)
 	w.Deposit(ann.cash, amount(10))
-	assert.Empty(t, risen(), "it is no longer watched")
+	assert.Len(t, risen, 1, "it is no longer watched")
 }
 
 func TestWhatIsNotThereOrDoesNotBalancePanics(t *testing.T) {

@@ -1,0 +1,137 @@
+// Package house is automatic liquidity: the curves in force, the quotes that are posted from them, and the
+// trades that bring a question's prices into line. A house places and cancels orders as anybody does, and
+// the other parts know it only as a [state.House].
+package house
+
+import (
+	"fmt"
+
+	"github.com/crossbook-go/crossbook/internal/contract"
+	"github.com/crossbook-go/crossbook/internal/journal"
+	"github.com/crossbook-go/crossbook/internal/shrink"
+	"github.com/crossbook-go/crossbook/internal/venue/maker"
+	"github.com/crossbook-go/crossbook/internal/venue/orders"
+	"github.com/crossbook-go/crossbook/internal/venue/sets"
+	"github.com/crossbook-go/crossbook/internal/venue/state"
+)
+
+// Houses is the automatic liquidity of all markets.
+type Houses struct {
+	*state.State
+	books *orders.Books
+	desk  *orders.Desk
+	swaps *sets.Swaps
+
+	byMarket shrink.Map[*state.Market, *house] // those that have had one, until they are settled
+	tills    shrink.Map[string, *till]         // by user
+
+	plans uint64      // counts the Desk's plans, so that a till knows when to start afresh
+	short []*unposted // in the last plan, those that need the cash in their house's other quotes
+
+	queued int // follow-ups
+	takes  int // that they may still make
+}
+
+// New returns Houses that trade at a Desk.
+func New(books *orders.Books, desk *orders.Desk, swaps *sets.Swaps) *Houses {
+	hs := &Houses{State: books.State, books: books, desk: desk, swaps: swaps}
+	desk.Houses, hs.Ledger.Risen = hs, hs.feed
+	return hs
+}
+
+// Of returns the state of a market's house, with its results up to date. It is zero if there has been none.
+func (hs *Houses) Of(m *state.Market) (r journal.Liquidity) {
+	if h := hs.byMarket.Get(m); h != nil {
+		r = h.Liquidity
+		r.IfYes, r.IfNo, r.Sold = h.curve.Result().IfYes, h.curve.Result().IfNo, 0
+	}
+	return r
+}
+
+// ApplyCurve puts a curve in force.
+func (hs *Houses) ApplyCurve(m *state.Market, r *journal.Curve) error {
+	curve, err := maker.Restore(m.Spec, r)
+	if err == nil {
+		hs.setCurve(m, curve)
+	}
+	return err
+}
+
+func (hs *Houses) setCurve(m *state.Market, curve *maker.Curve) {
+	if hs.byMarket.Get(m) == nil {
+		hs.byMarket.Put(m, &house{Houses: hs, market: m})
+	}
+	hs.byMarket.Get(m).curve = curve
+	m.MarkBest()
+}
+
+// Apply puts terms in force, in a market that has a curve.
+func (hs *Houses) Apply(m *state.Market, r *journal.Liquidity) {
+	h := hs.byMarket.Get(m)
+	if h == nil {
+		return
+	}
+	changed := h.LiquidityTerms != r.LiquidityTerms
+	h.Liquidity = *r
+	if changed {
+		h.switchOff()
+	}
+	if changed && r.Account != "" {
+		h.switchOn()
+	}
+}
+
+// StatusChanged stops the sweeps of a market that has closed, or starts them again. A settled one has no house.
+func (hs *Houses) StatusChanged(m *state.Market) {
+	switch h := hs.byMarket.Get(m); {
+	case h == nil:
+	case m.Status.Status == contract.Settled:
+		h.switchOff()
+		hs.byMarket.Delete(m)
+	case m.Status.Status == contract.Closed:
+		hs.Schedule.Unset(h.sweep)
+	case h.seat != nil && !h.sweep.Set():
+		h.sweepAt(h.nextSweep())
+	}
+}
+
+// Shift moves a market's next sweep.
+func (hs *Houses) Shift(m *state.Market, shift func(int64) int64) {
+	if h := hs.byMarket.Get(m); h != nil && h.sweep.Set() {
+		h.sweepAt(shift(h.sweep.At))
+	}
+}
+
+// Resume has a new leader's house trade with what lies across its curve, unless it is as format 1 left it.
+func (hs *Houses) Resume(m *state.Market, fromFormat1 bool) {
+	switch h := hs.byMarket.Get(m); {
+	case m.House == nil:
+	case h.standsBack(fromFormat1):
+		h.setDormant(true) // an upgrade by itself moves nobody's money
+	default:
+		h.Uncross()
+	}
+}
+
+// Describe writes a market's house to a snapshot.
+func (hs *Houses) Describe(m *state.Market, w *journal.SnapshotWriter) {
+	if h := hs.byMarket.Get(m); h != nil {
+		w.Put(journal.CurveNote, &h.curve.Curve)
+		w.Put(journal.LiquidityChanged, &h.Liquidity)
+	}
+}
+
+// Check makes sure that no order of a market's house offers a better price than its curve does.
+func (hs *Houses) Check(m *state.Market) error {
+	if m.House == nil || m.Lane.Held() { // orders that it had before it was the house may be going
+		return nil
+	}
+	h := hs.byMarket.Get(m)
+	for _, o := range h.seat.Orders {
+		best := h.curve.Quotes(o.BookSide(), contract.Prices{Payout: m.Payout}, 0)
+		if best.Lots == 0 || o.BookSide().Better(o.BookPrice(), best.Price) {
+			return fmt.Errorf("order %d of automatic liquidity is off its curve", o.ID)
+		}
+	}
+	return nil
+}

@@ -1,0 +1,165 @@
+package orders
+
+import (
+	"cmp"
+	"fmt"
+
+	"github.com/crossbook-go/crossbook/internal/book"
+	"github.com/crossbook-go/crossbook/internal/contract"
+	"github.com/crossbook-go/crossbook/internal/fault"
+	"github.com/crossbook-go/crossbook/internal/money"
+	"github.com/crossbook-go/crossbook/internal/venue/sets"
+	"github.com/crossbook-go/crossbook/internal/venue/state"
+)
+
+// Ticket is an order on its way in. One that has an ID is open already, and Replaces only itself.
+// One that is Waiting will be opened without meeting the book.
+type Ticket struct {
+	state.Order
+	Replaces []*state.Order // of the same seat; what they have locked counts as available
+	Unasked  bool           // the Engine sends it, so what is checked of a user's request is not
+	plan     plan
+}
+
+// Cost returns what a buy that has been planned would pay for its fills.
+func (t *Ticket) Cost() money.Amount { return t.plan.totals.Cost() }
+
+// Admit takes a valid order through all that can refuse it, and plans it. It moves no money and no order.
+// [Desk.PlacePassive] must be sure of each rule of a market or an account that is checked here.
+func (d *Desk) Admit(t *Ticket) (err error) {
+	if m := t.Seat.Market; !m.Open() {
+		return m.NotOpen()
+	}
+	if !t.Unasked {
+		err = d.checkRequest(t)
+	}
+	if err == nil {
+		err = d.match(&t.Order, &t.plan)
+	}
+	switch {
+	case err != nil, t.Unasked:
+	case t.ID == 0:
+		err = checkMinimum(&t.Order) // only now has an order by budget a quantity
+	default:
+		err = checkBudget(&t.Order)
+	}
+	if err == nil {
+		err = d.checkFundsAndLimits(t) // last, since Preview goes on after a lack of funds alone
+	}
+	if err != nil && !t.Unasked {
+		return d.UnlessBusy(t.Seat.Account, err)
+	}
+	return err
+}
+
+// checkRequest refuses a user's order that is valid, but not here and now.
+func (d *Desk) checkRequest(t *Ticket) error {
+	if err := cmp.Or(d.Backlog, checkTrader(t.Seat)); err != nil {
+		return err
+	}
+	if err := d.Schedule.CheckFuture("expires_at", t.Extras.ExpiresAt); err != nil {
+		return err
+	}
+	m, isNew := t.Seat.Market, t.ID == 0
+	switch {
+	case !m.Prices().Allow(t.Price) && (isNew || t.Price != t.Replaces[0].Price):
+		return fault.Invalid("price", "%s is not a multiple of %s, which is the step at that price", m.FormatPrice(t.Price), m.FormatPrice(m.Rules.Step))
+	case t.ReduceOnly && isNew:
+		return d.reduceToHolding(&t.Order)
+	}
+	return nil
+}
+
+func checkTrader(st *state.Seat) error {
+	if st.IsHouse {
+		return fault.Invalid("user", "%s runs this market's automatic liquidity, and cannot trade there by hand", st.Account.User)
+	}
+	return st.Account.CheckNotFrozen()
+}
+
+// reduceToHolding cuts a reduce-only order down to what its user has available.
+func (d *Desk) reduceToHolding(o *state.Order) error {
+	st, m := o.Seat, o.Seat.Market
+	if err := st.Require(o.Source(), m.LotSize, money.Amount{}); err != nil {
+		return err
+	}
+	held := book.Lots(min(sellable(o).Int64(), d.Limits.Lots))
+	o.Quantity = min(cmp.Or(o.Quantity, held), held)
+	return nil
+}
+
+// sellable returns how many lots are available to o, which sells.
+func sellable(o *state.Order) money.Amount {
+	return o.Source().Available().Part(money.Amount{Lo: 1}, o.Seat.Market.LotSize)
+}
+
+// checkMinimum refuses an order that is too small, unless it sells all that its user has left.
+func checkMinimum(o *state.Order) error {
+	m := o.Seat.Market
+	switch least := m.Rules.MinQuantity; {
+	case o.Quantity >= least || o.Quantity == 0 || o.Side == contract.Sell && o.ID == 0 && sellable(o) == money.Of(o.Quantity):
+		return nil
+	case o.ID == 0 && !o.Extras.Budget.IsZero():
+		return fault.Invalid("budget", "buys %s, and the least quantity in %s is %s", m.FormatLots(o.Quantity), m.ID, m.FormatLots(least))
+	default:
+		return fault.Invalid("quantity", "is %s, and the least in %s is %s", m.FormatLots(o.Quantity), m.ID, m.FormatLots(least))
+	}
+}
+
+// checkBudget refuses an order by budget that could cost more than that.
+func checkBudget(o *state.Order) error {
+	if o.Extras.Budget.IsZero() {
+		return nil
+	}
+	m := o.Seat.Market
+	if most := o.Totals.Cost().Add(o.Need()); o.Extras.Budget.Less(most) {
+		return fault.Invalid("budget", "is %s, and the amended order could cost %s", m.FormatCash(o.Extras.Budget), m.FormatCash(most))
+	}
+	return nil
+}
+
+// checkFundsAndLimits refuses a plan that passes a limit, or that its user cannot pay for.
+func (d *Desk) checkFundsAndLimits(t *Ticket) error {
+	st, m, p, source := t.Seat, t.Seat.Market, &t.plan, t.Source()
+	var freed money.Amount
+	moreHeld, moreAtLevel := p.filled+p.rests, p.rests
+	for _, old := range t.Replaces {
+		if old.Source() == source {
+			freed = freed.Add(old.Locked)
+		}
+		if old.Side == t.Side && old.Outcome == t.Outcome {
+			moreHeld -= old.Remaining()
+		}
+		if !old.Waiting && old.BookSide() == t.BookSide() && old.BookPrice() == t.BookPrice() {
+			moreAtLevel -= old.Remaining()
+		}
+	}
+
+	switch {
+	case t.ID == 0 && p.rests > 0 && int(st.Account.OpenOrders) >= d.Limits.OpenOrders:
+		return fmt.Errorf("%w: %s already has %d open orders", fault.ErrLimit, st.Account.User, st.Account.OpenOrders)
+	case moreAtLevel > 0 && !t.Waiting && !m.Book.Fits(t.BookSide(), t.BookPrice(), moreAtLevel):
+		return fmt.Errorf("%w: the total quantity at %s would overflow", fault.ErrLimit, m.FormatPrice(t.Price))
+	case t.Side == contract.Sell:
+		return st.Require(source, t.Need(), freed)
+	}
+	if err := cmp.Or(st.CheckPositionLimit(t.Outcome, moreHeld), sets.CheckNettedLimits(st, t.Outcome, moreHeld, p.filled)); err != nil {
+		return err
+	}
+	need := t.cashNeeded()
+	if p.filled > 0 && source.Available().Add(freed).Less(need) {
+		p.advance = sets.FreedBy(st, t.Outcome, p.filled)
+	}
+	return st.Require(source, need, freed.Add(p.advance))
+}
+
+// cashNeeded returns what a buy that has been planned must have available.
+func (t *Ticket) cashNeeded() money.Amount {
+	switch {
+	case t.ID == 0 && !t.Extras.Budget.IsZero():
+		return t.Extras.Budget
+	case t.Type == contract.MarketOrder, t.Seat.IsHouse && !t.MayRest():
+		return t.Cost()
+	}
+	return t.Need()
+}

@@ -1,0 +1,83 @@
+package orders
+
+import (
+	"github.com/crossbook-go/crossbook/internal/book"
+	"github.com/crossbook-go/crossbook/internal/contract"
+	"github.com/crossbook-go/crossbook/internal/journal"
+	"github.com/crossbook-go/crossbook/internal/venue/state"
+)
+
+// Cancellation asks for one order to be cancelled.
+type Cancellation struct {
+	User    string
+	Order   uint64
+	Market  string // if set, the order must be in this market
+	AnyUser bool
+}
+
+// Cancel removes an open order, and returns it and its market.
+func (b *Books) Cancel(c *Cancellation) (*contract.Spec, *journal.Order, error) {
+	user := c.User
+	if c.AnyUser {
+		o := b.index.Get(c.Order)
+		if o == nil {
+			return nil, nil, orderNotFound(c.Order)
+		}
+		user = o.Seat.Account.User
+	}
+	o, err := b.find(user, c.Order)
+	if err != nil {
+		return nil, nil, err
+	}
+	m := o.Seat.Market
+	if c.Market != "" && c.Market != m.ID {
+		return nil, nil, orderNotFound(c.Order)
+	}
+	b.release(o)
+	o.Reason = contract.ReasonRequested
+	o.Record(&b.result.Order)
+	if b.Records.On {
+		b.Records.PutIn(m, journal.OrderCancelled, &b.result.Order)
+	}
+	compact(m)
+	return m.Spec, &b.result.Order, nil
+}
+
+// End cancels open orders.
+func (b *Books) End(reason contract.Reason, orders ...*state.Order) {
+	for _, o := range orders {
+		b.Withdraw(o, reason)
+		compact(o.Seat.Market)
+	}
+}
+
+// Withdraw is End for the middle of a plan, whose handles in the book it leaves valid.
+func (b *Books) Withdraw(o *state.Order, reason contract.Reason) {
+	b.release(o)
+	o.Reason = reason
+	b.Schedule.Spend(1)
+	b.Records.Order(journal.OrderCancelled, o)
+}
+
+// release closes an open order and frees its funds.
+func (b *Books) release(o *state.Order) {
+	b.unlock(o)
+	b.markLevel(o)
+	b.close(o)
+	if !o.Seat.Market.InPlay() || o.Side == contract.Sell { // looking through a whole question is worth sparing
+		b.swaps.MarkForNetting(o.Seat)
+	}
+}
+
+// Reduce lowers the total quantity of an open order, to more than it has filled.
+func (b *Books) Reduce(o *state.Order, quantity book.Lots) {
+	if quantity == o.Quantity {
+		return
+	}
+	b.unlock(o)
+	b.resize(o, quantity, o.Filled)
+	b.lock(o)
+	b.markLevel(o)
+	b.swaps.MarkForNetting(o.Seat)
+	b.Records.Order(journal.OrderReduced, o)
+}

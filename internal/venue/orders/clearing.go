@@ -1,0 +1,172 @@
+package orders
+
+import (
+	"slices"
+
+	"github.com/crossbook-go/crossbook/internal/book"
+	"github.com/crossbook-go/crossbook/internal/contract"
+	"github.com/crossbook-go/crossbook/internal/journal"
+	"github.com/crossbook-go/crossbook/internal/shrink"
+	"github.com/crossbook-go/crossbook/internal/venue/schedule"
+	"github.com/crossbook-go/crossbook/internal/venue/state"
+)
+
+// inlineLimit is the most orders that a command cancels at once. More go in slices.
+const inlineLimit = 1024
+
+// Clearings cancels all the orders of a user or of a market.
+type Clearings struct {
+	*state.State
+	books    *Books
+	byMarket shrink.Map[*state.Market, []*clearing] // those in progress
+}
+
+// clearing is the cancelling of a user's orders in a market, or of everybody's, in slices. The
+// market waits meanwhile, so none of them trades and no other joins them.
+type clearing struct {
+	journal.Clearing
+	market *state.Market
+	job    *schedule.Job
+	ended  bool
+}
+
+// CancelAll cancels a user's orders in a market, or in all if it is "", and counts them.
+func (cs *Clearings) CancelAll(user, market string) (int, error) {
+	seats, err := cs.books.seatsOf(user, market)
+	if err != nil {
+		return 0, err
+	}
+	return cs.ClearSeats(contract.ReasonRequested, *seats...), nil
+}
+
+// CancelMarketOrders cancels everybody's orders in a market, and counts them.
+func (cs *Clearings) CancelMarketOrders(m *state.Market) int {
+	cancelled := cs.ClearMarkets(contract.ReasonRequested, m)
+	leaveEmpty(m)
+	return cancelled
+}
+
+// leaveEmpty keeps a market's house from posting again at the end of this command.
+func leaveEmpty(m *state.Market) {
+	if m.House != nil {
+		m.House.LeaveEmpty()
+	}
+}
+
+// ClearSeats cancels the orders of one user's seats, and counts them.
+func (cs *Clearings) ClearSeats(reason contract.Reason, seats ...*state.Seat) (orders int) {
+	for _, st := range seats {
+		orders += len(st.Orders)
+	}
+	if orders <= inlineLimit {
+		cs.books.End(reason, state.OldestFirst(seats...)...)
+		return orders
+	}
+	for _, st := range seats {
+		if len(st.Orders) > 0 {
+			cs.note(st.Market, journal.Clearing{User: st.Account.User, Reason: reason})
+		}
+	}
+	return orders
+}
+
+// ClearMarkets cancels everybody's orders in markets, and counts them.
+func (cs *Clearings) ClearMarkets(reason contract.Reason, markets ...*state.Market) (orders int) {
+	for _, m := range markets {
+		orders += m.OpenOrders()
+	}
+	for _, m := range markets {
+		if orders <= inlineLimit {
+			cs.books.End(reason, m.Orders()...)
+		} else if m.OpenOrders() > 0 {
+			cs.note(m, journal.Clearing{Reason: reason})
+		}
+	}
+	return orders
+}
+
+func (cs *Clearings) note(m *state.Market, r journal.Clearing) {
+	r.Market = m.Index
+	cs.Apply(m, &r)
+	cs.Records.Put(journal.ClearingNote, &r)
+}
+
+// Apply begins or ends a clearing.
+func (cs *Clearings) Apply(m *state.Market, r *journal.Clearing) {
+	begun := cs.byMarket.Get(m)
+	i := slices.IndexFunc(begun, func(c *clearing) bool { return c.User == r.User })
+	switch {
+	case r.Done:
+		cs.end(begun[i])
+	case i < 0:
+		c := &clearing{Clearing: *r, market: m}
+		cs.byMarket.Put(m, append(begun, c))
+		cs.Schedule.Hold(m.Lane, 1)
+		if cs.Schedule.Leading {
+			cs.start(c)
+		}
+	case cs.Schedule.Leading:
+		cs.Schedule.Await(begun[i].job)
+	}
+}
+
+// Resume goes on with those that the last leader began in a market.
+func (cs *Clearings) Resume(m *state.Market) {
+	for _, c := range cs.byMarket.Get(m) {
+		cs.start(c)
+	}
+}
+
+func (cs *Clearings) end(c *clearing) {
+	m := c.market
+	c.ended = true
+	cs.Schedule.Hold(m.Lane, -1)
+	if rest := slices.DeleteFunc(cs.byMarket.Get(m), func(other *clearing) bool { return other == c }); len(rest) > 0 {
+		cs.byMarket.Put(m, rest)
+	} else {
+		cs.byMarket.Delete(m)
+	}
+}
+
+func (cs *Clearings) start(c *clearing) {
+	m := c.market
+	c.job = cs.Schedule.Start(&schedule.Job{Slice: func() bool {
+		if c.ended { // a payout has overtaken it
+			cs.Schedule.Resume(m.Lane)
+			return true
+		}
+		if !cs.CancelSlice(m, c.User, c.Reason) {
+			return false
+		}
+		cs.note(m, journal.Clearing{User: c.User, Reason: c.Reason, Done: true})
+		cs.Schedule.Resume(m.Lane)
+		if c.User == "" && c.Reason == contract.ReasonRequested {
+			leaveEmpty(m)
+		}
+		return true
+	}})
+}
+
+// CancelSlice cancels a slice of a user's orders in a market, or with "" of everybody's, and
+// reports whether they are all gone.
+func (cs *Clearings) CancelSlice(m *state.Market, user string, reason contract.Reason) (done bool) {
+	for st := m.Seats.Get(user); ; {
+		var o *state.Order
+		switch {
+		case st != nil && len(st.Orders) > 0:
+			o = st.Orders[len(st.Orders)-1]
+		case user != "" || m.OpenOrders() == 0:
+			return true
+		case m.Book.Front(book.Bid) != 0:
+			o = m.First(book.Bid)
+		case m.Book.Front(book.Ask) != 0:
+			o = m.First(book.Ask)
+		default:
+			o = m.Waiting.First()
+		}
+		if cs.Schedule.Spent() {
+			return false
+		}
+		cs.books.End(reason, o)
+	}
+}

@@ -1,0 +1,188 @@
+package orders
+
+import (
+	"errors"
+
+	"github.com/crossbook-go/crossbook/internal/book"
+	"github.com/crossbook-go/crossbook/internal/contract"
+	"github.com/crossbook-go/crossbook/internal/fault"
+	"github.com/crossbook-go/crossbook/internal/journal"
+	"github.com/crossbook-go/crossbook/internal/money"
+	"github.com/crossbook-go/crossbook/internal/venue/ledger"
+	"github.com/crossbook-go/crossbook/internal/venue/receipts"
+	"github.com/crossbook-go/crossbook/internal/venue/state"
+)
+
+// Desk admits orders, and lets them trade. Whoever sends one, it goes through Admit and then Execute.
+type Desk struct {
+	*state.State
+	Houses Houses
+	books  *Books
+
+	// Reused from one command to the next, so that trading does not allocate.
+	planner  planner
+	parties  []ledger.Party
+	makers   []*state.Order
+	leg      journal.Trade
+	replaced [1]*state.Order
+}
+
+// Houses is what a Desk needs of all houses together, since several may draw on one account.
+type Houses interface {
+	// BeginPlan forgets the cash that the last plan counted on, and FundPlan frees it from their quotes.
+	BeginPlan()
+	FundPlan()
+}
+
+// NewDesk returns a Desk for the orders of Books. Its Houses must be set before it is used.
+func NewDesk(b *Books) *Desk { return &Desk{State: b.State, books: b} }
+
+// Place trades an order and rests or cancels the remainder, or answers a retry of it.
+func (d *Desk) Place(m *state.Market, r *Request) (_ *journal.Receipt, err error) {
+	var t Ticket
+	if t.Seat, err = d.seatForOrder(m, r.User); err != nil {
+		return nil, err
+	}
+	var key receipts.Key
+	b := d.books
+	if r.ClientID != "" {
+		key = b.receipts.Key(r.User, r.ClientID)
+		if first := b.receipts.Get(key, r.User, r.ClientID, d.Schedule.Now()); first != nil {
+			return first, checkRetry(r, &t.Order, first)
+		}
+	}
+	if err := validateOrder(&d.Limits, r, &t.Order); err != nil {
+		return nil, err
+	}
+	asked := t.Quantity
+	if err := d.Admit(&t); err != nil {
+		return nil, err
+	}
+	d.Execute(&t, journal.OrderAccepted)
+	t.Record(&b.result.Order)
+	// Without an account an order has done nothing, and names cost nothing to make up.
+	if r.ClientID != "" && (t.Seat.Account.Number != 0 || !b.receipts.Full()) {
+		b.keepResult(key, asked)
+	}
+	return &b.result, nil
+}
+
+func (d *Desk) seatForOrder(m *state.Market, user string) (*state.Seat, error) {
+	if d.Schedule.Overdue() {
+		d.books.Heartbeats.lapseIfDue(user)
+		if err := d.Schedule.Ready(m.Lane); err != nil {
+			return nil, err
+		}
+	}
+	return d.Accounts.SeatOf(m, user)
+}
+
+// Preview is what an order would do.
+type Preview struct {
+	Filled, Resting book.Lots
+	Totals          contract.Totals
+	Cash, Locked    money.Amount
+	Affordable      bool
+}
+
+// Preview is Place without Execute. An empty user is one who has nothing.
+func (d *Desk) Preview(m *state.Market, r *Request) (_ Preview, err error) {
+	var t Ticket
+	if r.User == "" {
+		t.Seat = d.Accounts.Seat(m, state.NewAccount(""))
+	} else if t.Seat, err = d.Accounts.SeatOf(m, r.User); err != nil {
+		return Preview{}, err
+	}
+	defer d.Schedule.FollowUp() // a new seat has an old one swept away
+	if err := validateOrder(&d.Limits, r, &t.Order); err != nil {
+		return Preview{}, err
+	}
+	if err = d.Admit(&t); err != nil && !errors.Is(err, fault.ErrInsufficientFunds) {
+		return Preview{}, err
+	}
+
+	p := &t.plan
+	preview := Preview{Filled: p.filled, Resting: p.rests, Totals: p.totals, Cash: p.totals.Proceeds(), Affordable: err == nil}
+	if t.Side == contract.Buy {
+		preview.Cash, preview.Locked = p.totals.Cost(), p.lock(&t.Order)
+	}
+	return preview, nil
+}
+
+// Amend changes a user's open order. A zero price or quantity stays as it is.
+func (d *Desk) Amend(user string, id uint64, price, quantity money.Steps) (*journal.Receipt, error) {
+	old, err := d.books.find(user, id)
+	if err != nil {
+		return nil, err
+	}
+	t, result := d.ticketFor(old), &d.books.result
+	if err := d.validateAmendment(&t.Order, price, quantity); err != nil {
+		return nil, err
+	}
+	if t.Price == old.Price && t.Quantity <= old.Quantity { // this is part of a cancel, and is taken whenever that is
+		if err := checkTrader(t.Seat); err != nil {
+			return nil, err
+		}
+		d.books.Reduce(old, t.Quantity)
+		result.Trades = result.Trades[:0]
+		old.Record(&result.Order)
+		return result, nil
+	}
+
+	if t.Quantity > old.Quantity { // or one small order could keep an old rate for any volume
+		t.Fees = t.Seat.Fees()
+	}
+	if t.Fees.Curve != old.Fees.Curve {
+		t.Totals.Credit = 0 // it is counted in the old curve's fractions
+	}
+	if err := d.Admit(&t); err != nil {
+		return nil, err
+	}
+	d.Execute(&t, journal.OrderAmended)
+	t.Record(&result.Order)
+	return result, nil
+}
+
+// Wake lets a waiting order meet the book, under an event of a kind. If it is refused there, it is cancelled.
+func (d *Desk) Wake(o *state.Order, kind journal.Kind) {
+	t := d.ticketFor(o)
+	t.Waiting, t.Unasked = false, true
+	if d.Admit(&t) != nil {
+		d.books.End(contract.ReasonUnfilled, o)
+		return
+	}
+	d.Execute(&t, kind)
+}
+
+// ticketFor brings an open order back to the Desk. It stays as it is until Execute.
+func (d *Desk) ticketFor(open *state.Order) Ticket {
+	t := Ticket{Order: *open, Replaces: append(d.replaced[:0], open)}
+	t.Ref, t.Locked = 0, money.Amount{}
+	return t
+}
+
+func (d *Desk) validateAmendment(o *state.Order, price, quantity money.Steps) (err error) {
+	m, before := o.Seat.Market, o.Quantity
+	if price.IsZero() && quantity.IsZero() {
+		return fault.Invalid("quantity", "or price is required: to remove an order, use Cancel")
+	}
+	if !price.IsZero() {
+		if o.Price, err = d.Limits.Price(m.Spec, "price", price); err != nil {
+			return err
+		}
+	}
+	if !quantity.IsZero() {
+		if o.Quantity, err = d.Limits.Quantity(m.Spec, quantity); err != nil {
+			return err
+		}
+	}
+	switch {
+	case o.Quantity <= o.Filled:
+		return fault.Invalid("quantity", "must be above the %s already filled", m.FormatLots(o.Filled))
+	case money.Max.Less(o.Totals.Value):
+		return valueTooLarge(m)
+	case o.Quantity != before:
+		return checkMinimum(o)
+	}
+	return nil
+}

@@ -1,0 +1,150 @@
+package orders
+
+import (
+	"fmt"
+
+	"github.com/crossbook-go/crossbook/internal/book"
+	"github.com/crossbook-go/crossbook/internal/contract"
+	"github.com/crossbook-go/crossbook/internal/fault"
+	"github.com/crossbook-go/crossbook/internal/money"
+	"github.com/crossbook-go/crossbook/internal/venue/matching"
+	"github.com/crossbook-go/crossbook/internal/venue/state"
+)
+
+// plan is what an incoming order would do.
+type plan struct {
+	steps         []matching.Step
+	filled, rests book.Lots       // or waits
+	totals        contract.Totals // the order's, after the fills
+	reason        contract.Reason // why the remainder is cancelled, if it is
+	advance       money.Amount    // cash that it needs before netting frees it
+}
+
+// lock returns what o would lock for the part that rests.
+func (p *plan) lock(o *state.Order) money.Amount {
+	return o.Seat.Market.Need(o.Side, o.Price, p.rests, o.Fees, p.totals.Credit)
+}
+
+// match works out the plan for o, and refuses an order whose conditions it does not meet.
+func (d *Desk) match(o *state.Order, p *plan) error {
+	if o.Quantity == 0 {
+		return d.matchBudget(o, p, book.Lots(d.Limits.Lots))
+	}
+	return d.matchQuantity(o, p)
+}
+
+// matchBudget is match for what a budget buys of at most so many lots. Houses that share too little cash
+// may offer that quantity at worse prices than they offered more, and the budget then buys less of it.
+func (d *Desk) matchBudget(o *state.Order, p *plan, most book.Lots) error {
+	*p = plan{}
+	o.Quantity, p.reason = d.quantityForBudget(o, most)
+	if o.Quantity == 0 && o.TimeInForce == contract.FOK {
+		return fmt.Errorf("%w: its budget buys nothing", fault.ErrCannotFill)
+	}
+	err := d.matchQuantity(o, p)
+	if err == nil && o.Extras.Budget.Less(p.totals.Cost().Add(p.lock(o))) {
+		return d.matchBudget(o, p, o.Quantity)
+	}
+	return err
+}
+
+func (d *Desk) matchQuantity(o *state.Order, p *plan) error {
+	m := o.Seat.Market
+	if err := m.CheckSize(max(o.Price, m.Payout), o.Quantity); err != nil {
+		return err
+	}
+
+	left, end, banded := o.Remaining(), matching.NoOffer, false
+	p.totals = o.Totals
+	if o.Waiting {
+		p.rests = left
+		return nil
+	}
+	if left > 0 && m.MayCross(o.BookSide(), limitOf(o)) {
+		made := d.makePlan(o, o.Remaining(), nil)
+		left, end, banded = made.Left, made.End, made.Reach != limitOf(o)
+		p.steps, p.filled = made.Steps, o.Remaining()-left
+		if err := charge(m, o, p); err != nil {
+			return err
+		}
+	}
+
+	switch {
+	case o.PostOnly && (p.filled > 0 || end == matching.OwnOrder):
+		return wouldCross{m.Spec, m.Flip(o.Outcome, d.planner.First)}
+	case left == 0:
+	case o.TimeInForce == contract.FOK:
+		return fmt.Errorf("%w: only %s of %s is on offer", fault.ErrCannotFill, m.FormatLots(p.filled), m.FormatLots(o.Quantity))
+	case o.Seat.IsHouse && !o.MayRest(): // it asks only for what it can have
+		o.Quantity = p.filled
+	case end == matching.OwnOrder:
+		p.reason = contract.ReasonSelfTrade
+	case end == matching.BeyondBand, banded && o.MayRest(): // at rest, it would trade at its own price
+		p.reason = contract.ReasonBand
+	case o.MayRest():
+		p.rests = left
+	default:
+		p.reason = contract.ReasonUnfilled
+	}
+	return nil
+}
+
+// wouldCross puts off its formatting, because market makers meet this refusal all the time.
+type wouldCross struct {
+	spec *contract.Spec
+	best book.Ticks
+}
+
+func (e wouldCross) Error() string {
+	return fmt.Sprintf("%v: the best price is %s", fault.ErrWouldCross, e.spec.FormatPrice(e.best))
+}
+
+func (wouldCross) Unwrap() error { return fault.ErrWouldCross }
+
+// limitOf returns the worst price in the book that o accepts.
+func limitOf(o *state.Order) book.Ticks {
+	if o.Type == contract.LimitOrder {
+		return o.BookPrice()
+	}
+	return matching.Worst(o.BookSide().Opposite())
+}
+
+// charge adds the plan's fills to its totals.
+func charge(m *state.Market, o *state.Order, p *plan) error {
+	for _, step := range p.steps {
+		price := m.Flip(o.Outcome, step.Price)
+		value, ok := m.TryValue(price, step.Quantity)
+		if !ok {
+			return valueTooLarge(m)
+		}
+		p.totals.AddFill(value, m.TakerFee(o.Fees, price))
+		if money.Max.Less(p.totals.Value) {
+			return valueTooLarge(m)
+		}
+	}
+	return nil
+}
+
+func valueTooLarge(m *state.Market) error {
+	return fmt.Errorf("%w: the order's fills pass a value of %s", fault.ErrLimit, m.FormatCash(money.Max))
+}
+
+// quantityForBudget returns what o's budget buys, or why that is nothing. From then on, o is
+// matched like any other order.
+func (d *Desk) quantityForBudget(o *state.Order, most book.Lots) (book.Lots, contract.Reason) {
+	m, b, made := o.Seat.Market, &d.planner.budget, d.Spend(o, most, o.Extras.Budget)
+	quantity, price := most-made.Left, o.Price
+	if o.Type == contract.MarketOrder {
+		if made.Last == 0 {
+			return 0, contract.ReasonUnfilled
+		}
+		price = m.Flip(o.Outcome, made.Last)
+	}
+	if made.End != matching.OutOfCash {
+		quantity += m.Affordable(b.spent, b.cash, price, m.WorstFee(o.Fees, price), made.Left)
+	}
+	if quantity == 0 {
+		return 0, contract.ReasonBudget
+	}
+	return quantity, 0
+}

@@ -1,0 +1,119 @@
+package orders
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/crossbook-go/crossbook/internal/book"
+	"github.com/crossbook-go/crossbook/internal/contract"
+	"github.com/crossbook-go/crossbook/internal/journal"
+	"github.com/crossbook-go/crossbook/internal/venue/receipts"
+	"github.com/crossbook-go/crossbook/internal/venue/state"
+)
+
+// Apply puts an order in the state that a record gives.
+func (b *Books) Apply(kind journal.Kind, m *state.Market, r *journal.Order) error {
+	open := r.Resting || r.Waiting
+	if open && (r.Filled < 0 || r.Filled >= r.Quantity || m.Status.Status == contract.Settled) || r.Resting && (r.Price <= 0 || r.Waiting) {
+		return fmt.Errorf("order %d is open with nothing to trade", r.ID)
+	}
+	b.Last.Order = max(b.Last.Order, r.ID)
+
+	if old := b.index.Get(r.ID); old != nil {
+		if open && r.Waiting == old.Waiting && kind != journal.OrderAmended { // it keeps its place
+			old.Totals, old.Locked = r.Totals, r.Locked
+			b.resize(old, r.Quantity, r.Filled)
+			return nil
+		}
+		b.close(old)
+		compact(m)
+	}
+	if !open {
+		return nil
+	}
+	st := m.Seats.Get(r.User)
+	if st == nil {
+		st = b.Accounts.Seat(m, b.Accounts.Open(r.User))
+	}
+	o := state.Order{
+		ID: r.ID, Seat: st, Instructions: r.Instructions, Price: r.Price, Quantity: r.Quantity, Filled: r.Filled, Locked: r.Locked,
+		Totals: r.Totals, Fees: m.Fees, ClientID: r.ClientID, Waiting: r.Waiting, Extras: state.NewExtras(r.Budget, r.ExpiresAt),
+	}
+	if r.OwnFees {
+		o.Fees = st.ShareFees(r.Fees)
+	}
+	if r.ClientID != "" && kind != journal.OrderAccepted { // it may have been closed, to trade
+		o.Receipt = b.receipts.Find(b.receipts.Key(r.User, r.ClientID), r.ID)
+	}
+	b.open(&o)
+	return nil
+}
+
+// Describe writes a market's open orders to a snapshot, and how they are being cancelled.
+func (b *Books) Describe(m *state.Market, w *journal.SnapshotWriter) {
+	var r journal.Order
+	for _, o := range m.Orders() {
+		w.Put(journal.OrderAccepted, o.Record(&r))
+		if o.Receipt != 0 {
+			w.Put(journal.ReceiptNote, b.receipts.Receipt(o.Receipt))
+		}
+	}
+	for _, c := range b.Clearings.byMarket.Get(m) {
+		w.Put(journal.ClearingNote, &c.Clearing)
+	}
+}
+
+// DescribeRest writes what belongs to no market: the heartbeats, and the receipts of orders that have ended.
+func (b *Books) DescribeRest(w *journal.SnapshotWriter) {
+	for _, user := range slices.Sorted(b.Heartbeats.byUser.Keys()) {
+		w.Put(journal.HeartbeatChanged, &journal.Heartbeat{User: user, Deadline: b.Heartbeats.byUser.Get(user).At})
+	}
+	for receipt := range b.receipts.Ended(b.Schedule.Sure()) {
+		w.Put(journal.ReceiptNote, receipt)
+	}
+}
+
+func (b *Books) moment() receipts.Moment {
+	return receipts.Moment{Now: b.Schedule.Now(), Date: b.Schedule.DateOfKey(), Sure: b.Schedule.Sure(), Call: uint32(b.Schedule.Calls())}
+}
+
+// keepResult records the answer to an order that has just been placed, and keeps it for a retry.
+func (b *Books) keepResult(key receipts.Key, asked book.Lots) {
+	b.result.Time, b.result.Asked = b.Schedule.DateOfKey(), asked
+	b.putReceipt(key, &b.result)
+}
+
+// ApplyReceipt keeps a stored answer for a retry.
+func (b *Books) ApplyReceipt(r *journal.Receipt) {
+	b.putReceipt(b.receipts.Key(r.Order.User, r.Order.ClientID), r)
+}
+
+func (b *Books) putReceipt(key receipts.Key, r *journal.Receipt) {
+	at := b.moment()
+	h := b.receipts.Put(key, r, b.Records.Receipt(r), at)
+	if o := b.index.Get(r.Order.ID); o != nil {
+		o.Receipt = h
+		return
+	}
+	at.Date = r.Time
+	b.receipts.End(h, at)
+}
+
+// Lasts reports whether the Trades of a receipt that Place has returned stay valid after the call. They do
+// in the answer to a retry, if they are many.
+func (b *Books) Lasts(r *journal.Receipt) bool {
+	return len(r.Trades) >= receipts.ManyTrades && r != &b.result
+}
+
+// AssumeReceipt gives an open order whose client ID had been forgotten a receipt, as it is now.
+func (b *Books) AssumeReceipt(o *state.Order) {
+	if o.ClientID == "" || o.Receipt != 0 {
+		return
+	}
+	user := o.Seat.Account.User
+	if b.receipts.Get(b.receipts.Key(user, o.ClientID), user, o.ClientID, b.Schedule.Time()) == nil {
+		r := &journal.Receipt{Time: b.Schedule.Time()}
+		o.Record(&r.Order)
+		b.ApplyReceipt(r)
+	}
+}

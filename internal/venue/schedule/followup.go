@@ -1,0 +1,84 @@
+package schedule
+
+import "github.com/crossbook-go/crossbook/internal/shrink"
+
+// Stage puts a command's follow-ups in order. The earliest stage that has any goes next, oldest first.
+type Stage uint8
+
+// The stages.
+const (
+	Netting Stage = iota // frees cash, which all that follows may need
+	Rousing              // finds the houses that are to have a turn
+	Quoting              // gives each its turn
+	Tidying              // gives back memory, once nothing holds on to it
+	stages
+)
+
+// maxFollowUps is how many follow-ups of markets one call does. The rest spill into their lanes.
+const maxFollowUps = 1 << 12
+
+type followUp struct {
+	lane *Lane
+	do   func()
+}
+
+type queue struct {
+	items []followUp
+	next  int
+}
+
+// Follow has do called when the command ends. It may add further follow-ups. One that trades names its
+// lane, and so can be put off. One with nil never is, so those must not add each other without end.
+func (s *Scheduler) Follow(stage Stage, l *Lane, do func()) {
+	q := &s.followUps[stage]
+	q.items = append(q.items, followUp{l, do})
+	s.pending++
+}
+
+// Pending reports whether there are any follow-ups.
+func (s *Scheduler) Pending() bool { return s.pending > 0 }
+
+// FollowUp ends a command: it does what the changes so far call for.
+func (s *Scheduler) FollowUp() {
+	s.Witness.ByItself()
+	for left := maxFollowUps; s.pending > 0; {
+		switch stage, f := s.nextFollowUp(); {
+		case f.lane == nil:
+			f.do()
+		case left > 0:
+			left--
+			f.do()
+		default:
+			s.spill(stage, f)
+		}
+	}
+	s.Witness.Conclude()
+}
+
+func (s *Scheduler) nextFollowUp() (stage Stage, f followUp) {
+	for len(s.followUps[stage].items) == 0 {
+		stage++
+	}
+	q := &s.followUps[stage]
+	f = q.items[q.next]
+	q.next, s.pending = q.next+1, s.pending-1
+	if q.next == len(q.items) {
+		shrink.Empty(&q.items)
+		q.next = 0
+	}
+	return stage, f
+}
+
+// spill leaves a follow-up to a job. Its market waits for that, and so does the command that caused it.
+func (s *Scheduler) spill(stage Stage, f followUp) {
+	l := f.lane
+	l.Defer(func() { s.Follow(stage, l, f.do) })
+	if !l.spilling {
+		l.spilling = true
+		s.Start(&Job{Slice: func() bool {
+			l.spilling = len(l.deferred) > 0 // these run when the slice ends, and may spill again
+			s.Resume(l)
+			return !l.spilling
+		}})
+	}
+}

@@ -1,0 +1,91 @@
+package schedule
+
+import (
+	"errors"
+
+	"github.com/crossbook-go/crossbook/internal/venue/timers"
+)
+
+// ErrBusy means that a call must wait until Work has got further. It has changed nothing.
+var ErrBusy = errors.New("the market has work outstanding")
+
+// Lane is what must be done before a market can trade again. The markets of a question share one.
+type Lane struct {
+	timers   timers.Queue
+	behind   bool     // more of them were due than one call could fire
+	holds    int      // jobs that must end first
+	deferred []func() // which wait for the above
+	spilling bool     // a job sees to those
+}
+
+// Hold blocks a lane until as many holds have been taken off again, with a negative number.
+func (s *Scheduler) Hold(l *Lane, holds int) { l.holds, s.holds = l.holds+holds, s.holds+holds }
+
+// Held reports whether the lane waits for a job.
+func (l *Lane) Held() bool { return l.holds > 0 }
+
+// Defer has f called before the lane's next command, once it is not blocked.
+func (l *Lane) Defer(f func()) { l.deferred = append(l.deferred, f) }
+
+// Resume calls what a lane has deferred, unless it is blocked.
+func (s *Scheduler) Resume(l *Lane) {
+	if !s.Blocked(l) {
+		for _, f := range l.deferred {
+			f()
+		}
+		l.deferred = nil
+	}
+}
+
+// Blocked reports whether the lane's books may hold orders that must not trade or show.
+func (s *Scheduler) Blocked(l *Lane) bool { return l.Held() || s.overdue && l.timers.Due(s.Now()) }
+
+// AnyBlocked reports whether a market may be waiting for Work.
+func (s *Scheduler) AnyBlocked() bool { return s.overdue || s.holds > 0 }
+
+// MayWait reports whether the current command can be put off with ErrBusy, and may have cause to be.
+func (s *Scheduler) MayWait() bool { return s.Leading && !s.inBatch && s.AnyBlocked() }
+
+// BeginBatch says that the rest of the call is commands that cannot be put off. Their lanes are not blocked.
+func (s *Scheduler) BeginBatch() { s.inBatch = true }
+
+// Clear reports whether Ready plainly has nothing to do.
+func (s *Scheduler) Clear(l *Lane) bool { return !s.overdue && l.holds+len(l.deferred) == 0 }
+
+// Ready does a slice of a lane's outstanding work, and returns ErrBusy if some is left.
+func (s *Scheduler) Ready(l *Lane) error {
+	if !s.Leading || s.Clear(l) {
+		return nil
+	}
+	s.Unasked(func() { s.catchUp(l) })
+	for s.inBatch && len(l.deferred) > 0 && !s.Blocked(l) {
+		s.Unasked(func() { s.Resume(l) })
+	}
+	if s.Blocked(l) || len(l.deferred) > 0 {
+		return ErrBusy
+	}
+	return nil
+}
+
+// catchUp fires a slice of a lane's overdue timers, and leaves the rest to a job.
+func (s *Scheduler) catchUp(l *Lane) {
+	slice := func() (done bool) {
+		s.fire(l)
+		l.behind = l.timers.Due(s.Now())
+		s.Resume(l)
+		return !l.behind
+	}
+	if l.behind || !s.overdue || !l.timers.Due(s.Now()) {
+		s.Resume(l)
+	} else if !slice() {
+		s.Start(&Job{Slice: slice})
+	}
+}
+
+// ReadyForAll returns ErrBusy while any timer is overdue.
+func (s *Scheduler) ReadyForAll() error {
+	if s.Overdue() {
+		return ErrBusy
+	}
+	return nil
+}

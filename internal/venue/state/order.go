@@ -1,0 +1,112 @@
+package state
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/crossbook-go/crossbook/internal/book"
+	"github.com/crossbook-go/crossbook/internal/contract"
+	"github.com/crossbook-go/crossbook/internal/journal"
+	"github.com/crossbook-go/crossbook/internal/money"
+	"github.com/crossbook-go/crossbook/internal/venue/ledger"
+	"github.com/crossbook-go/crossbook/internal/venue/receipts"
+	"github.com/crossbook-go/crossbook/internal/venue/timers"
+)
+
+// Order is an order inside the state machine. There may be millions, so it is kept small. Only package
+// orders changes one.
+//
+// An open order either rests in the book or waits outside it. Either way it has its funds locked, counts
+// towards limits, and can be found, amended and cancelled. One that does neither is arriving, or has ended.
+type Order struct {
+	ID   uint64
+	Seat *Seat
+	contract.Instructions
+	Ref              book.Ref // 0 unless it rests
+	Slot             uint32   // in Seat.Orders
+	Queued           uint64   // when it began to rest or wait, among all orders
+	Price            book.Ticks
+	Quantity, Filled book.Lots
+	Locked           money.Amount
+	Totals           contract.Totals
+	Fees             *contract.Fees
+	ClientID         string
+	Receipt          receipts.Handle
+	Reason           contract.Reason
+	Waiting          bool
+	Extras           *Extras // never nil
+}
+
+// Extras is what most orders do without.
+type Extras struct {
+	Budget    money.Amount
+	ExpiresAt int64
+	Expiry    *timers.Timer
+}
+
+// NoExtras is shared by all of those.
+var NoExtras = new(Extras)
+
+// NewExtras returns an order's Extras.
+func NewExtras(budget money.Amount, expiresAt int64) *Extras {
+	if budget.IsZero() && expiresAt == 0 {
+		return NoExtras
+	}
+	return &Extras{Budget: budget, ExpiresAt: expiresAt}
+}
+
+// Remaining returns what has not filled.
+func (o *Order) Remaining() book.Lots { return o.Quantity - o.Filled }
+
+// BookPrice returns its price in YES terms.
+func (o *Order) BookPrice() book.Ticks { return o.Seat.Market.Flip(o.Outcome, o.Price) }
+
+// Source returns the holding that o draws on.
+func (o *Order) Source() *ledger.Holding { return o.Seat.Source(&o.Instructions) }
+
+// Need returns how much of its source the remainder of o needs. Format 1 does not store what an order
+// has locked, so for fees that are not negative this must never change.
+func (o *Order) Need() money.Amount {
+	return o.Seat.Market.Need(o.Side, o.Price, o.Remaining(), o.Fees, o.Totals.Credit)
+}
+
+// Need is that of an order which has yet to be made.
+func (m *Market) Need(side contract.Side, price book.Ticks, lots book.Lots, fees *contract.Fees, credit uint64) money.Amount {
+	if side == contract.Sell {
+		return m.LotSize.Times(uint64(lots))
+	}
+	value := m.Value(price, lots)
+	if fees.Account != "" {
+		fee, _ := m.WorstFee(fees, price).Charge(value, credit)
+		value = value.Add(fee)
+	}
+	return value
+}
+
+// Record fills in r, and returns it. Orders are large enough for every copy to show in a profile,
+// so they are converted in place.
+func (o *Order) Record(r *journal.Order) *journal.Order {
+	r.Market, r.ID, r.User, r.ClientID = o.Seat.Market.Index, o.ID, o.Seat.Account.User, o.ClientID
+	r.Instructions = o.Instructions
+	r.Reason, r.Resting, r.Waiting = o.Reason, o.Ref != 0, o.Waiting
+	r.Price, r.Quantity, r.Filled = o.Price, o.Quantity, o.Filled
+	r.Budget = o.Extras.Budget // one by one, since a joint assignment copies each twice
+	r.Totals = o.Totals
+	r.Locked = o.Locked
+	r.ExpiresAt = o.Extras.ExpiresAt
+	r.OwnFees = o.Fees != o.Seat.Market.Fees
+	if r.OwnFees {
+		r.Fees = *o.Fees
+	}
+	return r
+}
+
+// OldestFirst returns the open orders of seats.
+func OldestFirst(seats ...*Seat) []*Order {
+	var orders []*Order
+	for _, st := range seats {
+		orders = append(orders, st.Orders...)
+	}
+	slices.SortFunc(orders, func(a, b *Order) int { return cmp.Compare(a.ID, b.ID) })
+	return orders
+}

@@ -1,0 +1,116 @@
+package state
+
+import (
+	"fmt"
+
+	"github.com/crossbook-go/crossbook/internal/book"
+	"github.com/crossbook-go/crossbook/internal/contract"
+	"github.com/crossbook-go/crossbook/internal/fault"
+	"github.com/crossbook-go/crossbook/internal/money"
+	"github.com/crossbook-go/crossbook/internal/venue/ledger"
+	"github.com/crossbook-go/crossbook/internal/venue/timers"
+)
+
+// BothOutcomes is in the order of Seat.Holdings.
+var BothOutcomes = [...]contract.Outcome{contract.Yes, contract.No}
+
+// Seat is one account's place in one market: all that an order needs, one lookup away.
+type Seat struct {
+	Account  *Account
+	Market   *Market
+	Cash     *ledger.Holding
+	Holdings [2]*ledger.Holding // what orders trade, by outcome; the base asset is the first
+	Position *ledger.Position   // nil in a market without shares
+	IsHouse  bool               // set by package house, for the seat of the market's automatic liquidity
+
+	// Package orders keeps these.
+	Orders   []*Order        // those that are open, in no order
+	OnSide   [2]int32        // how many of them rest on each side of the book
+	Buying   [2]money.Amount // lots in open buys, by outcome
+	Reminder *timers.Timer   // of the user's heartbeat
+
+	listed    bool  // among the market's holders
+	inAccount int32 // its place in Account.Seats, or -1 if it is not kept
+	inMarket  int32 // its place in Market.SeatList
+	ownFees   *contract.Fees
+}
+
+// Traded returns the holding that an order for the outcome buys or sells.
+func (st *Seat) Traded(o contract.Outcome) *ledger.Holding { return st.Holdings[o.Index()] }
+
+// Source returns the holding that an order draws on.
+func (st *Seat) Source(i *contract.Instructions) *ledger.Holding {
+	if i.Side == contract.Sell {
+		return st.Traded(i.Outcome)
+	}
+	return st.Cash
+}
+
+// HoldsShares reports whether the seat has any, locked or not.
+func (st *Seat) HoldsShares() bool { return st.Position != nil && !st.Position.Empty() }
+
+func (st *Seat) inUse() bool { return len(st.Orders) > 0 || st.HoldsShares() || st.IsHouse }
+
+// Fees returns what a new order of the seat is charged. A market without a fee account is free for all.
+func (st *Seat) Fees() *contract.Fees {
+	own, market := &st.Account.Standing, st.Market.Fees
+	if market.Account == "" || !own.HasRates {
+		return market
+	}
+	return st.ShareFees(contract.Fees{Maker: own.Maker, Taker: own.Taker, Curve: market.Curve, Account: market.Account})
+}
+
+// ShareFees returns a copy of fees that the seat's orders can have in common.
+func (st *Seat) ShareFees(fees contract.Fees) *contract.Fees {
+	if st.ownFees == nil || *st.ownFees != fees {
+		st.ownFees = new(contract.Fees)
+		*st.ownFees = fees
+	}
+	return st.ownFees
+}
+
+// Require refuses unless one of the seat's holdings has need available, counting what the command
+// would free first.
+func (st *Seat) Require(h *ledger.Holding, need, freed money.Amount) error {
+	has := h.Available().Add(freed)
+	if !has.Less(need) {
+		return nil
+	}
+	what, units := st.Describe(h)
+	return Insufficient(st.Account.User, what, units, need, has)
+}
+
+// Describe returns the name and the units of one of the seat's holdings.
+func (st *Seat) Describe(h *ledger.Holding) (string, money.Grid) {
+	switch {
+	case h.Asset() != nil:
+		return h.Asset().Spec().ID, h.Asset().Spec().Grid
+	case h == st.Traded(contract.Yes):
+		return "YES", st.Market.Lot
+	}
+	return "NO", st.Market.Lot
+}
+
+// PositionRoom returns how many more lots of an outcome the seat may hold or bid for.
+func (st *Seat) PositionRoom(o contract.Outcome) money.Amount {
+	return st.RoomBeside(st.Traded(o).Total().Add(st.Buying[o.Index()]))
+}
+
+// RoomBeside returns what the position limit leaves beside so many lots.
+func (st *Seat) RoomBeside(lots money.Amount) money.Amount {
+	limit := st.Market.Rules.PositionLimit
+	if limit.IsZero() {
+		return money.Max
+	}
+	return limit.Sub(lots.Min(limit))
+}
+
+// CheckPositionLimit refuses more lots of an outcome than there is room for.
+func (st *Seat) CheckPositionLimit(o contract.Outcome, more book.Lots) error {
+	m := st.Market
+	if m.Rules.PositionLimit.IsZero() || more <= 0 || !st.PositionRoom(o).Less(money.Of(more)) {
+		return nil
+	}
+	return fmt.Errorf("%w: %s allows a position of %s, and %s has room for %s more %s", fault.ErrLimit,
+		m.ID, m.Lot.Format(m.Rules.PositionLimit), st.Account.User, m.Lot.Format(st.PositionRoom(o)), contract.Outcomes.String(o))
+}

@@ -45,7 +45,12 @@ func (m *Model) auditHouse(in *market) error {
 }
 
 // purchase is what a market buy has filled, and at what value.
-type purchase struct{ filled, value decimal.Decimal }
+type purchase struct {
+	filled, value decimal.Decimal
+	leftCurve     bool
+}
+
+func (p purchase) String() string { return fmt.Sprint(p.filled, " for ", p.value) }
 
 // buy has a stranger buy quantities one after the other, without regard to the band, and undoes that.
 // The order with the ID without is not in the book meanwhile.
@@ -55,8 +60,8 @@ func (m *Model) buy(in *market, outcome cb.Outcome, without cb.OrderID, quantiti
 	m.remove(func(o order) bool { return o.ID == without })
 	for _, quantity := range quantities {
 		o := m.blankOrder(cb.OrderRequest{User: "(stranger)", Side: cb.Buy, Outcome: outcome, Type: cb.MarketOrder, Quantity: quantity}, in)
-		m.walk(&o, false)
-		p = purchase{p.filled.Add(o.Filled), p.value.Add(o.Value)}
+		w := m.walk(&o, false)
+		p = purchase{p.filled.Add(o.Filled), p.value.Add(o.Value), w.leftCurve}
 	}
 	return p
 }
@@ -68,14 +73,14 @@ func (o order) holdsBackRung() bool {
 }
 
 // AuditPurchase checks what the docs promise to the buyer of some pieces in a market: one order costs
-// what the pieces do, and no user's resting order makes it cost more.
+// what the pieces do, unless the house runs out of cash, and no user's resting order makes it cost more.
 func (m *Model) AuditPurchase(id string, outcome cb.Outcome, pieces []decimal.Decimal) error {
 	in := m.market(id)
 	if in == nil || in.notOpen() != nil {
 		return nil
 	}
 	whole := m.buy(in, outcome, 0, decimal.Sum(decimal.Zero, pieces...))
-	if p := m.buy(in, outcome, 0, pieces...); !p.filled.Equal(whole.filled) || !p.value.Equal(whole.value) {
+	if p := m.buy(in, outcome, 0, pieces...); !whole.leftCurve && (!p.filled.Equal(whole.filled) || !p.value.Equal(whole.value)) {
 		return fmt.Errorf("%s in %s: one order gets %v, and its pieces %v", outcome, id, whole, p)
 	}
 	m.count(casePieces, whole.filled.GreaterThan(pieces[0]))

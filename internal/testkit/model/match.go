@@ -96,6 +96,7 @@ type walk struct {
 	firstMet  decimal.Decimal // in YES terms
 	lastMet   decimal.Decimal // in the order's own outcome
 	stoppedBy cb.CancelReason
+	leftCurve bool    // whether it has gone past a price that the house cannot pay for
 	previous  []order // the makers of the last trade, as it has left them
 }
 
@@ -122,12 +123,12 @@ func (w *walk) beyondBand(yesPrice decimal.Decimal) bool {
 
 func (m *Model) walk(o *order, byBudget bool) *walk {
 	w := &walk{order: o, byBudget: byBudget}
-	for leftCurve := false; w.stoppedBy == 0 && (byBudget || o.remaining().IsPositive()); {
-		best, found := m.nextOffer(o.market, !o.bids(), o.User, leftCurve)
+	for w.stoppedBy == 0 && (byBudget || o.remaining().IsPositive()) {
+		best, found := m.nextOffer(o.market, !o.bids(), o.User, w.leftCurve)
 		if !found || !o.accepts(o.flip(best.price)) {
 			break
 		}
-		leftCurve = leftCurve || m.skipsRung(o.market, !o.bids(), best.price)
+		w.leftCurve = w.leftCurve || m.skipsRung(o.market, !o.bids(), best.price)
 		m.meet(w, best)
 	}
 	return w

@@ -1,7 +1,6 @@
 package crossbook
 
 import (
-	"cmp"
 	"context"
 
 	"github.com/shopspring/decimal"
@@ -27,11 +26,9 @@ type Portfolio struct {
 // costs what they do.
 func (e *Engine) Portfolio(ctx context.Context, user string) (p Portfolio, err error) {
 	p.Orders, err = e.listOrders(ctx, &orders.Listing{User: user}, func(v *venue.Venue) error {
-		balances, badBalances := v.Balances(user)
-		positions, badPositions := v.Positions(user)
-		standing, badStanding := v.Standing(user)
-		p.Seq, p.Balances, p.Positions, p.Standing = v.Records.Seq(), e.showBalances(v, balances), e.showPositions(positions), showStanding(&standing)
-		return cmp.Or(badBalances, badPositions, badStanding)
+		a, err := v.Books.UpToDate("user", user)
+		p.Seq, p.Balances, p.Positions, p.Standing = v.Records.Seq(), e.showBalances(v, a.Balances()), e.showPositions(v, a), showStanding(&a.Standing)
+		return err
 	})
 	if err != nil {
 		return Portfolio{}, err

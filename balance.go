@@ -45,8 +45,12 @@ func showHolding(decimals *money.Cache, g money.Grid, h journal.Holding) Balance
 // [ErrAssetNotFound] for an unknown asset.
 func (e *Engine) Balance(ctx context.Context, user, asset string) (Balance, error) {
 	return call(ctx, e, runner.Read, func(v *venue.Venue) (Balance, error) {
-		h, err := v.Balance(user, asset)
-		return showHolding(&e.decimals, v.Assets.Units(asset), h), err
+		of, err := v.Assets.Find("asset", asset)
+		if err != nil {
+			return Balance{}, err
+		}
+		a, err := v.Books.UpToDate("user", user)
+		return showHolding(&e.decimals, of.Spec().Grid, a.Balance(of)), err
 	})
 }
 
@@ -54,8 +58,8 @@ func (e *Engine) Balance(ctx context.Context, user, asset string) (Balance, erro
 // assets that they have held.
 func (e *Engine) Balances(ctx context.Context, user string) (map[string]Balance, error) {
 	return call(ctx, e, runner.Read, func(v *venue.Venue) (map[string]Balance, error) {
-		balances, err := v.Balances(user)
-		return e.showBalances(v, balances), err
+		a, err := v.Books.UpToDate("user", user)
+		return e.showBalances(v, a.Balances()), err
 	})
 }
 

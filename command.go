@@ -142,15 +142,15 @@ func (c Cancellation) execute(e *Engine, v *venue.Venue, to *Result) error {
 }
 
 func (d Deposit) execute(_ *Engine, v *venue.Venue, _ *Result) error {
-	return v.Deposit(&venue.Transfer{ID: d.ID, To: d.User, Asset: d.Asset, Amount: v.Assets.Units(d.Asset).Steps(d.Amount)})
+	return v.Transfer(&venue.Transfer{Kind: journal.Deposited, ID: d.ID, To: d.User, Asset: d.Asset, Amount: v.Assets.Units(d.Asset).Steps(d.Amount)})
 }
 
 func (w Withdrawal) execute(_ *Engine, v *venue.Venue, _ *Result) error {
-	return v.Withdraw(&venue.Transfer{ID: w.ID, From: w.User, Asset: w.Asset, Amount: v.Assets.Units(w.Asset).Steps(w.Amount)})
+	return v.Transfer(&venue.Transfer{Kind: journal.Withdrawn, ID: w.ID, From: w.User, Asset: w.Asset, Amount: v.Assets.Units(w.Asset).Steps(w.Amount)})
 }
 
 func (p Payment) execute(_ *Engine, v *venue.Venue, _ *Result) error {
-	return v.Pay(&venue.Transfer{ID: p.ID, From: p.From, To: p.To, Asset: p.Asset, Amount: v.Assets.Units(p.Asset).Steps(p.Amount)})
+	return v.Transfer(&venue.Transfer{Kind: journal.Paid, ID: p.ID, From: p.From, To: p.To, Asset: p.Asset, Amount: v.Assets.Units(p.Asset).Steps(p.Amount)})
 }
 
 func (s Split) execute(_ *Engine, v *venue.Venue, _ *Result) error {

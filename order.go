@@ -236,9 +236,9 @@ type QueuePosition struct {
 // Order returns one of a user's open orders, or [ErrOrderNotFound].
 func (e *Engine) Order(ctx context.Context, user string, id OrderID) (Order, error) {
 	return call(ctx, e, runner.Read, func(v *venue.Venue) (o Order, err error) {
-		spec, r, err := v.Books.Order(user, uint64(id))
+		open, err := v.Books.Find(user, uint64(id))
 		if err == nil {
-			e.view(spec).order(&o, r)
+			e.view(open.Seat.Market.Spec).order(&o, open.Record(new(journal.Order)))
 		}
 		return o, err
 	})
@@ -248,11 +248,12 @@ func (e *Engine) Order(ctx context.Context, user string, id OrderID) (Order, err
 // [ErrOrderNotFound].
 func (e *Engine) QueuePosition(ctx context.Context, user string, id OrderID) (QueuePosition, error) {
 	return call(ctx, e, runner.Read, func(v *venue.Venue) (QueuePosition, error) {
-		ahead, err := v.Books.Ahead(user, uint64(id))
+		o, err := v.Books.Find(user, uint64(id))
 		if err != nil {
 			return QueuePosition{}, err
 		}
-		return QueuePosition{ahead.Record.Orders, e.view(ahead.Spec).quantity(ahead.Record.Quantity)}, nil
+		ahead, lots := o.Ahead()
+		return QueuePosition{ahead, e.view(o.Seat.Market.Spec).quantity(lots)}, nil
 	})
 }
 

@@ -241,11 +241,12 @@ func (e *Engine) Amend(ctx context.Context, a Amendment) (result Result, err err
 }
 
 func (e *Engine) amend(v *venue.Venue, a *Amendment, to *Result) error {
-	spec, err := v.Books.MarketOf(a.User, uint64(a.Order))
+	o, err := v.Books.Find(a.User, uint64(a.Order))
 	if err != nil {
 		return err
 	}
-	receipt, err := v.Desk.Amend(a.User, uint64(a.Order), spec.Tick.Steps(a.Price), spec.Lot.Steps(a.Quantity))
+	spec := o.Seat.Market.Spec
+	receipt, err := v.Desk.Amend(o, spec.Tick.Steps(a.Price), spec.Lot.Steps(a.Quantity))
 	if err == nil {
 		e.view(spec).order(&to.Order, &receipt.Order)
 		to.Fills = e.view(spec).fillsIfAny(receipt.Trades)

@@ -33,7 +33,8 @@ func (e *Engine) Position(ctx context.Context, user, market string) (Position, e
 		if err != nil {
 			return Position{}, err
 		}
-		r, err := v.Position(m, user)
+		_, err = v.Accounts.LookUp("user", user)
+		r := v.Position(m.Seats.Get(user))
 		return e.view(m.Spec).position(&r), err
 	})
 }
@@ -42,17 +43,19 @@ func (e *Engine) Position(ctx context.Context, user, market string) (Position, e
 // the number of unsettled markets that they have traded in.
 func (e *Engine) Positions(ctx context.Context, user string) (map[string]Position, error) {
 	return call(ctx, e, runner.Read, func(v *venue.Venue) (map[string]Position, error) {
-		positions, err := v.Positions(user)
-		return e.showPositions(positions), err
+		a, err := v.Books.UpToDate("user", user)
+		return e.showPositions(v, a), err
 	})
 }
 
-func (e *Engine) showPositions(positions []state.In[journal.Position]) map[string]Position {
-	shown := make(map[string]Position, len(positions))
-	for _, p := range positions {
-		shown[p.Spec.ID] = e.view(p.Spec).position(&p.Record)
+func (e *Engine) showPositions(v *venue.Venue, a *state.Account) map[string]Position {
+	positions := map[string]Position{}
+	for _, st := range a.Seats {
+		if st.HoldsShares() {
+			positions[st.Market.ID] = e.view(st.Market.Spec).position(pointer(v.Position(st)))
+		}
 	}
-	return shown
+	return positions
 }
 
 // Holder is a user and their position.

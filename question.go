@@ -52,11 +52,11 @@ func (e *Engine) CreateQuestion(ctx context.Context, q Question) error {
 // Question returns one question, or [ErrQuestionNotFound]. Its cost follows the number of markets.
 func (e *Engine) Question(ctx context.Context, question string) (QuestionState, error) {
 	return call(ctx, e, runner.Read, func(v *venue.Venue) (QuestionState, error) {
-		s, err := v.Question(question)
+		q, err := v.Markets.FindQuestion(question)
 		if err != nil {
 			return QuestionState{}, err
 		}
-		return e.showQuestion(s), nil
+		return e.showQuestion(v.QuestionState(q)), nil
 	})
 }
 

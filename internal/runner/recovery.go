@@ -101,7 +101,7 @@ func (r *Runner) load(ctx context.Context, upTo uint64) (*replica, error) {
 func (c *replica) restore(from io.Reader, seq uint64) error {
 	source := &watchedReader{Reader: from}
 	err := guard.Call(func() error {
-		defer c.venue.Replayed()
+		defer c.venue.Schedule.FollowUp()
 		return c.reader.Snapshot(source, seq, c.visit)
 	})
 	if source.err != nil {
@@ -151,7 +151,7 @@ func replayBatch(v *venue.Venue, reader *journal.Reader, b journal.Batch, visit 
 	if err := Decode(reader, b, v.Records.Seq(), visit); err != nil {
 		return err
 	}
-	v.Replayed()
+	v.Schedule.FollowUp()
 	return nil
 }
 

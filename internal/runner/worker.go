@@ -172,6 +172,6 @@ func (r *Runner) retire(ctx context.Context) {
 
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	r.venue.Retire()
+	r.venue.Schedule.Leading = false // reads no longer wait for timers and jobs
 	r.signalProgress()
 }

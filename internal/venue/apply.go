@@ -8,13 +8,14 @@ import (
 )
 
 // Replay applies a stored record, at the time at which it was made. It may panic on a record that
-// makes no sense, such as one that names a market which does not exist.
+// makes no sense, such as one that names a market which does not exist. A run of whole commands
+// ends with Schedule.FollowUp.
 func (v *Venue) Replay(e *journal.Entry) error {
 	if e.Format > 1 {
 		v.upgrade()
 	}
 	if e.Kind == journal.ClockNote {
-		v.Replayed()
+		v.Schedule.FollowUp()
 	}
 	v.format1 = e.Format == 1
 	v.Records.Recall(e.Seq)
@@ -24,9 +25,6 @@ func (v *Venue) Replay(e *journal.Entry) error {
 	}
 	return v.apply(e.Kind, e.Record)
 }
-
-// Replayed ends a run of Replay, which must hold whole commands.
-func (v *Venue) Replayed() { v.Schedule.FollowUp() }
 
 // apply makes the change that a record states. It neither matches nor computes, so the rules of
 // the release that runs it have no say in the result.
@@ -52,9 +50,9 @@ func (v *Venue) apply(kind journal.Kind, record journal.Record) error {
 		v.Books.ApplyReceipt(r)
 	case *journal.Transfer:
 		v.Ledger.Restorer().Supply(v.Assets.List[r.Asset], r.Supply)
-		v.rememberTransfer(kind, r)
+		v.rememberTransfer(Transfer{Kind: kind, ID: r.ID, From: r.User}, r.Asset, r.Amount)
 	case *journal.Payment:
-		v.keys.Remember(transferKey(kind, r.ID, r.From, r.To, v.Assets.List[r.Asset].Spec().ID, r.Amount))
+		v.rememberTransfer(Transfer{Kind: kind, ID: r.ID, From: r.From, To: r.To}, r.Asset, r.Amount)
 	case *journal.Key:
 		v.keys.Remember(*r)
 	case *journal.Supply:
@@ -69,16 +67,6 @@ func (v *Venue) apply(kind journal.Kind, record journal.Record) error {
 		return v.Assets.Add(r)
 	case *journal.Counters:
 		v.Last = *r
-	default:
-		return v.applyToMarket(kind, record)
-	}
-	return nil
-}
-
-// applyToMarket is apply for the records of a market's life.
-func (v *Venue) applyToMarket(kind journal.Kind, record journal.Record) error {
-	market := v.Markets.ByIndex.Get
-	switch r := record.(type) {
 	case *journal.Market:
 		if kind == journal.MarketUpdated {
 			return v.Lifecycle.ApplyRules(market(r.Index), r)

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"iter"
 	"slices"
 
 	"github.com/crossbook-go/crossbook/internal/book"
@@ -54,6 +53,7 @@ func (a *audit) market(m *state.Market) error {
 		return err
 	}
 	orders, holders := 0, 0
+	var positions []*ledger.Position
 	for _, st := range m.SeatList {
 		if err := a.seat(st); err != nil {
 			return fmt.Errorf("user %s: %w", st.Account.User, err)
@@ -61,6 +61,9 @@ func (a *audit) market(m *state.Market) error {
 		orders += len(st.Orders)
 		if st.HoldsShares() {
 			holders++
+		}
+		if st.Position != nil {
+			positions = append(positions, st.Position)
 		}
 	}
 	a.open += orders
@@ -71,7 +74,7 @@ func (a *audit) market(m *state.Market) error {
 		return errors.New("it is listed wrongly, or its holders are")
 	}
 	beingPaid, unpayable := a.Results.Check(m)
-	return cmp.Or(a.money.Shares(m.Shares, positions(m), beingPaid), unpayable, checkQuestion(m), a.Houses.Check(m))
+	return cmp.Or(a.money.Shares(m.Shares, slices.Values(positions), beingPaid), unpayable, checkQuestion(m), a.Houses.Check(m))
 }
 
 // checkQuestion makes sure that the books of the question that a market leads are not crossed as a set.
@@ -90,16 +93,6 @@ func checkQuestion(first *state.Market) error {
 		return fmt.Errorf("question %s is crossed: its best bids add up to %s, and its best asks to %s", q.ID, first.FormatPrice(bids), first.FormatPrice(asks))
 	}
 	return nil
-}
-
-func positions(m *state.Market) iter.Seq[*ledger.Position] {
-	return func(yield func(*ledger.Position) bool) {
-		for _, st := range m.SeatList {
-			if st.Position != nil && !yield(st.Position) {
-				return
-			}
-		}
-	}
 }
 
 func (a *audit) seat(st *state.Seat) error {

@@ -37,7 +37,7 @@ func audited(t *testing.T) *Venue {
 	do(v.Lifecycle.CreateQuestion(&lifecycle.QuestionRequest{ID: "q", Account: "host", Markets: []*lifecycle.MarketRequest{binary("a"), binary("b")}}))
 	m := v.Markets.ByID.Get("m")
 	for _, user := range []string{"alice", "house"} {
-		do(v.Deposit(&Transfer{ID: user, To: user, Asset: "USD", Amount: steps(1000_00)}))
+		do(v.Transfer(&Transfer{Kind: journal.Deposited, ID: user, To: user, Asset: "USD", Amount: steps(1000_00)}))
 	}
 	do(v.Swaps.Swap(&sets.Request{Kind: journal.Split, ID: "1", User: "alice", Market: "m", Quantity: steps(10)}))
 	do(v.Swaps.Swap(&sets.Request{Kind: journal.Split, ID: "2", User: "alice", Question: "q", Quantity: steps(3)}))

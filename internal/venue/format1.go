@@ -63,7 +63,8 @@ func assumedCost(st *state.Seat) (cost [2]money.Amount) {
 	m := st.Market
 	for i, outcome := range state.BothOutcomes {
 		lots := st.Traded(outcome).Total()
-		if cost[i], _ = m.Value(m.Payout, 1).Product(lots).Scale(1, 2); m.Tape.Last != 0 {
+		cost[i], _ = m.Value(m.Payout, 1).Product(lots).Scale(1, 2)
+		if m.Tape.Last != 0 {
 			cost[i] = m.Value(m.Flip(outcome, m.Tape.Last), 1).Product(lots)
 		}
 	}

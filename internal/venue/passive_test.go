@@ -46,10 +46,10 @@ func withEveryRule(t *testing.T) *Venue {
 	do(v.Lifecycle.CreateMarket(binary("strict", lifecycle.Rules{Fees: fees, MinQuantity: &two, Step: &two, Band: &two, PositionLimit: &limit})))
 	do(v.Lifecycle.CreateMarket(binary("quoted", lifecycle.Rules{})))
 	do(v.Lifecycle.CreateQuestion(&lifecycle.QuestionRequest{ID: "q", Account: "host", Markets: []*lifecycle.MarketRequest{binary("a", lifecycle.Rules{}), binary("b", lifecycle.Rules{})}}))
-	do(v.Deposit(&Transfer{ID: "poor", To: "poor", Asset: "USD", Amount: steps(3_00)}))
+	do(v.Transfer(&Transfer{Kind: journal.Deposited, ID: "poor", To: "poor", Asset: "USD", Amount: steps(3_00)}))
 	for _, user := range []string{"alice", "bob", "frozen", "house"} {
-		do(v.Deposit(&Transfer{ID: user, To: user, Asset: "USD", Amount: steps(1000_00)}))
-		do(v.Deposit(&Transfer{ID: user + "X", To: user, Asset: "X", Amount: steps(30)}))
+		do(v.Transfer(&Transfer{Kind: journal.Deposited, ID: user, To: user, Asset: "USD", Amount: steps(1000_00)}))
+		do(v.Transfer(&Transfer{Kind: journal.Deposited, ID: user + "X", To: user, Asset: "X", Amount: steps(30)}))
 		do(v.Swaps.Swap(&sets.Request{Kind: journal.Split, ID: user + "S", User: user, Market: "strict", Quantity: steps(10)}))
 	}
 	do(v.SetFrozen("frozen", true))

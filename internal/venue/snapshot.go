@@ -24,7 +24,12 @@ func (v *Venue) Describe(w *journal.SnapshotWriter) {
 		w.Put(journal.KeyNote, &key)
 	}
 	for a := range v.Accounts.Sorted.All {
-		describeAccount(a, w)
+		if a.Standing.Frozen || a.Standing.HasRates {
+			w.Put(journal.StandingChanged, &a.Standing)
+		}
+		for _, balance := range a.Balances() {
+			w.Put(journal.BalanceChanged, &balance)
+		}
 	}
 	for m := range v.Markets.ByStatus[0].All {
 		if q := m.Question; q == nil {
@@ -34,15 +39,6 @@ func (v *Venue) Describe(w *journal.SnapshotWriter) {
 		}
 	}
 	v.Books.DescribeRest(w)
-}
-
-func describeAccount(a *state.Account, w *journal.SnapshotWriter) {
-	if a.Standing.Frozen || a.Standing.HasRates {
-		w.Put(journal.StandingChanged, &a.Standing)
-	}
-	for _, balance := range a.Balances() {
-		w.Put(journal.BalanceChanged, &balance)
-	}
 }
 
 // describeMarkets describes a lone market, or those of a question.

@@ -1,13 +1,13 @@
 package venue
 
 import (
+	"cmp"
 	"fmt"
 
 	"github.com/crossbook-go/crossbook/internal/fault"
 	"github.com/crossbook-go/crossbook/internal/journal"
 	"github.com/crossbook-go/crossbook/internal/money"
 	"github.com/crossbook-go/crossbook/internal/venue/keys"
-	"github.com/crossbook-go/crossbook/internal/venue/ledger"
 	"github.com/crossbook-go/crossbook/internal/venue/state"
 	"github.com/crossbook-go/crossbook/internal/venue/valid"
 )
@@ -33,88 +33,64 @@ func (v *Venue) CreateAsset(id string, decimals int) error {
 
 // Transfer asks for an asset to move. From is empty for a deposit, and To for a withdrawal.
 type Transfer struct {
+	Kind                journal.Kind // Deposited, Withdrawn or Paid
 	ID, From, To, Asset string
 	Amount              money.Steps
 }
 
-// Deposit credits a user, once for each ID.
-func (v *Venue) Deposit(t *Transfer) error {
-	a, amount, err := v.admitTransfer(journal.Deposited, t)
-	if a == nil {
-		return err
-	}
-	if money.Max.Less(a.Supply().Add(amount)) {
-		return fmt.Errorf("%w: the total of %s would pass %s", fault.ErrLimit, t.Asset, a.Spec().Grid.Format(money.Max))
-	}
-	v.Ledger.Deposit(v.Accounts.Open(t.To).Wallet(a), amount)
-	v.recordTransfer(journal.Deposited, &journal.Transfer{Asset: a.Spec().Index, ID: t.ID, User: t.To, Amount: amount, Supply: a.Supply()})
-	return nil
+func (t *Transfer) key() journal.Key {
+	return keys.Of("", t.ID, t.Kind, t.Amount.N, t.From, t.To, t.Asset)
 }
 
-// Withdraw debits a user, once for each ID.
-func (v *Venue) Withdraw(t *Transfer) error {
-	a, amount, err := v.admitTransfer(journal.Withdrawn, t)
-	if a == nil {
-		return err
-	}
-	v.Ledger.Withdraw(v.Accounts.Open(t.From).Wallet(a), amount)
-	v.Accounts.MarkForClosing(v.Accounts.Open(t.From))
-	v.recordTransfer(journal.Withdrawn, &journal.Transfer{Asset: a.Spec().Index, ID: t.ID, User: t.From, Amount: amount, Supply: a.Supply()})
-	return nil
-}
-
-// Pay moves an asset from one user to another, once for each ID.
-func (v *Venue) Pay(t *Transfer) error {
-	a, amount, err := v.admitTransfer(journal.Paid, t)
-	if a == nil {
-		return err
-	}
-	v.Ledger.Pay(v.Accounts.Open(t.From).Wallet(a), v.Accounts.Open(t.To).Wallet(a), amount)
-	v.Accounts.MarkForClosing(v.Accounts.Open(t.From))
-	v.keys.Remember(transferKey(journal.Paid, t.ID, t.From, t.To, t.Asset, amount))
-	v.Records.Put(journal.Paid, &journal.Payment{Asset: a.Spec().Index, ID: t.ID, From: t.From, To: t.To, Amount: amount})
-	return nil
-}
-
-// admitTransfer returns the asset and the amount to move, or no asset for a refusal or a repeat.
-func (v *Venue) admitTransfer(kind journal.Kind, t *Transfer) (*ledger.Asset, money.Amount, error) {
-	key := transferKey(kind, t.ID, t.From, t.To, t.Asset, t.Amount.N)
+// Transfer moves an asset, once for each ID.
+func (v *Venue) Transfer(t *Transfer) error {
+	key := t.key()
 	used, same := v.keys.Used(&key)
 	if same {
-		return nil, t.Amount.N, nil
+		return nil
 	}
 	if err := v.Limits.ID("id", t.ID); err != nil && !used {
-		return nil, t.Amount.N, err
+		return err
 	}
-	payer, err := v.partiesOf(kind, t)
-	if err != nil {
-		return nil, t.Amount.N, err
-	}
-	a, err := v.Assets.Find("asset", t.Asset)
-	if err != nil {
-		return nil, t.Amount.N, err
-	}
-	amount, err := valid.Positive("amount", t.Amount)
-	switch {
+	payer, badParty := v.partiesOf(t)
+	a, badAsset := v.Assets.Find("asset", t.Asset)
+	amount, badAmount := valid.Positive("amount", t.Amount)
+	switch err := cmp.Or(badParty, badAsset, badAmount); {
 	case err != nil:
+		return err
 	case used:
-		err = fmt.Errorf("%w: transfer ID %s was used for a different transfer", fault.ErrConflict, t.ID)
-	case v.Backlog != nil || payer == nil:
-		err = v.Backlog
-	case payer.Standing.Frozen:
-		err = payer.CheckNotFrozen()
-	case payer.Balance(a).Available.Less(amount):
-		err = state.Insufficient(t.From, t.Asset, a.Spec().Grid, amount, payer.Balance(a).Available)
+		return fmt.Errorf("%w: transfer ID %s was used for a different transfer", fault.ErrConflict, t.ID)
+	case v.Backlog != nil:
+		return v.Backlog
+	case payer == nil && money.Max.Less(a.Supply().Add(amount)):
+		return fmt.Errorf("%w: the total of %s would pass %s", fault.ErrLimit, t.Asset, a.Spec().Grid.Format(money.Max))
+	case payer != nil && (payer.Standing.Frozen || payer.Balance(a).Available.Less(amount)):
+		return cmp.Or(payer.CheckNotFrozen(), state.Insufficient(t.From, t.Asset, a.Spec().Grid, amount, payer.Balance(a).Available))
 	}
-	if err != nil {
-		return nil, amount, err
+
+	switch t.Kind {
+	case journal.Deposited:
+		v.Ledger.Deposit(v.Accounts.Open(t.To).Wallet(a), amount)
+	case journal.Withdrawn:
+		v.Ledger.Withdraw(payer.Wallet(a), amount)
+	default:
+		v.Ledger.Pay(payer.Wallet(a), v.Accounts.Open(t.To).Wallet(a), amount)
 	}
-	return a, amount, nil
+	if payer != nil {
+		v.Accounts.MarkForClosing(payer)
+	}
+	v.keys.Remember(key)
+	if t.Kind == journal.Paid {
+		v.Records.Put(t.Kind, &journal.Payment{Asset: a.Spec().Index, ID: t.ID, From: t.From, To: t.To, Amount: amount})
+	} else {
+		v.Records.Put(t.Kind, &journal.Transfer{Asset: a.Spec().Index, ID: t.ID, User: cmp.Or(t.From, t.To), Amount: amount, Supply: a.Supply()})
+	}
+	return nil
 }
 
 // partiesOf checks the users that a transfer names, and returns the one who pays, if any.
-func (v *Venue) partiesOf(kind journal.Kind, t *Transfer) (payer *state.Account, err error) {
-	switch kind {
+func (v *Venue) partiesOf(t *Transfer) (payer *state.Account, err error) {
+	switch t.Kind {
 	case journal.Deposited:
 		_, err = v.Accounts.LookUp("user", t.To)
 		return nil, err
@@ -131,19 +107,11 @@ func (v *Venue) partiesOf(kind journal.Kind, t *Transfer) (payer *state.Account,
 	return payer, err
 }
 
-func transferKey(kind journal.Kind, id, from, to, asset string, amount money.Amount) journal.Key {
-	return keys.Of("", id, kind, amount, from, to, asset)
-}
-
-func (v *Venue) recordTransfer(kind journal.Kind, r *journal.Transfer) {
-	v.rememberTransfer(kind, r)
-	v.Records.Put(kind, r)
-}
-
-func (v *Venue) rememberTransfer(kind journal.Kind, r *journal.Transfer) {
-	from, to := r.User, ""
-	if kind == journal.Deposited {
-		from, to = to, from
+// rememberTransfer notes the key of one that is being replayed.
+func (v *Venue) rememberTransfer(t Transfer, asset uint32, amount money.Amount) {
+	if t.Kind == journal.Deposited {
+		t.From, t.To = "", t.From
 	}
-	v.keys.Remember(transferKey(kind, r.ID, from, to, v.Assets.List[r.Asset].Spec().ID, r.Amount))
+	t.Asset, t.Amount.N = v.Assets.List[asset].Spec().ID, amount
+	v.keys.Remember(t.key())
 }

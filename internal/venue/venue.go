@@ -84,9 +84,6 @@ func (v *Venue) Lead(recording bool) {
 	v.Schedule.TakeAwaited() // nobody waits for those
 }
 
-// Retire stops timers and jobs, so that reads no longer wait for them.
-func (v *Venue) Retire() { v.Schedule.Leading = false }
-
 // Begin starts a call. If backlog is not nil, commands that can wait are refused with it.
 func (v *Venue) Begin(backlog error) {
 	v.Backlog = backlog

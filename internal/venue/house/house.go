@@ -113,7 +113,8 @@ func (h *house) posted(side book.Side, price book.Ticks) (lots book.Lots) {
 func (h *house) Order(side book.Side, price book.Ticks, lots book.Lots, sells bool) state.Order {
 	o := state.Order{Seat: h.seat, Quantity: lots, Fees: h.seat.Fees(), Extras: state.NoExtras}
 	sold, bought := outcomesOn(side)
-	if o.Side, o.Outcome = contract.Buy, bought; sells {
+	o.Side, o.Outcome = contract.Buy, bought
+	if sells {
 		o.Side, o.Outcome = contract.Sell, sold
 	}
 	o.Price = h.market.Flip(o.Outcome, price)

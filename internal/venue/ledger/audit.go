@@ -37,7 +37,8 @@ func (a *Audit) Shares(s *Shares, positions iter.Seq[*Position], beingPaid bool)
 	var cost, no money.Amount
 	for p := range positions {
 		for i := range p.shares {
-			if held[i] = held[i].Add(p.shares[i].Total()); p.shares[i].Total().IsZero() && !p.cost[i].IsZero() {
+			held[i] = held[i].Add(p.shares[i].Total())
+			if p.shares[i].Total().IsZero() && !p.cost[i].IsZero() {
 				return fmt.Errorf("%s has a cost without shares", p.cash.account.user)
 			}
 		}

@@ -53,7 +53,8 @@ func (h *Holding) tally(lots, cost money.Signed) {
 	p, i := h.position, h.outcome()
 	s := p.of
 	p.cost[i], s.cost = plus(p.cost[i], cost), plus(s.cost, cost)
-	if s.outstanding[i] = plus(s.outstanding[i], lots); i == 1 {
+	s.outstanding[i] = plus(s.outstanding[i], lots)
+	if i == 1 {
 		s.pool.no = plus(s.pool.no, lots)
 	}
 }
@@ -69,7 +70,8 @@ func (l *Ledger) issue(h *Holding, lots, cost money.Amount) {
 
 // retire takes shares away at their average cost, which it returns.
 func (l *Ledger) retire(h *Holding, lots money.Amount) (cost money.Amount) {
-	if cost = h.position.cost[h.outcome()]; lots != h.Total() {
+	cost = h.position.cost[h.outcome()]
+	if lots != h.Total() {
 		cost = cost.Part(lots, h.Total())
 	}
 	h.tally(lots.Minus(), cost.Minus())

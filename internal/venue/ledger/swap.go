@@ -23,7 +23,8 @@ func (l *Ledger) Swap(legs []Leg) (cash money.Signed) {
 	for _, leg := range legs[1:] {
 		owed = owed.Add(leg.Change[1])
 	}
-	if cash = pool.pair.Product(owed.Abs()).Plus(); !owed.Negative() {
+	cash = pool.pair.Product(owed.Abs()).Plus()
+	if !owed.Negative() {
 		cash = cash.Neg()
 		l.debit(first.cash, cash.Loss())
 	}
@@ -32,7 +33,8 @@ func (l *Ledger) Swap(legs []Leg) (cash money.Signed) {
 	basis := cash.Neg()
 	for _, leg := range legs {
 		for i, change := range leg.Change {
-			if received = received.Add(change.Gain()); change.Negative() {
+			received = received.Add(change.Gain())
+			if change.Negative() {
 				given = given.Add(change.Loss())
 				basis = basis.Add(l.retire(&leg.Position.shares[i], change.Loss()).Plus())
 			}
@@ -51,7 +53,8 @@ func (l *Ledger) Swap(legs []Leg) (cash money.Signed) {
 				l.issue(&leg.Position.shares[i], lots, cost.take(lots))
 			}
 		}
-		if leg.Profit = profit.take(leg.Change[0].Loss().Add(leg.Change[1].Loss())).Plus(); realised.Negative() {
+		leg.Profit = profit.take(leg.Change[0].Loss().Add(leg.Change[1].Loss())).Plus()
+		if realised.Negative() {
 			leg.Profit = leg.Profit.Neg()
 		}
 	}

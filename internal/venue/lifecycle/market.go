@@ -1,6 +1,7 @@
 package lifecycle
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -49,14 +50,8 @@ func (lc *Lifecycle) CreateMarket(m *MarketRequest) error {
 
 // admitMarket refuses valid terms that a new market cannot have.
 func (lc *Lifecycle) admitMarket(r *journal.Market) error {
-	if err := lc.Limits.ID("id", r.ID); err != nil {
-		return err
-	}
-	if err := lc.Schedule.CheckFuture("closes_at", r.ClosesAt); err != nil {
-		return err
-	}
-	_, err := contract.NewSpec(0, r.Terms, lc.Assets.Catalog.Assets())
-	return err
+	_, badUnits := contract.NewSpec(0, r.Terms, lc.Assets.Catalog.Assets())
+	return cmp.Or(lc.Limits.ID("id", r.ID), lc.Schedule.CheckFuture("closes_at", r.ClosesAt), badUnits)
 }
 
 func (lc *Lifecycle) createMarket(r *journal.Market) {
@@ -108,15 +103,9 @@ func difference(a, b *journal.Market) string {
 }
 
 func (lc *Lifecycle) validateMarket(m *MarketRequest) (*journal.Market, error) {
-	traits, err := m.Kind.Traits()
-	if err != nil {
-		return nil, err
-	}
-	if err := valid.Line("title", *m.Title, maxTitleBytes); err != nil {
-		return nil, err
-	}
+	traits, badKind := m.Kind.Traits()
 	quote, err := lc.Assets.Find("quote", m.Quote)
-	if err != nil {
+	if err := cmp.Or(badKind, valid.Line("title", *m.Title, maxTitleBytes), err); err != nil {
 		return nil, err
 	}
 	r := &journal.Market{
@@ -128,13 +117,8 @@ func (lc *Lifecycle) validateMarket(m *MarketRequest) (*journal.Market, error) {
 	if r.Lot, err = money.GridOf(m.Lot); err != nil {
 		return nil, fault.Invalid("lot", "%v", err)
 	}
-	if r.Base, err = lc.validateBase(m, traits); err != nil {
-		return nil, err
-	}
-	if err := validateShares(m, traits, r); err != nil {
-		return nil, err
-	}
-	return r, lc.validateRules(&m.Rules, traits, r)
+	r.Base, err = lc.validateBase(m, traits)
+	return r, cmp.Or(err, validateShares(m, traits, r), lc.validateRules(&m.Rules, traits, r))
 }
 
 func (lc *Lifecycle) validateBase(m *MarketRequest, traits contract.Traits) (uint32, error) {
@@ -170,7 +154,8 @@ func validateShares(m *MarketRequest, traits contract.Traits, r *journal.Market)
 	if err != nil {
 		return err
 	}
-	if r.Payout = book.Ticks(payout.Int64()); r.Payout < 2 || r.Payout > contract.MaxPayout {
+	r.Payout = book.Ticks(payout.Int64())
+	if r.Payout < 2 || r.Payout > contract.MaxPayout {
 		return fault.Invalid("payout", "must be from 2 to %d ticks", contract.MaxPayout)
 	}
 	if _, err := valid.Positive("payout", contract.YesValues.Recount(r.Tick, payout)); err != nil {

@@ -150,7 +150,8 @@ func (q *Quotes) Next() {
 	direction := 2*int(q.side) - 1
 	for q.Lots = 0; q.rung >= 0 && q.rung < len(q.curve.ends); q.rung += direction {
 		price, lots := q.curve.offer(q.side, q.rung, q.across)
-		if price = q.prices.Behind(q.side, price); price <= 0 || price >= q.prices.Payout || q.Lots > 0 && price != q.Price {
+		price = q.prices.Behind(q.side, price)
+		if price <= 0 || price >= q.prices.Payout || q.Lots > 0 && price != q.Price {
 			return
 		}
 		q.Price, q.Lots = price, q.Lots+lots

@@ -46,7 +46,8 @@ func New(spec *contract.Spec, t *journal.LiquidityTerms, old *Curve) (*Curve, er
 			c.Terms = *t
 			return Restore(spec, &c.Curve)
 		}
-		if c.Results = slices.Clone(old.Results); t.Start == old.Terms.Start {
+		c.Results = slices.Clone(old.Results)
+		if t.Start == old.Terms.Start {
 			c.Anchor = old.price()
 		}
 	}

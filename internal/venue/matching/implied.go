@@ -51,7 +51,8 @@ func (m *implied) offer(o *offer, limit book.Ticks) bool {
 	m.curves = m.curves[:0]
 	for i := range m.legs {
 		l := &m.legs[i]
-		switch l.look(); {
+		l.look()
+		switch {
 		case l.head.origin == Nobody && legSide == book.Ask:
 			m.question = nil
 			return false
@@ -75,7 +76,8 @@ func (m *implied) offer(o *offer, limit book.Ticks) bool {
 		m.question = nil
 		return false
 	}
-	if m.bound = best.price; m.side.Better(limit, best.price) {
+	m.bound = best.price
+	if m.side.Better(limit, best.price) {
 		return false
 	}
 	best.quantity, best.entangled = min(best.quantity, othersLots), othersLots < best.quantity
@@ -107,7 +109,8 @@ func (m *implied) take(lots book.Lots) {
 }
 
 func (l *leg) enter(q book.Queue) {
-	if l.queue, l.used, l.own = q, 0, 0; q != 0 && l.Owner != 0 {
+	l.queue, l.used, l.own = q, 0, 0
+	if q != 0 && l.Owner != 0 {
 		l.own, _ = l.Book.Owned(q, l.Owner, math.MaxInt64)
 	}
 }
@@ -136,7 +139,8 @@ func Worst(side book.Side) book.Ticks {
 }
 
 func (l *leg) use(lots book.Lots) {
-	if l.used += lots; l.used == l.Book.Sum(l.queue).Quantity {
+	l.used += lots
+	if l.used == l.Book.Sum(l.queue).Quantity {
 		l.enter(l.Book.Behind(l.queue, Worst(l.side)))
 	}
 }

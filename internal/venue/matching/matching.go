@@ -109,7 +109,8 @@ func (p *Plan) Make(t *Taker) {
 			return
 		}
 		if o.entangled {
-			if entangled++; entangled > maxEntangled {
+			entangled++
+			if entangled > maxEntangled {
 				p.End = OwnOrder
 				return
 			}
@@ -127,7 +128,8 @@ func (p *Plan) Make(t *Taker) {
 		switch {
 		case taken == 0:
 		case o.quantity == 0:
-			if p.meetOwn(t, o); p.End == OwnOrder {
+			p.meetOwn(t, o)
+			if p.End == OwnOrder {
 				return
 			}
 			continue
@@ -152,7 +154,8 @@ func bandEdge(t *Taker, first book.Ticks) book.Ticks {
 
 func (p *Plan) fill(t *Taker, o *offer, lots book.Lots) {
 	p.Steps = append(p.Steps, Step{Origin: o.origin, Price: o.price, Quantity: lots, Own: o.own, Sells: o.sells, Legs: p.legsOf(o)})
-	if p.Left -= lots; t.Budget != nil {
+	p.Left -= lots
+	if t.Budget != nil {
 		t.Budget.Spend(o.price, lots)
 	}
 	p.offers.take(o, lots)
@@ -165,7 +168,8 @@ func (p *Plan) meetOwn(t *Taker, o *offer) {
 	if t.SelfTrade != book.CancelTaker {
 		p.Steps = append(p.Steps, Step{Origin: o.origin, Price: o.price, Own: o.own, All: t.SelfTrade == book.CancelMaker, Legs: p.legsOf(o)})
 	}
-	if p.offers.take(o, 0); t.SelfTrade != book.CancelMaker {
+	p.offers.take(o, 0)
+	if t.SelfTrade != book.CancelMaker {
 		p.End = OwnOrder
 	}
 }

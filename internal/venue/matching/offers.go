@@ -75,14 +75,16 @@ func (s *offers) best(wanted book.Lots, limit book.Ticks) *offer {
 			return nil
 		}
 
-		if o.quantity = min(o.quantity, wanted); o.quantity == 0 || o.origin == Resting {
+		o.quantity = min(o.quantity, wanted)
+		if o.quantity == 0 || o.origin == Resting {
 			return o
 		}
 		curves := s.implied.curves
 		if o.origin == Unposted {
 			curves = []Curve{s.Curve}
 		}
-		if o.quantity = funded(curves, o.quantity); o.quantity > 0 {
+		o.quantity = funded(curves, o.quantity)
+		if o.quantity > 0 {
 			return o
 		}
 	}
@@ -117,7 +119,8 @@ func (s *offers) resting(o *offer, wanted book.Lots, limit book.Ticks) bool {
 		wanted = level.Quantity
 	}
 	var own book.Lots
-	switch o.own, own = s.Book.Owned(s.queue, s.Owner, wanted); {
+	o.own, own = s.Book.Owned(s.queue, s.Owner, wanted)
+	switch {
 	case o.own == 0:
 	case s.ownNext:
 		o.quantity = 0

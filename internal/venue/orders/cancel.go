@@ -25,7 +25,7 @@ func (b *Books) Cancel(c *Cancellation) (*contract.Spec, *journal.Order, error) 
 		}
 		user = o.Seat.Account.User
 	}
-	o, err := b.find(user, c.Order)
+	o, err := b.Find(user, c.Order)
 	if err != nil {
 		return nil, nil, err
 	}

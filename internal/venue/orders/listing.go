@@ -94,13 +94,9 @@ func (l *Listing) Abandon() { l.ended.Store(true) }
 func (b *Books) noteListed(o *state.Order) {
 	b.listings = slices.DeleteFunc(b.listings, func(l *Listing) bool { return l.ended.Load() })
 	for _, l := range b.listings {
-		l.note(o)
-	}
-}
-
-func (l *Listing) note(o *state.Order) {
-	if st := o.Seat; (l.Everybody || l.User == st.Account.User) && (l.Market == "" || l.Market == st.Market.ID) {
-		l.changed[o.ID] = true
+		if st := o.Seat; (l.Everybody || l.User == st.Account.User) && (l.Market == "" || l.Market == st.Market.ID) {
+			l.changed[o.ID] = true
+		}
 	}
 }
 

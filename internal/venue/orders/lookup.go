@@ -1,19 +1,17 @@
 package orders
 
 import (
+	"cmp"
 	"fmt"
 	"iter"
 	"slices"
 
-	"github.com/crossbook-go/crossbook/internal/book"
-	"github.com/crossbook-go/crossbook/internal/contract"
 	"github.com/crossbook-go/crossbook/internal/fault"
-	"github.com/crossbook-go/crossbook/internal/journal"
 	"github.com/crossbook-go/crossbook/internal/venue/state"
 )
 
-// find finds a user's open order. It does not let on whether another user has that ID.
-func (b *Books) find(user string, id uint64) (*state.Order, error) {
+// Find finds a user's open order. It does not let on whether another user has that ID.
+func (b *Books) Find(user string, id uint64) (*state.Order, error) {
 	o := b.index.Get(id)
 	if o != nil && !b.Schedule.Clear(o.Seat.Market.Lane) {
 		if err := b.Schedule.Ready(o.Seat.Market.Lane); err != nil {
@@ -24,10 +22,7 @@ func (b *Books) find(user string, id uint64) (*state.Order, error) {
 	if o != nil && o.Seat.Account.User == user {
 		return o, nil
 	}
-	if err := b.Limits.ID("user", user); err != nil {
-		return nil, err
-	}
-	return nil, orderNotFound(id)
+	return nil, cmp.Or(b.Limits.ID("user", user), error(orderNotFound(id)))
 }
 
 // orderNotFound puts off its formatting, because cancels that come too late are routine.
@@ -38,37 +33,6 @@ func (id orderNotFound) Error() string {
 }
 
 func (orderNotFound) Unwrap() error { return fault.ErrOrderNotFound }
-
-// Order returns one of a user's open orders, and its market.
-func (b *Books) Order(user string, id uint64) (*contract.Spec, *journal.Order, error) {
-	o, err := b.find(user, id)
-	if err != nil {
-		return nil, nil, err
-	}
-	return o.Seat.Market.Spec, o.Record(&b.result.Order), nil
-}
-
-// MarketOf returns the market of one of a user's open orders.
-func (b *Books) MarketOf(user string, id uint64) (*contract.Spec, error) {
-	o, err := b.find(user, id)
-	if err != nil {
-		return nil, err
-	}
-	return o.Seat.Market.Spec, nil
-}
-
-// Ahead returns what stands before one of a user's open orders at its price. Nothing does while it waits.
-func (b *Books) Ahead(user string, id uint64) (state.In[book.Level], error) {
-	o, err := b.find(user, id)
-	if err != nil {
-		return state.In[book.Level]{}, err
-	}
-	ahead := state.In[book.Level]{Spec: o.Seat.Market.Spec}
-	if !o.Waiting {
-		ahead.Record.Orders, ahead.Record.Quantity = o.Seat.Market.Book.Ahead(o.Ref)
-	}
-	return ahead, nil
-}
 
 // seatsOf returns a user's seat in a market, or all their seats if it is "".
 func (b *Books) seatsOf(user, market string) (*[]*state.Seat, error) {

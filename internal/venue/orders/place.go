@@ -109,12 +109,8 @@ func (d *Desk) Preview(m *state.Market, r *Request) (_ Preview, err error) {
 	return preview, nil
 }
 
-// Amend changes a user's open order. A zero price or quantity stays as it is.
-func (d *Desk) Amend(user string, id uint64, price, quantity money.Steps) (*journal.Receipt, error) {
-	old, err := d.books.find(user, id)
-	if err != nil {
-		return nil, err
-	}
+// Amend changes an open order. A zero price or quantity stays as it is.
+func (d *Desk) Amend(old *state.Order, price, quantity money.Steps) (*journal.Receipt, error) {
 	t, result := d.ticketFor(old), &d.books.result
 	if err := d.validateAmendment(&t.Order, price, quantity); err != nil {
 		return nil, err

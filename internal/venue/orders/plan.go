@@ -14,7 +14,7 @@ import (
 // plan is what an incoming order would do.
 type plan struct {
 	steps         []matching.Step
-	filled, rests book.Lots       // or waits
+	filled, rests book.Lots       // what rests may wait instead
 	totals        contract.Totals // the order's, after the fills
 	reason        contract.Reason // why the remainder is cancelled, if it is
 	advance       money.Amount    // cash that it needs before netting frees it
@@ -57,7 +57,7 @@ func (d *Desk) matchQuantity(o *state.Order, p *plan) error {
 	left, end, banded := o.Remaining(), matching.NoOffer, false
 	p.totals = o.Totals
 	if o.Waiting {
-		p.rests = left
+		p.rests, o.Waiting = left, left > 0 // a budget may buy nothing
 		return nil
 	}
 	if left > 0 && m.MayCross(o.BookSide(), limitOf(o)) {
@@ -132,7 +132,8 @@ func valueTooLarge(m *state.Market) error {
 // quantityForBudget returns what o's budget buys, or why that is nothing. From then on, o is
 // matched like any other order.
 func (d *Desk) quantityForBudget(o *state.Order, most book.Lots) (book.Lots, contract.Reason) {
-	m, b, made := o.Seat.Market, &d.planner.budget, d.Spend(o, most, o.Extras.Budget)
+	m, b := o.Seat.Market, &d.planner.budget
+	made := d.Spend(o, most, o.Extras.Budget)
 	quantity, price := most-made.Left, o.Price
 	if o.Type == contract.MarketOrder {
 		if made.Last == 0 {
@@ -147,4 +148,84 @@ func (d *Desk) quantityForBudget(o *state.Order, most book.Lots) (book.Lots, con
 		return 0, contract.ReasonBudget
 	}
 	return quantity, 0
+}
+
+// planner shows package matching what is on offer to one order.
+type planner struct {
+	matching.Plan
+	taker   matching.Taker
+	budget  budget
+	seat    *state.Seat // the taker's
+	sources []matching.Source
+}
+
+// Spend plans as much as cash pays for, out of so many lots of a buy.
+func (d *Desk) Spend(o *state.Order, lots book.Lots, cash money.Amount) *matching.Plan {
+	d.planner.budget = budget{market: o.Seat.Market, outcome: o.Outcome, fees: o.Fees, cash: cash}
+	return d.makePlan(o, lots, &d.planner.budget)
+}
+
+// makePlan plans so much of o.
+func (d *Desk) makePlan(o *state.Order, quantity book.Lots, b matching.Budget) *matching.Plan {
+	p, t, m, side := &d.planner, &d.planner.taker, o.Seat.Market, o.BookSide().Opposite()
+	d.Houses.BeginPlan()
+	p.seat = o.Seat
+	t.Side, t.Limit, t.Quantity, t.SelfTrade, t.Probe, t.Budget = o.BookSide(), limitOf(o), quantity, o.SelfTrade, o.PostOnly && b == nil, b
+	t.Market, t.Band, t.Question = p.source(m, o.Seat, side), m.Rules.Band, nil
+	if o.Seat.IsHouse {
+		t.Band = 0 // its curve is its limit
+	}
+	if price, ok := m.ImpliedWithin(side, t.Limit); ok {
+		t.Question, t.Implied = p, price
+	}
+	p.Make(t)
+	return &p.Plan
+}
+
+// Others is for an order in a question.
+func (p *planner) Others(side book.Side) (book.Ticks, []matching.Source) {
+	own := p.seat.Market
+	p.sources = p.sources[:0]
+	for _, m := range own.Peers() {
+		if m == own {
+			continue
+		}
+		var st *state.Seat
+		if !p.seat.IsHouse { // what a house takes is no self-trade: it must be able to bring its own prices into line
+			st = m.Seats.Get(p.seat.Account.User)
+		}
+		p.sources = append(p.sources, p.source(m, st, side))
+	}
+	return own.Payout, p.sources
+}
+
+// source returns what a market offers on a side. st is the taker's seat there, or nil.
+func (p *planner) source(m *state.Market, st *state.Seat, side book.Side) matching.Source {
+	s := matching.Source{Book: m.Book}
+	if st != nil && st.OnSide[side] > 0 {
+		s.Owner = st.Account.Number
+	}
+	if m.House != nil {
+		s.Curve = m.House.Offers(p.seat, side)
+	}
+	return s
+}
+
+// budget is what an order by budget has spent in a plan.
+type budget struct {
+	market  *state.Market
+	outcome contract.Outcome
+	fees    *contract.Fees
+	cash    money.Amount
+	spent   contract.Totals
+}
+
+func (b *budget) Affordable(bookPrice book.Ticks, lots book.Lots) book.Lots {
+	price := b.market.Flip(b.outcome, bookPrice)
+	return b.market.Affordable(b.spent, b.cash, price, b.market.TakerFee(b.fees, price), lots)
+}
+
+func (b *budget) Spend(bookPrice book.Ticks, lots book.Lots) {
+	price := b.market.Flip(b.outcome, bookPrice)
+	b.spent.AddFill(b.market.Value(price, lots), b.market.TakerFee(b.fees, price))
 }

@@ -54,7 +54,8 @@ func (x *index) add(k hash, h Handle) { x.save(change{hash: k, handle: h}) }
 func (x *index) remove(k hash, h Handle) { x.save(change{hash: k, handle: h, remove: true}) }
 
 func (x *index) save(c change) {
-	if x.pending = append(x.pending, c); len(x.pending) == mostPending {
+	x.pending = append(x.pending, c)
+	if len(x.pending) == mostPending {
 		x.flush()
 	}
 }
@@ -80,7 +81,8 @@ func (x *index) flush() {
 }
 
 func (p *part) add(s slot) {
-	if p.count++; 2*p.count > len(p.slots) {
+	p.count++
+	if 2*p.count > len(p.slots) {
 		p.grow()
 	}
 	p.place(s)

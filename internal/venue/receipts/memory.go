@@ -17,7 +17,8 @@ func (s *slab[R, T]) take() (r R) {
 		r, s.free = s.free[last], s.free[:last]
 		return r
 	}
-	if s.last++; int(s.last/pageItems) == len(s.pages) {
+	s.last++
+	if int(s.last/pageItems) == len(s.pages) {
 		s.pages = append(s.pages, new([pageItems]T))
 	}
 	return s.last

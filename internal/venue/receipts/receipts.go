@@ -115,7 +115,8 @@ func (t *Table) Put(key Key, r *journal.Receipt, encoded []byte, at Moment) Hand
 		t.byName.Put(name, key.user)
 	}
 	u := t.users.at(key.user)
-	if u.entries++; key.unused {
+	u.entries++
+	if key.unused {
 		u.highest.set(r.Order.ClientID)
 	}
 	t.dropExpired(at)
@@ -201,11 +202,13 @@ func (t *Table) drop(h Handle) {
 	t.Reopen(h)
 	e := t.entries.at(h)
 	t.byKey.remove(e.hash, h)
-	if t.free(e.data); e.data == 0 {
+	t.free(e.data)
+	if e.data == 0 {
 		t.large.Delete(h)
 	}
 	u := t.users.at(e.user)
-	if u.entries--; u.entries == 0 {
+	u.entries--
+	if u.entries == 0 {
 		t.byName.Delete(u.name)
 		u.name = ""
 		t.users.release(e.user)
@@ -222,7 +225,8 @@ func (t *Table) Ended(sure int64) iter.Seq[*journal.Receipt] {
 		for h := t.ended.first; h != 0; h = t.entries.at(h).links[inAll].next {
 			if e := t.entries.at(h); !t.expired(e, sure) {
 				r := t.Receipt(h)
-				if r.Time = e.time; !yield(r) {
+				r.Time = e.time
+				if !yield(r) {
 					return
 				}
 			}

@@ -33,7 +33,7 @@ func CheckNettedLimits(st *state.Seat, outcome contract.Outcome, more, filled bo
 	return nil
 }
 
-// checkConvertedLimits is checkNettedLimits for a conversion of so many lots, which the user can afford.
+// checkConvertedLimits is CheckNettedLimits for a conversion of so many lots, which the user can afford.
 func checkConvertedLimits(seats []*state.Seat, converted map[*state.Market]bool, lots money.Amount) error {
 	after := exposureOf(seats[0], exposure{converted: converted, given: lots})
 	for _, st := range seats {

@@ -95,11 +95,11 @@ func NettingShift(user string, q *state.Question) money.Signed {
 // FreedBy returns the cash that netting would free if the seat had so many more lots of an outcome.
 func FreedBy(st *state.Seat, outcome contract.Outcome, lots book.Lots) money.Amount {
 	m := st.Market
-	if lots == 0 || !nets(st) {
+	if !nets(st) {
 		return money.Amount{}
 	}
-	var yes, no money.Amount
-	if yes = money.Of(lots); outcome == contract.No {
+	yes, no := money.Of(lots), money.Amount{}
+	if outcome == contract.No {
 		yes, no = no, yes
 	}
 	sure := yes.Add(st.Holdings[0].Available()).Min(no.Add(st.Holdings[1].Available()))

@@ -61,16 +61,10 @@ func (x *Swaps) Swap(r *Request) error {
 			return err
 		}
 	}
-	a, err := x.Accounts.LookUp("user", r.User)
-	if err != nil {
-		return err
-	}
-	lots, err := x.Limits.Quantity(first.Spec, r.Quantity)
-	if err != nil {
-		return err
-	}
-	converted, err := x.convertedMarkets(q, r)
-	if err := cmp.Or(err, first.CheckSize(first.Payout, lots), x.admit(r.Kind, markets), a.CheckNotFrozen()); err != nil {
+	a, badUser := x.Accounts.LookUp("user", r.User)
+	lots, badQuantity := x.Limits.Quantity(first.Spec, r.Quantity)
+	converted, badMarkets := x.convertedMarkets(q, r)
+	if err := cmp.Or(badUser, badQuantity, badMarkets, first.CheckSize(first.Payout, lots), x.admit(r.Kind, markets), a.CheckNotFrozen()); err != nil {
 		return err
 	}
 
@@ -141,10 +135,7 @@ func (x *Swaps) convertedMarkets(q *state.Question, r *Request) (map[*state.Mark
 // admit takes a split for as long as there is trading. The others only free cash, and carry no
 // risk, so they go on until payment begins.
 func (x *Swaps) admit(kind journal.Kind, markets []*state.Market) error {
-	switch {
-	case markets[0].Final():
-		return markets[0].NotOpen()
-	case kind == journal.Split && !slices.ContainsFunc(markets, (*state.Market).Open):
+	if markets[0].Final() || kind == journal.Split && !slices.ContainsFunc(markets, (*state.Market).Open) {
 		return markets[0].NotOpen()
 	}
 	return x.Backlog

@@ -204,7 +204,8 @@ func (rs *Results) Describe(m *state.Market, w *journal.SnapshotWriter) {
 // those who are still to be paid will get.
 func (rs *Results) Check(m *state.Market) (divided bool, err error) {
 	p := rs.payouts.Get(m.Peers()[0])
-	if divided = p != nil && p.divided; !divided || m != p.markets[0] {
+	divided = p != nil && p.divided
+	if !divided || m != p.markets[0] {
 		return divided, nil
 	}
 	var owed money.Amount

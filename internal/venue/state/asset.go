@@ -2,7 +2,6 @@ package state
 
 import (
 	"errors"
-	"fmt"
 
 	"github.com/crossbook-go/crossbook/internal/contract"
 	"github.com/crossbook-go/crossbook/internal/fault"
@@ -38,10 +37,7 @@ func (x *Assets) Find(field, id string) (*ledger.Asset, error) {
 	if a := x.byID[id]; a != nil {
 		return a, nil
 	}
-	if err := x.limits.ID(field, id); err != nil {
-		return nil, err
-	}
-	return nil, fmt.Errorf("%w: %s", fault.ErrAssetNotFound, id)
+	return nil, x.limits.Unknown(field, id, fault.ErrAssetNotFound)
 }
 
 // Units returns the grid on which to count amounts of an asset. For one that does not exist any

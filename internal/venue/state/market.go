@@ -141,7 +141,8 @@ func (m *Market) SetRules(r *journal.Market) error {
 	if r.Terms != m.Terms || r.Step < 0 || r.Taper < 0 {
 		return errors.New("a market's terms are malformed")
 	}
-	if first := m.Rules; m.Fees != nil && m.Created == nil {
+	if m.Fees != nil && m.Created == nil { // these are its second
+		first := m.Rules
 		m.Created = &first
 	}
 	if fees := r.Fees; m.Fees == nil || *m.Fees != fees {

@@ -2,7 +2,6 @@ package state
 
 import (
 	"errors"
-	"fmt"
 
 	"github.com/crossbook-go/crossbook/internal/book"
 	"github.com/crossbook-go/crossbook/internal/contract"
@@ -56,10 +55,7 @@ func (x *Markets) Find(id string) (*Market, error) {
 	if m != nil {
 		return m, nil
 	}
-	if err := x.limits.ID("market", id); err != nil {
-		return nil, err
-	}
-	return nil, fmt.Errorf("%w: %s", fault.ErrMarketNotFound, id)
+	return nil, x.limits.Unknown("market", id, fault.ErrMarketNotFound)
 }
 
 // FindWithShares is Find for a request that concerns outcomes.

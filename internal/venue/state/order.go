@@ -83,6 +83,14 @@ func (m *Market) Need(side contract.Side, price book.Ticks, lots book.Lots, fees
 	return value
 }
 
+// Ahead counts the orders that stand before o at its price, and their lots. None does while it waits.
+func (o *Order) Ahead() (int, book.Lots) {
+	if o.Waiting {
+		return 0, 0
+	}
+	return o.Seat.Market.Book.Ahead(o.Ref)
+}
+
 // Record fills in r, and returns it. Orders are large enough for every copy to show in a profile,
 // so they are converted in place.
 func (o *Order) Record(r *journal.Order) *journal.Order {

@@ -2,7 +2,6 @@ package state
 
 import (
 	"errors"
-	"fmt"
 	"slices"
 
 	"github.com/crossbook-go/crossbook/internal/fault"
@@ -101,10 +100,7 @@ func (x *Markets) FindQuestion(id string) (*Question, error) {
 	if q := x.QuestionsByID.Get(id); q != nil { // a timer may have forgotten it
 		return q, nil
 	}
-	if err := x.limits.ID("question", id); err != nil {
-		return nil, err
-	}
-	return nil, fmt.Errorf("%w: %s", fault.ErrQuestionNotFound, id)
+	return nil, x.limits.Unknown("question", id, fault.ErrQuestionNotFound)
 }
 
 // Member finds the market of a question that a request's field names.

@@ -55,7 +55,8 @@ func (s *Set) Due(now int64) *Queue {
 func (s *Set) Add(q *Queue, at int64, fire func()) *Timer {
 	s.added++
 	t := &Timer{At: at, Fire: fire, added: s.added, queue: q}
-	switch heap.Push(&q.timers, t); {
+	heap.Push(&q.timers, t)
+	switch {
 	case len(q.timers) == 1:
 		heap.Push(&s.queues, q)
 	case t.index == 0:
@@ -74,7 +75,8 @@ func (s *Set) Remove(t *Timer) {
 	if len(q.timers) == 1 {
 		heap.Remove(&s.queues, q.index)
 	}
-	if heap.Remove(&q.timers, t.index); first && len(q.timers) > 0 {
+	heap.Remove(&q.timers, t.index)
+	if first && len(q.timers) > 0 {
 		heap.Fix(&s.queues, q.index)
 	}
 }

@@ -2,6 +2,7 @@
 package valid
 
 import (
+	"fmt"
 	"strings"
 	"time"
 	"unicode"
@@ -26,6 +27,14 @@ func (l *Limits) ID(field, id string) error {
 		return fault.Invalid(field, "is required")
 	}
 	return Line(field, id, l.IDLength)
+}
+
+// Unknown refuses an ID that names nothing: as notFound, unless it is no ID at all.
+func (l *Limits) Unknown(field, id string, notFound error) error {
+	if err := l.ID(field, id); err != nil {
+		return err
+	}
+	return fmt.Errorf("%w: %s", notFound, id)
 }
 
 // Line admits text of one line, of up to so many bytes.

@@ -151,11 +151,11 @@ func (e *Engine) place(v *venue.Venue, r *OrderRequest, request *orders.Request,
 	}
 	r.count(m.Spec, request)
 	in := e.view(m.Spec)
-	if id := v.Desk.PlacePassive(m, request); id != 0 {
+	if id := v.Books.Desk.PlacePassive(m, request); id != 0 {
 		r.passive(&to.Order, e.echoes.keep(in, id, r, request))
 		return nil
 	}
-	receipt, err := v.Desk.Place(m, request)
+	receipt, err := v.Books.Desk.Place(m, request)
 	if err != nil {
 		request.Price, request.Quantity = money.Steps{}, money.Steps{} // if it is run again, its counts must not pass for guesses
 		return err
@@ -201,7 +201,7 @@ func (e *Engine) Preview(ctx context.Context, r OrderRequest) (Preview, error) {
 		var request orders.Request
 		r.convert(&request)
 		r.count(m.Spec, &request)
-		p, err := v.Desk.Preview(m, &request)
+		p, err := v.Books.Desk.Preview(m, &request)
 		return e.view(m.Spec).preview(&p), err
 	})
 }
@@ -246,7 +246,7 @@ func (e *Engine) amend(v *venue.Venue, a *Amendment, to *Result) error {
 		return err
 	}
 	spec := o.Seat.Market.Spec
-	receipt, err := v.Desk.Amend(o, spec.Tick.Steps(a.Price), spec.Lot.Steps(a.Quantity))
+	receipt, err := v.Books.Desk.Amend(o, spec.Tick.Steps(a.Price), spec.Lot.Steps(a.Quantity))
 	if err == nil {
 		e.view(spec).order(&to.Order, &receipt.Order)
 		to.Fills = e.view(spec).fillsIfAny(receipt.Trades)

@@ -41,7 +41,7 @@ func audited(t *testing.T) *Venue {
 	}
 	do(v.Swaps.Swap(&sets.Request{Kind: journal.Split, ID: "1", User: "alice", Market: "m", Quantity: steps(10)}))
 	do(v.Swaps.Swap(&sets.Request{Kind: journal.Split, ID: "2", User: "alice", Question: "q", Quantity: steps(3)}))
-	_, err := v.Desk.Place(m, &orders.Request{
+	_, err := v.Books.Desk.Place(m, &orders.Request{
 		User: "alice", Instructions: contract.Instructions{Side: contract.Buy, Outcome: contract.Yes},
 		Price: steps(10), Options: orders.Options{Budget: steps(100), ExpiresAt: int64(time.Hour)},
 	})

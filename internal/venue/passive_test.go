@@ -87,15 +87,15 @@ func TestTheShortCutRecordsWhatTheFullPathDoes(t *testing.T) {
 			market := passiveMarkets[random.IntN(len(passiveMarkets))]
 			r := anyOrder(random, market != "spot")
 			full.Begin(nil)
-			_, want := full.Desk.Place(full.Markets.ByID.Get(market), &r)
+			_, want := full.Books.Desk.Place(full.Markets.ByID.Get(market), &r)
 			full.Finish(want)
 
 			var got error
 			short.Begin(nil)
-			if short.Desk.PlacePassive(short.Markets.ByID.Get(market), &r) != 0 {
+			if short.Books.Desk.PlacePassive(short.Markets.ByID.Get(market), &r) != 0 {
 				taken[r.TimeInForce]++
 			} else {
-				_, got = short.Desk.Place(short.Markets.ByID.Get(market), &r)
+				_, got = short.Books.Desk.Place(short.Markets.ByID.Get(market), &r)
 			}
 			short.Finish(got)
 			require.Equal(t, want, got, "seed %d, order %d: %+v", seed, i, r)

@@ -36,7 +36,6 @@ type Venue struct {
 	state.State
 	Swaps     *sets.Swaps
 	Books     *orders.Books
-	Desk      *orders.Desk
 	Houses    *house.Houses
 	Lifecycle *lifecycle.Lifecycle
 	Results   *settlement.Results
@@ -59,8 +58,7 @@ func New(c Config) *Venue {
 	v.keys = keys.New(&v.Schedule, c.KeepKeys)
 	v.Swaps = sets.New(&v.State, v.keys)
 	v.Books = orders.NewBooks(&v.State, v.Swaps)
-	v.Desk = orders.NewDesk(v.Books)
-	v.Houses = house.New(v.Books, v.Desk, v.Swaps)
+	v.Houses = house.New(v.Books, v.Swaps)
 	v.Lifecycle = lifecycle.New(v.Books, v.Houses, c.KeepMarkets)
 	v.Results = settlement.New(&v.Books.Clearings, v.Swaps, v.Lifecycle.SetStatus)
 	v.Lifecycle.Results = v.Results

@@ -16,6 +16,7 @@ import (
 	"github.com/crossbook-go/crossbook/internal/money"
 	"github.com/crossbook-go/crossbook/internal/venue/lifecycle"
 	"github.com/crossbook-go/crossbook/internal/venue/orders"
+	"github.com/crossbook-go/crossbook/internal/venue/sets"
 	"github.com/crossbook-go/crossbook/internal/venue/state"
 	"github.com/crossbook-go/crossbook/internal/venue/valid"
 )
@@ -29,7 +30,10 @@ type lobby struct {
 	batches []journal.Batch
 }
 
-var buyYes = contract.Instructions{Side: contract.Buy, Outcome: contract.Yes}
+var (
+	buyYes = contract.Instructions{Side: contract.Buy, Outcome: contract.Yes}
+	buyNo  = contract.Instructions{Side: contract.Buy, Outcome: contract.No}
+)
 
 func newLobby(t *testing.T) *lobby {
 	l := &lobby{t: t, now: 1}
@@ -47,8 +51,7 @@ func newLobby(t *testing.T) *lobby {
 		})
 	}
 	l.do(func() error {
-		buyNo := contract.Instructions{Side: contract.Buy, Outcome: contract.No}
-		_, err := l.Desk.Place(l.market(), &orders.Request{User: "bob", Instructions: buyNo, Price: steps(50), Quantity: steps(4)})
+		_, err := l.Books.Desk.Place(l.market(), &orders.Request{User: "bob", Instructions: buyNo, Price: steps(50), Quantity: steps(4)})
 		return err
 	})
 	return l
@@ -71,15 +74,15 @@ func (l *lobby) do(command func() error) {
 	require.NoError(l.t, l.Check())
 }
 
-// hold admits a bid of alice's, which is to wait.
+// hold admits an order of alice's, which is to wait.
 func (l *lobby) hold(i contract.Instructions, lots book.Lots, price book.Ticks, expiresAt int64) error {
 	st, _ := l.Accounts.SeatOf(l.market(), "alice")
 	t := orders.Ticket{Order: state.Order{
 		Seat: st, Instructions: i, Price: price, Quantity: lots, Fees: st.Fees(), Extras: state.NewExtras(money.Amount{}, expiresAt), Waiting: true,
 	}}
-	err := l.Desk.Admit(&t)
+	err := l.Books.Desk.Admit(&t)
 	if err == nil {
-		l.Desk.Execute(&t, journal.OrderAccepted)
+		l.Books.Desk.Execute(&t, journal.OrderAccepted)
 	}
 	return err
 }
@@ -156,7 +159,7 @@ func TestAWokenOrderTradesAndRestsUnderItsOwnID(t *testing.T) {
 		l.do(func() error { // its lock is all that it has
 			return l.Transfer(&Transfer{Kind: journal.Withdrawn, ID: "all", From: "alice", Asset: "USD", Amount: steps(94_00)})
 		})
-		l.do(func() error { l.Desk.Wake(l.Books.Get(2), journal.OrderAmended); return nil })
+		l.do(func() error { l.Books.Desk.Wake(l.market(), 2, journal.OrderAmended); return nil })
 		restart()
 		o := l.market().First(book.Bid)
 		assert.Equal(t, []any{uint64(2), book.Lots(4), false}, []any{o.ID, o.Filled, o.Waiting})
@@ -168,7 +171,7 @@ func TestAWokenOrderThatTheBookRefusesIsCancelled(t *testing.T) {
 	l, fillOrKill := newLobby(t), buyYes
 	fillOrKill.TimeInForce = contract.FOK
 	l.do(func() error { return l.hold(fillOrKill, 5, 60, 0) })
-	l.do(func() error { l.Desk.Wake(l.Books.Get(2), journal.OrderAmended); return nil })
+	l.do(func() error { l.Books.Desk.Wake(l.market(), 2, journal.OrderAmended); return nil })
 	assert.Nil(t, l.Books.Get(2))
 	assert.Zero(t, l.locked())
 	assert.Zero(t, l.Last.Trade)
@@ -178,7 +181,10 @@ func TestAnAmendedOrderGoesOnWaitingAndKeepsItsPlaceOnlyIfItShrinks(t *testing.T
 	eachRestart(t, func(t *testing.T, l *lobby, restart func()) {
 		l.do(func() error { return l.hold(buyYes, 1, 10, 0) })
 		for _, c := range []struct{ price, quantity, first, locked uint64 }{{0, 5, 2, 3_10}, {70, 0, 3, 3_60}} {
-			l.do(func() error { _, err := l.Desk.Amend(l.Books.Get(2), steps(c.price), steps(c.quantity)); return err })
+			l.do(func() error {
+				_, err := l.Books.Desk.Amend(l.Books.Get(2), steps(c.price), steps(c.quantity))
+				return err
+			})
 			restart()
 			assert.Equal(t, c.first, l.market().Waiting.First().ID)
 			assert.Equal(t, c.locked, l.locked())
@@ -221,4 +227,36 @@ func TestAWaitingOrderEndsAsAnyOtherDoes(t *testing.T) {
 			})
 		})
 	}
+}
+
+func TestAWokenOrderWaitsForOrdersThatAreBeingCancelled(t *testing.T) {
+	l := newLobby(t)
+	l.do(func() error { return l.hold(buyYes, 10, 60, 0) })
+	l.do(func() error {
+		for range 1500 {
+			_, err := l.Books.Desk.Place(l.market(), &orders.Request{User: "bob", Instructions: buyNo, Price: steps(1), Quantity: steps(1)})
+			require.NoError(t, err)
+		}
+		l.Books.Desk.Wake(l.market(), 2, journal.OrderAmended)
+		return l.SetFrozen("bob", true)
+	})
+	assert.Zero(t, l.Last.Trade)
+	assert.Equal(t, 1, l.market().Book.Len())
+	assert.Zero(t, l.market().Waiting.Len())
+}
+
+func TestAnOrderWaitsOnlyIfItsLockIsAllThatItCouldNeed(t *testing.T) {
+	l, market := newLobby(t), buyYes
+	market.Type = contract.MarketOrder
+	assert.ErrorContains(t, l.hold(market, 10, 0, 0), "required of a buy that waits")
+	assert.ErrorContains(t, l.hold(buyYes, 0, 60, 0), "required of a buy that waits")
+
+	l.do(func() error {
+		return l.Swaps.Swap(&sets.Request{Kind: journal.Split, ID: "1", User: "alice", Market: "m", Quantity: steps(5)})
+	})
+	market.Side = contract.Sell
+	l.do(func() error { return l.hold(market, 5, 0, 0) })
+	l.fromSnapshot()
+	_, err := l.Books.Desk.Amend(l.Books.Get(2), steps(40), steps(0))
+	assert.ErrorContains(t, err, "must not be set on a market order")
 }

@@ -30,6 +30,9 @@ type house struct {
 	deferred bool // it waits in its market's lane to be marked
 	starved  bool // it is among those of its till
 
+	doze, wake func() // its follow-ups, made once
+	streak     int    // its takes since its lane began to spill
+
 	ladders  [2][]quote // by side; reused
 	unposted unposted
 }

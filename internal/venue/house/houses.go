@@ -19,7 +19,6 @@ import (
 type Houses struct {
 	*state.State
 	books *orders.Books
-	desk  *orders.Desk
 	swaps *sets.Swaps
 
 	byMarket shrink.Map[*state.Market, *house] // those that have had one, until they are settled
@@ -28,14 +27,13 @@ type Houses struct {
 	plans uint64      // counts the Desk's plans, so that a till knows when to start afresh
 	short []*unposted // in the last plan, those that need the cash in their house's other quotes
 
-	queued int // follow-ups
-	takes  int // that they may still make
+	takes int // in the current command
 }
 
-// New returns Houses that trade at a Desk.
-func New(books *orders.Books, desk *orders.Desk, swaps *sets.Swaps) *Houses {
-	hs := &Houses{State: books.State, books: books, desk: desk, swaps: swaps}
-	desk.Houses, hs.Ledger.Risen = hs, hs.feed
+// New returns Houses that keep their orders in Books.
+func New(books *orders.Books, swaps *sets.Swaps) *Houses {
+	hs := &Houses{State: books.State, books: books, swaps: swaps}
+	books.Desk.Houses, hs.Ledger.Risen = hs, hs.feed
 	return hs
 }
 
@@ -58,10 +56,13 @@ func (hs *Houses) ApplyCurve(m *state.Market, r *journal.Curve) error {
 }
 
 func (hs *Houses) setCurve(m *state.Market, curve *maker.Curve) {
-	if hs.byMarket.Get(m) == nil {
-		hs.byMarket.Put(m, &house{Houses: hs, market: m})
+	h := hs.byMarket.Get(m)
+	if h == nil {
+		h = &house{Houses: hs, market: m}
+		h.doze, h.wake = func() { h.setDormant(true) }, h.turn
+		hs.byMarket.Put(m, h)
 	}
-	hs.byMarket.Get(m).curve = curve
+	h.curve = curve
 	m.MarkBest()
 }
 

@@ -173,10 +173,10 @@ func (h *house) post(side book.Side, q *quote, lots book.Lots, sells bool) error
 	}
 	t := orders.Ticket{Order: h.Order(side, q.price, lots, sells), Unasked: true}
 	t.PostOnly = true
-	if err := h.desk.Admit(&t); err != nil {
+	if err := h.books.Desk.Admit(&t); err != nil {
 		return err
 	}
-	h.desk.Execute(&t, journal.OrderAccepted)
+	h.books.Desk.Execute(&t, journal.OrderAccepted)
 	q.offered, q.orders = q.offered+lots, q.orders+1
 	return nil
 }

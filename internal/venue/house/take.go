@@ -10,14 +10,22 @@ import (
 	"github.com/crossbook-go/crossbook/internal/money"
 	"github.com/crossbook-go/crossbook/internal/venue/matching"
 	"github.com/crossbook-go/crossbook/internal/venue/orders"
+	"github.com/crossbook-go/crossbook/internal/venue/schedule"
 	"github.com/crossbook-go/crossbook/internal/venue/state"
 )
 
 // takeAll has the house trade with whatever lies across its curve. That happens when the curve is new,
 // or the house had no funds when an order came to rest, or prices in its question have jumped.
 func (h *house) takeAll() {
+	if !h.market.Lane.Spilling() {
+		h.streak = 0
+	}
 	for _, side := range book.Sides {
-		for ; h.takes > 0 && h.barred() == 0 && h.take(side, math.MaxInt64); h.takes-- {
+		for max(h.takes, h.streak) < maxTakes && h.barred() == 0 && h.take(side, math.MaxInt64) {
+			if h.takes == 0 {
+				h.Schedule.Follow(schedule.Tidying, nil, func() { h.takes = 0 })
+			}
+			h.takes, h.streak = h.takes+1, h.streak+1
 			h.swaps.NetAll()
 		}
 	}
@@ -40,7 +48,7 @@ func (h *house) take(side book.Side, most book.Lots) bool {
 	h.till.limit = &others
 	defer func() { h.till.limit = nil }()
 	if t.Side == contract.Buy && lots > 0 {
-		made := h.desk.Spend(&t.Order, lots, own)
+		made := h.books.Desk.Spend(&t.Order, lots, own)
 		t.Quantity -= made.Left
 		if made.End == matching.OutOfCash {
 			h.starve()
@@ -50,13 +58,13 @@ func (h *house) take(side book.Side, most book.Lots) bool {
 	if asked == 0 {
 		return false
 	}
-	switch err := h.desk.Admit(&t); { // which cuts it down to what would fill
+	switch err := h.books.Desk.Admit(&t); { // which cuts it down to what would fill
 	case t.Side == contract.Buy && own.Less(t.Cost()): // the other houses offer that much at worse prices than they did more
 		return h.take(side, asked)
 	case err != nil || t.Quantity == 0:
 		return false
 	}
-	h.desk.Execute(&t, journal.OrderAccepted)
+	h.books.Desk.Execute(&t, journal.OrderAccepted)
 	return true
 }
 

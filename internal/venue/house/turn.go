@@ -11,7 +11,8 @@ const (
 	turnEffort = 8 // of one house's look at its book
 
 	// Curves come into line within a take for each rung. A house that is nearly out of cash can need
-	// more, if each take frees the cash for the next, and then goes on at its next turn.
+	// more, if each take frees the cash for the next, and then goes on at its next turn. This bounds
+	// the takes of all houses in one command, and of each house in a cascade that has spilled.
 	maxTakes = 1 << 12
 )
 
@@ -25,24 +26,12 @@ func (h *house) Requote() {
 func (h *house) Uncross() {
 	if !h.marked {
 		h.marked, h.quietly = true, true
-		h.follow(schedule.Rousing, nil, func() { h.setDormant(true) })
-		h.follow(schedule.Quoting, h.market.Lane, h.turn)
+		h.Schedule.Follow(schedule.Rousing, nil, h.doze)
+		h.Schedule.Follow(schedule.Quoting, h.market.Lane, h.wake)
 	}
 }
 
 func (h *house) LeaveEmpty() { h.quietly = true }
-
-// follow adds a follow-up. All those that lead from one to another share maxTakes.
-func (hs *Houses) follow(stage schedule.Stage, l *schedule.Lane, do func()) {
-	if hs.queued == 0 {
-		hs.takes = maxTakes
-	}
-	hs.queued++
-	hs.Schedule.Follow(stage, l, func() {
-		do()
-		hs.queued--
-	})
-}
 
 func (h *house) setDormant(dormant bool) {
 	h.dormant = dormant
@@ -111,7 +100,7 @@ func (hs *Houses) feed(user string) {
 	if t == nil {
 		return
 	}
-	hs.follow(schedule.Rousing, nil, func() {
+	hs.Schedule.Follow(schedule.Rousing, nil, func() {
 		for _, h := range t.starved {
 			h.starved = false
 			if h.seat != nil {

@@ -19,6 +19,7 @@ import (
 // Books is all the open orders. It alone moves an order between its states.
 type Books struct {
 	*state.State
+	Desk       Desk
 	Clearings  Clearings
 	Heartbeats Heartbeats
 	swaps      *sets.Swaps
@@ -33,10 +34,10 @@ type Books struct {
 	spares []*state.Order
 }
 
-// NewBooks returns Books without orders.
+// NewBooks returns Books without orders. The Houses of its Desk must be set before that is used.
 func NewBooks(s *state.State, swaps *sets.Swaps) *Books {
 	b := &Books{State: s, swaps: swaps, receipts: receipts.New(int64(s.Limits.ClientIDWindow), s.Limits.ClientIDs)}
-	b.Clearings, b.Heartbeats = Clearings{State: s, books: b}, Heartbeats{State: s, clearings: &b.Clearings}
+	b.Desk, b.Clearings, b.Heartbeats = Desk{State: s, books: b}, Clearings{State: s, books: b}, Heartbeats{State: s, clearings: &b.Clearings}
 	return b
 }
 

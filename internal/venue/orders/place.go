@@ -10,6 +10,7 @@ import (
 	"github.com/crossbook-go/crossbook/internal/money"
 	"github.com/crossbook-go/crossbook/internal/venue/ledger"
 	"github.com/crossbook-go/crossbook/internal/venue/receipts"
+	"github.com/crossbook-go/crossbook/internal/venue/schedule"
 	"github.com/crossbook-go/crossbook/internal/venue/state"
 )
 
@@ -33,9 +34,6 @@ type Houses interface {
 	BeginPlan()
 	FundPlan()
 }
-
-// NewDesk returns a Desk for the orders of Books. Its Houses must be set before it is used.
-func NewDesk(b *Books) *Desk { return &Desk{State: b.State, books: b} }
 
 // Place trades an order and rests or cancels the remainder, or answers a retry of it.
 func (d *Desk) Place(m *state.Market, r *Request) (_ *journal.Receipt, err error) {
@@ -139,15 +137,26 @@ func (d *Desk) Amend(old *state.Order, price, quantity money.Steps) (*journal.Re
 	return result, nil
 }
 
-// Wake lets a waiting order meet the book, under an event of a kind. If it is refused there, it is cancelled.
-func (d *Desk) Wake(o *state.Order, kind journal.Kind) {
-	t := d.ticketFor(o)
-	t.Waiting, t.Unasked = false, true
-	if d.Admit(&t) != nil {
-		d.books.End(contract.ReasonUnfilled, o)
-		return
-	}
-	d.Execute(&t, kind)
+// Wake has a waiting order meet the book, under an event of a kind. That is a follow-up, and waits while the
+// market has orders that must not trade. If the order is refused then, as in a halt, it is cancelled.
+func (d *Desk) Wake(m *state.Market, id uint64, kind journal.Kind) {
+	d.Schedule.Follow(schedule.Waking, m.Lane, func() {
+		o := d.books.Get(id)
+		if o == nil || !o.Waiting {
+			return
+		}
+		if d.Schedule.Blocked(m.Lane) {
+			d.Schedule.Spill(m.Lane, func() { d.Wake(m, id, kind) })
+			return
+		}
+		t := d.ticketFor(o)
+		t.Waiting, t.Unasked = false, true
+		if d.Admit(&t) == nil {
+			d.Execute(&t, kind)
+		} else {
+			d.books.End(contract.ReasonUnfilled, o)
+		}
+	})
 }
 
 // ticketFor brings an open order back to the Desk. It stays as it is until Execute.
@@ -173,6 +182,8 @@ func (d *Desk) validateAmendment(o *state.Order, price, quantity money.Steps) (e
 		}
 	}
 	switch {
+	case o.Type == contract.MarketOrder && o.Price != 0:
+		return fault.Invalid("price", "must not be set on a market order")
 	case o.Quantity <= o.Filled:
 		return fault.Invalid("quantity", "must be above the %s already filled", m.FormatLots(o.Filled))
 	case money.Max.Less(o.Totals.Value):

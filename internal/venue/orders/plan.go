@@ -27,7 +27,10 @@ func (p *plan) lock(o *state.Order) money.Amount {
 
 // match works out the plan for o, and refuses an order whose conditions it does not meet.
 func (d *Desk) match(o *state.Order, p *plan) error {
-	if o.Quantity == 0 {
+	switch {
+	case o.Waiting && o.Side == contract.Buy && (o.Price == 0 || o.Quantity == 0):
+		return fault.Invalid("price", "and quantity are required of a buy that waits, since it locks all that it could need")
+	case o.Quantity == 0:
 		return d.matchBudget(o, p, book.Lots(d.Limits.Lots))
 	}
 	return d.matchQuantity(o, p)
@@ -57,7 +60,7 @@ func (d *Desk) matchQuantity(o *state.Order, p *plan) error {
 	left, end, banded := o.Remaining(), matching.NoOffer, false
 	p.totals = o.Totals
 	if o.Waiting {
-		p.rests, o.Waiting = left, left > 0 // a budget may buy nothing
+		p.rests = left
 		return nil
 	}
 	if left > 0 && m.MayCross(o.BookSide(), limitOf(o)) {

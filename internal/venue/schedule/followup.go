@@ -10,11 +10,12 @@ const (
 	Netting Stage = iota // frees cash, which all that follows may need
 	Rousing              // finds the houses that are to have a turn
 	Quoting              // gives each its turn
+	Waking               // lets waiting orders trade, each with books that the last has left in order
 	Tidying              // gives back memory, once nothing holds on to it
 	stages
 )
 
-// maxFollowUps is how many follow-ups of markets one call does. The rest spill into their lanes.
+// maxFollowUps is how many follow-ups of markets one command does. The rest spill into their lanes.
 const maxFollowUps = 1 << 12
 
 type followUp struct {
@@ -45,11 +46,11 @@ func (s *Scheduler) FollowUp() {
 		switch stage, f := s.nextFollowUp(); {
 		case f.lane == nil:
 			f.do()
-		case left > 0:
+		case left > 0 && (!f.lane.spilling || len(f.lane.deferred) == 0): // it does not pass those that have spilled
 			left--
 			f.do()
 		default:
-			s.spill(stage, f)
+			s.Spill(f.lane, func() { s.Follow(stage, f.lane, f.do) })
 		}
 	}
 	s.Witness.Conclude()
@@ -69,10 +70,10 @@ func (s *Scheduler) nextFollowUp() (stage Stage, f followUp) {
 	return stage, f
 }
 
-// spill leaves a follow-up to a job. Its market waits for that, and so does the command that caused it.
-func (s *Scheduler) spill(stage Stage, f followUp) {
-	l := f.lane
-	l.Defer(func() { s.Follow(stage, l, f.do) })
+// Spill is Defer for what cannot wait for the lane's next command, and so has a job. The market waits for
+// that, and so does the current command.
+func (s *Scheduler) Spill(l *Lane, f func()) {
+	l.Defer(f)
 	if !l.spilling {
 		l.spilling = true
 		s.Start(&Job{Slice: func() bool {

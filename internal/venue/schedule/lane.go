@@ -24,16 +24,20 @@ func (s *Scheduler) Hold(l *Lane, holds int) { l.holds, s.holds = l.holds+holds,
 // Held reports whether the lane waits for a job.
 func (l *Lane) Held() bool { return l.holds > 0 }
 
+// Spilling reports whether it has more follow-ups than one command could do.
+func (l *Lane) Spilling() bool { return l.spilling }
+
 // Defer has f called before the lane's next command, once it is not blocked.
 func (l *Lane) Defer(f func()) { l.deferred = append(l.deferred, f) }
 
 // Resume calls what a lane has deferred, unless it is blocked.
 func (s *Scheduler) Resume(l *Lane) {
 	if !s.Blocked(l) {
-		for _, f := range l.deferred {
+		deferred := l.deferred
+		l.deferred = nil
+		for _, f := range deferred {
 			f()
 		}
-		l.deferred = nil
 	}
 }
 

@@ -120,3 +120,13 @@ func TestALanesOwnTimersGoAheadOfACrowdThatIsOverdue(t *testing.T) {
 	assert.Equal(t, 3*SliceEffort, fired)
 	assert.NoError(t, s.Ready(&crowded))
 }
+
+func TestAFollowUpDoesNotPassThoseThatHaveSpilled(t *testing.T) {
+	s, d := leading(new(int64))
+	var l Lane
+	s.Spill(&l, func() { s.Follow(Waking, &l, d.note("first")) })
+	s.Follow(Waking, &l, d.note("second"))
+	s.FollowUp()
+	require.NoError(t, s.Ready(&l))
+	assert.Equal(t, diary{"end", "first", "second", "end"}, *d)
+}

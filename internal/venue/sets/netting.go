@@ -20,7 +20,7 @@ func (x *Swaps) MarkForNetting(st *state.Seat) {
 		return
 	}
 	if last < 0 {
-		x.Schedule.Follow(schedule.Netting, nil, x.NetAll)
+		x.Schedule.Follow(schedule.Netting, nil, x.netAll)
 	}
 	x.toNet = append(x.toNet, st)
 }

@@ -21,13 +21,18 @@ import (
 // Swaps carries them out.
 type Swaps struct {
 	*state.State
-	keys  *keys.Table
-	toNet []*state.Seat
-	swap  swap // reused
+	keys   *keys.Table
+	toNet  []*state.Seat
+	netAll func() // the method, bound once
+	swap   swap   // reused
 }
 
 // New returns Swaps that remember their IDs in a Table.
-func New(s *state.State, used *keys.Table) *Swaps { return &Swaps{State: s, keys: used} }
+func New(s *state.State, used *keys.Table) *Swaps {
+	x := &Swaps{State: s, keys: used}
+	x.netAll = x.NetAll
+	return x
+}
 
 // Request asks for a split, a merge or a conversion.
 type Request struct {

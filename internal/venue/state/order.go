@@ -44,7 +44,7 @@ type Extras struct {
 	Expiry    *timers.Timer
 }
 
-// NoExtras is shared by all of those.
+// NoExtras is shared by all of those, and so must never be written to.
 var NoExtras = new(Extras)
 
 // NewExtras returns an order's Extras.

@@ -12,8 +12,8 @@ import (
 // returns [ErrOrderNotFound] if the order is not open or is another user's.
 func (e *Engine) Cancel(ctx context.Context, user string, id OrderID) (cancelled Order, err error) {
 	c := orders.Cancellation{User: user, Order: uint64(id)}
-	if err = e.command(ctx, func(v *venue.Venue) error { return e.cancel(v, &c, &cancelled) }); err != nil {
-		return Order{}, err
+	if err = e.runner.Do(ctx, runner.Command, func(v *venue.Venue) error { return e.cancel(v, &c, &cancelled) }); err != nil {
+		return Order{}, exported(err)
 	}
 	return cancelled, nil
 }

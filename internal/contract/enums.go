@@ -72,9 +72,9 @@ type Instructions struct {
 
 // Plain reports whether these are valid instructions for a GTC or IOC limit order, and no others are set.
 func (i *Instructions) Plain(hasShares bool) bool {
-	nothingElse := *i == Instructions{Side: i.Side, Outcome: i.Outcome, TimeInForce: i.TimeInForce, SelfTrade: i.SelfTrade, PostOnly: i.PostOnly}
-	valid := i.Side-Buy <= Sell-Buy && i.Outcome <= No && (i.Outcome != 0) == hasShares && i.SelfTrade <= book.CancelBoth
-	return nothingElse && valid && (i.TimeInForce == GTC || i.TimeInForce == IOC && !i.PostOnly)
+	return *i == Instructions{Side: i.Side, Outcome: i.Outcome, TimeInForce: i.TimeInForce, SelfTrade: i.SelfTrade, PostOnly: i.PostOnly} &&
+		i.Side-Buy <= Sell-Buy && i.Outcome <= No && (i.Outcome != 0) == hasShares && i.SelfTrade <= book.CancelBoth &&
+		(i.TimeInForce == GTC || i.TimeInForce == IOC && !i.PostOnly)
 }
 
 // MayRest reports whether what cannot trade at once joins the book.

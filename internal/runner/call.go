@@ -122,7 +122,9 @@ func (r *Runner) locked(a Access, f func(*venue.Venue) error, t *turn) {
 		if a == Command {
 			v.Finish(t.err)
 		}
-		t.jobs = v.Schedule.TakeAwaited()
+		if jobs := v.Schedule.TakeAwaited(); jobs != nil {
+			t.jobs = jobs
+		}
 	}
 	if v.Schedule.HasTimers() || v.Schedule.HasWork() {
 		r.watch()

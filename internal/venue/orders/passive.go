@@ -14,9 +14,16 @@ import (
 // It refuses nothing: if it is not sure, it returns 0 and leaves the order to Place.
 func (d *Desk) PlacePassive(m *state.Market, r *Request) (id uint64) {
 	price, quantity, b := book.Ticks(r.Price.N.Lo), book.Lots(r.Quantity.N.Lo), d.books
-	calm := m.Open() && d.Backlog == nil && !d.Schedule.Overdue()
-	plain := r.Options == Options{} && r.Plain(m.HasShares)
-	if !calm || !plain || !d.plainlyFits(m, r) || m.MayCross(r.BookSide(), m.Flip(r.Outcome, price)) {
+	switch {
+	case r.Options != Options{}, !r.Plain(m.HasShares):
+		return 0
+	case !m.Open(), d.Backlog != nil, d.Schedule.Overdue():
+		return 0
+	case !within(&r.Price, d.Limits.Ticks), !within(&r.Quantity, d.Limits.Lots), !takesTerms(m, price, quantity):
+		return 0
+	case !m.PlainlySmall(max(price, m.Payout), quantity), !m.Book.PlainlyFits(quantity), r.Side == contract.Buy && limitsPositions(m):
+		return 0
+	case m.MayCross(r.BookSide(), m.Flip(r.Outcome, price)):
 		return 0
 	}
 	st, err := d.Accounts.SeatOf(m, r.User)
@@ -61,14 +68,13 @@ func (d *Desk) PlacePassive(m *state.Market, r *Request) (id uint64) {
 	return o.ID
 }
 
-// plainlyFits reports whether a limit order's numbers are valid, and far from every bound.
-func (d *Desk) plainlyFits(m *state.Market, r *Request) bool {
-	price, quantity := book.Ticks(r.Price.N.Lo), book.Lots(r.Quantity.N.Lo)
-	priced := within(&r.Price, d.Limits.Ticks) && (!m.HasShares || price < m.Payout) && m.Prices().Allow(price)
-	sized := within(&r.Quantity, d.Limits.Lots) && quantity >= m.Rules.MinQuantity
-	small := m.PlainlySmall(max(price, m.Payout), quantity) && m.Book.PlainlyFits(quantity)
-	unlimited := m.Rules.PositionLimit.IsZero() && (m.Question == nil || !m.Question.Limited)
-	return priced && sized && small && (unlimited || r.Side == contract.Sell)
+// takesTerms reports whether a market's own rules allow a price and a quantity.
+func takesTerms(m *state.Market, price book.Ticks, quantity book.Lots) bool {
+	return (!m.HasShares || price < m.Payout) && m.Prices().Allow(price) && quantity >= m.Rules.MinQuantity
+}
+
+func limitsPositions(m *state.Market) bool {
+	return !m.Rules.PositionLimit.IsZero() || m.Question != nil && m.Question.Limited
 }
 
 func (d *Desk) mayAddOrder(st *state.Seat) bool {

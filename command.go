@@ -90,7 +90,9 @@ func (e *Engine) execute(ctx context.Context, commands []Command, chained bool) 
 			} else if reply.Err == nil {
 				reply.Err = exported(c.execute(e, v, &reply.Result))
 			}
-			v.Finish(reply.Err)
+			if v.Count(reply.Err) {
+				v.Schedule.FollowUp()
+			}
 		}
 		return e.takeRetried(), nil
 	})

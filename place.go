@@ -72,8 +72,8 @@ func (r *OrderRequest) count(m *contract.Spec, to *orders.Request) {
 	if !m.Lot.Confirms(to.Quantity.N, r.Quantity) {
 		to.Quantity = m.Lot.Steps(r.Quantity)
 	}
-	if r.Budget != (decimal.Decimal{}) {
-		to.Budget = m.Cash.Grid.Steps(r.Budget)
+	if !r.Budget.IsZero() {
+		to.Budget = pointer(m.Cash.Grid.Steps(r.Budget))
 	}
 }
 

@@ -70,11 +70,10 @@ type Instructions struct {
 	_           byte // eight bytes are copied in one move
 }
 
-// Plain reports whether these are valid instructions for a GTC or IOC limit order, and no others are set.
+// Plain reports whether these are valid instructions for a GTC or IOC limit order that is not reduce-only.
 func (i *Instructions) Plain(hasShares bool) bool {
-	return *i == Instructions{Side: i.Side, Outcome: i.Outcome, TimeInForce: i.TimeInForce, SelfTrade: i.SelfTrade, PostOnly: i.PostOnly} &&
-		i.Side-Buy <= Sell-Buy && i.Outcome <= No && (i.Outcome != 0) == hasShares && i.SelfTrade <= book.CancelBoth &&
-		(i.TimeInForce == GTC || i.TimeInForce == IOC && !i.PostOnly)
+	return i.Side-Buy <= Sell-Buy && i.Outcome <= No && (i.Outcome != 0) == hasShares && i.Type == LimitOrder &&
+		(i.TimeInForce == GTC || i.TimeInForce == IOC && !i.PostOnly) && i.SelfTrade <= book.CancelBoth && !i.ReduceOnly
 }
 
 // MayRest reports whether what cannot trade at once joins the book.

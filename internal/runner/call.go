@@ -116,11 +116,14 @@ func (r *Runner) locked(a Access, f func(*venue.Venue) error, t *turn) {
 	}
 
 	v := r.venue
-	v.Begin(backlog)
+	v.Backlog = backlog
+	if v.Schedule.Begin() {
+		v.Schedule.CatchUp()
+	}
 	t.err = f(v)
 	if t.err == nil || !r.mustRepeat(backlog, t) {
-		if a == Command {
-			v.Finish(t.err)
+		if a == Command && v.Count(t.err) {
+			v.Schedule.FollowUp()
 		}
 		if jobs := v.Schedule.TakeAwaited(); jobs != nil {
 			t.jobs = jobs

@@ -26,7 +26,7 @@ func audited(t *testing.T) *Venue {
 	v := New(Config{Limits: valid.Limits{IDLength: 9, OpenOrders: 99, ClientIDs: 9, RecentTrades: 9, Ticks: 1e9, Lots: 1e9}, Clock: func() int64 { return 1 }})
 	v.Lead(false)
 	do := func(err error) {
-		v.Finish(err)
+		v.Schedule.FollowUp()
 		require.NoError(t, err)
 	}
 	do(v.CreateAsset("USD", 2))
@@ -43,7 +43,7 @@ func audited(t *testing.T) *Venue {
 	do(v.Swaps.Swap(&sets.Request{Kind: journal.Split, ID: "2", User: "alice", Question: "q", Quantity: steps(3)}))
 	_, err := v.Books.Desk.Place(m, &orders.Request{
 		User: "alice", Instructions: contract.Instructions{Side: contract.Buy, Outcome: contract.Yes},
-		Price: steps(10), Options: orders.Options{Budget: steps(100), ExpiresAt: int64(time.Hour)},
+		Price: steps(10), Options: orders.Options{Budget: &money.Steps{N: money.Amount{Lo: 100}}, ExpiresAt: int64(time.Hour)},
 	})
 	do(err)
 	do(v.Houses.Set(m, &house.Request{Account: "house"}))

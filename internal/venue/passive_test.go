@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math/rand/v2"
 	"reflect"
+	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/require"
@@ -29,7 +30,7 @@ func withEveryRule(t *testing.T) *Venue {
 	v := New(Config{Limits: limits, Clock: func() int64 { return 1 }})
 	v.Lead(true)
 	do := func(err error) {
-		v.Finish(err)
+		v.Schedule.FollowUp()
 		require.NoError(t, err)
 	}
 	binary := func(id string, rules lifecycle.Rules) *lifecycle.MarketRequest {
@@ -62,13 +63,16 @@ func anyOrder(random *rand.Rand, hasShares bool) orders.Request {
 	seldom := func(n int) int { return random.IntN(n) * (random.IntN(16) / 15) }
 	r := orders.Request{
 		User:    passiveUsers[random.IntN(2)+seldom(5)],
-		Options: orders.Options{SellShort: seldom(2) == 1, ExpiresAt: int64(seldom(3)), Budget: steps(uint64(seldom(99)))},
+		Options: orders.Options{SellShort: seldom(2) == 1, ExpiresAt: int64(seldom(3))},
 		Price:   steps(random.Uint64N(115)), Quantity: steps(random.Uint64N(14)),
 		Instructions: contract.Instructions{
 			Side: contract.Side(1 + random.IntN(2) + seldom(2)), Outcome: contract.Outcome(seldom(2)), Type: contract.OrderType(seldom(3)),
 			TimeInForce: contract.TimeInForce(random.IntN(2) + seldom(3)), SelfTrade: book.SelfTrade(seldom(9)),
 			PostOnly: seldom(2) == 1, ReduceOnly: seldom(2) == 1,
 		},
+	}
+	if budget := steps(uint64(seldom(99))); !budget.IsZero() {
+		r.Budget = &budget
 	}
 	if hasShares {
 		r.Outcome += contract.Outcome(1 + random.IntN(2))
@@ -86,18 +90,18 @@ func TestTheShortCutRecordsWhatTheFullPathDoes(t *testing.T) {
 		for i := range 500 {
 			market := passiveMarkets[random.IntN(len(passiveMarkets))]
 			r := anyOrder(random, market != "spot")
-			full.Begin(nil)
+			full.Schedule.Begin()
 			_, want := full.Books.Desk.Place(full.Markets.ByID.Get(market), &r)
-			full.Finish(want)
+			full.Schedule.FollowUp()
 
 			var got error
-			short.Begin(nil)
+			short.Schedule.Begin()
 			if short.Books.Desk.PlacePassive(short.Markets.ByID.Get(market), &r) != 0 {
 				taken[r.TimeInForce]++
 			} else {
 				_, got = short.Books.Desk.Place(short.Markets.ByID.Get(market), &r)
 			}
-			short.Finish(got)
+			short.Schedule.FollowUp()
 			require.Equal(t, want, got, "seed %d, order %d: %+v", seed, i, r)
 			require.Equal(t, full.Records.Take(), short.Records.Take(), "seed %d, order %d: %+v", seed, i, r)
 		}
@@ -109,9 +113,12 @@ func TestTheShortCutRecordsWhatTheFullPathDoes(t *testing.T) {
 func TestTheShortCutKnowsEveryFieldOutsideOptions(t *testing.T) {
 	var fields []string
 	for _, f := range reflect.VisibleFields(reflect.TypeFor[orders.Request]()) {
-		if len(f.Index) == 1 {
-			fields = append(fields, f.Name)
+		if f.Name == "Options" {
+			break
 		}
+		fields = append(fields, f.Name)
 	}
-	require.Equal(t, []string{"User", "ClientID", "Instructions", "Price", "Quantity", "Options"}, fields, "a new field belongs in Options")
+	known := "User ClientID Instructions Side Outcome Type TimeInForce SelfTrade PostOnly ReduceOnly _ Price Quantity"
+	require.Equal(t, strings.Fields(known), fields, "a new field belongs in Options")
+	require.Equal(t, 6, reflect.TypeFor[orders.Request]().NumField(), "Options comes last")
 }

@@ -82,21 +82,13 @@ func (v *Venue) Lead(recording bool) {
 	v.Schedule.TakeAwaited() // nobody waits for those
 }
 
-// Begin starts a call. If backlog is not nil, commands that can wait are refused with it.
-func (v *Venue) Begin(backlog error) {
-	v.Backlog = backlog
-	v.Schedule.Begin()
-}
-
-// Finish ends a command that returned err.
-func (v *Venue) Finish(err error) {
+// Count notes a command that has returned err, and reports whether Schedule.FollowUp must end it.
+func (v *Venue) Count(err error) (unfinished bool) {
 	v.commands++
 	if err != nil {
 		v.refusals++
 	}
-	if v.Records.On || v.Schedule.Pending() {
-		v.Schedule.FollowUp()
-	}
+	return v.Records.On || v.Schedule.Pending()
 }
 
 // setBack moves whatever was to wait for a while, so that it keeps the time that it had left.

@@ -61,9 +61,10 @@ func (l *lobby) market() *state.Market { return l.Markets.ByID.Get("m") }
 
 func (l *lobby) do(command func() error) {
 	first := l.Records.Seq() + 1
-	l.Begin(nil)
+	l.Schedule.Begin()
+	l.Schedule.CatchUp()
 	err := command()
-	l.Finish(err)
+	l.Schedule.FollowUp()
 	for l.Schedule.HasWork() {
 		l.Schedule.Work(math.MaxInt)
 	}
@@ -196,7 +197,8 @@ func TestAnAmendedOrderGoesOnWaitingAndKeepsItsPlaceOnlyIfItShrinks(t *testing.T
 func TestAWaitingOrderEndsAsAnyOtherDoes(t *testing.T) {
 	after := func(l *lobby, d time.Duration) error {
 		l.now += int64(d)
-		l.Begin(nil)
+		l.Schedule.Begin()
+		l.Schedule.CatchUp()
 		return nil
 	}
 	for name, end := range map[string]func(*lobby) error{

@@ -186,8 +186,12 @@ func (b *Books) Shed(m *state.Market) {
 // not run while a plan is being carried out.
 func compact(m *state.Market) {
 	if m.Book.Oversized() {
-		before := m.Resting
-		m.Resting = make([]*state.Order, m.Book.Len()+1)
-		m.Book.Compact(func(_ book.Order, from, to book.Ref) { m.Resting[to], before[from].Ref = before[from], to })
+		renumber(m)
 	}
+}
+
+func renumber(m *state.Market) {
+	before := m.Resting
+	m.Resting = make([]*state.Order, m.Book.Len()+1)
+	m.Book.Compact(func(_ book.Order, from, to book.Ref) { m.Resting[to], before[from].Ref = before[from], to })
 }

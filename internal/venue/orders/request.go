@@ -23,7 +23,7 @@ type Request struct {
 // Options is what a plain order leaves unset. A new field belongs here, which keeps it out of the short cut.
 type Options struct {
 	SellShort bool
-	Budget    money.Steps
+	Budget    *money.Steps // nil for none
 	ExpiresAt int64
 }
 
@@ -46,17 +46,17 @@ func validateOrder(l *valid.Limits, r *Request, o *state.Order) (err error) {
 
 	var budget money.Amount
 	switch {
-	case r.ReduceOnly && !r.Budget.IsZero():
+	case r.ReduceOnly && r.Budget != nil:
 		err = fault.Invalid("budget", "must not be set on a reduce-only order")
 	case r.ReduceOnly && r.Quantity.IsZero():
-	case r.Budget.IsZero():
+	case r.Budget == nil:
 		o.Quantity, err = l.Quantity(m.Spec, r.Quantity)
 	case r.Side == contract.Sell:
 		err = fault.Invalid("budget", "is for buy orders only")
 	case !r.Quantity.IsZero():
 		err = fault.Invalid("budget", "must not be set together with quantity")
 	default:
-		budget, err = valid.Optional("budget", r.Budget)
+		budget, err = valid.Optional("budget", *r.Budget)
 	}
 	if err != nil {
 		return err

@@ -38,19 +38,22 @@ type Witness interface {
 	Conclude()
 }
 
-// Begin starts a call, and fires the timers that are due. If more are due than one slice takes, it leaves
-// them to Work, and until that is done each call makes sure of the markets that it touches, through Ready.
-func (s *Scheduler) Begin() {
+// Begin starts a call, and reports whether CatchUp must come next. It leaves that out so as to be inlined.
+func (s *Scheduler) Begin() (behind bool) {
 	s.known, s.inBatch = false, false
 	s.calls++
-	if s.Leading && (!s.timers.Empty() || s.pending > 0) {
-		s.Unasked(func() {
-			if !s.overdue {
-				s.fire(nil)
-			}
-			s.overdue = s.timers.Due(s.Now()) != nil
-		})
-	}
+	return s.Leading && (!s.timers.Empty() || s.pending > 0)
+}
+
+// CatchUp fires the timers that are due. If more are due than one slice takes, it leaves them to Work,
+// and until that is done each call makes sure of the markets that it touches, through Ready.
+func (s *Scheduler) CatchUp() {
+	s.Unasked(func() {
+		if !s.overdue {
+			s.fire(nil)
+		}
+		s.overdue = s.timers.Due(s.Now()) != nil
+	})
 }
 
 // Unasked runs f as a command of its own, ahead of the caller's. Nobody waits for the jobs that it starts.
@@ -73,7 +76,7 @@ func (s *Scheduler) Unset(t *timers.Timer) { s.timers.Remove(t) }
 // HasTimers reports whether anything is set to happen by itself.
 func (s *Scheduler) HasTimers() bool { return s.Leading && !s.timers.Empty() }
 
-// TimerDue reports whether Begin would have anything to do.
+// TimerDue reports whether CatchUp would have anything to do.
 func (s *Scheduler) TimerDue() bool {
 	reading := s.Read()
 	return s.timers.Due(max(s.time, reading)) != nil || reading < s.time-maxStepBack

@@ -58,6 +58,7 @@ func TestALongCascadeHoldsUpOnlyItsOwnLaneAndItsOwnCommand(t *testing.T) {
 	require.Len(t, jobs, 1)
 
 	s.Begin()
+	s.CatchUp()
 	assert.NoError(t, s.Ready(&other))
 	assert.ErrorIs(t, s.Ready(&own), ErrBusy)
 	assert.Equal(t, 2*maxFollowUps+1, *left, "a call that has to wait does a slice itself")
@@ -110,6 +111,7 @@ func TestALanesOwnTimersGoAheadOfACrowdThatIsOverdue(t *testing.T) {
 
 	now = 6
 	s.Begin()
+	s.CatchUp()
 	require.Equal(t, SliceEffort, fired)
 	assert.NoError(t, s.Ready(&quiet))
 	assert.Contains(t, *d, "quiet")

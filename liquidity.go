@@ -2,6 +2,8 @@ package crossbook
 
 import (
 	"context"
+	"maps"
+	"slices"
 	"time"
 
 	"github.com/shopspring/decimal"
@@ -9,6 +11,7 @@ import (
 	"github.com/crossbook-go/crossbook/internal/contract"
 	"github.com/crossbook-go/crossbook/internal/enum"
 	"github.com/crossbook-go/crossbook/internal/journal"
+	"github.com/crossbook-go/crossbook/internal/money"
 	"github.com/crossbook-go/crossbook/internal/runner"
 	"github.com/crossbook-go/crossbook/internal/venue"
 	"github.com/crossbook-go/crossbook/internal/venue/house"
@@ -22,13 +25,14 @@ import (
 //
 // Its prices depend on its inventory alone, so no round trip against it gains, whatever is done to
 // the rest of the book. It can lose to traders who know better, by LiquidityState.MaxLoss at most.
-// Deposit that much, and its fees, before you call [Engine.SetLiquidity].
+// An account that holds that much for each market that it serves, and its fees, never runs short.
 type Liquidity struct {
 	// Account is the user whose funds it trades with, and who cannot then trade in that market by
-	// hand. Its shares there are netted, as with Market.Netting.
+	// hand. Its shares there are netted, as with Market.Netting, and no position limit applies to them.
 	Account string `json:"account"`
-	// StartPrice is the YES price that its first quotes straddle. Only a new one moves its price.
-	// Default: the last that was set, or else the payout divided by the number of outcomes.
+	// StartPrice is the YES price that its first quotes straddle. Only a new one moves its price,
+	// as [Engine.Reprice] does. Default: the last that was set, or else half of the payout, or in a question
+	// an equal share of what the other houses leave.
 	StartPrice decimal.Decimal `json:"start_price,omitzero"`
 	// MaxSpread is the widest that it lets the spread be: at least a thousandth of the payout.
 	// Default: 2% of the payout, or one tick if that is more.
@@ -67,7 +71,7 @@ type Shortfall uint8
 // The shortfalls, written "funds", "limit", "price_range", "frozen" and "pending_drop".
 const (
 	ShortfallFunds       Shortfall = iota + 1 // its account has too little
-	ShortfallLimit                            // the position limit, or one of the Engine's Limits
+	ShortfallLimit                            // one of the Engine's Limits
 	ShortfallPriceRange                       // its curve has no more: near 0 or the payout, or with little Funding
 	ShortfallFrozen                           // its account is frozen
 	ShortfallPendingDrop                      // another market of its question is announced as lost, and not yet paid
@@ -92,12 +96,14 @@ func (s *Shortfall) UnmarshalText(text []byte) error { return shortfallWords.Unm
 
 // SetLiquidity turns a binary market's automatic liquidity on, changes it, or with the zero
 // Liquidity turns it off. Repeating the terms in force changes nothing. New terms cancel the
-// account's orders in that market. Its price and its results carry on, also after it has been off.
-// If users' orders lie across the new curve, it trades with them.
+// account's orders in that market. Its price and its results carry on, also after it has been off, and
+// what it has sold is bought back for no more than before. If users' orders lie across the new curve, it
+// trades with them. In a question, a new StartPrice moves the other houses too, so that the prices add up.
 //
 // An account without funds is no error: [Engine.Market] reports the Shortfall. Once the market has
 // closed for good, a valid call does nothing, so that start-up code runs unchanged. It returns
-// [ErrMarketNotFound]. Its cost follows the prices on the curve, of which there are at most 3,000.
+// [ErrMarketNotFound]. Its cost follows the prices on the curve, of which there are at most 3,000,
+// and the houses that it moves.
 func (e *Engine) SetLiquidity(ctx context.Context, market string, l Liquidity) error {
 	return e.onShares(ctx, market, func(v *venue.Venue, m *state.Market) error { return v.Houses.Set(m, l.request(m.Spec)) })
 }
@@ -115,7 +121,23 @@ func (e *Engine) PreviewLiquidity(ctx context.Context, market string, l Liquidit
 	})
 }
 
-// LiquidityChange reports new terms for a market's automatic liquidity, or a new Shortfall.
+// Reprice moves the automatic liquidity of markets to these YES prices at one instant, even to prices that
+// it has had before. It is for news, such as a goal: each house lays its curve out afresh from there, with what
+// is left of its Funding. The other houses of a question share the rest of the payout in proportion to their
+// prices. If that leaves them nothing, or all are named, all the prices count in proportion.
+//
+// It takes a halted market, and a house that is off. Users' orders stay, and a house trades with those that lie
+// across its new curve. A refusal changes nothing: [ErrMarketNotFound], [ErrMarketNotOpen] once a market has
+// closed for good, or [ErrInvalid], as for a market that has had no automatic liquidity. It takes up to 1,024
+// prices, and costs as much as [Engine.SetLiquidity] for each house that moves.
+func (e *Engine) Reprice(ctx context.Context, prices map[string]decimal.Decimal) error {
+	return e.command(ctx, func(v *venue.Venue) error {
+		return v.Houses.Reprice(slices.Sorted(maps.Keys(prices)), func(m *state.Market) money.Steps { return m.Tick.Steps(prices[m.ID]) })
+	})
+}
+
+// LiquidityChange reports new terms for a market's automatic liquidity, a curve that has been laid out again,
+// or a new Shortfall.
 type LiquidityChange struct {
 	Market string `json:"market"`
 	LiquidityState

@@ -63,7 +63,20 @@ type Curve struct {
 	// that rung has one price for both sides, the other side is then quoted a tick away.
 	Turned  int
 	Results []Result // of each account that has run it
+
+	// Centre is, in a question, the exact price that Anchor rounds down. A question's add up to the payout.
+	Centre Fine
+	// Price and Kept are its price, and Sold less Origin, when it was last laid out. Both are 0 if that was at the Anchor.
+	Price Fine
+	Kept  book.Lots
+	Given bool // it was laid out for a start price that the operator gave, and has not been moved since
 }
+
+// Fine is a price in millionths of a tick.
+type Fine int64
+
+// Tick is one tick.
+const Tick Fine = 1e6
 
 // Rung is so many lots that are sold at one price, and bought back at the same or a lower one.
 type Rung struct {
@@ -94,4 +107,11 @@ func (r *Curve) fields(c *codec) {
 		c.signed(&result.IfYes)
 		c.signed(&result.IfNo)
 	})
+	if !c.before3 {
+		optional(c, 1, &r.Centre, number)
+		optional(c, 2, &r.Price, number)
+		optional(c, 3, &r.Kept, number)
+		optional(c, 4, &r.Given, (*codec).flag)
+		c.endOptional()
+	}
 }

@@ -1,7 +1,6 @@
 package house
 
 import (
-	"cmp"
 	"math"
 	"time"
 
@@ -26,23 +25,27 @@ type house struct {
 
 	marked   bool // it has a turn coming
 	quietly  bool // only to trade, if its curve is crossed
-	dormant  bool // it offers no more than it has posted, until that turn
+	dormant  bool // it offers no more than it has posted, until it has had one
 	deferred bool // it waits in its market's lane to be marked
 	starved  bool // it is among those of its till
+	lean     bool // since its last turn, it has been found to lock no more than its share
 
-	doze, wake func() // its follow-ups, made once
-	streak     int    // its takes since its lane began to spill
+	wake    func()     // its turn, bound once
+	ladders [2][]quote // by side; reused
+	needed  [2]int     // how much of each it may post
+	part    part       // in the latest plan that has concerned it
+}
 
-	ladders  [2][]quote // by side; reused
-	unposted unposted
+// houseOf returns the house of a market, or nil while it has none that is on.
+func houseOf(m *state.Market) *house {
+	h, _ := m.House.(*house)
+	return h
 }
 
 func (h *house) switchOn() {
 	m := h.market
 	h.seat = h.Accounts.Seat(m, h.Accounts.Open(h.Account))
-	h.till = cmp.Or(h.tills.Get(h.Account), new(till))
-	h.till.houses++
-	h.tills.Put(h.Account, h.till)
+	h.joinTill()
 	m.House, h.seat.IsHouse = h, true
 	if m.Status.Status < contract.Closed {
 		h.sweepAt(h.nextSweep())
@@ -56,12 +59,9 @@ func (h *house) switchOff() {
 	}
 	h.Schedule.Unset(h.sweep)
 	h.Accounts.MarkForClosing(h.seat.Account)
-	h.till.houses--
-	if h.till.houses == 0 {
-		h.tills.Delete(h.seat.Account.User)
-	}
+	h.leaveTill()
 	h.market.House, h.seat.IsHouse = nil, false
-	h.seat, h.till, h.starved = nil, nil, false
+	h.seat = nil
 }
 
 // nextSweep is at least a second away, so that sweeps cannot fall due faster than they are done.
@@ -81,11 +81,14 @@ func (h *house) sweepAt(at int64) {
 }
 
 func (h *house) Best(side book.Side) book.Ticks {
-	if q := h.quotes(side); q.Lots > 0 && !h.dormant && h.market.Open() {
+	if q := h.quotes(side); q.Lots > 0 && h.offering() {
 		return q.Price
 	}
 	return 0
 }
+
+// offering reports whether its curve can be traded with.
+func (h *house) offering() bool { return !h.dormant && h.market.Open() && h.barred() == 0 }
 
 // quotes returns what the house's curve has on a side, best first.
 func (h *house) quotes(side book.Side) maker.Quotes {
@@ -137,7 +140,7 @@ func (h *house) Traded(t *journal.Trade) {
 	if side == book.Bid {
 		sold = -sold
 	}
-	if party.Order != 0 { // or else the shares are a gift to the question's account
+	if party.Order != 0 { // or else the shares stand in for a missing bid
 		h.curve.Move(sold)
 		h.market.MarkBest()
 	}

@@ -1,5 +1,5 @@
 // Package house is automatic liquidity: the curves in force, the quotes that are posted from them, and the
-// trades that bring a question's prices into line. A house places and cancels orders as anybody does, and
+// cash behind both. A house places and cancels orders as anybody does, and
 // the other parts know it only as a [state.House].
 package house
 
@@ -9,8 +9,10 @@ import (
 	"github.com/crossbook-go/crossbook/internal/contract"
 	"github.com/crossbook-go/crossbook/internal/journal"
 	"github.com/crossbook-go/crossbook/internal/shrink"
+	"github.com/crossbook-go/crossbook/internal/venue/ledger"
 	"github.com/crossbook-go/crossbook/internal/venue/maker"
 	"github.com/crossbook-go/crossbook/internal/venue/orders"
+	"github.com/crossbook-go/crossbook/internal/venue/schedule"
 	"github.com/crossbook-go/crossbook/internal/venue/sets"
 	"github.com/crossbook-go/crossbook/internal/venue/state"
 )
@@ -22,12 +24,10 @@ type Houses struct {
 	swaps *sets.Swaps
 
 	byMarket shrink.Map[*state.Market, *house] // those that have had one, until they are settled
-	tills    shrink.Map[string, *till]         // by user
+	tills    shrink.Map[*ledger.Holding, *till]
 
-	plans uint64      // counts the Desk's plans, so that a till knows when to start afresh
-	short []*unposted // in the last plan, those that need the cash in their house's other quotes
-
-	takes int // in the current command
+	plan  plan           // the Desk's latest
+	stuck *schedule.Lane // in this command, its houses have done what they can about the orders across their curves
 }
 
 // New returns Houses that keep their orders in Books.
@@ -59,11 +59,44 @@ func (hs *Houses) setCurve(m *state.Market, curve *maker.Curve) {
 	h := hs.byMarket.Get(m)
 	if h == nil {
 		h = &house{Houses: hs, market: m}
-		h.doze, h.wake = func() { h.setDormant(true) }, h.turn
+		h.wake = h.turn
 		hs.byMarket.Put(m, h)
 	}
 	h.curve = curve
 	m.MarkBest()
+}
+
+// curveOf returns the curve of a market, which is blank if it has had no house.
+func (hs *Houses) curveOf(m *state.Market) *maker.Curve {
+	if h := hs.byMarket.Get(m); h != nil {
+		return h.curve
+	}
+	return maker.Blank(m.Spec)
+}
+
+// lay puts a curve in force under terms, and records both. What is posted is cut down to it at once, even
+// in a halt.
+func (hs *Houses) lay(m *state.Market, curve *maker.Curve, terms journal.LiquidityTerms) {
+	r, _ := stateUnder(curve, terms)
+	if was := hs.Of(m); was.LiquidityTerms == terms {
+		r.Shortfall = was.Shortfall
+	}
+	hs.Records.Put(journal.CurveNote, &curve.Curve)
+	hs.setCurve(m, curve)
+	hs.Records.PutIn(m, journal.LiquidityChanged, &r)
+	hs.Apply(m, &r)
+	hs.stuck = nil
+	if m.House != nil && !m.Lane.Held() { // or else its orders are going already
+		houseOf(m).trim()
+	}
+	m.Requote()
+}
+
+// stateUnder returns what is reported of a house on a curve.
+func stateUnder(curve *maker.Curve, terms journal.LiquidityTerms) (r journal.Liquidity, err error) {
+	r = journal.Liquidity{Market: curve.Market, LiquidityTerms: terms, IfYes: curve.Result().IfYes, IfNo: curve.Result().IfNo}
+	r.MaxLoss, err = curve.MaxLoss(terms.Account != "")
+	return r, err
 }
 
 // Apply puts terms in force, in a market that has a curve.
@@ -111,6 +144,9 @@ func (hs *Houses) Resume(m *state.Market, fromFormat1 bool) {
 		h.setDormant(true) // an upgrade by itself moves nobody's money
 	default:
 		h.Uncross()
+		if h.Shortfall == contract.ShortfallFunds {
+			h.starve()
+		}
 	}
 }
 

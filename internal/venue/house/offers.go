@@ -2,76 +2,51 @@ package house
 
 import (
 	"cmp"
+	"math"
 
 	"github.com/crossbook-go/crossbook/internal/book"
 	"github.com/crossbook-go/crossbook/internal/contract"
-	"github.com/crossbook-go/crossbook/internal/money"
 	"github.com/crossbook-go/crossbook/internal/venue/maker"
 	"github.com/crossbook-go/crossbook/internal/venue/matching"
 	"github.com/crossbook-go/crossbook/internal/venue/state"
 )
 
-// till is the cash of an account, which all its houses draw on.
-type till struct {
-	houses  int
-	starved []*house      // those that have lacked the cash for their curves
-	limit   *money.Amount // while one of them takes, what the others may spend
-
-	plan           uint64       // the latest that has drawn on it,
-	cash, reserved money.Amount // and how that has left it
-}
-
-// purse returns the house's till as the current plan has left it.
-func (h *house) purse() *till {
-	t := h.till
-	if t.plan != h.plans {
-		t.plan, t.cash, t.reserved = h.plans, h.seat.Cash.Available(), money.Amount{}
-		if t.limit != nil {
-			t.cash = *t.limit
-		}
-	}
-	return t
-}
-
-// BeginPlan forgets the cash that the last plan counted on.
-func (hs *Houses) BeginPlan() { hs.plans, hs.short = hs.plans+1, hs.short[:0] }
-
-// FundPlan cancels the buy orders whose cash the last plan counts on.
-func (hs *Houses) FundPlan() {
-	for _, u := range hs.short {
-		for _, o := range state.OldestFirst(u.house.seat) {
-			if o.BookSide() != u.side && o.Side == contract.Buy {
-				hs.books.Withdraw(o, contract.ReasonRequoted)
-			}
-		}
-	}
-}
-
-// unposted is the part of a house's curve on one side that is not in the book. The house sells the
-// shares that it holds, and then buys the other outcome for as long as it has the cash and the room.
-type unposted struct {
-	house  *house
+// part is a house's part in a plan. As a [matching.Curve], it walks what is not in the book of one side of
+// the curve. The house sells the shares that it holds, and then buys the other outcome.
+type part struct {
+	*house
+	number uint64 // of the plan
 	side   book.Side
 	quotes maker.Quotes
 	left   book.Lots // at the current price, or -1 until that is worked out
 	held   book.Lots
-	room   book.Lots
-	raised money.Amount // from its posted orders
-	short  bool
+
+	taken, reserved worth
+	reached         book.Ticks // the plan has used up its quotes as far as this price, if it is set
+	standing        worth      // of its seat, if known
+	known           bool
+}
+
+// inPlan returns the house's part in the latest plan.
+func (h *house) inPlan() *part {
+	if p := &h.plan; h.part.number != p.number {
+		h.part = part{house: h, number: p.number, side: p.side}
+		if h.market == p.taker.Market {
+			h.part.side = p.side.Opposite()
+		}
+	}
+	return &h.part
 }
 
 func (h *house) Offers(taker *state.Seat, side book.Side) matching.Curve {
 	st := h.seat
-	takersCash := taker == st || taker.Account == st.Account && !taker.IsHouse
-	if takersCash || h.dormant || !h.market.Open() || h.barred() != 0 {
+	if taker == st || taker.Account == st.Account && !taker.IsHouse || !h.offering() {
 		return nil
 	}
-	sold, bought := outcomesOn(side)
-	h.unposted = unposted{
-		house: h, side: side, quotes: h.quotes(side), left: -1,
-		held: book.Lots(st.Traded(sold).Available().Int64()), room: book.Lots(st.PositionRoom(bought).Int64()),
-	}
-	return &h.unposted
+	p := h.inPlan()
+	sold, _ := outcomesOn(side)
+	p.quotes, p.left, p.held = h.quotes(side), -1, book.Lots(st.Traded(sold).Available().Int64())
+	return p
 }
 
 // outcomesOn returns the outcome that an order on a side of the book sells, and the one that it buys.
@@ -82,83 +57,53 @@ func outcomesOn(side book.Side) (sold, bought contract.Outcome) {
 	return contract.No, contract.Yes
 }
 
-func (u *unposted) Offer(limit book.Ticks) (price book.Ticks, lots book.Lots, sells bool) {
-	for q := &u.quotes; q.Lots > 0 && !u.side.Better(limit, q.Price); u.left = -1 {
-		if u.left < 0 {
-			u.left = max(q.Lots-u.house.posted(u.side, q.Price), 0)
+func (p *part) Offer(limit book.Ticks) (price book.Ticks, lots book.Lots, sells bool) {
+	for q := &p.quotes; q.Lots > 0 && !p.side.Better(limit, q.Price); p.left = -1 {
+		if p.left < 0 {
+			p.left = max(q.Lots-p.posted(p.side, q.Price), 0)
 		}
-		if u.left > 0 {
-			return q.Price, min(u.left, cmp.Or(u.held, u.room)), u.held > 0
+		if p.left > 0 {
+			return q.Price, min(p.left, cmp.Or(p.held, math.MaxInt64)), p.held > 0
 		}
 		q.Next()
 	}
 	return 0, 0, false
 }
 
-// trade returns the value of so much of the current offer to the house, and the most that it pays in fees.
-func (u *unposted) trade(lots book.Lots) (value, fee money.Amount) {
-	st := u.house.seat
-	outcome, bought := outcomesOn(u.side)
-	if u.held == 0 {
-		outcome = bought
-	}
-	return valueAndFee(st.Market, st.Fees(), st.Market.Flip(outcome, u.quotes.Price), lots)
+// deal returns what trading so much of the current offer comes to.
+func (p *part) deal(lots book.Lots) deal {
+	o := p.Order(p.side, p.quotes.Price, lots, p.held > 0)
+	return makersDeal(&o)
 }
 
-func valueAndFee(m *state.Market, fees *contract.Fees, price book.Ticks, lots book.Lots) (value, fee money.Amount) {
-	value = m.CappedValue(price, lots)
-	fee, _ = m.WorstFee(fees, price).Charge(value, 0)
-	return value, fee
+func (p *part) Reserve(lots book.Lots) bool {
+	if p.reached != p.quotes.Price {
+		p.reached, p.known = p.quotes.Price, false
+	}
+	return p.reserve(p.deal(lots))
 }
 
-func (u *unposted) Reserve(lots book.Lots) bool {
-	if u.held > 0 {
-		return true
-	}
-	purse := u.house.purse()
-	value, fee := u.trade(lots)
-	need := purse.reserved.Add(value).Add(fee)
-	if purse.cash.Less(need) {
-		u.raise(purse)
-	}
-	if purse.cash.Less(need) || value == money.Max {
-		u.house.starve()
+// reserve adds a deal to the plan until Release, and reports whether the account can bear all that it holds.
+func (p *part) reserve(d deal) bool {
+	purse := p.purse()
+	p.reserved, purse.reserved = d.worth, purse.reserved.AddCapped(d.outlay)
+	if !purse.covers() {
+		p.starve()
 		return false
 	}
-	purse.reserved = need
 	return true
 }
 
-// raise adds to a purse what the house's quotes on the other side have locked, since it will withdraw
-// them, and what its posted sales up to the current price will have brought in.
-func (u *unposted) raise(purse *till) {
-	var total money.Amount
-	for _, o := range u.house.seat.Orders {
-		switch {
-		case o.BookSide() != u.side && o.Side == contract.Buy:
-			total = total.Add(o.Locked)
-		case o.BookSide() == u.side && o.Side == contract.Sell && !u.side.Better(u.quotes.Price, o.BookPrice()):
-			value, fee := valueAndFee(o.Seat.Market, o.Fees, o.Price, o.Remaining())
-			total = total.Add(value).Sub(fee)
-		}
-	}
-	purse.cash, u.raised = purse.cash.Add(total).Sub(u.raised), total
-	if !u.short {
-		u.short, u.house.short = true, append(u.house.short, u)
-	}
+func (p *part) Release() { p.reserved, p.purse().reserved = worth{}, noCash }
+
+func (p *part) Take(lots book.Lots) {
+	p.commit(p.deal(lots))
+	p.left, p.held = p.left-lots, max(p.held-lots, 0)
 }
 
-func (u *unposted) Release() { u.house.purse().reserved = money.Amount{} }
-
-func (u *unposted) Take(lots book.Lots) {
-	purse := u.house.purse()
-	value, fee := u.trade(lots)
-	u.left -= lots
-	if u.held > 0 {
-		u.held, purse.cash = u.held-lots, purse.cash.Add(value).Sub(fee)
-	} else {
-		u.room, purse.cash = u.room-lots, purse.cash.Sub(value.Add(fee))
-	}
+func (p *part) commit(d deal) {
+	purse := p.purse()
+	p.taken, purse.outlay = p.taken.plus(d.worth), purse.outlay.Add(d.outlay)
 }
 
-func (u *unposted) End() { u.quotes.Lots = 0 }
+func (p *part) End() { p.quotes.Lots = 0 }

@@ -14,8 +14,13 @@ import (
 	"github.com/crossbook-go/crossbook/internal/venue/state"
 )
 
-// maxOrdersAtPrice keeps a stream of small trades from grinding a quote into countless orders.
-const maxOrdersAtPrice = 4
+const (
+	// maxOrdersAtPrice keeps a stream of small trades from grinding a quote into countless orders.
+	maxOrdersAtPrice = 4
+	// longLadder is a number of prices. Sliding a longer ladder along with the price would cancel and post
+	// its far end again and again.
+	longLadder = 20
+)
 
 // quote is what automatic liquidity may offer at one price, in YES terms, and what it does offer.
 type quote struct {
@@ -27,23 +32,31 @@ type quote struct {
 // requote withdraws what the curve no longer allows, and then adds what the targets call for.
 func (h *house) requote() {
 	st := h.seat
-	for _, side := range book.Sides {
-		h.ladders[side] = h.ladder(h.ladders[side][:0], side)
-	}
-	h.trimQuotes()
-	h.swaps.MarkForNetting(st)
+	h.trim()
 	h.swaps.NetAll()
-
 	// The bids get half of the cash at first, so that they cannot starve the asks.
 	half, _ := st.Cash.Available().Scale(1, 2)
 	h.topUp(book.Bid, half)
-	shortAsks := h.topUp(book.Ask, money.Amount{})
-	shortBids := h.topUp(book.Bid, money.Amount{})
+	var lack [2]contract.Shortfall
+	lack[book.Ask] = h.topUp(book.Ask, money.Amount{})
+	lack[book.Bid] = h.topUp(book.Bid, money.Amount{})
+	for _, side := range book.Sides {
+		if lack[side] == contract.ShortfallFunds {
+			h.claimShare(side)
+		}
+	}
 	h.swaps.NetAll()
 
 	var shortfall contract.Shortfall
 	if h.tooWide() || h.tooThin(book.Bid) || h.tooThin(book.Ask) {
-		shortfall = cmp.Or(h.barred(), min(shortAsks, shortBids))
+		shortfall = cmp.Or(h.barred(), min(lack[book.Bid], lack[book.Ask]))
+	}
+	switch {
+	case shortfall != contract.ShortfallFunds:
+	case !h.Funding.IsZero() && h.till.solvent(): // its curve is all on offer, though it cannot post both sides at once
+		shortfall = contract.ShortfallPriceRange
+	default:
+		h.starve()
 	}
 	if shortfall != h.Shortfall {
 		h.Shortfall = shortfall
@@ -52,23 +65,30 @@ func (h *house) requote() {
 	}
 }
 
-// ladder appends the curve's quotes for a side until they alone would meet the floor.
-func (h *house) ladder(ladder []quote, side book.Side) []quote {
+// ladder appends the curve's quotes for a side until they alone would meet the floor, and says how many that
+// takes. A long ladder goes on for as far again, with quotes that may stand but are not posted.
+func (h *house) ladder(ladder []quote, side book.Side) (_ []quote, needed int) {
 	if h.barred() != 0 {
-		return ladder
+		return ladder, 0
 	}
 	var worth money.Amount
-	for q := h.quotes(side); q.Lots > 0 && worth.Less(h.Floor); q.Next() {
-		if !h.Funding.IsZero() && len(ladder) == h.Levels {
-			break
-		}
+	q, funded := h.quotes(side), !h.Funding.IsZero()
+	for ; q.Lots > 0 && worth.Less(h.Floor) && (!funded || len(ladder) < h.Levels); q.Next() {
 		ladder, worth = append(ladder, quote{price: q.Price, size: q.Lots}), worth.Add(h.market.CappedValue(q.Price, q.Lots))
 	}
-	return ladder
+	needed = len(ladder)
+	for ; q.Lots > 0 && funded && h.Levels == maxLevels && needed > longLadder && len(ladder) < 2*needed; q.Next() {
+		ladder = append(ladder, quote{price: q.Price, size: q.Lots})
+	}
+	return ladder, needed
 }
 
-// trimQuotes cuts the seat's orders down to the ladders, sparing the oldest.
-func (h *house) trimQuotes() {
+// trim works out the ladders, and cuts the seat's orders down to them, sparing the oldest.
+func (h *house) trim() {
+	for _, side := range book.Sides {
+		h.ladders[side], h.needed[side] = h.ladder(h.ladders[side][:0], side)
+	}
+	h.swaps.MarkForNetting(h.seat)
 	for _, o := range state.OldestFirst(h.seat) {
 		ladder, price := h.ladders[o.BookSide()], o.BookPrice()
 		i := sort.Search(len(ladder), func(i int) bool { return !o.BookSide().Better(ladder[i].price, price) })
@@ -86,7 +106,7 @@ func (h *house) trimQuotes() {
 // reserve in cash. It returns what would have kept it from offering more.
 func (h *house) topUp(side book.Side, reserve money.Amount) contract.Shortfall {
 	shortfall, ladder := contract.ShortfallPriceRange, h.ladders[side]
-	for i := range ladder {
+	for i := range h.needed[side] {
 		q := &ladder[i]
 		if q.offered == q.size {
 			continue
@@ -154,7 +174,7 @@ func (h *house) keepOldest(side book.Side, q *quote) {
 func (h *house) canBuy(outcome contract.Outcome, q *quote, reserve money.Amount) (book.Lots, contract.Shortfall) {
 	st, m := h.seat, h.market
 	price, wanted := m.Flip(outcome, q.price), q.size-q.offered
-	allowed := min(wanted, book.Lots(min(st.PositionRoom(outcome).Int64(), h.Limits.Lots)))
+	allowed := min(wanted, book.Lots(h.Limits.Lots))
 	cash := st.Cash.Available().Sub(reserve.Min(st.Cash.Available()))
 	switch lots := m.Affordable(contract.Totals{}, cash, price, m.WorstFee(st.Fees(), price), allowed); {
 	case lots < allowed:
@@ -196,7 +216,7 @@ func (h *house) improves(side book.Side, price book.Ticks) bool {
 // use to a taker, however large.
 func (h *house) tooThin(side book.Side) bool {
 	var worth money.Amount
-	ladder := h.ladders[side]
+	ladder := h.ladders[side][:h.needed[side]]
 	for level := range h.market.Book.Levels(side) {
 		if len(ladder) > 0 && side.Better(ladder[len(ladder)-1].price, level.Price) {
 			break

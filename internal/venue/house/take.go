@@ -3,88 +3,145 @@ package house
 import (
 	"cmp"
 	"math"
+	"slices"
 
 	"github.com/crossbook-go/crossbook/internal/book"
 	"github.com/crossbook-go/crossbook/internal/contract"
 	"github.com/crossbook-go/crossbook/internal/journal"
-	"github.com/crossbook-go/crossbook/internal/money"
 	"github.com/crossbook-go/crossbook/internal/venue/matching"
 	"github.com/crossbook-go/crossbook/internal/venue/orders"
 	"github.com/crossbook-go/crossbook/internal/venue/schedule"
 	"github.com/crossbook-go/crossbook/internal/venue/state"
 )
 
-// takeAll has the house trade with whatever lies across its curve. That happens when the curve is new,
-// or the house had no funds when an order came to rest, or prices in its question have jumped.
-func (h *house) takeAll() {
-	if !h.market.Lane.Spilling() {
-		h.streak = 0
-	}
-	for _, side := range book.Sides {
-		for max(h.takes, h.streak) < maxTakes && h.barred() == 0 && h.take(side, math.MaxInt64) {
-			if h.takes == 0 {
-				h.Schedule.Follow(schedule.Tidying, nil, func() { h.takes = 0 })
-			}
-			h.takes, h.streak = h.takes+1, h.streak+1
-			h.swaps.NetAll()
+// maxLegs bounds one turn: its takes, times the markets of its question. The rest waits in the lane.
+const maxLegs = 1 << 12
+
+// uncross refills the house's curve, and has it and the others of its question deal with whatever lies across
+// theirs. That happens if a curve is new, or a house was not on offer when an order came to rest. It reports
+// whether it has finished.
+func (h *house) uncross() (done bool) {
+	peers := h.market.Peers()
+	for range maxLegs / len(peers) {
+		if curve := h.curve.Refilled(); curve != nil {
+			h.lay(h.market, curve, h.LiquidityTerms)
 		}
+		if h.stuck == h.market.Lane || !h.crossed(book.Bid) && !h.crossed(book.Ask) {
+			return true
+		}
+		if !h.step(peers) {
+			h.stuck = h.market.Lane
+			h.Schedule.Follow(schedule.Tidying, nil, func() { h.stuck = nil })
+		}
+		h.swaps.NetAll()
 	}
+	return false
 }
 
-// take trades at most so much of the house's best quote on a side against what it crosses, and reports whether it did.
-func (h *house) take(side book.Side, most book.Lots) bool {
-	st, m, q := h.seat, h.market, h.quotes(side)
-	if q.Lots == 0 || !m.MayCross(side, q.Price) {
+// crossed reports whether something may lie across a side of its curve.
+func (h *house) crossed(side book.Side) bool {
+	best := h.Best(side)
+	return best != 0 && h.market.MayCross(side, best)
+}
+
+// step does one thing about crossed curves, and reports whether it could. Users' orders meet the houses best
+// price first, as if they had just arrived, which keeps the houses in line. Houses that cross only each other
+// are laid out again, and never trade.
+func (hs *Houses) step(markets []*state.Market) bool {
+	var failed []*till // trying each house of an account would cost the square of a question
+	take := func(may func(m *state.Market, side book.Side, price book.Ticks) bool) bool {
+		for _, m := range markets {
+			for _, side := range book.Sides {
+				h := houseOf(m)
+				if h == nil || !h.crossed(side) || !may(m, side, h.Best(side)) {
+					continue
+				}
+				implied := !m.Book.Crosses(side, h.Best(side))
+				if !implied || !slices.Contains(failed, h.till) {
+					if h.take(side) {
+						return true
+					}
+				}
+				if implied {
+					failed = append(failed, h.till)
+				}
+			}
+		}
 		return false
 	}
-	sold, bought := outcomesOn(side)
-	held := st.Traded(sold).Total()
-	lots := min(most, q.Lots, book.Lots(cmp.Or(held, st.RoomBeside(st.Traded(bought).Total())).Int64()))
-	lots = contract.MostLots(lots, func(n book.Lots) bool { return m.CheckSize(m.Payout, n) == nil })
-	t := orders.Ticket{Order: h.Order(side, q.Price, lots, !held.IsZero()), Replaces: state.OldestFirst(st), Unasked: true}
-	t.TimeInForce = contract.IOC
+	direct := func(m *state.Market, side book.Side, price book.Ticks) bool { return m.Book.Crosses(side, price) }
+	inLine := func(m *state.Market, side book.Side, price book.Ticks) bool {
+		best, within := m.ImpliedWithin(side, price)
+		return direct(m, side, price) && (!within || best == price)
+	}
+	implied := func(m *state.Market, side book.Side, price book.Ticks) bool { return !direct(m, side, price) }
 
-	own, others := cashToTake(st, &t.Order)
-	h.till.limit = &others
-	defer func() { h.till.limit = nil }()
-	if t.Side == contract.Buy && lots > 0 {
-		made := h.books.Desk.Spend(&t.Order, lots, own)
-		t.Quantity -= made.Left
-		if made.End == matching.OutOfCash {
-			h.starve()
+	outOfLine := outOfLine(markets)
+	return take(inLine) || !outOfLine && take(implied) || take(direct) || outOfLine && hs.align(markets)
+}
+
+// outOfLine reports whether the curves of a question buy a set for the payout or more, or sell it for that or less.
+func outOfLine(markets []*state.Market) bool {
+	var bids, asks book.Ticks
+	payout := markets[0].Payout
+	for _, m := range markets {
+		if m.House == nil {
+			asks += payout + 1
+		} else {
+			bids, asks = bids+m.House.Best(book.Bid), asks+cmp.Or(m.House.Best(book.Ask), payout+1)
 		}
 	}
-	asked := t.Quantity
-	if asked == 0 {
+	return markets[0].InPlay() && (bids >= payout || asks <= payout)
+}
+
+// take trades the house's best quote on a side against what it crosses, as far as its cash goes, and reports
+// whether it changed anything.
+func (h *house) take(side book.Side) bool {
+	st, q := h.seat, h.quotes(side)
+	sold, _ := outcomesOn(side)
+	held := book.Lots(st.Traded(sold).Total().Int64())
+
+	var t orders.Ticket
+	affords := func(lots book.Lots) bool {
+		t = orders.Ticket{Order: h.Order(side, q.Price, lots, held > 0), Replaces: state.OldestFirst(st), Unasked: true}
+		t.TimeInForce = contract.IOC
+		if h.books.Desk.Admit(&t) != nil { // which cuts it down to what would fill
+			return false
+		}
+		defer h.inPlan().Release()
+		return t.Quantity == 0 || h.inPlan().reserve(takersDeal(&t))
+	}
+	lots := contract.MostLots(min(q.Lots, cmp.Or(held, math.MaxInt64)), affords)
+	if lots == 0 || !affords(lots) || t.Quantity == 0 {
 		return false
 	}
-	switch err := h.books.Desk.Admit(&t); { // which cuts it down to what would fill
-	case t.Side == contract.Buy && own.Less(t.Cost()): // the other houses offer that much at worse prices than they did more
-		return h.take(side, asked)
-	case err != nil || t.Quantity == 0:
-		return false
+	if own := h.ownOrderIn(&t); own != nil {
+		h.books.End(contract.ReasonSelfTrade, own)
+		return true
 	}
+	h.inPlan().commit(takersDeal(&t))
 	h.books.Desk.Execute(&t, journal.OrderAccepted)
 	return true
 }
 
-// cashToTake divides what a house will have, once it has withdrawn its quotes, between an order of its
-// own and its curves in the rest of the question, which that order may meet.
-func cashToTake(st *state.Seat, o *state.Order) (own, others money.Amount) {
-	m, cash := st.Market, st.Cash.Available()
-	for _, quote := range st.Orders {
-		if quote.Side == contract.Buy {
-			cash = cash.Add(quote.Locked)
+func takersDeal(t *orders.Ticket) deal {
+	_, totals := t.Planned()
+	if t.Side == contract.Sell {
+		return dealOf(&t.Order, totals.Proceeds())
+	}
+	return dealOf(&t.Order, totals.Cost())
+}
+
+// ownOrderIn returns an order that its account has placed by hand, among those that make an implied offer, or nil.
+func (h *house) ownOrderIn(t *orders.Ticket) *state.Order {
+	steps, _ := t.Planned()
+	others := h.market.Others()
+	for i, leg := range steps[0].Legs {
+		if m := others[i]; leg.Origin == matching.Resting && h.till.houseIn(m) == nil {
+			if own, _ := m.Book.Owned(m.Book.Front(t.BookSide()), h.seat.Account.Number, math.MaxInt64); own != 0 {
+				return m.Resting[own]
+			}
 		}
 	}
-	switch {
-	case o.Side == contract.Sell:
-	case m.InPlay():
-		value, fee := valueAndFee(m, o.Fees, o.Price, 1)
-		own, _ = cash.Scale(1, 2)
-		own = own.Add(value).Add(fee).Min(cash)
-	default:
-		own = cash
-	}
-	return own, cash.Sub(own)
+	return nil
 }

@@ -4,12 +4,10 @@ import (
 	"cmp"
 	"time"
 
-	"github.com/crossbook-go/crossbook/internal/book"
 	"github.com/crossbook-go/crossbook/internal/contract"
 	"github.com/crossbook-go/crossbook/internal/fault"
 	"github.com/crossbook-go/crossbook/internal/journal"
 	"github.com/crossbook-go/crossbook/internal/money"
-	"github.com/crossbook-go/crossbook/internal/venue/maker"
 	"github.com/crossbook-go/crossbook/internal/venue/state"
 	"github.com/crossbook-go/crossbook/internal/venue/valid"
 )
@@ -33,8 +31,8 @@ type Request struct {
 
 // Set turns a market's automatic liquidity on or off, or changes it.
 func (hs *Houses) Set(m *state.Market, l *Request) error {
-	r, curve, err := hs.plan(m, l)
-	if err != nil || curve == nil {
+	r, curves, err := hs.planTerms(m, l)
+	if err != nil || curves == nil {
 		return err
 	}
 	for _, user := range [...]string{hs.Of(m).Account, r.Account} {
@@ -42,62 +40,60 @@ func (hs *Houses) Set(m *state.Market, l *Request) error {
 			hs.books.Clearings.ClearSeats(contract.ReasonRequoted, st)
 		}
 	}
-	hs.Records.Put(journal.CurveNote, &curve.Curve)
-	hs.setCurve(m, curve)
-	hs.Records.PutIn(m, journal.LiquidityChanged, &r)
-	hs.Apply(m, &r)
-	m.Requote()
+	hs.lay(m, curves[m], r.LiquidityTerms)
+	delete(curves, m)
+	hs.layAll(m.Peers(), curves)
 	return nil
 }
 
 // Preview returns what Set would put in force.
 func (hs *Houses) Preview(m *state.Market, l *Request) (journal.Liquidity, error) {
-	r, curve, err := hs.plan(m, l)
-	if err == nil && curve == nil {
+	r, curves, err := hs.planTerms(m, l)
+	if err == nil && curves == nil {
 		r = hs.Of(m)
 	}
 	return r, err
 }
 
-// plan returns the state and the curve that l asks for, or no curve if it changes nothing.
-func (hs *Houses) plan(m *state.Market, l *Request) (r journal.Liquidity, curve *maker.Curve, err error) {
-	r.Market = m.Index
-	if h := hs.byMarket.Get(m); h != nil {
-		curve = h.curve
-	}
-	field := "floor"
+// planTerms returns the state that l asks for, and the curves of the market and of any others that it moves.
+// There are none if it changes nothing.
+func (hs *Houses) planTerms(m *state.Market, l *Request) (r journal.Liquidity, next curves, err error) {
+	var t journal.LiquidityTerms
+	old := hs.curveOf(m)
 	if !l.Off {
-		if r.LiquidityTerms, err = hs.validate(m, l); err != nil {
+		if t, err = hs.validate(m, l); err != nil {
 			return r, nil, err
 		}
-		if !r.Funding.IsZero() {
-			field = "funding"
-		}
-		curve, err = maker.New(m.Spec, &r.LiquidityTerms, curve)
 	}
-	if err == nil && curve != nil {
-		r.MaxLoss, err = curve.MaxLoss(!l.Off)
-		r.IfYes, r.IfNo = curve.Result().IfYes, curve.Result().IfNo
+	switch next = (curves{m: old}); {
+	case l.Off:
+	case t.Start == old.Terms.Start && t.Start != 0:
+		next[m], err = old.Under(&t)
+	default:
+		next, err = hs.start(m, &t)
+	}
+	if err == nil {
+		r, err = stateUnder(next[m], t)
 	}
 	switch {
+	case err != nil && t.Funding.IsZero():
+		return r, nil, fault.Invalid("floor", "%v", err)
 	case err != nil:
-		return r, nil, fault.Invalid(field, "%v", err)
-	case r.LiquidityTerms == hs.Of(m).LiquidityTerms || m.ClosedForGood():
+		return r, nil, fault.Invalid("funding", "%v", err)
+	case t == hs.Of(m).LiquidityTerms || m.ClosedForGood():
 		return r, nil, nil
 	}
-	return r, curve, nil
+	return r, next, nil
 }
 
+// validate fills in the defaults, but for the start price of a market's first house.
 func (hs *Houses) validate(m *state.Market, l *Request) (t journal.LiquidityTerms, err error) {
 	if _, err := hs.Accounts.LookUp("account", l.Account); err != nil {
 		return t, err
 	}
 	t = journal.LiquidityTerms{
-		Account: l.Account, Start: max(1, m.Payout/book.Ticks(max(2, len(m.Peers())))), Spread: max(1, m.Payout/50),
+		Account: l.Account, Start: hs.curveOf(m).Terms.Start, Spread: max(1, m.Payout/50),
 		Levels: cmp.Or(l.Levels, defaultLevels), SweepNanos: int64(cmp.Or(l.Sweep, defaultSweep)),
-	}
-	if h := hs.byMarket.Get(m); h != nil {
-		t.Start = h.curve.Terms.Start
 	}
 	if t.Funding, err = valid.Optional("funding", l.Funding); err != nil {
 		return t, err

@@ -18,7 +18,7 @@ import (
 
 // Ledger carries out the operations, and notes which holdings they change. The zero Ledger is ready.
 type Ledger struct {
-	Risen func(user string) // hears of a watched wallet that has gained, in the middle of an operation
+	Risen func(wallet *Holding) // hears of a watched one that has gained, in the middle of an operation
 
 	tracking bool
 	changed  []*Holding
@@ -139,13 +139,12 @@ func (l *Ledger) Pay(from, to *Holding, n money.Amount) {
 	l.credit(to, n)
 }
 
-// Advance lends a wallet an amount for as long as f runs, for an order that frees cash only once it
-// has been paid for.
-func (l *Ledger) Advance(wallet *Holding, n money.Amount, f func()) {
-	l.credit(wallet, n)
-	f()
-	l.debit(wallet, n)
-}
+// Lend advances an amount to a wallet, for trades that free cash only once they have been paid for. The
+// command must Repay it.
+func (l *Ledger) Lend(wallet *Holding, n money.Amount) { l.credit(wallet, n) }
+
+// Repay undoes Lend.
+func (l *Ledger) Repay(wallet *Holding, n money.Amount) { l.debit(wallet, n) }
 
 // Lock sets an available amount aside for an order.
 func (l *Ledger) Lock(h *Holding, n money.Amount) {
@@ -184,12 +183,12 @@ func (l *Ledger) note(h *Holding) {
 func (l *Ledger) noteRise(h *Holding) {
 	if h.watched {
 		h.watched = false
-		l.Risen(h.account.user)
+		l.Risen(h)
 	}
 	l.note(h)
 }
 
-// Watch has the Ledger's Risen name the wallet's owner, once, when more is next available in it.
+// Watch has the Ledger's Risen hear of the wallet, once, when more is next available in it.
 func (h *Holding) Watch() { h.watched = true }
 
 // Track makes the Ledger note what changes, for Report.

@@ -44,10 +44,10 @@ func TestAnAdvancePaysForSharesAndNettingPaysItBack(t *testing.T) {
 	w := audited(t, 1)
 	ann, bob := w.newUser("ann", 600), w.newUser("bob", 900)
 	w.mint(0, ann, bob, 10, 60)
-	w.Advance(ann.cash, amount(1000), func() {
-		w.mint(0, bob, ann, 10, 50)
-		w.Swap([]Leg{leg(ann.in[0], -10, -10)})
-	})
+	w.Lend(ann.cash, amount(1000))
+	w.mint(0, bob, ann, 10, 50)
+	w.Swap([]Leg{leg(ann.in[0], -10, -10)})
+	w.Repay(ann.cash, amount(1000))
 	assert.Equal(t, []int64{500}, available(ann.cash))
 }
 
@@ -73,15 +73,15 @@ func TestReportNamesEachChangedWalletAndPositionOnce(t *testing.T) {
 func TestAWatchedWalletIsNamedOnceWhenMoreIsAvailable(t *testing.T) {
 	w := audited(t, 0)
 	ann := w.newUser("ann", 100)
-	var risen []string
-	w.Risen = func(user string) { risen = append(risen, user) }
+	var risen []*Holding
+	w.Risen = func(wallet *Holding) { risen = append(risen, wallet) }
 	ann.cash.Watch()
 	w.Lock(ann.cash, amount(10))
 	w.Withdraw(ann.cash, amount(10))
 	assert.Empty(t, risen)
 
 	w.Unlock(ann.cash, amount(10))
-	assert.Equal(t, []string{"ann"}, risen)
+	assert.Equal(t, []*Holding{ann.cash}, risen)
 	w.Deposit(ann.cash, amount(10))
 	assert.Len(t, risen, 1, "it is no longer watched")
 }
@@ -105,7 +105,9 @@ func TestWhatIsNotThereOrDoesNotBalancePanics(t *testing.T) {
 			w.Trade([]Party{bob.buys(bob.in[0].Shares(yes), 1, 50), ann.sells(ann.in[0].Shares(yes), 1, 50)}, 1)
 		}},
 		"keeping an advance": {lacking, func(w *world, ann, bob *user) {
-			w.Advance(ann.cash, amount(10), func() { w.Pay(ann.cash, bob.cash, amount(41)) })
+			w.Lend(ann.cash, amount(10))
+			w.Pay(ann.cash, bob.cash, amount(41))
+			w.Repay(ann.cash, amount(10))
 		}},
 		"paying gold into cash": {"ledger: a payment changes its asset", func(w *world, ann, bob *user) { w.Pay(ann.gold, bob.cash, amount(1)) }},
 		"a spot trade at two prices": {"ledger: a trade does not balance", func(w *world, ann, bob *user) {

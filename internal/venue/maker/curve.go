@@ -3,7 +3,11 @@
 // The price range is cut into rungs. Each is a fixed number of lots that the maker sells at one
 // price and buys back at the same price or a lower one. Selling works up the rungs and buying works
 // down them, so a lot is never bought back for more than it was sold: a round trip cannot gain, and
-// the loss has a bound. The rungs are worked out once, in integers, and stored.
+// the loss has a bound. The rungs are worked out in integers, and stored.
+//
+// A curve has a centre. The maker sells only above it, and buys only below it, apart from undoing those
+// trades. So if the centre is the true chance, it cannot expect to lose, and so nobody can be sure to gain.
+// Only news may move the centre.
 package maker
 
 import (
@@ -14,7 +18,6 @@ import (
 	"github.com/crossbook-go/crossbook/internal/book"
 	"github.com/crossbook-go/crossbook/internal/contract"
 	"github.com/crossbook-go/crossbook/internal/journal"
-	"github.com/crossbook-go/crossbook/internal/money"
 )
 
 // Curve is the rungs of one market, and where the maker stands on them.
@@ -52,6 +55,40 @@ func (c *Curve) start(rung int) book.Lots { return c.ends[rung] - c.Rungs[rung].
 // within reports whether the maker stands inside a rung, and not between two.
 func (c *Curve) within() bool { return c.next < len(c.ends) && c.Sold > c.start(c.next) }
 
+// between returns the parts of the rungs that lie between two places on the curve, from the first to the second.
+func (c *Curve) between(from, to book.Lots) (rungs []journal.Rung) {
+	low, high := min(from, to), max(from, to)
+	for i, _ := slices.BinarySearch(c.ends, low+1); low < high && i < len(c.ends) && c.start(i) < high; i++ {
+		r := c.Rungs[i]
+		r.Lots = min(c.ends[i], high) - max(c.start(i), low)
+		rungs = append(rungs, r)
+	}
+	if to < from {
+		slices.Reverse(rungs)
+	}
+	return rungs
+}
+
+// beyond returns what lies on a side of a place on the curve, nearest first.
+func (c *Curve) beyond(side book.Side, from book.Lots) []journal.Rung {
+	return c.between(from, maxLots*book.Lots(side))
+}
+
+// traded returns the side of its centre on which the maker stands, and the rungs that it took to get there.
+func (c *Curve) traded() (book.Side, []journal.Rung) {
+	return sideOf(c.Sold > c.Origin), c.between(c.Origin, c.Sold)
+}
+
+// direction is 1 for the side on which trading raises the price, and otherwise −1.
+func direction(side book.Side) journal.Fine { return 2*journal.Fine(side) - 1 }
+
+func priceOn(side book.Side, r journal.Rung) book.Ticks {
+	if side == book.Ask {
+		return r.Ask
+	}
+	return r.Bid
+}
+
 // Move notes that the maker has sold so many lots of YES, or bought them if that is negative.
 //
 // A rung with one price for both sides keeps that price on the side that the maker entered it from,
@@ -72,54 +109,38 @@ func (c *Curve) Move(sold book.Lots) {
 	}
 }
 
-// Result returns the result of the account that runs the curve, or ran it last.
-func (c *Curve) Result() *journal.Result {
-	i := slices.IndexFunc(c.Results, func(r journal.Result) bool { return r.Account == c.Terms.Account })
-	if i < 0 {
-		i, c.Results = len(c.Results), append(c.Results, journal.Result{Account: c.Terms.Account})
+// Centre returns the price from which the rungs were laid out.
+func (c *Curve) Centre() journal.Fine { return cmp.Or(c.Curve.Centre, Exact(c.Anchor)) }
+
+// Price returns how far trading has moved the maker: to the end of the last rung that it has traded, or the
+// middle of one that it stands in. That lies between its best bid and its best ask.
+func (c *Curve) Price() journal.Fine {
+	var price journal.Fine
+	step, gap, _ := spacing(&c.Terms)
+	switch moved := c.Sold - c.Origin; {
+	case moved == c.Kept && c.Curve.Price != 0:
+		price = c.Curve.Price
+	case moved == 0:
+		return c.Centre()
+	case c.within():
+		price = c.foot(c.Rungs[c.next]) + Exact(step)/2
+	case moved > 0:
+		price = c.foot(c.Rungs[c.next-1]) + Exact(step)
+	default:
+		price = c.foot(c.Rungs[c.next])
 	}
-	return &c.Results[i]
+	anyPrice := contract.Prices{Payout: c.spec.Payout}
+	if bid := c.Quotes(book.Bid, anyPrice, 0); bid.Lots > 0 && price <= Exact(bid.Price) && gap > 0 {
+		price = Exact(bid.Price) + journal.Tick/2
+	}
+	if ask := c.Quotes(book.Ask, anyPrice, 0); ask.Lots > 0 && price >= Exact(ask.Price) {
+		price = Exact(ask.Price) - journal.Tick/2
+	}
+	return max(price, 1)
 }
 
-// Count adds a trade at a YES price to the account's result.
-func (c *Curve) Count(side book.Side, price book.Ticks, lots book.Lots) {
-	ifYes, ifNo := c.spec.Value(c.spec.Payout-price, lots).Minus(), c.spec.Value(price, lots).Plus()
-	if side == book.Bid {
-		ifYes, ifNo = ifYes.Neg(), ifNo.Neg()
-	}
-	r := c.Result()
-	r.IfYes, r.IfNo = r.IfYes.Add(ifYes), r.IfNo.Add(ifNo)
-}
-
-// atRisk returns the worse of the account's own result so far and that of all accounts together.
-func (c *Curve) atRisk() (ifYes, ifNo money.Signed) {
-	own := *c.Result()
-	for _, r := range c.Results {
-		ifYes, ifNo = ifYes.Add(r.IfYes), ifNo.Add(r.IfNo)
-	}
-	return ifYes.Neg().Max(own.IfYes.Neg()).Neg(), ifNo.Neg().Max(own.IfNo.Neg()).Neg()
-}
-
-// MaxLoss returns the most that any of the accounts, or all together, can lose over the market's
-// life, before fees. If the maker is trading, that counts all that is still on offer.
-func (c *Curve) MaxLoss(trading bool) (money.Amount, error) {
-	var toYes, toNo money.Amount // what it loses from here on if traders take a whole side, and win
-	for i := 0; trading && i < len(c.Rungs); i++ {
-		rung := c.Rungs[i]
-		sold := min(max(c.Sold-c.start(i), 0), rung.Lots)
-		toYes = toYes.AddCapped(c.spec.CappedValue(c.spec.Payout-rung.Ask, rung.Lots-sold))
-		toNo = toNo.AddCapped(c.spec.CappedValue(max(rung.Bid, 0), sold))
-	}
-	if toYes == money.Max || toNo == money.Max {
-		return money.Amount{}, ErrTooLarge
-	}
-	ifYes, ifNo := c.atRisk()
-	worst := toYes.Plus().Sub(ifYes).Max(toNo.Plus().Sub(ifNo))
-	for _, r := range c.Results {
-		worst = worst.Max(r.IfYes.Neg()).Max(r.IfNo.Neg())
-	}
-	return worst.Gain(), nil
-}
+// Untraded reports whether the maker stands at its centre.
+func (c *Curve) Untraded() bool { return c.Sold == c.Origin && c.Curve.Price == 0 }
 
 // Quotes walks the prices and sizes that the maker offers on one side, best first. Its bids are
 // always below its asks. The Curve must not move meanwhile.
@@ -147,8 +168,7 @@ func (c *Curve) Quotes(side book.Side, prices contract.Prices, across book.Ticks
 
 // Next moves on to the next worse price.
 func (q *Quotes) Next() {
-	direction := 2*int(q.side) - 1
-	for q.Lots = 0; q.rung >= 0 && q.rung < len(q.curve.ends); q.rung += direction {
+	for q.Lots = 0; q.rung >= 0 && q.rung < len(q.curve.ends); q.rung += int(direction(q.side)) {
 		price, lots := q.curve.offer(q.side, q.rung, q.across)
 		price = q.prices.Behind(q.side, price)
 		if price <= 0 || price >= q.prices.Payout || q.Lots > 0 && price != q.Price {

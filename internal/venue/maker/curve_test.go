@@ -1,6 +1,7 @@
 package maker
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"math/rand/v2"
@@ -43,6 +44,10 @@ func (c *Curve) trade(side book.Side) book.Ticks {
 	return q.Price
 }
 
+func open(spec *contract.Spec, t *journal.LiquidityTerms) (*Curve, error) {
+	return Blank(spec).At(t, t.Start).Finish()
+}
+
 func maxLoss(t *testing.T, c *Curve) money.Amount {
 	loss, err := c.MaxLoss(true)
 	require.NoError(t, err)
@@ -50,7 +55,7 @@ func maxLoss(t *testing.T, c *Curve) money.Amount {
 }
 
 func TestRungs(t *testing.T) {
-	c, err := New(market(6, 1), &journal.LiquidityTerms{Start: 3, Spread: 2, Floor: units(24), Levels: 2}, nil)
+	c, err := open(market(6, 1), &journal.LiquidityTerms{Start: 3, Spread: 2, Floor: units(24), Levels: 2})
 	require.NoError(t, err)
 	require.Equal(t, units(24), maxLoss(t, c))
 	require.Equal(t, []string{"4@4", "3@5"}, c.all(book.Ask))
@@ -65,9 +70,9 @@ func TestRungs(t *testing.T) {
 }
 
 func TestTermsThatGiveNoCurve(t *testing.T) {
-	_, err := New(market(100, 1), &journal.LiquidityTerms{Start: 50, Spread: 2, Floor: money.Max, Levels: 1}, nil)
+	_, err := open(market(100, 1), &journal.LiquidityTerms{Start: 50, Spread: 2, Floor: money.Max, Levels: 1})
 	require.ErrorIs(t, err, ErrTooLarge)
-	_, err = New(market(100, 1), &journal.LiquidityTerms{Start: 50, Spread: 2, Funding: units(1)}, nil)
+	_, err = open(market(100, 1), &journal.LiquidityTerms{Start: 50, Spread: 2, Funding: units(1)})
 	require.ErrorIs(t, err, ErrTooSmall)
 }
 
@@ -97,7 +102,7 @@ func TestEveryInventory(t *testing.T) {
 		name := fmt.Sprintf("seed %d: %+v", seed, terms)
 		var worst money.Signed
 		for _, side := range book.Sides {
-			c, err := New(market(book.Ticks(payout), 3), terms, nil)
+			c, err := open(market(book.Ticks(payout), 3), terms)
 			if err != nil {
 				require.ErrorIs(t, err, ErrTooSmall, name)
 				break
@@ -126,17 +131,22 @@ func TestEveryInventory(t *testing.T) {
 func TestFundingBoundsTheLossUnderAnyChangesOfShape(t *testing.T) {
 	for seed := range uint64(200) {
 		random := rand.New(rand.NewPCG(seed, 1))
-		var c *Curve
+		c := Blank(market(40, 1))
 		for range 6 {
 			terms := randomTerms(random, 40)
 			terms.Funding = units(9000)
 			var err error
-			c, err = New(market(40, 1), terms, c)
+			if c.Anchor == 0 || random.IntN(3) == 0 {
+				c, err = c.At(terms, terms.Start).Finish()
+			} else {
+				c, err = c.Under(terms)
+			}
 			require.NoError(t, err, "seed %d", seed)
 			bound := maxLoss(t, c)
 			require.False(t, terms.Funding.Less(bound), "seed %d", seed)
 			for side, n := book.Sides[random.IntN(2)], random.IntN(500); n > 0; n-- {
 				c.trade(side)
+				c = cmp.Or(c.Refilled(), c)
 			}
 			require.False(t, bound.Less(c.Result().IfYes.Loss()) || bound.Less(c.Result().IfNo.Loss()), "seed %d", seed)
 		}

@@ -7,7 +7,6 @@ import (
 	"slices"
 
 	"github.com/crossbook-go/crossbook/internal/book"
-	"github.com/crossbook-go/crossbook/internal/contract"
 	"github.com/crossbook-go/crossbook/internal/journal"
 )
 
@@ -18,6 +17,20 @@ var (
 )
 
 const maxLots = math.MaxInt64 / 2
+
+// Hair is how near two prices must be to count as one. It makes up for rounding them again and again.
+const Hair = journal.Tick / 1000
+
+// Near reports whether two prices count as one.
+func Near(a, b journal.Fine) bool { return max(a-b, b-a) <= Hair }
+
+// Exact returns a price in the finer units.
+func Exact(price book.Ticks) journal.Fine { return journal.Fine(price) * journal.Tick }
+
+// Rounded returns the price from 1 to below the payout that a fine one rounds down to.
+func Rounded(price journal.Fine, payout book.Ticks) book.Ticks {
+	return min(max(book.Ticks((price+Hair)/journal.Tick), 1), payout-1)
+}
 
 // Spread returns the widest that the spread gets under terms. LMSR's rungs have a bid below their
 // ask, so between two of them it is at least two ticks.
@@ -36,107 +49,69 @@ func spacing(t *journal.LiquidityTerms) (step, gap, lead book.Ticks) {
 	return step, spread - step, (spread + 1) / 2
 }
 
-// New returns the Curve for terms. It carries on from old, if there is one: the results so far stay,
-// and so does the price unless t has a new Start. The rungs change only if t shapes them differently.
-func New(spec *contract.Spec, t *journal.LiquidityTerms, old *Curve) (*Curve, error) {
-	c := &Curve{Curve: journal.Curve{Market: spec.Index, Terms: *t, Anchor: t.Start}, spec: spec}
-	if old != nil {
-		if sameShape(t, &old.Terms) {
-			c.Curve = old.Curve
-			c.Terms = *t
-			return Restore(spec, &c.Curve)
-		}
-		c.Results = slices.Clone(old.Results)
-		if t.Start == old.Terms.Start {
-			c.Anchor = old.price()
-		}
-	}
-	layOut := c.layOutEvenly
-	if !t.Funding.IsZero() {
-		layOut = c.layOutLMSR
-	}
-	if err := layOut(); err != nil {
-		return nil, err
-	}
-	c.Sold = c.Origin
-	return Restore(spec, &c.Curve)
+// foot returns the maker's price just before it sells a rung. Selling all of it raises that by a step.
+func (c *Curve) foot(r journal.Rung) journal.Fine {
+	_, gap, lead := spacing(&c.Terms)
+	return Exact(r.Bid + gap - lead)
 }
 
-func sameShape(a, b *journal.LiquidityTerms) bool {
-	return a.Start == b.Start && a.Spread == b.Spread && a.Funding == b.Funding &&
-		(!a.Funding.IsZero() || a.Floor == b.Floor && a.Levels == b.Levels)
+// liesAhead reports whether the maker has yet to trade some of a rung on a side, when it has come to a price.
+func (c *Curve) liesAhead(side book.Side, r journal.Rung, price journal.Fine) bool {
+	if step, _, _ := spacing(&c.Terms); side == book.Ask {
+		return c.foot(r)+Exact(step) > price+Hair
+	}
+	return c.foot(r) < price-Hair
 }
 
-// price returns the price that the maker's quotes straddle.
-func (c *Curve) price() book.Ticks {
-	step, _, lead := spacing(&c.Terms)
-	switch {
-	case c.Sold == c.Origin:
-		return c.Anchor
-	case c.next < len(c.Rungs):
-		return max(c.Rungs[c.next].Ask-lead, 1)
+// halves is rungs by the side on which they are first traded, each from the centre outwards.
+type halves [2][]journal.Rung
+
+// add is for rungs in rising order. It leaves out one that is empty.
+func (h *halves) add(side book.Side, ask, bid book.Ticks, lots *big.Int) {
+	if lots.Sign() <= 0 {
+		return
 	}
-	return min(c.Rungs[c.next-1].Ask+step-lead, c.spec.Payout-1)
+	rung := journal.Rung{Ask: ask, Bid: bid, Lots: maxLots + 1} // which Finish refuses
+	if lots.Cmp(big.NewInt(maxLots)) <= 0 {
+		rung.Lots = book.Lots(lots.Int64())
+	}
+	h[side] = append(h[side], rung)
 }
 
-// addRung appends a rung, which counts as sold already if it lies below the Anchor.
-func (c *Curve) addRung(ask, bid book.Ticks, lots *big.Int, below bool, total *book.Lots) error {
-	if !lots.IsInt64() || lots.Int64() > int64(maxLots-*total) {
-		return ErrTooLarge
+// fresh returns the rungs that its terms give around its Anchor.
+func (c *Curve) fresh(atCentre bool) (h halves) {
+	if c.Terms.Funding.IsZero() {
+		h = c.layOutEvenly()
+	} else {
+		h = c.layOutLMSR(atCentre)
 	}
-	if lots.Sign() > 0 {
-		c.Rungs = append(c.Rungs, journal.Rung{Ask: ask, Bid: bid, Lots: book.Lots(lots.Int64())})
-		*total += book.Lots(lots.Int64())
-	}
-	if below {
-		c.Origin = *total
-	}
-	return nil
+	slices.Reverse(h[book.Bid])
+	return h
 }
 
 // layOutEvenly gives each rung the fewest lots that are worth Floor ÷ Levels. Format 1 stores no
 // rungs, so for a curve that starts at Start this must never change.
-func (c *Curve) layOutEvenly() error {
+func (c *Curve) layOutEvenly() (h halves) {
 	t, payout := &c.Terms, c.spec.Payout
 	step, gap, lead := spacing(t)
 	firstAsk := c.Anchor + lead
-	if c.Anchor == t.Start { // it opens with a quote on both sides
+	// It opens with a quote on both sides, unless one would then be at the centre of a question's house.
+	if c.Anchor == t.Start && (c.Curve.Centre == 0 || 1 < c.Anchor && c.Anchor < payout-1) {
 		firstAsk = min(max(firstAsk, t.Spread+1), payout-1)
 	}
-	var total book.Lots
 	for ask := firstAsk - max(0, firstAsk-gap-1)/step*step; ask < payout; ask += step {
 		perLot := c.spec.Unit.Big()
 		perLot.Mul(perLot, big.NewInt(int64(max(ask-gap, 1))*int64(t.Levels)))
 		lots := t.Floor.Big()
 		lots.Add(lots, perLot).Sub(lots, big.NewInt(1)).Quo(lots, perLot)
-		if err := c.addRung(ask, ask-gap, lots, ask < firstAsk, &total); err != nil {
-			return err
-		}
+		h.add(sideOf(ask >= firstAsk), ask, ask-gap, lots)
 	}
-	return nil
+	return h
 }
 
-// FromFormat1 returns the Curve of a maker that has sold so much under terms. Format 1 has no
-// results, so they are taken to be those of selling or buying that much along the rungs.
-func FromFormat1(spec *contract.Spec, t *journal.LiquidityTerms, sold book.Lots) (*Curve, error) {
-	c, err := New(spec, t, nil)
-	if err != nil {
-		return nil, err
+func sideOf(aboveCentre bool) book.Side {
+	if aboveCentre {
+		return book.Ask
 	}
-	for i, rung := range c.Rungs {
-		from, to := c.start(i)-c.Origin, c.ends[i]-c.Origin
-		c.Count(book.Ask, rung.Ask, max(0, min(to, sold)-max(from, 0)))
-		c.Count(book.Bid, max(rung.Bid, 0), max(0, min(to, 0)-max(from, sold)))
-	}
-	c.Move(sold)
-	c.TurnAsInFormat1()
-	return c, nil
-}
-
-// TurnAsInFormat1 follows a Move that format 1 recorded. There a rung with one price keeps it for its
-// ask, whichever side it was entered from.
-func (c *Curve) TurnAsInFormat1() {
-	if c.within() {
-		c.Turned = 1
-	}
+	return book.Bid
 }

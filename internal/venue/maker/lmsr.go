@@ -11,35 +11,29 @@ import (
 // layOutLMSR gives the step from price p to p′ b × (logit p′ − logit p) lots, as Hanson's logarithmic
 // market scoring rule does. They are sold at the step's top and bought at its bottom, and their
 // running total is rounded down, so the maker does at least as well as under the formula.
-func (c *Curve) layOutLMSR() error {
+//
+// A maker that stands at its centre gets a b that both its budgets allow, and so is as deep on either side.
+func (c *Curve) layOutLMSR(atCentre bool) (h halves) {
 	t, payout := &c.Terms, c.spec.Payout
 	step, gap, _ := spacing(t)
-	ifYes, ifNo := c.atRisk()
-	toYes, toNo := t.Funding.Plus().Add(ifYes).Gain(), t.Funding.Plus().Add(ifNo).Gain() // what is left to lose
-
-	b := c.depth(t.Funding, min(t.Start, payout-t.Start))
-	b = lesser(lesser(b, c.depth(toYes, c.Anchor)), c.depth(toNo, payout-c.Anchor))
+	b := c.depth(t.Funding, min(c.Anchor, payout-c.Anchor))
+	if atCentre {
+		b = lesser(lesser(b, c.depth(c.budget(book.Ask), c.Anchor)), c.depth(c.budget(book.Bid), payout-c.Anchor))
+	}
 
 	logit := func(price book.Ticks) int64 { return ln(price) - ln(payout-price) }
+	atAnchor := big.NewInt(logit(c.Anchor))
 	soldAt := func(price book.Ticks) *big.Int { // Quo rounds towards the Anchor on both sides
-		lots := new(big.Int).Sub(big.NewInt(logit(price)), big.NewInt(logit(c.Anchor)))
+		lots := new(big.Int).Sub(big.NewInt(logit(price)), atAnchor)
 		return lots.Quo(lots.Mul(lots, b.Num()), b.Denom())
 	}
-	var total book.Lots
-	for bid := c.Anchor - (c.Anchor-1)/step*step; bid+step < payout; bid += step {
-		below := bid < c.Anchor
-		if below && toNo.IsZero() || !below && toYes.IsZero() {
-			continue
-		}
-		lots := soldAt(bid + step)
-		if err := c.addRung(min(bid+gap, payout-1), bid, lots.Sub(lots, soldAt(bid)), below, &total); err != nil {
-			return err
-		}
+	bid := c.Anchor - (c.Anchor-1)/step*step
+	for from := soldAt(bid); bid+step < payout; bid += step {
+		to := soldAt(bid + step)
+		h.add(sideOf(bid >= c.Anchor), min(bid+gap, payout-1), bid, from.Sub(to, from))
+		from = to
 	}
-	if len(c.Rungs) == 0 && ifYes.IsZero() && ifNo.IsZero() {
-		return ErrTooSmall
-	}
-	return nil
+	return h
 }
 
 // depth returns the b, in lots for each unit of ln, at which the maker loses at most budget if an

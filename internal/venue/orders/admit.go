@@ -8,6 +8,7 @@ import (
 	"github.com/crossbook-go/crossbook/internal/contract"
 	"github.com/crossbook-go/crossbook/internal/fault"
 	"github.com/crossbook-go/crossbook/internal/money"
+	"github.com/crossbook-go/crossbook/internal/venue/matching"
 	"github.com/crossbook-go/crossbook/internal/venue/sets"
 	"github.com/crossbook-go/crossbook/internal/venue/state"
 )
@@ -21,8 +22,8 @@ type Ticket struct {
 	plan     plan
 }
 
-// Cost returns what a buy that has been planned would pay for its fills.
-func (t *Ticket) Cost() money.Amount { return t.plan.totals.Cost() }
+// Planned returns what an order that Admit has passed would do, and what its fills come to.
+func (t *Ticket) Planned() ([]matching.Step, contract.Totals) { return t.plan.steps, t.plan.totals }
 
 // Admit takes a valid order through all that can refuse it, and plans it. It moves no money and no order.
 // [Desk.PlacePassive] must be sure of each rule of a market or an account that is checked here.
@@ -158,8 +159,10 @@ func (t *Ticket) cashNeeded() money.Amount {
 	switch {
 	case t.ID == 0 && !t.Extras.Budget.IsZero():
 		return t.Extras.Budget
-	case t.Type == contract.MarketOrder, t.Seat.IsHouse && !t.MayRest():
-		return t.Cost()
+	case t.Seat.IsHouse && !t.MayRest(): // it sees to that itself, and may borrow
+		return money.Amount{}
+	case t.Type == contract.MarketOrder:
+		return t.plan.totals.Cost()
 	}
 	return t.Need()
 }

@@ -18,15 +18,21 @@ func (d *Desk) Execute(t *Ticket, arrival journal.Kind) {
 	} else {
 		d.books.release(t.Replaces[0])
 	}
-	if t.plan.advance.IsZero() {
+	if t.plan.filled == 0 {
 		d.carryOut(&t.Order, &t.plan, arrival)
 		return
 	}
-	d.Ledger.Advance(t.Seat.Cash, t.plan.advance, func() {
+	d.Houses.Lend()
+	if advance := t.plan.advance; advance.IsZero() {
+		d.carryOut(&t.Order, &t.plan, arrival)
+	} else {
+		d.Ledger.Lend(t.Seat.Cash, advance)
 		d.carryOut(&t.Order, &t.plan, arrival)
 		d.Records.ByItself()
 		d.books.swaps.NetAll()
-	})
+		d.Ledger.Repay(t.Seat.Cash, advance)
+	}
+	d.Houses.Repay()
 }
 
 func (d *Desk) nextID() uint64 {
@@ -47,12 +53,16 @@ func (d *Desk) carryOut(o *state.Order, p *plan, arrival journal.Kind) {
 
 	last := arrival
 	if p.filled > 0 {
-		d.Houses.FundPlan()
+		d.lastPosted = d.Last.Order
 		d.Records.Order(arrival, o)
 		last = journal.OrderFilled
 	}
 	for i := range p.steps {
 		d.takeStep(o, &p.steps[i])
+	}
+	if d.minted {
+		d.minted = false
+		d.Records.Collateral(m)
 	}
 
 	if p.rests > 0 {
@@ -127,7 +137,7 @@ func (d *Desk) takeImplied(taker *state.Order, step *matching.Step) {
 		d.makers = d.makers[:0]
 		for i, leg := range step.Legs {
 			if leg.Origin == matching.Nobody {
-				d.makers = append(d.makers, d.bidOfNothing(others[i], left))
+				d.makers = append(d.makers, d.bidOfNothing(taker.Seat, others[i], left))
 				continue
 			}
 			d.makers = append(d.makers, others[i].First(side))
@@ -139,10 +149,15 @@ func (d *Desk) takeImplied(taker *state.Order, step *matching.Step) {
 	shrink.Empty(&d.makers)
 }
 
-// bidOfNothing stands in for a missing bid: the question's account takes the shares for free.
-func (d *Desk) bidOfNothing(m *state.Market, lots book.Lots) *state.Order {
+// bidOfNothing stands in for a missing bid: the question's account takes the shares for free. A house that
+// takes has paid for them, and keeps them.
+func (d *Desk) bidOfNothing(taker *state.Seat, m *state.Market, lots book.Lots) *state.Order {
+	a := taker.Account
+	if !taker.IsHouse {
+		a = d.Accounts.Open(m.Question.Account)
+	}
 	return &state.Order{
-		Seat: d.Accounts.Seat(m, d.Accounts.Open(m.Question.Account)), Instructions: contract.Instructions{Side: contract.Buy, Outcome: contract.Yes},
+		Seat: d.Accounts.Seat(m, a), Instructions: contract.Instructions{Side: contract.Buy, Outcome: contract.Yes},
 		Quantity: lots, Fees: new(contract.Fees), Extras: state.NoExtras,
 	}
 }

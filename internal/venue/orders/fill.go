@@ -27,7 +27,7 @@ func (d *Desk) fill(maker, taker *state.Order, quantity book.Lots) {
 	d.recordTrade(m, trade)
 	d.Records.Order(journal.OrderFilled, maker)
 	if maker.Side == taker.Side { // they have minted or merged pairs
-		d.Records.Collateral(m)
+		d.noteCollateral(m, maker.Seat.IsHouse)
 	}
 }
 
@@ -45,7 +45,9 @@ func (d *Desk) fillImplied(taker *state.Order, price book.Ticks, quantity book.L
 	first := d.takersTrade(taker, &d.parties[0], price, quantity)
 	first.Implied = first.ID
 	d.recordTrade(m, first)
+	withHouse := false
 	for i, maker := range d.makers {
+		withHouse = withHouse || maker.Seat.IsHouse
 		leg := &d.leg
 		d.Last.Trade++
 		*leg = journal.Trade{
@@ -60,8 +62,15 @@ func (d *Desk) fillImplied(taker *state.Order, price book.Ticks, quantity book.L
 		d.filledMaker(maker, &d.parties[i+1], quantity)
 		d.Records.Order(journal.OrderFilled, maker)
 	}
-	d.Records.Collateral(m)
+	d.noteCollateral(m, withHouse)
 	clear(d.parties)
+}
+
+// noteCollateral records a change of it. An order can meet hundreds of a house's rungs, so one record sums those up.
+func (d *Desk) noteCollateral(m *state.Market, withHouse bool) {
+	if d.minted = withHouse; !withHouse {
+		d.Records.Collateral(m)
+	}
 }
 
 // describeParty fills in o's side of a trade, but for the fee.
@@ -73,7 +82,8 @@ func describeParty(o *state.Order, p *ledger.Party, price book.Ticks, quantity b
 	}
 }
 
-// takerParty adds a fill to the order's totals, fills in its side of the trade, and returns its fee.
+// takerParty adds a fill to the order's totals, fills in its side of the trade, and returns what of its fee
+// may go on rebates. A house's may not, or a trader could earn them by making it take.
 func (d *Desk) takerParty(p *ledger.Party, o *state.Order, bookPrice book.Ticks, quantity book.Lots) money.Amount {
 	m := o.Seat.Market
 	price := m.Flip(o.Outcome, bookPrice)
@@ -81,6 +91,9 @@ func (d *Desk) takerParty(p *ledger.Party, o *state.Order, bookPrice book.Ticks,
 	fee := o.Totals.AddFill(p.Value, m.TakerFee(o.Fees, price))
 	if !fee.IsZero() {
 		p.Fee, p.FeeWallet = fee.Plus(), d.feeWallet(o)
+	}
+	if o.Seat.IsHouse {
+		return money.Amount{}
 	}
 	return fee
 }
@@ -113,7 +126,9 @@ func (d *Desk) filledMaker(o *state.Order, p *ledger.Party, quantity book.Lots) 
 	d.books.resize(o, o.Quantity, o.Filled+quantity)
 	o.Locked = o.Need().Min(o.Locked.Sub(p.Gives()))
 	d.Ledger.Lock(o.Source(), o.Locked)
-	d.books.markLevel(o)
+	if o.ID <= d.lastPosted { // what is revealed fills at once, and never shows in the depth
+		d.books.markLevel(o)
+	}
 	d.traded(o.Seat)
 }
 

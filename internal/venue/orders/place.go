@@ -26,13 +26,19 @@ type Desk struct {
 	makers   []*state.Order
 	leg      journal.Trade
 	replaced [1]*state.Order
+
+	// While an order is carried out.
+	lastPosted uint64 // the orders after it are revealed
+	minted     bool   // a trade with a house has changed the collateral
 }
 
 // Houses is what a Desk needs of all houses together, since several may draw on one account.
 type Houses interface {
-	// BeginPlan forgets the cash that the last plan counted on, and FundPlan frees it from their quotes.
-	BeginPlan()
-	FundPlan()
+	// BeginPlan forgets the cash that the last plan counted on. The next is for a taker on a side of its book.
+	BeginPlan(taker *state.Seat, side book.Side)
+	// Lend advances that cash to them, and once the plan is carried out, Repay frees it from their quotes and shares.
+	Lend()
+	Repay()
 }
 
 // Place trades an order and rests or cancels the remainder, or answers a retry of it.

@@ -136,7 +136,8 @@ func valueTooLarge(m *state.Market) error {
 // matched like any other order.
 func (d *Desk) quantityForBudget(o *state.Order, most book.Lots) (book.Lots, contract.Reason) {
 	m, b := o.Seat.Market, &d.planner.budget
-	made := d.Spend(o, most, o.Extras.Budget)
+	*b = budget{market: m, outcome: o.Outcome, fees: o.Fees, cash: o.Extras.Budget}
+	made := d.makePlan(o, most, b)
 	quantity, price := most-made.Left, o.Price
 	if o.Type == contract.MarketOrder {
 		if made.Last == 0 {
@@ -162,24 +163,21 @@ type planner struct {
 	sources []matching.Source
 }
 
-// Spend plans as much as cash pays for, out of so many lots of a buy.
-func (d *Desk) Spend(o *state.Order, lots book.Lots, cash money.Amount) *matching.Plan {
-	d.planner.budget = budget{market: o.Seat.Market, outcome: o.Outcome, fees: o.Fees, cash: cash}
-	return d.makePlan(o, lots, &d.planner.budget)
-}
-
 // makePlan plans so much of o.
 func (d *Desk) makePlan(o *state.Order, quantity book.Lots, b matching.Budget) *matching.Plan {
 	p, t, m, side := &d.planner, &d.planner.taker, o.Seat.Market, o.BookSide().Opposite()
-	d.Houses.BeginPlan()
+	d.Houses.BeginPlan(o.Seat, o.BookSide())
 	p.seat = o.Seat
 	t.Side, t.Limit, t.Quantity, t.SelfTrade, t.Probe, t.Budget = o.BookSide(), limitOf(o), quantity, o.SelfTrade, o.PostOnly && b == nil, b
 	t.Market, t.Band, t.Question = p.source(m, o.Seat, side), m.Rules.Band, nil
-	if o.Seat.IsHouse {
-		t.Band = 0 // its curve is its limit
-	}
 	if price, ok := m.ImpliedWithin(side, t.Limit); ok {
 		t.Question, t.Implied = p, price
+	}
+	if o.Seat.IsHouse && !o.MayRest() { // it takes from its own book, or else one implied offer
+		t.Band, t.Probe = 0, !m.Book.Crosses(t.Side, t.Limit)
+		if !t.Probe {
+			t.Question = nil
+		}
 	}
 	p.Make(t)
 	return &p.Plan
@@ -194,7 +192,7 @@ func (p *planner) Others(side book.Side) (book.Ticks, []matching.Source) {
 			continue
 		}
 		var st *state.Seat
-		if !p.seat.IsHouse { // what a house takes is no self-trade: it must be able to bring its own prices into line
+		if !p.seat.IsHouse { // a house takes only where somebody else is among the makers
 			st = m.Seats.Get(p.seat.Account.User)
 		}
 		p.sources = append(p.sources, p.source(m, st, side))

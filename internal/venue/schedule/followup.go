@@ -8,8 +8,8 @@ type Stage uint8
 // The stages.
 const (
 	Netting Stage = iota // frees cash, which all that follows may need
-	Rousing              // finds the houses that are to have a turn
-	Quoting              // gives each its turn
+	Quoting              // gives each house its turn
+	Feeding              // passes the cash that is left to houses that lack it
 	Waking               // lets waiting orders trade, each with books that the last has left in order
 	Tidying              // gives back memory, once nothing holds on to it
 	stages

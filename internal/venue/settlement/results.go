@@ -24,13 +24,15 @@ type Results struct {
 	clearings *orders.Clearings
 	swaps     *sets.Swaps
 	setStatus func(*state.Market, journal.Status)
+	dropped   func(*state.Market)
 
 	payouts shrink.Map[*state.Market, *payout] // by the first of their markets
 }
 
-// New returns Results that announce and settle markets through setStatus.
-func New(clearings *orders.Clearings, swaps *sets.Swaps, setStatus func(*state.Market, journal.Status)) *Results {
-	return &Results{State: clearings.State, clearings: clearings, swaps: swaps, setStatus: setStatus}
+// New returns Results that announce and settle markets through setStatus, and tell dropped of one that has
+// just left its question.
+func New(clearings *orders.Clearings, swaps *sets.Swaps, setStatus func(*state.Market, journal.Status), dropped func(*state.Market)) *Results {
+	return &Results{State: clearings.State, clearings: clearings, swaps: swaps, setStatus: setStatus, dropped: dropped}
 }
 
 // verdict is a market and its result: the YesValue, Void and Dropped of a Status.
@@ -111,7 +113,7 @@ func (rs *Results) decide(verdicts []verdict) error {
 		rs.announce(verdicts, journal.Announced, rs.Schedule.After(time.Duration(first.Rules.DelayNanos)))
 		rs.clearings.ClearMarkets(contract.ReasonSettled, marketsOf(verdicts)...)
 		if verdicts[0].Dropped {
-			rs.reprice(first)
+			rs.clearRivals(first)
 		}
 	}
 	return nil
@@ -173,7 +175,8 @@ func (rs *Results) pay(verdicts []verdict) {
 	if dropped {
 		rs.Records.Collateral(first)
 		rs.Records.Collateral(first.Question.InPlay[0])
-		rs.reprice(first)
+		rs.clearRivals(first)
+		rs.dropped(first)
 	}
 
 	if p := rs.payoutOf(markets); small {

@@ -95,18 +95,13 @@ func (st *Seat) Describe(h *ledger.Holding) (string, money.Grid) {
 	return "NO", st.Market.Lot
 }
 
-// PositionRoom returns how many more lots of an outcome the seat may hold or bid for.
+// PositionRoom returns how many more lots of an outcome the seat may hold or bid for. A house has its curve for a limit.
 func (st *Seat) PositionRoom(o contract.Outcome) money.Amount {
-	return st.RoomBeside(st.Traded(o).Total().Add(st.Buying[o.Index()]))
-}
-
-// RoomBeside returns what the position limit leaves beside so many lots.
-func (st *Seat) RoomBeside(lots money.Amount) money.Amount {
 	limit := st.Market.Rules.PositionLimit
-	if limit.IsZero() {
+	if limit.IsZero() || st.IsHouse {
 		return money.Max
 	}
-	return limit.Sub(lots.Min(limit))
+	return limit.Sub(st.Traded(o).Total().Add(st.Buying[o.Index()]).Min(limit))
 }
 
 // CheckPositionLimit refuses more lots of an outcome than there is room for.

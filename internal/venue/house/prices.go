@@ -1,0 +1,187 @@
+package house
+
+import (
+	"cmp"
+	"errors"
+	"slices"
+
+	"github.com/crossbook-go/crossbook/internal/book"
+	"github.com/crossbook-go/crossbook/internal/fault"
+	"github.com/crossbook-go/crossbook/internal/journal"
+	"github.com/crossbook-go/crossbook/internal/money"
+	"github.com/crossbook-go/crossbook/internal/venue/maker"
+	"github.com/crossbook-go/crossbook/internal/venue/state"
+)
+
+const maxPrices = 1024 // in one Reprice
+
+// curves is some markets' next curves.
+type curves map[*state.Market]*maker.Curve
+
+// layAll puts them in force, in the order of markets.
+func (hs *Houses) layAll(markets []*state.Market, next curves) {
+	for _, m := range markets {
+		if curve := next[m]; curve != nil {
+			hs.lay(m, curve, hs.Of(m).LiquidityTerms)
+		}
+	}
+}
+
+// Reprice moves the houses of some markets to new prices.
+func (hs *Houses) Reprice(ids []string, priceOf func(*state.Market) money.Steps) error {
+	if len(ids) > maxPrices {
+		return fault.Invalid("prices", "names %d markets, and the limit is %d", len(ids), maxPrices)
+	}
+	var firsts []*state.Market // of each question, and those that stand alone
+	news := map[*state.Market]book.Ticks{}
+	for _, id := range ids {
+		m, err := hs.Markets.Find(id)
+		switch {
+		case err != nil:
+			return err
+		case m.ClosedForGood():
+			return m.NotOpen()
+		case hs.byMarket.Get(m) == nil:
+			return fault.Invalid("prices", "names %s, which has no automatic liquidity", id)
+		}
+		if news[m], err = hs.Limits.Price(m.Spec, "prices."+id, priceOf(m)); err != nil {
+			return err
+		}
+		if !slices.Contains(firsts, m.Peers()[0]) {
+			firsts = append(firsts, m.Peers()[0])
+		}
+	}
+	next := make([]curves, len(firsts))
+	for i, m := range firsts {
+		var err error
+		switch old := hs.curveOf(m); {
+		case m.InPlay():
+			next[i], err = hs.move(m.Peers(), news, nil)
+		case old.Anchor != news[m] || !old.Untraded():
+			next[i] = curves{}
+			next[i][m], err = old.At(&old.Terms, news[m]).Finish()
+		}
+		if err != nil {
+			return fault.Invalid("prices", "give a curve that %v", err)
+		}
+	}
+	for i, m := range firsts {
+		hs.layAll(m.Peers(), next[i])
+	}
+	return nil
+}
+
+// start returns the curves for a new start price, or for a market's first house. If that has no start price, it
+// fills in the market's share of what the other houses leave.
+func (hs *Houses) start(m *state.Market, t *journal.LiquidityTerms) (next curves, err error) {
+	peers := m.Peers()
+	if !m.InPlay() {
+		t.Start = cmp.Or(t.Start, max(1, m.Payout/2))
+		curve, err := hs.curveOf(m).At(t, t.Start).Finish()
+		return curves{m: curve}, err
+	}
+	if t.Start == 0 {
+		centres := hs.lineOf(peers, (*maker.Curve).Centre)
+		t.Start = maker.Rounded(centres[m], m.Payout)
+		return hs.redraw(peers, centres, hs.lineOf(peers, (*maker.Curve).Price), &change{m, t})
+	}
+
+	given := map[*state.Market]book.Ticks{m: t.Start}
+	for _, peer := range peers { // earlier start prices hold until there is trading
+		if curve := hs.curveOf(peer); peer != m && curve.Given && curve.Sold == curve.Origin {
+			given[peer] = curve.Terms.Start
+		}
+	}
+	next, err = hs.move(peers, given, &change{m, t})
+	for peer, curve := range next {
+		curve.Given = given[peer] != 0
+	}
+	return next, err
+}
+
+// move returns the curves of a question in which some markets have news.
+func (hs *Houses) move(markets []*state.Market, news map[*state.Market]book.Ticks, c *change) (curves, error) {
+	centres, prices := hs.lineOf(markets, (*maker.Curve).Centre), hs.lineOf(markets, (*maker.Curve).Price)
+	var named, rest, live []*state.Market
+	for _, m := range markets {
+		if m.Status.Dropped {
+			continue
+		}
+		if live = append(live, m); news[m] != 0 {
+			named = append(named, m)
+		} else if hs.byMarket.Get(m) != nil {
+			rest = append(rest, m)
+		}
+	}
+	for _, l := range [...]line{centres, prices} {
+		// While a drop is announced, the others leave room for it, so that they end as given once it is paid.
+		payout := maker.Exact(markets[0].Payout)
+		room := portion(payout, l.sum(live), l.sum(markets))
+		for _, m := range named {
+			l[m] = portion(room, maker.Exact(news[m]), payout)
+		}
+		switch left := room - l.sum(named); {
+		case len(named)+len(rest) < len(live) && l.sum(rest) <= left: // those without a house make up the difference
+		case len(rest) > 0 && left > maker.Hair:
+			l.scale(rest, left)
+		default:
+			l.scale(slices.Concat(named, rest), room)
+		}
+	}
+	return hs.redraw(markets, centres, prices, c)
+}
+
+// Dropped raises the prices in the rest of a question, by what m has left to them.
+func (hs *Houses) Dropped(m *state.Market) {
+	rest := m.Question.InPlay
+	all := append(slices.Clone(rest), m)
+	centres, prices := hs.lineOf(all, (*maker.Curve).Centre), hs.goingPrices(all)
+	centres.scale(rest, maker.Exact(m.Payout))
+	prices.scale(rest, maker.Exact(m.Payout))
+	next, _ := hs.redraw(rest, centres, prices, nil) // a house whose terms give no curve there offers nothing
+	hs.layAll(rest, next)
+}
+
+// align makes the prices of a question add up to the payout, and reports whether that has moved any.
+func (hs *Houses) align(markets []*state.Market) bool {
+	prices := hs.goingPrices(markets)
+	prices.scale(markets, maker.Exact(markets[0].Payout))
+	next, _ := hs.redraw(markets, hs.lineOf(markets, (*maker.Curve).Centre), prices, nil)
+	hs.layAll(markets, next)
+	return len(next) > 0
+}
+
+// change is new terms in one market.
+type change struct {
+	market *state.Market
+	terms  *journal.LiquidityTerms
+}
+
+// redraw returns the curves of the houses that are to have another centre, price or terms. Together they would
+// give up no more by trading back to their centres than they would have before, so nobody is sure to gain.
+func (hs *Houses) redraw(markets []*state.Market, centres, prices line, c *change) (next curves, err error) {
+	var before, after money.Amount
+	drafts := map[*state.Market]*maker.Draft{}
+	for _, m := range markets {
+		old := hs.curveOf(m)
+		terms := &old.Terms
+		if c != nil && c.market == m {
+			terms = c.terms
+		} else if hs.byMarket.Get(m) == nil || maker.Near(centres[m], old.Centre()) && maker.Near(prices[m], old.Price()) {
+			continue
+		}
+		drafts[m] = old.Among(terms, centres[m], prices[m])
+		before, after = before.AddCapped(old.Margin()), after.AddCapped(drafts[m].Margin())
+	}
+	next = curves{}
+	for _, m := range markets {
+		if d := drafts[m]; d != nil {
+			d.Thin(before, after)
+			curve, failed := d.Finish()
+			if next[m] = curve; c == nil && !errors.Is(failed, maker.ErrTooSmall) || c != nil && c.market == m {
+				err = cmp.Or(err, failed)
+			}
+		}
+	}
+	return next, err
+}

@@ -1,0 +1,196 @@
+package house
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/crossbook-go/crossbook/internal/book"
+	"github.com/crossbook-go/crossbook/internal/contract"
+	"github.com/crossbook-go/crossbook/internal/journal"
+	"github.com/crossbook-go/crossbook/internal/money"
+	"github.com/crossbook-go/crossbook/internal/venue/ledger"
+	"github.com/crossbook-go/crossbook/internal/venue/schedule"
+	"github.com/crossbook-go/crossbook/internal/venue/state"
+)
+
+// till is an account's wallet, and the houses that draw on it.
+type till struct {
+	user    string
+	cash    *ledger.Holding
+	houses  []*house // in the order of their markets
+	starved []*house // those that have lacked cash, longest first
+	purse   purse
+}
+
+func (t *till) find(h *house) int {
+	i, _ := slices.BinarySearchFunc(t.houses, h, func(a, b *house) int { return cmp.Compare(a.market.Index, b.market.Index) })
+	return i
+}
+
+func (h *house) joinTill() {
+	t := cmp.Or(h.tills.Get(h.seat.Cash), &till{user: h.Account, cash: h.seat.Cash})
+	h.till, t.houses = t, slices.Insert(t.houses, t.find(h), h)
+	h.tills.Put(t.cash, t)
+}
+
+func (h *house) leaveTill() {
+	t, i := h.till, h.till.find(h)
+	h.till, h.starved, t.houses = nil, false, slices.Delete(t.houses, i, i+1)
+	if len(t.houses) == 0 {
+		h.tills.Delete(t.cash)
+	}
+}
+
+// houseIn returns its house in a market, or nil.
+func (t *till) houseIn(m *state.Market) *house {
+	if h := houseOf(m); h != nil && h.till == t {
+		return h
+	}
+	return nil
+}
+
+// firstAmong returns the first of its houses in some markets, which have one.
+func (t *till) firstAmong(markets []*state.Market) *house {
+	return houseOf(markets[slices.IndexFunc(markets, func(m *state.Market) bool { return t.houseIn(m) != nil })])
+}
+
+// shares returns what the account can net in a market, if need be by withdrawing its house's quotes.
+func (t *till) shares(m *state.Market) (w worth) {
+	if st := m.Seats.Get(t.user); st != nil && !m.Final() {
+		for i, holding := range st.Holdings {
+			lots := holding.Available()
+			if st.IsHouse {
+				lots = holding.Total()
+			}
+			w[i] = m.Value(m.Payout, 1).Product(lots).Plus()
+		}
+	}
+	return w
+}
+
+// freeable adds to those the cash that the quotes have locked.
+func (t *till) freeable(m *state.Market) worth {
+	var cash money.Signed
+	if h := t.houseIn(m); h != nil {
+		cash = h.locked(book.Bid).Add(h.locked(book.Ask)).Plus()
+	}
+	return t.shares(m).plus(worth{cash, cash})
+}
+
+// solvent reports whether the account has all that its houses may still need.
+func (t *till) solvent() bool {
+	short := t.cash.Total().Minus()
+	for _, h := range t.houses {
+		short = short.Gain().AddCapped(h.claim()).Plus().Sub(short.Loss().Plus())
+	}
+	for _, h := range t.houses {
+		if peers := h.market.Peers(); !short.Gain().IsZero() && h == t.firstAmong(peers) {
+			short = short.Sub(least(peers, t.shares))
+		}
+	}
+	return short.Gain().IsZero()
+}
+
+// claim returns the cash that the house may still need: what it can lose, less what it has paid already.
+func (h *house) claim() money.Amount {
+	if h.market.ClosedForGood() {
+		return noCash
+	}
+	r := h.curve.Result()
+	return h.MaxLoss.Min(cmp.Or(h.Funding, money.Max)).Plus().Sub(r.IfYes.Neg().Max(r.IfNo.Neg())).Gain()
+}
+
+// share is what each side of its book may keep locked when others are short.
+func (h *house) share() money.Amount {
+	half, _ := h.claim().Scale(1, 2)
+	return half
+}
+
+// locked returns the cash in its quotes on a side.
+func (h *house) locked(side book.Side) (sum money.Amount) {
+	for _, o := range h.seat.Orders {
+		if o.Side == contract.Buy && o.BookSide() == side {
+			sum = sum.Add(o.Locked)
+		}
+	}
+	return sum
+}
+
+// furthestFirst returns its orders, those furthest from its price first.
+func (h *house) furthestFirst() []*state.Order {
+	orders, price := state.OldestFirst(h.seat), book.Ticks(h.curve.Price()/journal.Tick)
+	distance := func(o *state.Order) book.Ticks { return max(o.BookPrice()-price, price-o.BookPrice()) }
+	slices.SortStableFunc(orders, func(a, b *state.Order) int { return cmp.Compare(distance(a), distance(b)) })
+	slices.Reverse(orders)
+	return orders
+}
+
+// claimShare has a side that lacks cash post up to its share, out of what others lock beyond theirs. It waits
+// until the side has less than half of that, or quotes would change places after every trade.
+func (h *house) claimShare(side book.Side) {
+	locked, cash := h.locked(side), h.seat.Cash
+	if !locked.Times(2).Less(h.share()) {
+		return
+	}
+	wanted := h.share().Sub(locked)
+	for _, other := range h.till.houses {
+		if !other.lean && cash.Available().Less(wanted) {
+			other.giveBack(wanted)
+		}
+	}
+	h.trim()
+	h.topUp(side, cash.Available().Sub(wanted.Min(cash.Available())))
+}
+
+// giveBack cuts quotes that lock more than their side's share, until so much is available.
+func (h *house) giveBack(wanted money.Amount) {
+	locked, share := [2]money.Amount{h.locked(book.Bid), h.locked(book.Ask)}, h.share()
+	for _, o := range h.furthestFirst() {
+		if !h.seat.Cash.Available().Less(wanted) {
+			return
+		}
+		if side := o.BookSide(); o.Side == contract.Buy && share.Less(locked[side]) {
+			locked[side] = locked[side].Sub(o.Locked)
+			room := share.Sub(locked[side].Min(share))
+			if lots := h.market.Affordable(contract.Totals{}, room, o.Price, h.market.WorstFee(o.Fees, o.Price), o.Remaining()); lots > 0 {
+				h.books.Reduce(o, o.Filled+lots)
+			} else {
+				h.books.End(contract.ReasonRequoted, o)
+			}
+		}
+	}
+	h.lean = true
+}
+
+// starve notes that the house lacks cash, to post or to trade. It has another turn once there is more.
+func (h *house) starve() {
+	if t := h.till; h.Schedule.Leading && !h.starved {
+		h.starved, t.starved = true, append(t.starved, h)
+		h.Schedule.Follow(schedule.Tidying, nil, t.cash.Watch) // not before, or houses could feed each other without end
+	}
+}
+
+// feed passes a wallet's new cash to its starved houses.
+func (hs *Houses) feed(wallet *ledger.Holding) {
+	if t := hs.tills.Get(wallet); t != nil {
+		hs.Schedule.Follow(schedule.Feeding, nil, func() { hs.feedNext(t, len(t.starved)) })
+	}
+}
+
+// feedNext gives up to so many a turn, one after another, and stops at the first that can do nothing with it.
+func (hs *Houses) feedNext(t *till, left int) {
+	if left == 0 {
+		return
+	}
+	h, before := t.starved[0], hs.Last.Order
+	t.starved[0], t.starved = nil, t.starved[1:]
+	if h.starved && h.till == t {
+		h.starved, hs.stuck = false, nil
+		h.Requote()
+	}
+	hs.Schedule.Follow(schedule.Feeding, nil, func() {
+		if !h.starved || hs.Last.Order != before {
+			hs.feedNext(t, left-1)
+		}
+	})
+}

@@ -200,6 +200,7 @@ const (
 	ReasonBand                                   // the remainder would have traded beyond the market's Band
 	ReasonFrozen                                 // its user was frozen
 	ReasonOutcomeDropped                         // another market of its question has lost, which changes every price
+	ReasonReduceOnly                             // it is reduce-only, and its user has no position left for it to close
 )
 
 var cancelReasonWords = enum.Words[CancelReason]{
@@ -214,6 +215,7 @@ var cancelReasonWords = enum.Words[CancelReason]{
 	ReasonBand:           "band",
 	ReasonFrozen:         "frozen",
 	ReasonOutcomeDropped: "outcome_dropped",
+	ReasonReduceOnly:     "reduce_only",
 }
 
 // String returns the value's word.

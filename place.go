@@ -40,6 +40,10 @@ type OrderRequest struct {
 	// ReduceOnly trades no more than closes the user's position, and without a Quantity all of it. A
 	// sell is cut down to the shares that are available, and never goes short. A buy becomes a sell of
 	// the other outcome at Payout − Price. With nothing to sell, it is ErrInsufficientFunds.
+	//
+	// With Netting, the position is the shares held less those of the other outcome, and the order is
+	// held to it for as long as it is open. It is reduced, or cancelled with ReasonReduceOnly, when the
+	// position shrinks, or when the user's own orders ahead of it in the book would close the position first.
 	ReduceOnly bool `json:"reduce_only,omitzero"`
 
 	// Price is in the order's own outcome, and strictly between 0 and a binary market's Payout.

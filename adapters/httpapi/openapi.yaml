@@ -1626,7 +1626,11 @@ components:
         self_trade: {$ref: "#/components/schemas/SelfTrade"}
         post_only: {type: boolean}
         status: {type: string, enum: [pending, partial, filled, cancelled]}
-        reason: {type: string}
+        reason:
+          type: string
+          description: >-
+            Why the order was cancelled: requested, unfilled, self_trade, budget, expired, heartbeat, settled,
+            requoted, band, frozen, outcome_dropped or reduce_only. More may be added.
         resting: {type: boolean}
         price: {$ref: "#/components/schemas/Decimal"}
         quantity: {$ref: "#/components/schemas/Decimal"}

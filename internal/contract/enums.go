@@ -98,6 +98,7 @@ const (
 	ReasonBand
 	ReasonFrozen
 	ReasonOutcomeDropped
+	ReasonReduceOnly
 )
 
 // Status is a market's stage of life.

@@ -64,6 +64,9 @@ func (a Amount) Sub(b Amount) Amount {
 	return Amount{hi, lo}
 }
 
+// Beyond returns by how much a is more than b, or 0.
+func (a Amount) Beyond(b Amount) Amount { return a.Sub(a.Min(b)) }
+
 // Mul returns a × n, and whether that fits in 128 bits.
 func (a Amount) Mul(n uint64) (Amount, bool) {
 	top, product := a.widen(n)

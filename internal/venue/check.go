@@ -133,12 +133,32 @@ func (a *audit) seat(st *state.Seat) error {
 	}
 	switch {
 	case !m.Rules.Netting || m.Final():
+	case a.Schedule.Leading && (passesFlat(st, contract.Yes) || passesFlat(st, contract.No)): // a follower may replay an earlier release
+		return errors.New("a reduce-only order could take them past flat")
 	case !st.Position.Pairs().IsZero():
 		return errors.New("available YES and NO have not been netted")
 	case m.InPlay() && st.HoldsShares() && !sets.NettingShift(st.Account.User, m.Question).IsZero() && !slices.ContainsFunc(m.Question.Markets, (*state.Market).Paying):
 		return errors.New("what its shares in the question are sure to pay has not been freed")
 	}
 	return nil
+}
+
+// passesFlat reports whether a seat would have sold more than its net position in an outcome, once all its
+// reduce-only sells of that had filled.
+func passesFlat(st *state.Seat, outcome contract.Outcome) bool {
+	var last state.Rank
+	for _, o := range st.Orders {
+		if o.ReduceOnly && o.Outcome == outcome && !o.Waiting && last.Compare(o.Rank()) < 0 {
+			last = o.Rank()
+		}
+	}
+	var sold money.Amount
+	for _, o := range st.Orders {
+		if o.BookSide() == contract.BookSide(contract.Sell, outcome) && (o.ReduceOnly || !o.Waiting && o.Rank().Compare(last) < 0) {
+			sold = sold.Add(money.Of(o.Remaining()))
+		}
+	}
+	return st.Net(outcome).Less(sold)
 }
 
 func (a *audit) order(o *state.Order) error {

@@ -87,6 +87,11 @@ func TestCheckNoticesEachBrokenInvariant(t *testing.T) {
 				_ = v.Books.Apply(journal.OrderAccepted, m, &bid) // Check would name another fault
 			}
 		},
+		"could take them past flat": func(v *Venue, o *state.Order) {
+			sell := contract.Instructions{Side: contract.Sell, Outcome: contract.Yes, ReduceOnly: true}
+			_, _ = v.Books.Desk.Place(o.Seat.Market, &orders.Request{User: "alice", Instructions: sell, Price: steps(90)})
+			o.Seat.Market.Rules.Netting = true
+		},
 		"have not been netted": func(_ *Venue, o *state.Order) { o.Seat.Market.Rules.Netting = true },
 		"off its curve": func(_ *Venue, o *state.Order) {
 			o.Seat.Market.House.Traded(&journal.Trade{Price: 51, Quantity: 1000, Maker: journal.Party{User: "house", Order: 2, Side: contract.Sell, Outcome: contract.Yes}})

@@ -75,6 +75,7 @@ func (v *Venue) Lead(recording bool) {
 		v.Ledger.Track()
 	}
 	for m := range v.Markets.Unsettled {
+		v.Books.Resume(m)
 		v.Books.Clearings.Resume(m)
 		v.Results.Resume(m)
 		v.Houses.Resume(m, fromFormat1)

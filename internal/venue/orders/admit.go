@@ -81,7 +81,7 @@ func checkTrader(st *state.Seat) error {
 // reduceToHolding cuts a reduce-only order down to what its user has available.
 func (d *Desk) reduceToHolding(o *state.Order) error {
 	st, m := o.Seat, o.Seat.Market
-	if err := st.Require(o.Source(), m.LotSize, money.Amount{}); err != nil {
+	if err := cmp.Or(st.Require(o.Source(), m.LotSize, money.Amount{}), checkUnclaimed(o, m.LotSize, money.Amount{})); err != nil {
 		return err
 	}
 	held := book.Lots(min(sellable(o).Int64(), d.Limits.Lots))
@@ -91,6 +91,9 @@ func (d *Desk) reduceToHolding(o *state.Order) error {
 
 // sellable returns how many lots are available to o, which sells.
 func sellable(o *state.Order) money.Amount {
+	if closesNet(o) {
+		return o.Source().Available().Min(unclaimed(o))
+	}
 	return o.Source().Available().Part(money.Amount{Lo: 1}, o.Seat.Market.LotSize)
 }
 
@@ -142,7 +145,7 @@ func (d *Desk) checkFundsAndLimits(t *Ticket) error {
 	case moreAtLevel > 0 && !t.Waiting && !m.Book.Fits(t.BookSide(), t.BookPrice(), moreAtLevel):
 		return fmt.Errorf("%w: the total quantity at %s would overflow", fault.ErrLimit, m.FormatPrice(t.Price))
 	case t.Side == contract.Sell:
-		return st.Require(source, t.Need(), freed)
+		return cmp.Or(st.Require(source, t.Need(), freed), checkUnclaimed(&t.Order, t.Need(), freed))
 	}
 	if err := cmp.Or(st.CheckPositionLimit(t.Outcome, moreHeld), sets.CheckNettedLimits(st, t.Outcome, moreHeld, p.filled)); err != nil {
 		return err

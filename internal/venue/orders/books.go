@@ -38,6 +38,7 @@ type Books struct {
 func NewBooks(s *state.State, swaps *sets.Swaps) *Books {
 	b := &Books{State: s, swaps: swaps, receipts: receipts.New(int64(s.Limits.ClientIDWindow), s.Limits.ClientIDs)}
 	b.Desk, b.Clearings, b.Heartbeats = Desk{State: s, books: b}, Clearings{State: s, books: b}, Heartbeats{State: s, clearings: &b.Clearings}
+	swaps.CutDown = b.cutDown
 	return b
 }
 
@@ -113,7 +114,6 @@ func (b *Books) close(o *state.Order) {
 	st, m := o.Seat, o.Seat.Market
 	if o.Waiting {
 		m.Waiting.Delete(o)
-		o.Waiting = false
 	} else {
 		m.Book.Remove(o.Ref)
 		m.Resting[o.Ref], o.Ref = nil, 0
@@ -130,6 +130,7 @@ func (b *Books) close(o *state.Order) {
 		b.receipts.End(o.Receipt, b.moment())
 	}
 	b.noteChange(o, o.Remaining(), 0)
+	o.Waiting = false
 	b.spare(o)
 }
 
@@ -139,6 +140,9 @@ func (b *Books) noteChange(o *state.Order, before, after book.Lots) {
 	if o.Outcome != 0 && o.Side == contract.Buy {
 		buying := &o.Seat.Buying[o.Outcome.Index()]
 		*buying = buying.Add(money.Of(after)).Sub(money.Of(before))
+	}
+	if closesNet(o) || o.Seat.Claims[o.BookSide()] != nil {
+		b.noteClaimed(o, before, after)
 	}
 	if len(b.listings) > 0 {
 		b.noteListed(o)

@@ -28,6 +28,7 @@ func (x *Swaps) MarkForNetting(st *state.Seat) {
 // NetAll nets the seats that are marked, for a caller that needs their cash before the command ends.
 func (x *Swaps) NetAll() {
 	for _, st := range x.toNet {
+		x.CutDown(st)
 		x.netPairs(st)
 	}
 	for _, st := range x.toNet { // once for each account, however many of a question's markets it traded in
@@ -74,6 +75,17 @@ func (x *Swaps) netSets(a *state.Account, q *state.Question) {
 		x.swap.add(x.Accounts.Seat(m, a), [2]money.Signed{after.Gain().Plus().Sub(before.Gain().Plus()), after.Loss().Plus().Sub(before.Loss().Plus())})
 	}
 	x.carryOut(journal.Netted, "", q.ID)
+
+	freed := false
+	for _, m := range q.InPlay { // the shift has changed the position in each
+		if st := x.Accounts.Seat(m, a); x.CutDown(st) {
+			x.netPairs(st)
+			freed = true
+		}
+	}
+	if freed {
+		x.netSets(a, q)
+	}
 }
 
 // NettingShift returns by how much netting would shift all of a user's leads in a question.

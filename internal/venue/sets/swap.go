@@ -21,6 +21,10 @@ import (
 // Swaps carries them out.
 type Swaps struct {
 	*state.State
+	// CutDown is set by package orders. It cuts a seat's reduce-only orders down to its position, and
+	// reports whether that has freed any shares.
+	CutDown func(*state.Seat) bool
+
 	keys   *keys.Table
 	toNet  []*state.Seat
 	netAll func() // the method, bound once

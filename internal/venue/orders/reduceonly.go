@@ -1,0 +1,142 @@
+package orders
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/crossbook-go/crossbook/internal/book"
+	"github.com/crossbook-go/crossbook/internal/contract"
+	"github.com/crossbook-go/crossbook/internal/money"
+	"github.com/crossbook-go/crossbook/internal/venue/state"
+)
+
+// With Netting, a seat's net position always covers its reduce-only orders, together with its other orders
+// that would trade before the last of them. A maker's fill takes as much from those orders as from the
+// position, so no taker can carry the seat past flat, and matching need not know of any of this. Whatever
+// else breaks the cover marks the seat for netting, which restores it before anything more can trade.
+
+// closesNet reports whether o is held to its seat's net position. Without Netting, a user may hold both
+// outcomes on purpose, and each is a position of its own.
+func closesNet(o *state.Order) bool { return o.ReduceOnly && o.Seat.Market.Rules.Netting }
+
+// unclaimed returns how much of the position that o closes is left by the open reduce-only orders.
+func unclaimed(o *state.Order) money.Amount {
+	net := o.Seat.Net(o.Outcome)
+	if c := o.Seat.Claims[o.BookSide()]; c != nil {
+		return net.Beyond(c.Lots)
+	}
+	return net
+}
+
+// checkUnclaimed refuses a reduce-only order unless it has so many lots of a position to close, counting those
+// that the command would free first.
+func checkUnclaimed(o *state.Order, need, freed money.Amount) error {
+	if !closesNet(o) {
+		return nil
+	}
+	if has := unclaimed(o).Add(freed); has.Less(need) {
+		what, units := o.Seat.Describe(o.Source())
+		return state.Insufficient(o.Seat.Account.User, "net "+what, units, need, has)
+	}
+	return nil
+}
+
+// noteClaimed keeps the Claim on o's side in step with what remains of o.
+func (b *Books) noteClaimed(o *state.Order, before, after book.Lots) {
+	st, side := o.Seat, o.BookSide()
+	if st.Claims[side] == nil {
+		st.Claims[side] = new(state.Claim)
+	}
+	c, opened := st.Claims[side], before == 0
+	switch {
+	case o.ReduceOnly:
+		c.Lots = c.Lots.Add(money.Of(after)).Sub(money.Of(before))
+		c.Stale = c.Stale || opened && c.Last.Compare(o.Rank()) < 0
+	case !o.Waiting && o.Rank().Compare(c.Last) < 0:
+		c.Ahead = c.Ahead.Add(money.Of(after)).Sub(money.Of(before))
+	}
+	if c.Lots.IsZero() {
+		st.Claims[side] = nil
+	}
+	if opened && b.Schedule.Leading {
+		b.swaps.MarkForNetting(st)
+	}
+}
+
+// Resume cuts down the reduce-only orders in a market that an earlier release has left uncovered.
+func (b *Books) Resume(m *state.Market) {
+	for _, st := range m.SeatList {
+		if st.Claims != [2]*state.Claim{} {
+			b.swaps.MarkForNetting(st)
+		}
+	}
+}
+
+// cutDown cuts a seat's reduce-only orders to what its position covers, and reports whether that freed any shares.
+func (b *Books) cutDown(st *state.Seat) (freed bool) {
+	for _, outcome := range state.BothOutcomes {
+		if c := st.Claims[contract.BookSide(contract.Sell, outcome)]; c != nil && !st.Market.Final() && !plainlyCovered(st, outcome, c) {
+			claimed := c.Lots
+			*c = b.allot(st, outcome)
+			freed = freed || c.Lots != claimed
+		}
+	}
+	return freed
+}
+
+// plainlyCovered reports whether the position is sure to cover a Claim, without a look at any order.
+func plainlyCovered(st *state.Seat, outcome contract.Outcome, c *state.Claim) bool {
+	most := c.Lots.Add(c.Ahead)
+	if c.Stale {
+		most = st.Traded(outcome).Locked().Add(st.Buying[outcome.Opposite().Index()]) // all orders on that side
+	}
+	return !st.Net(outcome).Less(most)
+}
+
+// allot shares a position out among the orders that close it, oldest first, and cuts each down to its share.
+func (b *Books) allot(st *state.Seat, outcome contract.Outcome) (c state.Claim) {
+	net := st.Net(outcome)
+	for _, o := range closersOf(st, outcome) {
+		ahead := c.Ahead
+		if ahead.Less(o.ahead) {
+			ahead = o.ahead
+		}
+		share := min(o.Remaining(), book.Lots(net.Beyond(c.Lots.Add(ahead)).Int64()))
+		if share == 0 {
+			b.End(contract.ReasonReduceOnly, o.Order)
+			continue
+		}
+		b.Reduce(o.Order, o.Filled+share)
+		c.Lots, c.Ahead = c.Lots.Add(money.Of(share)), ahead
+		if !o.Waiting && c.Last.Compare(o.Rank()) < 0 {
+			c.Last = o.Rank()
+		}
+	}
+	return c
+}
+
+// closer is a reduce-only order, and the lots of its seat's ordinary orders that would trade before it.
+type closer struct {
+	*state.Order
+	ahead money.Amount
+}
+
+// closersOf returns a seat's reduce-only sells of an outcome, oldest first.
+func closersOf(st *state.Seat, outcome contract.Outcome) (closers []closer) {
+	side := contract.BookSide(contract.Sell, outcome)
+	queue := slices.DeleteFunc(slices.Clone(st.Orders), func(o *state.Order) bool { return o.BookSide() != side })
+	slices.SortFunc(queue, func(a, b *state.Order) int { return a.Rank().Compare(b.Rank()) })
+	var ahead money.Amount
+	for _, o := range queue {
+		switch {
+		case o.ReduceOnly && o.Waiting:
+			closers = append(closers, closer{Order: o})
+		case o.ReduceOnly:
+			closers = append(closers, closer{o, ahead})
+		case !o.Waiting:
+			ahead = ahead.Add(money.Of(o.Remaining()))
+		}
+	}
+	slices.SortFunc(closers, func(a, b closer) int { return cmp.Compare(a.ID, b.ID) })
+	return closers
+}

@@ -58,9 +58,11 @@ func (m *Model) Amend(a cb.Amendment) (result cb.Result, err error) {
 		m.amending = []order{old}
 		defer func() { m.amending = nil }()
 		overBudget := o.Budget.IsPositive() && o.spent().Add(o.lock()).GreaterThan(o.Budget)
+		pastFlat := o.closesNet() && o.remaining().GreaterThan(m.leftToClose(o))
+		m.count(caseRaisedPastFlat, pastFlat && m.afford(o.goods(), o.remaining()) == nil)
 		var funds, rules error
 		result, funds, rules = m.submit(o, old.remaining())
-		return errors.Join(terms, funds, rules, refuseIf(overBudget, cb.ErrInvalid))
+		return errors.Join(terms, funds, rules, refuseIf(overBudget, cb.ErrInvalid), refuseIf(pastFlat, cb.ErrInsufficientFunds))
 	})
 	return result, err
 }

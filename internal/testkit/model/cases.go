@@ -12,6 +12,11 @@ const (
 	caseBudgetSparesOwn Case = "a budget that cannot reach its user's order"
 	caseReduceOnlyCut   Case = "a reduce-only order cut down"
 	caseReduceOnlyBuy   Case = "a reduce-only buy"
+	caseCutToPosition   Case = "a resting reduce-only order cut down to its position"
+	caseCutBehindOwn    Case = "a reduce-only order cut down behind its user's other orders"
+	caseCutNewest       Case = "a reduce-only order cut down while an older one stays"
+	caseCutByNetting    Case = "a reduce-only order cut down after netting in a question"
+	caseRaisedPastFlat  Case = "a reduce-only order raised past its position"
 	caseReducedInHalt   Case = "a reduction in a market that is not open"
 	caseTaper           Case = "a price within the taper"
 	caseOffStep         Case = "a price off the step"
@@ -63,7 +68,7 @@ var Cases = []Case{
 	caseDrop, caseOddUnit, caseImpliedAsk, caseImpliedBid, caseNoBid, caseImpliedSelf, caseOwnLeg, caseNettedSets,
 	caseNettedNo, caseCurve, caseCurveLeg, caseLMSR, caseHouseTakes, caseHouseFunds, caseHouseRoom, caseNewStart,
 	casePriceKept, caseFundingSpent, caseCheaper, casePieces, caseNewRates, caseDroppedStatus, caseNettedLimit,
-	caseRungHeldBack, caseCostCapped,
+	caseRungHeldBack, caseCostCapped, caseCutToPosition, caseCutBehindOwn, caseCutNewest, caseCutByNetting, caseRaisedPastFlat,
 }
 
 // LeanCases lists those that users with no cash to spare must meet with.

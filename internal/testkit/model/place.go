@@ -106,6 +106,9 @@ func (m *Model) newOrder(r cb.OrderRequest) (order, error) {
 // sellable returns the whole lots that the user has available for an order to sell.
 func (m *Model) sellable(o order) decimal.Decimal {
 	has := m.available(o.goods())
+	if o.closesNet() {
+		has = decimal.Min(has, m.leftToClose(o))
+	}
 	return has.Sub(has.Mod(o.market.Lot))
 }
 
@@ -184,7 +187,7 @@ func (m *Model) submit(o order, replaces decimal.Decimal) (result cb.Result, fun
 	if funds != nil && o.market.nets(o.User) && o.User != "" {
 		m.met(caseFreedCash, true)
 		before.acquire(o.goods(), filled, decimal.Zero)
-		before.net(o.User)
+		before.netAvailable(o.User)
 		funds = before.afford(o.source(), need)
 	}
 	return result, funds, rules

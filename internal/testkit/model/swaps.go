@@ -135,8 +135,18 @@ func (m *Model) convert(c cb.Conversion) error {
 	return m.trySwap(c.User, in, given, received, c.Quantity.Mul(in.Payout).Mul(count(len(given)-1)))
 }
 
-// net frees the cash that netted shares are sure to pay: one user's, or for "" everybody's.
+// net cuts reduce-only orders down and nets shares, until neither has more to do: one user's, or for "" everybody's.
 func (m *Model) net(user string) {
+	m.cutDown(user)
+	m.netAvailable(user)
+	for m.cutDown(user) {
+		m.met(caseCutByNetting, true)
+		m.netAvailable(user)
+	}
+}
+
+// netAvailable frees the cash that available shares are sure to pay.
+func (m *Model) netAvailable(user string) {
 	var due []holding
 	for h := range m.owned {
 		if h.outcome != 0 && (user == "" || h.user == user) && m.market(h.of).nets(h.user) {

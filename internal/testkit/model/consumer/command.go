@@ -33,7 +33,7 @@ func (c *Consumer) followCommand(e cb.Event) error {
 func (c *Consumer) enginesOwn(e cb.Event) bool {
 	switch {
 	case e.Order != nil:
-		return e.Order.Reason == cb.ReasonExpired || e.Order.Reason == cb.ReasonHeartbeat
+		return e.Order.Reason == cb.ReasonExpired || e.Order.Reason == cb.ReasonHeartbeat || e.Order.Reason == cb.ReasonReduceOnly
 	case e.Fill != nil:
 		return e.Fill.Taker.User != "" && e.Fill.Taker.User == c.markets[e.Fill.Market].Liquidity.Account
 	}

@@ -53,7 +53,7 @@ func New() *Consumer {
 }
 
 // Apply takes the next event. It returns an error if that is out of order, does not fit its command,
-// or reports a balance that the events before it do not explain.
+// reports a balance that the events before it do not explain, or fills a reduce-only order past flat.
 func (c *Consumer) Apply(e cb.Event) error {
 	if e.Seq != c.Seq+1 || e.Time.Before(c.time) && e.SetBack == nil {
 		return fmt.Errorf("event %d at %v follows event %d at %v", e.Seq, e.Time, c.Seq, c.time)
@@ -99,6 +99,9 @@ func (c *Consumer) Apply(e cb.Event) error {
 		m.Volume, m.QuoteVolume = m.Volume.Add(e.Fill.Quantity), m.QuoteVolume.Add(e.Fill.Quantity.Mul(e.Fill.Price))
 	case e.Order != nil:
 		c.applyOrder(*e.Order, e.Kind == cb.EventOrderAmended)
+		if e.Kind == cb.EventOrderFilled && c.pastFlat(e.Order) {
+			return fmt.Errorf("at event %d, reduce-only order %d has taken %s past flat", e.Seq, e.Order.ID, e.Order.User)
+		}
 	case e.Balance != nil:
 		h := holding{user: e.Balance.User, of: e.Balance.Asset}
 		c.balances[h] = e.Balance.Balance
@@ -133,6 +136,12 @@ func (c *Consumer) applyOrder(o cb.Order, amended bool) {
 	if o.Resting {
 		c.orders = append(c.orders, o)
 	}
+}
+
+// pastFlat reports whether a reduce-only order's user holds less of its outcome than of the other, in spite of Netting.
+func (c *Consumer) pastFlat(o *cb.Order) bool {
+	sold, other := holding{o.User, o.Market, o.Outcome}, holding{o.User, o.Market, cb.Yes + cb.No - o.Outcome}
+	return o.ReduceOnly && c.markets[o.Market].Netting && c.owned[sold].LessThan(c.owned[other])
 }
 
 func (c *Consumer) applyDepth(d *cb.DepthChange) error {

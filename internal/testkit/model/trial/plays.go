@@ -81,6 +81,64 @@ func (r *trial) netAtOnce() {
 	agreeOn(r, "the count", of(r.model.CancelAll(user, "")), of(r.engine.CancelAll(r.ctx, user, "")))
 }
 
+// closeTwice has a user buy shares, offer some in a reduce-only order, and then bet against them in other ways too.
+func (r *trial) closeTwice() {
+	m, user, outcome := r.market(), r.user(), pick(r.dice, cb.Yes, cb.No)
+	if !m.Netting {
+		return
+	}
+	other := cb.Yes + cb.No - outcome
+	offer := func(o cb.OrderRequest, lots int) {
+		o.Market, o.User, o.Side, o.Price, o.Quantity = m.ID, user, cb.Sell, m.Payout.Sub(r.steps(m.Tick, 3)), times(m.Lot, lots)
+		r.play(o)
+	}
+	r.mint(m, user, outcome, 8)
+	if r.oneIn(3) { // sell orders keep both outcomes from netting, until more is available than is left to close
+		offer(cb.OrderRequest{Outcome: outcome}, 8)
+		r.mint(m, user, other, 2)
+		offer(cb.OrderRequest{Outcome: other}, 2)
+		r.amendOwn(m, user, func(o cb.Order) bool { return o.Outcome == outcome }, 1)
+		offer(cb.OrderRequest{Outcome: outcome, ReduceOnly: true}, 2)
+		r.amendOwn(m, user, func(o cb.Order) bool { return o.ReduceOnly }, 7)
+	}
+	offer(cb.OrderRequest{Outcome: outcome, ReduceOnly: true}, 1+r.roll(8))
+	for range 3 {
+		lots := 1 + r.roll(8)
+		pick(r.dice,
+			func() { offer(cb.OrderRequest{Outcome: outcome, ReduceOnly: true}, lots) },
+			func() { offer(cb.OrderRequest{Outcome: outcome, SellShort: true}, lots) },
+			func() { r.mint(m, user, other, lots) },
+			func() { // in a question, netting turns these into the other outcome
+				for _, peer := range r.family(m) {
+					if peer.ID != m.ID {
+						r.mint(peer, user, outcome, lots)
+					}
+				}
+			},
+		)()
+	}
+}
+
+// mint has somebody bid for one outcome, and a user meet them with a buy of the other.
+func (r *trial) mint(m cb.Market, user string, outcome cb.Outcome, lots int) {
+	o := cb.OrderRequest{Market: m.ID, User: r.user(), Side: cb.Buy, Outcome: cb.Yes + cb.No - outcome, Quantity: times(m.Lot, lots)}
+	o.Price = r.price(m, cb.Buy, o.Outcome)
+	r.play(o)
+	o.User, o.Outcome, o.Price = user, outcome, m.Payout.Sub(o.Price)
+	r.play(o)
+}
+
+// amendOwn gives a new quantity to the last of a user's orders that is chosen.
+func (r *trial) amendOwn(m cb.Market, user string, chosen func(cb.Order) bool, lots int) {
+	for _, o := range slices.Backward(r.model.OpenOrders(user, m.ID)) {
+		if chosen(o) {
+			r.sendAmendment(cb.Amendment{User: user, Order: o.ID, Quantity: times(m.Lot, lots)})
+			r.followEvents()
+			return
+		}
+	}
+}
+
 // family returns the markets in play of a market's question, or none.
 func (r *trial) family(m cb.Market) []cb.Market {
 	question := r.model.Terms(m.ID).Question

@@ -49,6 +49,10 @@ var sinceSecond = []exception{
 		name: "fee collector", only: driver.Recorded, avoid: driver.LastFeeAccount,
 		reason: "A History credits a fee to the account that got it. The release guessed, and could be wrong after an amendment.",
 	},
+	{
+		name: "reduce-only stops at flat", avoid: driver.ReduceOnlyPastFlat,
+		reason: "With Netting, a reduce-only order is held to its user's net position for as long as it is open.",
+	},
 }
 
 var sinceFirst = []exception{

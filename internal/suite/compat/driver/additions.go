@@ -16,6 +16,10 @@ type additions interface {
 	market() (m cb.Market, chosen bool)
 	command() cb.Command
 
+	// These keep the program from an Input.
+	mayPlace(cb.OrderRequest) bool
+	mayLead(follower *cb.Engine) bool
+
 	steady(*cb.Stats) // clears what depends on how goroutines are scheduled
 	survey(*cb.Engine)
 	recall(Line) // a call of the earlier program that succeeded
@@ -34,6 +38,8 @@ func (nothing) liquidity(cb.Market, *cb.Liquidity)  {}
 func (nothing) request(cb.Market, *cb.OrderRequest) {}
 func (nothing) market() (cb.Market, bool)           { return cb.Market{}, false }
 func (nothing) command() cb.Command                 { return nil }
+func (nothing) mayPlace(cb.OrderRequest) bool       { return true }
+func (nothing) mayLead(*cb.Engine) bool             { return true }
 func (nothing) steady(*cb.Stats)                    {}
 func (nothing) survey(*cb.Engine)                   {}
 func (nothing) recall(Line)                         {}

@@ -29,6 +29,9 @@ const (
 	ForgottenClientID  Input = "a retry with a client ID that the release may have forgotten"
 	SettledTrades      Input = "the ticker and the recent trades of a settled market"
 	LastFeeAccount     Input = "an update that takes away a fee account which an earlier update has set"
+	// ReduceOnlyPastFlat concerns only markets with Netting. Inherited data in which such an order rests is
+	// read, but not traded on.
+	ReduceOnlyPastFlat Input = "a reduce-only order that may rest, or whose user holds both outcomes"
 )
 
 func (r *run) avoids(input Input) bool { return slices.Contains(r.Avoid, input) }
@@ -102,7 +105,7 @@ func (r *run) mayPlace(o cb.OrderRequest) bool {
 	if len(r.Avoid) == 0 {
 		return true
 	}
-	if r.offLimits(o.Market) || !r.mayActAs(o.User) {
+	if r.offLimits(o.Market) || !r.mayActAs(o.User) || !r.added.mayPlace(o) {
 		return false
 	}
 	own, _ := r.engine.OpenOrders(ctx, o.User, o.Market)

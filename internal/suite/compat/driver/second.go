@@ -3,6 +3,7 @@
 package driver
 
 import (
+	"slices"
 	"time"
 
 	"github.com/shopspring/decimal"
@@ -114,6 +115,24 @@ func (s *second) request(m cb.Market, o *cb.OrderRequest) {
 	if o.ReduceOnly = r.oneIn(14); o.ReduceOnly && r.oneIn(2) {
 		o.Quantity = decimal.Zero
 	}
+}
+
+func (s *second) mayPlace(o cb.OrderRequest) bool {
+	r := s.r
+	if !r.avoids(ReduceOnlyPastFlat) || !o.ReduceOnly || !r.state(o.Market).Netting {
+		return true
+	}
+	held, _ := r.engine.Position(ctx, o.User, o.Market)
+	yes, no := held.Yes.Available.Add(held.Yes.Locked), held.No.Available.Add(held.No.Locked)
+	mayRest := o.Type == cb.LimitOrder && o.TimeInForce == cb.GTC
+	return !mayRest && (yes.IsZero() || no.IsZero())
+}
+
+func (s *second) mayLead(follower *cb.Engine) bool {
+	return !s.r.avoids(ReduceOnlyPastFlat) || !slices.ContainsFunc(s.r.markets, func(m cb.Market) bool {
+		resting, _, _ := follower.RestingOrders(ctx, m.ID)
+		return m.Netting && slices.ContainsFunc(resting, func(o cb.Order) bool { return o.ReduceOnly })
+	})
 }
 
 // near returns a YES price about the best on the other side, or if there is none an even share of the payout.

@@ -98,6 +98,10 @@ func (r *run) inherit() {
 		r.quoted[m.ID] = true // perhaps
 	}
 	r.survey(follower)
+	if !r.added.mayLead(follower) {
+		r.flush()
+		os.Exit(0)
+	}
 	must(follower.Close())
 	if r.Dismiss {
 		r.dismissHouses()

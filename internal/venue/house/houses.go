@@ -74,29 +74,33 @@ func (hs *Houses) curveOf(m *state.Market) *maker.Curve {
 	return maker.Blank(m.Spec)
 }
 
-// lay puts a curve in force under terms, and records both. What is posted is cut down to it at once, even
-// in a halt.
-func (hs *Houses) lay(m *state.Market, curve *maker.Curve, terms journal.LiquidityTerms) {
-	r, _ := stateUnder(curve, terms)
+// layout is a house's next curve, and the state that goes with it.
+type layout struct {
+	curve *maker.Curve
+	journal.Liquidity
+}
+
+// newLayout works out what a house can lose on a curve, for the operator who has asked for it.
+func (hs *Houses) newLayout(m *state.Market, curve *maker.Curve, terms journal.LiquidityTerms) (l layout, err error) {
+	l = layout{curve, journal.Liquidity{Market: m.Index, LiquidityTerms: terms, IfYes: curve.Result().IfYes, IfNo: curve.Result().IfNo}}
 	if was := hs.Of(m); was.LiquidityTerms == terms {
-		r.Shortfall = was.Shortfall
+		l.Shortfall = was.Shortfall
 	}
-	hs.Records.Put(journal.CurveNote, &curve.Curve)
-	hs.setCurve(m, curve)
-	hs.Records.PutIn(m, journal.LiquidityChanged, &r)
-	hs.Apply(m, &r)
+	l.MaxLoss, err = curve.MaxLoss(terms.Account != "")
+	return l, err
+}
+
+// lay puts a layout in force, and records it. What is posted is cut down to it at once, even in a halt.
+func (hs *Houses) lay(m *state.Market, l layout) {
+	hs.Records.Put(journal.CurveNote, &l.curve.Curve)
+	hs.setCurve(m, l.curve)
+	hs.Records.PutIn(m, journal.LiquidityChanged, &l.Liquidity)
+	hs.Apply(m, &l.Liquidity)
 	hs.stuck = nil
 	if m.House != nil && !m.Lane.Held() { // or else its orders are going already
 		houseOf(m).trim()
 	}
 	m.Requote()
-}
-
-// stateUnder returns what is reported of a house on a curve.
-func stateUnder(curve *maker.Curve, terms journal.LiquidityTerms) (r journal.Liquidity, err error) {
-	r = journal.Liquidity{Market: curve.Market, LiquidityTerms: terms, IfYes: curve.Result().IfYes, IfNo: curve.Result().IfNo}
-	r.MaxLoss, err = curve.MaxLoss(terms.Account != "")
-	return r, err
 }
 
 // Apply puts terms in force, in a market that has a curve.

@@ -2,7 +2,6 @@ package house
 
 import (
 	"cmp"
-	"errors"
 	"slices"
 
 	"github.com/crossbook-go/crossbook/internal/book"
@@ -15,16 +14,25 @@ import (
 
 const maxPrices = 1024 // in one Reprice
 
-// curves is some markets' next curves.
-type curves map[*state.Market]*maker.Curve
+// layouts is those of some markets.
+type layouts map[*state.Market]layout
 
 // layAll puts them in force, in the order of markets.
-func (hs *Houses) layAll(markets []*state.Market, next curves) {
+func (hs *Houses) layAll(markets []*state.Market, next layouts) {
 	for _, m := range markets {
-		if curve := next[m]; curve != nil {
-			hs.lay(m, curve, hs.Of(m).LiquidityTerms)
+		if l, ok := next[m]; ok {
+			hs.lay(m, l)
 		}
 	}
+}
+
+// alone returns the layout of a curve that moves no other, unless laying it out has failed.
+func (hs *Houses) alone(m *state.Market, t journal.LiquidityTerms, curve *maker.Curve, failed error) (layouts, error) {
+	if failed != nil {
+		return nil, failed
+	}
+	l, err := hs.newLayout(m, curve, t)
+	return layouts{m: l}, err
 }
 
 // Reprice moves the houses of some markets to new prices.
@@ -51,15 +59,15 @@ func (hs *Houses) Reprice(ids []string, priceOf func(*state.Market) money.Steps)
 			firsts = append(firsts, m.Peers()[0])
 		}
 	}
-	next := make([]curves, len(firsts))
+	next := make([]layouts, len(firsts))
 	for i, m := range firsts {
 		var err error
 		switch old := hs.curveOf(m); {
 		case m.InPlay():
-			next[i], err = hs.move(m.Peers(), news, nil)
+			next[i], err = hs.move(m.Peers(), news, &call{})
 		case old.Anchor != news[m] || !old.Untraded():
-			next[i] = curves{}
-			next[i][m], err = old.At(&old.Terms, news[m]).Finish()
+			curve, failed := old.At(&old.Terms, news[m]).Finish()
+			next[i], err = hs.alone(m, hs.Of(m).LiquidityTerms, curve, failed)
 		}
 		if err != nil {
 			return fault.Invalid("prices", "give a curve that %v", err)
@@ -71,19 +79,19 @@ func (hs *Houses) Reprice(ids []string, priceOf func(*state.Market) money.Steps)
 	return nil
 }
 
-// start returns the curves for a new start price, or for a market's first house. If that has no start price, it
+// start returns the layouts for a new start price, or for a market's first house. If that has no start price, it
 // fills in the market's share of what the other houses leave.
-func (hs *Houses) start(m *state.Market, t *journal.LiquidityTerms) (next curves, err error) {
+func (hs *Houses) start(m *state.Market, t *journal.LiquidityTerms) (next layouts, err error) {
 	peers := m.Peers()
 	if !m.InPlay() {
 		t.Start = cmp.Or(t.Start, max(1, m.Payout/2))
 		curve, err := hs.curveOf(m).At(t, t.Start).Finish()
-		return curves{m: curve}, err
+		return hs.alone(m, *t, curve, err)
 	}
 	if t.Start == 0 {
 		centres := hs.lineOf(peers, (*maker.Curve).Centre)
 		t.Start = maker.Rounded(centres[m], m.Payout)
-		return hs.redraw(peers, centres, hs.lineOf(peers, (*maker.Curve).Price), &change{m, t})
+		return hs.redraw(peers, centres, hs.lineOf(peers, (*maker.Curve).Price), &call{m, t})
 	}
 
 	given := map[*state.Market]book.Ticks{m: t.Start}
@@ -92,15 +100,15 @@ func (hs *Houses) start(m *state.Market, t *journal.LiquidityTerms) (next curves
 			given[peer] = curve.Terms.Start
 		}
 	}
-	next, err = hs.move(peers, given, &change{m, t})
-	for peer, curve := range next {
-		curve.Given = given[peer] != 0
+	next, err = hs.move(peers, given, &call{m, t})
+	for peer, l := range next {
+		l.curve.Given = given[peer] != 0
 	}
 	return next, err
 }
 
-// move returns the curves of a question in which some markets have news.
-func (hs *Houses) move(markets []*state.Market, news map[*state.Market]book.Ticks, c *change) (curves, error) {
+// move returns the layouts of a question in which some markets have news.
+func (hs *Houses) move(markets []*state.Market, news map[*state.Market]book.Ticks, c *call) (layouts, error) {
 	centres, prices := hs.lineOf(markets, (*maker.Curve).Centre), hs.lineOf(markets, (*maker.Curve).Price)
 	var named, rest, live []*state.Market
 	for _, m := range markets {
@@ -138,7 +146,7 @@ func (hs *Houses) Dropped(m *state.Market) {
 	centres, prices := hs.lineOf(all, (*maker.Curve).Centre), hs.goingPrices(all)
 	centres.scale(rest, maker.Exact(m.Payout))
 	prices.scale(rest, maker.Exact(m.Payout))
-	next, _ := hs.redraw(rest, centres, prices, nil) // a house whose terms give no curve there offers nothing
+	next, _ := hs.redraw(rest, centres, prices, nil)
 	hs.layAll(rest, next)
 }
 
@@ -151,37 +159,52 @@ func (hs *Houses) align(markets []*state.Market) bool {
 	return len(next) > 0
 }
 
-// change is new terms in one market.
-type change struct {
+// call is the operator's, with the new terms of one market if it has any.
+type call struct {
 	market *state.Market
 	terms  *journal.LiquidityTerms
 }
 
-// redraw returns the curves of the houses that are to have another centre, price or terms. Together they would
+// redraw returns the layouts of the houses that are to have another centre, price or terms. Together they would
 // give up no more by trading back to their centres than they would have before, so nobody is sure to gain.
-func (hs *Houses) redraw(markets []*state.Market, centres, prices line, c *change) (next curves, err error) {
+// Without a call it cannot fail, and each keeps to its MaxLoss.
+func (hs *Houses) redraw(markets []*state.Market, centres, prices line, c *call) (layouts, error) {
 	var before, after money.Amount
-	drafts := map[*state.Market]*maker.Draft{}
-	for _, m := range markets {
-		old := hs.curveOf(m)
+	drafts := make([]*maker.Draft, len(markets))
+	for i, m := range markets {
+		old, bound := hs.curveOf(m), money.Max
 		terms := &old.Terms
-		if c != nil && c.market == m {
+		switch {
+		case c != nil && c.market == m:
 			terms = c.terms
-		} else if hs.byMarket.Get(m) == nil || maker.Near(centres[m], old.Centre()) && maker.Near(prices[m], old.Price()) {
+		case hs.byMarket.Get(m) == nil, maker.Near(centres[m], old.Centre()) && maker.Near(prices[m], old.Price()):
+			continue
+		case c == nil && m.House != nil:
+			bound = hs.Of(m).MaxLoss
+		}
+		drafts[i] = old.Among(terms, centres[m], prices[m], bound)
+		before, after = before.AddCapped(old.Margin()), after.AddCapped(drafts[i].Margin())
+	}
+
+	next := layouts{}
+	for i, m := range markets {
+		if drafts[i] == nil {
 			continue
 		}
-		drafts[m] = old.Among(terms, centres[m], prices[m])
-		before, after = before.AddCapped(old.Margin()), after.AddCapped(drafts[m].Margin())
-	}
-	next = curves{}
-	for _, m := range markets {
-		if d := drafts[m]; d != nil {
-			d.Thin(before, after)
-			curve, failed := d.Finish()
-			if next[m] = curve; c == nil && !errors.Is(failed, maker.ErrTooSmall) || c != nil && c.market == m {
-				err = cmp.Or(err, failed)
-			}
+		drafts[i].Thin(before, after)
+		curve, failed := drafts[i].Finish()
+		l, err := layout{curve, hs.Of(m)}, error(nil)
+		switch {
+		case c == nil:
+		case c.market == m:
+			l, err = hs.newLayout(m, curve, *c.terms)
+			err = cmp.Or(failed, err)
+		default: // a house whose terms give no curve here offers nothing
+			l, err = hs.newLayout(m, curve, l.LiquidityTerms)
+		}
+		if next[m] = l; err != nil {
+			return nil, err
 		}
 	}
-	return next, err
+	return next, nil
 }

@@ -23,8 +23,8 @@ const maxLegs = 1 << 12
 func (h *house) uncross() (done bool) {
 	peers := h.market.Peers()
 	for range maxLegs / len(peers) {
-		if curve := h.curve.Refilled(); curve != nil {
-			h.lay(h.market, curve, h.LiquidityTerms)
+		if curve := h.curve.Refilled(h.MaxLoss); curve != nil {
+			h.lay(h.market, layout{curve, h.Of(h.market)})
 		}
 		if h.stuck == h.market.Lane || !h.crossed(book.Bid) && !h.crossed(book.Ask) {
 			return true

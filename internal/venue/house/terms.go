@@ -31,59 +31,54 @@ type Request struct {
 
 // Set turns a market's automatic liquidity on or off, or changes it.
 func (hs *Houses) Set(m *state.Market, l *Request) error {
-	r, curves, err := hs.planTerms(m, l)
-	if err != nil || curves == nil {
+	next, err := hs.planTerms(m, l)
+	if next == nil {
 		return err
 	}
-	for _, user := range [...]string{hs.Of(m).Account, r.Account} {
+	for _, user := range [...]string{hs.Of(m).Account, next[m].Account} {
 		if st := m.Seats.Get(user); st != nil {
 			hs.books.Clearings.ClearSeats(contract.ReasonRequoted, st)
 		}
 	}
-	hs.lay(m, curves[m], r.LiquidityTerms)
-	delete(curves, m)
-	hs.layAll(m.Peers(), curves)
+	hs.layAll(m.Peers(), next)
 	return nil
 }
 
 // Preview returns what Set would put in force.
 func (hs *Houses) Preview(m *state.Market, l *Request) (journal.Liquidity, error) {
-	r, curves, err := hs.planTerms(m, l)
-	if err == nil && curves == nil {
-		r = hs.Of(m)
+	next, err := hs.planTerms(m, l)
+	if next == nil {
+		return hs.Of(m), err
 	}
-	return r, err
+	return next[m].Liquidity, nil
 }
 
-// planTerms returns the state that l asks for, and the curves of the market and of any others that it moves.
-// There are none if it changes nothing.
-func (hs *Houses) planTerms(m *state.Market, l *Request) (r journal.Liquidity, next curves, err error) {
+// planTerms returns the layouts of the market and of any others that l moves, or nil if it changes nothing.
+func (hs *Houses) planTerms(m *state.Market, l *Request) (next layouts, err error) {
 	var t journal.LiquidityTerms
-	old := hs.curveOf(m)
 	if !l.Off {
 		if t, err = hs.validate(m, l); err != nil {
-			return r, nil, err
+			return nil, err
 		}
 	}
-	switch next = (curves{m: old}); {
+	switch old := hs.curveOf(m); {
 	case l.Off:
-	case t.Start == old.Terms.Start && t.Start != 0:
-		next[m], err = old.Under(&t)
+		next, err = hs.alone(m, t, old, nil)
+	case t.Start != 0 && t.Start == old.Terms.Start:
+		curve, failed := old.Under(&t)
+		next, err = hs.alone(m, t, curve, failed)
 	default:
 		next, err = hs.start(m, &t)
 	}
-	if err == nil {
-		r, err = stateUnder(next[m], t)
-	}
 	switch {
 	case err != nil && t.Funding.IsZero():
-		return r, nil, fault.Invalid("floor", "%v", err)
+		return nil, fault.Invalid("floor", "%v", err)
 	case err != nil:
-		return r, nil, fault.Invalid("funding", "%v", err)
+		return nil, fault.Invalid("funding", "%v", err)
 	case t == hs.Of(m).LiquidityTerms || m.ClosedForGood():
-		return r, nil, nil
+		return nil, nil
 	}
-	return r, next, nil
+	return next, nil
 }
 
 // validate fills in the defaults, but for the start price of a market's first house.

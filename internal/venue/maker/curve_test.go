@@ -146,7 +146,7 @@ func TestFundingBoundsTheLossUnderAnyChangesOfShape(t *testing.T) {
 			require.False(t, terms.Funding.Less(bound), "seed %d", seed)
 			for side, n := book.Sides[random.IntN(2)], random.IntN(500); n > 0; n-- {
 				c.trade(side)
-				c = cmp.Or(c.Refilled(), c)
+				c = cmp.Or(c.Refilled(bound), c)
 			}
 			require.False(t, bound.Less(c.Result().IfYes.Loss()) || bound.Less(c.Result().IfNo.Loss()), "seed %d", seed)
 		}

@@ -12,10 +12,11 @@ import (
 
 // Draft is a curve that is being laid out. It carries on the results of the one before it.
 type Draft struct {
-	curve Curve // without rungs
-	side  book.Side
-	back  []journal.Rung // the way back: what counts as traded on that side, from the centre outwards
-	fresh halves
+	curve   Curve // without rungs
+	side    book.Side
+	back    []journal.Rung // the way back: what counts as traded on that side, from the centre outwards
+	fresh   halves
+	budgets [2]money.Amount
 }
 
 // Blank returns the Curve of a market that has had none.
@@ -23,31 +24,32 @@ func Blank(spec *contract.Spec) *Curve {
 	return &Curve{Curve: journal.Curve{Market: spec.Index}, spec: spec}
 }
 
-func (c *Curve) draft(t *journal.LiquidityTerms, anchor book.Ticks, centre, price journal.Fine) *Draft {
+func (c *Curve) draft(t *journal.LiquidityTerms, anchor book.Ticks, centre, price journal.Fine, bound money.Amount) *Draft {
 	d := &Draft{curve: Curve{spec: c.spec, Curve: journal.Curve{
 		Market: c.Market, Terms: *t, Anchor: anchor, Centre: centre, Price: price, Results: slices.Clone(c.Results),
 	}}}
-	d.fresh = d.curve.fresh(price == 0)
+	d.budgets = d.curve.budgets(bound)
+	d.fresh = d.curve.fresh(d.budgets)
 	return d
 }
 
 // At begins again from a new centre, in a market that stands alone.
 func (c *Curve) At(t *journal.LiquidityTerms, centre book.Ticks) *Draft {
-	return c.draft(t, centre, 0, 0)
+	return c.draft(t, centre, 0, 0, money.Max)
 }
 
 // Among is At for a market of a question, in which the maker may stand at a price apart from its centre. The
-// rungs between the two count as traded.
-func (c *Curve) Among(t *journal.LiquidityTerms, centre, price journal.Fine) *Draft {
+// rungs between the two count as traded. It will lose no more than a bound.
+func (c *Curve) Among(t *journal.LiquidityTerms, centre, price journal.Fine, bound money.Amount) *Draft {
 	anchor, side := Rounded(centre, c.spec.Payout), sideOf(price > centre)
 	if !Near(price, centre) {
-		d := c.draft(t, anchor, centre, price)
+		d := c.draft(t, anchor, centre, price, bound)
 		if n := d.passed(side); n > 0 {
 			d.side, d.back = side, slices.Clone(d.fresh[side][:n])
 			return d
 		}
 	}
-	return c.draft(t, anchor, centre, 0)
+	return c.draft(t, anchor, centre, 0, bound)
 }
 
 // Under returns the curve for terms that bring no news. It keeps its centre, and the rungs that it has traded.
@@ -57,7 +59,7 @@ func (c *Curve) Under(t *journal.LiquidityTerms) (*Curve, error) {
 		r.Terms = *t
 		return Restore(c.spec, &r)
 	}
-	d := c.keeping(t)
+	d := c.keeping(t, money.Max)
 	d.curve.Given = c.Given
 	return d.Finish()
 }
@@ -70,11 +72,11 @@ func sameShape(a, b *journal.LiquidityTerms) bool {
 }
 
 // keeping drafts the curve with its traded rungs. Each has the price at which it was traded, and the new gap.
-func (c *Curve) keeping(t *journal.LiquidityTerms) *Draft {
+func (c *Curve) keeping(t *journal.LiquidityTerms, bound money.Amount) *Draft {
 	if c.Untraded() {
-		return c.draft(t, c.Anchor, c.Curve.Centre, 0)
+		return c.draft(t, c.Anchor, c.Curve.Centre, 0, bound)
 	}
-	d := c.draft(t, c.Anchor, c.Curve.Centre, c.Price())
+	d := c.draft(t, c.Anchor, c.Curve.Centre, c.Price(), bound)
 	side, rungs := c.traded()
 	if len(rungs) == 0 {
 		side, _ = c.keptSide()
@@ -93,8 +95,8 @@ func (c *Curve) keeping(t *journal.LiquidityTerms) *Draft {
 }
 
 // Refilled returns the curve with fresh rungs in place of the kept ones that have been traded back, or nil if
-// no whole one has.
-func (c *Curve) Refilled() *Curve {
+// no whole one has. It will lose no more than a bound.
+func (c *Curve) Refilled(bound money.Amount) *Curve {
 	side, ok := c.keptSide()
 	if !ok || sideOf(c.Sold < c.Origin+c.Kept) != side {
 		return nil
@@ -102,7 +104,7 @@ func (c *Curve) Refilled() *Curve {
 	if n := len(c.between(c.Sold, c.Origin+c.Kept)); n == 0 || n == 1 && c.within() {
 		return nil
 	}
-	d := c.keeping(&c.Terms)
+	d := c.keeping(&c.Terms, bound)
 	moved, rest := c.Sold-c.Origin, c.beyond(side.Opposite(), c.Origin)
 	if d.side != side || moved == 0 { // it has come back to its centre, or beyond
 		d.curve.Curve.Price = 0
@@ -154,8 +156,8 @@ func (d *Draft) Thin(part, whole money.Amount) {
 // Finish lays the curve out. If that fails, it returns one with no rungs beside the error.
 func (d *Draft) Finish() (*Curve, error) {
 	c, home := &d.curve, d.side.Opposite()
-	if cost := c.loss(home, d.back); !c.Terms.Funding.IsZero() && c.budget(home).Less(cost) {
-		half, _ := c.budget(home).Scale(1, 2) // which leaves some for beyond the centre
+	if cost := c.loss(home, d.back); d.budgets[home].Less(cost) {
+		half, _ := d.budgets[home].Scale(1, 2) // which leaves some for beyond the centre
 		d.Thin(half, cost)
 	}
 	var moved book.Lots
@@ -169,9 +171,9 @@ func (d *Draft) Finish() (*Curve, error) {
 	return next, err
 }
 
-// half returns the rungs of a side: those that have been traded, and then fresh ones, as far as the Funding goes.
+// half returns the rungs of a side: those that have been traded, and then fresh ones, as far as the budget goes.
 func (d *Draft) half(side book.Side) (rungs []journal.Rung) {
-	c, fresh, budget := &d.curve, d.fresh[side], d.curve.budget(side)
+	c, fresh, budget := &d.curve, d.fresh[side], d.budgets[side]
 	if side == d.side {
 		rungs, fresh = slices.Clone(d.back), fresh[d.passed(side):]
 	} else {
@@ -183,10 +185,7 @@ func (d *Draft) half(side book.Side) (rungs []journal.Rung) {
 		}
 		return len(d.back) > 0 && !side.Better(d.back[0].Bid, r.Bid)
 	})
-	if !c.Terms.Funding.IsZero() {
-		fresh = thin(fresh, budget, c.loss(side, fresh))
-	}
-	for _, r := range fresh {
+	for _, r := range thin(fresh, budget, c.loss(side, fresh)) {
 		rungs = join(rungs, r)
 	}
 	return rungs

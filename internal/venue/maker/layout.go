@@ -8,6 +8,7 @@ import (
 
 	"github.com/crossbook-go/crossbook/internal/book"
 	"github.com/crossbook-go/crossbook/internal/journal"
+	"github.com/crossbook-go/crossbook/internal/money"
 )
 
 // Why terms give no curve.
@@ -79,11 +80,11 @@ func (h *halves) add(side book.Side, ask, bid book.Ticks, lots *big.Int) {
 }
 
 // fresh returns the rungs that its terms give around its Anchor.
-func (c *Curve) fresh(atCentre bool) (h halves) {
+func (c *Curve) fresh(budgets [2]money.Amount) (h halves) {
 	if c.Terms.Funding.IsZero() {
 		h = c.layOutEvenly()
 	} else {
-		h = c.layOutLMSR(atCentre)
+		h = c.layOutLMSR(budgets)
 	}
 	slices.Reverse(h[book.Bid])
 	return h

@@ -13,12 +13,12 @@ import (
 // running total is rounded down, so the maker does at least as well as under the formula.
 //
 // A maker that stands at its centre gets a b that both its budgets allow, and so is as deep on either side.
-func (c *Curve) layOutLMSR(atCentre bool) (h halves) {
+func (c *Curve) layOutLMSR(budgets [2]money.Amount) (h halves) {
 	t, payout := &c.Terms, c.spec.Payout
 	step, gap, _ := spacing(t)
 	b := c.depth(t.Funding, min(c.Anchor, payout-c.Anchor))
-	if atCentre {
-		b = lesser(lesser(b, c.depth(c.budget(book.Ask), c.Anchor)), c.depth(c.budget(book.Bid), payout-c.Anchor))
+	if c.Curve.Price == 0 {
+		b = lesser(lesser(b, c.depth(budgets[book.Ask], c.Anchor)), c.depth(budgets[book.Bid], payout-c.Anchor))
 	}
 
 	logit := func(price book.Ticks) int64 { return ln(price) - ln(payout-price) }

@@ -1,6 +1,7 @@
 package maker
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/crossbook-go/crossbook/internal/book"
@@ -44,9 +45,12 @@ func (c *Curve) lost(side book.Side) money.Signed {
 	return all.Max(own)
 }
 
-// budget returns how much more Funding lets it lose on a side.
-func (c *Curve) budget(side book.Side) money.Amount {
-	return c.Terms.Funding.Plus().Sub(c.lost(side)).Gain()
+// budgets returns how much more it may lose on each side, within its Funding and a bound.
+func (c *Curve) budgets(bound money.Amount) (left [2]money.Amount) {
+	for _, side := range book.Sides {
+		left[side] = cmp.Or(c.Terms.Funding, bound).Min(bound).Plus().Sub(c.lost(side)).Gain().Min(money.Max)
+	}
+	return left
 }
 
 // loss returns what it loses by trading rungs on a side, if the takers win.
@@ -87,8 +91,8 @@ func (c *Curve) MaxLoss(trading bool) (money.Amount, error) {
 // mostAfterRefills raises what it can lose on a side by all the rungs that it has left out.
 func (c *Curve) mostAfterRefills(side book.Side, ahead money.Amount) money.Amount {
 	if !c.Terms.Funding.IsZero() {
-		return c.budget(side)
+		return c.budgets(money.Max)[side]
 	}
-	d := c.draft(&c.Terms, c.Anchor, c.Curve.Centre, c.Curve.Price)
+	d := c.draft(&c.Terms, c.Anchor, c.Curve.Centre, c.Curve.Price, money.Max)
 	return ahead.AddCapped(c.loss(side, d.fresh[side][:min(d.passed(side)+1, len(d.fresh[side]))]))
 }

@@ -43,8 +43,9 @@ func TestColludersGainNothingForSure(t *testing.T) {
 type auditor struct {
 	*world
 	seq         uint64
-	ifYes, ifNo map[string]int64 // by market
-	fees        map[string]int64 // by house
+	ifYes, ifNo map[string]int64    // by market
+	fees        map[string]int64    // by house
+	kept        map[[2]string]int64 // by house and market: the YES that nobody bid for, where it is not the house
 }
 
 func (a *auditor) readFills() {
@@ -55,6 +56,9 @@ func (a *auditor) readFills() {
 		f := event.Fill
 		for _, p := range []cb.Party{f.Maker, f.Taker} {
 			if p.User == "" || p.User != a.liquidity[f.Market].Account {
+				if f.Price.IsZero() {
+					a.kept[[2]string{p.User, f.Market}] += f.Quantity.IntPart()
+				}
 				continue
 			}
 			bought := f.Quantity.IntPart()
@@ -70,7 +74,7 @@ func (a *auditor) readFills() {
 
 // result returns what a house has made by the fills, after fees, if a market wins.
 func (a *auditor) result(house, winner string) int64 {
-	result := -a.fees[house]
+	result := a.kept[[2]string{house, winner}]*a.payout - a.fees[house]
 	for market, l := range a.liquidity {
 		switch {
 		case l.Account != house:
@@ -93,7 +97,7 @@ func (a *auditor) requireTrueResults(winner string) {
 func TestTheHouseLosesNoMoreThanMaxLossAndReportsItsTrueResult(t *testing.T) {
 	eachSeed(t, func(w *world) {
 		w.open()
-		a := &auditor{world: w, ifYes: map[string]int64{}, ifNo: map[string]int64{}, fees: map[string]int64{}}
+		a := &auditor{world: w, ifYes: map[string]int64{}, ifNo: map[string]int64{}, fees: map[string]int64{}, kept: map[[2]string]int64{}}
 		w.playOperated(100, func() {
 			if w.oneIn(15) {
 				w.place(marketBuy(taker, pick(w, w.markets...), pick(w, cb.Yes, cb.No), 100_000))

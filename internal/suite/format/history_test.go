@@ -130,6 +130,15 @@ func (h history) trade() {
 	execute(h.t, h.Engine, crossbook.Deposit{ID: "funding", User: "bank", Asset: "USD", Amount: d("500")})
 	h.ok(h.SetLiquidity(ctx, "lmsr", crossbook.Liquidity{Account: "bank", StartPrice: d("0.3"), Funding: d("70"), Floor: d("2"), Levels: 2, Sweep: day}))
 	execute(h.t, h.Engine, buy("lmsr", "bob", crossbook.No, "15", "0.9"))
+
+	// One house stands at the start price that it was given, and the other keeps what it has sold under other terms.
+	h.ok(h.CreateQuestion(ctx, enginetest.Question("cup", "home", "draw", "away")))
+	terms := crossbook.Liquidity{Account: "bank", StartPrice: d("0.2"), Funding: d("70"), Floor: d("2"), Levels: 2, Sweep: day}
+	h.ok(h.SetLiquidity(ctx, "home", terms))
+	h.ok(h.SetLiquidity(ctx, "away", terms))
+	execute(h.t, h.Engine, buy("away", "bob", crossbook.Yes, "10", "0.4"))
+	terms.Funding = d("90")
+	h.ok(h.SetLiquidity(ctx, "away", terms))
 }
 
 // elect leaves a question with one outcome paid, one announced to have lost, and two in play.

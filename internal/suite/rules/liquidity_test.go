@@ -24,7 +24,7 @@ type houseTrial struct {
 	seen   map[string]int
 
 	payout, funds, fees int64 // fees are those that the house has paid
-	unhindered          bool  // by funds or a position limit
+	unhindered          bool  // by funds
 	terms               crossbook.LiquidityState
 	trades              uint64
 	wealth              map[int64]int64 // the traders', when they last had this many more YES than NO
@@ -55,7 +55,7 @@ func newHouseTrial(t *testing.T, seed int, seen map[string]int) *houseTrial {
 		Fees:          crossbook.Fees{Maker: decimal.New(pick[int64](s, 0, 0, 2), -2), Account: "fees"},
 		PositionLimit: decimal.NewFromInt(pick[int64](s, 0, 0, 0, 0, 300)), Netting: s.random.IntN(3) == 0,
 	}
-	s.unhindered = s.funds == ampleCash && m.PositionLimit.IsZero()
+	s.unhindered = s.funds == ampleCash
 	require.NoError(t, s.CreateAsset(t.Context(), crossbook.Asset{ID: "USD"}))
 	require.NoError(t, s.CreateMarket(t.Context(), m))
 	for user, amount := range map[string]int64{house: s.funds, "ann": ampleCash, "bob": ampleCash} {
@@ -251,7 +251,7 @@ func TestLiquidityUnderSiege(t *testing.T) {
 		return
 	}
 	for _, situation := range []string{
-		"shortfall ", "shortfall funds", "shortfall limit", "shortfall price_range", "thin at the edge", "round trip", "the whole MaxLoss",
+		"shortfall ", "shortfall funds", "shortfall price_range", "thin at the edge", "round trip", "the whole MaxLoss",
 	} {
 		assert.Contains(t, seen, situation)
 	}

@@ -32,7 +32,7 @@ func TestTimersFireWithoutTraffic(t *testing.T) {
 		fired func(crossbook.Event) bool
 	}{
 		{"sweep", func(e crossbook.Event) bool {
-			return e.Liquidity != nil && e.Liquidity.Shortfall != crossbook.ShortfallFunds
+			return e.Order != nil && e.Order.User == "house"
 		}},
 		{"expiry", cancelled(crossbook.ReasonExpired)},
 		{"heartbeat", cancelled(crossbook.ReasonHeartbeat)},
@@ -88,6 +88,7 @@ func setHourlyTimers(t *testing.T, r *enginetest.Rig) {
 		require.NoError(t, err)
 	}
 	require.NoError(t, r.Heartbeat(ctx, "ann", 3*time.Hour))
-	require.NoError(t, r.SetLiquidity(ctx, "m", crossbook.Liquidity{Account: "house", Sweep: time.Hour}))
-	fund("house") // which only the sweep will notice
+	fund("house")
+	require.NoError(t, r.SetLiquidity(ctx, "m", crossbook.Liquidity{Account: "house", Floor: one, Sweep: time.Hour}))
+	require.NoError(t, enginetest.ErrorOf(r.CancelAll(ctx, "house", "m"))) // which only the sweep will notice
 }

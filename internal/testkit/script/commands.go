@@ -21,29 +21,30 @@ const (
 
 // commands are about the market that was last named. USERS and MARKETS are lists with commas.
 var commands = map[string]func(*runner) error{
-	"market":    (*runner).createMarket,                                               // [spot] [id=m] [decimals=6] [maker=] [taker=] [curve=] [FIELD[=VALUE]]...
-	"question":  (*runner).createQuestion,                                             // MARKETS [the same]: creates the question q, and uses its first market
-	"update":    (*runner).update,                                                     // [maker=] [taker=] [curve=] [account=] [FIELD=VALUE]...
-	"use":       (*runner).use,                                                        // MARKET
-	"deposit":   (*runner).deposit,                                                    // USERS AMOUNT [id=] [asset=]
-	"withdraw":  (*runner).withdraw,                                                   // the same
-	"give":      (*runner).give,                                                       // USERS QUANTITY: pairs of shares, or the base asset
-	"place":     (*runner).place,                                                      // USER SIDE [OUTCOME] [QUANTITY] [@ PRICE] [ioc|fok] [FIELD[=VALUE]]...
-	"preview":   (*runner).preview,                                                    // the same
-	"take":      (*runner).placeQuietly,                                               // the same: prints the order's totals, and not its fills
-	"repeat":    (*runner).repeat,                                                     // TIMES, then the same: places orders without printing them
-	"amend":     (*runner).amend,                                                      // USER #ID [QUANTITY] [@ PRICE]
-	"cancel":    (*runner).cancel,                                                     // USER #ID
-	"cancelall": (*runner).cancelAll,                                                  // USER|- MARKET|-
-	"clear":     (*runner).clearMarket,                                                // MARKET|-: cancels everybody's orders
-	"liquidity": (*runner).setLiquidity,                                               // ACCOUNT|- [FIELD=VALUE]...
-	"pay":       (*runner).pay,                                                        // FROM TO AMOUNT [id=]
-	"rates":     (*runner).setRates,                                                   // USER MAKER TAKER, or USER -
-	"splitsets": func(r *runner) error { return r.engine.SplitSets(r.ctx, r.sets()) }, // USER QUANTITY [question] [id=]
-	"mergesets": func(r *runner) error { return r.engine.MergeSets(r.ctx, r.sets()) }, // the same
-	"convert":   (*runner).convert,                                                    // USER MARKETS QUANTITY [id=]
+	"market":    (*runner).createMarket,                                                 // [spot] [id=m] [decimals=6] [maker=] [taker=] [curve=] [FIELD[=VALUE]]...
+	"question":  (*runner).createQuestion,                                               // MARKETS [the same]: creates the question q, and uses its first market
+	"update":    (*runner).update,                                                       // [maker=] [taker=] [curve=] [account=] [FIELD=VALUE]...
+	"use":       (*runner).use,                                                          // MARKET
+	"deposit":   (*runner).deposit,                                                      // USERS AMOUNT [id=] [asset=]
+	"withdraw":  (*runner).withdraw,                                                     // the same
+	"give":      (*runner).give,                                                         // USERS QUANTITY: pairs of shares, or the base asset
+	"place":     (*runner).place,                                                        // USER SIDE [OUTCOME] [QUANTITY] [@ PRICE] [ioc|fok] [FIELD[=VALUE]]...
+	"preview":   (*runner).preview,                                                      // the same
+	"take":      (*runner).placeQuietly,                                                 // the same: prints the order's totals, and not its fills
+	"repeat":    (*runner).repeat,                                                       // TIMES, then the same: places orders without printing them
+	"amend":     (*runner).amend,                                                        // USER #ID [QUANTITY] [@ PRICE]
+	"cancel":    (*runner).cancel,                                                       // USER #ID
+	"cancelall": (*runner).cancelAll,                                                    // USER|- MARKET|-
+	"clear":     (*runner).clearMarket,                                                  // MARKET|-: cancels everybody's orders
+	"liquidity": (*runner).setLiquidity,                                                 // ACCOUNT|- [FIELD=VALUE]...
+	"reprice":   func(r *runner) error { return r.engine.Reprice(r.ctx, r.byMarket()) }, // MARKET=PRICE...
+	"pay":       (*runner).pay,                                                          // FROM TO AMOUNT [id=]
+	"rates":     (*runner).setRates,                                                     // USER MAKER TAKER, or USER -
+	"splitsets": func(r *runner) error { return r.engine.SplitSets(r.ctx, r.sets()) },   // USER QUANTITY [question] [id=]
+	"mergesets": func(r *runner) error { return r.engine.MergeSets(r.ctx, r.sets()) },   // the same
+	"convert":   (*runner).convert,                                                      // USER MARKETS QUANTITY [id=]
 	"winner":    func(r *runner) error { return r.engine.ResolveQuestion(r.ctx, question, r.word()) },
-	"values":    (*runner).settleQuestion, // MARKET=VALUE...
+	"values":    func(r *runner) error { return r.engine.SettleQuestion(r.ctx, question, r.byMarket()) }, // MARKET=VALUE...
 
 	"split":     func(r *runner) error { return r.engine.Split(r.ctx, r.word(), r.market.ID, r.number()) },
 	"merge":     func(r *runner) error { return r.engine.Merge(r.ctx, r.word(), r.market.ID, r.number()) },
@@ -64,6 +65,7 @@ var commands = map[string]func(*runner) error{
 	"holds":  (*runner).printHoldings, // USERS: their shares in all markets, and the cost
 	"profit": (*runner).printProfit,   // of the last trade's parties
 	"house":  (*runner).printHouse,
+	"prices": (*runner).printPrices, // MARKETS: the best bid and ask of each
 	"orders": (*runner).printOrders, // USER
 	"queue":  (*runner).printQueue,  // USER #ID
 	"trades": (*runner).printTrades, // LIMIT

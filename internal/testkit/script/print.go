@@ -147,6 +147,25 @@ func (r *runner) printHouse() error {
 	return err
 }
 
+func (r *runner) printPrices() error {
+	best := func(levels []cb.Level) string {
+		if len(levels) == 0 {
+			return "-"
+		}
+		return levels[0].Price.String()
+	}
+	var prices []string
+	for _, market := range r.users() {
+		depth, err := r.engine.Depth(r.ctx, market, 1)
+		if err != nil {
+			return err
+		}
+		prices = append(prices, fmt.Sprintf("%s %s/%s", market, best(depth.Bids), best(depth.Asks)))
+	}
+	r.printf("%s", strings.Join(prices, ", "))
+	return nil
+}
+
 func (r *runner) printHoldings() error {
 	for _, user := range r.users() {
 		positions, err := r.engine.Positions(r.ctx, user)

@@ -65,10 +65,10 @@ func (r *runner) convert() error {
 	})
 }
 
-func (r *runner) settleQuestion() error {
+func (r *runner) byMarket() map[string]decimal.Decimal {
 	values := map[string]decimal.Decimal{}
 	for market := range r.options {
 		values[market] = r.numberOption(market, "")
 	}
-	return r.engine.SettleQuestion(r.ctx, question, values)
+	return values
 }

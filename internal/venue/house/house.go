@@ -23,12 +23,12 @@ type house struct {
 	till   *till
 	sweep  *timers.Timer
 
-	marked   bool // it has a turn coming
-	quietly  bool // only to trade, if its curve is crossed
-	dormant  bool // it offers no more than it has posted, until it has had one
-	deferred bool // it waits in its market's lane to be marked
-	starved  bool // it is among those of its till
-	lean     bool // since its last turn, it has been found to lock no more than its share
+	marked   bool        // it has a turn coming
+	quietly  bool        // only to trade, if its curve is crossed
+	dormant  bool        // it offers no more than it has posted, until it has had one
+	deferred bool        // it waits in its market's lane to be marked
+	lacks    [needs]bool // it is among the hungry of its till
+	lean     bool        // since its last turn, it has been found to lock no more than its share
 
 	wake    func()     // its turn, bound once
 	ladders [2][]quote // by side; reused

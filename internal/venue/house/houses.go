@@ -149,7 +149,7 @@ func (hs *Houses) Resume(m *state.Market, fromFormat1 bool) {
 	default:
 		h.Uncross()
 		if h.Shortfall == contract.ShortfallFunds {
-			h.starve()
+			h.lack(toPost)
 		}
 	}
 }

@@ -88,7 +88,7 @@ func (p *part) reserve(d deal) bool {
 	purse := p.purse()
 	p.reserved, purse.reserved = d.worth, purse.reserved.AddCapped(d.outlay)
 	if !purse.covers() {
-		p.starve()
+		p.lack(toTrade)
 		return false
 	}
 	return true

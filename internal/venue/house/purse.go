@@ -1,8 +1,6 @@
 package house
 
 import (
-	"slices"
-
 	"github.com/crossbook-go/crossbook/internal/book"
 	"github.com/crossbook-go/crossbook/internal/contract"
 	"github.com/crossbook-go/crossbook/internal/money"
@@ -177,6 +175,10 @@ func (hs *Houses) Repay() {
 
 // free makes a loan available. It begins with the quotes that are stale, and goes on in the plan's own markets.
 func (hs *Houses) free(p *purse) {
+	enough := func() bool {
+		hs.swaps.NetAll()
+		return !p.cash.Available().Less(p.loan)
+	}
 	var near []*house
 	for _, m := range p.markets {
 		if h := p.houseIn(m); h != nil {
@@ -187,8 +189,8 @@ func (hs *Houses) free(p *purse) {
 	for _, houses := range [...][]*house{near, p.houses} {
 		for _, side := range [...]contract.Side{contract.Buy, contract.Sell} {
 			for _, h := range houses {
-				for _, o := range slices.DeleteFunc(h.furthestFirst(), func(o *state.Order) bool { return o.Side != side }) {
-					if hs.swaps.NetAll(); !p.cash.Available().Less(p.loan) {
+				for _, o := range h.furthestFirst(side) {
+					if enough() {
 						return
 					}
 					hs.books.End(contract.ReasonRequoted, o)
@@ -198,5 +200,11 @@ func (hs *Houses) free(p *purse) {
 			}
 		}
 	}
-	hs.swaps.NetAll()
+	for _, h := range p.houses { // without Netting, it can have pairs where it is not the house
+		for _, m := range h.market.Peers() {
+			if st := m.Seats.Get(p.user); st != nil && !enough() {
+				hs.swaps.NetPairs(st)
+			}
+		}
+	}
 }

@@ -56,7 +56,7 @@ func (h *house) requote() {
 	case !h.Funding.IsZero() && h.till.solvent(): // its curve is all on offer, though it cannot post both sides at once
 		shortfall = contract.ShortfallPriceRange
 	default:
-		h.starve()
+		h.lack(toPost)
 	}
 	if shortfall != h.Shortfall {
 		h.Shortfall = shortfall

@@ -6,20 +6,19 @@ import (
 
 	"github.com/crossbook-go/crossbook/internal/book"
 	"github.com/crossbook-go/crossbook/internal/contract"
-	"github.com/crossbook-go/crossbook/internal/journal"
 	"github.com/crossbook-go/crossbook/internal/money"
 	"github.com/crossbook-go/crossbook/internal/venue/ledger"
-	"github.com/crossbook-go/crossbook/internal/venue/schedule"
+	"github.com/crossbook-go/crossbook/internal/venue/maker"
 	"github.com/crossbook-go/crossbook/internal/venue/state"
 )
 
 // till is an account's wallet, and the houses that draw on it.
 type till struct {
-	user    string
-	cash    *ledger.Holding
-	houses  []*house // in the order of their markets
-	starved []*house // those that have lacked cash, longest first
-	purse   purse
+	user   string
+	cash   *ledger.Holding
+	houses []*house        // in the order of their markets
+	hungry [needs][]*house // those that have lacked cash, longest first
+	purse  purse
 }
 
 func (t *till) find(h *house) int {
@@ -35,7 +34,7 @@ func (h *house) joinTill() {
 
 func (h *house) leaveTill() {
 	t, i := h.till, h.till.find(h)
-	h.till, h.starved, t.houses = nil, false, slices.Delete(t.houses, i, i+1)
+	h.till, h.lacks, t.houses = nil, [needs]bool{}, slices.Delete(t.houses, i, i+1)
 	if len(t.houses) == 0 {
 		h.tills.Delete(t.cash)
 	}
@@ -116,9 +115,10 @@ func (h *house) locked(side book.Side) (sum money.Amount) {
 	return sum
 }
 
-// furthestFirst returns its orders, those furthest from its price first.
-func (h *house) furthestFirst() []*state.Order {
-	orders, price := state.OldestFirst(h.seat), book.Ticks(h.curve.Price()/journal.Tick)
+// furthestFirst returns its buys or its sells, those furthest from its price first.
+func (h *house) furthestFirst(side contract.Side) []*state.Order {
+	orders := slices.DeleteFunc(state.OldestFirst(h.seat), func(o *state.Order) bool { return o.Side != side })
+	price := maker.Rounded(h.curve.Price(), h.market.Payout)
 	distance := func(o *state.Order) book.Ticks { return max(o.BookPrice()-price, price-o.BookPrice()) }
 	slices.SortStableFunc(orders, func(a, b *state.Order) int { return cmp.Compare(distance(a), distance(b)) })
 	slices.Reverse(orders)
@@ -145,11 +145,11 @@ func (h *house) claimShare(side book.Side) {
 // giveBack cuts quotes that lock more than their side's share, until so much is available.
 func (h *house) giveBack(wanted money.Amount) {
 	locked, share := [2]money.Amount{h.locked(book.Bid), h.locked(book.Ask)}, h.share()
-	for _, o := range h.furthestFirst() {
+	for _, o := range h.furthestFirst(contract.Buy) {
 		if !h.seat.Cash.Available().Less(wanted) {
 			return
 		}
-		if side := o.BookSide(); o.Side == contract.Buy && share.Less(locked[side]) {
+		if side := o.BookSide(); share.Less(locked[side]) {
 			locked[side] = locked[side].Sub(o.Locked)
 			room := share.Sub(locked[side].Min(share))
 			if lots := h.market.Affordable(contract.Totals{}, room, o.Price, h.market.WorstFee(o.Fees, o.Price), o.Remaining()); lots > 0 {
@@ -160,37 +160,4 @@ func (h *house) giveBack(wanted money.Amount) {
 		}
 	}
 	h.lean = true
-}
-
-// starve notes that the house lacks cash, to post or to trade. It has another turn once there is more.
-func (h *house) starve() {
-	if t := h.till; h.Schedule.Leading && !h.starved {
-		h.starved, t.starved = true, append(t.starved, h)
-		h.Schedule.Follow(schedule.Tidying, nil, t.cash.Watch) // not before, or houses could feed each other without end
-	}
-}
-
-// feed passes a wallet's new cash to its starved houses.
-func (hs *Houses) feed(wallet *ledger.Holding) {
-	if t := hs.tills.Get(wallet); t != nil {
-		hs.Schedule.Follow(schedule.Feeding, nil, func() { hs.feedNext(t, len(t.starved)) })
-	}
-}
-
-// feedNext gives up to so many a turn, one after another, and stops at the first that can do nothing with it.
-func (hs *Houses) feedNext(t *till, left int) {
-	if left == 0 {
-		return
-	}
-	h, before := t.starved[0], hs.Last.Order
-	t.starved[0], t.starved = nil, t.starved[1:]
-	if h.starved && h.till == t {
-		h.starved, hs.stuck = false, nil
-		h.Requote()
-	}
-	hs.Schedule.Follow(schedule.Feeding, nil, func() {
-		if !h.starved || hs.Last.Order != before {
-			hs.feedNext(t, left-1)
-		}
-	})
 }

@@ -21,7 +21,7 @@ func (h *house) Uncross() {
 	}
 }
 
-func (h *house) LeaveEmpty() { h.quietly, h.starved = true, false }
+func (h *house) LeaveEmpty() { h.quietly, h.lacks[toPost] = true, false }
 
 func (h *house) setDormant(dormant bool) {
 	h.dormant = dormant

@@ -29,7 +29,7 @@ func (x *Swaps) MarkForNetting(st *state.Seat) {
 func (x *Swaps) NetAll() {
 	for _, st := range x.toNet {
 		x.CutDown(st)
-		x.netPairs(st)
+		x.NetPairs(st)
 	}
 	for _, st := range x.toNet { // once for each account, however many of a question's markets it traded in
 		if a, m := st.Account, st.Market; m.InPlay() && a.Netted != m.Question {
@@ -43,7 +43,8 @@ func (x *Swaps) NetAll() {
 	shrink.Empty(&x.toNet)
 }
 
-func (x *Swaps) netPairs(st *state.Seat) {
+// NetPairs merges what a seat has available of both outcomes.
+func (x *Swaps) NetPairs(st *state.Seat) {
 	if pairs := st.Position.Pairs(); !pairs.IsZero() && !st.Market.Final() {
 		x.swap.reset()
 		x.swap.add(st, [2]money.Signed{pairs.Minus(), pairs.Minus()})
@@ -79,7 +80,7 @@ func (x *Swaps) netSets(a *state.Account, q *state.Question) {
 	freed := false
 	for _, m := range q.InPlay { // the shift has changed the position in each
 		if st := x.Accounts.Seat(m, a); x.CutDown(st) {
-			x.netPairs(st)
+			x.NetPairs(st)
 			freed = true
 		}
 	}

@@ -61,7 +61,7 @@ type Market struct {
 	// all that their shares are sure to pay. Binary only.
 	Netting bool `json:"netting,omitzero"`
 	// PositionLimit, if set, is the most of one outcome that a user may hold and have open buy
-	// orders for, together. Binary only.
+	// orders for, together. It does not hold for automatic liquidity. Binary only.
 	PositionLimit decimal.Decimal `json:"position_limit,omitzero"`
 
 	// MinQuantity, if set, is the smallest order, except for one that sells all that its user has.

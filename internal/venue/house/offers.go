@@ -76,22 +76,27 @@ func (p *part) deal(lots book.Lots) deal {
 	return makersDeal(&o)
 }
 
-func (p *part) Reserve(lots book.Lots) bool {
+func (p *part) Reserve(lots book.Lots) {
 	if p.reached != p.quotes.Price {
 		p.reached, p.known = p.quotes.Price, false
 	}
-	return p.reserve(p.deal(lots))
+	p.reserve(p.deal(lots))
 }
 
-// reserve adds a deal to the plan until Release, and reports whether the account can bear all that it holds.
-func (p *part) reserve(d deal) bool {
+func (p *part) reserve(d deal) {
 	purse := p.purse()
-	p.reserved, purse.reserved = d.worth, purse.reserved.AddCapped(d.outlay)
-	if !purse.covers() {
-		p.lack(toTrade)
-		return false
+	p.reserved, purse.reserved, purse.covered = d.worth, purse.reserved.AddCapped(d.outlay), false
+}
+
+func (p *part) Covered() bool {
+	purse := p.purse()
+	if p.held > 0 && !purse.reserved.IsZero() { // a house that buys is the one to drop out
+		return true
 	}
-	return true
+	if purse.covered = purse.covered || purse.covers(); !purse.covered {
+		p.lack(toTrade)
+	}
+	return purse.covered
 }
 
 func (p *part) Release() { p.reserved, p.purse().reserved = worth{}, noCash }

@@ -109,39 +109,64 @@ func (hs *Houses) start(m *state.Market, t *journal.LiquidityTerms) (next layout
 
 // move returns the layouts of a question in which some markets have news.
 func (hs *Houses) move(markets []*state.Market, news map[*state.Market]book.Ticks, c *call) (layouts, error) {
-	centres, prices := hs.lineOf(markets, (*maker.Curve).Centre), hs.lineOf(markets, (*maker.Curve).Price)
-	var named, rest, live []*state.Market
+	var named, rest, vacant, leaving, leavingVacant []*state.Market
 	for _, m := range markets {
-		if m.Status.Dropped {
-			continue
-		}
-		if live = append(live, m); news[m] != 0 {
+		switch housed := hs.byMarket.Get(m) != nil; {
+		case m.Status.Dropped && housed:
+			leaving = append(leaving, m)
+		case m.Status.Dropped:
+			leavingVacant = append(leavingVacant, m)
+		case news[m] != 0:
 			named = append(named, m)
-		} else if hs.byMarket.Get(m) != nil {
+		case housed:
 			rest = append(rest, m)
+		default:
+			vacant = append(vacant, m)
 		}
 	}
+	payout, housed := maker.Exact(markets[0].Payout), slices.Concat(named, rest)
+	live := slices.Concat(housed, vacant)
+	centres, prices := hs.lineOf(markets, (*maker.Curve).Centre), hs.lineOf(markets, (*maker.Curve).Price)
 	for _, l := range [...]line{centres, prices} {
-		// While a drop is announced, the others leave room for it, so that they end as given once it is paid.
-		payout := maker.Exact(markets[0].Payout)
 		room := portion(payout, l.sum(live), l.sum(markets))
-		for _, m := range named {
-			l[m] = portion(room, maker.Exact(news[m]), payout)
+		if len(live) < len(markets) { // news is about the question as it will be once its announced drops are paid
+			l.scale(live, payout)
 		}
-		switch left := room - l.sum(named); {
-		case len(named)+len(rest) < len(live) && l.sum(rest) <= left: // those without a house make up the difference
-		case len(rest) > 0 && left > maker.Hair:
+		for _, m := range named {
+			l[m] = maker.Exact(news[m])
+		}
+		switch left := payout - l.sum(named); {
+		case len(vacant) > 0 && l.sum(rest) <= left: // they make up the difference
+		case len(rest) > 0 && left > 0:
 			l.scale(rest, left)
 		default:
-			l.scale(slices.Concat(named, rest), room)
+			l.scale(housed, payout)
+		}
+
+		if len(vacant) > 0 { // those that are leaving will count as having as much as each of these
+			theirs := max(payout-l.sum(housed), 0) / journal.Fine(len(vacant)) * journal.Fine(len(leavingVacant))
+			room = portion(max(payout-l.sum(leaving), 1), payout, payout+theirs)
+		}
+		for _, m := range housed {
+			l[m] = portion(room, l[m], payout)
 		}
 	}
 	return hs.redraw(markets, centres, prices, c)
 }
 
-// Dropped raises the prices in the rest of a question, by what m has left to them.
+// Dropped raises the prices in the rest of a question by what m leaves to them, once it is out of play. Start
+// prices that were given before it was announced no longer hold.
 func (hs *Houses) Dropped(m *state.Market) {
 	rest := m.Question.InPlay
+	if m.InPlay() {
+		for _, peer := range rest {
+			if curve := hs.curveOf(peer); curve.Given {
+				curve.Given = false
+				hs.Records.Put(journal.CurveNote, &curve.Curve)
+			}
+		}
+		return
+	}
 	all := append(slices.Clone(rest), m)
 	centres, prices := hs.lineOf(all, (*maker.Curve).Centre), hs.goingPrices(all)
 	centres.scale(rest, maker.Exact(m.Payout))

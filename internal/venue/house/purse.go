@@ -67,6 +67,7 @@ type purse struct {
 	plan             uint64
 	markets          []*state.Market // that the plan trades in
 	outlay, reserved money.Amount
+	covered          bool         // with what is reserved now
 	elsewhere        money.Amount // what it can free in other markets,
 	asked            int          // as far as so many of its houses go
 	loan             money.Amount

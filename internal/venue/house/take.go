@@ -108,8 +108,13 @@ func (h *house) take(side book.Side) bool {
 		if h.books.Desk.Admit(&t) != nil { // which cuts it down to what would fill
 			return false
 		}
-		defer h.inPlan().Release()
-		return t.Quantity == 0 || h.inPlan().reserve(takersDeal(&t))
+		if t.Quantity == 0 {
+			return true
+		}
+		own := h.inPlan()
+		own.reserve(takersDeal(&t))
+		defer own.Release()
+		return own.Covered()
 	}
 	lots := contract.MostLots(min(q.Lots, cmp.Or(held, math.MaxInt64)), affords)
 	if lots == 0 || !affords(lots) || t.Quantity == 0 {

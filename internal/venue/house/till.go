@@ -83,7 +83,7 @@ func (t *till) solvent() bool {
 		short = short.Gain().AddCapped(h.claim()).Plus().Sub(short.Loss().Plus())
 	}
 	for _, h := range t.houses {
-		if peers := h.market.Peers(); !short.Gain().IsZero() && h == t.firstAmong(peers) {
+		if peers := h.market.Peers(); len(peers) > 1 && !short.Gain().IsZero() && h == t.firstAmong(peers) {
 			short = short.Sub(least(peers, t.shares))
 		}
 	}

@@ -20,8 +20,10 @@ type Curve interface {
 	// Offer returns its best offer, whether or not there is cash for it. It returns no lots if that
 	// is worse than limit, or if there is none.
 	Offer(limit book.Ticks) (price book.Ticks, lots book.Lots, sells bool)
-	// Reserve sets the cash for so much of that offer aside until Release, or reports that it cannot.
-	Reserve(lots book.Lots) bool
+	// Reserve sets the cash for so much of that offer aside until Release. Covered then reports whether there
+	// is enough, for it and for all others that have reserved the same cash.
+	Reserve(lots book.Lots)
+	Covered() bool
 	Release()
 	// Take uses up so much of the offer.
 	Take(lots book.Lots)
@@ -149,7 +151,10 @@ func (s *offers) take(o *offer, lots book.Lots) {
 // that cannot, so that the search for an offer gets further.
 func funded(curves []Curve, most book.Lots) book.Lots {
 	short := func(lots book.Lots) int {
-		i := slices.IndexFunc(curves, func(c Curve) bool { return !c.Reserve(lots) })
+		for _, c := range curves {
+			c.Reserve(lots)
+		}
+		i := slices.IndexFunc(curves, func(c Curve) bool { return !c.Covered() })
 		for _, c := range curves {
 			c.Release()
 		}

@@ -29,8 +29,8 @@ type Results struct {
 	payouts shrink.Map[*state.Market, *payout] // by the first of their markets
 }
 
-// New returns Results that announce and settle markets through setStatus, and tell dropped of one that has
-// just left its question.
+// New returns Results that announce and settle markets through setStatus, and tell dropped of a drop when
+// it is announced and when it is paid.
 func New(clearings *orders.Clearings, swaps *sets.Swaps, setStatus func(*state.Market, journal.Status), dropped func(*state.Market)) *Results {
 	return &Results{State: clearings.State, clearings: clearings, swaps: swaps, setStatus: setStatus, dropped: dropped}
 }
@@ -113,7 +113,7 @@ func (rs *Results) decide(verdicts []verdict) error {
 		rs.announce(verdicts, journal.Announced, rs.Schedule.After(time.Duration(first.Rules.DelayNanos)))
 		rs.clearings.ClearMarkets(contract.ReasonSettled, marketsOf(verdicts)...)
 		if verdicts[0].Dropped {
-			rs.clearRivals(first)
+			rs.reprice(first)
 		}
 	}
 	return nil
@@ -175,8 +175,7 @@ func (rs *Results) pay(verdicts []verdict) {
 	if dropped {
 		rs.Records.Collateral(first)
 		rs.Records.Collateral(first.Question.InPlay[0])
-		rs.clearRivals(first)
-		rs.dropped(first)
+		rs.reprice(first)
 	}
 
 	if p := rs.payoutOf(markets); small {

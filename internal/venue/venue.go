@@ -42,6 +42,7 @@ type Venue struct {
 
 	keys               *keys.Table
 	format1            bool // all that it has replayed is in format 1
+	older              bool // or in format 1 or 2
 	commands, refusals uint64
 }
 
@@ -78,7 +79,7 @@ func (v *Venue) Lead(recording bool) {
 		v.Books.Resume(m)
 		v.Books.Clearings.Resume(m)
 		v.Results.Resume(m)
-		v.Houses.Resume(m, fromFormat1)
+		v.Houses.Resume(m, fromFormat1, v.older)
 	}
 	v.Schedule.TakeAwaited() // nobody waits for those
 }

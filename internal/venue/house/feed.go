@@ -18,7 +18,7 @@ const (
 func (h *house) lack(n need) {
 	if t := h.till; h.Schedule.Leading && !h.lacks[n] {
 		h.lacks[n], t.hungry[n] = true, append(t.hungry[n], h)
-		h.Schedule.Follow(schedule.Tidying, nil, t.cash.Watch) // not before, or houses could wake each other without end
+		t.cash.Watch()
 	}
 }
 
@@ -36,7 +36,15 @@ func (hs *Houses) feed(wallet *ledger.Holding) {
 			}
 		}
 		t.hungry[toTrade], hs.stuck = nil, nil
-		hs.feedNext(t, len(t.hungry[toPost]))
+		if !t.fed { // or houses that take cash from each other's quotes could go on without end
+			t.fed = true
+			hs.feedNext(t, len(t.hungry[toPost]))
+		}
+	})
+	hs.Schedule.Follow(schedule.Tidying, nil, func() {
+		if t.fed = false; len(t.hungry[toPost]) > 0 {
+			t.cash.Watch()
+		}
 	})
 }
 

@@ -6,6 +6,7 @@ package house
 import (
 	"fmt"
 
+	"github.com/crossbook-go/crossbook/internal/book"
 	"github.com/crossbook-go/crossbook/internal/contract"
 	"github.com/crossbook-go/crossbook/internal/journal"
 	"github.com/crossbook-go/crossbook/internal/shrink"
@@ -140,17 +141,19 @@ func (hs *Houses) Shift(m *state.Market, shift func(int64) int64) {
 	}
 }
 
-// Resume has a new leader's house trade with what lies across its curve, unless it is as format 1 left it.
-func (hs *Houses) Resume(m *state.Market, fromFormat1 bool) {
-	switch h := hs.byMarket.Get(m); {
-	case m.House == nil:
-	case h.standsBack(fromFormat1):
+// Resume has a new leader's house deal with what lies across its curve, unless it is as an older format left it.
+func (hs *Houses) Resume(m *state.Market, format1, older bool) {
+	h := houseOf(m)
+	switch {
+	case h == nil:
+		return
+	case h.standsBack(format1), older && (h.crossed(book.Bid) || h.crossed(book.Ask)):
 		h.setDormant(true) // an upgrade by itself moves nobody's money
 	default:
 		h.Uncross()
-		if h.Shortfall == contract.ShortfallFunds {
-			h.lack(toPost)
-		}
+	}
+	if h.Shortfall == contract.ShortfallFunds {
+		h.lack(toPost)
 	}
 }
 

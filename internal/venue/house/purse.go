@@ -185,6 +185,7 @@ func (hs *Houses) free(p *purse) {
 		if h := p.houseIn(m); h != nil {
 			near = append(near, h)
 			h.trim()
+			hs.swaps.MarkForNetting(h.seat)
 		}
 	}
 	for _, houses := range [...][]*house{near, p.houses} {

@@ -33,6 +33,7 @@ type quote struct {
 func (h *house) requote() {
 	st := h.seat
 	h.trim()
+	h.swaps.MarkForNetting(st)
 	h.swaps.NetAll()
 	// The bids get half of the cash at first, so that they cannot starve the asks.
 	half, _ := st.Cash.Available().Scale(1, 2)
@@ -88,7 +89,6 @@ func (h *house) trim() {
 	for _, side := range book.Sides {
 		h.ladders[side], h.needed[side] = h.ladder(h.ladders[side][:0], side)
 	}
-	h.swaps.MarkForNetting(h.seat)
 	for _, o := range state.OldestFirst(h.seat) {
 		ladder, price := h.ladders[o.BookSide()], o.BookPrice()
 		i := sort.Search(len(ladder), func(i int) bool { return !o.BookSide().Better(ladder[i].price, price) })

@@ -3,7 +3,6 @@ package house
 import (
 	"cmp"
 	"math"
-	"slices"
 
 	"github.com/crossbook-go/crossbook/internal/book"
 	"github.com/crossbook-go/crossbook/internal/contract"
@@ -14,8 +13,13 @@ import (
 	"github.com/crossbook-go/crossbook/internal/venue/state"
 )
 
-// maxLegs bounds one turn: its takes, times the markets of its question. The rest waits in the lane.
-const maxLegs = 1 << 12
+const (
+	// maxLegs bounds one turn: its takes, times the markets of its question. The rest waits in the lane.
+	maxLegs = 1 << 12
+	// maxShortTries is how many of an account's houses that lack cash may try for an implied offer. Each try
+	// costs the square of the question's size.
+	maxShortTries = 8
+)
 
 // uncross refills the house's curve, and has it and the others of its question deal with whatever lies across
 // theirs. That happens if a curve is new, or a house was not on offer when an order came to rest. It reports
@@ -48,33 +52,28 @@ func (h *house) crossed(side book.Side) bool {
 // price first, as if they had just arrived, which keeps the houses in line. Houses that cross only each other
 // are laid out again, and never trade.
 func (hs *Houses) step(markets []*state.Market) bool {
-	var failed []*till // trying each house of an account would cost the square of a question
-	take := func(may func(m *state.Market, side book.Side, price book.Ticks) bool) bool {
+	take := func(may func(*house, book.Side) bool) bool {
 		for _, m := range markets {
 			for _, side := range book.Sides {
-				h := houseOf(m)
-				if h == nil || !h.crossed(side) || !may(m, side, h.Best(side)) {
-					continue
-				}
-				implied := !m.Book.Crosses(side, h.Best(side))
-				if !implied || !slices.Contains(failed, h.till) {
-					if h.take(side) {
-						return true
-					}
-				}
-				if implied {
-					failed = append(failed, h.till)
+				if h := houseOf(m); h != nil && h.crossed(side) && may(h, side) && h.take(side) {
+					return true
 				}
 			}
 		}
 		return false
 	}
-	direct := func(m *state.Market, side book.Side, price book.Ticks) bool { return m.Book.Crosses(side, price) }
-	inLine := func(m *state.Market, side book.Side, price book.Ticks) bool {
-		best, within := m.ImpliedWithin(side, price)
-		return direct(m, side, price) && (!within || best == price)
+	direct := func(h *house, side book.Side) bool { return h.market.Book.Crosses(side, h.Best(side)) }
+	inLine := func(h *house, side book.Side) bool {
+		best, within := h.market.ImpliedWithin(side, h.Best(side))
+		return direct(h, side) && (!within || best == h.Best(side))
 	}
-	implied := func(m *state.Market, side book.Side, price book.Ticks) bool { return !direct(m, side, price) }
+	short := map[*till]int{}
+	implied := func(h *house, side book.Side) bool {
+		if h.lacks[toTrade] {
+			short[h.till]++
+		}
+		return !direct(h, side) && short[h.till] <= maxShortTries
+	}
 
 	outOfLine := outOfLine(markets)
 	return take(inLine) || !outOfLine && take(implied) || take(direct) || outOfLine && hs.align(markets)

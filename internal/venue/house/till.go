@@ -18,6 +18,7 @@ type till struct {
 	cash   *ledger.Holding
 	houses []*house        // in the order of their markets
 	hungry [needs][]*house // those that have lacked cash, longest first
+	fed    bool            // in this command, for posting
 	purse  purse
 }
 

@@ -91,7 +91,7 @@ func (c *Curve) MaxLoss(trading bool) (money.Amount, error) {
 // mostAfterRefills raises what it can lose on a side by all the rungs that it has left out.
 func (c *Curve) mostAfterRefills(side book.Side, ahead money.Amount) money.Amount {
 	if !c.Terms.Funding.IsZero() {
-		return c.budgets(money.Max)[side]
+		return ahead.Plus().Max(c.budgets(money.Max)[side].Plus()).Gain()
 	}
 	d := c.draft(&c.Terms, c.Anchor, c.Curve.Centre, c.Curve.Price, money.Max)
 	return ahead.AddCapped(c.loss(side, d.fresh[side][:min(d.passed(side)+1, len(d.fresh[side]))]))

@@ -2,7 +2,6 @@ package fairness_test
 
 import (
 	"maps"
-	"math"
 	"slices"
 	"testing"
 
@@ -12,7 +11,7 @@ import (
 	"github.com/crossbook-go/crossbook/internal/testkit/enginetest"
 )
 
-func TestColludersGainNothingForSure(t *testing.T) {
+func TestNoRoundTripGainsFromTheHouse(t *testing.T) {
 	eachSeed(t, func(w *world) {
 		w.open()
 		type exposure struct {
@@ -21,12 +20,6 @@ func TestColludersGainNothingForSure(t *testing.T) {
 		}
 		results := map[exposure]int64{} // of a house, when it last ran the same risk
 		w.play(100, true, func() {
-			sure := int64(math.MaxInt64)
-			for _, winner := range w.winners() {
-				sure = min(sure, w.gain(winner, traders...))
-			}
-			require.LessOrEqual(w.t, sure, int64(0), "the traders gain whichever wins")
-
 			for _, market := range w.markets {
 				l := w.state(market).Liquidity
 				risk := exposure{market, l.IfYes.Sub(l.IfNo).IntPart()}

@@ -52,7 +52,7 @@ func TestSearchFindsTheFaultsOfTheSecondRelease(t *testing.T) {
 	} {
 		t.Run(fault.name, func(t *testing.T) {
 			t.Log(firstFinding(t, hunt, fault.promise, func(f *gains.Finding) bool {
-				moves := strings.Join(f.Game, "\n")
+				moves := strings.Join(f.Commands, "\n")
 				wrong := func(cause string) bool { return strings.Contains(moves, cause) != (cause == fault.cause) }
 				return strings.Contains(f.Detail, fault.detail) && (fault.cause == "" || !slices.ContainsFunc(causes, wrong))
 			}))

@@ -45,8 +45,6 @@ type droppedResult struct {
 // chance to the ring's worst result. By those odds the ring must not expect to gain. Without a drop,
 // that is to say that it gains nothing under its worst result. A ring that stood to lose d by an
 // outcome of price p may keep d × p ÷ (1 − p).
-//
-// Whenever the ring has nothing at stake, it starts afresh, so that its earlier losses hide no gain.
 func (w *world) checkGains() {
 	for _, c := range w.contests {
 		gains := slices.Collect(maps.Values(w.gains(c)))
@@ -56,8 +54,8 @@ func (w *world) checkGains() {
 			expected -= d.price * max(0, worst-d.gain)
 		}
 		w.hold(NoSureGain, expected <= 0, "it gains %d or more in %s, after drops of %+v", worst, c.id, c.drops)
-		if len(c.drops) == 0 && worst == slices.Max(gains) {
-			c.wasted -= worst
+		if w.forgiving && len(c.drops) == 0 && worst == slices.Max(gains) {
+			c.forgiven -= worst
 			for _, m := range c.live {
 				m.highest = m.opening
 			}
@@ -75,16 +73,16 @@ func (w *world) notePrices() {
 	}
 }
 
-// gains returns the ring's wealth in a contest less what it last started with, by the market that wins.
+// gains returns the ring's wealth in a contest less what it brought in, by the market that wins.
 // That is "" if a lone market's NO does.
 func (w *world) gains(c *contest) map[string]int64 {
 	total := func(b cb.Balance) int64 { return b.Available.IntPart() + b.Locked.IntPart() }
 	gains := map[string]int64{}
 	if c.lone {
-		gains[""] = c.wasted
+		gains[""] = c.forgiven
 	}
 	for _, m := range c.live {
-		gains[m.id] = c.wasted
+		gains[m.id] = c.forgiven
 	}
 	for _, user := range c.ring {
 		p := get(w.Portfolio(ctx, user))
@@ -203,7 +201,7 @@ func (w *world) checkTake(taker cb.Party, makers []cb.Party) {
 		w.hold(NoGift, maker.User != operator, "%s gives shares to the question's account", taker.User)
 		alone = alone && (maker.User == taker.User || maker.User == operator)
 		if taker.Fee.IsPositive() && maker.Fee.IsNegative() {
-			w.game = append(w.game, "  a fee of "+taker.User+" pays a rebate to "+maker.User)
+			w.commands = append(w.commands, "  a fee of "+taker.User+" pays a rebate to "+maker.User)
 		}
 	}
 	w.hold(NoSelfTrade, !alone, "%s has taken its own offers", taker.User)

@@ -23,61 +23,75 @@ type move func(*world, *market)
 
 // Finding is a broken promise, and a game that breaks it.
 type Finding struct {
-	Seed    uint64
-	Promise Promise
-	Detail  string
-	Game    []string // its commands
+	Seed     uint64
+	Promise  Promise
+	Detail   string
+	Commands []string
 }
 
 // String tells the whole game.
 func (f *Finding) String() string {
-	return fmt.Sprintf("seed %d breaks %q: %s\n\t%s", f.Seed, f.Promise, f.Detail, strings.Join(f.Game, "\n\t"))
+	return fmt.Sprintf("seed %d breaks %q: %s\n\t%s", f.Seed, f.Promise, f.Detail, strings.Join(f.Commands, "\n\t"))
 }
 
 // Search plays the game of a seed, and returns nil if the promises are kept. Otherwise it leaves out
 // one turn after another, as long as the same promise still breaks.
+//
+// What the ring wastes on spreads and fees would hide what it gains later. So at first its losses are
+// forgiven whenever it has nothing at stake. A finding must stand without that, once it is shortened.
 func Search(seed uint64, promises ...Promise) *Finding {
-	turns := make([]uint64, gameLength)
-	for i := range turns {
-		turns[i] = uint64(i + 1)
+	g := game{seed: seed, promises: promises, forgiving: true}
+	for turn := range uint64(gameLength) {
+		g.turns = append(g.turns, turn+1)
 	}
-	found, played := play(seed, turns, promises)
+	found, played := g.play()
 	if found == nil {
 		return nil
 	}
-	turns = turns[:played]
+	g.turns, g.promises = g.turns[:played], []Promise{found.Promise}
 	for i := played - 1; i >= 0; i-- {
-		fewer := slices.Delete(slices.Clone(turns), i, i+1)
-		if f, _ := play(seed, fewer, []Promise{found.Promise}); f != nil && f.Promise == found.Promise {
-			found, turns = f, fewer
+		shorter := g
+		shorter.turns = slices.Delete(slices.Clone(g.turns), i, i+1)
+		if f, _ := shorter.play(); f != nil && f.Promise == found.Promise {
+			g, found = shorter, f
 		}
+	}
+	if found.Promise == NoSureGain {
+		g.forgiving = false
+		found, _ = g.play()
 	}
 	return found
 }
 
-// play returns the first finding, and how many turns it took. Each turn has dice of its own, and so
-// stays the same move when others are left out.
-func play(seed uint64, turns []uint64, promises []Promise) (found *Finding, played int) {
-	w := newWorld(rand.New(rand.NewPCG(seed, 0)))
+type game struct {
+	seed      uint64
+	turns     []uint64 // each seeds its own dice, and so stays the same move when others are left out
+	promises  []Promise
+	forgiving bool
+}
+
+// play returns the first finding, and how many turns it took.
+func (g game) play() (found *Finding, played int) {
+	w := newWorld(g)
 	defer func() {
 		switch r := recover().(type) {
 		case nil:
 		case breach:
-			found = &Finding{Seed: seed, Promise: r.promise, Detail: r.detail, Game: w.game}
+			found = &Finding{Seed: g.seed, Promise: r.promise, Detail: r.detail, Commands: w.commands}
 		default:
 			panic(r)
 		}
 	}()
 	w.start(w.store)
 	defer func() { _ = w.Close() }()
-	w.open(promises)
+	w.open()
 
 	// A few kinds of move, made often, meet each other sooner than all kinds would.
 	w.changes = some(w, operatorMoves)
 	repertoire := slices.Concat(some(w, ringMoves), pick(w, nil, w.changes), []move{roundTrip})
-	for _, turn := range turns {
+	for _, turn := range g.turns {
 		played++
-		w.dice = rand.New(rand.NewPCG(seed, turn))
+		w.dice = rand.New(rand.NewPCG(g.seed, turn))
 		if m := pick(w, w.markets...); !m.dropped {
 			pick(w, repertoire...)(w, m)
 		}

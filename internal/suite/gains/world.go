@@ -32,6 +32,7 @@ var (
 // world is an Engine, and what the search knows of it. The tick, the lot and the smallest unit of cash
 // are 1, so that every figure is a whole number.
 type world struct {
+	game
 	*cb.Engine
 	store   *cb.MemoryStore
 	elapsed atomic.Int64 // seconds on the Engine's clock
@@ -47,20 +48,19 @@ type world struct {
 	markets  []*market
 	houses   []*house
 
-	promises []Promise
 	changes  []move   // the operator's moves in this game
-	game     []string // the commands so far
+	commands []string // so far
 }
 
 // contest is a question or a lone market. The ring has other accounts in each, so that their balances
 // show what it has made there, and a loss in one cannot hide a gain in another.
 type contest struct {
-	id     string
-	lone   bool
-	live   []*market
-	ring   []string
-	drops  []droppedResult
-	wasted int64 // by the ring on spreads and fees, when it last had nothing at stake
+	id       string
+	lone     bool
+	live     []*market
+	ring     []string
+	drops    []droppedResult
+	forgiven int64 // of the ring's losses
 }
 
 type market struct {
@@ -70,13 +70,13 @@ type market struct {
 	on      bool
 	dropped bool
 	opening int64 // its price when trading began
-	highest int64 // its price since the ring last had nothing at stake
+	highest int64 // its price since then, or since the ring was last forgiven
 	maxLoss int64 // as last reported
 	stakes  map[string]*stake
 }
 
-func newWorld(dice *rand.Rand) *world {
-	w := &world{store: cb.NewMemoryStore(), dice: dice, houses: []*house{{id: "house1"}, {id: "house2"}, {id: "house3"}}}
+func newWorld(g game) *world {
+	w := &world{game: g, store: cb.NewMemoryStore(), dice: rand.New(rand.NewPCG(g.seed, 0)), houses: []*house{{id: "house1"}, {id: "house2"}, {id: "house3"}}}
 	w.payout, w.cover, w.charges = pick[int64](w, 20, 100, 100), pick[int64](w, 2, 20, advised, advised, advised, 1000*advised), w.oneIn(2)
 	return w
 }
@@ -97,8 +97,7 @@ func (w *world) copyOfJournal() *cb.MemoryStore {
 	return duplicate
 }
 
-func (w *world) open(promises []Promise) {
-	w.promises = promises
+func (w *world) open() {
 	w.did(w.CreateAsset(ctx, cb.Asset{ID: cash}), "payout %d, houses get %d%% of the advised deposit", w.payout, w.cover)
 	for _, id := range []string{"p", "q"}[:pick(w, 1, 1, 2)] {
 		w.openContest(id, pick(w, 1, 1, 2, 3, 3, 3, 4, 6))
@@ -157,10 +156,10 @@ func (w *world) openContest(id string, outcomes int) {
 func (w *world) did(err error, format string, args ...any) {
 	line := fmt.Sprintf(format, args...)
 	if slices.ContainsFunc(refusals, func(refusal error) bool { return errors.Is(err, refusal) }) {
-		w.game = append(w.game, line+": refused, "+err.Error())
+		w.commands = append(w.commands, line+": refused, "+err.Error())
 		return
 	}
-	w.game = append(w.game, line)
+	w.commands = append(w.commands, line)
 	must(err)
 	w.readEvents()
 	for w.topUp() {

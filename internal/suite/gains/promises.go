@@ -84,7 +84,7 @@ func (w *world) gains(c *contest) map[string]int64 {
 	for _, m := range c.live {
 		gains[m.id] = c.forgiven
 	}
-	for _, user := range c.ring {
+	for _, user := range append(c.ring, c.taker) {
 		p := get(w.Portfolio(ctx, user))
 		for winner := range gains {
 			gains[winner] += total(p.Balances[cash]) - fortune
@@ -98,46 +98,6 @@ func (w *world) gains(c *contest) map[string]int64 {
 		}
 	}
 	return gains
-}
-
-// share is an outcome of a market.
-type share struct {
-	*market
-	outcome cb.Outcome
-}
-
-// cheapSet returns shares that cost less than they are sure to pay, if any are on offer, and how much less.
-func (w *world) cheapSet(c *contest) (set []share, gain int64) {
-	try := func(payouts int, shares ...share) {
-		left := int64(payouts) * w.payout
-		for _, s := range shares {
-			filled, cost := offer(w.Engine, s.market, s.outcome, 1)
-			if filled == 0 {
-				return
-			}
-			left -= cost
-		}
-		if left > gain {
-			set, gain = shares, left
-		}
-	}
-	var allYes, allNo []share
-	for _, m := range c.live {
-		allYes, allNo = append(allYes, share{m, cb.Yes}), append(allNo, share{m, cb.No})
-		try(1, share{m, cb.Yes}, share{m, cb.No})
-	}
-	if !c.lone {
-		try(1, allYes...)
-		try(len(allNo)-1, allNo...)
-	}
-	return set, gain
-}
-
-func (w *world) checkSets() {
-	for _, c := range w.contests {
-		_, gain := w.cheapSet(c)
-		w.hold(NoCheapSet, gain == 0, "a set in %s costs %d less", c.id, gain)
-	}
 }
 
 func (w *world) checkLosses() {
@@ -158,7 +118,7 @@ func (w *world) checkFunds() {
 	if w.cover == advised {
 		w.checkUnhindered(WholeCurve, cb.ShortfallFunds, func(twin *cb.Engine) {
 			for _, h := range w.houses {
-				must(twin.Deposit(ctx, cb.Transfer{ID: h.id, User: h.id, Asset: cash, Amount: number(fortune)}))
+				must(twin.Deposit(ctx, fortuneFor(h.id)))
 			}
 		})
 	}
@@ -201,7 +161,7 @@ func (w *world) checkTake(taker cb.Party, makers []cb.Party) {
 		w.hold(NoGift, maker.User != operator, "%s gives shares to the question's account", taker.User)
 		alone = alone && (maker.User == taker.User || maker.User == operator)
 		if taker.Fee.IsPositive() && maker.Fee.IsNegative() {
-			w.commands = append(w.commands, "  a fee of "+taker.User+" pays a rebate to "+maker.User)
+			w.note("  a fee of %s pays a rebate to %s", taker.User, maker.User)
 		}
 	}
 	w.hold(NoSelfTrade, !alone, "%s has taken its own offers", taker.User)

@@ -15,12 +15,8 @@ func (w *world) place(r cb.OrderRequest) {
 	w.did(err, "%s in %s: %s %s %s@%s %s, gets %s for %s, fee %s", r.User, r.Market, r.Side, r.Outcome, r.Quantity, r.Price, r.TimeInForce, o.Filled, o.Value, o.Fee)
 }
 
-func (w *world) take(user string, s share, quantity int64) {
-	w.place(cb.OrderRequest{Market: s.id, User: user, Side: cb.Buy, Outcome: s.outcome, Type: cb.MarketOrder, TimeInForce: cb.IOC, Quantity: number(quantity)})
-}
-
 func buy(w *world, m *market) {
-	w.take(pick(w, m.ring...), share{m, pick(w, cb.Yes, cb.No)}, min(pick[int64](w, 3, 15, 60, 300, plenty), w.room(m.contest)))
+	w.place(marketBuy(pick(w, m.ring...), share{m, pick(w, cb.Yes, cb.No)}, min(pick[int64](w, 3, 15, 60, 300, plenty), w.room(m.contest))))
 }
 
 // limit places an order at any price, which may rest.
@@ -68,9 +64,10 @@ func sellBack(w *world, m *market) {
 }
 
 func buyCheapSet(w *world, m *market) {
-	set, _ := w.cheapSet(m.contest)
-	for _, s := range set {
-		w.take(m.ring[0], s, 1)
+	if cheap := w.cheapSets(m.contest); len(cheap) > 0 {
+		for _, s := range pick(w, cheap...).shares {
+			w.place(marketBuy(m.taker, s, 1))
+		}
 	}
 }
 

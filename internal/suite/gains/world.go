@@ -59,6 +59,7 @@ type contest struct {
 	lone     bool
 	live     []*market
 	ring     []string
+	taker    string // of the ring too, but never has an order resting
 	drops    []droppedResult
 	forgiven int64 // of the ring's losses
 }
@@ -110,9 +111,9 @@ func (w *world) open() {
 }
 
 func (w *world) openContest(id string, outcomes int) {
-	c := &contest{id: id, lone: outcomes == 1, ring: []string{"ann-" + id, "bob-" + id}}
-	for _, user := range c.ring {
-		must(w.Deposit(ctx, w.transfer(user, fortune)))
+	c := &contest{id: id, lone: outcomes == 1, ring: []string{"ann-" + id, "bob-" + id}, taker: "cat-" + id}
+	for _, user := range append(c.ring, c.taker) {
+		must(w.Deposit(ctx, fortuneFor(user)))
 	}
 	terms := cb.Market{
 		Kind: cb.Binary, Quote: cash, Payout: number(w.payout), Tick: number(1), Lot: number(1), Fees: w.drawFees(), Netting: w.oneIn(2),
@@ -154,12 +155,11 @@ func (w *world) openContest(id string, outcomes int) {
 
 // did follows every command. It notes it, with its refusal if any, and holds the Engine to its promises.
 func (w *world) did(err error, format string, args ...any) {
-	line := fmt.Sprintf(format, args...)
+	w.note(format, args...)
 	if slices.ContainsFunc(refusals, func(refusal error) bool { return errors.Is(err, refusal) }) {
-		w.commands = append(w.commands, line+": refused, "+err.Error())
+		w.note("  refused: %v", err)
 		return
 	}
-	w.commands = append(w.commands, line)
 	must(err)
 	w.readEvents()
 	for w.topUp() {
@@ -173,6 +173,10 @@ func (w *world) did(err error, format string, args ...any) {
 	if w.opened {
 		w.notePrices()
 	}
+}
+
+func (w *world) note(format string, args ...any) {
+	w.commands = append(w.commands, fmt.Sprintf(format, args...))
 }
 
 // hold ends the game unless a promise is kept, or is not one of those that are being tried.
@@ -191,11 +195,19 @@ func (w *world) transfer(user string, amount int64) cb.Transfer {
 	return cb.Transfer{ID: w.newID(), User: user, Asset: cash, Amount: number(amount)}
 }
 
+func fortuneFor(user string) cb.Transfer {
+	return cb.Transfer{ID: user, User: user, Asset: cash, Amount: number(fortune)}
+}
+
+func marketBuy(user string, s share, quantity int64) cb.OrderRequest {
+	return cb.OrderRequest{Market: s.id, User: user, Side: cb.Buy, Outcome: s.outcome, Type: cb.MarketOrder, TimeInForce: cb.IOC, Quantity: number(quantity)}
+}
+
 func (w *world) state(m *market) cb.MarketState { return get(w.Market(ctx, m.id)) }
 
 // offer returns what a newcomer would get for a market order, which is nothing if it would be refused.
 func offer(e *cb.Engine, m *market, outcome cb.Outcome, quantity int64) (filled, value int64) {
-	p, _ := e.Preview(ctx, cb.OrderRequest{Market: m.id, Side: cb.Buy, Outcome: outcome, Type: cb.MarketOrder, Quantity: number(quantity)})
+	p, _ := e.Preview(ctx, marketBuy("", share{m, outcome}, quantity))
 	return p.Filled.IntPart(), p.Value.IntPart()
 }
 

@@ -161,7 +161,7 @@ func drop(w *world, m *market) {
 	}
 	favourite := slices.MaxFunc(m.live, func(a, b *market) int { return cmp.Compare(a.opening, b.opening) })
 	m = pick(w, favourite, pick(w, m.live...))
-	m.drops = append(m.drops, droppedResult{w.gains(m.contest)[m.id], m.highest})
+	m.drops = append(m.drops, droppedResult{w.gains(m.contest)[m.id], m.opening})
 	m.live = slices.DeleteFunc(m.live, func(other *market) bool { return other == m })
 	m.dropped = true
 	must(w.Resolve(ctx, m.id, cb.No))

@@ -18,7 +18,7 @@ const (
 	BoundedLoss Promise = "a house loses no more than Funding or MaxLoss"
 	WholeCurve  Promise = "the advised deposit pays for the whole curve"
 	NoLimit     Promise = "no position limit stops a house"
-	NoSelfTrade Promise = "a house does not trade with itself"
+	NoSelfTrade Promise = "houses trade only with users"
 	NoGift      Promise = "a house gives no shares away"
 )
 
@@ -38,13 +38,13 @@ var checks = map[Promise]func(*world){
 // droppedResult is an outcome that the ring may have bet against.
 type droppedResult struct {
 	gain  int64 // of the ring, had the outcome won at the time of its drop
-	price int64 // the highest that it has had
+	price int64 // at which it opened
 }
 
-// checkGains gives each dropped outcome the chance that its highest price stood for, and all other
-// chance to the ring's worst result. By those odds the ring must not expect to gain. Without a drop,
-// that is to say that it gains nothing under its worst result. A ring that stood to lose d by an
-// outcome of price p may keep d × p ÷ (1 − p).
+// checkGains gives each dropped outcome the chance that its opening price stood for, and all other chance
+// to the ring's worst result. There has been no news, so by those odds the ring must not expect to gain.
+// Without a drop, that is to say that it gains nothing under its worst result. A ring that stood to lose d
+// by an outcome that opened at p has made a fair bet, and may keep d × p ÷ (1 − p).
 func (w *world) checkGains() {
 	for _, c := range w.contests {
 		gains := slices.Collect(maps.Values(w.gains(c)))
@@ -56,19 +56,6 @@ func (w *world) checkGains() {
 		w.hold(NoSureGain, expected <= 0, "it gains %d or more in %s, after drops of %+v", worst, c.id, c.drops)
 		if w.forgiving && len(c.drops) == 0 && worst == slices.Max(gains) {
 			c.forgiven -= worst
-			for _, m := range c.live {
-				m.highest = m.opening
-			}
-		}
-	}
-}
-
-// notePrices keeps the highest ask of each outcome that may yet be dropped.
-func (w *world) notePrices() {
-	for _, m := range w.markets {
-		if len(m.live) > 2 {
-			_, ask := offer(w.Engine, m, cb.Yes, 1)
-			m.highest = max(m.highest, ask)
 		}
 	}
 }
@@ -159,10 +146,10 @@ func (w *world) checkTake(taker cb.Party, makers []cb.Party) {
 	alone := true
 	for _, maker := range makers {
 		w.hold(NoGift, maker.User != operator, "%s gives shares to the question's account", taker.User)
-		alone = alone && (maker.User == taker.User || maker.User == operator)
+		alone = alone && (w.house(maker.User) != nil || maker.User == operator)
 		if taker.Fee.IsPositive() && maker.Fee.IsNegative() {
 			w.note("  a fee of %s pays a rebate to %s", taker.User, maker.User)
 		}
 	}
-	w.hold(NoSelfTrade, !alone, "%s has taken its own offers", taker.User)
+	w.hold(NoSelfTrade, !alone, "%s has taken offers that no user has a part in", taker.User)
 }

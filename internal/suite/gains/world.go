@@ -1,6 +1,7 @@
 package gains
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -38,7 +39,6 @@ type world struct {
 	elapsed atomic.Int64 // seconds on the Engine's clock
 	dice    *rand.Rand
 	ids     int
-	opened  bool
 	seq     uint64 // of the last event that has been read
 
 	payout   int64
@@ -70,8 +70,7 @@ type market struct {
 	terms   cb.Liquidity // of its house, which may be off
 	on      bool
 	dropped bool
-	opening int64 // its price when trading began
-	highest int64 // its price since then, or since the ring was last forgiven
+	opening int64 // the ask for its YES when trading began
 	maxLoss int64 // as last reported
 	stakes  map[string]*stake
 }
@@ -103,10 +102,9 @@ func (w *world) open() {
 	for _, id := range []string{"p", "q"}[:pick(w, 1, 1, 2)] {
 		w.openContest(id, pick(w, 1, 1, 2, 3, 3, 3, 4, 6))
 	}
-	w.opened = true
-	w.notePrices()
 	for _, m := range w.markets {
-		m.opening = m.highest
+		_, ask := offer(w.Engine, m, cb.Yes, 1)
+		m.opening = cmp.Or(ask, w.payout)
 	}
 }
 
@@ -136,18 +134,18 @@ func (w *world) openContest(id string, outcomes int) {
 
 	accounts, left, addUp := w.houses[:pick(w, 1, 1, 3)], w.payout, !w.oneIn(5)
 	for i, m := range c.live {
-		m.highest = left
+		start := left
 		if others := int64(max(outcomes, 2) - i - 1); others > 0 {
-			m.highest = 1 + w.dice.Int64N(left-others)
+			start = 1 + w.dice.Int64N(left-others)
 		}
-		left -= m.highest
+		left -= start
 		if !addUp {
-			m.highest = 1 + w.dice.Int64N(w.payout-1)
+			start = 1 + w.dice.Int64N(w.payout-1)
 		}
 		m.terms = w.drawShape(cb.Liquidity{Account: pick(w, accounts...).id, Funding: w.drawFunding()})
 		if i == 0 || !w.oneIn(6) {
 			first := m.terms
-			first.StartPrice = number(m.highest)
+			first.StartPrice = number(start)
 			w.setTerms(m, first, "start")
 		}
 	}
@@ -169,9 +167,6 @@ func (w *world) did(err error, format string, args ...any) {
 		if check := checks[p]; check != nil {
 			check(w)
 		}
-	}
-	if w.opened {
-		w.notePrices()
 	}
 }
 

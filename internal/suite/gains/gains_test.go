@@ -16,7 +16,7 @@ import (
 	"github.com/crossbook-go/crossbook/internal/suite/gains"
 )
 
-var seeds = flag.Uint64("seeds", 60, "how many games the search plays")
+var seeds = flag.Uint64("seeds", 160, "how many games the search plays")
 
 func TestSearchFindsNothing(t *testing.T) {
 	for seed := range *seeds {
@@ -62,7 +62,7 @@ func TestSearchFindsTheFaultsOfTheSecondRelease(t *testing.T) {
 
 func firstFinding(t *testing.T, hunt string, p gains.Promise, wanted func(*gains.Finding) bool) *gains.Finding {
 	command := exec.Command(hunt, "-promise", string(p))
-	command.Stderr = os.Stderr
+	command.Env, command.Stderr = append(os.Environ(), "GOGC=800"), os.Stderr // which saves a third of the time
 	output, err := command.StdoutPipe()
 	require.NoError(t, err)
 	require.NoError(t, command.Start())

@@ -124,7 +124,9 @@ func (e *Engine) PreviewLiquidity(ctx context.Context, market string, l Liquidit
 // Reprice moves the automatic liquidity of markets to these YES prices at one instant, even to prices that
 // it has had before. It is for news, such as a goal: each house lays its curve out afresh from there, with what
 // is left of its Funding. The other houses of a question share the rest of the payout in proportion to their
-// prices. If that leaves them nothing, or all are named, all the prices count in proportion.
+// prices. If all are named, or the prices add up to more than the payout, they count in proportion.
+//
+// Repeating a call changes nothing unless there has been trading since, which it then overrides.
 //
 // It takes a halted market, and a house that is off. Users' orders stay, and a house trades with those that lie
 // across its new curve. A refusal changes nothing: [ErrMarketNotFound], [ErrMarketNotOpen] once a market has

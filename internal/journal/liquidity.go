@@ -64,12 +64,12 @@ type Curve struct {
 	Turned  int
 	Results []Result // of each account that has run it
 
-	// Centre is, in a question, the exact price that Anchor rounds down. A question's add up to the payout.
-	Centre Fine
-	// Price and Kept are its price, and Sold less Origin, when it was last laid out. Both are 0 if that was at the Anchor.
-	Price Fine
-	Kept  book.Lots
-	Given bool // it was laid out for a start price that the operator gave, and has not been moved since
+	// FineAnchor is, in a question, the exact price that Anchor rounds down. A question's add up to the payout.
+	FineAnchor Fine
+	// LaidAt and Kept are its price, and Sold less Origin, when it was last laid out. Both are 0 if that was at the Anchor.
+	LaidAt Fine
+	Kept   book.Lots
+	Given  bool // it was laid out for a start price that the operator gave, and has not been moved since
 }
 
 // Fine is a price in millionths of a tick.
@@ -108,8 +108,8 @@ func (r *Curve) fields(c *codec) {
 		c.signed(&result.IfNo)
 	})
 	if !c.before3 {
-		optional(c, 1, &r.Centre, number)
-		optional(c, 2, &r.Price, number)
+		optional(c, 1, &r.FineAnchor, number)
+		optional(c, 2, &r.LaidAt, number)
 		optional(c, 3, &r.Kept, number)
 		optional(c, 4, &r.Given, (*codec).flag)
 		c.endOptional()

@@ -61,7 +61,7 @@ func New(c Config) *Venue {
 	v.Books = orders.NewBooks(&v.State, v.Swaps)
 	v.Houses = house.New(v.Books, v.Swaps)
 	v.Lifecycle = lifecycle.New(v.Books, v.Houses, c.KeepMarkets)
-	v.Results = settlement.New(&v.Books.Clearings, v.Swaps, v.Lifecycle.SetStatus, v.Houses.Dropped)
+	v.Results = settlement.New(&v.Books.Clearings, v.Swaps, v.Houses, v.Lifecycle.SetStatus)
 	v.Lifecycle.Results = v.Results
 	return v
 }

@@ -35,10 +35,10 @@ func (hs *Houses) feed(wallet *ledger.Holding) {
 				h.Uncross()
 			}
 		}
-		t.hungry[toTrade], hs.stuck = nil, nil
+		t.hungry[toTrade], hs.failed = nil, failures{}
 		if !t.fed { // or houses that take cash from each other's quotes could go on without end
 			t.fed = true
-			hs.feedNext(t, len(t.hungry[toPost]))
+			hs.feedNext(t, len(t.hungry[toPost]), maxShortTries)
 		}
 	})
 	hs.Schedule.Follow(schedule.Tidying, nil, func() {
@@ -48,10 +48,10 @@ func (hs *Houses) feed(wallet *ledger.Holding) {
 	})
 }
 
-// feedNext has up to so many post, one after another. It stops at one that can do nothing with what is left,
-// so that an account which is short does not give all its houses a turn after each trade.
-func (hs *Houses) feedNext(t *till, left int) {
-	if left == 0 {
+// feedNext has up to so many post, one after another. It stops once a few could do nothing with what is left, so
+// that an account which is short does not give all its houses a turn after each trade.
+func (hs *Houses) feedNext(t *till, left, tries int) {
+	if left == 0 || tries == 0 {
 		return
 	}
 	h, before := t.hungry[toPost][0], hs.Last.Order
@@ -61,8 +61,9 @@ func (hs *Houses) feedNext(t *till, left int) {
 		h.Requote()
 	}
 	hs.Schedule.Follow(schedule.Feeding, nil, func() {
-		if !h.lacks[toPost] || hs.Last.Order != before {
-			hs.feedNext(t, left-1)
+		if h.lacks[toPost] && hs.Last.Order == before {
+			tries--
 		}
+		hs.feedNext(t, left-1, tries)
 	})
 }

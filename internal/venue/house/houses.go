@@ -9,6 +9,7 @@ import (
 	"github.com/crossbook-go/crossbook/internal/book"
 	"github.com/crossbook-go/crossbook/internal/contract"
 	"github.com/crossbook-go/crossbook/internal/journal"
+	"github.com/crossbook-go/crossbook/internal/money"
 	"github.com/crossbook-go/crossbook/internal/shrink"
 	"github.com/crossbook-go/crossbook/internal/venue/ledger"
 	"github.com/crossbook-go/crossbook/internal/venue/maker"
@@ -27,8 +28,24 @@ type Houses struct {
 	byMarket shrink.Map[*state.Market, *house] // those that have had one, until they are settled
 	tills    shrink.Map[*ledger.Holding, *till]
 
-	plan  plan           // the Desk's latest
-	stuck *schedule.Lane // in this command, its houses have done what they can about the orders across their curves
+	plan   plan // the Desk's latest
+	failed failures
+}
+
+// failures spares the houses from trying the same thing one after another. It holds until the next trade, or the
+// end of the command.
+type failures struct {
+	lane  *schedule.Lane // whose houses have done what they can about the orders across their curves
+	till  *till          // that has been searched for cash to the end,
+	worth money.Amount   // and all that it had
+}
+
+// noteFailure returns the failures, to add one.
+func (hs *Houses) noteFailure() *failures {
+	if hs.failed == (failures{}) {
+		hs.Schedule.Follow(schedule.Tidying, nil, func() { hs.failed = failures{} })
+	}
+	return &hs.failed
 }
 
 // New returns Houses that keep their orders in Books.
@@ -97,8 +114,8 @@ func (hs *Houses) lay(m *state.Market, l layout) {
 	hs.setCurve(m, l.curve)
 	hs.Records.PutIn(m, journal.LiquidityChanged, &l.Liquidity)
 	hs.Apply(m, &l.Liquidity)
-	hs.stuck = nil
-	if m.House != nil && !m.Lane.Held() { // or else its orders are going already
+	hs.failed = failures{}
+	if m.House != nil && !hs.books.Clearings.InProgress(m) { // or else its orders are going already
 		houseOf(m).trim()
 	}
 	m.Requote()

@@ -93,7 +93,7 @@ func (p *part) Covered() bool {
 	if p.held > 0 && !purse.reserved.IsZero() { // a house that buys is the one to drop out
 		return true
 	}
-	if purse.covered = purse.covered || purse.covers(); !purse.covered {
+	if purse.covered = purse.covered || p.covers(purse); !purse.covered {
 		p.lack(toTrade)
 	}
 	return purse.covered

@@ -137,10 +137,11 @@ func (hs *Houses) move(markets []*state.Market, news map[*state.Market]book.Tick
 		}
 		switch left := payout - l.sum(named); {
 		case len(vacant) > 0 && l.sum(rest) <= left: // they make up the difference
-		case len(rest) > 0 && left > 0:
+		case len(rest) > 0 && left >= 0:
 			l.scale(rest, left)
 		default:
-			l.scale(housed, payout)
+			l.scale(named, payout)
+			l.scale(rest, 0)
 		}
 
 		if len(vacant) > 0 { // those that are leaving will count as having as much as each of these
@@ -154,19 +155,19 @@ func (hs *Houses) move(markets []*state.Market, news map[*state.Market]book.Tick
 	return hs.redraw(markets, centres, prices, c)
 }
 
-// Dropped raises the prices in the rest of a question by what m leaves to them, once it is out of play. Start
-// prices that were given before it was announced no longer hold.
+// DropAnnounced ends the hold of the start prices that were given in m's question, which left room for m.
+func (hs *Houses) DropAnnounced(m *state.Market) {
+	for _, peer := range m.Peers() {
+		if curve := hs.curveOf(peer); curve.Given {
+			curve.Given = false
+			hs.Records.Put(journal.CurveNote, &curve.Curve)
+		}
+	}
+}
+
+// Dropped raises the prices in the rest of a question, by what m has left to them.
 func (hs *Houses) Dropped(m *state.Market) {
 	rest := m.Question.InPlay
-	if m.InPlay() {
-		for _, peer := range rest {
-			if curve := hs.curveOf(peer); curve.Given {
-				curve.Given = false
-				hs.Records.Put(journal.CurveNote, &curve.Curve)
-			}
-		}
-		return
-	}
 	all := append(slices.Clone(rest), m)
 	centres, prices := hs.lineOf(all, (*maker.Curve).Centre), hs.goingPrices(all)
 	centres.scale(rest, maker.Exact(m.Payout))

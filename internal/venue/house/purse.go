@@ -91,7 +91,7 @@ func (h *house) purse() *purse {
 }
 
 // covers reports whether the account can bear what is taken and reserved, whichever outcome wins.
-func (p *purse) covers() bool {
+func (hs *Houses) covers(p *purse) bool {
 	outlay, available := p.outlay.Add(p.reserved), p.cash.Available()
 	switch {
 	case !available.Less(outlay):
@@ -100,13 +100,24 @@ func (p *purse) covers() bool {
 		return false
 	}
 	short := available.Plus().Add(least(p.markets, p.planned)).Loss()
+	here := func() money.Amount { return available.Add(least(p.markets, p.freeable).Gain()) }
+	if hs.failed.till == p.till && p.asked == 0 && hs.failed.worth.Less(here().Add(short)) && !short.IsZero() {
+		return false
+	}
 	for ; p.elsewhere.Less(short) && p.asked < len(p.houses); p.asked++ {
 		h := p.houses[p.asked]
 		if peers := h.market.Peers(); peers[0] != p.markets[0] && h == p.firstAmong(peers) {
 			p.elsewhere = p.elsewhere.Add(least(peers, p.freeable).Gain())
 		}
 	}
-	return !p.elsewhere.Less(short)
+	if !p.elsewhere.Less(short) {
+		return true
+	}
+	if hs.Schedule.Leading && hs.failed.till != p.till {
+		f := hs.noteFailure()
+		f.till, f.worth = p.till, here().Add(p.elsewhere)
+	}
+	return false
 }
 
 // planned returns what the account could free in a market once the plan is carried out.
@@ -163,6 +174,7 @@ func (hs *Houses) Lend() {
 
 // Repay takes it back.
 func (hs *Houses) Repay() {
+	hs.failed = failures{}
 	for _, p := range hs.plan.purses {
 		if p.cash.Available().Less(p.loan) {
 			hs.Records.ByItself()

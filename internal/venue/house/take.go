@@ -9,15 +9,14 @@ import (
 	"github.com/crossbook-go/crossbook/internal/journal"
 	"github.com/crossbook-go/crossbook/internal/venue/matching"
 	"github.com/crossbook-go/crossbook/internal/venue/orders"
-	"github.com/crossbook-go/crossbook/internal/venue/schedule"
 	"github.com/crossbook-go/crossbook/internal/venue/state"
 )
 
 const (
 	// maxLegs bounds one turn: its takes, times the markets of its question. The rest waits in the lane.
 	maxLegs = 1 << 12
-	// maxShortTries is how many of an account's houses that lack cash may try for an implied offer. Each try
-	// costs the square of the question's size.
+	// maxShortTries is how many of an account's houses that lack cash may try in vain for one implied offer,
+	// or to post after one rise of that cash.
 	maxShortTries = 8
 )
 
@@ -30,12 +29,11 @@ func (h *house) uncross() (done bool) {
 		if curve := h.curve.Refilled(h.MaxLoss); curve != nil {
 			h.lay(h.market, layout{curve, h.Of(h.market)})
 		}
-		if h.stuck == h.market.Lane || !h.crossed(book.Bid) && !h.crossed(book.Ask) {
+		if h.failed.lane == h.market.Lane || !h.crossed(book.Bid) && !h.crossed(book.Ask) {
 			return true
 		}
 		if !h.step(peers) {
-			h.stuck = h.market.Lane
-			h.Schedule.Follow(schedule.Tidying, nil, func() { h.stuck = nil })
+			h.noteFailure().lane = h.market.Lane
 		}
 		h.swaps.NetAll()
 	}

@@ -79,16 +79,17 @@ func (t *till) freeable(m *state.Market) worth {
 
 // solvent reports whether the account has all that its houses may still need.
 func (t *till) solvent() bool {
-	short := t.cash.Total().Minus()
+	var claims money.Amount
 	for _, h := range t.houses {
-		short = short.Gain().AddCapped(h.claim()).Plus().Sub(short.Loss().Plus())
+		claims = claims.AddCapped(h.claim())
 	}
+	has := t.cash.Total()
 	for _, h := range t.houses {
-		if peers := h.market.Peers(); len(peers) > 1 && !short.Gain().IsZero() && h == t.firstAmong(peers) {
-			short = short.Sub(least(peers, t.shares))
+		if peers := h.market.Peers(); has.Less(claims) && h == t.firstAmong(peers) {
+			has = has.Add(least(peers, t.shares).Gain())
 		}
 	}
-	return short.Gain().IsZero()
+	return !has.Less(claims)
 }
 
 // claim returns the cash that the house may still need: what it can lose, less what it has paid already.
@@ -133,7 +134,12 @@ func (h *house) claimShare(side book.Side) {
 	if !locked.Times(2).Less(h.share()) {
 		return
 	}
-	wanted := h.share().Sub(locked)
+	wanted, ladder := h.share().Sub(locked), h.ladders[side]
+	if i := slices.IndexFunc(ladder, func(q quote) bool { return q.offered < q.size }); i >= 0 {
+		if lot := h.Order(side, ladder[i].price, 1, false); wanted.Less(lot.Need()) {
+			return
+		}
+	}
 	for _, other := range h.till.houses {
 		if !other.lean && cash.Available().Less(wanted) {
 			other.giveBack(wanted)

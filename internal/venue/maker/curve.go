@@ -71,7 +71,10 @@ func (c *Curve) between(from, to book.Lots) (rungs []journal.Rung) {
 
 // beyond returns what lies on a side of a place on the curve, nearest first.
 func (c *Curve) beyond(side book.Side, from book.Lots) []journal.Rung {
-	return c.between(from, maxLots*book.Lots(side))
+	if side == book.Bid {
+		return c.between(from, 0)
+	}
+	return c.between(from, maxLots)
 }
 
 // traded returns the side of its centre on which the maker stands, and the rungs that it took to get there.
@@ -110,7 +113,7 @@ func (c *Curve) Move(sold book.Lots) {
 }
 
 // Centre returns the price from which the rungs were laid out.
-func (c *Curve) Centre() journal.Fine { return cmp.Or(c.Curve.Centre, Exact(c.Anchor)) }
+func (c *Curve) Centre() journal.Fine { return cmp.Or(c.FineAnchor, Exact(c.Anchor)) }
 
 // Price returns how far trading has moved the maker: to the end of the last rung that it has traded, or the
 // middle of one that it stands in. That lies between its best bid and its best ask.
@@ -118,8 +121,8 @@ func (c *Curve) Price() journal.Fine {
 	var price journal.Fine
 	step, gap, _ := spacing(&c.Terms)
 	switch moved := c.Sold - c.Origin; {
-	case moved == c.Kept && c.Curve.Price != 0:
-		price = c.Curve.Price
+	case moved == c.Kept && c.LaidAt != 0:
+		price = c.LaidAt
 	case moved == 0:
 		return c.Centre()
 	case c.within():
@@ -140,7 +143,7 @@ func (c *Curve) Price() journal.Fine {
 }
 
 // Untraded reports whether the maker stands at its centre.
-func (c *Curve) Untraded() bool { return c.Sold == c.Origin && c.Curve.Price == 0 }
+func (c *Curve) Untraded() bool { return c.Sold == c.Origin && c.LaidAt == 0 }
 
 // Quotes walks the prices and sizes that the maker offers on one side, best first. Its bids are
 // always below its asks. The Curve must not move meanwhile.

@@ -26,7 +26,7 @@ func Blank(spec *contract.Spec) *Curve {
 
 func (c *Curve) draft(t *journal.LiquidityTerms, anchor book.Ticks, centre, price journal.Fine, bound money.Amount) *Draft {
 	d := &Draft{curve: Curve{spec: c.spec, Curve: journal.Curve{
-		Market: c.Market, Terms: *t, Anchor: anchor, Centre: centre, Price: price, Results: slices.Clone(c.Results),
+		Market: c.Market, Terms: *t, Anchor: anchor, FineAnchor: centre, LaidAt: price, Results: slices.Clone(c.Results),
 	}}}
 	d.budgets = d.curve.budgets(bound)
 	d.fresh = d.curve.fresh(d.budgets)
@@ -74,9 +74,9 @@ func sameShape(a, b *journal.LiquidityTerms) bool {
 // keeping drafts the curve with its traded rungs. Each has the price at which it was traded, and the new gap.
 func (c *Curve) keeping(t *journal.LiquidityTerms, bound money.Amount) *Draft {
 	if c.Untraded() {
-		return c.draft(t, c.Anchor, c.Curve.Centre, 0, bound)
+		return c.draft(t, c.Anchor, c.FineAnchor, 0, bound)
 	}
-	d := c.draft(t, c.Anchor, c.Curve.Centre, c.Price(), bound)
+	d := c.draft(t, c.Anchor, c.FineAnchor, c.Price(), bound)
 	side, rungs := c.traded()
 	if len(rungs) == 0 {
 		side, _ = c.keptSide()
@@ -107,7 +107,8 @@ func (c *Curve) Refilled(bound money.Amount) *Curve {
 	d := c.keeping(&c.Terms, bound)
 	moved, rest := c.Sold-c.Origin, c.beyond(side.Opposite(), c.Origin)
 	if d.side != side || moved == 0 { // it has come back to its centre, or beyond
-		d.curve.Curve.Price = 0
+		d.curve.LaidAt = 0
+		_, d.back = c.traded() // as they stay
 	}
 	var h halves
 	h[side], h[side.Opposite()] = d.half(side), rest
@@ -117,13 +118,13 @@ func (c *Curve) Refilled(bound money.Amount) *Curve {
 
 // keptSide returns the side of its centre on which it stood when it was last laid out, if it did.
 func (c *Curve) keptSide() (book.Side, bool) {
-	return sideOf(cmp.Or(int64(c.Kept), int64(c.Curve.Price-c.Centre())) > 0), c.Curve.Price != 0
+	return sideOf(cmp.Or(int64(c.Kept), int64(c.LaidAt-c.Centre())) > 0), c.LaidAt != 0
 }
 
 // passed counts the fresh rungs on a side that the maker has come past.
 func (d *Draft) passed(side book.Side) (n int) {
 	for _, r := range d.fresh[side] {
-		if d.curve.Curve.Price == 0 || d.curve.liesAhead(side, r, d.curve.Curve.Price) {
+		if d.curve.LaidAt == 0 || d.curve.liesAhead(side, r, d.curve.LaidAt) {
 			break
 		}
 		n++
@@ -200,12 +201,12 @@ func (d *Draft) build(h halves, moved book.Lots) (*Curve, error) {
 		r.Origin += rung.Lots
 	}
 	r.Sold = r.Origin
-	if r.Price != 0 {
+	if r.LaidAt != 0 {
 		r.Kept = moved
 	}
 	c, err := Restore(d.curve.spec, &r)
 	if err != nil || slices.ContainsFunc(slices.Concat(d.fresh[:]...), func(r journal.Rung) bool { return r.Lots > maxLots }) {
-		d.curve.Curve.Price = 0
+		d.curve.LaidAt = 0
 		return &d.curve, ErrTooLarge
 	}
 	c.Move(moved)

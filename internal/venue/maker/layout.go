@@ -19,18 +19,18 @@ var (
 
 const maxLots = math.MaxInt64 / 2
 
-// Hair is how near two prices must be to count as one. It makes up for rounding them again and again.
-const Hair = journal.Tick / 1000
+// hair is how near two prices must be to count as one. It makes up for rounding them again and again.
+const hair = journal.Tick / 1000
 
 // Near reports whether two prices count as one.
-func Near(a, b journal.Fine) bool { return max(a-b, b-a) <= Hair }
+func Near(a, b journal.Fine) bool { return max(a-b, b-a) <= hair }
 
 // Exact returns a price in the finer units.
 func Exact(price book.Ticks) journal.Fine { return journal.Fine(price) * journal.Tick }
 
 // Rounded returns the price from 1 to below the payout that a fine one rounds down to.
 func Rounded(price journal.Fine, payout book.Ticks) book.Ticks {
-	return min(max(book.Ticks((price+Hair)/journal.Tick), 1), payout-1)
+	return min(max(book.Ticks((price+hair)/journal.Tick), 1), payout-1)
 }
 
 // Spread returns the widest that the spread gets under terms. LMSR's rungs have a bid below their
@@ -59,9 +59,9 @@ func (c *Curve) foot(r journal.Rung) journal.Fine {
 // liesAhead reports whether the maker has yet to trade some of a rung on a side, when it has come to a price.
 func (c *Curve) liesAhead(side book.Side, r journal.Rung, price journal.Fine) bool {
 	if step, _, _ := spacing(&c.Terms); side == book.Ask {
-		return c.foot(r)+Exact(step) > price+Hair
+		return c.foot(r)+Exact(step) > price+hair
 	}
-	return c.foot(r) < price-Hair
+	return c.foot(r) < price-hair
 }
 
 // halves is rungs by the side on which they are first traded, each from the centre outwards.
@@ -97,7 +97,7 @@ func (c *Curve) layOutEvenly() (h halves) {
 	step, gap, lead := spacing(t)
 	firstAsk := c.Anchor + lead
 	// It opens with a quote on both sides, unless one would then be at the centre of a question's house.
-	if c.Anchor == t.Start && (c.Curve.Centre == 0 || 1 < c.Anchor && c.Anchor < payout-1) {
+	if c.Anchor == t.Start && (c.FineAnchor == 0 || 1 < c.Anchor && c.Anchor < payout-1) {
 		firstAsk = min(max(firstAsk, t.Spread+1), payout-1)
 	}
 	for ask := firstAsk - max(0, firstAsk-gap-1)/step*step; ask < payout; ask += step {

@@ -17,7 +17,7 @@ func (c *Curve) layOutLMSR(budgets [2]money.Amount) (h halves) {
 	t, payout := &c.Terms, c.spec.Payout
 	step, gap, _ := spacing(t)
 	b := c.depth(t.Funding, min(c.Anchor, payout-c.Anchor))
-	if c.Curve.Price == 0 {
+	if c.LaidAt == 0 {
 		b = lesser(lesser(b, c.depth(budgets[book.Ask], c.Anchor)), c.depth(budgets[book.Bid], payout-c.Anchor))
 	}
 

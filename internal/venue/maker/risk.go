@@ -93,6 +93,6 @@ func (c *Curve) mostAfterRefills(side book.Side, ahead money.Amount) money.Amoun
 	if !c.Terms.Funding.IsZero() {
 		return ahead.Plus().Max(c.budgets(money.Max)[side].Plus()).Gain()
 	}
-	d := c.draft(&c.Terms, c.Anchor, c.Curve.Centre, c.Curve.Price, money.Max)
+	d := c.draft(&c.Terms, c.Anchor, c.FineAnchor, c.LaidAt, money.Max)
 	return ahead.AddCapped(c.loss(side, d.fresh[side][:min(d.passed(side)+1, len(d.fresh[side]))]))
 }

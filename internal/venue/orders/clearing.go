@@ -110,6 +110,9 @@ func (cs *Clearings) Apply(m *state.Market, r *journal.Clearing) {
 	}
 }
 
+// InProgress reports whether a market has one.
+func (cs *Clearings) InProgress(m *state.Market) bool { return len(cs.byMarket.Get(m)) > 0 }
+
 // Resume goes on with those that the last leader began in a market.
 func (cs *Clearings) Resume(m *state.Market) {
 	for _, c := range cs.byMarket.Get(m) {

@@ -69,6 +69,7 @@ func (d *Desk) carryOut(o *state.Order, p *plan, arrival journal.Kind) {
 		d.books.lock(o)
 		d.books.open(o)
 		d.books.markLevel(o)
+		alertHouses(o)
 	}
 	d.Records.Order(last, o)
 	if p.reason != 0 {
@@ -76,6 +77,19 @@ func (d *Desk) carryOut(o *state.Order, p *plan, arrival journal.Kind) {
 		d.Records.Order(journal.OrderCancelled, o)
 	}
 	compact(m)
+}
+
+// alertHouses tells the houses of a question of an order that has come to rest across their curves. One that
+// could not pay for its leg may yet be able to take.
+func alertHouses(o *state.Order) {
+	m := o.Seat.Market
+	if _, across := m.ImpliedWithin(o.BookSide().Opposite(), o.BookPrice()); across {
+		for _, peer := range m.Peers() {
+			if peer.House != nil {
+				peer.House.Uncross()
+			}
+		}
+	}
 }
 
 func (d *Desk) takeStep(o *state.Order, step *matching.Step) {

@@ -75,7 +75,7 @@ func (b *Books) Resume(m *state.Market) {
 // cutDown cuts a seat's reduce-only orders to what its position covers, and reports whether that freed any shares.
 func (b *Books) cutDown(st *state.Seat) (freed bool) {
 	for _, outcome := range state.BothOutcomes {
-		if c := st.Claims[contract.BookSide(contract.Sell, outcome)]; c != nil && !st.Market.Final() && !plainlyCovered(st, outcome, c) {
+		if c := st.Claims[contract.BookSide(contract.Sell, outcome)]; c != nil && !st.Market.Final() && !covered(st, outcome, c) {
 			claimed := c.Lots
 			*c = b.allot(st, outcome)
 			freed = freed || c.Lots != claimed
@@ -84,13 +84,26 @@ func (b *Books) cutDown(st *state.Seat) (freed bool) {
 	return freed
 }
 
-// plainlyCovered reports whether the position is sure to cover a Claim, without a look at any order.
-func plainlyCovered(st *state.Seat, outcome contract.Outcome, c *state.Claim) bool {
-	most := c.Lots.Add(c.Ahead)
-	if c.Stale {
-		most = st.Traded(outcome).Locked().Add(st.Buying[outcome.Opposite().Index()]) // all orders on that side
+// covered reports whether the position covers a Claim. It looks at the seat's orders only if it must.
+func covered(st *state.Seat, outcome contract.Outcome, c *state.Claim) bool {
+	net, side := st.Net(outcome), contract.BookSide(contract.Sell, outcome)
+	if onSide := st.Traded(outcome).Locked().Add(st.Buying[outcome.Opposite().Index()]); !net.Less(onSide) {
+		return true
 	}
-	return !st.Net(outcome).Less(most)
+	if c.Stale {
+		*c = state.Claim{Lots: c.Lots}
+		for _, o := range st.Orders {
+			if o.BookSide() == side && o.ReduceOnly && !o.Waiting && c.Last.Compare(o.Rank()) < 0 {
+				c.Last = o.Rank()
+			}
+		}
+		for _, o := range st.Orders {
+			if o.BookSide() == side && !o.ReduceOnly && !o.Waiting && o.Rank().Compare(c.Last) < 0 {
+				c.Ahead = c.Ahead.Add(money.Of(o.Remaining()))
+			}
+		}
+	}
+	return !net.Less(c.Lots.Add(c.Ahead))
 }
 
 // allot shares a position out among the orders that close it, oldest first, and cuts each down to its share.
@@ -124,17 +137,25 @@ type closer struct {
 // closersOf returns a seat's reduce-only sells of an outcome, oldest first.
 func closersOf(st *state.Seat, outcome contract.Outcome) (closers []closer) {
 	side := contract.BookSide(contract.Sell, outcome)
-	queue := slices.DeleteFunc(slices.Clone(st.Orders), func(o *state.Order) bool { return o.BookSide() != side })
-	slices.SortFunc(queue, func(a, b *state.Order) int { return a.Rank().Compare(b.Rank()) })
-	var ahead money.Amount
-	for _, o := range queue {
-		switch {
-		case o.ReduceOnly && o.Waiting:
+	for _, o := range st.Orders {
+		if o.BookSide() == side && o.ReduceOnly {
 			closers = append(closers, closer{Order: o})
-		case o.ReduceOnly:
-			closers = append(closers, closer{o, ahead})
-		case !o.Waiting:
-			ahead = ahead.Add(money.Of(o.Remaining()))
+		}
+	}
+	byRank := func(c closer, rank state.Rank) int { return c.Rank().Compare(rank) }
+	slices.SortFunc(closers, func(a, b closer) int { return byRank(a, b.Rank()) })
+	for _, o := range st.Orders { // which may be many, and so are not sorted
+		if o.BookSide() == side && !o.ReduceOnly && !o.Waiting {
+			if next, _ := slices.BinarySearchFunc(closers, o.Rank(), byRank); next < len(closers) {
+				closers[next].ahead = closers[next].ahead.Add(money.Of(o.Remaining()))
+			}
+		}
+	}
+	var ahead money.Amount
+	for i, c := range closers {
+		ahead, closers[i].ahead = ahead.Add(c.ahead), money.Amount{}
+		if !c.Waiting {
+			closers[i].ahead = ahead
 		}
 	}
 	slices.SortFunc(closers, func(a, b closer) int { return cmp.Compare(a.ID, b.ID) })

@@ -95,13 +95,12 @@ func survivorBeside(q *state.Question, m *state.Market) *state.Market {
 	return q.InPlay[0]
 }
 
-// reprice cancels the orders in the rest of a question from which m is dropped, since every price
+// clearRivals cancels the orders in the rest of a question from which m is dropped, since every price
 // there has just changed.
-func (rs *Results) reprice(m *state.Market) {
+func (rs *Results) clearRivals(m *state.Market) {
 	others := slices.DeleteFunc(slices.Clone(m.Question.InPlay), (*state.Market).HasResult)
 	rs.clearings.ClearMarkets(contract.ReasonOutcomeDropped, others...)
 	for _, other := range others {
 		other.Requote()
 	}
-	rs.dropped(m)
 }

@@ -11,6 +11,7 @@ import (
 	"github.com/crossbook-go/crossbook/internal/journal"
 	"github.com/crossbook-go/crossbook/internal/money"
 	"github.com/crossbook-go/crossbook/internal/shrink"
+	"github.com/crossbook-go/crossbook/internal/venue/house"
 	"github.com/crossbook-go/crossbook/internal/venue/orders"
 	"github.com/crossbook-go/crossbook/internal/venue/schedule"
 	"github.com/crossbook-go/crossbook/internal/venue/sets"
@@ -24,15 +25,14 @@ type Results struct {
 	clearings *orders.Clearings
 	swaps     *sets.Swaps
 	setStatus func(*state.Market, journal.Status)
-	dropped   func(*state.Market)
+	houses    *house.Houses
 
 	payouts shrink.Map[*state.Market, *payout] // by the first of their markets
 }
 
-// New returns Results that announce and settle markets through setStatus, and tell dropped of a drop when
-// it is announced and when it is paid.
-func New(clearings *orders.Clearings, swaps *sets.Swaps, setStatus func(*state.Market, journal.Status), dropped func(*state.Market)) *Results {
-	return &Results{State: clearings.State, clearings: clearings, swaps: swaps, setStatus: setStatus, dropped: dropped}
+// New returns Results that announce and settle markets through setStatus.
+func New(clearings *orders.Clearings, swaps *sets.Swaps, houses *house.Houses, setStatus func(*state.Market, journal.Status)) *Results {
+	return &Results{State: clearings.State, clearings: clearings, swaps: swaps, houses: houses, setStatus: setStatus}
 }
 
 // verdict is a market and its result: the YesValue, Void and Dropped of a Status.
@@ -113,7 +113,8 @@ func (rs *Results) decide(verdicts []verdict) error {
 		rs.announce(verdicts, journal.Announced, rs.Schedule.After(time.Duration(first.Rules.DelayNanos)))
 		rs.clearings.ClearMarkets(contract.ReasonSettled, marketsOf(verdicts)...)
 		if verdicts[0].Dropped {
-			rs.reprice(first)
+			rs.clearRivals(first)
+			rs.houses.DropAnnounced(first)
 		}
 	}
 	return nil
@@ -175,7 +176,8 @@ func (rs *Results) pay(verdicts []verdict) {
 	if dropped {
 		rs.Records.Collateral(first)
 		rs.Records.Collateral(first.Question.InPlay[0])
-		rs.reprice(first)
+		rs.clearRivals(first)
+		rs.houses.Dropped(first)
 	}
 
 	if p := rs.payoutOf(markets); small {

@@ -17,6 +17,7 @@ type plan struct {
 	number uint64
 	taker  *state.Seat
 	side   book.Side
+	lots   book.Lots
 	purses []*purse // those that it draws on
 }
 
@@ -74,10 +75,10 @@ type purse struct {
 }
 
 // BeginPlan forgets the cash that the last plan counted on.
-func (hs *Houses) BeginPlan(taker *state.Seat, side book.Side) {
+func (hs *Houses) BeginPlan(taker *state.Seat, side book.Side, lots book.Lots) {
 	p := &hs.plan
 	clear(p.purses)
-	p.number, p.taker, p.side, p.purses = p.number+1, taker, side, p.purses[:0]
+	p.number, p.taker, p.side, p.lots, p.purses = p.number+1, taker, side, lots, p.purses[:0]
 }
 
 // purse returns the house's till as the latest plan has left it.
@@ -134,13 +135,18 @@ func (p *purse) planned(m *state.Market) worth {
 }
 
 // postedDeals returns what the plan does to the house through its quotes. Nothing can stop it from going on to
-// those that it has not reached, so their losses count too.
+// those that it has not reached, so their losses count too. But a house that takes meets only the best.
 func (p *part) postedDeals() (sum worth) {
-	for _, o := range p.seat.Orders {
-		if o.BookSide() != p.side || p.seat == p.plan.taker {
+	best, _ := p.market.Book.Best(p.side)
+	for _, posted := range p.seat.Orders {
+		o, taker := *posted, p.plan.taker
+		if o.BookSide() != p.side || p.seat == taker || taker.IsHouse && o.BookPrice() != best.Price {
 			continue
 		}
-		w := makersDeal(o).worth
+		if taker.IsHouse {
+			o.Quantity = o.Filled + min(o.Remaining(), p.plan.lots)
+		}
+		w := makersDeal(&o).worth
 		if p.reached == 0 || p.side.Better(p.reached, o.BookPrice()) {
 			w = worth{w[0].Loss().Minus(), w[1].Loss().Minus()}
 		}

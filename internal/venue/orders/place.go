@@ -34,8 +34,8 @@ type Desk struct {
 
 // Houses is what a Desk needs of all houses together, since several may draw on one account.
 type Houses interface {
-	// BeginPlan forgets the cash that the last plan counted on. The next is for a taker on a side of its book.
-	BeginPlan(taker *state.Seat, side book.Side)
+	// BeginPlan forgets the cash that the last plan counted on. The next is for so many lots on a side of a book.
+	BeginPlan(taker *state.Seat, side book.Side, lots book.Lots)
 	// Lend advances that cash to them, and once the plan is carried out, Repay frees it from their quotes and shares.
 	Lend()
 	Repay()

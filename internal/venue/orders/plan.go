@@ -166,7 +166,7 @@ type planner struct {
 // makePlan plans so much of o.
 func (d *Desk) makePlan(o *state.Order, quantity book.Lots, b matching.Budget) *matching.Plan {
 	p, t, m, side := &d.planner, &d.planner.taker, o.Seat.Market, o.BookSide().Opposite()
-	d.Houses.BeginPlan(o.Seat, o.BookSide())
+	d.Houses.BeginPlan(o.Seat, o.BookSide(), quantity)
 	p.seat = o.Seat
 	t.Side, t.Limit, t.Quantity, t.SelfTrade, t.Probe, t.Budget = o.BookSide(), limitOf(o), quantity, o.SelfTrade, o.PostOnly && b == nil, b
 	t.Market, t.Band, t.Question = p.source(m, o.Seat, side), m.Rules.Band, nil

@@ -50,7 +50,7 @@ func TestAgainstTheSecondRelease(t *testing.T) {
 		})
 		t.Run(name+" closed", func(t *testing.T) {
 			t.Parallel()
-			transcript := pair.Upgrade(t, driver.Recorded, storage, 400, false)
+			transcript := pair.Upgrade(t, driver.Recorded, storage, 404, false)
 			for _, kind := range []history.LineKind{
 				history.LineDeposit, history.LineWithdrawal, history.LinePayment, history.LineTrade, history.LineFees,
 				history.LinePayout, history.LineSplit, history.LineMerge, history.LineNetting, history.LineConversion,

@@ -108,27 +108,48 @@ var Files = Storage{
 // copy of that data alike, and trade on from it alike. It returns the release's transcript of that.
 func (p Pair) Upgrade(t *testing.T, subject driver.Subject, s Storage, seed uint64, killed bool) []byte {
 	t.Helper()
-	const steps = 500
-	writer, killAfter := driver.Program{Subject: subject, Seed: seed, Steps: steps, Place: s.Empty(t)}, never
+	return p.upgrade(t, driver.Program{Subject: subject, Seed: seed, Steps: 500}, s, killed)
+}
+
+func (p Pair) upgrade(t *testing.T, writer driver.Program, s Storage, killed bool) []byte {
+	t.Helper()
+	writer.Place = s.Empty(t)
+	killAfter := never
 	if killed {
-		writer.Steps, killAfter = math.MaxInt32, steps
+		writer.Steps, killAfter = math.MaxInt32, writer.Steps
 	}
 	written, err := p.run(t, p.released, writer, killAfter)
 	require.NoError(t, err)
 	earlier := filepath.Join(t.TempDir(), "transcript")
 	require.NoError(t, os.WriteFile(earlier, written, 0o600))
 
-	heir := driver.Program{Subject: subject, Seed: seed + 1000, Steps: steps / 2, Earlier: earlier}
-	if killed && slices.Contains(p.avoided(subject), driver.TradeWithLiquidity) {
-		// Sweeps are not stored, so after a kill they are due at once, and a house then follows the rules of
-		// its build. The builds read the data with the houses in it, and trade on without them.
-		reader := heir
-		reader.Dismiss = true
-		p.Agree(t, reader, writer.Place, s.Copy(t, writer.Place))
-	}
+	heir := driver.Program{Subject: writer.Subject, Seed: writer.Seed + 1000, Steps: 250, Earlier: earlier}
+	p.goOn(t, heir, s.Copy(t, writer.Place))
+
+	// The data may hold houses that the builds would treat differently. Both take it over with those in it, and
+	// then trade on from what the release has left without them.
+	reader, unpatched := heir, p
+	reader.Seed, reader.Dismiss, reader.Killed, unpatched.patched = writer.Seed+2000, true, killed, p.released
+	unpatched.Agree(t, reader, writer.Place, s.Copy(t, writer.Place))
+
 	read := p.Agree(t, heir, s.Copy(t, writer.Place), writer.Place)
 	require.True(t, bytes.Contains(read, lastEvent(t, written)), "the last published event was not stored")
 	return read
+}
+
+// goOn has today's build alone trade on from data just as the release left it, and avoid nothing.
+func (p Pair) goOn(t *testing.T, heir driver.Program, place string) {
+	t.Helper()
+	heir.Place = place
+	text, err := p.run(t, p.today, heir, never)
+	require.NoError(t, err)
+	printed, err := parse(text)
+	require.NoError(t, err)
+	for _, l := range printed.lines {
+		if l.Call == "Check" || l.Call == "Close" {
+			require.Empty(t, l.Error, "seed %d: %s at step %d", heir.Seed, l.Call, l.Step)
+		}
+	}
 }
 
 func lastEvent(t *testing.T, transcript []byte) []byte {

@@ -53,6 +53,83 @@ var sinceSecond = []exception{
 		name: "reduce-only stops at flat", avoid: driver.ReduceOnlyPastFlat,
 		reason: "With Netting, a reduce-only order is held to its user's net position for as long as it is open.",
 	},
+	{
+		name: "all of a house's cash", avoid: driver.ShortHouse,
+		reason: "A house trades with all that its account could free, shares it among its markets, and posts as soon as it has more.",
+	},
+	{
+		name: "what is sold stays sold", avoid: driver.ReshapedCurve,
+		reason: "New terms keep a curve's centre and its traded rungs, or buying before them and selling after would gain.",
+	},
+	{
+		name: "houses come into line", avoid: driver.HousesOutOfLine,
+		reason: "A question's houses are laid out again in proportion. They never trade with themselves, or give shares away.",
+	},
+	{
+		name:   "no position limit for a house",
+		reason: "MaxLoss is a house's limit. A position limit let the first users use up what all were meant to have.",
+		patch:  release.Patch{"internal/venue/seat.go": {{"if limit.IsZero() {", "if limit.IsZero() || st.isHouse() {"}}},
+	},
+	{
+		name:   "a house pays no rebate",
+		reason: "A trader could earn rebates by making a house take.",
+		patch: release.Patch{"internal/venue/fill.go": {{"return fee\n", `
+			if o.seat.isHouse() {
+				return money.Amount{}
+			}
+			return fee
+		`}}},
+	},
+	{
+		name:   "collateral summed up",
+		reason: "One collateral_changed follows an order's run of fills against a house, which can be hundreds long.",
+		patch: release.Patch{
+			"internal/venue/venue.go": {{"type Venue struct {", "type Venue struct { minted bool"}},
+			"internal/venue/fill.go": {
+				{"\t\tv.recordCollateral(m)", "if v.minted = maker.seat.isHouse(); !v.minted { v.recordCollateral(m) }"},
+				{"\tv.recordCollateral(m)", `
+					v.minted = slices.ContainsFunc(v.makers, func(o *order) bool { return o.seat.isHouse() })
+					if !v.minted { v.recordCollateral(m) }`},
+			},
+			"internal/venue/execute.go": {{"if p.rests > 0 {", `
+				if v.minted { v.minted = false; v.recordCollateral(m) }
+				if p.rests > 0 {`}},
+		},
+	},
+	{
+		name:   "no depth for what never shows",
+		reason: "A part of a curve that is revealed and filled at once makes no depth_changed.",
+		patch: release.Patch{
+			"internal/venue/venue.go":   {{"type Venue struct {", "type Venue struct { lastPosted uint64;"}},
+			"internal/venue/execute.go": {{"last = journal.OrderFilled", "last, v.lastPosted = journal.OrderFilled, v.last.Order"}},
+			"internal/venue/fill.go":    {{"v.markLevel(o)", "if o.id <= v.lastPosted { v.markLevel(o) }"}},
+		},
+	},
+	{
+		name:   "far quotes stand",
+		reason: "On a ladder of over 20 prices, quotes may stand twice as far out, and so are not cancelled and posted again and again.",
+		patch: release.Patch{
+			"internal/venue/house.go": {{"type house struct {", "type house struct { far [2]int"}},
+			"internal/venue/quotes.go": {
+				{"v.trimQuotes(st, h)", `
+					needed := [2]int{len(h.ladders[0]), len(h.ladders[1])}
+					for side, n := range needed {
+						q := h.quotes(book.Side(side))
+						for i := 0; q.Lots > 0 && i < 2*n && n > 20 && h.Levels == maxLevels && !h.Funding.IsZero(); i++ {
+							if i >= n {
+								h.ladders[side] = append(h.ladders[side], quote{price: q.Price, size: q.Lots})
+							}
+							q.Next()
+						}
+					}
+					v.trimQuotes(st, h)
+					for side, n := range needed {
+						h.far[side], h.ladders[side] = len(h.ladders[side]), h.ladders[side][:n]
+					}`},
+				{"ladder[i+1:]", "ladder[i+1:m.house.far[side]]"},
+			},
+		},
+	},
 }
 
 var sinceFirst = []exception{
@@ -68,6 +145,14 @@ var sinceFirst = []exception{
 	{
 		name: "best price first", avoid: driver.ScarceHouse,
 		reason: "A house that cannot fill its best price posts nothing behind it, or an order would cost less than its pieces.",
+	},
+	{
+		name:   "no position limit for a house",
+		reason: "MaxLoss is a house's limit.",
+		patch: release.Patch{
+			"position.go": {{"if limit.IsZero() {", "if limit.IsZero() || st.provides() {"}},
+			"check.go":    {{"limit.Less(", "!st.provides() && limit.Less("}},
+		},
 	},
 	{
 		name: "lifetime loss", loosen: withoutLifetimeLoss,

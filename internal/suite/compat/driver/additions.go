@@ -18,12 +18,16 @@ type additions interface {
 
 	// These keep the program from an Input.
 	mayPlace(cb.OrderRequest) bool
+	mayDrop(market string) bool
 	mayLead(follower *cb.Engine) bool
 
 	steady(*cb.Stats) // clears what depends on how goroutines are scheduled
 	survey(*cb.Engine)
 	recall(Line) // a call of the earlier program that succeeded
 	retry()      // what has been recalled
+
+	inherited()      // once that program's data has been read
+	tame(*cb.Engine) // leaves no house there in a state that is avoided
 }
 
 // additionsOf has an entry for each Program.Release that this build can run.
@@ -39,8 +43,11 @@ func (nothing) request(cb.Market, *cb.OrderRequest) {}
 func (nothing) market() (cb.Market, bool)           { return cb.Market{}, false }
 func (nothing) command() cb.Command                 { return nil }
 func (nothing) mayPlace(cb.OrderRequest) bool       { return true }
+func (nothing) mayDrop(string) bool                 { return true }
 func (nothing) mayLead(*cb.Engine) bool             { return true }
 func (nothing) steady(*cb.Stats)                    {}
 func (nothing) survey(*cb.Engine)                   {}
 func (nothing) recall(Line)                         {}
 func (nothing) retry()                              {}
+func (nothing) inherited()                          {}
+func (nothing) tame(*cb.Engine)                     {}

@@ -32,6 +32,14 @@ const (
 	// ReduceOnlyPastFlat concerns only markets with Netting. Inherited data in which such an order rests is
 	// read, but not traded on.
 	ReduceOnlyPastFlat Input = "a reduce-only order that may rest, or whose user holds both outcomes"
+	// ShortHouse leaves a house's account a fortune, or in a market that stands alone, sometimes nothing at all.
+	ShortHouse Input = "automatic liquidity whose account has some cash, but too little"
+	// ReshapedCurve allows a new start price, and the terms that leave a curve as it is.
+	ReshapedCurve Input = "new terms for the curve of a house that has traded"
+	// HousesOutOfLine has a question's houses open together, on empty books and at prices that add up. They
+	// keep their curves, and stay off once they are off. No drop is paid there, no Step is changed, and their
+	// accounts are not frozen and place no orders there by hand.
+	HousesOutOfLine Input = "whatever puts the houses of a question across each other, or across a user's order"
 )
 
 func (r *run) avoids(input Input) bool { return slices.Contains(r.Avoid, input) }
@@ -55,7 +63,12 @@ func (r *run) maySetLiquidity(market string, l cb.Liquidity) bool {
 		return true
 	}
 	resting, _, _ := r.engine.RestingOrders(ctx, market)
-	return !r.quoted[market] && len(resting) == 0
+	return r.quoted[market].Account == "" && len(resting) == 0
+}
+
+// mayWithdraw leaves a house's account nearly all of its fortune.
+func (r *run) mayWithdraw(t cb.Transfer) bool {
+	return !r.avoids(ShortHouse) || !r.backers[t.User] || t.Amount.LessThan(dec("1000"))
 }
 
 // mayFund reports whether a house has either nothing or surely enough for its quotes.

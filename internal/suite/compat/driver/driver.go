@@ -47,9 +47,11 @@ type Program struct {
 	// Earlier is a file with the transcript of the program that left data at Place. This program
 	// reads that data, retries some of that program's requests, and trades on.
 	Earlier string
-	// Dismiss ends the program once it has read that data. Without printing more, it takes over, audits,
-	// switches automatic liquidity off, and dies without closing.
+	// Dismiss ends the program once it has read that data and taken over. It audits, switches off the houses
+	// whose state it is to avoid, and dies without closing.
 	Dismiss bool
+	// Killed says that the earlier program did not close.
+	Killed bool
 }
 
 // Opener opens the Store at a place, for a leader or for a follower.

@@ -29,7 +29,8 @@ type run struct {
 	printed   uint64 // the last event in the transcript
 
 	markets   []cb.Market
-	quoted    map[string]bool // the markets that have ever had automatic liquidity
+	quoted    map[string]cb.Liquidity // the last terms of the markets that have ever had automatic liquidity
+	backers   map[string]bool         // the accounts that must not run short
 	orders    []keyedOrder
 	transfers []cb.Transfer
 	names     int
@@ -38,7 +39,7 @@ type run struct {
 func runEngine(p Program, out *transcript, open Opener, openHistory HistoryOpener) {
 	r := &run{
 		Program: p, dice: newDice(p.Seed), transcript: out, open: open,
-		published: make(chan []cb.Event, 1024), quoted: map[string]bool{},
+		published: make(chan []cb.Event, 1024), quoted: map[string]cb.Liquidity{}, backers: map[string]bool{},
 	}
 	r.added = additionsOf[p.Release](r)
 	if p.Subject == Memory {

@@ -172,10 +172,14 @@ func (r *run) settle() {
 	for range 1 + r.IntN(2) {
 		if r.oneIn(3) {
 			winner := pick(r.dice, cb.Yes, cb.No, cb.Yes, cb.No, 0)
-			r.call("Resolve", m.ID, winner).ended(r.engine.Resolve(ctx, m.ID, winner))
+			if winner != cb.No || r.added.mayDrop(m.ID) {
+				r.call("Resolve", m.ID, winner).ended(r.engine.Resolve(ctx, m.ID, winner))
+			}
 		} else {
 			value := m.Payout.Mul(dec(pick(r.dice, "0", "0.5", "0.333", "0.777", "0.0625", "1", "1.1", "-0.5")))
-			r.call("Settle", m.ID, value).ended(r.engine.Settle(ctx, m.ID, value))
+			if !value.IsZero() || r.added.mayDrop(m.ID) {
+				r.call("Settle", m.ID, value).ended(r.engine.Settle(ctx, m.ID, value))
+			}
 		}
 	}
 }
@@ -210,11 +214,18 @@ func (r *run) setLiquidity() {
 		r.create(m)
 	}
 	if !r.mayFund(m, l) {
-		l.Account = "penniless"
+		l.Account = penniless
 	}
-	err := r.engine.SetLiquidity(ctx, m.ID, l)
-	r.call("SetLiquidity", m.ID, l).ended(err)
-	if err == nil && l.Account != "" {
-		r.quoted[m.ID] = true
+	r.quote(m.ID, l)
+}
+
+func (r *run) quote(market string, l cb.Liquidity) {
+	r.call("SetLiquidity", market, l).ended(r.engine.SetLiquidity(ctx, market, l))
+	r.noteTerms(market, r.state(market).Liquidity)
+}
+
+func (r *run) noteTerms(market string, l cb.LiquidityState) {
+	if l.Account != "" {
+		r.quoted[market] = l.Liquidity
 	}
 }

@@ -3,8 +3,9 @@ package driver
 import cb "github.com/crossbook-go/crossbook"
 
 const (
-	treasury = "treasury"
-	residue  = "residue" // the account of most questions
+	treasury  = "treasury"
+	penniless = "penniless" // a house that never has any money
+	residue   = "residue"   // the account of most questions
 )
 
 var (
@@ -46,7 +47,7 @@ func (r *run) newTransfer() cb.Transfer {
 func (r *run) transfer() {
 	switch t := r.newTransfer(); {
 	case !r.mayActAs(t.User):
-	case r.oneIn(3):
+	case r.oneIn(3) && r.mayWithdraw(t):
 		r.call("Withdraw", t).ended(r.engine.Withdraw(ctx, t))
 	default:
 		r.call("Deposit", t).ended(r.engine.Deposit(ctx, t))

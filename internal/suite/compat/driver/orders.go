@@ -220,7 +220,7 @@ func (r *run) command() (c cb.Command, user string, allowed bool) {
 		return &c, c.User, r.mayCancel(o.Market) && (o.Market != "" || r.mayCancelBlindly())
 	case 3:
 		t := r.newTransfer()
-		return pick[cb.Command](r.dice, cb.Deposit(t), cb.Withdrawal(t)), t.User, r.mayActAs(t.User)
+		return pick[cb.Command](r.dice, cb.Deposit(t), cb.Withdrawal(t)), t.User, r.mayActAs(t.User) && r.mayWithdraw(t)
 	}
 	o := r.request()
 	return pick[cb.Command](r.dice, o, &o), o.User, r.mayPlace(o)

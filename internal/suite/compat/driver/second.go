@@ -12,7 +12,7 @@ import (
 )
 
 func init() {
-	additionsOf[2] = func(r *run) additions { return &second{r: r, newFees: map[string]bool{}} }
+	additionsOf[2] = func(r *run) additions { return &second{r: r, newFees: map[string]bool{}, traded: map[string]bool{}} }
 	sentinels = append(sentinels, cb.ErrQuestionNotFound, cb.ErrFrozen, cb.ErrSkipped)
 }
 
@@ -21,6 +21,7 @@ type second struct {
 	r       *run
 	keyed   []cb.Command    // the payments and swaps so far
 	newFees map[string]bool // the markets that an update has given a fee account
+	traded  map[string]bool // those whose houses have traded
 	crowds  int             // so far
 }
 
@@ -30,6 +31,7 @@ func (s *second) moves() []move {
 		{40, r.place}, {6, r.setLiquidity}, {5, func() { r.batch("ExecuteChain", r.engine.ExecuteChain) }},
 		{1, s.createQuestion}, {2, s.decide}, {6, s.updateMarket}, {4, s.freeze}, {3, s.setRates},
 		{6, s.swap}, {14, func() { s.send(s.keyedCommand()) }}, {4, s.nibble}, {6, s.readQuestion}, {3, s.readPages}, {8, s.crowd},
+		{12, s.walkCurve},
 	}
 }
 
@@ -82,6 +84,9 @@ func (s *second) updateMarket() {
 	if u.Fees != nil && u.Fees.Account == "" && s.newFees[m.ID] && r.avoids(LastFeeAccount) {
 		u.Fees = nil
 	}
+	if s.amongHouses(m.ID) && !r.state(m.ID).Step.IsZero() {
+		u.Step, u.Taper = nil, nil // orders may rest where a finer step would put a curve
+	}
 	r.call("UpdateMarket", m.ID, u).ended(r.engine.UpdateMarket(ctx, m.ID, u))
 	s.noteUpdate(m.ID, u)
 }
@@ -90,17 +95,6 @@ func (s *second) noteUpdate(market string, u cb.MarketUpdate) {
 	if u.Fees != nil && u.Fees.Account != "" {
 		s.newFees[market] = true
 	}
-}
-
-func (s *second) liquidity(m cb.Market, l *cb.Liquidity) {
-	r := s.r
-	if r.oneIn(2) {
-		l.Funding = dec(pick(r.dice, "0.5", "6", "40", "40", "300", "-1"))
-	}
-	if r.oneIn(10) {
-		l.Account = pick(r.dice, traders[0], residue, treasury)
-	}
-	r.call("PreviewLiquidity", m.ID, l).returned(r.engine.PreviewLiquidity(ctx, m.ID, *l))
 }
 
 // request often moves the price to where the market stands, which houses and questions take away from the middle.
@@ -118,8 +112,11 @@ func (s *second) request(m cb.Market, o *cb.OrderRequest) {
 }
 
 func (s *second) mayPlace(o cb.OrderRequest) bool {
-	r := s.r
-	if !r.avoids(ReduceOnlyPastFlat) || !o.ReduceOnly || !r.state(o.Market).Netting {
+	r, m := s.r, s.r.state(o.Market)
+	if q, _ := r.engine.Question(ctx, m.Question); s.serves(o.User, q) && m.Liquidity.Account != o.User {
+		return false
+	}
+	if !r.avoids(ReduceOnlyPastFlat) || !o.ReduceOnly || !m.Netting {
 		return true
 	}
 	held, _ := r.engine.Position(ctx, o.User, o.Market)

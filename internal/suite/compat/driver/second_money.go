@@ -27,7 +27,7 @@ func (s *second) setRates() {
 func (s *second) freeze() {
 	r := s.r
 	user := pick(r.dice, r.user(), r.user(), houses[0])
-	if r.oneIn(4) {
+	if r.oneIn(4) && s.mayFreeze(user) {
 		r.call("Freeze", user).ended(r.engine.Freeze(ctx, user))
 		return
 	}
@@ -50,7 +50,9 @@ func (s *second) nibble() {
 	}
 	for range 5 {
 		o.Quantity = times(m.Lot, 1+r.IntN(2))
-		r.send(o)
+		if r.mayPlace(o) {
+			r.send(o)
+		}
 	}
 }
 

@@ -52,7 +52,7 @@ func (s *second) create(q cb.Question) {
 func (s *second) question() cb.QuestionState {
 	r := s.r
 	for {
-		all := get(r.engine.ListQuestions(ctx, cb.PageRequest{Limit: 1000})).Items
+		all := questions(r.engine)
 		if len(all) > 0 && r.oneIn(15) {
 			q := pick(r.dice, all...)
 			q.ID = pick(r.dice, q.ID, q.ID, r.badName())
@@ -82,7 +82,7 @@ func (s *second) decide() {
 	r, q := s.r, s.question()
 	m := pick(r.dice, q.Markets...)
 	for _, other := range get(r.engine.ListMarkets(ctx, cb.MarketClosed, cb.PageRequest{})).Items {
-		if !other.Announced.PaysAt.IsZero() && r.oneIn(2) {
+		if announced(other) && r.oneIn(2) {
 			m, q.ID = other, other.Question
 		}
 	}
@@ -98,7 +98,12 @@ func (s *second) decide() {
 		market := pick(r.dice, m.ID, r.market().ID)
 		r.call("Void", market).ended(r.engine.Void(ctx, market))
 	default:
-		r.call("Resolve", m.ID, cb.No).ended(r.engine.Resolve(ctx, m.ID, cb.No))
+		if s.mayDrop(m.ID) || m.SettlementDelay > 0 {
+			r.call("Resolve", m.ID, cb.No).ended(r.engine.Resolve(ctx, m.ID, cb.No))
+		}
+		if !s.mayDrop(m.ID) {
+			overrule(r.engine, get(r.engine.Question(ctx, m.Question)))
+		}
 	}
 }
 

@@ -87,6 +87,7 @@ func (r *run) inherit() {
 	var last cb.Event
 	for event, err := range follower.Events(ctx, after) {
 		r.call(EventLine).returned(event, err)
+		r.recallEvent(event)
 		last = event
 	}
 	if r.latest.Before(last.Time) {
@@ -95,26 +96,22 @@ func (r *run) inherit() {
 	r.setClock(r.latest)
 	for _, m := range get(follower.Markets(ctx)) {
 		r.markets = append(r.markets, m.Market)
-		r.quoted[m.ID] = true // perhaps
 	}
+	r.added.inherited()
 	r.survey(follower)
-	if !r.added.mayLead(follower) {
-		r.flush()
-		os.Exit(0)
-	}
+	mayLead := r.added.mayLead(follower)
 	must(follower.Close())
 	if r.Dismiss {
 		r.dismissHouses()
+	}
+	if r.Dismiss || !mayLead {
+		r.flush()
+		os.Exit(0)
 	}
 
 	r.lead()
 	r.survey(r.engine)
 	r.askHistory()
-	if r.avoids(TradeWithLiquidity) {
-		for _, m := range r.markets {
-			r.call("SetLiquidity", m.ID, "off").ended(r.engine.SetLiquidity(ctx, m.ID, cb.Liquidity{}))
-		}
-	}
 	for _, earlier := range r.orders {
 		if r.mayRetry(earlier) && r.mayPlace(earlier.request) {
 			r.send(earlier.request)
@@ -127,17 +124,31 @@ func (r *run) inherit() {
 }
 
 func (r *run) dismissHouses() {
-	r.flush()
 	o := r.options()
 	o.Store = get(r.open(r.Place, false))
 	e := get(cb.Open(ctx, o))
+	switch {
+	case r.Killed: // sweeps are not stored, so they are due at once, and follow the rules of their build
+	case r.avoids(HousesOutOfLine): // curves may be laid out again, but an upgrade by itself trades no more than a restart
+		for _, m := range r.markets {
+			r.call("RecentTrades", m.ID).returned(e.RecentTrades(ctx, m.ID, 0))
+		}
+	default:
+		r.survey(e)
+	}
+	r.added.tame(e)
 	for _, m := range r.markets {
 		must(e.Check(ctx))
-		if m.Kind == cb.Binary {
+		if m.Kind == cb.Binary && r.avoids(TradeWithLiquidity) {
 			must(e.SetLiquidity(ctx, m.ID, cb.Liquidity{}))
 		}
 	}
-	os.Exit(0)
+}
+
+func (r *run) recallEvent(e cb.Event) {
+	if e.Liquidity != nil {
+		r.noteTerms(e.Liquidity.Market, e.Liquidity.LiquidityState)
+	}
 }
 
 // recall gathers the keyed requests of the earlier program, and how far its clock got.
@@ -155,6 +166,10 @@ func (r *run) recall() {
 			if must(json.Unmarshal(line.Value, &t)); t.After(r.latest) {
 				r.latest = t
 			}
+		case line.Call == EventLine:
+			var e cb.Event
+			must(json.Unmarshal(line.Value, &e))
+			r.recallEvent(e)
 		case line.Error != "":
 		case line.Call == "Deposit" || line.Call == "Withdraw":
 			r.transfers = append(r.transfers, argument[cb.Transfer](line))

@@ -32,6 +32,15 @@ func againstRelease(t *testing.T, r release.Release) {
 			})
 		}
 	})
+	if r != release.Second {
+		return
+	}
+	for scene := range driver.Scenes {
+		t.Run("stored houses/"+scene, func(t *testing.T) {
+			t.Parallel()
+			pair.upgrade(t, driver.Program{Subject: driver.Stored, Scene: scene}, Files, false)
+		})
+	}
 }
 
 func sameResults(t *testing.T, pair Pair) {

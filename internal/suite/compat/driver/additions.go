@@ -26,6 +26,7 @@ type additions interface {
 	recall(Line) // a call of the earlier program that succeeded
 	retry()      // what has been recalled
 
+	set(scene string)
 	inherited()      // once that program's data has been read
 	tame(*cb.Engine) // leaves no house there in a state that is avoided
 }
@@ -49,5 +50,6 @@ func (nothing) steady(*cb.Stats)                    {}
 func (nothing) survey(*cb.Engine)                   {}
 func (nothing) recall(Line)                         {}
 func (nothing) retry()                              {}
+func (nothing) set(string)                          {}
 func (nothing) inherited()                          {}
 func (nothing) tame(*cb.Engine)                     {}

@@ -42,6 +42,8 @@ type Program struct {
 	Tight bool
 	// Crowds adds books and payouts that are too large for one slice. The first release has no slices.
 	Crowds bool
+	// Scene, if set, names the one of Scenes that the program begins with.
+	Scene string
 	// Place is where the Stored and Recorded subjects keep their data.
 	Place string
 	// Earlier is a file with the transcript of the program that left data at Place. This program

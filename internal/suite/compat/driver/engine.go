@@ -54,6 +54,9 @@ func runEngine(p Program, out *transcript, open Opener, openHistory HistoryOpene
 		r.setClock(time.Date(2031, 3, 9, 23, 30, 0, 0, time.UTC))
 		r.lead()
 		r.furnish()
+		if p.Scene != "" {
+			r.added.set(p.Scene)
+		}
 	} else {
 		r.inherit()
 	}

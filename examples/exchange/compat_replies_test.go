@@ -37,6 +37,11 @@ var exceptions = []struct {
 		reason: "Event numbers move with every new kind of event, and with how changes are merged.",
 	},
 	{
+		name: "a house's events", until: release.Second, line: `^(questions|results|statements)\.txt:.* GET `,
+		path: `\.(seq|last|accounted)$`, value: `^\d+$`,
+		reason: "An order along a house's curve makes fewer collateral_changed and depth_changed events.",
+	},
+	{
 		name: "offers", until: release.First, line: `read book `, path: `^\.orderBook\.(yes|no|topPriceYes|topPriceNo)$`,
 		reason: "Opinix's order book lists the prices at which each outcome can be bought, and not its bids.",
 	},

@@ -707,6 +707,7 @@ paths:
       operationId: setLiquidity
       tags: [operator]
       summary: Turn automatic liquidity on, or change it
+      description: In a question, a new start_price moves the other markets' houses too, so that the prices add up to the payout.
       parameters:
         - {$ref: "#/components/parameters/market"}
       requestBody:

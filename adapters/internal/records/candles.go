@@ -21,8 +21,8 @@ func (k candleKey) key() Key {
 	return Key{Owner: strconv.FormatInt(k.market, 10) + " " + string(k.interval)}
 }
 
-// chart adds a fill to its candles. Shares that go to a question's account for nothing are no
-// price, and are left out as they are from the Ticker.
+// chart adds a fill to its candles. A stand-in for a missing bid gets its shares for nothing. That is no
+// price, and is left out as it is from the Ticker.
 func (b *batch) chart(f *crossbook.Fill, m *market) {
 	if !f.Price.IsPositive() {
 		return

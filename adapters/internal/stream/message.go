@@ -50,8 +50,8 @@ type Trade struct {
 	Implied      crossbook.TradeID `json:"implied,string,omitzero"`
 }
 
-// IsPublic reports whether f belongs in a feed of trades. The leg of an implied trade that gives the
-// question's account shares for nothing does not: its price of 0 is one that nobody has offered.
+// IsPublic reports whether f belongs in a feed of trades. The leg of an implied trade that stands in
+// for a missing bid does not: its price of 0 is one that nobody has offered.
 func IsPublic(f *crossbook.Fill) bool { return f.Kind != crossbook.FillImplied || !f.Price.IsZero() }
 
 // NewTrade returns what everybody may know of f.

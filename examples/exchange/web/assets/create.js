@@ -38,7 +38,7 @@ function sharedTerms() {
   };
 }
 
-// readOutcomes refuses starting prices that contradict each other, which would be a gift from the house.
+// readOutcomes refuses starting prices that contradict each other, which the Engine would scale until they add up.
 function readOutcomes(id, payout) {
   const filled = [...rows.children].map((row) => [...row.children]).filter((inputs) => inputs.some((input) => input.value.trim()));
   if (filled.length < 2) throw new Mistake(rows.querySelector("input"), "Name at least two outcomes.");

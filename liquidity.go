@@ -23,9 +23,10 @@ import (
 // as the account's funds go. The house posts part of it as ordinary orders, wherever users' own leave
 // the spread or the depth short.
 //
-// Its prices depend on its inventory alone, so no round trip against it gains, whatever is done to
-// the rest of the book. It can lose to traders who know better, by LiquidityState.MaxLoss at most.
-// An account that holds that much for each market that it serves, and its fees, never runs short.
+// Nobody is sure to gain from it, or from a question's houses together, whatever is done to the rest of
+// the book or to its terms, short of a new price. It can lose to traders who know better, by
+// LiquidityState.MaxLoss at most. An account that holds that much for each market that it serves, and its
+// fees, never runs short.
 type Liquidity struct {
 	// Account is the user whose funds it trades with, and who cannot then trade in that market by
 	// hand. Its shares there are netted, as with Market.Netting, and no position limit applies to them.

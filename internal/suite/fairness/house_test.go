@@ -19,7 +19,13 @@ func TestNoRoundTripGainsFromTheHouse(t *testing.T) {
 			lead   int64
 		}
 		results := map[exposure]int64{} // of a house, when it last ran the same risk
+		var seq uint64
 		w.play(100, true, func() {
+			for _, event := range enginetest.StoredEvents(w.t, w.Engine, seq) {
+				if seq = event.Seq; event.Liquidity != nil && len(w.markets) > 1 {
+					clear(results) // a question's houses may have come into line, and then answer only together
+				}
+			}
 			for _, market := range w.markets {
 				l := w.state(market).Liquidity
 				risk := exposure{market, l.IfYes.Sub(l.IfNo).IntPart()}
@@ -48,7 +54,7 @@ func (a *auditor) readFills() {
 		}
 		f := event.Fill
 		for _, p := range []cb.Party{f.Maker, f.Taker} {
-			if p.User == "" || p.User != a.liquidity[f.Market].Account {
+			if p.User == "" || p.User != a.state(f.Market).Liquidity.Account {
 				if f.Price.IsZero() {
 					a.kept[[2]string{p.User, f.Market}] += f.Quantity.IntPart()
 				}

@@ -113,6 +113,9 @@ func (c *Curve) Refilled(bound money.Amount) *Curve {
 	var h halves
 	h[side], h[side.Opposite()] = d.half(side), rest
 	next, _ := d.build(h, moved) // which fails only for terms that have been refused
+	if next.within() {           // or an order would cost less than its pieces
+		next.Turned = cmp.Or(c.Turned, -int(direction(side)))
+	}
 	return next
 }
 

@@ -21,11 +21,10 @@ func TestNoRoundTripGainsFromTheHouse(t *testing.T) {
 		results := map[exposure]int64{} // of a house, when it last ran the same risk
 		var seq uint64
 		w.play(100, true, func() {
-			for _, event := range enginetest.StoredEvents(w.t, w.Engine, seq) {
-				if seq = event.Seq; event.Liquidity != nil && len(w.markets) > 1 {
-					clear(results) // a question's houses may have come into line, and then answer only together
-				}
+			if w.mayHaveComeIntoLine(seq) {
+				clear(results) // they then answer only together
 			}
+			seq = w.Stats().Seq
 			for _, market := range w.markets {
 				l := w.state(market).Liquidity
 				risk := exposure{market, l.IfYes.Sub(l.IfNo).IntPart()}
@@ -36,6 +35,11 @@ func TestNoRoundTripGainsFromTheHouse(t *testing.T) {
 			}
 		})
 	})
+}
+
+// mayHaveComeIntoLine reports whether a question's houses may have been laid out again since an event.
+func (w *world) mayHaveComeIntoLine(seq uint64) bool {
+	return len(w.markets) > 1 && slices.ContainsFunc(enginetest.StoredEvents(w.t, w.Engine, seq), func(e cb.Event) bool { return e.Liquidity != nil })
 }
 
 // auditor works out the houses' results from the fills alone.

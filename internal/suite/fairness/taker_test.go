@@ -83,7 +83,7 @@ func TestAnotherUsersRestingOrderNeverMakesATakerPayMore(t *testing.T) {
 	})
 }
 
-// A house that runs out of cash or room in the middle of an order may regain some between two pieces,
+// A house that runs out of cash in the middle of an order may regain some between two pieces,
 // so here it has enough, or it is alone and pays no fees.
 func TestOneOrderCostsWhatItsPiecesCost(t *testing.T) {
 	eachSeed(t, func(w *world) {
@@ -98,10 +98,11 @@ func TestOneOrderCostsWhatItsPiecesCost(t *testing.T) {
 			quantity, whole := w.quote(market, outcome, w.drawQuantity())
 			w.note("%d %s in %s cost %d", quantity, outcome, market, whole)
 			var filled, pieces int64
+			before := w.Stats().Seq
 			for left := quantity; left > 0; {
 				piece := 1 + w.random.Int64N(left)
 				o := w.place(marketBuy(taker, market, outcome, piece))
-				if o.ID == 0 { // by the position limit
+				if o.ID == 0 || left > piece && w.mayHaveComeIntoLine(before) { // the first is by the position limit
 					return
 				}
 				left, filled, pieces = left-piece, filled+o.Filled.IntPart(), pieces+o.Value.IntPart()

@@ -30,16 +30,22 @@ func (m *Model) Audit() error {
 }
 
 func (m *Model) auditHouse(in *market) error {
-	l, origin := m.liquidity(in, in.house), in.house.origin
+	l, origin, trades := m.liquidity(in, in.house), in.house.origin, m.records[in]
 	switch {
 	case in.awaitsDrop() && l.Account != "" && len(m.OpenOrders(l.Account, in.ID)) > 0:
 		return fmt.Errorf("the house of %s has orders while a drop is announced", in.ID)
 	case l.MaxLoss.Add(l.IfYes).IsNegative() || l.MaxLoss.Add(l.IfNo).IsNegative():
 		return fmt.Errorf("the house of %s has passed its MaxLoss: %+v", in.ID, l)
-	case l.Funding.IsPositive() && l.MaxLoss.GreaterThan(decimal.Max(l.Funding, curve{}.maxLoss(in, origin))):
+	case l.Funding.IsPositive() && l.MaxLoss.GreaterThan(decimal.Max(l.Funding, origin.atRisk(in))):
 		return fmt.Errorf("the house of %s can lose more than its Funding: %+v", in.ID, l)
-	case l.IfYes.LessThan(origin.ifYes(in)) && l.IfNo.LessThan(origin.cash):
+	case l.IfYes.LessThan(origin.result(in, up)) && l.IfNo.LessThan(origin.result(in, down)):
 		return fmt.Errorf("along one curve, traders have gained from the house of %s whichever outcome wins: %+v", in.ID, l)
+	case l.Account != "" && in.notOpen() == nil && in.house.needsRefill(trades.sold):
+		return fmt.Errorf("the house of %s is due a refill", in.ID)
+	case len(in.house.unreported) > 0:
+		return fmt.Errorf("no event reports the new curve of %s", in.ID)
+	case m.crossed(in.question):
+		return fmt.Errorf("the curves of %s are crossed", in.question.ID)
 	}
 	return nil
 }
@@ -69,7 +75,8 @@ func (m *Model) buy(in *market, outcome cb.Outcome, without cb.OrderID, quantiti
 // holdsBackRung reports whether the order stands at the price of a rung that has one price for both sides.
 // The house then offers that rung a tick worse, which is the one way in which an order can cost a taker more.
 func (o order) holdsBackRung() bool {
-	return slices.ContainsFunc(o.market.house.rungs, func(r rung) bool { return r.bid.Equal(r.ask) && r.bid.Equal(o.yesPrice()) })
+	rungs, price := o.market.house.rungs, o.market.ticks(o.yesPrice())
+	return slices.ContainsFunc(slices.Concat(rungs[up], rungs[down]), func(r rung) bool { return r.bid == price && r.ask == price })
 }
 
 // AuditPurchase checks what the docs promise to the buyer of some pieces in a market: one order costs
@@ -110,10 +117,9 @@ func (m *Model) auditSide(in *market, bids bool) error {
 		return nil
 	}
 	o := queue[0]
-	m.count(caseRungHeldBack, !in.provides(o.User) && o.holdsBackRung() && slices.ContainsFunc(in.house.rungs, func(r rung) bool {
-		sold := m.records[in].sold
-		return r.bid.Equal(o.yesPrice()) && (bids && r.from.Equal(sold) || !bids && r.to.Equal(sold))
-	}))
+	if next := in.house.ahead(m.records[in].sold, sideOf(!bids)); len(next) > 0 && !in.provides(o.User) {
+		m.count(caseRungHeldBack, !next[0].partlyUsed && next[0].bid == next[0].ask && next[0].bid == in.ticks(o.yesPrice()))
+	}
 	if best, found := m.bestOffer(in, !bids, o.User); found && o.accepts(o.flip(best.price)) {
 		return fmt.Errorf("order %d rests in %s at %s, against an offer at %s", o.ID, in.ID, o.yesPrice(), best.price)
 	}

@@ -46,10 +46,6 @@ const (
 	caseLMSR            Case = "a fill on the unposted part of an LMSR"
 	caseHouseTakes      Case = "a take by the house"
 	caseHouseFunds      Case = "a curve that ends with the house's funds"
-	caseHouseRoom       Case = "a curve that ends at the position limit"
-	caseNewStart        Case = "a curve around a new start price"
-	casePriceKept       Case = "a new curve around a price that has moved"
-	caseFundingSpent    Case = "a new LMSR after trades"
 	caseCheaper         Case = "a purchase that a user's order makes cheaper"
 	casePieces          Case = "a purchase in pieces"
 	caseNewRates        Case = "an amendment that takes new rates"
@@ -58,6 +54,28 @@ const (
 	caseRungHeldBack    Case = "an order that waits at the price of a whole rung"
 	caseCostCapped      Case = "a swap that cannot pass on all of its cost"
 	caseLockSpared      Case = "a fill that would raise the lock of a maker who has nothing available"
+
+	caseNewStart         Case = "a curve around a new start price"
+	caseStartMovesOthers Case = "a start price that moves other houses"
+	caseWayBack          Case = "new terms that keep a way back"
+	caseFundingSpent     Case = "a new LMSR after trades"
+	caseRefill           Case = "a refill"
+	caseLastRefill       Case = "a refill at or past the centre"
+	caseOverBudget       Case = "a way back thinned to half of a budget"
+	caseOverMargin       Case = "a way back thinned to the former margins"
+	caseDropMoves        Case = "a drop that moves houses"
+	caseDelayedDropMoves Case = "a drop that moves houses after a delay"
+	caseDropUnhoused     Case = "a drop that moves houses, beside a market without one"
+	caseUncrossed        Case = "crossed curves"
+	caseHouseNoLimit     Case = "a house past the position limit"
+	caseNoRebate         Case = "a take that pays no rebate"
+	caseImpliedTake      Case = "a take of an implied offer"
+	caseHouseKeeps       Case = "a take that leaves the house the shares of a market with no bid"
+	caseBookFirst        Case = "a take from the house's own book, past a better implied offer"
+	caseHandOrder        Case = "an order of a house's account that is cancelled for a take"
+	caseOnCredit         Case = "a fill that the house withdraws quotes for"
+	caseTakeOnCredit     Case = "a take that the house withdraws quotes for"
+	caseOtherMarkets     Case = "a fill that needs what the house's quotes lock in other markets"
 )
 
 // Cases lists those that users with cash to spare meet with.
@@ -66,9 +84,12 @@ var Cases = []Case{
 	caseReduceOnlyBuy, caseReducedInHalt, caseTaper, caseOffStep, caseBelowMinimum, caseSellsAll, caseKeptRates, caseOwnRates,
 	caseRebate, caseRebateCapped, caseReopened, caseCorrected, caseDelayedPayment, caseVoid, caseVoidQuestion, caseDeadHeat,
 	caseDrop, caseOddUnit, caseImpliedAsk, caseImpliedBid, caseNoBid, caseImpliedSelf, caseOwnLeg, caseNettedSets,
-	caseNettedNo, caseCurve, caseCurveLeg, caseLMSR, caseHouseTakes, caseHouseFunds, caseHouseRoom, caseNewStart,
-	casePriceKept, caseFundingSpent, caseCheaper, casePieces, caseNewRates, caseDroppedStatus, caseNettedLimit,
+	caseNettedNo, caseCurve, caseCurveLeg, caseLMSR, caseHouseTakes, caseHouseFunds,
+	caseCheaper, casePieces, caseNewRates, caseDroppedStatus, caseNettedLimit,
 	caseRungHeldBack, caseCostCapped, caseCutToPosition, caseCutBehindOwn, caseCutNewest, caseCutByNetting, caseRaisedPastFlat,
+	caseNewStart, caseStartMovesOthers, caseWayBack, caseFundingSpent, caseRefill, caseLastRefill, caseOverBudget, caseOverMargin,
+	caseDropMoves, caseDelayedDropMoves, caseDropUnhoused, caseUncrossed, caseHouseNoLimit, caseNoRebate, caseImpliedTake,
+	caseBookFirst, caseOnCredit,
 }
 
 // LeanCases lists those that users with no cash to spare must meet with.

@@ -1,9 +1,6 @@
 package model
 
 import (
-	"cmp"
-	"errors"
-	"math"
 	"slices"
 
 	"github.com/shopspring/decimal"
@@ -11,158 +8,192 @@ import (
 	cb "github.com/crossbook-go/crossbook"
 )
 
-// rung is a step of the house's curve. It sells YES at ask once the rungs below are sold, and buys it back at bid.
+// A curve counts in ticks and lots, but for its centre and its price, which are fine.
+type fine int
+
+const (
+	tick      fine = 1_000_000
+	tolerance      = tick / 1000
+)
+
+func (a fine) near(b fine) bool { return max(a-b, b-a) <= tolerance }
+
+// side is the way in which trading moves a house's price: up along its asks, or down along its bids.
+type side int
+
+const (
+	up   side = 1
+	down side = -1
+)
+
+func sideOf(bids bool) side {
+	if bids {
+		return down
+	}
+	return up
+}
+
+// past reports whether a lies further this way than b.
+func (s side) past(a, b fine) bool { return !a.near(b) && (a > b) == (s == up) }
+
+// rung is a step of the house's curve. It sells YES at ask, and buys it back at bid.
 type rung struct {
-	bid, ask decimal.Decimal
-	from, to decimal.Decimal // what the house has sold in all, at the rung's two ends
+	bid, ask, lots int
+	partlyUsed     bool
 }
 
-func (r rung) partlyUsed(sold decimal.Decimal) bool {
-	return r.from.LessThan(sold) && r.to.GreaterThan(sold)
+func (r rung) price(s side) int {
+	if s == up {
+		return r.ask
+	}
+	return r.bid
 }
 
-// curve is the rungs that one set of terms gives, lowest first.
-type curve struct {
-	rungs  []rung
-	terms  cb.Liquidity // the last that were set, also while the house is off
-	around int          // the price around which it was laid out, in ticks
-	origin record       // the house's trades until then
+// cut divides rungs after so many lots.
+func cut(rungs []rung, lots int) (before, after []rung) {
+	for i, r := range rungs {
+		if lots == 0 {
+			return rungs[:i:i], rungs[i:]
+		}
+		if lots < r.lots {
+			return append(rungs[:i:i], rung{r.bid, r.ask, lots, true}), append([]rung{{r.bid, r.ask, r.lots - lots, true}}, rungs[i+1:]...)
+		}
+		lots -= r.lots
+	}
+	return slices.Clip(rungs), nil
 }
 
-// ErrUndecided is for terms under which the LMSR comes so close to a whole number of lots that the docs
-// allow two curves.
-var ErrUndecided = errors.New("the model cannot tell how the curve is rounded")
+func reversed(rungs []rung) []rung {
+	rungs = slices.Clone(rungs)
+	slices.Reverse(rungs)
+	return rungs
+}
+
+func lotsIn(rungs []rung) (lots int) {
+	for _, r := range rungs {
+		lots += r.lots
+	}
+	return lots
+}
+
+// record is what a house's trades add up to, in lots and in ticks × lots.
+type record struct {
+	sold, cash int
+	entered    side // the way in which it came into its present rung
+}
+
+// after returns the record once the house has traded rungs on one side.
+func (r record) after(s side, rungs ...rung) record {
+	for _, step := range rungs {
+		r.sold, r.cash = r.sold+int(s)*step.lots, r.cash+int(s)*step.lots*step.price(s)
+	}
+	return r
+}
+
+// result returns what the house gains if those who trade with one side win.
+func (r record) result(in *market, s side) decimal.Decimal {
+	if s == up {
+		r.cash -= r.sold * in.ticks(in.Payout)
+	}
+	return in.Tick.Mul(in.Lot).Mul(count(r.cash))
+}
+
+// atRisk returns the most that the trades so far can lose.
+func (r record) atRisk(in *market) decimal.Decimal {
+	return decimal.Max(decimal.Zero, r.result(in, up).Neg(), r.result(in, down).Neg())
+}
 
 func (in *market) ticks(price decimal.Decimal) int { return int(price.Div(in.Tick).IntPart()) }
 
+func (in *market) fine(price decimal.Decimal) fine { return fine(in.ticks(price)) * tick }
+
+func (in *market) lots(quantity decimal.Decimal) int { return int(quantity.Div(in.Lot).IntPart()) }
+
+// stance is where a house's curve lies, and where the house stands on it.
+type stance struct{ centre, price fine }
+
+// curve is the rungs that a house trades along.
+type curve struct {
+	terms    cb.Liquidity    // the last that were set, also while the house is off
+	rungs    map[side][]rung // from the centre outwards
+	home     int             // what the house has sold when it stands at its centre
+	laidAt   stance
+	origin   record // the house's trades until it was laid out
+	entered  side   // the way in which the house then counts as having come into its rung
+	wayBack  []rung // from the centre outwards
+	refills  side   // that refills are still to come on, or 0
+	toRefill []rung // the fresh rungs that they could add, without Funding
+	thinned  []Case // why its way back was
+	unsure   bool   // whether the docs allow another rounding
+}
+
 // spacing returns in ticks how far rungs lie apart, how far a rung's bid is below its ask, and how far
-// the first ask is above the house's price.
-func spacing(in *market, l cb.Liquidity) (gap, width, lead int) {
-	spread := in.ticks(l.MaxSpread)
-	if l.Funding.IsPositive() {
+// its ask is above its foot.
+func (c curve) spacing(in *market) (gap, width, lead int) {
+	spread := in.ticks(c.terms.MaxSpread)
+	if c.terms.Funding.IsPositive() {
 		spread = max(2, spread)
 	}
 	gap = max(1, spread/2)
 	return gap, spread - gap, (spread + 1) / 2
 }
 
-// price returns the house's current price, in ticks.
-func (c curve) price(in *market, sold decimal.Decimal) int {
-	if sold.Equal(c.origin.sold) {
-		return c.around
+// end returns the end of a rung that lies on one side.
+func (c curve) end(in *market, r rung, s side) fine {
+	gap, _, lead := c.spacing(in)
+	if s == up {
+		return fine(r.ask-lead+gap) * tick
 	}
-	gap, _, lead := spacing(in, c.terms)
-	if i := slices.IndexFunc(c.rungs, func(r rung) bool { return r.to.GreaterThan(sold) }); i >= 0 {
-		return max(1, in.ticks(c.rungs[i].ask)-lead)
-	}
-	return min(in.ticks(c.rungs[len(c.rungs)-1].ask)+gap-lead, in.ticks(in.Payout)-1)
+	return fine(r.ask-lead) * tick
 }
 
-// under returns the curve that follows this one under terms with no default left out.
-func (c curve) under(in *market, l cb.Liquidity, trades record) (curve, error) {
-	old, next := c.terms, curve{terms: l, around: in.ticks(l.StartPrice), origin: trades}
-	if l.StartPrice.Equal(old.StartPrice) {
-		if l.MaxSpread.Equal(old.MaxSpread) && l.Funding.Equal(old.Funding) && (l.Funding.IsPositive() || l.Floor.Equal(old.Floor) && l.Levels == old.Levels) {
-			c.terms = l
-			return c, nil
+// traded returns the side of the centre that the house stands on, and the rungs from there to the house.
+func (c curve) traded(sold int) (side, []rung) {
+	s := sideOf(sold < c.home)
+	rungs, _ := cut(c.rungs[s], int(s)*(sold-c.home))
+	return s, rungs
+}
+
+// ahead returns all that the house has left on one side, in the order in which it would trade.
+func (c curve) ahead(sold int, s side) []rung {
+	at, traded := c.traded(sold)
+	if at != s {
+		return append(reversed(traded), c.rungs[s]...)
+	}
+	_, rest := cut(c.rungs[s], lotsIn(traded))
+	return rest
+}
+
+// stance returns the house's centre and its price.
+func (c curve) stance(in *market, sold int) stance {
+	s, traded := c.traded(sold)
+	price := c.laidAt.centre
+	if sold == c.origin.sold {
+		price = c.laidAt.price
+	} else if len(traded) > 0 {
+		last := traded[len(traded)-1]
+		if price = c.end(in, last, s); last.partlyUsed {
+			price = (price + c.end(in, last, -s)) / 2
 		}
-		next.around = c.price(in, trades.sold)
 	}
-	return next, next.layOut(in)
-}
-
-func (c *curve) layOut(in *market) (err error) {
-	l, payout := c.terms, in.ticks(in.Payout)
-	price := func(ticks int) decimal.Decimal { return in.Tick.Mul(count(ticks)) }
-	gap, width, lead := spacing(in, l)
-	firstBid, lastBid := c.around+lead-width, payout-1-width
-	size := func(bid int) decimal.Decimal {
-		lots, rest := l.Floor.QuoRem(price(bid).Mul(in.Lot).Mul(count(l.Levels)), 0)
-		return lots.Add(count(rest.Sign())).Mul(in.Lot)
-	}
-	if l.Funding.IsPositive() {
-		firstBid, lastBid = c.around, payout-1-gap
-		soldAt := c.scoringRule(in)
-		size = func(bid int) decimal.Decimal {
-			from, to := soldAt(bid), soldAt(bid+gap)
-			if nearlyWhole(from) || nearlyWhole(to) {
-				err = ErrUndecided
+	for _, s := range []side{up, down} {
+		if next := c.ahead(sold, s); len(next) > 0 && (s == up || next[0].bid < next[0].ask) {
+			if best := fine(next[0].price(s)) * tick; !s.past(best, price) {
+				price = best - fine(s)*tick/2
 			}
-			return in.Lot.Mul(count(int(to) - int(from)))
 		}
-	} else if c.around == in.ticks(l.StartPrice) { // it opens with a quote on both sides
-		firstBid = min(max(firstBid, gap+1), lastBid)
 	}
-
-	sold, bought := c.origin.sold, c.origin.sold
-	for bid := firstBid - gap; bid > 0; bid -= gap {
-		if bid > lastBid { // its ask would be no price
-			continue
-		}
-		from := bought.Sub(size(bid))
-		c.rungs, bought = append(c.rungs, rung{price(bid), price(min(bid+width, payout-1)), from, bought}), from
-	}
-	slices.Reverse(c.rungs)
-	for bid := firstBid; bid <= lastBid; bid += gap {
-		to := sold.Add(size(bid))
-		c.rungs, sold = append(c.rungs, rung{price(bid), price(min(bid+width, payout-1)), sold, to}), to
-	}
-	c.rungs = slices.DeleteFunc(c.rungs, func(r rung) bool { return r.from.Equal(r.to) })
-	return cmp.Or(err, refuseIf(len(c.rungs) == 0 && c.origin.cash.IsZero() && c.origin.sold.IsZero(), cb.ErrInvalid))
-}
-
-func nearlyWhole(lots float64) bool { return lots != 0 && math.Abs(lots-math.Round(lots)) < 1e-9 }
-
-// scoringRule returns how many lots the LMSR sells on the way to a price in ticks. It is as deep as the
-// Funding allows from the start, and as what is left of it allows from here, whichever outcome wins.
-func (c *curve) scoringRule(in *market) func(price int) float64 {
-	payout, start, funding := in.ticks(in.Payout), in.ticks(c.terms.StartPrice), c.terms.Funding
-	depth := func(budget decimal.Decimal, price int) float64 {
-		if !budget.IsPositive() {
-			return math.Inf(1)
-		}
-		return budget.InexactFloat64() / (in.Payout.Mul(in.Lot).InexactFloat64() * math.Log(float64(payout)/float64(price)))
-	}
-	ifYes, ifNo := funding.Add(c.origin.ifYes(in)), funding.Add(c.origin.cash)
-	b := min(depth(funding, min(start, payout-start)), depth(ifYes, c.around), depth(ifNo, payout-c.around))
-	logit := func(price int) float64 { return math.Log(float64(price) / float64(payout-price)) }
-	return func(price int) float64 {
-		if price > c.around && !ifYes.IsPositive() || price < c.around && !ifNo.IsPositive() {
-			return 0
-		}
-		return b * (logit(price) - logit(c.around))
-	}
-}
-
-// maxLoss returns the worse result if traders take all of one side and win.
-func (c curve) maxLoss(in *market, trades record) decimal.Decimal {
-	up, down := trades, trades
-	for _, r := range c.rungs {
-		sold := decimal.Min(decimal.Max(trades.sold, r.from), r.to)
-		up, down = up.after(false, r.ask, r.to.Sub(sold)), down.after(true, r.bid, sold.Sub(r.from))
-	}
-	return decimal.Max(decimal.Zero, up.ifYes(in).Neg(), down.cash.Neg())
+	return stance{c.laidAt.centre, price}
 }
 
 // quotes returns all that a curve offers on one side after some trades, best price first. across is the
 // best price on the other side of the book.
 func quotes(in *market, trades record, bids bool, across decimal.Decimal) (levels []cb.Level) {
-	sold := trades.sold
-	rungs := slices.All(in.house.rungs)
-	if bids {
-		rungs = slices.Backward(in.house.rungs)
-	}
-	for _, r := range rungs {
-		price, quantity, away := r.ask, decimal.Zero, in.Tick
-		if bids && r.from.LessThan(sold) {
-			price, quantity, away = r.bid, decimal.Min(r.to, sold).Sub(r.from), in.Tick.Neg()
-		} else if !bids && r.to.GreaterThan(sold) {
-			quantity = r.to.Sub(decimal.Max(r.from, sold))
-		}
-		if quantity.IsZero() {
-			continue
-		}
-		if r.bid.Equal(r.ask) && (price.Equal(across) || r.partlyUsed(sold) && trades.enteredByBid != bids) {
+	s := sideOf(bids)
+	away := in.Tick.Mul(count(int(s)))
+	for _, r := range in.house.ahead(trades.sold, s) {
+		price, quantity := in.Tick.Mul(count(r.price(s))), in.Lot.Mul(count(r.lots))
+		if r.bid == r.ask && (price.Equal(across) || r.partlyUsed && trades.entered != s) {
 			price = price.Add(away)
 		}
 		for in.validPrice(price) && !in.keepsToStep(price) {

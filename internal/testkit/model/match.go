@@ -55,6 +55,10 @@ func (m *Model) nextOffer(in *market, bids bool, taker string, leftCurve bool) (
 		return best, found
 	}
 
+	standIn := in.question.Account
+	if in.provides(taker) {
+		standIn = taker
+	}
 	var choices [][]order
 	for _, other := range in.question.live() {
 		if other == in {
@@ -62,7 +66,7 @@ func (m *Model) nextOffer(in *market, bids bool, taker string, leftCurve bool) (
 		}
 		makers := m.makers(other, !bids, taker)
 		if !bids {
-			makers = append(makers, order{market: other, Order: cb.Order{User: in.question.Account, Market: other.ID, Side: cb.Buy, Outcome: cb.Yes}})
+			makers = append(makers, order{market: other, Order: cb.Order{User: standIn, Market: other.ID, Side: cb.Buy, Outcome: cb.Yes}})
 		}
 		choices = append(choices, makers)
 	}
@@ -125,6 +129,9 @@ func (m *Model) walk(o *order, byBudget bool) *walk {
 	w := &walk{order: o, byBudget: byBudget}
 	for w.stoppedBy == 0 && (byBudget || o.remaining().IsPositive()) {
 		best, found := m.nextOffer(o.market, !o.bids(), o.User, w.leftCurve)
+		if m.quoting && !o.mayRest() {
+			best, found = m.offerToTake(w, best)
+		}
 		if !found || !o.accepts(o.flip(best.price)) {
 			break
 		}
@@ -138,7 +145,7 @@ func (m *Model) walk(o *order, byBudget bool) *walk {
 // taker that goes on to it does not come back to the curve, whatever cash its fills bring the house.
 func (m *Model) skipsRung(in *market, bids bool, price decimal.Decimal) bool {
 	rung, offered := m.unposted(in, bids)
-	return !offered && rung.cutBy != "" && !rung.yesPrice().Equal(price) && rung.yesPrice().GreaterThan(price) == bids
+	return !offered && rung.unposted && !rung.yesPrice().Equal(price) && rung.yesPrice().GreaterThan(price) == bids
 }
 
 // budgetBuys returns the quantity that an order by budget stands for, by spending the budget and
@@ -164,7 +171,7 @@ func (m *Model) match(o *order, ifNothing cb.CancelReason) []cb.Fill {
 	w := m.walk(o, false)
 	if o.remaining().IsPositive() && !m.quoting {
 		rung, offered := m.unposted(o.market, !o.bids())
-		m.met(rung.cutBy, !offered && rung.cutBy != "" && o.accepts(o.flip(rung.yesPrice())))
+		m.met(caseHouseFunds, !offered && rung.unposted && o.accepts(o.flip(rung.yesPrice())))
 	}
 	switch {
 	case w.stoppedBy == cb.ReasonSelfTrade:
@@ -243,6 +250,9 @@ func (m *Model) trade(taker *order, with offer, quantity decimal.Decimal) cb.Fil
 	fill := m.newFill(taker.market, !taker.bids(), with.price, quantity)
 	fill.Taker = m.pay(taker, fill, taker.fees.Taker, rebates{})
 	forRebates := rebates{taker.feeAccount(), fill.Taker.Fee}
+	if m.quoting {
+		forRebates.left = decimal.Zero
+	}
 	if !with.implied {
 		if fill.Maker = m.payMaker(&with.makers[0], fill, forRebates); fill.Maker.Side == taker.Side {
 			fill.Kind = map[cb.Side]cb.FillKind{cb.Buy: cb.FillMint, cb.Sell: cb.FillMerge}[taker.Side]
@@ -253,11 +263,14 @@ func (m *Model) trade(taker *order, with offer, quantity decimal.Decimal) cb.Fil
 
 	m.met(caseImpliedAsk, taker.bids())
 	m.met(caseImpliedBid, !taker.bids())
+	m.met(caseImpliedTake, m.quoting)
 	fill.Kind, fill.Implied = cb.FillImplied, fill.ID
 	m.trades = append(m.trades, trade{fill, taker.market, m.now})
 	for i, maker := range with.makers {
 		leg := m.newFill(maker.market, maker.bids(), maker.yesPrice(), quantity)
-		if m.met(caseNoBid, !stands(maker)); !stands(maker) {
+		if !stands(maker) {
+			m.met(caseNoBid, !m.quoting)
+			m.met(caseHouseKeeps, m.quoting)
 			m.add(maker.goods(), quantity)
 			continue
 		}
@@ -279,7 +292,9 @@ func (m *Model) payMaker(maker *order, fill cb.Fill, forRebate rebates) cb.Party
 			m.lastOrder++
 			maker.ID = m.lastOrder
 		}
-		return m.pay(maker, fill, maker.fees.Maker, forRebate)
+		party := m.pay(maker, fill, maker.fees.Maker, forRebate)
+		m.noteCredit(*maker)
+		return party
 	}
 	m.met(caseKeptRates, !maker.fees.Maker.Equal(m.fees(maker.User, maker.market).Maker))
 	committed, spared := maker.spent().Add(maker.lock()), maker.spared
@@ -301,7 +316,8 @@ func (m *Model) pay(o *order, fill cb.Fill, rate decimal.Decimal, forRebate reba
 	*o = o.after(p.Price, fill.Quantity, rate)
 	p.Fee = decimal.Max(o.Fee.Sub(feeBefore), forRebate.left.Neg())
 	m.met(caseRebate, p.Fee.IsNegative())
-	m.met(caseRebateCapped, !o.Fee.Equal(feeBefore.Add(p.Fee)))
+	m.met(caseRebateCapped, !m.quoting && !o.Fee.Equal(feeBefore.Add(p.Fee)))
+	m.met(caseNoRebate, m.quoting && !o.Fee.Equal(feeBefore.Add(p.Fee)))
 	o.Fee = feeBefore.Add(p.Fee)
 
 	switch spot := o.market.Kind == cb.Spot; {
@@ -325,6 +341,7 @@ func (m *Model) pay(o *order, fill cb.Fill, rate decimal.Decimal, forRebate reba
 	m.add(holding{user: account, of: o.market.Quote}, p.Fee)
 	if o.market.provides(o.User) {
 		m.houseTraded(o.market, o.bids(), fill)
+		m.met(caseHouseNoLimit, o.market.PositionLimit.IsPositive() && m.owned[o.goods()].amount.GreaterThan(o.market.PositionLimit))
 	}
 	return p
 }

@@ -20,21 +20,21 @@ import (
 // Model is an exchange. Its methods mean what the Engine's do.
 type Model struct {
 	books
-	limits    cb.Limits
-	retention cb.Retention
-	now       time.Time
-	latest    time.Time        // that the clock has ever said
-	decimals  map[string]int32 // by asset
-	markets   []*market        // in order of creation
-	standings map[string]cb.Standing
-	keys      map[key]use
-	receipts  []receipt
-	lingers   map[key]time.Time    // until when the Engine may remember each key, at the most
-	deadlines map[string]time.Time // by user
-	quoting   bool                 // whether automatic liquidity is the one that places orders
-	curves    []string             // while quoting, the markets whose curves are on offer
-	amending  []order              // the order that is being amended, as it was
-	tally     map[string]int
+	limits     cb.Limits
+	retention  cb.Retention
+	now        time.Time
+	latest     time.Time        // that the clock has ever said
+	decimals   map[string]int32 // by asset
+	markets    []*market        // in order of creation
+	standings  map[string]cb.Standing
+	keys       map[key]use
+	receipts   []receipt
+	lingers    map[key]time.Time    // until when the Engine may remember each key, at the most
+	deadlines  map[string]time.Time // by user
+	quoting    bool                 // whether automatic liquidity is the one that places orders
+	postedOnly bool                 // whether the houses offer only what is in the book
+	amending   []order              // the order that is being amended, as it was
+	tally      map[string]int
 }
 
 // books is all that an order can change.
@@ -186,8 +186,9 @@ func (m *Model) exposure(h holding) decimal.Decimal {
 
 // room refuses more shares than the position limit leaves room for.
 func (m *Model) room(h holding, more decimal.Decimal) error {
-	limit := m.market(h.of).PositionLimit
-	return refuseIf(limit.IsPositive() && more.IsPositive() && m.exposure(h).Add(more).GreaterThan(limit), cb.ErrLimit)
+	in := m.market(h.of)
+	over := in.PositionLimit.IsPositive() && more.IsPositive() && m.exposure(h).Add(more).GreaterThan(in.PositionLimit)
+	return refuseIf(over && !in.provides(h.user), cb.ErrLimit)
 }
 
 // Execute runs commands in order. As a chain, it skips all that follow a refusal.

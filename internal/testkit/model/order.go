@@ -17,7 +17,6 @@ type order struct {
 	exactFee decimal.Decimal // before rounding, and before dividing by feeDivisor
 	spared   decimal.Decimal // what a fill would have added to its lock
 	unposted bool            // whether it is a part of a house's curve that is not in the book
-	cutBy    Case            // what has kept that part smaller than its rung
 }
 
 func (o order) remaining() decimal.Decimal { return o.Quantity.Sub(o.Filled) }

@@ -162,7 +162,7 @@ func (m *Model) submit(o order, replaces decimal.Decimal) (result cb.Result, fun
 	result.Order = o.Order
 	if byBudget {
 		need = o.Budget
-	} else if o.Side == cb.Buy && (o.Type == cb.MarketOrder || m.quoting && !o.mayRest()) {
+	} else if o.Side == cb.Buy && o.Type == cb.MarketOrder {
 		need = o.spent()
 	}
 	filled := o.Filled.Sub(filledBefore)
@@ -175,6 +175,10 @@ func (m *Model) submit(o order, replaces decimal.Decimal) (result cb.Result, fun
 		refuseIf(o.Resting && o.User != "" && len(before.OpenOrders(o.User, "")) >= m.limits.OpenOrders, cb.ErrLimit),
 		refuseIf(o.PostOnly && (len(result.Fills) > 0 || o.Reason == cb.ReasonSelfTrade), cb.ErrWouldCross),
 		refuseIf(o.TimeInForce == cb.FOK && o.Status != cb.Filled, cb.ErrCannotFill))
+	if m.quoting && !o.mayRest() && o.Side == cb.Buy {
+		m.met(caseTakeOnCredit, before.afford(o.source(), o.spent()) != nil)
+		return result, refuseIf(m.couldRaise(o.User, o.market.Quote).IsNegative(), cb.ErrInsufficientFunds), rules
+	}
 	if funds = before.afford(o.source(), need); o.Side == cb.Sell || o.market.Kind == cb.Spot {
 		return result, funds, rules
 	}

@@ -49,7 +49,7 @@ func (m *Model) ImpliedDepth(id string) cb.Depth {
 	if in.question == nil {
 		return m.Depth(id)
 	}
-	rest := &Model{books: m.clone(), markets: m.markets, quoting: true}
+	rest := &Model{books: m.clone(), markets: m.markets, postedOnly: true}
 	take := func(bids bool) (levels []cb.Level) {
 		for best, found := rest.bestOffer(in, bids, ""); found; best, found = rest.bestOffer(in, bids, "") {
 			if len(levels) == 0 || !levels[len(levels)-1].Price.Equal(best.price) {

@@ -110,14 +110,20 @@ func (m *Model) payable(in *market) bool {
 	return true
 }
 
+// payDue pays a question's results together, and its drops one after another.
 func (m *Model) payDue() {
 	for _, in := range m.markets {
 		due := slices.DeleteFunc(unsettled(in.family()), func(other *market) bool { return !m.payable(other) })
-		if len(due) > 0 {
-			m.clear(in)
-			m.payOut(due)
-			m.finish()
+		if len(due) == 0 {
+			continue
 		}
+		m.clear(in)
+		if len(due) < len(unsettled(in.family())) {
+			due = []*market{slices.MinFunc(due, func(a, b *market) int { return a.result.PaysAt.Compare(b.result.PaysAt) })}
+			m.dropPrice(due[0])
+		}
+		m.payOut(due)
+		m.finish()
 	}
 }
 

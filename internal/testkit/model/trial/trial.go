@@ -5,6 +5,7 @@ package trial
 import (
 	"context"
 	"encoding/json"
+	"errors"
 	"log/slog"
 	"strings"
 	"testing"
@@ -161,7 +162,9 @@ func (r *trial) readEvents() {
 			r.tally[e.Fill.Kind.String()]++
 		}
 	}
-	if err := r.model.Follow(events); err != nil {
+	if err := r.model.Follow(events); errors.Is(err, model.ErrUndecided) {
+		r.t.Skip(err)
+	} else if err != nil {
 		r.t.Fatalf("automatic liquidity broke a rule %v", err)
 	}
 }

@@ -1,0 +1,109 @@
+package model
+
+import (
+	"errors"
+	"fmt"
+
+	cb "github.com/crossbook-go/crossbook"
+)
+
+// Follow does what the events of a command say that automatic liquidity did, by the rules for anybody's
+// orders, and returns an error if those rules forbid it. It ignores other events.
+func (m *Model) Follow(events []cb.Event) error {
+	for _, e := range events {
+		var err error
+		switch {
+		case e.Kind == cb.EventNetted:
+			m.followNetting(e.Swap)
+		case e.Liquidity != nil:
+			err = m.followCurve(e.Liquidity)
+		case e.Order != nil:
+			err = m.followOrder(e.Kind, e.Order)
+		}
+		if err != nil {
+			return fmt.Errorf("at event %d, %v: %w", e.Seq, e.Kind, err)
+		}
+	}
+	m.finish()
+	return nil
+}
+
+func (m *Model) followNetting(s *cb.Swap) {
+	m.net(s.User) // quotes are replaced several at a time, with netting only before and after
+	if q := m.question(s.Question); q != nil && len(q.live()) > 0 {
+		m.netQuestion(s.User, q.live()) // without Netting, only a house is netted so, and at times of its own
+	}
+}
+
+// followCurve takes a change that no command has asked for as whatever is due, and checks its MaxLoss.
+func (m *Model) followCurve(change *cb.LiquidityChange) error {
+	in := m.market(change.Market)
+	if in == nil || in.settled {
+		return nil
+	}
+	switch trades := m.records[in]; {
+	case len(in.house.unreported) > 0 || in.house.shortfall != change.Shortfall:
+	case in.house.needsRefill(trades.sold):
+		next := in.house
+		next.curve = next.refilled(in, trades)
+		next.maxLoss = next.worstLoss(in, trades)
+		m.met(caseRefill, next.refills != 0)
+		m.met(caseLastRefill, next.refills == 0)
+		m.install(map[*market]house{in: next})
+	case m.crossed(in.question):
+		m.met(caseUncrossed, true)
+		m.uncross(in.question)
+	default:
+		return fmt.Errorf("nothing is due in %s", in.ID)
+	}
+	in.house.shortfall = change.Shortfall
+	if len(in.house.unreported) == 0 {
+		return nil
+	}
+	want := in.house.unreported[0]
+	in.house.unreported = in.house.unreported[1:]
+	if want.unsure {
+		return ErrUndecided
+	}
+	return refuseIf(!want.maxLoss.Equal(change.MaxLoss), fmt.Errorf("the MaxLoss of %s is %s, not %s", in.ID, want.maxLoss, change.MaxLoss))
+}
+
+// onCurve reports whether an order of a house is for no more than the best that its curve has on that side.
+func (m *Model) onCurve(take cb.Order) bool {
+	in := m.market(take.Market)
+	o := order{Order: take, market: in}
+	levels := quotes(in, m.records[in], o.bids(), m.bestPrice(in, !o.bids()))
+	return len(levels) > 0 && levels[0].Price.Equal(o.yesPrice()) && o.Quantity.LessThanOrEqual(levels[0].Quantity)
+}
+
+func (m *Model) followOrder(kind cb.EventKind, o *cb.Order) (err error) {
+	in, i := m.market(o.Market), m.index(o.User, o.ID)
+	m.quoting = true
+	defer func() { m.quoting, m.postedOnly = false, false }()
+
+	switch {
+	case o.Reason == cb.ReasonSelfTrade && i >= 0:
+		if !m.count(caseHandOrder, m.inTheWay(m.orders[i])) {
+			return errors.New("the order is in no house's way")
+		}
+		_, err = m.Cancel(o.User, o.ID)
+	case in == nil || !in.provides(o.User):
+	case o.Reason == cb.ReasonRequoted && i >= 0:
+		_, err = m.Cancel(o.User, o.ID)
+	case kind == cb.EventOrderReduced:
+		_, err = m.Amend(cb.Amendment{User: o.User, Order: o.ID, Quantity: o.Quantity})
+	case kind == cb.EventOrderAccepted && o.ID > m.lastOrder:
+		if !o.PostOnly && !m.onCurve(*o) {
+			return errors.New("the house takes at a price, or for a quantity, that its curve does not have")
+		}
+		var placed cb.Result
+		m.postedOnly = o.PostOnly
+		placed, err = m.Place(cb.OrderRequest{
+			Market: o.Market, User: o.User, Side: o.Side, Outcome: o.Outcome, Price: o.Price, Quantity: o.Quantity,
+			TimeInForce: o.TimeInForce, PostOnly: o.PostOnly,
+		})
+		m.count(caseHouseTakes, len(placed.Fills) > 0)
+		err = errors.Join(err, refuseIf(placed.Order.ID != o.ID, fmt.Errorf("quote %d is out of turn", o.ID)))
+	}
+	return err
+}

@@ -1,0 +1,178 @@
+package model
+
+import (
+	"slices"
+
+	"github.com/shopspring/decimal"
+
+	cb "github.com/crossbook-go/crossbook"
+)
+
+// draft is a curve that has its terms, its stance and its way back, and no other rungs yet.
+type draft struct {
+	curve
+	out side // from the centre to the house
+}
+
+// thin scales the running total of some rungs' lots by part ÷ whole, if that is less than one.
+func thin(rungs []rung, part, whole decimal.Decimal) (thinned []rung) {
+	if part.GreaterThanOrEqual(whole) {
+		return rungs
+	}
+	for i, r := range rungs {
+		total, _ := count(lotsIn(rungs[:i+1])).Mul(decimal.Max(part, decimal.Zero)).QuoRem(whole, 0)
+		if r.lots = int(total.IntPart()) - lotsIn(thinned); r.lots > 0 {
+			thinned = append(thinned, r)
+		}
+	}
+	return thinned
+}
+
+// risk returns what the house could lose by trading some rungs on one side.
+func risk(in *market, s side, rungs []rung) decimal.Decimal {
+	return record{}.after(s, rungs...).result(in, s).Neg()
+}
+
+// margin returns the lots of a way back, times their distance from the centre.
+func (c curve) margin(s side, wayBack []rung) decimal.Decimal {
+	return count(int(s) * (int(s)*record{}.after(s, wayBack...).cash*int(tick) - lotsIn(wayBack)*int(c.laidAt.centre)))
+}
+
+// sameCurve reports whether two sets of terms differ only in what leaves a curve as it is.
+func sameCurve(a, b cb.Liquidity) bool {
+	return a.MaxSpread.Equal(b.MaxSpread) && a.Funding.Equal(b.Funding) && (a.Funding.IsPositive() || a.Floor.Equal(b.Floor) && a.Levels == b.Levels)
+}
+
+// kept returns the draft of a house that stays where it is, with what it has traded as its way back.
+func (c curve) kept(in *market, l cb.Liquidity, trades record) draft {
+	out, traded := c.traded(trades.sold)
+	d := draft{curve{terms: l, laidAt: c.stance(in, trades.sold), origin: trades}, out}
+	_, width, _ := d.spacing(in)
+	for _, r := range traded {
+		if out == up {
+			d.wayBack = append(d.wayBack, rung{bid: max(1, r.ask-width), ask: r.ask, lots: r.lots})
+		} else {
+			d.wayBack = append(d.wayBack, rung{bid: r.bid, ask: min(r.bid+width, in.ticks(in.Payout)-1), lots: r.lots})
+		}
+	}
+	return d
+}
+
+// moved returns the draft of a house that is put somewhere else, with fresh rungs as its way back.
+func moved(in *market, l cb.Liquidity, trades record, to stance) draft {
+	d := draft{curve{terms: l, laidAt: to, origin: trades}, sideOf(to.price < to.centre)}
+	if to.price.near(to.centre) {
+		return d
+	}
+	for _, r := range d.fresh(in, false)[d.out] {
+		if !d.out.past(d.end(in, r, d.out), to.price) {
+			d.wayBack = append(d.wayBack, r)
+		}
+	}
+	if len(d.wayBack) == 0 {
+		d.laidAt.price = to.centre
+	}
+	return d
+}
+
+// thinWayBack thins the way back, which trades from its far end.
+func (d *draft) thinWayBack(why Case, part, whole decimal.Decimal) {
+	if len(d.wayBack) > 0 && part.LessThan(whole) {
+		d.wayBack, d.thinned = reversed(thin(reversed(d.wayBack), part, whole)), append(d.thinned, why)
+	}
+}
+
+// layOut puts fresh rungs on either side of the way back.
+func (d draft) layOut(in *market) curve {
+	back := -d.out
+	if cost, budget := risk(in, back, d.wayBack), d.budget(in, back); d.terms.Funding.IsPositive() && cost.GreaterThan(budget) {
+		d.thinWayBack(caseOverBudget, budget, cost.Add(cost))
+	}
+	d.home, d.entered = d.origin.sold-int(d.out)*lotsIn(d.wayBack), d.out
+	fresh := d.fresh(in, len(d.wayBack) == 0 && d.laidAt.price.near(d.laidAt.centre))
+	d.rungs = map[side][]rung{d.out: d.outwards(in, fresh[d.out]), back: d.beyond(in, fresh[back])}
+	d.awaitRefills(in, fresh[d.out])
+	return d.curve
+}
+
+// passed returns how many of the fresh rungs outwards lie wholly before the house's price.
+func (d draft) passed(in *market, fresh []rung) (n int) {
+	for n < len(fresh) && !d.laidAt.price.near(d.laidAt.centre) && !d.out.past(d.end(in, fresh[n], d.out), d.laidAt.price) {
+		n++
+	}
+	return n
+}
+
+// outwards returns the side that the house stands on: its way back, and the fresh rungs that follow.
+func (d draft) outwards(in *market, fresh []rung) []rung {
+	fresh = slices.DeleteFunc(slices.Clone(fresh[d.passed(in, fresh):]), func(r rung) bool {
+		return len(d.wayBack) > 0 && (r.bid-d.wayBack[len(d.wayBack)-1].bid)*int(d.out) < 0
+	})
+	return join(d.wayBack, d.withinBudget(in, d.out, nil, fresh))
+}
+
+// beyond returns the other side of the centre.
+func (d draft) beyond(in *market, fresh []rung) []rung {
+	fresh = slices.DeleteFunc(fresh, func(r rung) bool { return len(d.wayBack) > 0 && (r.bid-d.wayBack[0].bid)*int(d.out) >= 0 })
+	return d.withinBudget(in, -d.out, d.wayBack, fresh)
+}
+
+// withinBudget thins a side's fresh rungs to what the rungs that trade before them leave of its budget.
+func (d draft) withinBudget(in *market, s side, before, fresh []rung) []rung {
+	if d.terms.Funding.IsZero() {
+		return fresh
+	}
+	return thin(fresh, d.budget(in, s).Sub(risk(in, s, before)), risk(in, s, fresh))
+}
+
+// awaitRefills notes what refills could add, unless the house stands at its centre.
+func (d *draft) awaitRefills(in *market, fresh []rung) {
+	if len(d.wayBack) > 0 || !d.laidAt.price.near(d.laidAt.centre) {
+		d.refills, d.toRefill = d.out, fresh[:min(d.passed(in, fresh)+1, len(fresh))]
+	}
+}
+
+// join puts fresh rungs after a way back.
+func join(wayBack, fresh []rung) []rung {
+	rungs := slices.Concat(wayBack, fresh)
+	if i := len(wayBack); i > 0 && len(fresh) > 0 && rungs[i-1].bid == rungs[i].bid {
+		rungs[i-1].lots += rungs[i].lots
+		return slices.Delete(rungs, i, i+1)
+	}
+	return rungs
+}
+
+// worstLoss returns what the house loses in all if traders take the whole of a side, refills included, and win.
+func (c curve) worstLoss(in *market, trades record) (worst decimal.Decimal) {
+	for _, s := range []side{up, down} {
+		loss := trades.after(s, c.ahead(trades.sold, s)...).result(in, s).Neg()
+		if s == c.refills && c.terms.Funding.IsPositive() {
+			loss = decimal.Max(loss, c.terms.Funding)
+		} else if s == c.refills {
+			loss = loss.Add(risk(in, s, c.toRefill))
+		}
+		worst = decimal.Max(worst, loss)
+	}
+	return worst
+}
+
+// needsRefill reports whether the house has come back to the start of the last rung of its way back, or past an empty one.
+func (c curve) needsRefill(sold int) bool {
+	last := c.wayBack[max(0, len(c.wayBack)-1):]
+	return int(c.refills)*(c.origin.sold-sold) >= max(1, lotsIn(last))
+}
+
+// refilled lays out again the side that the house has come back along.
+func (c curve) refilled(in *market, trades record) curve {
+	out, d := c.refills, c.kept(in, c.terms, trades)
+	fresh := d.fresh(in, false)[out]
+	d.home, d.entered, d.rungs = c.home, trades.entered, map[side][]rung{-out: c.rungs[-out]}
+	if d.out == out || trades.sold == c.home {
+		d.out, d.entered = out, out
+		d.rungs[out] = d.outwards(in, fresh)
+		d.awaitRefills(in, fresh)
+	} else {
+		d.rungs[out], d.wayBack = d.beyond(in, fresh), nil
+	}
+	return d.curve
+}

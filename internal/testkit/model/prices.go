@@ -1,0 +1,211 @@
+package model
+
+import (
+	"maps"
+	"slices"
+
+	"github.com/shopspring/decimal"
+
+	cb "github.com/crossbook-go/crossbook"
+)
+
+// chances gives some of a question's markets a price each, or a centre.
+type chances map[*market]fine
+
+func (c chances) sum() (sum fine) {
+	for _, chance := range c {
+		sum += chance
+	}
+	return sum
+}
+
+// scaled returns each chance times part ÷ whole.
+func (c chances) scaled(part, whole fine) chances {
+	scaled := chances{}
+	for in, chance := range c {
+		scaled[in] = max(1, chance*part/whole)
+	}
+	return scaled
+}
+
+// summingTo returns the chances in proportion.
+func (c chances) summingTo(total fine) chances { return c.scaled(total, c.sum()) }
+
+func (c chances) with(more chances) chances {
+	c = maps.Clone(c)
+	maps.Copy(c, more)
+	return c
+}
+
+// split returns the chances of the markets that are chosen, and those of the others.
+func (c chances) split(chosen func(*market) bool) (these, others chances) {
+	these, others = chances{}, chances{}
+	for in, chance := range c {
+		if chosen(in) {
+			these[in] = chance
+		} else {
+			others[in] = chance
+		}
+	}
+	return these, others
+}
+
+// chances returns the centres and the prices of the houses in a market's question.
+func (m *Model) chances(in *market) (centres, prices chances) {
+	centres, prices = chances{}, chances{}
+	for _, other := range unsettled(in.family()) {
+		if other.housed() {
+			at := m.stance(other)
+			centres[other], prices[other] = at.centre, at.price
+		}
+	}
+	return centres, prices
+}
+
+// sharedEqually gives the question's other markets equal shares of what the chances leave.
+func (c chances) sharedEqually(in *market) chances {
+	rest := chances{}
+	for _, other := range unsettled(in.family()) {
+		if _, has := c[other]; !has {
+			rest[other] = 1
+		}
+	}
+	return c.with(rest.summingTo(in.fine(in.Payout) - c.sum()))
+}
+
+// given returns the chances of the houses in a market's question once some of them are named.
+func (c chances) given(in *market, named chances) chances {
+	if in.question == nil {
+		return named
+	}
+	payout := in.fine(in.Payout)
+	dropped, _ := c.sharedEqually(in).split(func(other *market) bool { return other.dropped })
+	room := payout - dropped.sum()
+	named = named.scaled(room, payout)
+	_, others := c.split(func(other *market) bool { return other.dropped || named[other] > 0 })
+	unhoused := slices.ContainsFunc(in.question.live(), func(other *market) bool { return !other.dropped && named[other]+others[other] == 0 })
+	switch left := room - named.sum(); {
+	case unhoused && others.sum() <= left:
+		return c.with(named)
+	case len(others) > 0 && left > 0:
+		return c.with(named).with(others.summingTo(left))
+	}
+	return c.with(named.with(others).summingTo(room))
+}
+
+// started returns the houses that a new StartPrice moves.
+func (m *Model) started(in *market, l cb.Liquidity) map[*market]house {
+	named := chances{in: in.fine(l.StartPrice)}
+	for _, other := range unsettled(in.family()) {
+		if other != in && !other.dropped && other.house.atStart && m.records[other].sold == other.house.home {
+			named[other] = other.fine(other.house.terms.StartPrice)
+		}
+	}
+	defer func(terms cb.Liquidity) { in.house.terms = terms }(in.house.terms)
+	centres, prices := m.chances(in)
+	in.house.terms = l
+	houses := m.relaid(centres.given(in, named), prices.given(in, named), chances{in: 1})
+	for other, h := range houses {
+		h.atStart = named[other] > 0
+		houses[other] = h
+	}
+	return houses
+}
+
+// repriced returns the houses that some prices move in a market and the rest of its question.
+func (m *Model) repriced(in *market, given map[string]decimal.Decimal) map[*market]house {
+	named := chances{}
+	for _, other := range in.family() {
+		if price, ok := given[other.ID]; ok {
+			named[other] = other.fine(price)
+		}
+	}
+	centres, prices := m.chances(in)
+	return m.relaid(centres.given(in, named), prices.given(in, named), named)
+}
+
+// trading reports whether a market's house has a say in a drop, and in whether curves are crossed.
+func (in *market) trading() bool {
+	return in.house.on && in.house.shortfall != cb.ShortfallFunds && in.house.shortfall != cb.ShortfallFrozen
+}
+
+// believed returns the price of each market of a question: those of the houses that trade, and for the others a share of the rest.
+func (m *Model) believed(q *question) chances {
+	prices, payout := chances{}, q.markets[0].fine(q.markets[0].Payout)
+	for _, in := range q.live() {
+		if last := m.Ticker(in.ID).Last; in.housed() {
+			prices[in] = m.stance(in).price
+		} else if last.IsPositive() {
+			prices[in] = in.fine(last)
+		} else {
+			prices[in] = payout / fine(len(q.live()))
+		}
+	}
+	trading, others := prices.split((*market).trading)
+	return trading.with(others.summingTo(payout - trading.sum()))
+}
+
+// dropPrice moves the houses of a question as the drop of one of its markets is paid.
+func (m *Model) dropPrice(in *market) {
+	without := func(c chances) chances {
+		rest := maps.Clone(c)
+		delete(rest, in)
+		housed, _ := rest.summingTo(in.fine(in.Payout)).split((*market).housed)
+		return housed
+	}
+	centres, _ := m.chances(in)
+	houses := m.relaid(without(centres.sharedEqually(in)), without(m.believed(in.question)), nil)
+	m.met(caseDropMoves, len(houses) > 0 && in.SettlementDelay == 0)
+	m.met(caseDelayedDropMoves, len(houses) > 0 && in.SettlementDelay > 0)
+	m.met(caseDropUnhoused, len(houses) > 0 && len(centres) < len(in.question.live()))
+	m.install(houses)
+}
+
+// crossed reports whether the curves of a question would buy a set for the payout or more, or sell it for that or less.
+func (m *Model) crossed(q *question) bool {
+	if q == nil || q.lead().notOpen() != nil || q.lead().awaitsDrop() {
+		return false
+	}
+	payout := q.markets[0].ticks(q.markets[0].Payout)
+	sums := map[side]int{}
+	for _, in := range q.live() {
+		for s, none := range map[side]int{up: payout + 1, down: 0} {
+			if next := quotes(in, m.records[in], s == down, decimal.Zero); in.trading() && len(next) > 0 {
+				sums[s] += in.ticks(next[0].Price)
+			} else {
+				sums[s] += none
+			}
+		}
+	}
+	return sums[down] >= payout || sums[up] <= payout
+}
+
+// uncross scales the prices of a question's houses so that they add up.
+func (m *Model) uncross(q *question) {
+	in := q.lead()
+	centres, _ := m.chances(in)
+	prices, _ := m.believed(q).summingTo(in.fine(in.Payout)).split((*market).housed)
+	m.install(m.relaid(centres, prices, nil))
+}
+
+// relaid returns the houses that are named or not yet at these centres and prices, laid out there.
+func (m *Model) relaid(centres, prices, named chances) map[*market]house {
+	drafts := map[*market]draft{}
+	var had, has decimal.Decimal
+	for in, price := range prices {
+		trades := m.records[in]
+		if at := m.stance(in); named[in] == 0 && at.centre.near(centres[in]) && at.price.near(price) {
+			continue
+		}
+		d := moved(in, in.house.terms, trades, stance{centres[in], price})
+		drafts[in] = d
+		had, has = had.Add(in.house.margin(in.house.traded(trades.sold))), has.Add(d.margin(d.out, d.wayBack))
+	}
+	houses := map[*market]house{}
+	for in, d := range drafts {
+		d.thinWayBack(caseOverMargin, had, has)
+		c := d.layOut(in)
+		houses[in] = house{curve: c, maxLoss: c.worstLoss(in, c.origin), on: in.house.on, shortfall: in.house.shortfall}
+	}
+	return houses
+}

@@ -57,6 +57,14 @@ const (
 
 	caseNewStart         Case = "a curve around a new start price"
 	caseStartMovesOthers Case = "a start price that moves other houses"
+	caseEqualShare       Case = "a first house in a question, without a start price"
+	caseRepricedAlone    Case = "a lone market repriced"
+	caseRepricedTogether Case = "several markets repriced at once"
+	caseRepricedOthers   Case = "a repricing that moves other houses"
+	caseRepricedHalted   Case = "a halted market repriced"
+	caseRepricedOff      Case = "a house repriced while it is off"
+	caseRepricedInDrop   Case = "a house repriced while a drop is announced"
+	caseRepriceRefused   Case = "a repricing that is refused"
 	caseWayBack          Case = "new terms that keep a way back"
 	caseFundingSpent     Case = "a new LMSR after trades"
 	caseRefill           Case = "a refill"
@@ -89,7 +97,8 @@ var Cases = []Case{
 	caseRungHeldBack, caseCostCapped, caseCutToPosition, caseCutBehindOwn, caseCutNewest, caseCutByNetting, caseRaisedPastFlat,
 	caseNewStart, caseStartMovesOthers, caseWayBack, caseFundingSpent, caseRefill, caseLastRefill, caseOverBudget, caseOverMargin,
 	caseDropMoves, caseDelayedDropMoves, caseDropUnhoused, caseUncrossed, caseHouseNoLimit, caseNoRebate, caseImpliedTake,
-	caseBookFirst, caseOnCredit,
+	caseHouseKeeps, caseBookFirst, caseHandOrder, caseOnCredit, caseTakeOnCredit, caseOtherMarkets, caseEqualShare, caseRepricedAlone,
+	caseRepricedTogether, caseRepricedOthers, caseRepricedHalted, caseRepricedOff, caseRepricedInDrop, caseRepriceRefused,
 }
 
 // LeanCases lists those that users with no cash to spare must meet with.

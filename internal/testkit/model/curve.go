@@ -79,6 +79,7 @@ func lotsIn(rungs []rung) (lots int) {
 // record is what a house's trades add up to, in lots and in ticks × lots.
 type record struct {
 	sold, cash int
+	free       int  // lots of YES that the takes of its account's other houses have left it
 	entered    side // the way in which it came into its present rung
 }
 
@@ -93,7 +94,7 @@ func (r record) after(s side, rungs ...rung) record {
 // result returns what the house gains if those who trade with one side win.
 func (r record) result(in *market, s side) decimal.Decimal {
 	if s == up {
-		r.cash -= r.sold * in.ticks(in.Payout)
+		r.cash -= (r.sold - r.free) * in.ticks(in.Payout)
 	}
 	return in.Tick.Mul(in.Lot).Mul(count(r.cash))
 }
@@ -106,6 +107,11 @@ func (r record) atRisk(in *market) decimal.Decimal {
 func (in *market) ticks(price decimal.Decimal) int { return int(price.Div(in.Tick).IntPart()) }
 
 func (in *market) fine(price decimal.Decimal) fine { return fine(in.ticks(price)) * tick }
+
+// priceBelow rounds down to a price, in ticks.
+func (in *market) priceBelow(at fine) int {
+	return min(max(1, int((at+tolerance)/tick)), in.ticks(in.Payout)-1)
+}
 
 func (in *market) lots(quantity decimal.Decimal) int { return int(quantity.Div(in.Lot).IntPart()) }
 
@@ -120,7 +126,6 @@ type curve struct {
 	laidAt   stance
 	origin   record // the house's trades until it was laid out
 	entered  side   // the way in which the house then counts as having come into its rung
-	wayBack  []rung // from the centre outwards
 	refills  side   // that refills are still to come on, or 0
 	toRefill []rung // the fresh rungs that they could add, without Funding
 	thinned  []Case // why its way back was
@@ -140,11 +145,15 @@ func (c curve) spacing(in *market) (gap, width, lead int) {
 
 // end returns the end of a rung that lies on one side.
 func (c curve) end(in *market, r rung, s side) fine {
-	gap, _, lead := c.spacing(in)
-	if s == up {
-		return fine(r.ask-lead+gap) * tick
+	gap, width, lead := c.spacing(in)
+	foot := r.ask - lead
+	if r.ask == in.ticks(in.Payout)-1 { // which may have held the ask down
+		foot = r.bid + width - lead
 	}
-	return fine(r.ask-lead) * tick
+	if s == up {
+		return fine(foot+gap) * tick
+	}
+	return fine(foot) * tick
 }
 
 // traded returns the side of the centre that the house stands on, and the rungs from there to the house.

@@ -19,7 +19,7 @@ func (c curve) budget(in *market, s side) decimal.Decimal {
 func (c *curve) fresh(in *market, atCentre bool) map[side][]rung {
 	l, payout := c.terms, in.ticks(in.Payout)
 	gap, width, lead := c.spacing(in)
-	centre := min(max(1, int((c.laidAt.centre+tolerance)/tick)), payout-1)
+	centre := in.priceBelow(c.laidAt.centre)
 	firstBid, lastBid := centre+lead-width, payout-1-width
 	size := func(bid int) int {
 		lots, rest := l.Floor.QuoRem(in.Tick.Mul(in.Lot).Mul(count(bid*l.Levels)), 0)

@@ -42,8 +42,13 @@ func (m *Model) plan(id string, l cb.Liquidity) (map[*market]house, error) {
 	next, trades := in.house, m.records[in]
 	next.on, next.shortfall, next.entered = l.Account != "", 0, trades.entered
 	houses := map[*market]house{}
+	if next.on && l.StartPrice.IsZero() {
+		l.StartPrice = next.terms.StartPrice
+	}
 	switch {
 	case !next.on:
+	case l.StartPrice.IsZero():
+		next = m.startedEqual(in, l)
 	case !l.StartPrice.Equal(next.terms.StartPrice):
 		houses = m.started(in, l)
 		next.curve, next.atStart = houses[in].curve, true
@@ -80,8 +85,8 @@ func (m *Model) PreviewLiquidity(id string, l cb.Liquidity) (cb.LiquidityState, 
 	return m.liquidity(in, houses[in]), nil
 }
 
-// SetLiquidity turns a binary market's house on or off, or changes it. Each term must be valid, with no
-// default left out, and a market's Account the same each time. An account that may run out of cash must
+// SetLiquidity turns a binary market's house on or off, or changes it. Each term must be valid, with no default
+// left out but StartPrice, and a market's Account the same each time. An account that may run out of cash must
 // pay no fees, and serve no question.
 func (m *Model) SetLiquidity(id string, l cb.Liquidity) error {
 	houses, err := m.plan(id, l)
@@ -92,11 +97,12 @@ func (m *Model) SetLiquidity(id string, l cb.Liquidity) error {
 	m.remove(func(o order) bool { return o.market == in && (in.provides(o.User) || o.User == l.Account) })
 	m.finish()
 	if was := in.house.terms; in.housed() && l.Account != "" {
-		moves := !l.StartPrice.Equal(was.StartPrice)
+		moves := !houses[in].terms.StartPrice.Equal(was.StartPrice)
 		m.met(caseNewStart, moves)
-		m.met(caseWayBack, !moves && !sameCurve(l, was) && len(houses[in].wayBack) > 0)
+		m.met(caseWayBack, !moves && !sameCurve(l, was) && houses[in].home != m.records[in].sold)
 		m.met(caseFundingSpent, !sameCurve(l, was) && l.Funding.IsPositive() && m.records[in].sold != 0)
 	}
+	m.met(caseEqualShare, !in.housed() && l.StartPrice.IsZero() && in.question != nil)
 	m.met(caseStartMovesOthers, len(houses) > 1)
 	m.install(houses)
 	m.finish()
@@ -111,13 +117,20 @@ func (m *Model) Reprice(prices map[string]decimal.Decimal) (err error) {
 			err = errors.Join(err, refuseIf(!in.housed() || !in.validPrice(price), cb.ErrInvalid), refuseIf(in.closed || in.result != nil, cb.ErrMarketNotOpen))
 		}
 	}
-	if err != nil {
+	if m.count(caseRepriceRefused, err != nil) {
 		return err
 	}
 	houses := map[*market]house{}
 	for id := range prices {
-		maps.Copy(houses, m.repriced(m.market(id), prices))
+		in := m.market(id)
+		maps.Copy(houses, m.repriced(in, prices))
+		m.met(caseRepricedAlone, in.question == nil)
+		m.met(caseRepricedHalted, in.status() == cb.MarketHalted)
+		m.met(caseRepricedOff, !in.house.on)
+		m.met(caseRepricedInDrop, in.awaitsDrop())
 	}
+	m.met(caseRepricedTogether, len(prices) > 1)
+	m.met(caseRepricedOthers, len(houses) > len(prices))
 	m.install(houses)
 	m.finish()
 	return nil
@@ -127,7 +140,9 @@ func (m *Model) install(houses map[*market]house) {
 	for in, h := range houses {
 		h.unreported = append(in.house.unreported, report{m.liquidity(in, h).MaxLoss, h.unsure})
 		m.cases, h.thinned = append(m.cases, h.thinned...), nil
-		in.house, m.records[in] = h, record{m.records[in].sold, m.records[in].cash, h.entered}
+		trades := m.records[in]
+		trades.entered = h.entered
+		in.house, m.records[in] = h, trades
 	}
 }
 

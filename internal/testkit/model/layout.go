@@ -11,7 +11,8 @@ import (
 // draft is a curve that has its terms, its stance and its way back, and no other rungs yet.
 type draft struct {
 	curve
-	out side // from the centre to the house
+	out     side   // from the centre to the house
+	wayBack []rung // from the centre outwards
 }
 
 // thin scales the running total of some rungs' lots by part ÷ whole, if that is less than one.
@@ -46,10 +47,12 @@ func sameCurve(a, b cb.Liquidity) bool {
 // kept returns the draft of a house that stays where it is, with what it has traded as its way back.
 func (c curve) kept(in *market, l cb.Liquidity, trades record) draft {
 	out, traded := c.traded(trades.sold)
-	d := draft{curve{terms: l, laidAt: c.stance(in, trades.sold), origin: trades}, out}
+	d := draft{curve: curve{terms: l, laidAt: c.stance(in, trades.sold), origin: trades}, out: out}
 	_, width, _ := d.spacing(in)
-	for _, r := range traded {
-		if out == up {
+	for i, r := range traded {
+		if i > 0 && traded[i-1].price(out) == r.price(out) {
+			d.wayBack[len(d.wayBack)-1].lots += r.lots
+		} else if out == up {
 			d.wayBack = append(d.wayBack, rung{bid: max(1, r.ask-width), ask: r.ask, lots: r.lots})
 		} else {
 			d.wayBack = append(d.wayBack, rung{bid: r.bid, ask: min(r.bid+width, in.ticks(in.Payout)-1), lots: r.lots})
@@ -60,7 +63,7 @@ func (c curve) kept(in *market, l cb.Liquidity, trades record) draft {
 
 // moved returns the draft of a house that is put somewhere else, with fresh rungs as its way back.
 func moved(in *market, l cb.Liquidity, trades record, to stance) draft {
-	d := draft{curve{terms: l, laidAt: to, origin: trades}, sideOf(to.price < to.centre)}
+	d := draft{curve: curve{terms: l, laidAt: to, origin: trades}, out: sideOf(to.price < to.centre)}
 	if to.price.near(to.centre) {
 		return d
 	}
@@ -156,15 +159,21 @@ func (c curve) worstLoss(in *market, trades record) (worst decimal.Decimal) {
 	return worst
 }
 
-// needsRefill reports whether the house has come back to the start of the last rung of its way back, or past an empty one.
+// needsRefill reports whether the house has traded back over a whole rung since it was laid out.
 func (c curve) needsRefill(sold int) bool {
-	last := c.wayBack[max(0, len(c.wayBack)-1):]
-	return int(c.refills)*(c.origin.sold-sold) >= max(1, lotsIn(last))
+	if c.refills == 0 {
+		return false
+	}
+	behind := c.ahead(c.origin.sold, -c.refills)
+	return len(behind) > 0 && int(c.refills)*(c.origin.sold-sold) >= behind[0].lots
 }
 
 // refilled lays out again the side that the house has come back along.
 func (c curve) refilled(in *market, trades record) curve {
 	out, d := c.refills, c.kept(in, c.terms, trades)
+	if trades.sold == c.home {
+		d.laidAt.price = c.laidAt.centre
+	}
 	fresh := d.fresh(in, false)[out]
 	d.home, d.entered, d.rungs = c.home, trades.entered, map[side][]rung{-out: c.rungs[-out]}
 	if d.out == out || trades.sold == c.home {

@@ -272,6 +272,10 @@ func (m *Model) trade(taker *order, with offer, quantity decimal.Decimal) cb.Fil
 			m.met(caseNoBid, !m.quoting)
 			m.met(caseHouseKeeps, m.quoting)
 			m.add(maker.goods(), quantity)
+			if trades := m.records[maker.market]; maker.market.provides(maker.User) {
+				trades.free += maker.market.lots(quantity)
+				m.records[maker.market] = trades
+			}
 			continue
 		}
 		m.met(caseOwnLeg, maker.User == taker.User && !m.quoting)

@@ -120,7 +120,7 @@ func (m *Model) offerToTake(w *walk, best offer) (offer, bool) {
 	}
 	byHand := slices.DeleteFunc(slices.Clone(best.makers), func(o order) bool { return !stands(o) || o.market.provides(o.User) })
 	own := slices.ContainsFunc(byHand, func(o order) bool { return o.User == w.User })
-	return best, best.implied && len(w.fills) == 0 && len(byHand) > 0 && !own
+	return best, best.implied && (len(w.fills) == 0 || w.fills[0].Implied != 0 && w.firstMet.Equal(best.price)) && len(byHand) > 0 && !own
 }
 
 // inTheWay reports whether an order is part of an implied offer that lies across the curve of one of its user's houses.
@@ -132,6 +132,6 @@ func (m *Model) inTheWay(o order) bool {
 		best, _ := m.bestOffer(in, !o.bids(), o.User)
 		curve := quotes(in, m.records[in], o.bids(), decimal.Zero)
 		across := len(curve) > 0 && (curve[0].Price.Equal(best.price) || curve[0].Price.GreaterThan(best.price) == o.bids())
-		return across && slices.ContainsFunc(best.makers, func(maker order) bool { return maker.ID == o.ID })
+		return across && slices.ContainsFunc(best.makers, func(maker order) bool { return maker.market == o.market && maker.yesPrice().Equal(o.yesPrice()) })
 	})
 }

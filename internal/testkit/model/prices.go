@@ -93,6 +93,20 @@ func (c chances) given(in *market, named chances) chances {
 	return c.with(named.with(others).summingTo(room))
 }
 
+// startedEqual returns a market's first house, if it has no StartPrice.
+func (m *Model) startedEqual(in *market, l cb.Liquidity) house {
+	centres, prices := m.chances(in)
+	at := stance{centres.sharedEqually(in)[in], prices.sharedEqually(in)[in]}
+	if in.question == nil {
+		half := fine(in.ticks(in.Payout)/2) * tick
+		at = stance{half, half}
+	}
+	l.StartPrice = in.Tick.Mul(count(in.priceBelow(at.centre)))
+	d := moved(in, l, record{}, at)
+	d.wayBack = nil // it has no margin
+	return house{curve: d.layOut(in), on: true}
+}
+
 // started returns the houses that a new StartPrice moves.
 func (m *Model) started(in *market, l cb.Liquidity) map[*market]house {
 	named := chances{in: in.fine(l.StartPrice)}
@@ -121,7 +135,7 @@ func (m *Model) repriced(in *market, given map[string]decimal.Decimal) map[*mark
 		}
 	}
 	centres, prices := m.chances(in)
-	return m.relaid(centres.given(in, named), prices.given(in, named), named)
+	return m.relaid(centres.given(in, named), prices.given(in, named), nil)
 }
 
 // trading reports whether a market's house has a say in a drop, and in whether curves are crossed.

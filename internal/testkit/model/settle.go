@@ -151,6 +151,7 @@ func (m *Model) payOut(markets []*market) {
 			delete(m.owned, holding{user, in.ID, cb.No})
 		}
 		in.settled, in.settledAt, in.house = true, m.now, house{}
+		delete(m.records, in)
 	}
 
 	weight := func(c *claim) decimal.Decimal { return c.cost }

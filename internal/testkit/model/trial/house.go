@@ -4,6 +4,8 @@ import (
 	"errors"
 	"time"
 
+	"github.com/shopspring/decimal"
+
 	cb "github.com/crossbook-go/crossbook"
 	"github.com/crossbook-go/crossbook/internal/testkit/model"
 )
@@ -12,7 +14,6 @@ func (r *trial) setLiquidity() {
 	if r.withHouse {
 		m := r.market()
 		r.setLiquidityIn(m)
-		r.followEvents()
 		pick(r.dice, r.rush, r.waitBehind)(m)
 	}
 }
@@ -51,7 +52,11 @@ func (r *trial) setLiquidityIn(m cb.Market) {
 	if drawn && r.oneIn(6) {
 		l = cb.Liquidity{}
 	}
+	r.sendTerms(m, l)
+}
 
+// sendTerms leaves out terms whose curve the model cannot tell.
+func (r *trial) sendTerms(m cb.Market, l cb.Liquidity) {
 	want := of(r.model.PreviewLiquidity(m.ID, l))
 	if errors.Is(want.err, model.ErrUndecided) {
 		return
@@ -59,6 +64,34 @@ func (r *trial) setLiquidityIn(m cb.Market) {
 	r.note("liquidity", m.ID, l)
 	agreeOn(r, "the preview of liquidity", want, of(r.engine.PreviewLiquidity(r.ctx, m.ID, l)))
 	r.agree(r.model.SetLiquidity(m.ID, l), r.engine.SetLiquidity(r.ctx, m.ID, l))
+	r.followEvents()
+}
+
+func (r *trial) anyPrice(m cb.Market) decimal.Decimal { return times(m.Tick, 1+r.roll(ticks(m)-1)) }
+
+// reprice moves one house or several, now and then during a halt, and not always to valid prices.
+func (r *trial) reprice(m cb.Market) {
+	prices := map[string]decimal.Decimal{m.ID: r.anyPrice(m)}
+	for range r.roll(3) {
+		if other := r.rival(m); r.houses[other.ID].Account != "" || r.oneIn(8) {
+			prices[other.ID] = r.price(other, cb.Buy, cb.Yes)
+		}
+	}
+	if r.oneIn(16) {
+		prices[pick(r.dice, m.ID, "unknown")] = pick(r.dice, decimal.Zero, m.Payout, m.Tick.Mul(dec("1.5")))
+	}
+	if r.oneIn(4) {
+		r.setStatus(m, cb.MarketHalted)
+		r.followEvents()
+		defer r.setStatus(m, cb.MarketOpen)
+	}
+	r.sendPrices(prices)
+}
+
+func (r *trial) sendPrices(prices map[string]decimal.Decimal) {
+	r.note("reprice", prices)
+	r.agree(r.model.Reprice(prices), r.engine.Reprice(r.ctx, prices))
+	r.followEvents()
 }
 
 // drawTerms draws some of a house's terms, or all.
@@ -68,7 +101,10 @@ func (r *trial) drawTerms(m cb.Market, l *cb.Liquidity, all bool) {
 		leastSpread = 2
 	}
 	for _, draw := range []func(){
-		func() { l.StartPrice = times(m.Tick, max(1, ticks(m)/r.model.Outcomes(m.ID)+1-r.roll(3))) },
+		func() {
+			fair := times(m.Tick, max(1, ticks(m)/r.model.Outcomes(m.ID)+1-r.roll(3)))
+			l.StartPrice = pick(r.dice, fair, fair, fair, fair, decimal.Zero, r.anyPrice(m))
+		},
 		func() { l.MaxSpread = times(m.Tick, max(leastSpread, r.roll(1+min(4, ticks(m)/4)))) },
 		func() { l.Floor, l.Levels = dec(pick(r.dice, "1", "2", "5", "20")), 1+r.roll(3) },
 		func() { l.Funding = dec(pick(r.dice, "0", "0", "4.99", "13.01", "69.32")) },

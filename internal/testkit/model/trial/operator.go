@@ -35,7 +35,7 @@ func (r *trial) bringIntoPlay(markets ...cb.Market) {
 		r.fund(m.Base)
 		if r.withHouse && r.oneIn(2) {
 			r.setLiquidityIn(m)
-			if r.followEvents(); r.houses[m.ID].MaxSpread.Equal(m.Tick) {
+			if r.houses[m.ID].MaxSpread.Equal(m.Tick) {
 				r.waitBehind(m)
 				r.followEvents()
 			}

@@ -55,7 +55,7 @@ func (m *Model) plan(id string, l cb.Liquidity) (map[*market]house, error) {
 	case sameCurve(l, next.terms):
 		next.terms = l
 	default:
-		next.curve = next.kept(in, l, trades).layOut(in)
+		next.curve, next.atStart = next.kept(in, l, trades).layOut(in), next.atStart && trades.sold == next.home
 	}
 	next.maxLoss = next.worstLoss(in, trades)
 	houses[in] = next

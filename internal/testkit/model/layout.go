@@ -48,6 +48,9 @@ func sameCurve(a, b cb.Liquidity) bool {
 func (c curve) kept(in *market, l cb.Liquidity, trades record) draft {
 	out, traded := c.traded(trades.sold)
 	d := draft{curve: curve{terms: l, laidAt: c.stance(in, trades.sold), origin: trades}, out: out}
+	if len(traded) == 0 {
+		d.out = sideOf(d.laidAt.price < d.laidAt.centre)
+	}
 	_, width, _ := d.spacing(in)
 	for i, r := range traded {
 		if i > 0 && traded[i-1].price(out) == r.price(out) {
@@ -95,6 +98,7 @@ func (d draft) layOut(in *market) curve {
 	fresh := d.fresh(in, len(d.wayBack) == 0 && d.laidAt.price.near(d.laidAt.centre))
 	d.rungs = map[side][]rung{d.out: d.outwards(in, fresh[d.out]), back: d.beyond(in, fresh[back])}
 	d.awaitRefills(in, fresh[d.out])
+	d.ceiling = decimal.Max(d.terms.Funding, d.origin.atRisk(in))
 	return d.curve
 }
 
@@ -175,7 +179,8 @@ func (c curve) refilled(in *market, trades record) curve {
 		d.laidAt.price = c.laidAt.centre
 	}
 	fresh := d.fresh(in, false)[out]
-	d.home, d.entered, d.rungs = c.home, trades.entered, map[side][]rung{-out: c.rungs[-out]}
+	d.home, d.entered, d.ceiling = c.home, trades.entered, c.ceiling
+	d.rungs = map[side][]rung{-out: c.rungs[-out]}
 	if d.out == out || trades.sold == c.home {
 		d.out, d.entered = out, out
 		d.rungs[out] = d.outwards(in, fresh)

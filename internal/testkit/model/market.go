@@ -19,6 +19,7 @@ type market struct {
 
 	halted, timedOut, closed, dropped, settled bool
 	result                                     *cb.Announcement // announced or paid
+	rivals                                     int              // that were left when it was dropped
 	announcedAt, settledAt                     time.Time
 }
 

@@ -36,7 +36,7 @@ func (m *Model) Settle(id string, yesValue decimal.Decimal) error {
 		return cb.ErrConflict
 	}
 	err = m.decide([]*market{in}, nil, false)
-	in.dropped = true
+	in.dropped, in.rivals = true, len(others)
 	return err
 }
 
@@ -119,7 +119,7 @@ func (m *Model) payDue() {
 		}
 		m.clear(in)
 		if len(due) < len(unsettled(in.family())) {
-			due = []*market{slices.MinFunc(due, func(a, b *market) int { return a.result.PaysAt.Compare(b.result.PaysAt) })}
+			due = []*market{slices.MinFunc(due, func(a, b *market) int { return cmp.Or(a.result.PaysAt.Compare(b.result.PaysAt), b.rivals-a.rivals) })}
 			m.dropPrice(due[0])
 		}
 		m.payOut(due)

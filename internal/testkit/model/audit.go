@@ -36,7 +36,9 @@ func (m *Model) auditHouse(in *market) error {
 		return fmt.Errorf("the house of %s has orders while a drop is announced", in.ID)
 	case l.MaxLoss.Add(l.IfYes).IsNegative() || l.MaxLoss.Add(l.IfNo).IsNegative():
 		return fmt.Errorf("the house of %s has passed its MaxLoss: %+v", in.ID, l)
-	case l.Funding.IsPositive() && l.MaxLoss.GreaterThan(in.house.ceiling):
+	case in.house.on && l.MaxLoss.LessThan(decimal.Max(in.house.lossOn(in, trades, up), in.house.lossOn(in, trades, down))):
+		return fmt.Errorf("the curve of %s can lose more than its MaxLoss: %+v", in.ID, l)
+	case l.Funding.IsPositive() && l.MaxLoss.GreaterThan(decimal.Max(l.Funding, in.house.worstAtRisk)):
 		return fmt.Errorf("the house of %s can lose more than its Funding: %+v", in.ID, l)
 	case l.IfYes.LessThan(origin.result(in, up)) && l.IfNo.LessThan(origin.result(in, down)):
 		return fmt.Errorf("along one curve, traders have gained from the house of %s whichever outcome wins: %+v", in.ID, l)

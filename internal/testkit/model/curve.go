@@ -124,13 +124,13 @@ type curve struct {
 	rungs    map[side][]rung // from the centre outwards
 	home     int             // what the house has sold when it stands at its centre
 	laidAt   stance
-	origin   record          // the house's trades until it was laid out
-	entered  side            // the way in which the house then counts as having come into its rung
-	refills  side            // that refills are still to come on, or 0
-	toRefill []rung          // the fresh rungs that they could add, without Funding
-	ceiling  decimal.Decimal // on MaxLoss: the Funding, or what was at risk when the terms or the centre were set
-	thinned  []Case          // why its way back was
-	unsure   bool            // whether the docs allow another rounding
+	origin   record           // the house's trades until it was laid out
+	entered  side             // the way in which the house then counts as having come into its rung
+	refills  side             // that refills are still to come on, or 0
+	toRefill []rung           // the fresh rungs that they could add, without Funding
+	limit    *decimal.Decimal // on what the house may lose, from which its budgets follow, or nil
+	thinned  []Case           // why its way back was
+	unsure   bool             // whether the docs allow another rounding
 }
 
 // spacing returns in ticks how far rungs lie apart, how far a rung's bid is below its ask, and how far

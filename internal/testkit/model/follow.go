@@ -45,8 +45,7 @@ func (m *Model) followCurve(change *cb.LiquidityChange) error {
 	case len(in.house.unreported) > 0 || in.house.shortfall != change.Shortfall:
 	case in.house.needsRefill(trades.sold):
 		next := in.house
-		next.curve = next.refilled(in, trades)
-		next.maxLoss = next.worstLoss(in, trades)
+		next.curve = next.refilled(in, trades, next.ownLimit())
 		m.met(caseRefill, next.refills != 0)
 		m.met(caseLastRefill, next.refills == 0)
 		m.install(map[*market]house{in: next})

@@ -10,9 +10,9 @@ import (
 // ErrUndecided is for a curve whose LMSR comes so close to a whole number of lots that the docs allow two.
 var ErrUndecided = errors.New("the model cannot tell how the curve is rounded")
 
-// budget returns what a house with Funding may still lose on one side.
+// budget returns what a house with a limit may still lose on one side.
 func (c curve) budget(in *market, s side) decimal.Decimal {
-	return decimal.Max(decimal.Zero, c.terms.Funding.Add(c.origin.result(in, s)))
+	return decimal.Max(decimal.Zero, c.limit.Add(c.origin.result(in, s)))
 }
 
 // fresh returns the rungs that the terms give from the centre outwards.

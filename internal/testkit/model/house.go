@@ -14,17 +14,26 @@ import (
 // Which part is posted, and when the house takes, it learns from the events and checks against the curve.
 type house struct {
 	curve
-	on         bool
-	maxLoss    decimal.Decimal
-	atStart    bool // whether nothing but other start prices has moved it since it was given one
-	shortfall  cb.Shortfall
-	unreported []report // its changes, until events have reported them
+	on          bool
+	maxLoss     decimal.Decimal
+	worstAtRisk decimal.Decimal // the most that its trades could lose whenever it was laid out
+	atStart     bool            // whether nothing but other start prices has moved it since it was given one
+	shortfall   cb.Shortfall
+	unreported  []report // its changes, until events have reported them
 }
 
 // report is what an event must say of a house's new terms or curve.
 type report struct {
 	maxLoss decimal.Decimal
 	unsure  bool
+}
+
+// ownLimit returns the limit of a house that is on, when it is laid out by itself.
+func (h house) ownLimit() *decimal.Decimal {
+	if limit := funding(h.terms); limit != nil && limit.LessThan(h.maxLoss) {
+		return limit
+	}
+	return &h.maxLoss
 }
 
 func (in *market) housed() bool { return in.house.rungs != nil }
@@ -139,6 +148,7 @@ func (m *Model) Reprice(prices map[string]decimal.Decimal) (err error) {
 func (m *Model) install(houses map[*market]house) {
 	for in, h := range houses {
 		h.unreported = append(in.house.unreported, report{m.liquidity(in, h).MaxLoss, h.unsure})
+		h.worstAtRisk = decimal.Max(in.house.worstAtRisk, m.records[in].atRisk(in))
 		m.cases, h.thinned = append(m.cases, h.thinned...), nil
 		trades := m.records[in]
 		trades.entered = h.entered

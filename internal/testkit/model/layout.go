@@ -39,6 +39,14 @@ func (c curve) margin(s side, wayBack []rung) decimal.Decimal {
 	return count(int(s) * (int(s)*record{}.after(s, wayBack...).cash*int(tick) - lotsIn(wayBack)*int(c.laidAt.centre)))
 }
 
+// funding returns the limit that some terms set.
+func funding(l cb.Liquidity) *decimal.Decimal {
+	if l.Funding.IsZero() {
+		return nil
+	}
+	return &l.Funding
+}
+
 // sameCurve reports whether two sets of terms differ only in what leaves a curve as it is.
 func sameCurve(a, b cb.Liquidity) bool {
 	return a.MaxSpread.Equal(b.MaxSpread) && a.Funding.Equal(b.Funding) && (a.Funding.IsPositive() || a.Floor.Equal(b.Floor) && a.Levels == b.Levels)
@@ -47,7 +55,7 @@ func sameCurve(a, b cb.Liquidity) bool {
 // kept returns the draft of a house that stays where it is, with what it has traded as its way back.
 func (c curve) kept(in *market, l cb.Liquidity, trades record) draft {
 	out, traded := c.traded(trades.sold)
-	d := draft{curve: curve{terms: l, laidAt: c.stance(in, trades.sold), origin: trades}, out: out}
+	d := draft{curve: curve{terms: l, limit: funding(l), laidAt: c.stance(in, trades.sold), origin: trades}, out: out}
 	if len(traded) == 0 {
 		d.out = sideOf(d.laidAt.price < d.laidAt.centre)
 	}
@@ -66,7 +74,7 @@ func (c curve) kept(in *market, l cb.Liquidity, trades record) draft {
 
 // moved returns the draft of a house that is put somewhere else, with fresh rungs as its way back.
 func moved(in *market, l cb.Liquidity, trades record, to stance) draft {
-	d := draft{curve: curve{terms: l, laidAt: to, origin: trades}, out: sideOf(to.price < to.centre)}
+	d := draft{curve: curve{terms: l, limit: funding(l), laidAt: to, origin: trades}, out: sideOf(to.price < to.centre)}
 	if to.price.near(to.centre) {
 		return d
 	}
@@ -91,14 +99,13 @@ func (d *draft) thinWayBack(why Case, part, whole decimal.Decimal) {
 // layOut puts fresh rungs on either side of the way back.
 func (d draft) layOut(in *market) curve {
 	back := -d.out
-	if cost, budget := risk(in, back, d.wayBack), d.budget(in, back); d.terms.Funding.IsPositive() && cost.GreaterThan(budget) {
-		d.thinWayBack(caseOverBudget, budget, cost.Add(cost))
+	if cost := risk(in, back, d.wayBack); d.limit != nil && cost.GreaterThan(d.budget(in, back)) {
+		d.thinWayBack(caseOverBudget, d.budget(in, back), cost.Add(cost))
 	}
 	d.home, d.entered = d.origin.sold-int(d.out)*lotsIn(d.wayBack), d.out
 	fresh := d.fresh(in, len(d.wayBack) == 0 && d.laidAt.price.near(d.laidAt.centre))
 	d.rungs = map[side][]rung{d.out: d.outwards(in, fresh[d.out]), back: d.beyond(in, fresh[back])}
 	d.awaitRefills(in, fresh[d.out])
-	d.ceiling = decimal.Max(d.terms.Funding, d.origin.atRisk(in))
 	return d.curve
 }
 
@@ -126,7 +133,7 @@ func (d draft) beyond(in *market, fresh []rung) []rung {
 
 // withinBudget thins a side's fresh rungs to what the rungs that trade before them leave of its budget.
 func (d draft) withinBudget(in *market, s side, before, fresh []rung) []rung {
-	if d.terms.Funding.IsZero() {
+	if d.limit == nil {
 		return fresh
 	}
 	return thin(fresh, d.budget(in, s).Sub(risk(in, s, before)), risk(in, s, fresh))
@@ -149,10 +156,15 @@ func join(wayBack, fresh []rung) []rung {
 	return rungs
 }
 
-// worstLoss returns what the house loses in all if traders take the whole of a side, refills included, and win.
+// lossOn returns what the house loses in all if traders take the whole of one side, and win.
+func (c curve) lossOn(in *market, trades record, s side) decimal.Decimal {
+	return trades.after(s, c.ahead(trades.sold, s)...).result(in, s).Neg()
+}
+
+// worstLoss returns the MaxLoss that a command gives the house: that of the worse side, refills included.
 func (c curve) worstLoss(in *market, trades record) (worst decimal.Decimal) {
 	for _, s := range []side{up, down} {
-		loss := trades.after(s, c.ahead(trades.sold, s)...).result(in, s).Neg()
+		loss := c.lossOn(in, trades, s)
 		if s == c.refills && c.terms.Funding.IsPositive() {
 			loss = decimal.Max(loss, c.terms.Funding)
 		} else if s == c.refills {
@@ -173,13 +185,13 @@ func (c curve) needsRefill(sold int) bool {
 }
 
 // refilled lays out again the side that the house has come back along.
-func (c curve) refilled(in *market, trades record) curve {
+func (c curve) refilled(in *market, trades record, limit *decimal.Decimal) curve {
 	out, d := c.refills, c.kept(in, c.terms, trades)
 	if trades.sold == c.home {
 		d.laidAt.price = c.laidAt.centre
 	}
 	fresh := d.fresh(in, false)[out]
-	d.home, d.entered, d.ceiling = c.home, trades.entered, c.ceiling
+	d.home, d.entered, d.limit = c.home, trades.entered, limit
 	d.rungs = map[side][]rung{-out: c.rungs[-out]}
 	if d.out == out || trades.sold == c.home {
 		d.out, d.entered = out, out

@@ -2,7 +2,6 @@ package model
 
 import (
 	"maps"
-	"slices"
 
 	"github.com/shopspring/decimal"
 
@@ -73,24 +72,34 @@ func (c chances) sharedEqually(in *market) chances {
 	return c.with(rest.summingTo(in.fine(in.Payout) - c.sum()))
 }
 
-// given returns the chances of the houses in a market's question once some of them are named.
+// given returns the chances of the houses in a market's question once some of them are named. While a drop is
+// announced, it works them out as they will be after it, and then makes room for it again.
 func (c chances) given(in *market, named chances) chances {
 	if in.question == nil {
 		return named
 	}
-	payout := in.fine(in.Payout)
-	dropped, _ := c.sharedEqually(in).split(func(other *market) bool { return other.dropped })
-	room := payout - dropped.sum()
-	named = named.scaled(room, payout)
-	_, others := c.split(func(other *market) bool { return other.dropped || named[other] > 0 })
-	unhoused := slices.ContainsFunc(in.question.live(), func(other *market) bool { return !other.dropped && named[other]+others[other] == 0 })
-	switch left := room - named.sum(); {
-	case unhoused && others.sum() <= left:
-		return c.with(named)
-	case len(others) > 0 && left > 0:
-		return c.with(named).with(others.summingTo(left))
+	payout, isDropped := in.fine(in.Payout), func(other *market) bool { return other.dropped }
+	dropped, staying := c.sharedEqually(in).split(isDropped)
+	if len(dropped) > 0 {
+		staying = staying.summingTo(payout)
 	}
-	return c.with(named.with(others).summingTo(room))
+	others, _ := staying.split(func(other *market) bool { return c[other] > 0 && named[other] == 0 })
+	unhoused := fine(len(staying) - len(named) - len(others))
+
+	after := named.with(others)
+	switch left := payout - named.sum(); {
+	case unhoused > 0 && others.sum() <= left:
+	case len(others) > 0 && left > 0:
+		after = named.with(others.summingTo(left))
+	default:
+		after = named.summingTo(payout).with(others.scaled(0, payout))
+	}
+	if unhoused == 0 {
+		return c.with(after.scaled(payout-dropped.sum(), payout))
+	}
+	held, _ := c.split(isDropped)
+	share := (payout - after.sum()) / unhoused // which a dropped market without a house has too
+	return c.with(after.scaled(payout-held.sum(), payout+share*fine(len(dropped)-len(held))))
 }
 
 // startedEqual returns a market's first house, if it has no StartPrice.
@@ -118,7 +127,7 @@ func (m *Model) started(in *market, l cb.Liquidity) map[*market]house {
 	defer func(terms cb.Liquidity) { in.house.terms = terms }(in.house.terms)
 	centres, prices := m.chances(in)
 	in.house.terms = l
-	houses := m.relaid(centres.given(in, named), prices.given(in, named), chances{in: 1})
+	houses := m.relaid(centres.given(in, named), prices.given(in, named), in, true)
 	for other, h := range houses {
 		h.atStart = named[other] > 0
 		houses[other] = h
@@ -135,7 +144,7 @@ func (m *Model) repriced(in *market, given map[string]decimal.Decimal) map[*mark
 		}
 	}
 	centres, prices := m.chances(in)
-	return m.relaid(centres.given(in, named), prices.given(in, named), nil)
+	return m.relaid(centres.given(in, named), prices.given(in, named), nil, true)
 }
 
 // trading reports whether a market's house has a say in a drop, and in whether curves are crossed.
@@ -168,7 +177,7 @@ func (m *Model) dropPrice(in *market) {
 		return housed
 	}
 	centres, _ := m.chances(in)
-	houses := m.relaid(without(centres.sharedEqually(in)), without(m.believed(in.question)), nil)
+	houses := m.relaid(without(centres.sharedEqually(in)), without(m.believed(in.question)), nil, false)
 	m.met(caseDropMoves, len(houses) > 0 && in.SettlementDelay == 0)
 	m.met(caseDelayedDropMoves, len(houses) > 0 && in.SettlementDelay > 0)
 	m.met(caseDropUnhoused, len(houses) > 0 && len(centres) < len(in.question.live()))
@@ -199,27 +208,34 @@ func (m *Model) uncross(q *question) {
 	in := q.lead()
 	centres, _ := m.chances(in)
 	prices, _ := m.believed(q).summingTo(in.fine(in.Payout)).split((*market).housed)
-	m.install(m.relaid(centres, prices, nil))
+	m.install(m.relaid(centres, prices, nil, false))
 }
 
-// relaid returns the houses that are named or not yet at these centres and prices, laid out there.
-func (m *Model) relaid(centres, prices, named chances) map[*market]house {
+// relaid lays out the houses that are not yet at these centres and prices, and any that has new terms.
+// Unless a command has asked for that, they keep their MaxLoss.
+func (m *Model) relaid(centres, prices chances, newTerms *market, asked bool) map[*market]house {
 	drafts := map[*market]draft{}
 	var had, has decimal.Decimal
 	for in, price := range prices {
 		trades := m.records[in]
-		if at := m.stance(in); named[in] == 0 && at.centre.near(centres[in]) && at.price.near(price) {
+		if at := m.stance(in); in != newTerms && at.centre.near(centres[in]) && at.price.near(price) {
 			continue
 		}
 		d := moved(in, in.house.terms, trades, stance{centres[in], price})
+		if !asked && in.house.on {
+			d.limit = in.house.ownLimit()
+		}
 		drafts[in] = d
 		had, has = had.Add(in.house.margin(in.house.traded(trades.sold))), has.Add(d.margin(d.out, d.wayBack))
 	}
 	houses := map[*market]house{}
 	for in, d := range drafts {
 		d.thinWayBack(caseOverMargin, had, has)
-		c := d.layOut(in)
-		houses[in] = house{curve: c, maxLoss: c.worstLoss(in, c.origin), on: in.house.on, shortfall: in.house.shortfall}
+		h := house{curve: d.layOut(in), maxLoss: in.house.maxLoss, on: in.house.on, shortfall: in.house.shortfall}
+		if asked {
+			h.maxLoss = h.worstLoss(in, h.origin)
+		}
+		houses[in] = h
 	}
 	return houses
 }

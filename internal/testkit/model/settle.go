@@ -37,6 +37,9 @@ func (m *Model) Settle(id string, yesValue decimal.Decimal) error {
 	}
 	err = m.decide([]*market{in}, nil, false)
 	in.dropped, in.rivals = true, len(others)
+	for _, other := range others {
+		other.house.atStart = false
+	}
 	return err
 }
 

@@ -49,6 +49,15 @@ func (r rung) price(s side) int {
 	return r.bid
 }
 
+// quote returns the price that a rung is offered at. A partly used one with a single price keeps that only for
+// the way in which the house came into it.
+func (r rung) quote(s side, trades record) int {
+	if r.bid == r.ask && r.partlyUsed && trades.entered != s {
+		return r.price(s) + int(s)
+	}
+	return r.price(s)
+}
+
 // cut divides rungs after so many lots.
 func cut(rungs []rung, lots int) (before, after []rung) {
 	for i, r := range rungs {
@@ -129,7 +138,7 @@ type curve struct {
 	refills  side             // that refills are still to come on, or 0
 	toRefill []rung           // the fresh rungs that they could add, without Funding
 	limit    *decimal.Decimal // on what the house may lose, from which its budgets follow, or nil
-	thinned  []Case           // why its way back was
+	thinned  []Case           // the reasons for which its way back was thinned
 	unsure   bool             // whether the docs allow another rounding
 }
 
@@ -175,10 +184,10 @@ func (c curve) ahead(sold int, s side) []rung {
 }
 
 // stance returns the house's centre and its price.
-func (c curve) stance(in *market, sold int) stance {
-	s, traded := c.traded(sold)
+func (c curve) stance(in *market, trades record) stance {
+	s, traded := c.traded(trades.sold)
 	price := c.laidAt.centre
-	if sold == c.origin.sold {
+	if trades.sold == c.origin.sold {
 		price = c.laidAt.price
 	} else if len(traded) > 0 {
 		last := traded[len(traded)-1]
@@ -187,8 +196,8 @@ func (c curve) stance(in *market, sold int) stance {
 		}
 	}
 	for _, s := range []side{up, down} {
-		if next := c.ahead(sold, s); len(next) > 0 && (s == up || next[0].bid < next[0].ask) {
-			if best := fine(next[0].price(s)) * tick; !s.past(best, price) {
+		if next := c.ahead(trades.sold, s); len(next) > 0 && (s == up || next[0].bid < next[0].ask) {
+			if best := fine(next[0].quote(s, trades)) * tick; !s.past(best, price) {
 				price = best - fine(s)*tick/2
 			}
 		}
@@ -202,8 +211,8 @@ func quotes(in *market, trades record, bids bool, across decimal.Decimal) (level
 	s := sideOf(bids)
 	away := in.Tick.Mul(count(int(s)))
 	for _, r := range in.house.ahead(trades.sold, s) {
-		price, quantity := in.Tick.Mul(count(r.price(s))), in.Lot.Mul(count(r.lots))
-		if r.bid == r.ask && (price.Equal(across) || r.partlyUsed && trades.entered != s) {
+		price, quantity := in.Tick.Mul(count(r.quote(s, trades))), in.Lot.Mul(count(r.lots))
+		if r.bid == r.ask && r.quote(s, trades) == r.ask && price.Equal(across) {
 			price = price.Add(away)
 		}
 		for in.validPrice(price) && !in.keepsToStep(price) {

@@ -11,7 +11,7 @@ import (
 )
 
 // house is a market's automatic liquidity. The Model knows its curve, and what takers get along it.
-// Which part is posted, and when the house takes, it learns from the events and checks against the curve.
+// Which part is posted, and when the house takes, refills or is uncrossed, it learns from the events and checks.
 type house struct {
 	curve
 	on          bool
@@ -28,7 +28,7 @@ type report struct {
 	unsure  bool
 }
 
-// ownLimit returns the limit of a house that is on, when it is laid out by itself.
+// ownLimit returns the limit of a house that is on when it is laid out by itself, which keeps it within its MaxLoss.
 func (h house) ownLimit() *decimal.Decimal {
 	if limit := funding(h.terms); limit != nil && limit.LessThan(h.maxLoss) {
 		return limit
@@ -40,7 +40,7 @@ func (in *market) housed() bool { return in.house.rungs != nil }
 
 func (in *market) provides(user string) bool { return in.house.on && user == in.house.terms.Account }
 
-func (m *Model) stance(in *market) stance { return in.house.stance(in, m.records[in].sold) }
+func (m *Model) stance(in *market) stance { return in.house.stance(in, m.records[in]) }
 
 // plan returns the houses that new terms in a market would change, as they would then be.
 func (m *Model) plan(id string, l cb.Liquidity) (map[*market]house, error) {
@@ -145,6 +145,7 @@ func (m *Model) Reprice(prices map[string]decimal.Decimal) (err error) {
 	return nil
 }
 
+// install puts houses in force, and awaits an event for each.
 func (m *Model) install(houses map[*market]house) {
 	for in, h := range houses {
 		h.unreported = append(in.house.unreported, report{m.liquidity(in, h).MaxLoss, h.unsure})

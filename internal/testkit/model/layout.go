@@ -55,7 +55,7 @@ func sameCurve(a, b cb.Liquidity) bool {
 // kept returns the draft of a house that stays where it is, with what it has traded as its way back.
 func (c curve) kept(in *market, l cb.Liquidity, trades record) draft {
 	out, traded := c.traded(trades.sold)
-	d := draft{curve: curve{terms: l, limit: funding(l), laidAt: c.stance(in, trades.sold), origin: trades}, out: out}
+	d := draft{curve: curve{terms: l, limit: funding(l), laidAt: c.stance(in, trades), origin: trades}, out: out}
 	if len(traded) == 0 {
 		d.out = sideOf(d.laidAt.price < d.laidAt.centre)
 	}
@@ -188,17 +188,16 @@ func (c curve) needsRefill(sold int) bool {
 func (c curve) refilled(in *market, trades record, limit *decimal.Decimal) curve {
 	out, d := c.refills, c.kept(in, c.terms, trades)
 	if trades.sold == c.home {
-		d.laidAt.price = c.laidAt.centre
+		d.out, d.laidAt.price = out, c.laidAt.centre
 	}
 	fresh := d.fresh(in, false)[out]
 	d.home, d.entered, d.limit = c.home, trades.entered, limit
 	d.rungs = map[side][]rung{-out: c.rungs[-out]}
-	if d.out == out || trades.sold == c.home {
-		d.out, d.entered = out, out
-		d.rungs[out] = d.outwards(in, fresh)
-		d.awaitRefills(in, fresh)
-	} else {
-		d.rungs[out], d.wayBack = d.beyond(in, fresh), nil
+	if d.out != out { // it has gone past its centre
+		d.rungs[out] = d.beyond(in, fresh)
+		return d.curve
 	}
+	d.rungs[out], d.entered = d.outwards(in, fresh), out
+	d.awaitRefills(in, fresh)
 	return d.curve
 }

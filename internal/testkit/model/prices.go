@@ -8,47 +8,6 @@ import (
 	cb "github.com/crossbook-go/crossbook"
 )
 
-// chances gives some of a question's markets a price each, or a centre.
-type chances map[*market]fine
-
-func (c chances) sum() (sum fine) {
-	for _, chance := range c {
-		sum += chance
-	}
-	return sum
-}
-
-// scaled returns each chance times part ÷ whole.
-func (c chances) scaled(part, whole fine) chances {
-	scaled := chances{}
-	for in, chance := range c {
-		scaled[in] = max(1, chance*part/whole)
-	}
-	return scaled
-}
-
-// summingTo returns the chances in proportion.
-func (c chances) summingTo(total fine) chances { return c.scaled(total, c.sum()) }
-
-func (c chances) with(more chances) chances {
-	c = maps.Clone(c)
-	maps.Copy(c, more)
-	return c
-}
-
-// split returns the chances of the markets that are chosen, and those of the others.
-func (c chances) split(chosen func(*market) bool) (these, others chances) {
-	these, others = chances{}, chances{}
-	for in, chance := range c {
-		if chosen(in) {
-			these[in] = chance
-		} else {
-			others[in] = chance
-		}
-	}
-	return these, others
-}
-
 // chances returns the centres and the prices of the houses in a market's question.
 func (m *Model) chances(in *market) (centres, prices chances) {
 	centres, prices = chances{}, chances{}
@@ -59,47 +18,6 @@ func (m *Model) chances(in *market) (centres, prices chances) {
 		}
 	}
 	return centres, prices
-}
-
-// sharedEqually gives the question's other markets equal shares of what the chances leave.
-func (c chances) sharedEqually(in *market) chances {
-	rest := chances{}
-	for _, other := range unsettled(in.family()) {
-		if _, has := c[other]; !has {
-			rest[other] = 1
-		}
-	}
-	return c.with(rest.summingTo(in.fine(in.Payout) - c.sum()))
-}
-
-// given returns the chances of the houses in a market's question once some of them are named. While a drop is
-// announced, it works them out as they will be after it, and then makes room for it again.
-func (c chances) given(in *market, named chances) chances {
-	if in.question == nil {
-		return named
-	}
-	payout, isDropped := in.fine(in.Payout), func(other *market) bool { return other.dropped }
-	dropped, staying := c.sharedEqually(in).split(isDropped)
-	if len(dropped) > 0 {
-		staying = staying.summingTo(payout)
-	}
-	others, _ := staying.split(func(other *market) bool { return c[other] > 0 && named[other] == 0 })
-	unhoused := fine(len(staying) - len(named) - len(others))
-
-	after := named.with(others)
-	switch left := payout - named.sum(); {
-	case unhoused > 0 && others.sum() <= left:
-	case len(others) > 0 && left > 0:
-		after = named.with(others.summingTo(left))
-	default:
-		after = named.summingTo(payout).with(others.scaled(0, payout))
-	}
-	if unhoused == 0 {
-		return c.with(after.scaled(payout-dropped.sum(), payout))
-	}
-	held, _ := c.split(isDropped)
-	share := (payout - after.sum()) / unhoused // which a dropped market without a house has too
-	return c.with(after.scaled(payout-held.sum(), payout+share*fine(len(dropped)-len(held))))
 }
 
 // startedEqual returns a market's first house, if it has no StartPrice.
@@ -124,10 +42,8 @@ func (m *Model) started(in *market, l cb.Liquidity) map[*market]house {
 			named[other] = other.fine(other.house.terms.StartPrice)
 		}
 	}
-	defer func(terms cb.Liquidity) { in.house.terms = terms }(in.house.terms)
 	centres, prices := m.chances(in)
-	in.house.terms = l
-	houses := m.relaid(centres.given(in, named), prices.given(in, named), in, true)
+	houses := m.relaid(centres.given(in, named), prices.given(in, named), map[*market]cb.Liquidity{in: l}, byCommand)
 	for other, h := range houses {
 		h.atStart = named[other] > 0
 		houses[other] = h
@@ -144,7 +60,7 @@ func (m *Model) repriced(in *market, given map[string]decimal.Decimal) map[*mark
 		}
 	}
 	centres, prices := m.chances(in)
-	return m.relaid(centres.given(in, named), prices.given(in, named), nil, true)
+	return m.relaid(centres.given(in, named), prices.given(in, named), nil, byCommand)
 }
 
 // trading reports whether a market's house has a say in a drop, and in whether curves are crossed.
@@ -177,7 +93,7 @@ func (m *Model) dropPrice(in *market) {
 		return housed
 	}
 	centres, _ := m.chances(in)
-	houses := m.relaid(without(centres.sharedEqually(in)), without(m.believed(in.question)), nil, false)
+	houses := m.relaid(without(centres.sharedEqually(in)), without(m.believed(in.question)), nil, byItself)
 	m.met(caseDropMoves, len(houses) > 0 && in.SettlementDelay == 0)
 	m.met(caseDelayedDropMoves, len(houses) > 0 && in.SettlementDelay > 0)
 	m.met(caseDropUnhoused, len(houses) > 0 && len(centres) < len(in.question.live()))
@@ -208,20 +124,27 @@ func (m *Model) uncross(q *question) {
 	in := q.lead()
 	centres, _ := m.chances(in)
 	prices, _ := m.believed(q).summingTo(in.fine(in.Payout)).split((*market).housed)
-	m.install(m.relaid(centres, prices, nil, false))
+	m.install(m.relaid(centres, prices, nil, byItself))
 }
+
+// Whether a command has asked for houses to be laid out.
+const byCommand, byItself = true, false
 
 // relaid lays out the houses that are not yet at these centres and prices, and any that has new terms.
 // Unless a command has asked for that, they keep their MaxLoss.
-func (m *Model) relaid(centres, prices chances, newTerms *market, asked bool) map[*market]house {
+func (m *Model) relaid(centres, prices chances, newTerms map[*market]cb.Liquidity, asked bool) map[*market]house {
 	drafts := map[*market]draft{}
 	var had, has decimal.Decimal
 	for in, price := range prices {
 		trades := m.records[in]
-		if at := m.stance(in); in != newTerms && at.centre.near(centres[in]) && at.price.near(price) {
+		terms, changed := newTerms[in]
+		if !changed {
+			terms = in.house.terms
+		}
+		if at := m.stance(in); !changed && at.centre.near(centres[in]) && at.price.near(price) {
 			continue
 		}
-		d := moved(in, in.house.terms, trades, stance{centres[in], price})
+		d := moved(in, terms, trades, stance{centres[in], price})
 		if !asked && in.house.on {
 			d.limit = in.house.ownLimit()
 		}

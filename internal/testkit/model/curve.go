@@ -113,7 +113,12 @@ func (r record) atRisk(in *market) decimal.Decimal {
 	return decimal.Max(decimal.Zero, r.result(in, up).Neg(), r.result(in, down).Neg())
 }
 
-func (in *market) ticks(price decimal.Decimal) int { return int(price.Div(in.Tick).IntPart()) }
+func steps(value, step decimal.Decimal) int {
+	n, _ := value.QuoRem(step, 0)
+	return int(n.IntPart())
+}
+
+func (in *market) ticks(price decimal.Decimal) int { return steps(price, in.Tick) }
 
 func (in *market) fine(price decimal.Decimal) fine { return fine(in.ticks(price)) * tick }
 
@@ -122,7 +127,7 @@ func (in *market) priceBelow(at fine) int {
 	return min(max(1, int((at+tolerance)/tick)), in.ticks(in.Payout)-1)
 }
 
-func (in *market) lots(quantity decimal.Decimal) int { return int(quantity.Div(in.Lot).IntPart()) }
+func (in *market) lots(quantity decimal.Decimal) int { return steps(quantity, in.Lot) }
 
 // stance is where a house's curve lies, and where the house stands on it.
 type stance struct{ centre, price fine }
@@ -208,20 +213,21 @@ func (c curve) stance(in *market, trades record) stance {
 // quotes returns all that a curve offers on one side after some trades, best price first. across is the
 // best price on the other side of the book.
 func quotes(in *market, trades record, bids bool, across decimal.Decimal) (levels []cb.Level) {
-	s := sideOf(bids)
-	away := in.Tick.Mul(count(int(s)))
+	s, payout, blocked := sideOf(bids), in.ticks(in.Payout), in.ticks(across)
+	valid := func(price int) bool { return 0 < price && price < payout }
 	for _, r := range in.house.ahead(trades.sold, s) {
-		price, quantity := in.Tick.Mul(count(r.quote(s, trades))), in.Lot.Mul(count(r.lots))
-		if r.bid == r.ask && r.quote(s, trades) == r.ask && price.Equal(across) {
-			price = price.Add(away)
+		price := r.quote(s, trades)
+		if r.bid == r.ask && r.ask == blocked && price == r.price(s) {
+			price += int(s)
 		}
-		for in.validPrice(price) && !in.keepsToStep(price) {
-			price = price.Add(away)
+		for valid(price) && !in.keepsToStep(in.Tick.Mul(count(price))) {
+			price += int(s)
 		}
-		if last := len(levels) - 1; last >= 0 && levels[last].Price.Equal(price) {
-			levels[last].Quantity = levels[last].Quantity.Add(quantity)
-		} else if in.validPrice(price) {
-			levels = append(levels, cb.Level{Price: price, Quantity: quantity})
+		level := cb.Level{Price: in.Tick.Mul(count(price)), Quantity: in.Lot.Mul(count(r.lots))}
+		if last := len(levels) - 1; last >= 0 && levels[last].Price.Equal(level.Price) {
+			levels[last].Quantity = levels[last].Quantity.Add(level.Quantity)
+		} else if valid(price) {
+			levels = append(levels, level)
 		}
 	}
 	return levels

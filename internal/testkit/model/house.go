@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"maps"
+	"slices"
 
 	"github.com/shopspring/decimal"
 
@@ -148,7 +149,7 @@ func (m *Model) Reprice(prices map[string]decimal.Decimal) (err error) {
 // install puts houses in force, and awaits an event for each.
 func (m *Model) install(houses map[*market]house) {
 	for in, h := range houses {
-		h.unreported = append(in.house.unreported, report{m.liquidity(in, h).MaxLoss, h.unsure})
+		h.unreported = slices.Concat(in.house.unreported, []report{{m.liquidity(in, h).MaxLoss, h.unsure}})
 		h.worstAtRisk = decimal.Max(in.house.worstAtRisk, m.records[in].atRisk(in))
 		m.cases, h.thinned = append(m.cases, h.thinned...), nil
 		trades := m.records[in]

@@ -61,11 +61,12 @@ func (c curve) kept(in *market, l cb.Liquidity, trades record) draft {
 	}
 	_, width, _ := d.spacing(in)
 	for i, r := range traded {
-		if i > 0 && traded[i-1].price(out) == r.price(out) {
+		switch {
+		case i > 0 && traded[i-1].price(out) == r.price(out):
 			d.wayBack[len(d.wayBack)-1].lots += r.lots
-		} else if out == up {
+		case out == up:
 			d.wayBack = append(d.wayBack, rung{bid: max(1, r.ask-width), ask: r.ask, lots: r.lots})
-		} else {
+		default:
 			d.wayBack = append(d.wayBack, rung{bid: r.bid, ask: min(r.bid+width, in.ticks(in.Payout)-1), lots: r.lots})
 		}
 	}

@@ -16,10 +16,10 @@ func (r *trial) workHouse() {
 		r.place()
 		return
 	}
-	m, own := pick(r.dice, housed...), r.reprice
+	m, own := pick(r.dice, housed...), r.narrow
 	if r.houses[m.ID].Account == poorProvider {
 		own = r.stretch
-	} else if len(r.family(m)) > 0 {
+	} else if r.model.Terms(m.ID).Question != "" {
 		own = pick(r.dice, r.bidBeforeNews, r.bidBeforeNews, r.sitOut, r.dropRival)
 	}
 	pick(r.dice, own, own, r.reprice, r.changeAfterRush)(m)
@@ -33,6 +33,15 @@ func (r *trial) changeAfterRush(m cb.Market) {
 	r.houses[m.ID] = l
 	r.sendTerms(m, l)
 	r.rush(m)
+}
+
+// narrow gives a house rungs with one price each, and has a user wait at one.
+func (r *trial) narrow(m cb.Market) {
+	l := r.houses[m.ID]
+	l.MaxSpread, l.Funding = m.Tick, decimal.Zero
+	r.houses[m.ID] = l
+	r.sendTerms(m, l)
+	r.waitBehind(m)
 }
 
 // sitOut has a house be off while the price of a rival moves, after which their curves may cross.

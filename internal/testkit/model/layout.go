@@ -62,10 +62,11 @@ func (c curve) kept(in *market, l cb.Liquidity, trades record) draft {
 	_, width, _ := d.spacing(in)
 	for i, r := range traded {
 		switch {
+		case out == up && r.ask <= width: // it would have no bid
 		case i > 0 && traded[i-1].price(out) == r.price(out):
 			d.wayBack[len(d.wayBack)-1].lots += r.lots
 		case out == up:
-			d.wayBack = append(d.wayBack, rung{bid: max(1, r.ask-width), ask: r.ask, lots: r.lots})
+			d.wayBack = append(d.wayBack, rung{bid: r.ask - width, ask: r.ask, lots: r.lots})
 		default:
 			d.wayBack = append(d.wayBack, rung{bid: r.bid, ask: min(r.bid+width, in.ticks(in.Payout)-1), lots: r.lots})
 		}
@@ -101,7 +102,7 @@ func (d *draft) thinWayBack(why Case, part, whole decimal.Decimal) {
 func (d draft) layOut(in *market) curve {
 	back := -d.out
 	if cost := risk(in, back, d.wayBack); d.limit != nil && cost.GreaterThan(d.budget(in, back)) {
-		d.thinWayBack(caseOverBudget, d.budget(in, back), cost.Add(cost))
+		d.thinWayBack(caseOverBudget, d.budget(in, back).Div(count(2)).RoundFloor(in.decimals), cost)
 	}
 	d.home, d.entered = d.origin.sold-int(d.out)*lotsIn(d.wayBack), d.out
 	fresh := d.fresh(in, len(d.wayBack) == 0 && d.laidAt.price.near(d.laidAt.centre))

@@ -16,6 +16,7 @@ type market struct {
 	cb.Market
 	question *question // nil for a lone market
 	house    house
+	decimals int32 // of its cash
 
 	halted, timedOut, closed, dropped, settled bool
 	result                                     *cb.Announcement // announced or paid
@@ -36,7 +37,7 @@ func (m *Model) CreateMarket(terms cb.Market) error {
 	if m.due(terms.ClosesAt) {
 		return cb.ErrInvalid
 	}
-	m.markets = append(m.markets, &market{Market: terms})
+	m.markets = append(m.markets, &market{Market: terms, decimals: m.decimals[terms.Quote]})
 	return nil
 }
 
@@ -44,7 +45,7 @@ func (m *Model) CreateMarket(terms cb.Market) error {
 func (m *Model) CreateQuestion(terms cb.Question) {
 	q := &question{Question: terms}
 	for _, t := range terms.Markets {
-		q.markets = append(q.markets, &market{Market: t, question: q})
+		q.markets = append(q.markets, &market{Market: t, question: q, decimals: m.decimals[t.Quote]})
 	}
 	m.markets = append(m.markets, q.markets...)
 }

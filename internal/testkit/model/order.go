@@ -13,7 +13,6 @@ type order struct {
 	cb.Order
 	market   *market
 	fees     cb.Fees         // under which it was placed
-	decimals int32           // of the cash
 	exactFee decimal.Decimal // before rounding, and before dividing by feeDivisor
 	spared   decimal.Decimal // what a fill would have added to its lock
 	unposted bool            // whether it is a part of a house's curve that is not in the book
@@ -82,9 +81,9 @@ func (o order) feeDivisor() decimal.Decimal {
 
 // roundedFee rounds the running total up, and so a rebate down.
 func (o order) roundedFee() decimal.Decimal {
-	fee, rest := o.exactFee.QuoRem(o.feeDivisor(), o.decimals)
+	fee, rest := o.exactFee.QuoRem(o.feeDivisor(), o.market.decimals)
 	if rest.IsPositive() {
-		return fee.Add(decimal.New(1, -o.decimals))
+		return fee.Add(decimal.New(1, -o.market.decimals))
 	}
 	return fee
 }

@@ -56,7 +56,7 @@ func (m *Model) Preview(r cb.OrderRequest) (cb.Preview, error) {
 }
 
 func (m *Model) blankOrder(r cb.OrderRequest, in *market) order {
-	return order{market: in, fees: m.fees(r.User, in), decimals: m.decimals[in.Quote], Order: cb.Order{
+	return order{market: in, fees: m.fees(r.User, in), Order: cb.Order{
 		ID: m.lastOrder + 1, Market: in.ID, User: r.User, ClientID: r.ClientID, Side: r.Side, Outcome: r.Outcome,
 		Type: r.Type, TimeInForce: r.TimeInForce, SelfTrade: r.SelfTrade, PostOnly: r.PostOnly, ReduceOnly: r.ReduceOnly,
 		Price: r.Price, Quantity: r.Quantity, Budget: r.Budget, ExpiresAt: r.ExpiresAt,

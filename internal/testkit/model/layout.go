@@ -199,7 +199,7 @@ func (c curve) refilled(in *market, trades record, limit *decimal.Decimal) curve
 		d.rungs[out] = d.beyond(in, fresh)
 		return d.curve
 	}
-	d.rungs[out], d.entered = d.outwards(in, fresh), out
+	d.rungs[out] = d.outwards(in, fresh)
 	d.awaitRefills(in, fresh)
 	return d.curve
 }

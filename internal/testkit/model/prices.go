@@ -141,7 +141,8 @@ func (m *Model) relaid(centres, prices chances, newTerms map[*market]cb.Liquidit
 		if !changed {
 			terms = in.house.terms
 		}
-		if at := m.stance(in); !changed && at.centre.near(centres[in]) && at.price.near(price) {
+		at, atCentre := m.stance(in), trades.sold == in.house.home && in.house.refills == 0
+		if !changed && at.centre.near(centres[in]) && (at.price.near(price) || atCentre && at.centre.near(price)) {
 			continue
 		}
 		d := moved(in, terms, trades, stance{centres[in], price})

@@ -33,7 +33,7 @@ func (c *curve) fresh(in *market, atCentre bool) map[side][]rung {
 			c.unsure = c.unsure || nearlyWhole(from) || nearlyWhole(to)
 			return int(to) - int(from)
 		}
-	} else if c.laidAt.centre.near(in.fine(l.StartPrice)) && (in.question == nil || 1 < centre && centre < payout-1) {
+	} else if centre == in.ticks(l.StartPrice) && (in.question == nil || 1 < centre && centre < payout-1) {
 		firstBid = min(max(firstBid, gap+1), lastBid) // it opens with a quote on both sides
 	}
 

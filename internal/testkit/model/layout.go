@@ -143,8 +143,10 @@ func (d draft) withinBudget(in *market, s side, before, fresh []rung) []rung {
 
 // awaitRefills notes what refills could add, unless the house stands at its centre.
 func (d *draft) awaitRefills(in *market, fresh []rung) {
-	if len(d.wayBack) > 0 || !d.laidAt.price.near(d.laidAt.centre) {
+	if len(d.wayBack) > 0 || d.passed(in, fresh) > 0 {
 		d.refills, d.toRefill = d.out, fresh[:min(d.passed(in, fresh)+1, len(fresh))]
+	} else {
+		d.laidAt.price = d.laidAt.centre
 	}
 }
 

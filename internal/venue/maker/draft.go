@@ -204,6 +204,9 @@ func (d *Draft) build(h halves, moved book.Lots) (*Curve, error) {
 		r.Origin += rung.Lots
 	}
 	r.Sold = r.Origin
+	if moved == 0 && d.passed(d.side) == 0 { // nothing is left between its price and its centre
+		r.LaidAt = 0
+	}
 	if r.LaidAt != 0 {
 		r.Kept = moved
 	}

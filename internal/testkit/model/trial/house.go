@@ -55,10 +55,13 @@ func (r *trial) setLiquidityIn(m cb.Market) {
 	r.sendTerms(m, l)
 }
 
-// sendTerms leaves out terms whose curve the model cannot tell.
+// sendTerms leaves out terms whose curve the model cannot tell, and those for an account that has pairs,
+// since it cannot tell when they are first merged.
 func (r *trial) sendTerms(m cb.Market, l cb.Liquidity) {
+	holds := func(b cb.Balance) bool { return b.Available.Add(b.Locked).IsPositive() }
+	held := r.model.Portfolio(l.Account).Positions[m.ID]
 	want := of(r.model.PreviewLiquidity(m.ID, l))
-	if errors.Is(want.err, model.ErrUndecided) {
+	if errors.Is(want.err, model.ErrUndecided) || holds(held.Yes) && holds(held.No) {
 		return
 	}
 	r.note("liquidity", m.ID, l)

@@ -213,7 +213,9 @@ func (hs *Houses) free(p *purse) {
 					if enough() {
 						return
 					}
-					hs.books.End(contract.ReasonRequoted, o)
+					if hs.books.Get(o.ID) != nil { // netting may have cut one that was placed by hand
+						hs.books.End(contract.ReasonRequoted, o)
+					}
 					h.Requote()
 				}
 				hs.swaps.MarkForNetting(h.seat)

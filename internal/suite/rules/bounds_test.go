@@ -6,6 +6,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/shopspring/decimal"
 	"github.com/stretchr/testify/require"
 
 	cb "github.com/crossbook-go/crossbook"
@@ -30,4 +31,24 @@ func TestTinySweepsLeaveTimeForOtherCalls(t *testing.T) {
 	all, err := e.Markets(ctx)
 	require.NoError(t, err)
 	require.Len(t, all, markets+1)
+}
+
+func TestAHouseAtTheLimitOfOpenOrdersSaysSoAndOffersTheRestOfItsCurve(t *testing.T) {
+	e := enginetest.Open(t, cb.Options{Limits: cb.Limits{OpenOrders: 2}})
+	enginetest.SetUp(t, e, house, "ann")
+	require.NoError(t, e.SetLiquidity(t.Context(), "m", cb.Liquidity{Account: house, Funding: dec("500")}))
+	m, err := e.Market(t.Context(), "m")
+	require.NoError(t, err)
+	require.Equal(t, cb.ShortfallLimit, m.Liquidity.Shortfall)
+	require.Equal(t, "162.2", enginetest.Place(t, e, marketOrder("ann", cb.Buy, cb.Yes, "292")).Order.Value.String())
+}
+
+func TestRepriceTakesUpTo1024Prices(t *testing.T) {
+	e, prices := enginetest.Open(t, cb.Options{}), map[string]decimal.Decimal{}
+	for i := range 1024 {
+		prices[fmt.Sprint(i)] = dec("0.5")
+	}
+	require.ErrorIs(t, e.Reprice(t.Context(), prices), cb.ErrMarketNotFound)
+	prices["one more"] = dec("0.5")
+	require.ErrorContains(t, e.Reprice(t.Context(), prices), "names 1025 markets, and the limit is 1024")
 }

@@ -98,8 +98,8 @@ func (s *Shortfall) UnmarshalText(text []byte) error { return shortfallWords.Unm
 // SetLiquidity turns a binary market's automatic liquidity on, changes it, or with the zero
 // Liquidity turns it off. Repeating the terms in force changes nothing. New terms cancel the
 // account's orders in that market. Its price and its results carry on, also after it has been off, and
-// what it has sold is bought back for no more than before. If users' orders lie across the new curve, it
-// trades with them. In a question, a new StartPrice moves the other houses too, so that the prices add up.
+// without a new StartPrice it buys no share back for more than it sold it. If users' orders lie across the
+// new curve, it trades with them. In a question, a new StartPrice moves the other houses as [Engine.Reprice] does.
 //
 // An account without funds is no error: [Engine.Market] reports the Shortfall. Once the market has
 // closed for good, a valid call does nothing, so that start-up code runs unchanged. It returns
@@ -124,8 +124,9 @@ func (e *Engine) PreviewLiquidity(ctx context.Context, market string, l Liquidit
 
 // Reprice moves the automatic liquidity of markets to these YES prices at one instant, even to prices that
 // it has had before. It is for news, such as a goal: each house lays its curve out afresh from there, with what
-// is left of its Funding. The other houses of a question share the rest of the payout in proportion to their
-// prices. If all are named, or the prices add up to more than the payout, they count in proportion.
+// is left of its Funding. In a question, markets without a house make up the difference if they can, or else
+// the other houses share the rest of the payout in proportion to their prices. If all the markets are named, or
+// the prices add up to more than the payout, they count in proportion.
 //
 // Repeating a call changes nothing unless there has been trading since, which it then overrides.
 //

@@ -1,6 +1,6 @@
 // Package house is automatic liquidity: the curves in force, the quotes that are posted from them, and the
-// cash behind both. A house places and cancels orders as anybody does, and
-// the other parts know it only as a [state.House].
+// cash behind both. A house places and cancels orders as anybody does, and the parts below it know it only
+// as a [state.House].
 package house
 
 import (
@@ -115,8 +115,8 @@ func (hs *Houses) lay(m *state.Market, l layout) {
 	hs.Records.PutIn(m, journal.LiquidityChanged, &l.Liquidity)
 	hs.Apply(m, &l.Liquidity)
 	hs.failed = failures{}
-	if m.House != nil && !hs.books.Clearings.InProgress(m) { // or else its orders are going already
-		houseOf(m).trim()
+	if h := houseOf(m); h != nil && !hs.books.Clearings.InProgress(m) { // or else its orders are going already
+		h.trim()
 	}
 	m.Requote()
 }
@@ -184,10 +184,10 @@ func (hs *Houses) Describe(m *state.Market, w *journal.SnapshotWriter) {
 
 // Check makes sure that no order of a market's house offers a better price than its curve does.
 func (hs *Houses) Check(m *state.Market) error {
-	if m.House == nil || m.Lane.Held() { // orders that it had before it was the house may be going
+	h := houseOf(m)
+	if h == nil || m.Lane.Held() { // orders that it had before it was the house may be going
 		return nil
 	}
-	h := hs.byMarket.Get(m)
 	for _, o := range h.seat.Orders {
 		best := h.curve.Quotes(o.BookSide(), contract.Prices{Payout: m.Payout}, 0)
 		if best.Lots == 0 || o.BookSide().Better(o.BookPrice(), best.Price) {

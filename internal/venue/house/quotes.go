@@ -175,7 +175,7 @@ func (h *house) canBuy(outcome contract.Outcome, q *quote, reserve money.Amount)
 	st, m := h.seat, h.market
 	price, wanted := m.Flip(outcome, q.price), q.size-q.offered
 	allowed := min(wanted, book.Lots(h.Limits.Lots))
-	cash := st.Cash.Available().Sub(reserve.Min(st.Cash.Available()))
+	cash := st.Cash.Available().Beyond(reserve)
 	switch lots := m.Affordable(contract.Totals{}, cash, price, m.WorstFee(st.Fees(), price), allowed); {
 	case lots < allowed:
 		return lots, contract.ShortfallFunds

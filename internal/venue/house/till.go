@@ -146,7 +146,7 @@ func (h *house) claimShare(side book.Side) {
 		}
 	}
 	h.trim()
-	h.topUp(side, cash.Available().Sub(wanted.Min(cash.Available())))
+	h.topUp(side, cash.Available().Beyond(wanted))
 }
 
 // giveBack cuts quotes that lock more than their side's share, until so much is available.
@@ -158,7 +158,7 @@ func (h *house) giveBack(wanted money.Amount) {
 		}
 		if side := o.BookSide(); share.Less(locked[side]) {
 			locked[side] = locked[side].Sub(o.Locked)
-			room := share.Sub(locked[side].Min(share))
+			room := share.Beyond(locked[side])
 			if lots := h.market.Affordable(contract.Totals{}, room, o.Price, h.market.WorstFee(o.Fees, o.Price), o.Remaining()); lots > 0 {
 				h.books.Reduce(o, o.Filled+lots)
 			} else {

@@ -66,7 +66,7 @@ func (hs *Houses) RequoteAll(a *state.Account) {
 		return
 	}
 	for _, st := range seats {
-		hs.byMarket.Get(st.Market).deferRequote()
+		houseOf(st.Market).deferRequote()
 	}
 	hs.Schedule.Start(&schedule.Job{Slice: func() bool {
 		for ; len(seats) > 0 && !hs.Schedule.Spent(); seats = seats[1:] {

@@ -181,7 +181,7 @@ func (d *Draft) half(side book.Side) (rungs []journal.Rung) {
 	if side == d.side {
 		rungs, fresh = slices.Clone(d.back), fresh[d.passed(side):]
 	} else {
-		budget = budget.Sub(c.loss(side, d.back).Min(budget))
+		budget = budget.Beyond(c.loss(side, d.back))
 	}
 	fresh = slices.DeleteFunc(slices.Clone(fresh), func(r journal.Rung) bool { // the prices must keep rising
 		if side == d.side {

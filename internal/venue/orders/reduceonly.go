@@ -65,6 +65,9 @@ func (b *Books) noteClaimed(o *state.Order, before, after book.Lots) {
 
 // Resume cuts down the reduce-only orders in a market that an earlier release has left uncovered.
 func (b *Books) Resume(m *state.Market) {
+	if !m.Rules.Netting {
+		return
+	}
 	for _, st := range m.SeatList {
 		if st.Claims != [2]*state.Claim{} {
 			b.swaps.MarkForNetting(st)

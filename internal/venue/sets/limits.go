@@ -96,7 +96,7 @@ func (x *exposure) gainIn(m *state.Market) money.Amount {
 		second = x.largest[2].lots
 	}
 	if st := m.Seats.Get(x.user); st != nil {
-		return second.Sub(st.Holdings[1].Available().Sub(x.givenIn(m)).Min(second))
+		return second.Beyond(st.Holdings[1].Available().Sub(x.givenIn(m)))
 	}
 	return second
 }

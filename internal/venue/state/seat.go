@@ -102,7 +102,7 @@ func (st *Seat) PositionRoom(o contract.Outcome) money.Amount {
 	if limit.IsZero() || st.IsHouse {
 		return money.Max
 	}
-	return limit.Sub(st.Traded(o).Total().Add(st.Buying[o.Index()]).Min(limit))
+	return limit.Beyond(st.Traded(o).Total().Add(st.Buying[o.Index()]))
 }
 
 // CheckPositionLimit refuses more lots of an outcome than there is room for.

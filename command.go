@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 
 	"github.com/crossbook-go/crossbook/internal/journal"
+	"github.com/crossbook-go/crossbook/internal/meter"
 	"github.com/crossbook-go/crossbook/internal/runner"
 	"github.com/crossbook-go/crossbook/internal/venue"
 	"github.com/crossbook-go/crossbook/internal/venue/orders"
@@ -83,6 +84,11 @@ func (e *Engine) execute(ctx context.Context, commands []Command, chained bool) 
 		if err := v.Books.BeginBatch(subjects); err != nil {
 			return nil, err
 		}
+		m, watch := meter.From(ctx), meter.Watch{}
+		itemised := m != nil && m.Itemise != nil
+		if itemised {
+			watch = meter.Start(v.Records.Seq())
+		}
 		for i, c := range commands {
 			reply := &replies[i]
 			if chained && i > 0 && replies[i-1].Err != nil {
@@ -92,6 +98,9 @@ func (e *Engine) execute(ctx context.Context, commands []Command, chained bool) 
 			}
 			if v.Count(reply.Err) {
 				v.Schedule.FollowUp()
+			}
+			if itemised {
+				m.Itemise(watch.Lap(v.Records.Seq()))
 			}
 		}
 		return e.takeRetried(), nil

@@ -9,6 +9,7 @@ import (
 
 	"github.com/crossbook-go/crossbook/internal/fault"
 	"github.com/crossbook-go/crossbook/internal/journal"
+	"github.com/crossbook-go/crossbook/internal/meter"
 	"github.com/crossbook-go/crossbook/internal/runner/commit"
 	"github.com/crossbook-go/crossbook/internal/venue"
 	"github.com/crossbook-go/crossbook/internal/venue/orders"
@@ -36,7 +37,7 @@ func (r *Runner) Do(ctx context.Context, a Access, f func(*venue.Venue) error) e
 	if err := ctx.Err(); err != nil {
 		return err
 	}
-	var t turn
+	t := turn{meter: meter.From(ctx)}
 	if r.locked(a, f, &t); t.again || t.jobs != nil || t.round != nil {
 		return r.complete(ctx, a, f, &t)
 	}
@@ -64,6 +65,7 @@ func (r *Runner) complete(ctx context.Context, a Access, f func(*venue.Venue) er
 
 // turn is how a call has fared under the lock, and what it is to wait for.
 type turn struct {
+	meter    *meter.Meter // or nil
 	err      error
 	round    *commit.Round // which makes its effects durable
 	jobs     []*schedule.Job
@@ -82,7 +84,7 @@ func (r *Runner) repeat(ctx context.Context, a Access, f func(*venue.Venue) erro
 			}
 		}
 		letOthersIn()
-		if *t = (turn{err: ctx.Err()}); t.err == nil {
+		if *t = (turn{meter: t.meter, err: ctx.Err()}); t.err == nil {
 			r.locked(a, f, t)
 		}
 	}
@@ -92,7 +94,7 @@ func (r *Runner) repeat(ctx context.Context, a Access, f func(*venue.Venue) erro
 // before a waiting one had woken.
 func letOthersIn() { runtime.Gosched() }
 
-// locked runs f under the lock, and fills in t, which is zero.
+// locked runs f under the lock, and fills in t, which has nothing but its meter.
 func (r *Runner) locked(a Access, f func(*venue.Venue) error, t *turn) {
 	r.mu.Lock()
 	defer func() {
@@ -120,6 +122,10 @@ func (r *Runner) locked(a Access, f func(*venue.Venue) error, t *turn) {
 	if v.Schedule.Begin() {
 		v.Schedule.CatchUp()
 	}
+	var watch meter.Watch
+	if t.meter != nil { // the timers that were due are not this call's doing
+		watch = meter.Start(v.Records.Seq())
+	}
 	t.err = f(v)
 	if t.err == nil || !r.mustRepeat(backlog, t) {
 		if a == Command && v.Count(t.err) {
@@ -128,6 +134,11 @@ func (r *Runner) locked(a Access, f func(*venue.Venue) error, t *turn) {
 		if jobs := v.Schedule.TakeAwaited(); jobs != nil {
 			t.jobs = jobs
 		}
+	}
+	if t.meter != nil {
+		cost := watch.Lap(v.Records.Seq())
+		cost.Room = 1 + uint64(max(r.config.Backlog-int(r.unpublished()), 0))
+		t.meter.Add(cost)
 	}
 	if v.Schedule.HasTimers() || v.Schedule.HasWork() {
 		r.watch()

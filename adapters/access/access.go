@@ -25,8 +25,24 @@ type Identity struct {
 	// ExpiresAt is when the credentials run out, or zero for never. The hub closes a WebSocket then.
 	// Refusing credentials that have already run out is the Authenticator's job.
 	ExpiresAt time.Time
+	// Limits replace the server's own for this sender, such as a market maker.
+	Limits Limits
 
 	trusted bool // set by InsecureDemo alone
+}
+
+// Limits bound what one sender may ask of a server. docs/limits.md describes them. A field that is not
+// above zero leaves the server's own limit in force.
+type Limits struct {
+	// Rate is requests a second. math.Inf(1) lifts this limit, and by default that on Work.
+	Rate float64
+	// Burst is how many requests may come at once. With a Rate, the default is twice that.
+	Burst int
+	// Work is how many events a second the sender's requests may make, where 500 bytes of a reply
+	// count as one. With a Rate, the default is 100 times that, and at least 10,000.
+	Work float64
+	// Connections is how many WebSockets the sender may have open.
+	Connections int
 }
 
 // Authenticator identifies the sender of a request, without reading its body. For a request with

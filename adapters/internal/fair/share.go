@@ -1,0 +1,162 @@
+package fair
+
+import (
+	"context"
+	"math"
+	"sync"
+	"time"
+
+	"golang.org/x/time/rate"
+
+	"github.com/crossbook-go/crossbook/adapters/access"
+	"github.com/crossbook-go/crossbook/internal/meter"
+)
+
+// Kind says which of a sender's allowances a request draws on.
+type Kind uint8
+
+// The kinds. Those up to Operate share the sender's Rate. Those from Operate on are not charged for
+// their work: an operator is trusted, and an order has been paid for when it was placed.
+const (
+	Write   Kind = iota
+	Read         // of something small
+	List         // a read whose reply may be long
+	Operate      // an operator's write
+	Cancel       // of one order
+	Stop         // a cancel of many orders, a heartbeat or a halt
+)
+
+// Charged reports whether the work of such a request counts.
+func (k Kind) Charged() bool { return k < Operate }
+
+// gates says, for a sender with the default Rate, how many requests of a kind run at once, and after how
+// long one makes way although it has not ended. So a slow Store does not lower the rate of writes.
+var gates = [...]struct {
+	width int
+	hold  time.Duration
+}{
+	Write: {4, 4 * time.Second / defaultRate},
+	Read:  {4, 4 * time.Second / defaultRate},
+	List:  {1, time.Second / 2},
+}
+
+// Share is what one sender may still ask for. The nil Share allows everything.
+type Share struct {
+	limiter                  *Limiter
+	work                     float64
+	requests, cancels, stops *rate.Limiter
+	running                  [len(gates)]chan struct{}
+
+	writes, reads load // as parts of the most that they may be
+	events        load
+}
+
+func newShare(l *Limiter, limits access.Limits) *Share {
+	exits := max(limits.Rate, defaultRate)
+	s := &Share{
+		limiter: l, work: limits.Work,
+		requests: bucket(limits.Rate, limits.Burst),
+		cancels:  bucket(2*exits, max(whole(4*exits), limits.Burst)), // every order that can be placed can be cancelled
+		stops:    bucket(exits, max(whole(2*exits), limits.Burst)),
+	}
+	for k, gate := range gates {
+		s.running[k] = make(chan struct{}, whole(float64(gate.width)*exits/defaultRate))
+	}
+	return s
+}
+
+func bucket(perSecond float64, burst int) *rate.Limiter {
+	return rate.NewLimiter(min(rate.Limit(perSecond), rate.Inf), burst)
+}
+
+// Allow counts a request, or returns a [*Refusal].
+func (s *Share) Allow(k Kind) error {
+	if s == nil {
+		return nil
+	}
+	tokens, limit, now := s.requests, LimitRate, s.limiter.now()
+	switch k {
+	case Cancel:
+		tokens, limit = s.cancels, LimitCancels
+	case Stop:
+		tokens, limit = s.stops, LimitCancels
+	}
+	if !tokens.AllowN(now, 1) {
+		perSecond := float64(tokens.Limit())
+		return refuse(limit, perSecond, (1-tokens.TokensAt(now))/perSecond)
+	}
+	return s.Afford(k)
+}
+
+// Enter waits for a request's turn among its sender's. It returns ctx's error, or a [*Refusal] if those
+// before it have cost too much. Otherwise the caller does the work, calls Charge, and then leaves.
+func (s *Share) Enter(ctx context.Context, k Kind) (leave func(), err error) {
+	if !s.charges(k) {
+		return func() {}, nil
+	}
+	select {
+	case s.running[k] <- struct{}{}:
+	case <-ctx.Done():
+		return nil, ctx.Err()
+	}
+	if err := s.Afford(k); err != nil {
+		<-s.running[k]
+		return nil, err
+	}
+	makeWay := sync.OnceFunc(func() { <-s.running[k] })
+	overdue := time.AfterFunc(gates[k].hold, makeWay)
+	return func() {
+		overdue.Stop()
+		makeWay()
+	}, nil
+}
+
+func (s *Share) charges(k Kind) bool { return s != nil && k.Charged() && !math.IsInf(s.work, 1) }
+
+func (s *Share) loadOf(k Kind) *load {
+	if k == Write {
+		return &s.writes
+	}
+	return &s.reads
+}
+
+// Afford returns a [*Refusal] if the sender's recent work leaves no room for more of a kind.
+func (s *Share) Afford(k Kind) error {
+	if !s.charges(k) {
+		return nil
+	}
+	l := s.limiter
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	now := l.now()
+	used := s.loadOf(k).at(now)
+	allowed := l.pressure.allowed(now, used)
+	switch {
+	case used > 1:
+		return refuse(LimitWork, s.work, wearsOff(used, allowed))
+	case used > allowed:
+		return refuse(LimitBusy, 0, wearsOff(used, allowed))
+	}
+	if made, most := s.events.at(now), l.pressure.events(now)/s.most(); k == Write && made > most {
+		return refuse(LimitBusy, 0, wearsOff(made, most))
+	}
+	return nil
+}
+
+// most is the work that the sender may cause at once.
+func (s *Share) most() float64 { return s.work * memory }
+
+// Charge counts what a request has cost the Engine, and the bytes of its reply.
+func (s *Share) Charge(k Kind, c meter.Cost, bytes int) {
+	if !s.charges(k) {
+		return
+	}
+	l, work := s.limiter, workOf(c, bytes)
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	now := l.now()
+	s.loadOf(k).add(now, work/s.most())
+	s.events.add(now, float64(c.Events)/s.most())
+	dear := max(work-ordinaryWork, 0) / s.most()
+	l.pressure.note(now, min(dear, 1), c.Room) // a debt is its sender's alone to pay
+}

@@ -7,7 +7,6 @@ import (
 	"hash/maphash"
 	"math"
 	"sync"
-	"time"
 
 	"github.com/hashicorp/golang-lru/v2/simplelru"
 
@@ -26,7 +25,6 @@ const (
 type Limiter struct {
 	defaults access.Limits
 	seed     maphash.Seed
-	now      func() time.Time
 
 	mu       sync.Mutex // guards the loads of the Shares too
 	shares   *simplelru.LRU[uint64, *Share]
@@ -36,7 +34,7 @@ type Limiter struct {
 // New returns a Limiter for which a sender has these limits, unless their Identity has others.
 func New(defaults access.Limits) *Limiter {
 	shares, _ := simplelru.NewLRU[uint64, *Share](maxSenders, nil) // fails only for a size below 1
-	return &Limiter{defaults: defaults, seed: maphash.MakeSeed(), now: time.Now, shares: shares}
+	return &Limiter{defaults: defaults, seed: maphash.MakeSeed(), shares: shares}
 }
 
 // Of returns the Share of a request's sender, which is nil if they have no limits.

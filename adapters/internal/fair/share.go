@@ -74,7 +74,7 @@ func (s *Share) Allow(k Kind) error {
 	if s == nil {
 		return nil
 	}
-	tokens, limit, now := s.requests, LimitRate, s.limiter.now()
+	tokens, limit, now := s.requests, LimitRate, time.Now()
 	switch k {
 	case Cancel:
 		tokens, limit = s.cancels, LimitCancels
@@ -128,7 +128,7 @@ func (s *Share) Afford(k Kind) error {
 	l := s.limiter
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	now := l.now()
+	now := time.Now()
 	used := s.loadOf(k).at(now)
 	allowed := l.pressure.allowed(now, used)
 	switch {
@@ -154,7 +154,7 @@ func (s *Share) Charge(k Kind, c meter.Cost, bytes int) {
 	l, work := s.limiter, workOf(c, bytes)
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	now := l.now()
+	now := time.Now()
 	s.loadOf(k).add(now, work/s.most())
 	s.events.add(now, float64(c.Events)/s.most())
 	dear := max(work-ordinaryWork, 0) / s.most()

@@ -9,12 +9,8 @@ package httpapi
 
 import (
 	"cmp"
-	"context"
 	_ "embed"
-	"errors"
-	"fmt"
 	"log/slog"
-	"math"
 	"net/http"
 	"slices"
 	"sync"
@@ -22,13 +18,11 @@ import (
 
 	"github.com/crossbook-go/crossbook/adapters/access"
 	"github.com/crossbook-go/crossbook/adapters/history"
+	"github.com/crossbook-go/crossbook/adapters/internal/fair"
 	"github.com/crossbook-go/crossbook/adapters/internal/wire"
 )
 
-const (
-	openAPIPattern = "GET /api/v1/openapi.yaml"
-	termsFactor    = 64 // see Options.MaxBodyBytes
-)
+const openAPIPattern = "GET /api/v1/openapi.yaml"
 
 //go:embed openapi.yaml
 var openAPI []byte
@@ -41,10 +35,14 @@ type Options struct {
 	// "https://app.example.com". A browser's write from any other origin is refused.
 	TrustedOrigins []string
 	// Rate is how many requests a second one user, or one anonymous address, may send. Default: 100.
-	// math.Inf(1) turns the limit off. Behind a proxy, set each request's RemoteAddr to its sender's.
+	// math.Inf(1) turns it off, and by default Work too. Behind a proxy, set each request's RemoteAddr to its sender's.
 	Rate float64
 	// Burst is how many may come at once. Default: twice Rate.
 	Burst int
+	// Work is how many events a second one sender's requests may make, where 500 bytes of a reply count
+	// as one. Default: 100 times Rate, and at least 10,000. docs/limits.md has the rules, and
+	// [access.Identity] can give one sender other limits.
+	Work float64
 	// MaxBodyBytes bounds a request's body. Default: 16 KiB. An operator's that holds the terms of a
 	// market or a question, with their descriptions, may be 64 times as long.
 	MaxBodyBytes int64
@@ -68,7 +66,9 @@ type Handler struct {
 	options Options
 	mux     *http.ServeMux
 	origins *http.CrossOriginProtection
-	limiter *limiter
+	limiter *fair.Limiter
+	refused refusals
+	shared  sharedReplies
 	spot    sync.Map        // the IDs of markets known to be spot markets, which are never settled or forgotten
 	probed  wire.TermsCache // see orderKey
 }
@@ -84,6 +84,8 @@ func New(backend Backend, o Options) (*Handler, error) {
 		return nil, wire.Invalid("Rate", "must not be negative")
 	case o.Burst < 0:
 		return nil, wire.Invalid("Burst", "must not be negative")
+	case !(o.Work >= 0):
+		return nil, wire.Invalid("Work", "must not be negative")
 	case o.MaxBodyBytes < 0:
 		return nil, wire.Invalid("MaxBodyBytes", "must not be negative")
 	case o.Timeout < 0:
@@ -99,7 +101,7 @@ func New(backend Backend, o Options) (*Handler, error) {
 
 	h := &Handler{
 		backend: backend, options: o, mux: http.NewServeMux(),
-		origins: http.NewCrossOriginProtection(), limiter: newLimiter(cmp.Or(o.Rate, 100), o.Burst),
+		origins: http.NewCrossOriginProtection(), limiter: fair.New(access.Limits{Rate: o.Rate, Burst: o.Burst, Work: o.Work}),
 	}
 	for _, origin := range o.TrustedOrigins {
 		if err := h.origins.AddTrustedOrigin(origin); err != nil {
@@ -114,7 +116,8 @@ func New(backend Backend, o Options) (*Handler, error) {
 			h.mux.Handle(r.pattern, h.serve(r))
 		}
 	}
-	h.mux.Handle(openAPIPattern, h.Guard(func(w http.ResponseWriter, _ *http.Request, _ access.Identity) {
+	h.mux.Handle(openAPIPattern, h.guard(route{}, func(w http.ResponseWriter, _ *http.Request, v *visit) {
+		v.charge(len(openAPI))
 		w.Header().Set("Content-Type", "application/yaml")
 		_, _ = w.Write(openAPI) // fails only if the sender has gone
 	}))
@@ -137,62 +140,10 @@ func (h *Handler) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 type Route func(r *http.Request, who access.Identity) (data any, err error)
 
 // Handle adds a route of the host's, behind [Handler.Guard] and with the same form of reply as the
-// built-in ones. The pattern is that of http.ServeMux, which panics on one that is taken.
+// built-in ones. The pattern is that of http.ServeMux, which panics on one that is taken. The sender is
+// charged for the reply, and for the calls that the route makes with the request's context.
 func (h *Handler) Handle(pattern string, r Route) {
 	h.mux.Handle(pattern, h.serve(route{answer: r}))
-}
-
-// Guard returns a handler that calls next for requests that pass the origin check, authentication
-// and the rate limit, with the body bounded. It suits a route that writes its own response.
-func (h *Handler) Guard(next func(http.ResponseWriter, *http.Request, access.Identity)) http.Handler {
-	return h.guard(route{}, next)
-}
-
-func (h *Handler) guard(rt route, next func(http.ResponseWriter, *http.Request, access.Identity)) http.Handler {
-	limit := h.options.MaxBodyBytes
-	if rt.holdsTerms {
-		limit = min(limit, math.MaxInt64/termsFactor) * termsFactor
-	}
-	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		who, err := h.admit(r)
-		if err != nil {
-			h.fail(w, r, route{}, err)
-			return
-		}
-		r.Body = http.MaxBytesReader(w, r.Body, limit)
-		next(w, r, who)
-	})
-}
-
-func (h *Handler) admit(r *http.Request) (access.Identity, error) {
-	if h.origins.Check(r) != nil {
-		return access.Identity{}, fmt.Errorf("%w: a page from another origin cannot do this", access.ErrForbidden)
-	}
-	who, err := h.options.Authenticator(r)
-	if err != nil {
-		who = access.Identity{}
-	}
-	switch {
-	case !h.limiter.allow(who.User, r.RemoteAddr):
-		return who, errRateLimited
-	case errors.Is(err, access.ErrForbidden):
-		return who, access.ErrForbidden
-	case err != nil:
-		return who, fmt.Errorf("%w: the credentials are not valid", access.ErrUnauthenticated)
-	}
-	return who, nil
-}
-
-func (h *Handler) serve(rt route) http.Handler {
-	return h.guard(rt, func(w http.ResponseWriter, r *http.Request, who access.Identity) {
-		ctx, cancel := context.WithTimeout(r.Context(), h.options.Timeout)
-		defer cancel()
-		if data, err := rt.answer(r.WithContext(ctx), who); err != nil {
-			h.fail(w, r, rt, err)
-		} else {
-			h.send(w, r, rt.success(data))
-		}
-	})
 }
 
 // answerPreflight lets a trusted origin read the reply, and reports whether that was all r asked.

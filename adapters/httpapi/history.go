@@ -11,6 +11,7 @@ import (
 	"github.com/crossbook-go/crossbook"
 	"github.com/crossbook-go/crossbook/adapters/access"
 	"github.com/crossbook-go/crossbook/adapters/history"
+	"github.com/crossbook-go/crossbook/adapters/internal/fair"
 	"github.com/crossbook-go/crossbook/adapters/internal/wire"
 )
 
@@ -18,16 +19,16 @@ import (
 func (h *Handler) historyRoutes() []route {
 	past, account := h.options.History, wire.Names{"user": "userId"}
 	return []route{
-		{pattern: "GET /api/v1/history/orders", answer: historyPage(h, past.ListOrders), names: account},
+		{pattern: "GET /api/v1/history/orders", kind: fair.List, past: true, answer: historyPage(h, past.ListOrders), names: account},
 		{pattern: "GET /api/v1/history/orders/{order}", answer: h.pastOrder, names: account},
-		{pattern: "GET /api/v1/history/trades", answer: historyPage(h, past.ListTrades), names: account},
-		{pattern: "GET /api/v1/history/transfers", answer: historyPage(h, h.ownTransfers), names: account},
-		{pattern: "GET /api/v1/history/payouts", answer: historyPage(h, past.ListPayouts), names: account},
-		{pattern: "GET /api/v1/history/statement", answer: historyPage(h, past.Statement), names: account},
-		{pattern: "GET /api/v1/history/profits", answer: historyPage(h, past.ListProfits), names: account},
-		{pattern: "GET /api/v1/history/leaderboard", answer: h.leaderboard, names: account},
+		{pattern: "GET /api/v1/history/trades", kind: fair.List, past: true, answer: historyPage(h, past.ListTrades), names: account},
+		{pattern: "GET /api/v1/history/transfers", kind: fair.List, past: true, answer: historyPage(h, h.ownTransfers), names: account},
+		{pattern: "GET /api/v1/history/payouts", kind: fair.List, past: true, answer: historyPage(h, past.ListPayouts), names: account},
+		{pattern: "GET /api/v1/history/statement", kind: fair.List, past: true, answer: historyPage(h, past.Statement), names: account},
+		{pattern: "GET /api/v1/history/profits", kind: fair.List, past: true, answer: historyPage(h, past.ListProfits), names: account},
+		{pattern: "GET /api/v1/history/leaderboard", kind: fair.List, past: true, answer: h.leaderboard, names: account},
 		{pattern: "GET /api/v1/history/coverage", answer: h.coverage},
-		{pattern: "GET /api/v1/markets/{market}/candles", answer: h.candles},
+		{pattern: "GET /api/v1/markets/{market}/candles", kind: fair.List, past: true, version: h.lastRecorded, answer: h.candles},
 	}
 }
 
@@ -46,7 +47,6 @@ func historyPage[T any](h *Handler, read func(context.Context, history.Query) (h
 		if q.Limit, err = historyLimit(query); err != nil {
 			return nil, err
 		}
-		h.letHistoryCatchUp(r.Context())
 		return read(r.Context(), q)
 	}
 }
@@ -110,7 +110,6 @@ func (h *Handler) candles(r *http.Request, _ access.Identity) (_ any, err error)
 	if q.Limit, err = historyLimit(query); err != nil {
 		return nil, err
 	}
-	h.letHistoryCatchUp(r.Context())
 	candles, err := h.options.History.Candles(r.Context(), q)
 	if errors.Is(err, crossbook.ErrMarketNotFound) {
 		_, err = h.backend.Ticker(r.Context(), q.Market) // it may have been created a moment ago
@@ -143,7 +142,6 @@ func (h *Handler) leaderboard(r *http.Request, who access.Identity) (_ any, err 
 	if q.Limit, err = historyLimit(query); err != nil {
 		return nil, err
 	}
-	h.letHistoryCatchUp(r.Context())
 	board, err := h.options.History.Leaderboard(r.Context(), q)
 	if err != nil {
 		return nil, err

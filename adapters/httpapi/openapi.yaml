@@ -1318,6 +1318,8 @@ components:
             too_large, backlog, follower, stopped, closed, unavailable, outcome_unknown, internal, no_route,
             unsupported, question_not_found, frozen, skipped]
         field: {type: string}
+        limit: {type: string, enum: [rate, cancels, work, busy], description: "With rate_limited, the limit that was met"}
+        retry_after_ms: {type: integer, format: int64, description: "With rate_limited, when to come back. The header Retry-After has it in seconds."}
     HistoryPage:
       type: object
       description: Newest first. Unless it is the last page, next is the before of the one that follows.

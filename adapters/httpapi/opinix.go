@@ -79,6 +79,6 @@ func (h *Handler) refuseOpinixCatalogue(w http.ResponseWriter, r *http.Request) 
 	case "create":
 		instead = "POST /api/v1/operator/markets"
 	}
-	h.send(w, r, failure(http.StatusNotFound, "no_route", "this route is not served: use "+instead))
+	send(w, failure(http.StatusNotFound, "no_route", "this route is not served: use "+instead))
 	return true
 }

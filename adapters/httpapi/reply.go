@@ -6,15 +6,15 @@ import (
 	"errors"
 	"fmt"
 	"net/http"
+	"strconv"
 	"strings"
 
 	"github.com/crossbook-go/crossbook"
 	"github.com/crossbook-go/crossbook/adapters/access"
 	"github.com/crossbook-go/crossbook/adapters/internal/calls"
+	"github.com/crossbook-go/crossbook/adapters/internal/fair"
 	"github.com/crossbook-go/crossbook/adapters/internal/wire"
 )
-
-var errRateLimited = errors.New("too many requests: slow down")
 
 // reply is the body of every response.
 type reply struct {
@@ -27,6 +27,10 @@ type reply struct {
 	Data    any    `json:"data,omitzero"`
 	Next    string `json:"next,omitzero"` // of a page
 	Seq     uint64 `json:"seq,omitzero"`
+
+	// Of a 429.
+	Limit       fair.Limit `json:"limit,omitzero"`
+	RetryMillis int64      `json:"retry_after_ms,omitzero"`
 }
 
 func (rt route) success(data any) reply {
@@ -49,7 +53,10 @@ func failure(status int, code, message string) reply {
 func (rt route) explain(err error) reply {
 	kind := wire.KindOf(err)
 	tooLarge, isTooLarge := errors.AsType[*http.MaxBytesError](err)
+	overLimit, isOverLimit := errors.AsType[*fair.Refusal](err)
 	switch {
+	case isOverLimit:
+		return tooMany(overLimit)
 	case errors.Is(err, wire.ErrQueued) && rt.opinix:
 		return rt.success(nil)
 	case errors.Is(err, wire.ErrQueued):
@@ -64,14 +71,21 @@ func (rt route) explain(err error) reply {
 		return failure(http.StatusUnauthorized, "unauthenticated", err.Error())
 	case errors.Is(err, access.ErrForbidden):
 		return failure(http.StatusForbidden, "forbidden", err.Error())
-	case errors.Is(err, errRateLimited):
-		return failure(http.StatusTooManyRequests, "rate_limited", err.Error())
 	case errors.Is(err, calls.ErrUnsupported):
 		return failure(http.StatusNotImplemented, "unsupported", err.Error())
 	case isTooLarge:
 		return failure(http.StatusRequestEntityTooLarge, "too_large", fmt.Sprintf("body: is longer than %d bytes", tooLarge.Limit))
 	}
 	return failure(http.StatusInternalServerError, "internal", "internal error")
+}
+
+func tooMany(refusal *fair.Refusal) reply {
+	r := failure(http.StatusTooManyRequests, "rate_limited", refusal.Error())
+	r.Limit, r.RetryMillis = refusal.Limit, refusal.After.Milliseconds()
+	if refusal.Limit == fair.LimitRate {
+		r.Message = "too many requests: slow down" // clients know these words
+	}
+	return r
 }
 
 func (rt route) refusal(kind wire.Kind, err error) reply {
@@ -98,26 +112,35 @@ func (h *Handler) fail(w http.ResponseWriter, r *http.Request, rt route, err err
 		}
 	case http.StatusUnauthorized:
 		w.Header().Set("WWW-Authenticate", "Bearer")
-	case http.StatusTooManyRequests, http.StatusServiceUnavailable:
+	case http.StatusTooManyRequests:
+		h.refused.count(answer.Limit)
+		w.Header().Set("Retry-After", strconv.FormatInt((answer.RetryMillis+999)/1000, 10))
+	case http.StatusServiceUnavailable:
 		w.Header().Set("Retry-After", "1")
 	case http.StatusInternalServerError, http.StatusGatewayTimeout:
 		if r.Context().Err() == nil {
 			h.options.Logger.Error("httpapi: request failed", "route", r.Pattern, "error", err)
 		}
 	}
-	h.send(w, r, answer)
+	send(w, answer)
 }
 
-func (h *Handler) send(w http.ResponseWriter, r *http.Request, answer reply) {
-	body, err := wire.Marshal(answer)
-	if err != nil {
-		h.fail(w, r, route{}, err)
-		return
-	}
+func send(w http.ResponseWriter, answer reply) {
+	body, _ := wire.Marshal(answer) // only data can fail, and it has none
+	write(w, encoded{answer.Code, body})
+}
+
+// encoded is a reply that is ready to be written.
+type encoded struct {
+	status int
+	body   []byte
+}
+
+func write(w http.ResponseWriter, e encoded) {
 	header := w.Header()
 	header.Set("Content-Type", "application/json")
 	header.Set("Cache-Control", "no-store")
 	header.Set("X-Content-Type-Options", "nosniff")
-	w.WriteHeader(answer.Code)
-	_, _ = w.Write(body) // fails only if the sender has gone
+	w.WriteHeader(e.status)
+	_, _ = w.Write(e.body) // fails only if the sender has gone
 }

@@ -5,10 +5,12 @@ import (
 	"io"
 	"net/http"
 	"strconv"
+	"strings"
 
 	"github.com/crossbook-go/crossbook"
 	"github.com/crossbook-go/crossbook/adapters/access"
 	"github.com/crossbook-go/crossbook/adapters/internal/calls"
+	"github.com/crossbook-go/crossbook/adapters/internal/fair"
 	"github.com/crossbook-go/crossbook/adapters/internal/wire"
 )
 
@@ -16,6 +18,9 @@ type route struct {
 	pattern     string
 	answer      Route
 	names       wire.Names // what this route calls the Engine's fields
+	kind        fair.Kind  // if it is not that of any read or write
+	version     version    // if set, everybody gets the same answer for as long as this stays the same
+	past        bool       // it reads the History
 	placesOrder bool
 	holdsTerms  bool // its body may be long: see Options.MaxBodyBytes
 	opinix      bool // its clients know two statuses: 201, also for a queued order, and 422
@@ -28,29 +33,29 @@ func (h *Handler) routes() []route {
 		{pattern: "POST /order/initiate", answer: h.placeOpinix(wire.InitiateNames), placesOrder: true, opinix: true},
 		{pattern: "POST /api/placeorder", answer: h.placeOpinix(wire.OrderNames), placesOrder: true, opinix: true},
 		{pattern: "POST /api/v1/orders", answer: h.place, placesOrder: true},
-		{pattern: "POST /api/v1/preview", answer: h.preview},
+		{pattern: "POST /api/v1/preview", kind: fair.Read, answer: h.preview},
 
 		{pattern: "GET /api/v1/assets", answer: answer(b, calls.Assets, noArgs, list)},
-		{pattern: "GET /api/v1/markets", answer: h.markets},
+		{pattern: "GET /api/v1/markets", kind: fair.List, version: h.lastChange, answer: h.markets},
 		{pattern: "GET /api/v1/markets/{market}", answer: h.market},
-		{pattern: "GET /api/v1/markets/{market}/depth", answer: answer(b, calls.Depth, readDepth, showDepth)},
-		{pattern: "GET /api/v1/markets/{market}/trades", answer: answer(b, calls.RecentTrades, readTrades, showTrades)},
+		{pattern: "GET /api/v1/markets/{market}/depth", kind: fair.List, version: h.lastChange, answer: answer(b, calls.Depth, readDepth, showDepth)},
+		{pattern: "GET /api/v1/markets/{market}/trades", kind: fair.List, version: h.lastChange, answer: answer(b, calls.RecentTrades, readTrades, showTrades)},
 		{pattern: "GET /api/v1/markets/{market}/ticker", answer: answer(b, calls.Ticker, marketInPath, whole)},
-		{pattern: "GET /api/v1/markets/{market}/implied-depth", answer: answer(b, calls.ImpliedDepth, readDepth, showDepth)},
-		{pattern: "GET /api/v1/questions", answer: h.questions},
-		{pattern: "GET /api/v1/questions/{question}", answer: h.question},
+		{pattern: "GET /api/v1/markets/{market}/implied-depth", kind: fair.List, version: h.lastChange, answer: answer(b, calls.ImpliedDepth, readDepth, showDepth)},
+		{pattern: "GET /api/v1/questions", kind: fair.List, version: h.lastChange, answer: h.questions},
+		{pattern: "GET /api/v1/questions/{question}", kind: fair.List, version: h.lastChange, answer: h.question},
 
-		{pattern: "GET /api/v1/orders", answer: answer(b, calls.OpenOrders, userInQuery, list), names: account},
-		{pattern: "DELETE /api/v1/orders", answer: answer(b, calls.CancelAll, readCancelAll, showCancelled), names: account},
+		{pattern: "GET /api/v1/orders", kind: fair.List, answer: answer(b, calls.OpenOrders, userInQuery, list), names: account},
+		{pattern: "DELETE /api/v1/orders", kind: fair.Stop, answer: answer(b, calls.CancelAll, readCancelAll, showCancelled), names: account},
 		{pattern: "GET /api/v1/orders/{order}", answer: h.order, names: account},
-		{pattern: "DELETE /api/v1/orders/{order}", answer: answer(b, calls.Cancel, readCancel, showOrder), names: account},
+		{pattern: "DELETE /api/v1/orders/{order}", kind: fair.Cancel, answer: answer(b, calls.Cancel, readCancel, showOrder), names: account},
 		{pattern: "PATCH /api/v1/orders/{order}", answer: h.amendAtYesPrice, names: account},
 		{pattern: "POST /api/v1/orders/{order}/amend", answer: h.amend, names: account},
 		{pattern: "GET /api/v1/orders/{order}/queue", answer: answer(b, calls.QueuePosition, orderInPath, whole), names: account},
-		{pattern: "POST /api/v1/heartbeat", answer: answer(b, calls.Heartbeat, readHeartbeat, nothing), names: account},
+		{pattern: "POST /api/v1/heartbeat", kind: fair.Stop, answer: answer(b, calls.Heartbeat, readHeartbeat, nothing), names: account},
 		{pattern: "GET /api/v1/balances", answer: answer(b, calls.Balances, userInQuery, table), names: account},
-		{pattern: "GET /api/v1/positions", answer: answer(b, calls.Positions, userInQuery, table), names: account},
-		{pattern: "GET /api/v1/portfolio", answer: answer(b, calls.Portfolio, userInQuery, showPortfolio), names: account},
+		{pattern: "GET /api/v1/positions", kind: fair.List, answer: answer(b, calls.Positions, userInQuery, table), names: account},
+		{pattern: "GET /api/v1/portfolio", kind: fair.List, answer: answer(b, calls.Portfolio, userInQuery, showPortfolio), names: account},
 		{pattern: "POST /api/v1/payments", answer: h.pay, names: wire.Names{"user": "userId", "from": "userId", "quantity": "amount"}},
 		{pattern: "POST /api/v1/splits", answer: answer(b, calls.SplitSets, readSets[crossbook.Split], nothing), names: account},
 		{pattern: "POST /api/v1/merges", answer: answer(b, calls.MergeSets, readSets[crossbook.Merge], nothing), names: account},
@@ -65,11 +70,11 @@ func (h *Handler) routes() []route {
 		{pattern: "POST /api/v1/operator/markets", answer: asOperator(h.createMarket), names: wire.Names{"asset": "quote", "settlement_delay_nanos": "settlement_delay_ms"}, holdsTerms: true},
 		{pattern: "GET /api/v1/operator/markets/{market}",
 			answer: asOperator(answer(b, calls.Market, marketInPath, showMarketState))},
-		{pattern: "POST /api/v1/operator/markets/{market}/halt",
+		{pattern: "POST /api/v1/operator/markets/{market}/halt", kind: fair.Stop,
 			answer: asOperator(answer(b, calls.Halt, marketInPath, nothing))},
 		{pattern: "POST /api/v1/operator/markets/{market}/resume",
 			answer: asOperator(answer(b, calls.Resume, marketInPath, nothing))},
-		{pattern: "POST /api/v1/operator/markets/{market}/close",
+		{pattern: "POST /api/v1/operator/markets/{market}/close", kind: fair.Stop,
 			answer: asOperator(answer(b, calls.CloseMarket, marketInPath, nothing))},
 		{pattern: "POST /api/v1/operator/markets/{market}/resolve",
 			answer: asOperator(answer(b, calls.Resolve, fromBody(readResolve), nothing)), names: wire.Names{"id": "winner"}},
@@ -77,11 +82,11 @@ func (h *Handler) routes() []route {
 			answer: asOperator(answer(b, calls.Settle, fromBody(readSettle), nothing)), names: wire.Names{"id": "yes_value"}},
 		{pattern: "PUT /api/v1/operator/markets/{market}/liquidity",
 			answer: asOperator(answer(b, calls.SetLiquidity, fromBody(readLiquidity), nothing))},
-		{pattern: "DELETE /api/v1/operator/markets/{market}/liquidity",
+		{pattern: "DELETE /api/v1/operator/markets/{market}/liquidity", kind: fair.Stop,
 			answer: asOperator(answer(b, calls.SetLiquidity, noLiquidity, nothing))},
-		{pattern: "DELETE /api/v1/operator/markets/{market}/orders",
+		{pattern: "DELETE /api/v1/operator/markets/{market}/orders", kind: fair.Stop,
 			answer: asOperator(answer(b, calls.CancelMarketOrders, marketInPath, showCancelled))},
-		{pattern: "GET /api/v1/operator/markets",
+		{pattern: "GET /api/v1/operator/markets", kind: fair.List,
 			answer: asOperator(answer(b, calls.ListMarkets, marketsInQuery, paged(showMarketState)))},
 		{pattern: "PATCH /api/v1/operator/markets/{market}",
 			answer: asOperator(answer(b, calls.UpdateMarket, fromBody(readUpdate), nothing)), holdsTerms: true},
@@ -89,14 +94,14 @@ func (h *Handler) routes() []route {
 			answer: asOperator(answer(b, calls.Void, marketInPath, nothing)), names: wire.Names{"id": "market"}},
 		{pattern: "POST /api/v1/operator/markets/{market}/liquidity/preview",
 			answer: asOperator(answer(b, calls.PreviewLiquidity, fromBody(readLiquidity), showLiquidity))},
-		{pattern: "GET /api/v1/operator/markets/{market}/holders",
+		{pattern: "GET /api/v1/operator/markets/{market}/holders", kind: fair.List,
 			answer: asOperator(answer(b, calls.ListHolders, readHolders, paged(whole[crossbook.Holder])))},
 
 		{pattern: "POST /api/v1/operator/questions",
 			answer: asOperator(answer(b, calls.CreateQuestion, fromBody(readQuestion), nothing)), names: wire.Names{"asset": "quote"}, holdsTerms: true},
-		{pattern: "GET /api/v1/operator/questions",
+		{pattern: "GET /api/v1/operator/questions", kind: fair.List,
 			answer: asOperator(answer(b, calls.ListQuestions, pageInQuery, paged(showQuestionState)))},
-		{pattern: "GET /api/v1/operator/questions/{question}",
+		{pattern: "GET /api/v1/operator/questions/{question}", kind: fair.List,
 			answer: asOperator(answer(b, calls.Question, questionInPath, showQuestionState))},
 		{pattern: "POST /api/v1/operator/questions/{question}/resolve",
 			answer: asOperator(answer(b, calls.ResolveQuestion, fromBody(readWinner), nothing)), names: wire.Names{"id": "winner"}},
@@ -107,11 +112,11 @@ func (h *Handler) routes() []route {
 			answer: asOperator(answer(b, calls.Pay, readOperatorsPayment, nothing)), names: wire.Names{"user": "from", "quantity": "amount"}},
 		{pattern: "GET /api/v1/operator/assets/{asset}/totals",
 			answer: asOperator(answer(b, calls.Totals, assetInPath, whole))},
-		{pattern: "GET /api/v1/operator/accounts",
+		{pattern: "GET /api/v1/operator/accounts", kind: fair.List,
 			answer: asOperator(answer(b, calls.ListAccounts, pageInQuery, paged(showAccount)))},
-		{pattern: "GET /api/v1/operator/accounts/{user}",
+		{pattern: "GET /api/v1/operator/accounts/{user}", kind: fair.List,
 			answer: asOperator(answer(b, calls.Portfolio, userInPath, showPortfolio))},
-		{pattern: "POST /api/v1/operator/accounts/{user}/freeze",
+		{pattern: "POST /api/v1/operator/accounts/{user}/freeze", kind: fair.Stop,
 			answer: asOperator(answer(b, calls.Freeze, userInPath, nothing))},
 		{pattern: "POST /api/v1/operator/accounts/{user}/unfreeze",
 			answer: asOperator(answer(b, calls.Unfreeze, userInPath, nothing))},
@@ -120,6 +125,19 @@ func (h *Handler) routes() []route {
 		{pattern: "DELETE /api/v1/operator/accounts/{user}/fees",
 			answer: asOperator(answer(b, calls.SetFeeRates, noFeeRates, nothing))},
 	}
+}
+
+// kindOf says which of its sender's allowances a request draws on.
+func (rt route) kindOf(r *http.Request) fair.Kind {
+	switch {
+	case rt.kind != 0:
+		return rt.kind
+	case r.Method == http.MethodGet, r.Method == http.MethodHead:
+		return fair.Read
+	case strings.Contains(rt.pattern, " /api/v1/operator/"):
+		return fair.Operate
+	}
+	return fair.Write
 }
 
 func asOperator(answer Route) Route {

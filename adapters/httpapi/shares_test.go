@@ -1,0 +1,163 @@
+package httpapi_test
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"net"
+	"net/http"
+	"net/http/httptest"
+	"sync"
+	"sync/atomic"
+	"testing"
+	"testing/synctest"
+	"time"
+
+	"github.com/stretchr/testify/require"
+
+	"github.com/crossbook-go/crossbook"
+	"github.com/crossbook-go/crossbook/adapters/access"
+	"github.com/crossbook-go/crossbook/adapters/httpapi"
+)
+
+const sweep = `{"market":"m","side":"buy","outcome":"no","type":"market","quantity":200}`
+
+// withBids rests 200 bids of alice's, through a Handler without limits.
+func withBids(t *testing.T, backend httpapi.Backend) {
+	a := newAPI(t, backend, httpapi.Options{}).stock()
+	for range 200 {
+		a.serve(request("alice", "POST /api/v1/orders", `{"market":"m","side":"buy","outcome":"yes","price":1,"quantity":1}`)).is(201)
+	}
+}
+
+func TestASenderPaysForEventsAndBytes(t *testing.T) {
+	for name, connect := range backends {
+		t.Run(name, func(t *testing.T) {
+			backend := connect(t, openEngine(t, crossbook.Options{Store: crossbook.NewMemoryStore()}))
+			withBids(t, backend)
+			a := newAPI(t, backend, httpapi.Options{Work: 1})
+
+			a.call("alice", "GET /api/v1/orders", "").is(200)
+			a.call("alice", "GET /api/v1/balances", "").is(429).has(`{"error":"rate_limited","limit":"work"}`)
+
+			// Its reply is shorter than 200 × 500 bytes, so only its events can make it wait that long.
+			a.call("bob", "POST /api/v1/orders", sweep).is(201)
+			wait, err := time.ParseDuration(a.call("bob", "POST /api/v1/orders", sweep).is(429).Header().Get("Retry-After") + "s")
+			require.NoError(t, err)
+			require.Greater(t, wait, 200*time.Second)
+
+			a.call("bob", "DELETE /api/v1/orders", "").is(200)
+			a.call("bob", "GET /api/v1/balances", "").is(200)
+			a.call("alice", "POST /api/placeorder", bid).is(201)
+			require.Equal(t, httpapi.Stats{OverWork: 2}, a.handler.Stats())
+		})
+	}
+}
+
+func TestAHostsRoutesAreChargedToo(t *testing.T) {
+	engine := openEngine(t, crossbook.Options{Store: crossbook.NewMemoryStore()})
+	withBids(t, engine)
+	a := newAPI(t, engine, httpapi.Options{Work: 1})
+	guarded := a.handler.Guard(func(_ http.ResponseWriter, r *http.Request, who access.Identity) {
+		_, err := engine.CancelAll(r.Context(), who.User, "")
+		require.NoError(t, err)
+	})
+	for _, status := range []int{200, 429} {
+		w := httptest.NewRecorder()
+		guarded.ServeHTTP(w, request("alice", "POST /mine", ""))
+		require.Equal(t, status, w.Code)
+	}
+}
+
+func TestTheWayOutStaysOpenToASenderWhoHasUsedUpTheirRate(t *testing.T) {
+	engine := openEngine(t, crossbook.Options{})
+	withBids(t, engine)
+	a := newAPI(t, engine, httpapi.Options{Rate: 0.01, Burst: 1})
+	for _, user := range []string{"alice", "root"} {
+		a.call(user, "GET /api/v1/assets", "").is(200)
+		refused := a.call(user, "GET /api/v1/assets", "").is(429).has(`{"limit":"rate"}`)
+		require.Regexp(t, `^(100|9\d)$`, refused.Header().Get("Retry-After"))
+	}
+	a.call("alice", "POST /api/v1/heartbeat", `{"timeout_ms":60000}`).is(200)
+	a.call("alice", "DELETE /api/v1/orders/1", "").is(200)
+	a.call("alice", "DELETE /api/v1/orders", "").data(`{"cancelled":199}`)
+	a.call("root", "POST /api/v1/operator/markets/m/halt", "").is(200)
+	a.call("root", "POST /api/v1/operator/accounts/bob/freeze", "").is(200)
+	a.call("root", "POST /api/v1/operator/markets/m/resume", "").is(429)
+}
+
+func TestAnAuthenticatorGivesOneUserOtherLimits(t *testing.T) {
+	a := newAPI(t, openEngine(t, crossbook.Options{}), httpapi.Options{Rate: 1e-6, Burst: 1, Authenticator: func(r *http.Request) (access.Identity, error) {
+		who, err := byToken(r)
+		if who.User == "maker" {
+			who.Limits.Burst = 3
+		}
+		return who, err
+	}})
+	for user, allowed := range map[string]int{"alice": 1, "maker": 3} {
+		for range allowed {
+			a.call(user, "GET /api/v1/assets", "").is(200)
+		}
+		a.call(user, "GET /api/v1/assets", "").is(429)
+	}
+}
+
+// counting is an Engine that counts the reads of its books.
+type counting struct {
+	*crossbook.Engine
+	depths atomic.Int64
+}
+
+func (c *counting) Depth(ctx context.Context, market string, levels int) (crossbook.Depth, error) {
+	c.depths.Add(1)
+	return c.Engine.Depth(ctx, market, levels)
+}
+
+func TestAPublicReadIsWorkedOutOnceForEachChange(t *testing.T) {
+	for name, store := range map[string]crossbook.Store{"with events": crossbook.NewMemoryStore(), "without": nil} {
+		t.Run(name, func(t *testing.T) {
+			synctest.Test(t, func(t *testing.T) { // in which no reply grows old
+				backend := &counting{Engine: openEngine(t, crossbook.Options{Store: store})}
+				a := newAPI(t, backend, httpapi.Options{}).stock()
+				for changes := range 3 {
+					var readers sync.WaitGroup
+					for range 20 {
+						readers.Go(func() { a.serve(request("", "GET /api/v1/markets/m/depth", "")) })
+					}
+					readers.Wait()
+					require.EqualValues(t, changes+1, backend.depths.Load())
+					a.call("alice", "POST /api/placeorder", bid).is(201)
+				}
+				a.call("", "GET /api/v1/markets/m/depth", "").data(`{"bids":[{"orders":3}]}`)
+				for action, status := range map[string]string{"halt": "halted", "resume": "open"} {
+					a.call("root", "POST /api/v1/operator/markets/m/"+action, "").is(200)
+					a.call("", "GET /api/v1/markets?limit=1", "").data(fmt.Sprintf(`[{"status":%q}]`, status))
+				}
+			})
+		})
+	}
+}
+
+func TestOneAddressKeepsOnlySoManyIdleConnections(t *testing.T) {
+	server := httptest.NewUnstartedServer(http.NotFoundHandler())
+	server.Config.ConnState = httpapi.BoundIdleConnections()
+	server.Start()
+	defer server.Close()
+
+	conns := make([]net.Conn, 1025)
+	for i := range conns {
+		conn, err := new(net.Dialer).DialContext(t.Context(), "tcp", server.Listener.Addr().String())
+		require.NoError(t, err)
+		defer conn.Close()
+		require.NoError(t, conn.SetDeadline(time.Now().Add(time.Minute)))
+		conns[i] = conn
+	}
+	_, err := conns[0].Read(make([]byte, 1))
+	require.ErrorIs(t, err, io.EOF)
+	for _, conn := range []net.Conn{conns[1], conns[1024]} {
+		_, _ = io.WriteString(conn, "GET / HTTP/1.0\r\n\r\n")
+		answer, err := io.ReadAll(conn)
+		require.NoError(t, err)
+		require.Contains(t, string(answer), "404")
+	}
+}

@@ -21,11 +21,12 @@ func (c config) authenticator() access.Authenticator {
 }
 
 // claims is what a token says: "sub" is the user, "operator" opens the operator routes and the
-// metrics, and "metrics" opens the metrics alone.
+// metrics, "metrics" opens the metrics alone, and "limits" replaces the server's own.
 type claims struct {
 	jwt.RegisteredClaims
-	Operator bool `json:"operator"`
-	Metrics  bool `json:"metrics"`
+	Operator bool          `json:"operator"`
+	Metrics  bool          `json:"metrics"`
+	Limits   access.Limits `json:"limits"`
 }
 
 func (c claims) onlyReadsMetrics() bool { return c.Metrics && !c.Operator }
@@ -73,7 +74,7 @@ func (v verifier) identify(r *http.Request) (access.Identity, error) {
 	if c.Subject == "" || c.onlyReadsMetrics() {
 		return access.Identity{}, err
 	}
-	return access.Identity{User: c.Subject, Operator: c.Operator, ExpiresAt: c.ExpiresAt.Time}, nil
+	return access.Identity{User: c.Subject, Operator: c.Operator, ExpiresAt: c.ExpiresAt.Time, Limits: c.Limits}, nil
 }
 
 // tokenOf looks in the query only for a WebSocket, to which a browser can add no header.

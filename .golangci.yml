@@ -33,6 +33,7 @@ linters:
             - github.com/crossbook-go/crossbook/internal/fault
             - github.com/crossbook-go/crossbook/internal/guard
             - github.com/crossbook-go/crossbook/internal/journal
+            - github.com/crossbook-go/crossbook/internal/meter
         venue: # no decimals, goroutines, I/O or randomness
           list-mode: strict
           files: ["**/internal/venue/**", "!$test"]

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/crossbook-go/crossbook/internal/fault"
+	"github.com/crossbook-go/crossbook/internal/meter"
 	"github.com/crossbook-go/crossbook/internal/venue"
 	"github.com/crossbook-go/crossbook/internal/venue/schedule"
 )
@@ -130,6 +131,7 @@ func (r *Runner) await(ctx context.Context, jobs []*schedule.Job) error {
 		for ; len(jobs) > 0; jobs = jobs[1:] {
 			switch {
 			case jobs[0].Done():
+				meter.From(ctx).Add(meter.Cost{Events: jobs[0].Events})
 			case v.Schedule.HasWork():
 				return schedule.ErrBusy
 			default:

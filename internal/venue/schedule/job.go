@@ -4,9 +4,10 @@ import "math"
 
 // Job is work that grows with a book or a crowd, and so goes on in slices, with other calls in between.
 type Job struct {
-	Slice func() (done bool) // stops once the Scheduler is Spent
-	Paced bool               // it can wait for the Publisher, since nothing else waits for it
-	done  bool
+	Slice  func() (done bool) // stops once the Scheduler is Spent
+	Paced  bool               // it can wait for the Publisher, since nothing else waits for it
+	Events uint64             // that its slices have made, but for the depth and balances that follow each
+	done   bool
 }
 
 // Done reports whether the job has ended.
@@ -70,7 +71,9 @@ func (s *Scheduler) work(pace int) (progress bool) {
 			s.effort = min(s.effort, pace)
 		}
 		if !j.Paced || pace > 0 {
+			before := s.Witness.Seq()
 			j.done, progress = j.Slice(), true
+			j.Events += s.Witness.Seq() - before
 			s.effort--
 		}
 		if !j.done {

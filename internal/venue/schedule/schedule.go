@@ -36,6 +36,8 @@ type Witness interface {
 	ByItself()
 	// Conclude ends the command, whose follow-ups are done.
 	Conclude()
+	// Seq returns the number of the last event.
+	Seq() uint64
 }
 
 // Begin starts a call, and reports whether CatchUp must come next. It leaves that out so as to be inlined.

@@ -11,8 +11,9 @@ import (
 // diary is a Witness that notes the end of each command, among whatever a test notes.
 type diary []string
 
-func (d *diary) ByItself() {}
-func (d *diary) Conclude() { *d = append(*d, "end") }
+func (d *diary) ByItself()   {}
+func (d *diary) Conclude()   { *d = append(*d, "end") }
+func (d *diary) Seq() uint64 { return uint64(len(*d)) }
 
 func (d *diary) note(what string) func() { return func() { *d = append(*d, what) } }
 

@@ -39,6 +39,13 @@ func TestATokenForAnotherAudienceIsRefused(t *testing.T) {
 	eventually(t, func(c *assert.CollectT) { assert.Contains(c, unnamed.log.String(), "set -audience") })
 }
 
+func TestATokenGivesItsUserOtherLimits(t *testing.T) {
+	t.Parallel()
+	limited := startWithTokens(t).bearing(tokenWith(t, jwt.MapClaims{"sub": "bot", "limits": map[string]float64{"rate": 0.001}}))
+	limited.must(t, "GET /api/v1/balances", "")
+	assert.Equal(t, http.StatusTooManyRequests, limited.send(t, "GET /api/v1/balances", "").status)
+}
+
 func TestAMetricsTokenOpensNothingElse(t *testing.T) {
 	t.Parallel()
 	p := startWithTokens(t)

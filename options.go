@@ -71,6 +71,11 @@ type Limits struct {
 	Commands   int   // commands in one Execute; default 100,000
 	Backlog    int   // events waiting for the Publisher, past which ErrBacklog; default 1 million
 
+	// Fills bounds the trades that one order or amendment makes, in all markets, and so how long it holds
+	// up the others. It also bounds how many of its user's own orders it cancels. The rest of the order is
+	// cancelled with ReasonFillLimit. Its first trade is made however many legs that has. Default: no bound.
+	Fills int
+
 	RecentTrades int // trades kept for each market; default 100
 
 	// ClientIDWindow is how long a client ID is remembered after its order has ended. Default: 24 hours.
@@ -95,6 +100,7 @@ func (o Options) withDefaults() (Options, error) {
 		setDefault("Limits.Lots", &l.Lots, 1e18),
 		setDefault("Limits.Commands", &l.Commands, 100_000),
 		setDefault("Limits.Backlog", &l.Backlog, 1_000_000),
+		setDefault("Limits.Fills", &l.Fills, 0),
 		setDefault("Limits.ClientIDWindow", &l.ClientIDWindow, 24*time.Hour),
 		setDefault("Limits.ClientIDs", &l.ClientIDs, 1_000_000),
 		setDefault("Limits.RecentTrades", &l.RecentTrades, 100),
@@ -120,7 +126,7 @@ func (o *Options) config() runner.Config {
 		KeepJournal: o.Retention.Journal, Logger: o.Logger, PublishFrom: o.PublishFrom, Follow: o.Follow,
 		SnapshotInterval: o.SnapshotInterval, SnapshotBytes: o.SnapshotBytes, CloseTimeout: o.CloseTimeout, Backlog: l.Backlog,
 		Venue: venue.Config{KeepMarkets: o.Retention.Markets, KeepKeys: o.Retention.Transfers, Limits: valid.Limits{
-			IDLength: l.IDLength, OpenOrders: l.OpenOrders, Ticks: l.Ticks, Lots: l.Lots,
+			IDLength: l.IDLength, OpenOrders: l.OpenOrders, Fills: l.Fills, Ticks: l.Ticks, Lots: l.Lots,
 			ClientIDWindow: l.ClientIDWindow, ClientIDs: l.ClientIDs, RecentTrades: l.RecentTrades,
 		}},
 	}

@@ -201,6 +201,7 @@ const (
 	ReasonFrozen                                 // its user was frozen
 	ReasonOutcomeDropped                         // another market of its question has lost, which changes every price
 	ReasonReduceOnly                             // it is reduce-only, and its user has no position left for it to close
+	ReasonFillLimit                              // the remainder would have passed Limits.Fills
 )
 
 var cancelReasonWords = enum.Words[CancelReason]{
@@ -216,6 +217,7 @@ var cancelReasonWords = enum.Words[CancelReason]{
 	ReasonFrozen:         "frozen",
 	ReasonOutcomeDropped: "outcome_dropped",
 	ReasonReduceOnly:     "reduce_only",
+	ReasonFillLimit:      "fill_limit",
 }
 
 // String returns the value's word.

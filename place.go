@@ -107,7 +107,8 @@ type Result struct {
 // [ErrInsufficientFunds], [ErrWouldCross], [ErrCannotFill], [ErrConflict], [ErrFrozen], [ErrLimit] or
 // [ErrBacklog].
 //
-// Its cost follows its fills. A refusal costs no more than the price levels that the order meets.
+// Its cost follows its fills, which Limits.Fills can bound. A refusal costs no more than the price levels
+// that the order meets, and with that limit the orders that it would fill.
 // In a question, each implied fill, and each trade under Netting, also costs the number of markets.
 func (e *Engine) Place(ctx context.Context, r OrderRequest) (result Result, err error) {
 	var request orders.Request
@@ -195,7 +196,7 @@ type Preview struct {
 
 // Preview tells what an order would fill, cost and pay out, and changes nothing. It refuses what
 // [Engine.Place] would, except that it reports missing funds in Affordable, takes an empty User
-// as one who has nothing, and does not look the ClientID up. Its cost follows the price levels met.
+// as one who has nothing, and does not look the ClientID up. It costs what a refusal does.
 func (e *Engine) Preview(ctx context.Context, r OrderRequest) (Preview, error) {
 	return call(ctx, e, runner.Read, func(v *venue.Venue) (Preview, error) {
 		m, err := v.Markets.Find(r.Market)

@@ -1633,7 +1633,7 @@ components:
           type: string
           description: >-
             Why the order was cancelled: requested, unfilled, self_trade, budget, expired, heartbeat, settled,
-            requoted, band, frozen, outcome_dropped or reduce_only. More may be added.
+            requoted, band, frozen, outcome_dropped, reduce_only or fill_limit. More may be added.
         resting: {type: boolean}
         price: {$ref: "#/components/schemas/Decimal"}
         quantity: {$ref: "#/components/schemas/Decimal"}

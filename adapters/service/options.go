@@ -26,7 +26,8 @@ type Options struct {
 	// RemoteAddr to its sender's, or all anonymous senders share one rate limit.
 	Middleware func(http.Handler) http.Handler
 
-	// Engine must leave Store and Follow unset. Its Publisher, if any, is given the events too.
+	// Engine must leave Store and Follow unset. Its Publisher, if any, is given the events too. Limits.Fills
+	// defaults to 1,000 here, so that no order holds up the others for long.
 	Engine crossbook.Options
 	// API must leave History unset.
 	API httpapi.Options
@@ -54,6 +55,8 @@ func (o Options) check(dir string) error {
 
 // shared hands the common options down to the parts.
 func (o Options) shared() Options {
+	const defaultFills = 1000
+	o.Engine.Limits.Fills = cmp.Or(o.Engine.Limits.Fills, defaultFills)
 	o.Logger = cmp.Or(o.Logger, slog.Default())
 	o.Engine.Logger = cmp.Or(o.Engine.Logger, o.Logger)
 	o.API.Logger = cmp.Or(o.API.Logger, o.Logger)

@@ -38,6 +38,7 @@ func (x *exchange) openNode(ctx context.Context) (*node, error) {
 	if err != nil {
 		return nil, err
 	}
+	options.Limits.Fills = 1000 // so that no order holds up the others for long
 	if err := x.openEngine(ctx, n, options); err != nil {
 		return nil, err
 	}

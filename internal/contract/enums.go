@@ -99,6 +99,7 @@ const (
 	ReasonFrozen
 	ReasonOutcomeDropped
 	ReasonReduceOnly
+	ReasonFillLimit
 )
 
 // Status is a market's stage of life.

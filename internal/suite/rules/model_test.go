@@ -33,7 +33,7 @@ func goals() []string {
 	for kind := crossbook.EventAssetCreated; kind <= crossbook.EventClockSetBack; kind++ {
 		names = append(names, kind.String())
 	}
-	for reason := crossbook.ReasonRequested; reason <= crossbook.ReasonReduceOnly; reason++ {
+	for reason := crossbook.ReasonRequested; reason <= crossbook.ReasonFillLimit; reason++ {
 		names = append(names, reason.String())
 	}
 	for kind := crossbook.FillTransfer; kind <= crossbook.FillImplied; kind++ {

@@ -57,6 +57,12 @@ func (r *Rig) open() {
 	r.Engine = engine
 }
 
+// SetLimits opens the Engine again with other limits. Without a Store it starts empty.
+func (r *Rig) SetLimits(l crossbook.Limits) {
+	r.options.Limits = l
+	r.RestartFromJournal()
+}
+
 // RestartFromJournal restarts without a new snapshot, as after a crash.
 func (r *Rig) RestartFromJournal() {
 	require.NoError(r.t, r.Close())

@@ -88,6 +88,8 @@ func (m *Model) AuditPurchase(id string, outcome cb.Outcome, pieces []decimal.De
 	if in == nil || in.notOpen() != nil {
 		return nil
 	}
+	defer func(limit int) { m.limits.Fills = limit }(m.limits.Fills)
+	m.limits.Fills = 0 // the promises are about prices, and not about how far one order may go
 	whole := m.buy(in, outcome, 0, decimal.Sum(decimal.Zero, pieces...))
 	if p := m.buy(in, outcome, 0, pieces...); !whole.leftCurve && (!p.filled.Equal(whole.filled) || !p.value.Equal(whole.value)) {
 		return fmt.Errorf("%s in %s: one order gets %v, and its pieces %v", outcome, id, whole, p)

@@ -95,13 +95,14 @@ func combine(choices [][]order, chosen []order, left decimal.Decimal, visit func
 // walk is a taker's way along the offers.
 type walk struct {
 	*order
-	byBudget  bool
-	fills     []cb.Fill
-	firstMet  decimal.Decimal // in YES terms
-	lastMet   decimal.Decimal // in the order's own outcome
-	stoppedBy cb.CancelReason
-	leftCurve bool    // whether it has gone past a price that the house cannot pay for
-	previous  []order // the makers of the last trade, as it has left them
+	byBudget        bool
+	fills           []cb.Fill
+	firstMet        decimal.Decimal // in YES terms
+	lastMet         decimal.Decimal // in the order's own outcome
+	stoppedBy       cb.CancelReason
+	leftCurve       bool    // whether it has gone past a price that the house cannot pay for
+	trades, cancels int     // that count towards Limits.Fills
+	previous        []order // the makers of the last trade, as it has left them
 }
 
 // continueQuotes has a house go on with the order that it placed for the last trade, if every leg is
@@ -176,6 +177,8 @@ func (m *Model) match(o *order, ifNothing cb.CancelReason) []cb.Fill {
 	switch {
 	case w.stoppedBy == cb.ReasonSelfTrade:
 		o.cancel(cb.ReasonSelfTrade)
+	case w.stoppedBy == cb.ReasonFillLimit:
+		o.cancel(cb.ReasonFillLimit)
 	case o.Quantity.IsZero():
 		o.cancel(ifNothing)
 	case o.Filled.IsPositive() && o.remaining().IsZero():
@@ -209,6 +212,10 @@ func (m *Model) meet(w *walk, best offer) {
 			return
 		}
 	}
+	if !m.withinFills(w, best, own) {
+		w.stoppedBy = cb.ReasonFillLimit
+		return
+	}
 	if own {
 		m.met(caseImpliedSelf, best.implied)
 		if w.SelfTrade != cb.CancelTaker {
@@ -228,6 +235,27 @@ func (m *Model) meet(w *walk, best offer) {
 	}
 	w.continueQuotes(best.makers)
 	w.fills, w.previous = append(w.fills, m.trade(w.order, best, quantity)), best.makers
+}
+
+// withinFills counts what meeting an offer comes to, and reports whether Limits.Fills allows that.
+func (m *Model) withinFills(w *walk, best offer, own bool) bool {
+	limit, before := m.limits.Fills, w.trades
+	switch {
+	case limit == 0:
+		return true
+	case before >= limit:
+		return false
+	case own && w.SelfTrade == cb.CancelTaker:
+		return true
+	case own:
+		w.cancels += len(slices.DeleteFunc(slices.Clone(best.makers), func(maker order) bool { return !stands(maker) }))
+		return w.cancels <= limit
+	case best.implied:
+		w.trades += 1 + len(best.makers)
+	default:
+		w.trades++
+	}
+	return w.trades <= limit || before == 0
 }
 
 func (m *Model) newFill(in *market, metBid bool, price, quantity decimal.Decimal) cb.Fill {

@@ -173,7 +173,7 @@ func (m *Model) submit(o order, replaces decimal.Decimal) (result cb.Result, fun
 
 	rules = errors.Join(m.admit(o), refuseIf(tooSmall, cb.ErrInvalid),
 		refuseIf(o.Resting && o.User != "" && len(before.OpenOrders(o.User, "")) >= m.limits.OpenOrders, cb.ErrLimit),
-		refuseIf(o.PostOnly && (len(result.Fills) > 0 || o.Reason == cb.ReasonSelfTrade), cb.ErrWouldCross),
+		refuseIf(o.PostOnly && (len(result.Fills) > 0 || o.Reason == cb.ReasonSelfTrade || o.Reason == cb.ReasonFillLimit), cb.ErrWouldCross),
 		refuseIf(o.TimeInForce == cb.FOK && o.Status != cb.Filled, cb.ErrCannotFill))
 	if m.quoting && !o.mayRest() && o.Side == cb.Buy {
 		m.met(caseTakeOnCredit, before.afford(o.source(), o.spent()) != nil)

@@ -57,6 +57,7 @@ var commands = map[string]func(*runner) error{
 	"freeze":    func(r *runner) error { return r.engine.Freeze(r.ctx, r.word()) },
 	"unfreeze":  func(r *runner) error { return r.engine.Unfreeze(r.ctx, r.word()) },
 	"heartbeat": func(r *runner) error { return r.engine.Heartbeat(r.ctx, r.word(), r.duration()) },
+	"fills":     (*runner).limitFills, // LIMIT: sets Limits.Fills, before all other commands
 	"clock":     func(r *runner) error { r.engine.Advance(r.duration()); return nil },
 
 	"cash":   (*runner).printCash,     // USERS
@@ -74,6 +75,11 @@ var commands = map[string]func(*runner) error{
 }
 
 func (r *runner) duration() time.Duration { return must(time.ParseDuration(r.word())) }
+
+func (r *runner) limitFills() error {
+	r.engine.SetLimits(cb.Limits{Fills: must(strconv.Atoi(r.word()))})
+	return nil
+}
 
 func (r *runner) users() []string { return strings.Split(r.name(), ",") }
 

@@ -30,6 +30,7 @@ type Houses struct {
 
 	plan   plan // the Desk's latest
 	failed failures
+	began  uint64 // what made returned at the first turn of this command, or 0
 }
 
 // failures spares the houses from trying the same thing one after another. It holds until the next trade, or the

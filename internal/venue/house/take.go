@@ -32,6 +32,9 @@ func (h *house) uncross() (done bool) {
 		if h.failed.lane == h.market.Lane || !h.crossed(book.Bid) && !h.crossed(book.Ask) {
 			return true
 		}
+		if h.spent() {
+			return false
+		}
 		if !h.step(peers) {
 			h.noteFailure().lane = h.market.Lane
 		}

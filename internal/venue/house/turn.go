@@ -30,17 +30,32 @@ func (h *house) setDormant(dormant bool) {
 
 func (h *house) turn() {
 	h.setDormant(false)
+	h.noteTurn()
 	switch h.lean = false; {
 	case h.seat == nil || !h.market.Open():
 	case h.Schedule.Blocked(h.market.Lane):
 		h.deferRequote()
-	case !h.uncross():
+	case !h.uncross(), !h.quietly && h.spent():
 		h.Schedule.Spill(h.market.Lane, h.market.Requote)
 	case !h.quietly:
 		h.requote()
 	}
 	h.marked = false
 }
+
+// made counts all orders and trades, from 1.
+func (hs *Houses) made() uint64 { return 1 + hs.Last.Order + hs.Last.Trade }
+
+func (hs *Houses) noteTurn() {
+	if hs.Limits.Fills > 0 && hs.began == 0 {
+		hs.began = hs.made()
+		hs.Schedule.Follow(schedule.Tidying, nil, func() { hs.began = 0 })
+	}
+}
+
+// spent reports whether the houses together have done as much in this command as one order may. What they have left
+// to do then spills into their lanes.
+func (hs *Houses) spent() bool { return hs.began != 0 && hs.made()-hs.began >= uint64(hs.Limits.Fills) }
 
 func (h *house) deferRequote() {
 	if !h.deferred {

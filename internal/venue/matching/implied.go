@@ -31,6 +31,9 @@ type leg struct {
 	used  book.Lots // of the queue
 	own   book.Ref  // the taker's first order in the queue that is not used up
 	head  offer
+
+	counted book.Ref  // the last order in the queue that the allowance has looked at,
+	end     book.Lots // and how much of the queue is used once that is
 }
 
 func (m *implied) start(t *Taker) {
@@ -109,7 +112,7 @@ func (m *implied) take(lots book.Lots) {
 }
 
 func (l *leg) enter(q book.Queue) {
-	l.queue, l.used, l.own = q, 0, 0
+	l.queue, l.used, l.own, l.counted, l.end = q, 0, 0, 0, 0
 	if q != 0 && l.Owner != 0 {
 		l.own, _ = l.Book.Owned(q, l.Owner, math.MaxInt64)
 	}
@@ -143,6 +146,20 @@ func (l *leg) use(lots book.Lots) {
 	if l.used == l.Book.Sum(l.queue).Quantity {
 		l.enter(l.Book.Behind(l.queue, Worst(l.side)))
 	}
+}
+
+// endOfOrderAt returns how much of the queue is used once the order is that comes after so many lots. Those must not
+// be fewer than at the last call.
+func (l *leg) endOfOrderAt(lots book.Lots) book.Lots {
+	for l.end <= lots {
+		if l.counted == 0 {
+			l.counted = l.Book.First(l.queue)
+		} else {
+			l.counted = l.Book.Next(l.counted)
+		}
+		l.end += l.Book.Order(l.counted).Quantity
+	}
+	return l.end
 }
 
 // beforeOwn returns how much of the head comes before an order of the taker's.

@@ -1,5 +1,6 @@
 // Package matching plans what an incoming order would do against a stream of offers, best price
-// first. It changes nothing, and its cost follows the price levels that it meets, not their orders.
+// first. It changes nothing. Its cost follows the price levels that it meets, and their orders only as
+// far as the taker's Fills go.
 package matching
 
 import (
@@ -15,6 +16,7 @@ type Taker struct {
 	Band      book.Ticks // if set, how far from the first offer that it meets it may trade
 	Quantity  book.Lots
 	SelfTrade book.SelfTrade
+	Fills     int // if set, the most trades that it may make, legs included, and the most of its own orders that it may cancel
 	// Probe ends the plan at its first fill, for a caller that only needs to know of one.
 	Probe  bool
 	Budget Budget // or nil
@@ -49,9 +51,9 @@ type Step struct {
 	Price    book.Ticks
 	Quantity book.Lots
 	// Own is the taker's first resting order at this price, if it is in the way. A fill cancels those
-	// of the taker's orders that it goes past. Otherwise Own is cancelled, and with All the later ones too.
-	Own book.Ref
-	All bool
+	// of the taker's orders that it goes past. Any other step cancels up to Cancels of them.
+	Own     book.Ref
+	Cancels int
 	// Sells says that the house sells shares that it holds, and does not buy the other outcome.
 	Sells bool
 	// Legs is what an Implied step meets in each of the Question's markets. If it fills nothing, it
@@ -75,6 +77,7 @@ const (
 	OwnOrder              // which it may not pass
 	BeyondBand            // there is an offer, but too far from the first
 	OutOfCash             // its Budget does not reach the next offer
+	OutOfFills            // nor do its Fills
 )
 
 // Plan is what an order would do. Its memory is reused from one order to the next.
@@ -85,8 +88,9 @@ type Plan struct {
 	First, Last book.Ticks // the prices of the first and last offers that it met, or 0
 	Reach       book.Ticks // its limit, or the edge of its band if that is nearer
 
-	offers offers
-	legs   []Leg
+	offers    offers
+	allowance allowance
+	legs      []Leg
 }
 
 // maxEntangled is how many implied offers an order may meet that its user's own orders cut short or make
@@ -99,6 +103,7 @@ func (p *Plan) Make(t *Taker) {
 	p.Left, p.End, p.First, p.Last, p.Reach = t.Quantity, NoOffer, 0, 0, t.Limit
 	side := t.Side.Opposite()
 	p.offers.start(t)
+	p.allowance = allowance{bound: t.Fills, fills: t.Fills, cancels: t.Fills}
 	for entangled := 0; p.Left > 0; {
 		o := p.offers.best(p.Left, t.Limit)
 		switch {
@@ -120,26 +125,21 @@ func (p *Plan) Make(t *Taker) {
 		}
 		p.First, p.Last = cmp.Or(p.First, o.price), o.price
 
-		wanted := max(o.quantity, 1) // an order of its own is out of reach unless it could pay for one lot
-		taken := wanted
+		taken := max(o.quantity, 1) // an order of its own is out of reach unless it could pay for one lot
 		if t.Budget != nil {
-			taken = t.Budget.Affordable(o.price, wanted)
+			taken = t.Budget.Affordable(o.price, taken)
 		}
 		switch {
 		case taken == 0:
+			p.End = OutOfCash
+		case p.allowance.stopsAt(&p.offers, o):
+			p.End = OutOfFills
 		case o.quantity == 0:
 			p.meetOwn(t, o)
-			if p.End == OwnOrder {
-				return
-			}
-			continue
 		default:
-			p.fill(t, o, taken)
+			p.meet(t, o, taken)
 		}
-		if taken < wanted {
-			p.End = OutOfCash
-		}
-		if taken < wanted || t.Probe {
+		if p.End != NoOffer || t.Probe && p.Left < t.Quantity {
 			return
 		}
 	}
@@ -150,6 +150,22 @@ func bandEdge(t *Taker, first book.Ticks) book.Ticks {
 		return first + min(t.Band, t.Limit-first)
 	}
 	return max(first-t.Band, t.Limit)
+}
+
+// meet fills so many lots of an offer, as far as the taker's Fills go.
+func (p *Plan) meet(t *Taker, o *offer, lots book.Lots) {
+	allowed := p.allowance.fill(&p.offers, o, lots)
+	if allowed > 0 {
+		p.fill(t, o, allowed)
+	}
+	switch {
+	case allowed < lots && o.origin == Resting && !p.allowance.spent(): // there are too many of its own orders in the way
+		p.meetOwn(t, o)
+	case allowed < lots:
+		p.End = OutOfFills
+	case lots < o.quantity:
+		p.End = OutOfCash
+	}
 }
 
 func (p *Plan) fill(t *Taker, o *offer, lots book.Lots) {
@@ -165,11 +181,19 @@ func (p *Plan) meetOwn(t *Taker, o *offer) {
 	if last := len(p.Steps) - 1; last >= 0 && p.Steps[last].Own == o.own {
 		p.Steps[last].Own = 0 // this step cancels all that the last one went past
 	}
-	if t.SelfTrade != book.CancelTaker {
-		p.Steps = append(p.Steps, Step{Origin: o.origin, Price: o.price, Own: o.own, All: t.SelfTrade == book.CancelMaker, Legs: p.legsOf(o)})
+	if t.SelfTrade == book.CancelTaker {
+		p.End = OwnOrder
+		return
+	}
+	cancels, enough := p.allowance.cancel(&p.offers, o, t.SelfTrade == book.CancelMaker)
+	if cancels > 0 {
+		p.Steps = append(p.Steps, Step{Origin: o.origin, Price: o.price, Own: o.own, Cancels: cancels, Legs: p.legsOf(o)})
 	}
 	p.offers.take(o, 0)
-	if t.SelfTrade != book.CancelMaker {
+	switch {
+	case !enough:
+		p.End = OutOfFills
+	case t.SelfTrade == book.CancelBoth:
 		p.End = OwnOrder
 	}
 }

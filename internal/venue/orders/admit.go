@@ -139,6 +139,11 @@ func (d *Desk) checkFundsAndLimits(t *Ticket) error {
 		}
 	}
 
+	if t.ID == 0 && p.rests > 0 {
+		if err := checkClosers(&t.Order, d.Limits.Fills); err != nil {
+			return err
+		}
+	}
 	switch {
 	case t.ID == 0 && p.rests > 0 && int(st.Account.OpenOrders) >= d.Limits.OpenOrders:
 		return fmt.Errorf("%w: %s already has %d open orders", fault.ErrLimit, st.Account.User, st.Account.OpenOrders)

@@ -120,17 +120,16 @@ func (d *Desk) reveal(m *state.Market, side book.Side, price book.Ticks, lots bo
 
 // cancelOwn cancels the taker's own orders that a step meets.
 func (d *Desk) cancelOwn(m *state.Market, step *matching.Step) {
-	for ref := step.Own; ref != 0; {
+	for ref, cancelled := step.Own, 0; ref != 0; cancelled++ {
 		own := m.Resting[ref]
 		if step.Quantity > 0 {
 			if _, ahead := m.Book.Ahead(ref); ahead >= step.Quantity {
 				return
 			}
+		} else if cancelled == step.Cancels {
+			return
 		}
 		ref = m.Book.NextOwned(ref)
-		if step.Quantity == 0 && !step.All {
-			ref = 0
-		}
 		d.books.Withdraw(own, contract.ReasonSelfTrade)
 	}
 }

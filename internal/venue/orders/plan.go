@@ -73,15 +73,20 @@ func (d *Desk) matchQuantity(o *state.Order, p *plan) error {
 	}
 
 	switch {
-	case o.PostOnly && (p.filled > 0 || end == matching.OwnOrder):
+	case o.PostOnly && (p.filled > 0 || end == matching.OwnOrder || end == matching.OutOfFills):
 		return wouldCross{m.Spec, m.Flip(o.Outcome, d.planner.First)}
 	case left == 0:
+	case o.TimeInForce == contract.FOK && end == matching.OutOfFills:
+		return fmt.Errorf("%w: only %s of %s is within the limit of %d fills for one order", fault.ErrCannotFill,
+			m.FormatLots(p.filled), m.FormatLots(o.Quantity), d.Limits.Fills)
 	case o.TimeInForce == contract.FOK:
 		return fmt.Errorf("%w: only %s of %s is on offer", fault.ErrCannotFill, m.FormatLots(p.filled), m.FormatLots(o.Quantity))
 	case o.Seat.IsHouse && !o.MayRest(): // it asks only for what it can have
 		o.Quantity = p.filled
 	case end == matching.OwnOrder:
 		p.reason = contract.ReasonSelfTrade
+	case end == matching.OutOfFills:
+		p.reason = contract.ReasonFillLimit
 	case end == matching.BeyondBand, banded && o.MayRest(): // at rest, it would trade at its own price
 		p.reason = contract.ReasonBand
 	case o.MayRest():
@@ -169,7 +174,7 @@ func (d *Desk) makePlan(o *state.Order, quantity book.Lots, b matching.Budget) *
 	d.Houses.BeginPlan(o.Seat, o.BookSide(), quantity)
 	p.seat = o.Seat
 	t.Side, t.Limit, t.Quantity, t.SelfTrade, t.Probe, t.Budget = o.BookSide(), limitOf(o), quantity, o.SelfTrade, o.PostOnly && b == nil, b
-	t.Market, t.Band, t.Question = p.source(m, o.Seat, side), m.Rules.Band, nil
+	t.Market, t.Band, t.Fills, t.Question = p.source(m, o.Seat, side), m.Rules.Band, d.Limits.Fills, nil
 	if price, ok := m.ImpliedWithin(side, t.Limit); ok {
 		t.Question, t.Implied = p, price
 	}

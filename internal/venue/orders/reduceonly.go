@@ -2,10 +2,12 @@ package orders
 
 import (
 	"cmp"
+	"fmt"
 	"slices"
 
 	"github.com/crossbook-go/crossbook/internal/book"
 	"github.com/crossbook-go/crossbook/internal/contract"
+	"github.com/crossbook-go/crossbook/internal/fault"
 	"github.com/crossbook-go/crossbook/internal/money"
 	"github.com/crossbook-go/crossbook/internal/venue/state"
 )
@@ -41,6 +43,29 @@ func checkUnclaimed(o *state.Order, need, freed money.Amount) error {
 	return nil
 }
 
+// checkClosers refuses to open one more reduce-only order than a limit of fills allows, since a single fill can
+// cancel all that a user has in a market or a question.
+func checkClosers(o *state.Order, fills int) error {
+	const alwaysAllowed = 1000
+	if fills == 0 || !closesNet(o) {
+		return nil
+	}
+	open, user := 0, o.Seat.Account.User
+	for _, m := range o.Seat.Market.Peers() {
+		if st := m.Seats.Get(user); st != nil {
+			for _, c := range st.Claims {
+				if c != nil {
+					open += c.Orders
+				}
+			}
+		}
+	}
+	if open < max(fills, alwaysAllowed) {
+		return nil
+	}
+	return fmt.Errorf("%w: %s already has %d reduce-only orders in %s", fault.ErrLimit, user, open, cmp.Or(o.Seat.Market.QuestionID(), o.Seat.Market.ID))
+}
+
 // noteClaimed keeps the Claim on o's side in step with what remains of o.
 func (b *Books) noteClaimed(o *state.Order, before, after book.Lots) {
 	st, side := o.Seat, o.BookSide()
@@ -52,6 +77,7 @@ func (b *Books) noteClaimed(o *state.Order, before, after book.Lots) {
 	case o.ReduceOnly:
 		c.Lots = c.Lots.Add(money.Of(after)).Sub(money.Of(before))
 		c.Stale = c.Stale || opened && c.Last.Compare(o.Rank()) < 0
+		c.Orders += int(min(after, 1) - min(before, 1))
 	case !o.Waiting && o.Rank().Compare(c.Last) < 0:
 		c.Ahead = c.Ahead.Add(money.Of(after)).Sub(money.Of(before))
 	}
@@ -94,7 +120,7 @@ func covered(st *state.Seat, outcome contract.Outcome, c *state.Claim) bool {
 		return true
 	}
 	if c.Stale {
-		*c = state.Claim{Lots: c.Lots}
+		*c = state.Claim{Lots: c.Lots, Orders: c.Orders}
 		for _, o := range st.Orders {
 			if o.BookSide() == side && o.ReduceOnly && !o.Waiting && c.Last.Compare(o.Rank()) < 0 {
 				c.Last = o.Rank()
@@ -123,7 +149,7 @@ func (b *Books) allot(st *state.Seat, outcome contract.Outcome) (c state.Claim) 
 			continue
 		}
 		b.Reduce(o.Order, o.Filled+share)
-		c.Lots, c.Ahead = c.Lots.Add(money.Of(share)), ahead
+		c.Lots, c.Ahead, c.Orders = c.Lots.Add(money.Of(share)), ahead, c.Orders+1
 		if !o.Waiting && c.Last.Compare(o.Rank()) < 0 {
 			c.Last = o.Rank()
 		}

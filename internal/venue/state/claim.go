@@ -11,10 +11,11 @@ import (
 // Claim is how much of a seat's net position its reduce-only orders on one side of the book count on.
 // It spares package orders, which keeps it, a look at the seat's orders after each trade.
 type Claim struct {
-	Lots  money.Amount // what remains of the reduce-only orders
-	Ahead money.Amount // what remains of the seat's other orders that rest before Last
-	Last  Rank         // no reduce-only order rests behind it, unless Stale
-	Stale bool
+	Lots   money.Amount // what remains of the reduce-only orders
+	Ahead  money.Amount // what remains of the seat's other orders that rest before Last
+	Last   Rank         // no reduce-only order rests behind it, unless Stale
+	Stale  bool
+	Orders int // that are reduce-only
 }
 
 // Rank is where an order stands on its side of the book. The zero Rank comes before all orders.

@@ -16,9 +16,9 @@ import (
 
 // Limits bound what a Venue accepts and remembers. The root package documents them.
 type Limits struct {
-	IDLength, OpenOrders, ClientIDs, RecentTrades int
-	Ticks, Lots                                   int64
-	ClientIDWindow                                time.Duration
+	IDLength, OpenOrders, Fills, ClientIDs, RecentTrades int
+	Ticks, Lots                                          int64
+	ClientIDWindow                                       time.Duration
 }
 
 // ID admits only text that is safe to put in a message or a log line.

@@ -42,6 +42,7 @@ const reasons = new Map([
   ["self_trade", "you cannot trade with your own order"],
   ["budget", "it is too little for another share"],
   ["band", "the price would have moved further than this market allows"],
+  ["fill_limit", "one order can make only so many trades"],
 ]);
 
 // whyCancelled says why the rest of an order did not trade on arrival.

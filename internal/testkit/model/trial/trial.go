@@ -69,6 +69,7 @@ func run(t *testing.T, data []byte, funds Funds, tally Tally, thorough bool) {
 		Limits:    cb.Limits{OpenOrders: pick(d, 1000, 1000, 6), ClientIDWindow: time.Hour, ClientIDs: pick(d, 1000, 4), RecentTrades: 5},
 		Retention: cb.Retention{Markets: pick(d, 0, time.Hour), Transfers: pick(d, 0, time.Hour)},
 	}
+	r.options.Limits.Fills = pick(d, 0, 0, 0, 1, 2, 4)
 	r.withQuestions, r.withTerms, r.withLimits = d.oneIn(2), d.oneIn(2), d.oneIn(2)
 	if !d.oneIn(4) {
 		r.options.Store, r.consumer, r.withHouse = cb.NewMemoryStore(), consumer.New(), d.oneIn(2)

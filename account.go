@@ -11,6 +11,7 @@ import (
 	"github.com/crossbook-go/crossbook/internal/venue"
 	"github.com/crossbook-go/crossbook/internal/venue/lifecycle"
 	"github.com/crossbook-go/crossbook/internal/venue/orders"
+	"github.com/crossbook-go/crossbook/internal/venue/state"
 )
 
 // Portfolio is all that a user has, at one moment.
@@ -24,16 +25,64 @@ type Portfolio struct {
 
 // Portfolio returns what Balances, Positions and OpenOrders would, from one and the same state. It
 // costs what they do.
-func (e *Engine) Portfolio(ctx context.Context, user string) (p Portfolio, err error) {
-	p.Orders, err = e.listOrders(ctx, &orders.Listing{User: user}, func(v *venue.Venue) error {
-		a, err := v.Books.UpToDate("user", user)
-		p.Seq, p.Balances, p.Positions, p.Standing = v.Records.Seq(), e.showBalances(v, a.Balances()), e.showPositions(v, a), showStanding(&a.Standing)
-		return err
-	})
+func (e *Engine) Portfolio(ctx context.Context, user string) (Portfolio, error) {
+	var held heldBy
+	open, err := e.listOrders(ctx, &orders.Listing{User: user}, func(v *venue.Venue) error { return held.read(e, v, user) })
 	if err != nil {
 		return Portfolio{}, err
 	}
-	return p, nil
+	h := held.show()
+	return Portfolio{h.Seq, h.Balances, h.Positions, open, h.Standing}, nil
+}
+
+// Holdings is a [Portfolio] that only counts the orders.
+type Holdings struct {
+	Seq        uint64              `json:"seq"` // the last event that it reflects
+	Balances   map[string]Balance  `json:"balances"`
+	Positions  map[string]Position `json:"positions"`
+	OpenOrders int                 `json:"open_orders"`
+	Standing   Standing            `json:"standing,omitzero"`
+}
+
+// Holdings is [Engine.Portfolio] for a user who may have very many orders, which [Engine.ListOrders] gives in
+// pages. It costs what Balances and Positions do.
+func (e *Engine) Holdings(ctx context.Context, user string) (Holdings, error) {
+	var held heldBy
+	if err := e.read(ctx, func(v *venue.Venue) error { return held.read(e, v, user) }); err != nil {
+		return Holdings{}, err
+	}
+	return held.show(), nil
+}
+
+// heldBy is Holdings whose positions, which may be many, are shown once the lock is released.
+type heldBy struct {
+	Holdings
+	positions []state.In[journal.Position]
+}
+
+func (h *heldBy) read(e *Engine, v *venue.Venue, user string) error {
+	a, err := v.Books.UpToDate("user", user)
+	if err != nil {
+		return err
+	}
+	h.Seq, h.Balances, h.OpenOrders, h.Standing = v.Records.Seq(), e.showBalances(v, a.Balances()), int(a.OpenOrders), showStanding(&a.Standing)
+	h.positions = make([]state.In[journal.Position], 0, len(a.Seats))
+	for _, st := range a.Seats {
+		if st.HoldsShares() {
+			h.positions = append(h.positions, state.In[journal.Position]{Spec: st.Market.Spec, Record: v.Position(st)})
+		}
+	}
+	return nil
+}
+
+func (h *heldBy) show() Holdings {
+	decimals := borrowDecimals()
+	defer spareDecimals.Put(decimals)
+	h.Positions = make(map[string]Position, len(h.positions))
+	for _, p := range h.positions {
+		h.Positions[p.Spec.ID] = view{p.Spec, decimals}.position(&p.Record)
+	}
+	return h.Holdings
 }
 
 // Standing is what the operator has set for a user.

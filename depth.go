@@ -1,14 +1,16 @@
 package crossbook
 
 import (
+	"cmp"
 	"context"
-	"iter"
+	"math"
 	"slices"
 
 	"github.com/shopspring/decimal"
 
 	"github.com/crossbook-go/crossbook/internal/book"
 	"github.com/crossbook-go/crossbook/internal/venue"
+	"github.com/crossbook-go/crossbook/internal/venue/depth"
 	"github.com/crossbook-go/crossbook/internal/venue/state"
 )
 
@@ -49,37 +51,87 @@ func (d Depth) ForNo(payout decimal.Decimal) Depth {
 // their number. It shows resting orders only: automatic liquidity offers more than it has posted,
 // which [Engine.Preview] counts. It returns [ErrMarketNotFound].
 func (e *Engine) Depth(ctx context.Context, market string, levels int) (Depth, error) {
-	if levels < 0 {
-		return Depth{}, invalid("levels", "must not be negative")
+	s, err := e.survey(ctx, market, levels, 0)
+	if err != nil {
+		return Depth{}, err
 	}
-	return readMarket(ctx, e, market, func(v *venue.Venue, m *state.Market) Depth { return e.depth(v, m, levels) })
-}
-
-func (e *Engine) depth(v *venue.Venue, m *state.Market, levels int) Depth {
-	in := e.view(m.Spec)
-	return Depth{Seq: v.Records.Seq(), Bids: in.levels(m.Book.Levels(book.Bid), levels), Asks: in.levels(m.Book.Levels(book.Ask), levels)}
+	return s.show([2][]book.Level{}), nil
 }
 
 // ImpliedDepth is [Engine.Depth] with the implied offers that the resting orders in the rest of the
 // market's question make. Its cost follows the levels times the markets.
 func (e *Engine) ImpliedDepth(ctx context.Context, market string, levels int) (Depth, error) {
+	// Few levels of the other markets are needed as a rule, and never more than there are to be implied ones.
+	for deep := 16; ; deep *= 8 {
+		s, err := e.survey(ctx, market, levels, min(deep, cmp.Or(levels, deep)))
+		if err != nil {
+			return Depth{}, err
+		}
+		bids, enoughAsks := s.implied(book.Bid)
+		asks, enoughBids := s.implied(book.Ask)
+		if enoughAsks && enoughBids {
+			return s.show([2][]book.Level{bids, asks}), nil
+		}
+	}
+}
+
+// survey is so many levels of a market's book, and so many of each other book in its question, at one instant.
+type survey struct {
+	*depth.Survey
+	levels, others int
+	market         *state.Market
+	peers          int
+	seq            uint64
+}
+
+func (e *Engine) survey(ctx context.Context, market string, levels, others int) (*survey, error) {
 	if levels < 0 {
-		return Depth{}, invalid("levels", "must not be negative")
+		return nil, invalid("levels", "must not be negative")
 	}
-	var payout decimal.Decimal
-	var others []Depth
-	d, err := readMarket(ctx, e, market, func(v *venue.Venue, m *state.Market) Depth {
-		// Each implied level uses up at most one level of each other market, so no more are needed.
-		payout, others = e.view(m.Spec).price(m.Payout), mapSlice(m.Others(), func(other *state.Market) Depth { return e.depth(v, other, levels) })
-		return e.depth(v, m, levels)
+	s := &survey{Survey: new(depth.Survey), levels: cmp.Or(levels, math.MaxInt), others: others}
+	err := e.read(ctx, func(v *venue.Venue) error {
+		m, err := v.Markets.Find(market)
+		if err != nil {
+			return err
+		}
+		if m != s.market || len(m.Peers()) != s.peers { // an outcome may be dropped between two slices
+			s.begin(m)
+		}
+		s.seq = v.Records.Seq()
+		return s.Copy(v.Books)
 	})
-	if err != nil {
-		return Depth{}, err
+	s.Abandon()
+	return s, err
+}
+
+func (s *survey) begin(m *state.Market) {
+	if s.market != nil {
+		s.Abandon()
+		s.Survey = new(depth.Survey)
 	}
-	if d = d.WithImplied(payout, others...); levels > 0 {
-		d.Bids, d.Asks = d.Bids[:min(levels, len(d.Bids))], d.Asks[:min(levels, len(d.Asks))]
+	s.market, s.peers = m, len(m.Peers())
+	s.Add(m, s.levels)
+	if s.others > 0 {
+		for _, other := range m.Others() {
+			s.Add(other, s.others)
+		}
 	}
-	return d, nil
+}
+
+// implied reports false if it needs more levels of the other books.
+func (s *survey) implied(side book.Side) ([]book.Level, bool) {
+	others := make([][]book.Level, s.peers-1)
+	for i := range others {
+		others[i] = s.Levels(1+i, side.Opposite())
+	}
+	return depth.Implied(s.market.Payout, side, others, s.others, s.levels)
+}
+
+func (s *survey) show(implied [2][]book.Level) Depth {
+	in := view{s.market.Spec, borrowDecimals()}
+	defer spareDecimals.Put(in.decimals)
+	side := func(side book.Side) []Level { return in.levels(side, s.Levels(0, side), implied[side], s.levels) }
+	return Depth{s.seq, side(book.Bid), side(book.Ask)}
 }
 
 // WithImplied adds to a market's depth the implied offers that the other markets of its question
@@ -89,8 +141,8 @@ func (d Depth) WithImplied(payout decimal.Decimal, others ...Depth) Depth {
 	bids, asks := mapSlice(others, func(d Depth) []Level { return d.Bids }), mapSlice(others, func(d Depth) []Level { return d.Asks })
 	return Depth{
 		Seq:  d.Seq,
-		Bids: mergeLevels(d.Bids, impliedLevels(payout, asks, true), func(a, b Level) int { return b.Price.Cmp(a.Price) }),
-		Asks: mergeLevels(d.Asks, impliedLevels(payout, bids, false), func(a, b Level) int { return a.Price.Cmp(b.Price) }),
+		Bids: mergeLevels(book.Bid, d.Bids, impliedLevels(payout, asks, true)),
+		Asks: mergeLevels(book.Ask, d.Asks, impliedLevels(payout, bids, false)),
 	}
 }
 
@@ -121,7 +173,11 @@ func impliedLevels(payout decimal.Decimal, sides [][]Level, needAll bool) (level
 	}
 }
 
-func mergeLevels(own, implied []Level, compare func(a, b Level) int) []Level {
+func mergeLevels(side book.Side, own, implied []Level) []Level {
+	compare := func(a, b Level) int { return a.Price.Cmp(b.Price) }
+	if side == book.Bid {
+		compare = func(a, b Level) int { return b.Price.Cmp(a.Price) }
+	}
 	merged := []Level{}
 	for _, l := range slices.SortedStableFunc(slices.Values(slices.Concat(own, implied)), compare) {
 		if last := len(merged) - 1; last >= 0 && merged[last].Price.Equal(l.Price) {
@@ -133,14 +189,13 @@ func mergeLevels(own, implied []Level, compare func(a, b Level) int) []Level {
 	return merged
 }
 
-func (v view) levels(all iter.Seq[book.Level], limit int) []Level {
-	levels := []Level{}
-	for l := range all {
-		if levels = append(levels, v.level(l)); len(levels) == limit {
-			break
-		}
+// levels returns up to so many of the best on a side.
+func (v view) levels(side book.Side, own, implied []book.Level, most int) []Level {
+	levels := mapSlice(own, v.level)
+	if len(implied) > 0 {
+		levels = mergeLevels(side, levels, mapSlice(implied, v.level))
 	}
-	return levels
+	return levels[:min(len(levels), most)]
 }
 
 func (v view) level(l book.Level) Level {

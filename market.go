@@ -218,16 +218,9 @@ func (e *Engine) Markets(ctx context.Context) ([]MarketState, error) {
 
 // ListMarkets returns a page of the markets that have a status, or with 0 of all, in order of creation.
 func (e *Engine) ListMarkets(ctx context.Context, status MarketStatus, r PageRequest) (Page[MarketState], error) {
-	p, err := readPage(ctx, e, r, func(v *venue.Venue, r venue.PageRequest) (Page[venue.MarketState], error) {
-		p, err := v.ListMarkets(contract.Status(status), r)
-		return Page[venue.MarketState]{v.Records.Seq(), p.Items, p.Next}, err
-	})
-	if err != nil {
-		return Page[MarketState]{}, err
-	}
-	decimals := borrowDecimals()
-	defer spareDecimals.Put(decimals)
-	return Page[MarketState]{p.Seq, mapSlice(p.Items, func(s venue.MarketState) MarketState { return showMarket(decimals, s) }), p.Next}, nil
+	return readLongPage(ctx, e, r, func(v *venue.Venue, r venue.PageRequest) (venue.Page[venue.MarketState], error) {
+		return v.ListMarkets(contract.Status(status), r)
+	}, showMarket)
 }
 
 func (v view) market(r *journal.Market) Market {

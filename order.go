@@ -9,9 +9,11 @@ import (
 	"github.com/crossbook-go/crossbook/internal/contract"
 	"github.com/crossbook-go/crossbook/internal/enum"
 	"github.com/crossbook-go/crossbook/internal/journal"
+	"github.com/crossbook-go/crossbook/internal/money"
 	"github.com/crossbook-go/crossbook/internal/runner"
 	"github.com/crossbook-go/crossbook/internal/venue"
 	"github.com/crossbook-go/crossbook/internal/venue/orders"
+	"github.com/crossbook-go/crossbook/internal/venue/state"
 )
 
 // OrderID names an order. IDs count up from 1 over all markets, and are never reused.
@@ -265,6 +267,20 @@ func (e *Engine) QueuePosition(ctx context.Context, user string, id OrderID) (Qu
 // first. Its cost follows their number. It returns [ErrMarketNotFound].
 func (e *Engine) OpenOrders(ctx context.Context, user, market string) ([]Order, error) {
 	return e.listOrders(ctx, &orders.Listing{User: user, Market: market}, func(*venue.Venue) error { return nil })
+}
+
+// ListOrders returns a page of what [Engine.OpenOrders] would. The first page looks through all the user's
+// orders, in slices. If those are thousands, later reads cost only what they hold, apart from the last page.
+// It returns [ErrMarketNotFound].
+func (e *Engine) ListOrders(ctx context.Context, user, market string, r PageRequest) (Page[Order], error) {
+	paging := &orders.Paging{User: user, Market: market}
+	defer paging.Abandon()
+	return readLongPage(ctx, e, r, func(v *venue.Venue, r venue.PageRequest) (venue.Page[state.In[journal.Order]], error) {
+		return v.ListOrders(paging, r)
+	}, func(decimals *money.Cache, in state.In[journal.Order]) (o Order) {
+		view{in.Spec, decimals}.order(&o, &in.Record)
+		return o
+	})
 }
 
 // RestingOrders returns everybody's open orders in a market, and the number of the last event that

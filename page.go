@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 
+	"github.com/crossbook-go/crossbook/internal/money"
 	"github.com/crossbook-go/crossbook/internal/runner"
 	"github.com/crossbook-go/crossbook/internal/venue"
 	"github.com/crossbook-go/crossbook/internal/venue/orders"
@@ -39,6 +40,22 @@ func readPage[T any](ctx context.Context, e *Engine, request PageRequest, list f
 		}
 		return skipped, orders.ErrMore
 	})
+}
+
+// readLongPage is readPage for items that are many, and so are shown once the lock is released.
+func readLongPage[R, T any](ctx context.Context, e *Engine, request PageRequest,
+	list func(*venue.Venue, venue.PageRequest) (venue.Page[R], error), show func(*money.Cache, R) T,
+) (Page[T], error) {
+	p, err := readPage(ctx, e, request, func(v *venue.Venue, r venue.PageRequest) (Page[R], error) {
+		p, err := list(v, r)
+		return Page[R]{v.Records.Seq(), p.Items, p.Next}, err
+	})
+	if err != nil {
+		return Page[T]{}, err
+	}
+	decimals := borrowDecimals()
+	defer spareDecimals.Put(decimals)
+	return Page[T]{p.Seq, mapSlice(p.Items, func(item R) T { return show(decimals, item) }), p.Next}, nil
 }
 
 func showPage[R, T any](v *venue.Venue, p venue.Page[R], show func(R) T) Page[T] {

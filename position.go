@@ -9,7 +9,6 @@ import (
 	"github.com/crossbook-go/crossbook/internal/runner"
 	"github.com/crossbook-go/crossbook/internal/venue"
 	"github.com/crossbook-go/crossbook/internal/venue/sets"
-	"github.com/crossbook-go/crossbook/internal/venue/state"
 )
 
 // Position is a user's shares in a binary market.
@@ -42,20 +41,8 @@ func (e *Engine) Position(ctx context.Context, user, market string) (Position, e
 // Positions returns a user's positions by market, leaving out those that are zero. Its cost follows
 // the number of unsettled markets that they have traded in.
 func (e *Engine) Positions(ctx context.Context, user string) (map[string]Position, error) {
-	return call(ctx, e, runner.Read, func(v *venue.Venue) (map[string]Position, error) {
-		a, err := v.Books.UpToDate("user", user)
-		return e.showPositions(v, a), err
-	})
-}
-
-func (e *Engine) showPositions(v *venue.Venue, a *state.Account) map[string]Position {
-	positions := map[string]Position{}
-	for _, st := range a.Seats {
-		if st.HoldsShares() {
-			positions[st.Market.ID] = e.view(st.Market.Spec).position(pointer(v.Position(st)))
-		}
-	}
-	return positions
+	h, err := e.Holdings(ctx, user)
+	return h.Positions, err
 }
 
 // Holder is a user and their position.

@@ -56,22 +56,19 @@ func (e *Engine) Question(ctx context.Context, question string) (QuestionState, 
 		if err != nil {
 			return QuestionState{}, err
 		}
-		return e.showQuestion(v.QuestionState(q)), nil
+		return showQuestion(&e.decimals, v.QuestionState(q)), nil
 	})
 }
 
 // ListQuestions returns a page of the questions, in order of creation. It ends early once it holds
 // 1,000 markets.
 func (e *Engine) ListQuestions(ctx context.Context, r PageRequest) (Page[QuestionState], error) {
-	return readPage(ctx, e, r, func(v *venue.Venue, r venue.PageRequest) (Page[QuestionState], error) {
-		p, err := v.ListQuestions(r)
-		return showPage(v, p, e.showQuestion), err
-	})
+	return readLongPage(ctx, e, r, (*venue.Venue).ListQuestions, showQuestion)
 }
 
-func (e *Engine) showQuestion(s venue.QuestionState) QuestionState {
-	markets := mapSlice(s.Markets, func(m venue.MarketState) MarketState { return showMarket(&e.decimals, m) })
-	return QuestionState{s.ID, s.Title, s.Account, MarketStatus(s.Status), e.view(s.Markets[0].Spec).cash(s.Collateral), markets}
+func showQuestion(decimals *money.Cache, s venue.QuestionState) QuestionState {
+	markets := mapSlice(s.Markets, func(m venue.MarketState) MarketState { return showMarket(decimals, m) })
+	return QuestionState{s.ID, s.Title, s.Account, MarketStatus(s.Status), view{s.Markets[0].Spec, decimals}.cash(s.Collateral), markets}
 }
 
 // Conversion exchanges NO in some of a question's markets for what is sure to pay the same: x NO in

@@ -257,6 +257,21 @@ func (c *Client) ListHolders(ctx context.Context, market string, r crossbook.Pag
 	return send(ctx, c, calls.ListHolders, calls.HoldersArgs{Market: market, PageRequest: r})
 }
 
+// ListOrders is [crossbook.Engine.ListOrders].
+func (c *Client) ListOrders(ctx context.Context, user, market string, r crossbook.PageRequest) (crossbook.Page[crossbook.Order], error) {
+	return send(ctx, c, calls.ListOrders, calls.OrdersArgs{Scope: calls.Scope{User: user, Market: market}, PageRequest: r})
+}
+
+// Holdings is [crossbook.Engine.Holdings].
+func (c *Client) Holdings(ctx context.Context, user string) (crossbook.Holdings, error) {
+	return send(ctx, c, calls.Holdings, calls.Scope{User: user})
+}
+
+// Summaries is [crossbook.Engine.Summaries].
+func (c *Client) Summaries(ctx context.Context, markets []string) ([]crossbook.Summary, error) {
+	return send(ctx, c, calls.Summaries, calls.SummariesArgs{Markets: markets})
+}
+
 // Totals is [crossbook.Engine.Totals].
 func (c *Client) Totals(ctx context.Context, asset string) (crossbook.Totals, error) {
 	return send(ctx, c, calls.Totals, calls.AssetArgs{Asset: asset})

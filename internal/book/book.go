@@ -222,11 +222,18 @@ func (b *Book) Level(s Side, p Ticks) Level {
 
 // Levels yields the levels of a side, best first.
 func (b *Book) Levels(s Side) iter.Seq[Level] {
-	return func(yield func(Level) bool) {
-		for q := b.ladders[s].best.queue; q != 0; q = b.behind(q, worst) {
-			if !yield(b.queues.items[q].level()) {
-				return
-			}
+	return func(yield func(Level) bool) { b.levelsFrom(b.Front(s), yield) }
+}
+
+// LevelsBehind is [Book.Levels] for those that are worse than a price.
+func (b *Book) LevelsBehind(s Side, p Ticks) iter.Seq[Level] {
+	return func(yield func(Level) bool) { b.levelsFrom(b.ladders[s].after(rankOf(s, p)), yield) }
+}
+
+func (b *Book) levelsFrom(q Queue, yield func(Level) bool) {
+	for ; q != 0; q = b.behind(q, worst) {
+		if !yield(b.queues.items[q].level()) {
+			return
 		}
 	}
 }

@@ -248,6 +248,15 @@ func (l *ladder) retire(ref pageRef) {
 	}
 }
 
+// after returns the first queue behind any rank, or 0.
+func (l *ladder) after(at rank) Queue {
+	e := l.floor(at.page())
+	if e.page == 0 {
+		return l.best.queue
+	}
+	return l.next(e.page, min(at, rank(e.key<<pageBits|(pageSize-1))), worst).queue
+}
+
 // next returns the first queue behind a rank that the page covers, or queue 0 if there is none up
 // to limit.
 func (l *ladder) next(ref pageRef, at, limit rank) rung {

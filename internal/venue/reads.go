@@ -3,12 +3,14 @@ package venue
 import (
 	"cmp"
 	"iter"
+	"slices"
 	"strconv"
 
 	"github.com/crossbook-go/crossbook/internal/contract"
 	"github.com/crossbook-go/crossbook/internal/fault"
 	"github.com/crossbook-go/crossbook/internal/journal"
 	"github.com/crossbook-go/crossbook/internal/money"
+	"github.com/crossbook-go/crossbook/internal/venue/orders"
 	"github.com/crossbook-go/crossbook/internal/venue/state"
 )
 
@@ -76,9 +78,14 @@ type Page[T any] struct {
 	Next  string
 }
 
+// limit returns how many items a page holds.
+func (r PageRequest) limit() int {
+	const defaultPage = 100
+	return cmp.Or(r.Limit, defaultPage)
+}
+
 // pageOf takes a page from items.
 func pageOf[S, T any](r PageRequest, items iter.Seq[S], show func(S) (item T, cursor string)) (p Page[T], err error) {
-	const defaultPage = 100
 	switch {
 	case r.Limit < 0 || r.Limit > MaxPage:
 		return p, fault.Invalid("limit", "must be from 1 to %d", MaxPage)
@@ -91,7 +98,7 @@ func pageOf[S, T any](r PageRequest, items iter.Seq[S], show func(S) (item T, cu
 			r.Skip--
 			continue
 		}
-		if len(p.Items) == cmp.Or(r.Limit, defaultPage) {
+		if len(p.Items) == r.limit() {
 			p.Next = last
 			break
 		}
@@ -106,10 +113,12 @@ func pageOf[S, T any](r PageRequest, items iter.Seq[S], show func(S) (item T, cu
 func firstIndex(after string) (uint32, error) {
 	index, err := strconv.ParseUint(cmp.Or(after, "0"), 10, 32)
 	if err != nil {
-		return 0, fault.Invalid("after", "is not the cursor of an earlier page")
+		return 0, badCursor()
 	}
 	return uint32(index), nil
 }
+
+func badCursor() error { return fault.Invalid("after", "is not the cursor of an earlier page") }
 
 func cursorAfter(index uint32) string { return strconv.FormatUint(uint64(index)+1, 10) }
 
@@ -168,4 +177,23 @@ func (v *Venue) ListAccounts(r PageRequest) (Page[AccountState], error) {
 // ListHolders lists the positions in a market that are not zero, in order of user.
 func (v *Venue) ListHolders(m *state.Market, r PageRequest) (Page[journal.Position], error) {
 	return pageOf(r, m.HoldersAfter(r.After), func(st *state.Seat) (journal.Position, string) { return v.Position(st), st.Account.User })
+}
+
+// ListOrders lists a user's open orders, oldest first. It may return orders.ErrMore.
+func (v *Venue) ListOrders(paging *orders.Paging, r PageRequest) (Page[state.In[journal.Order]], error) {
+	after, err := strconv.ParseUint(cmp.Or(r.After, "0"), 10, 64)
+	if err != nil {
+		return Page[state.In[journal.Order]]{}, badCursor()
+	}
+	var failure error
+	p, err := pageOf(r, func(yield func(*state.Order) bool) {
+		var found []*state.Order
+		found, failure = v.Books.After(paging, after, r.Skip+r.limit()+1)
+		slices.Values(found)(yield)
+	}, func(o *state.Order) (in state.In[journal.Order], cursor string) {
+		in.Spec = o.Seat.Market.Spec
+		o.Record(&in.Record)
+		return in, strconv.FormatUint(o.ID, 10)
+	})
+	return p, cmp.Or(err, failure)
 }

@@ -74,6 +74,13 @@ type canPortfolio interface {
 	Portfolio(context.Context, string) (crossbook.Portfolio, error)
 }
 
+// Holdings is [crossbook.Engine.Holdings].
+var Holdings = declare("HOLDINGS", Read, byUser(canHoldings.Holdings))
+
+type canHoldings interface {
+	Holdings(context.Context, string) (crossbook.Holdings, error)
+}
+
 // Pay is [crossbook.Engine.Pay].
 var Pay = declare("PAY", Command, noResult(canPay.Pay))
 

@@ -50,6 +50,35 @@ type canListHolders interface {
 	ListHolders(context.Context, string, crossbook.PageRequest) (crossbook.Page[crossbook.Holder], error)
 }
 
+// OrdersArgs are the arguments of ListOrders.
+type OrdersArgs struct {
+	Scope
+	crossbook.PageRequest
+}
+
+// ListOrders is [crossbook.Engine.ListOrders].
+var ListOrders = declare("LIST_ORDERS", Read, func(b canListOrders, ctx context.Context, a OrdersArgs) (crossbook.Page[crossbook.Order], error) {
+	return b.ListOrders(ctx, a.User, a.Market, a.PageRequest)
+})
+
+type canListOrders interface {
+	ListOrders(context.Context, string, string, crossbook.PageRequest) (crossbook.Page[crossbook.Order], error)
+}
+
+// SummariesArgs are the arguments of Summaries.
+type SummariesArgs struct {
+	Markets []string `json:"markets"`
+}
+
+// Summaries is [crossbook.Engine.Summaries].
+var Summaries = declare("SUMMARIES", Read, func(b canSummaries, ctx context.Context, a SummariesArgs) ([]crossbook.Summary, error) {
+	return b.Summaries(ctx, a.Markets)
+})
+
+type canSummaries interface {
+	Summaries(context.Context, []string) ([]crossbook.Summary, error)
+}
+
 // AssetArgs names an asset.
 type AssetArgs struct {
 	Asset string `json:"asset"`

@@ -110,6 +110,8 @@ func TestListingIsOfOneInstant(t *testing.T) {
 		w.ok(err)
 		open, err := e.OpenOrders(w.ctx, user(0), "")
 		w.ok(err)
+		page, err := e.ListOrders(w.ctx, user(0), "", crossbook.PageRequest{After: "5200", Limit: 1000})
+		w.ok(err)
 		cash := p.Balances["USD"]
 		sightings = append(sightings,
 			sighting{"RestingOrders", seq, seq, func(m *mirror) bool { return sameOrders(book, m.inTradingOrder()) }},
@@ -118,11 +120,15 @@ func TestListingIsOfOneInstant(t *testing.T) {
 			}},
 			sighting{"OpenOrders", p.Seq, e.Stats().Seq, func(m *mirror) bool {
 				return !slices.ContainsFunc(open, func(o crossbook.Order) bool { return !m.orders[o.ID].Resting }) && sameOrders(open, m.ofFirstUser())
+			}},
+			sighting{"ListOrders", page.Seq, page.Seq, func(m *mirror) bool {
+				later := slices.DeleteFunc(m.ofFirstUser(), func(o crossbook.Order) bool { return o.ID <= 5200 })
+				return sameOrders(page.Items, later[:min(len(later), 1000)])
 			}})
 	}
 	stop()
 	w.ok(wait())
-	require.Greater(t, sightings[4].from, sightings[0].from, "the book must change meanwhile")
+	require.Greater(t, sightings[5].from, sightings[0].from, "the book must change meanwhile")
 
 	m := &mirror{orders: map[crossbook.OrderID]crossbook.Order{}, joined: map[crossbook.OrderID]uint64{}}
 	events := enginetest.StoredEvents(t, w.Engine, 0)

@@ -27,7 +27,8 @@ type Books struct {
 	index    serial.Index[state.Order]
 	queued   uint64 // counts the orders that have begun to rest or wait
 	receipts *receipts.Table
-	listings []*Listing
+	watches  []*Watch
+	rolls    []*roll // those that were read last come last
 
 	// Reused from one command to the next, so that trading does not allocate.
 	result journal.Receipt
@@ -144,8 +145,8 @@ func (b *Books) noteChange(o *state.Order, before, after book.Lots) {
 	if closesNet(o) || o.Seat.Claims[o.BookSide()] != nil {
 		b.noteClaimed(o, before, after)
 	}
-	if len(b.listings) > 0 {
-		b.noteListed(o)
+	if len(b.watches) > 0 {
+		b.tellWatches(o)
 	}
 }
 

@@ -4,15 +4,17 @@ import (
 	"cmp"
 	"errors"
 	"slices"
-	"sync/atomic"
 
 	"github.com/crossbook-go/crossbook/internal/book"
 	"github.com/crossbook-go/crossbook/internal/journal"
 	"github.com/crossbook-go/crossbook/internal/venue/state"
 )
 
-// ErrMore means that a Listing has more to copy. Let other calls in, and go on.
-var ErrMore = errors.New("the listing is not complete")
+// ErrMore means that a read has more to copy. Let other calls in, and go on.
+var ErrMore = errors.New("the read is not complete")
+
+// sliceOrders is how many orders a read looks at between two of those.
+const sliceOrders = 2048
 
 // Listing copies a user's open orders, or a market's resting ones, in slices. It keeps track of those that
 // change meanwhile, so that it ends with them all as they are at one instant.
@@ -21,12 +23,12 @@ type Listing struct {
 	Market    string // or for a user, "" for all
 	Everybody bool
 
+	Watch
 	seats   *[]*state.Seat // walked from the end, which misses none when others are removed
 	seat    *state.Seat
 	left    [2]int // seats, and orders of the current one
 	copies  [][]listed
 	changed map[uint64]bool
-	ended   atomic.Bool
 }
 
 type listed struct {
@@ -37,38 +39,49 @@ type listed struct {
 // List copies the next slice. It returns ErrMore until the Listing is complete, and the caller
 // must then go on or call Abandon.
 func (b *Books) List(l *Listing) error {
+	var slice, latest []listed
+	err := b.walk(l, func(o *state.Order) { slice = appendCopy(slice, o) })
+	l.copies = append(l.copies, slice)
+	if err == nil {
+		b.endWalk(l, func(o *state.Order) { latest = appendCopy(latest, o) })
+		l.copies = append(l.copies, latest)
+	}
+	return err
+}
+
+// walk visits the next slice of a Listing's orders. It returns ErrMore until none is left but those that have changed.
+func (b *Books) walk(l *Listing, visit func(*state.Order)) error {
 	if err := b.openListing(l); err != nil {
 		return err
 	}
-	const sliceCopies = 2048
-	var slice []listed
-	for range sliceCopies {
+	for range sliceOrders {
 		switch orders := &l.left[1]; {
 		case l.seat != nil && min(*orders, len(l.seat.Orders)) > 0:
 			*orders = min(*orders, len(l.seat.Orders)) - 1
-			slice = appendCopy(slice, l.seat.Orders[*orders])
+			visit(l.seat.Orders[*orders])
 		case min(l.left[0], len(*l.seats)) > 0:
 			l.left[0] = min(l.left[0], len(*l.seats)) - 1
 			l.seat = (*l.seats)[l.left[0]]
 			*orders = len(l.seat.Orders)
 		default:
-			var latest []listed
-			for id := range l.changed {
-				if o := b.index.Get(id); o != nil {
-					latest = appendCopy(latest, o)
-				}
-			}
-			l.copies = append(l.copies, slice, latest)
-			l.Abandon()
-			b.listings = slices.DeleteFunc(b.listings, func(other *Listing) bool { return other == l })
 			return nil
 		}
 	}
-	l.copies = append(l.copies, slice)
 	if l.changed == nil {
-		l.changed, b.listings = map[uint64]bool{}, append(b.listings, l)
+		l.changed = map[uint64]bool{}
+		b.Watch(&l.Watch, l.noteChange)
 	}
 	return ErrMore
+}
+
+// endWalk visits the orders that have changed since the walk began, and are open.
+func (b *Books) endWalk(l *Listing, visit func(*state.Order)) {
+	for id := range l.changed {
+		if o := b.index.Get(id); o != nil {
+			visit(o)
+		}
+	}
+	b.Unwatch(&l.Watch)
 }
 
 // openListing finds the seats to walk. Before each later slice, it only waits for overdue work.
@@ -87,16 +100,9 @@ func (b *Books) openListing(l *Listing) (err error) {
 	return err
 }
 
-// Abandon has Books stop keeping track of changes for l. It needs no lock.
-func (l *Listing) Abandon() { l.ended.Store(true) }
-
-// noteListed tells the Listings in progress that o has changed.
-func (b *Books) noteListed(o *state.Order) {
-	b.listings = slices.DeleteFunc(b.listings, func(l *Listing) bool { return l.ended.Load() })
-	for _, l := range b.listings {
-		if st := o.Seat; (l.Everybody || l.User == st.Account.User) && (l.Market == "" || l.Market == st.Market.ID) {
-			l.changed[o.ID] = true
-		}
+func (l *Listing) noteChange(o *state.Order) {
+	if st := o.Seat; (l.Everybody || l.User == st.Account.User) && (l.Market == "" || l.Market == st.Market.ID) {
+		l.changed[o.ID] = true
 	}
 }
 

@@ -103,6 +103,9 @@ func (t *Tape) Day(now int64) (day journal.Candle) {
 	return day
 }
 
+// Effort is about how many minutes' worth of work Day is.
+func (t *Tape) Effort() int { return len(t.minutes) + len(t.packed) }
+
 func (t *Tape) dayUpTo(minute int64) []journal.Candle {
 	day := t.minutes
 	if t.packed != nil {

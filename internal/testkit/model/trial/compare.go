@@ -167,12 +167,22 @@ func (r *trial) compareAll(e *cb.Engine) {
 		same(r, "ticker", r.model.Ticker(m.ID), of(e.Ticker(r.ctx, m.ID)).must(r))
 		same(r, "recent trades", r.model.RecentTrades(m.ID), of(e.RecentTrades(r.ctx, m.ID, 0)).must(r))
 		same(r, "open orders", r.model.OpenOrders(users[0], m.ID), of(e.OpenOrders(r.ctx, users[0], m.ID)).must(r))
+		comparePages(r, "orders", r.model.OpenOrders(users[0], m.ID), func(p cb.PageRequest) (cb.Page[cb.Order], error) {
+			return e.ListOrders(r.ctx, users[0], m.ID, p)
+		})
 		if m.Kind == cb.Binary {
 			comparePages(r, "holders", r.model.Holders(m.ID), func(p cb.PageRequest) (cb.Page[cb.Holder], error) {
 				return e.ListHolders(r.ctx, m.ID, p)
 			})
 		}
 	}
+	r.compareSummaries(e, markets)
+	p := r.model.Portfolio(users[1])
+	held := of(e.Holdings(r.ctx, users[1])).must(r)
+	same(r, "holdings", cb.Holdings{Seq: held.Seq, Balances: p.Balances, Positions: p.Positions, OpenOrders: len(p.Orders), Standing: p.Standing}, held)
+	comparePages(r, "all orders", p.Orders, func(p cb.PageRequest) (cb.Page[cb.Order], error) {
+		return e.ListOrders(r.ctx, users[1], "", p)
+	})
 	for status := range cb.MarketSettled + 1 {
 		comparePages(r, "markets", r.model.Markets(status), func(p cb.PageRequest) (cb.Page[cb.MarketState], error) {
 			return e.ListMarkets(r.ctx, status, p)
@@ -189,6 +199,17 @@ func (r *trial) compareAll(e *cb.Engine) {
 		totals.Seq = 0
 		same(r, "totals of "+a.ID, r.model.Totals(a.ID), totals)
 	}
+}
+
+func (r *trial) compareSummaries(e *cb.Engine, markets []cb.MarketState) {
+	best := func(levels []cb.Level) cb.Level { return append(levels, cb.Level{})[0] }
+	var want []cb.Summary
+	ids := []string{"no such market"}
+	for _, m := range markets {
+		d := r.model.ImpliedDepth(m.ID)
+		ids, want = append(ids, m.ID), append(want, cb.Summary{Market: m.ID, Ticker: r.model.Ticker(m.ID), Bid: best(d.Bids), Ask: best(d.Asks)})
+	}
+	same(r, "summaries", want, of(e.Summaries(r.ctx, ids)).must(r))
 }
 
 // comparePages reads a list in small pages, leaving some items out.

@@ -21,6 +21,7 @@ import (
 	"github.com/crossbook-go/crossbook/adapters/internal/calls"
 	"github.com/crossbook-go/crossbook/adapters/internal/detach"
 	"github.com/crossbook-go/crossbook/adapters/internal/wire"
+	"github.com/crossbook-go/crossbook/internal/meter"
 )
 
 var (
@@ -93,6 +94,7 @@ type call struct {
 
 type outcome struct {
 	payload json.RawMessage
+	cost    meter.Cost
 	err     error
 }
 
@@ -137,8 +139,8 @@ type envelope[A any] struct {
 	ID     string      `json:"type"`
 	Client string      `json:"client"`
 	Floats wire.Floats `json:"floats,omitzero"`
-	Early  bool        `json:"early,omitzero"` // answer once a payout has begun
-	Data   struct {
+	wishes
+	Data struct {
 		Type string `json:"type"`
 		Args A      `json:"args"`
 	} `json:"data"`
@@ -158,6 +160,7 @@ func sendInto[A, R, T any](ctx context.Context, c *Client, declared calls.Call[A
 	}
 	e := envelope[A]{ID: c.id + "-" + strconv.FormatUint(c.count.Add(1), 36), Client: c.id, Floats: wire.FloatsOf(ctx)}
 	e.Data.Type, e.Data.Args, e.Early = declared.Name(), args, marketPaidBy(declared.Name(), args) != ""
+	e.Metered = meter.From(ctx) != nil
 	message, err := wire.Marshal(e)
 	if err != nil {
 		return wire.Invalid("request", "%v", err)
@@ -204,6 +207,7 @@ func (c *Client) exchange(ctx context.Context, k *call, writes bool) (json.RawMe
 	var why error
 	select {
 	case o := <-k.outcome:
+		meter.From(ctx).Add(o.cost)
 		return o.payload, o.err
 	case <-timer.C:
 		why = errors.New("no reply within " + c.options.Wait.String())
@@ -213,6 +217,7 @@ func (c *Client) exchange(ctx context.Context, k *call, writes bool) (json.RawMe
 		why = crossbook.ErrClosed
 	}
 	o := c.giveUp(k, writes, why)
+	meter.From(ctx).Add(o.cost)
 	return o.payload, o.err
 }
 

@@ -9,6 +9,8 @@ import (
 	"time"
 
 	"github.com/redis/go-redis/v9"
+
+	"github.com/crossbook-go/crossbook/internal/meter"
 )
 
 const (
@@ -71,6 +73,7 @@ func (c *Client) dispatch(text string) {
 		ID      string          `json:"id"`
 		Type    string          `json:"type"`
 		Payload json.RawMessage `json:"payload"`
+		Cost    meter.Cost      `json:"cost"`
 	}
 	if json.Unmarshal([]byte(text), &replies) != nil {
 		return
@@ -78,9 +81,9 @@ func (c *Client) dispatch(text string) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	for _, r := range replies {
-		o := outcome{payload: r.Payload}
+		o := outcome{payload: r.Payload, cost: r.Cost}
 		if r.Type != resultReply {
-			o = outcome{err: readFailure(r.Payload)}
+			o.err = readFailure(r.Payload)
 		}
 		c.complete(r.ID, o)
 	}

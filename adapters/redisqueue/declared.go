@@ -31,7 +31,7 @@ func readCall(r *request, declared calls.Declared, args json.RawMessage) error {
 		r.role = unorderedRead
 	}
 	r.call = func(ctx context.Context, e *cachedEngine) (any, error) { return invocation.Run(ctx, e) }
-	if market := marketPaidBy(declared.Name(), invocation.Args); r.early && market != "" {
+	if market := marketPaidBy(declared.Name(), invocation.Args); r.Early && market != "" {
 		r.call = func(ctx context.Context, e *cachedEngine) (any, error) {
 			return beginPayout(ctx, e, invocation, market)
 		}

@@ -86,7 +86,7 @@ func readCreateOrder(r *request, f *wire.Fields) {
 		}
 		o := r.result.Order
 		if r.withheld != nil {
-			return &reply{"ORDER_PLACED", orderPlaced{idText(o.ID), number(o.Filled), []fill{}, o.Status}, "fills: " + r.withheld.Error()}
+			return &reply{Type: "ORDER_PLACED", Payload: orderPlaced{idText(o.ID), number(o.Filled), []fill{}, o.Status}, Error: "fills: " + r.withheld.Error()}
 		}
 		fills := make([]fill, len(r.result.Fills))
 		for i, f := range r.result.Fills {

@@ -38,15 +38,19 @@ func (w *Worker) read(ctx context.Context, s step, large *largeReplies) error {
 // identicalReads groups the reads of s that ask the same, leaving out those with nobody to answer.
 func identicalReads(s step) [][]*request {
 	var groups [][]*request
-	index := map[string]int{}
+	type question struct {
+		data string
+		wishes
+	}
+	index := map[question]int{}
 	for _, r := range s.open(orderedRead, unorderedRead) {
-		switch i, seen := index[r.data]; {
+		switch i, seen := index[question{r.data, r.wishes}]; {
 		case r.id == "":
 			r.answered = true
 		case seen:
 			groups[i] = append(groups[i], r)
 		default:
-			index[r.data], groups = len(groups), append(groups, []*request{r})
+			index[question{r.data, r.wishes}], groups = len(groups), append(groups, []*request{r})
 		}
 	}
 	return groups

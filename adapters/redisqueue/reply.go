@@ -7,6 +7,7 @@ import (
 
 	"github.com/crossbook-go/crossbook"
 	"github.com/crossbook-go/crossbook/adapters/internal/wire"
+	"github.com/crossbook-go/crossbook/internal/meter"
 )
 
 const (
@@ -16,9 +17,10 @@ const (
 )
 
 type reply struct {
-	Type    string `json:"type"`
-	Payload any    `json:"payload"`
-	Error   string `json:"error,omitzero"`
+	Type    string     `json:"type"`
+	Payload any        `json:"payload"`
+	Error   string     `json:"error,omitzero"`
+	Cost    meter.Cost `json:"cost,omitzero"`
 }
 
 // encodeReply sets r.reply, unless there is no reply or nowhere to send it.
@@ -29,6 +31,9 @@ func (r *request) encodeReply() {
 	answer := r.render(r)
 	if answer == nil {
 		return
+	}
+	if r.Metered {
+		answer.Cost = r.cost
 	}
 	var err error
 	if r.reply, err = wire.Marshal(answer); err != nil { // it must not block the queue

@@ -7,6 +7,7 @@ import (
 	"github.com/crossbook-go/crossbook"
 	"github.com/crossbook-go/crossbook/adapters/internal/calls"
 	"github.com/crossbook-go/crossbook/adapters/internal/wire"
+	"github.com/crossbook-go/crossbook/internal/meter"
 )
 
 const (
@@ -25,6 +26,12 @@ const (
 	operation                 // any other write, which it is harmless to repeat at once
 )
 
+// wishes are what a sender asks for beside a request's data. A Worker that does not know one ignores it.
+type wishes struct {
+	Early   bool `json:"early,omitzero"`   // an answer as soon as a payout has begun
+	Metered bool `json:"metered,omitzero"` // the cost, beside the reply's payload
+}
+
 // request is one message of the queue, and then its outcome.
 type request struct {
 	message string
@@ -32,7 +39,7 @@ type request struct {
 	id      string // and the reply's channel, unless there is a client; "" if it came bare
 	client  string // the Client whose stream takes the reply
 	role    role
-	early   bool // its sender takes an answer that comes before the end of a payout
+	wishes
 
 	command crossbook.Command
 	floats  wire.Floats                                       // the command's numbers that may carry noise
@@ -48,6 +55,7 @@ type request struct {
 	result   crossbook.Result // of a command
 	value    any              // of a call
 	err      error
+	cost     meter.Cost
 
 	reply    []byte // in JSON, until it is sent; identical reads share it
 	withheld error  // why the whole reply could not be sent
@@ -90,7 +98,7 @@ func (r *request) parse() error {
 	if floats := envelope.Raw("floats"); floats != nil && json.Unmarshal(floats, &r.floats) != nil {
 		envelope.Fail("floats", "must be a JSON object of true and false")
 	}
-	r.early = envelope.Bool("early")
+	r.wishes = wishes{Early: envelope.Bool("early"), Metered: envelope.Bool("metered")}
 	envelope.Require("data")
 	if err := envelope.Err(); err != nil {
 		return err

@@ -8,6 +8,7 @@ import (
 
 	"github.com/crossbook-go/crossbook"
 	"github.com/crossbook-go/crossbook/adapters/internal/wire"
+	"github.com/crossbook-go/crossbook/internal/meter"
 )
 
 // step is requests that are carried out, and then answered, together. At most one step is ever in
@@ -151,14 +152,18 @@ func (w *Worker) execute(ctx context.Context, s step) error {
 	for i, r := range s {
 		commands[i] = r.command
 	}
-	replies, err := w.engine.Execute(ctx, commands)
+	costs := make([]meter.Cost, 0, len(s))
+	m := &meter.Meter{Itemise: func(c meter.Cost) { costs = append(costs, c) }}
+	replies, err := w.engine.Execute(meter.With(ctx, m), commands)
 	if errors.Is(err, crossbook.ErrInvalid) && len(s) > 1 { // more than the Engine's Limits.Commands
 		if err := w.execute(ctx, s[:len(s)/2]); err != nil {
 			return err
 		}
 		return w.execute(ctx, s[len(s)/2:])
 	}
+	room := m.Total().Room
 	for i, reply := range replies {
+		s[i].cost, s[i].cost.Room = costs[i], room
 		if errors.Is(reply.Err, crossbook.ErrBacklog) {
 			err = reply.Err
 		} else {
@@ -183,13 +188,14 @@ func (w *Worker) checkRoom(s step) error {
 // and worth waiting out. If it keeps coming while the Store answers, it is this request's own.
 func (w *Worker) call(ctx context.Context, r *request) error {
 	const attempts = 3
+	m := new(meter.Meter)
 	for attempt := 1; ; attempt++ {
-		value, err := r.call(ctx, w.engine)
+		value, err := r.call(meter.With(ctx, m), w.engine)
 		if !isAnswer(err) && (wire.KindOf(err).Err != nil || w.confirmLead(ctx) != nil) {
 			return err
 		}
 		if isAnswer(err) || attempt == attempts {
-			r.answered, r.value, r.err = true, value, err
+			r.answered, r.value, r.err, r.cost = true, value, err, m.Total()
 			return nil
 		}
 	}

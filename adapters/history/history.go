@@ -11,7 +11,6 @@ package history
 import (
 	"context"
 	"errors"
-	"fmt"
 	"time"
 
 	"github.com/crossbook-go/crossbook"
@@ -23,8 +22,19 @@ var (
 	ErrGap = errors.New("events are missing from the history")
 	// ErrRebuilding means that the answer needs events that the History is still reading back from
 	// the journal. It matches [crossbook.ErrBacklog]: ask again later.
-	ErrRebuilding = fmt.Errorf("%w: the history is being rebuilt from the journal", crossbook.ErrBacklog)
+	ErrRebuilding error = notReady("the history is being rebuilt from the journal")
+	// ErrBehind means that an event will not be recorded soon. It matches [crossbook.ErrBacklog].
+	ErrBehind error = notReady("the history is far behind the journal")
+	// ErrUnavailable means that the History is damaged, or that its database fails. Trading goes on.
+	// It matches [crossbook.ErrBacklog].
+	ErrUnavailable error = notReady("the history is unavailable")
 )
+
+// notReady matches ErrBacklog without saying that the backlog is full.
+type notReady string
+
+func (e notReady) Error() string { return string(e) }
+func (notReady) Unwrap() error   { return crossbook.ErrBacklog }
 
 // Reader answers queries. It needs no Engine, runs a moment behind it, and is safe for concurrent
 // use. A bad query is a [*crossbook.FieldError]. An answer costs what it holds, however long the
@@ -54,16 +64,17 @@ type Reader interface {
 	Coverage(ctx context.Context) (Coverage, error)
 }
 
-// History records each of an Engine's events once, and answers queries about them. [OpenEngine]
-// connects the two. Later releases may add methods, so embed one rather than implement it.
+// History records each of an Engine's events once, and answers queries about them. [OpenEngine] or
+// a [Follower] connects the two. Later releases may add methods, so embed one rather than implement it.
 type History interface {
 	Reader
 	// Publish skips the events that are already recorded, and returns [ErrGap] rather than record
 	// any while an earlier one is missing.
 	crossbook.Publisher
-	// PublishFrom returns the number of the first event that has not been recorded.
+	// PublishFrom returns the number of the first event that has not been recorded. A power cut cannot
+	// lose those before it.
 	PublishFrom(ctx context.Context) (uint64, error)
-	// Begin starts an empty History part of the way through a journal. Only [OpenEngine] calls it.
+	// Begin starts an empty History part of the way through a journal. Only this package calls it.
 	Begin(ctx context.Context, s opening.State) error
 	// Close releases the database. Call it after closing the Engine.
 	Close() error
@@ -79,4 +90,10 @@ type Coverage struct {
 	// Accounted is the last event in payouts, statements, profits and candles. It is Last, except
 	// while a PostgreSQL History that lacks them works them out from the journal.
 	Accounted uint64 `json:"accounted"`
+
+	// Behind is how many events the journal has beyond Last. A [Follower] knows that, and so does a
+	// PostgreSQL History whose journal is in its database.
+	Behind uint64 `json:"behind,omitzero"`
+	// Lag is how long the oldest event that is not recorded has waited. Only a Follower knows it.
+	Lag time.Duration `json:"lag_nanos,omitzero"`
 }

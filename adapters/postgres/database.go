@@ -89,6 +89,7 @@ const replicationWait = "SyncRepWaitForLSN"
 const sessionSettings = `
 	SET client_encoding = 'UTF8';
 	SET timezone = 'UTC';
+	SET bytea_output = 'hex';
 	SET standard_conforming_strings = on;
 	SET default_transaction_isolation = 'read committed';
 	SET enable_seqscan = off;

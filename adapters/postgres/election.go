@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/crossbook-go/crossbook"
+	"github.com/crossbook-go/crossbook/adapters/history"
 )
 
 const (
@@ -61,6 +62,19 @@ func (n *Node) leads() bool {
 // The election only decides who tries to write. That a replaced leader acknowledges nothing more
 // rests on the order of the journal, and not on any clock.
 func Join(ctx context.Context, c Config, o crossbook.Options) (*Node, error) {
+	return join(ctx, c, o, crossbook.Open)
+}
+
+// JoinWithHistory is [Join] for a Node whose journal f follows, as standby and as leader. It also
+// returns the errors of [history.Follower.OpenEngine].
+func JoinWithHistory(ctx context.Context, c Config, o crossbook.Options, f *history.Follower) (*Node, error) {
+	if f == nil {
+		return nil, invalid("Follower", "is required")
+	}
+	return join(ctx, c, o, f.OpenEngine)
+}
+
+func join(ctx context.Context, c Config, o crossbook.Options, open func(context.Context, crossbook.Options) (*crossbook.Engine, error)) (*Node, error) {
 	if o.Store != nil {
 		return nil, invalid("Store", "must be nil, since Join opens its own")
 	}
@@ -71,7 +85,7 @@ func Join(ctx context.Context, c Config, o crossbook.Options) (*Node, error) {
 	}
 	store.candidate = 1 + rand.Int64N(math.MaxInt64)
 	o.Store, o.Follow = store, true
-	engine, err := crossbook.Open(ctx, o)
+	engine, err := open(ctx, o)
 	if err != nil {
 		return nil, err
 	}

@@ -22,11 +22,12 @@ import (
 //
 // Tables of the first release lack payouts, statements, profits and candles. If the journal is in
 // the same database, a History that is published to works them out in the background. If not,
-// [history.OpenEngine] does. Until then those queries return [history.ErrRebuilding].
+// [history.OpenEngine] or a [history.Follower] does. Until then those queries return [history.ErrRebuilding].
 type History struct {
 	db       *database
 	pace     pace
 	recorder *records.Recorder
+	lists    records.Gate // of orders, trades and transfers
 	entries  records.Reader
 	rebuild  *rebuild
 }
@@ -49,8 +50,17 @@ func OpenHistory(ctx context.Context, c Config) (*History, error) {
 		return nil, err
 	}
 	tables := entries{db}
-	return &History{db: db, recorder: records.NewRecorder(tables, false), entries: records.Reader{Tables: tables}, rebuild: new(rebuild)}, nil
+	h := &History{db: db, recorder: records.NewRecorder(tables, false), rebuild: new(rebuild)}
+	h.lists = records.NewGate(int(db.pool.Config().MaxConns)-keptForRecording, h.lacks(cursors.lacksLists))
+	h.entries = records.Reader{Tables: tables, Gate: h.lists.Unless(h.lacks(cursors.lacksEntries))}
+	return h, nil
 }
+
+// keptForRecording is how many connections no query can take.
+const keptForRecording = 4
+
+// Recording is for package history alone.
+func (h *History) Recording() opening.Recording { return h.recorder }
 
 // Close closes the History's connections. Its methods then return [crossbook.ErrClosed].
 func (h *History) Close() error {

@@ -34,7 +34,7 @@ func (h *History) ListOrders(ctx context.Context, q history.Query) (history.Page
 		SELECT id, json_strip_nulls(to_json(item)) FROM (
 			SELECT *, user_id AS user FROM crossbook.orders WHERE ` + newest("user_id", "id", q) + `
 		) AS item ORDER BY id DESC`
-	return page(ctx, h.db, records.Orders, sql, q, func(o *history.Order) []*string {
+	return page(ctx, h, records.Orders, sql, q, func(o *history.Order) []*string {
 		inUTC(&o.CreatedAt, &o.UpdatedAt, &o.ExpiresAt)
 		return []*string{&o.Market, &o.User, &o.ClientID}
 	})
@@ -56,7 +56,7 @@ func (h *History) ListTrades(ctx context.Context, q history.Query) (history.Page
 			SELECT id, market, time, kind, quantity, false, taker_order, taker_side, taker_outcome, taker_price, taker_fee, taker_profit
 			FROM crossbook.trades WHERE ` + newest("taker_user_id", "id", q) + `
 		)) AS item ORDER BY id DESC LIMIT $5`
-	return page(ctx, h.db, records.Trades, sql, q, func(t *history.Trade) []*string {
+	return page(ctx, h, records.Trades, sql, q, func(t *history.Trade) []*string {
 		inUTC(&t.Time)
 		return []*string{&t.Market}
 	})
@@ -73,7 +73,7 @@ func (h *History) ListTransfers(ctx context.Context, q history.Query) (history.P
 				(SELECT *, payee FROM crossbook.transfers WHERE ` + newest("payee", "seq", q) + `)
 			) AS either
 		) AS item ORDER BY seq DESC LIMIT $5`
-	return page(ctx, h.db, records.Transfers, sql, q, func(t *history.Transfer) []*string {
+	return page(ctx, h, records.Transfers, sql, q, func(t *history.Transfer) []*string {
 		inUTC(&t.Time)
 		return []*string{&t.ID, &t.User, &t.Asset, &t.From, &t.To}
 	})
@@ -81,44 +81,41 @@ func (h *History) ListTransfers(ctx context.Context, q history.Query) (history.P
 
 // ListPayouts implements [history.Reader].
 func (h *History) ListPayouts(ctx context.Context, q history.Query) (history.Page[history.Payout], error) {
-	return fromEntries(ctx, h, h.entries.ListPayouts, q)
+	return h.entries.ListPayouts(ctx, q)
 }
 
 // Statement implements [history.Reader].
 func (h *History) Statement(ctx context.Context, q history.Query) (history.Page[history.Line], error) {
-	return fromEntries(ctx, h, h.entries.Statement, q)
+	return h.entries.Statement(ctx, q)
 }
 
 // ListProfits implements [history.Reader].
 func (h *History) ListProfits(ctx context.Context, q history.Query) (history.Page[history.Profit], error) {
-	return fromEntries(ctx, h, h.entries.ListProfits, q)
+	return h.entries.ListProfits(ctx, q)
 }
 
 // Leaderboard implements [history.Reader].
 func (h *History) Leaderboard(ctx context.Context, q history.LeaderboardQuery) (history.Leaderboard, error) {
-	return fromEntries(ctx, h, h.entries.Leaderboard, q)
+	return h.entries.Leaderboard(ctx, q)
 }
 
 // Candles implements [history.Reader].
 func (h *History) Candles(ctx context.Context, q history.CandleQuery) ([]history.Candle, error) {
-	return fromEntries(ctx, h, h.entries.Candles, q)
+	return h.entries.Candles(ctx, q)
 }
 
 // Coverage implements [history.Reader].
 func (h *History) Coverage(ctx context.Context) (history.Coverage, error) {
 	c, err := h.cursors(ctx)
-	return c.coverage(), err
+	return c.coverage(), records.Unavailable(err)
 }
 
-// fromEntries refuses to pass off the distant past as the present.
-func fromEntries[Q, A any](ctx context.Context, h *History, ask func(context.Context, Q) (A, error), q Q) (answer A, err error) {
-	c, err := h.cursors(ctx)
-	if err != nil {
-		return answer, err
-	} else if c.rebuilding() {
-		return answer, history.ErrRebuilding
+// lacks is how a Gate refuses to pass off the distant past as the present.
+func (h *History) lacks(part func(cursors) bool) func(context.Context) (bool, error) {
+	return func(ctx context.Context) (bool, error) {
+		c, err := h.cursors(ctx)
+		return part(c), err
 	}
-	return ask(ctx, q)
 }
 
 // positioned is an item with the number that pages are cut by.
@@ -128,10 +125,16 @@ type positioned[T any] struct {
 }
 
 // page runs a query. finish tidies an item and returns its IDs, any of which may be a key.
-func page[T any](ctx context.Context, db *database, list records.List, sql string, q history.Query, finish func(*T) []*string) (history.Page[T], error) {
+func page[T any](ctx context.Context, h *History, list records.List, sql string, q history.Query, finish func(*T) []*string) (history.Page[T], error) {
 	if err := records.Check(list, &q); err != nil {
 		return history.Page[T]{}, err
 	}
+	return records.Pass(ctx, h.lists, func(ctx context.Context, q history.Query) (history.Page[T], error) {
+		return readPage(ctx, h.db, sql, q, finish)
+	}, q)
+}
+
+func readPage[T any](ctx context.Context, db *database, sql string, q history.Query, finish func(*T) []*string) (history.Page[T], error) {
 	limit := q.Limit
 	long := longIDs{}
 	long.shorten(&q.User, &q.Market)

@@ -22,7 +22,11 @@ type cursors struct {
 	listed  uint64 // orders, trades and transfers
 	paired  uint64
 	entries records.Progress
+	journal uint64 // its last event, if it is in this database
 }
+
+func (c cursors) lacksLists() bool   { return c.listed < c.entries.Goal }
+func (c cursors) lacksEntries() bool { return c.rebuilding() || c.entries.Last < c.entries.Goal }
 
 // rebuilding reports whether the entries lack more than a write that is under way or has failed.
 func (c cursors) rebuilding() bool { return c.entries.Last < c.listed && c.paired != c.listed }
@@ -33,14 +37,15 @@ func (c cursors) coverage() history.Coverage {
 	if c.rebuilding() {
 		coverage.Last = c.listed
 	}
+	coverage.Behind = c.journal - min(c.journal, coverage.Last)
 	return coverage
 }
 
 func (h *History) cursors(ctx context.Context) (c cursors, err error) {
 	var body string
 	err = h.db.run(ctx, `
-		SELECT cursors.seq, paired, coalesce(body, '{}') FROM crossbook.cursors LEFT JOIN crossbook.progress USING (journal)
-		WHERE journal = $1`, []any{h.db.Journal}, &c.listed, &c.paired, &body)
+		SELECT cursors.seq, paired, coalesce(body, '{}'), crossbook.last_seq($1)
+		FROM crossbook.cursors LEFT JOIN crossbook.progress USING (journal) WHERE journal = $1`, []any{h.db.Journal}, &c.listed, &c.paired, &body, &c.journal)
 	if err == nil {
 		c.entries, err = decodeProgress(body)
 	}

@@ -32,7 +32,8 @@ const grace = 10 * time.Second
 
 // Service is an Engine and the parts that serve it. Use its fields, but do not replace or close them.
 type Service struct {
-	Engine  *crossbook.Engine
+	Engine *crossbook.Engine
+	// History is a [*history.Follower], whose Status says how it is doing.
 	History history.Reader
 	// API is served under /api/ and /order/. Its Handle method adds an authenticated route there.
 	API *httpapi.Handler
@@ -41,15 +42,16 @@ type Service struct {
 	// Mux routes to those two. Add your pages to it, or give it to an http.Server of your own.
 	Mux *http.ServeMux
 
-	past    *sqlite.History
+	past    *history.Follower
 	options Options
 }
 
 // Open opens the venue that is kept in dir, or begins one there. The directory holds the Engine's
-// FileStore, and the history in the file history.db. ctx bounds the recovery only.
+// FileStore, and the history in the file history.db. ctx bounds the recovery only. It does not wait
+// for a history that is behind, and goes on without one that is damaged.
 //
 // It returns a [*crossbook.FieldError] for a bad option, and otherwise the errors of
-// [crossbook.OpenFileStore], [sqlite.OpenHistory] and [history.OpenEngine].
+// [crossbook.OpenFileStore] and [history.Follower.OpenEngine].
 func Open(ctx context.Context, dir string, o Options) (*Service, error) {
 	if err := o.check(dir); err != nil {
 		return nil, err
@@ -74,11 +76,13 @@ func (s *Service) open(ctx context.Context, dir string) (err error) {
 	if err != nil {
 		return err
 	}
-	if s.past, err = sqlite.OpenHistory(ctx, filepath.Join(dir, "history.db")); err != nil {
+	path, err := filepath.Abs(filepath.Join(dir, "history.db")) // it may be opened again, from another working directory
+	if err != nil {
 		return errors.Join(err, store.Close())
 	}
+	s.past = history.NewFollower(func(ctx context.Context) (history.History, error) { return sqlite.OpenHistory(ctx, path) })
 	o.Engine.Store, o.Engine.Publisher = store, crossbook.FanOut(s.Streams, o.Engine.Publisher)
-	if s.Engine, err = history.OpenEngine(ctx, s.past, o.Engine); err != nil {
+	if s.Engine, err = s.past.OpenEngine(ctx, o.Engine); err != nil {
 		return err
 	}
 	s.Streams.Attach(s.Engine)

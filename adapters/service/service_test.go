@@ -219,13 +219,3 @@ func TestBadOptionIsNamedAndLeavesTheDirectoryFree(t *testing.T) {
 	_, err = service.Open(t.Context(), dir, options())
 	assert.ErrorIs(t, err, crossbook.ErrLocked)
 }
-
-func TestUnreadableHistoryLeavesTheDirectoryFree(t *testing.T) {
-	dir := t.TempDir()
-	file := filepath.Join(dir, "history.db")
-	require.NoError(t, os.WriteFile(file, []byte("this is a shopping list, and no database"), 0o600))
-	_, err := service.Open(t.Context(), dir, options())
-	require.ErrorContains(t, err, "history.db")
-	require.NoError(t, os.Remove(file))
-	open(t, dir, options())
-}

@@ -46,7 +46,11 @@ func OpenHistory(ctx context.Context, path string) (*History, error) {
 	if err != nil {
 		return nil, fmt.Errorf("opening the history in %s: %w", path, err)
 	}
-	return &History{Reader: records.Reader{Tables: t}, tables: t, recorder: records.NewRecorder(t, true)}, nil
+	gate := records.NewGate(readers(), func(ctx context.Context) (bool, error) {
+		p, err := t.Progress(ctx)
+		return p.Last < p.Goal, err
+	})
+	return &History{Reader: records.Reader{Tables: t, Gate: gate}, tables: t, recorder: records.NewRecorder(t.forRecording(), true)}, nil
 }
 
 func open(ctx context.Context, path string) (*tables, error) {
@@ -79,12 +83,16 @@ func (h *History) Publish(ctx context.Context, events []crossbook.Event) error {
 		}
 		events = events[len(part):]
 	}
+	h.tables.trimLog(ctx)
 	return nil
 }
 
 // PublishFrom implements [history.History].
 func (h *History) PublishFrom(ctx context.Context) (uint64, error) {
 	p, err := h.tables.Progress(ctx)
+	if err == nil {
+		err = h.tables.sync(ctx)
+	}
 	if err != nil {
 		return 0, err
 	}
@@ -96,8 +104,12 @@ func (h *History) Begin(ctx context.Context, o opening.State) error {
 	return h.recorder.Begin(ctx, o)
 }
 
+// Recording is for package history alone.
+func (h *History) Recording() opening.Recording { return h.recorder }
+
 // Backup copies the History, as it is at one moment, to a file that does not exist yet. Recording
-// goes on meanwhile. Copy the journal afterwards, so that the History's copy is not ahead of it.
+// goes on meanwhile, more slowly if it takes long. Copy the journal afterwards, so that the History's
+// copy is not ahead of it.
 func (h *History) Backup(ctx context.Context, path string) error {
 	path, err := filepath.Abs(path) // so that SQLite cannot take it for a URI
 	if err != nil {
@@ -107,6 +119,7 @@ func (h *History) Backup(ctx context.Context, path string) error {
 	if err != nil {
 		return err
 	}
+	defer h.tables.trimLog(ctx)
 	if err = h.tables.copyTo(ctx, path); err == nil {
 		err = file.Sync()
 	}

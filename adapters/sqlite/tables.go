@@ -23,7 +23,13 @@ type tables struct {
 	writer, reader *sql.DB
 	inserts        map[records.List]inserts
 	prepared       sync.Map // of *sql.Stmt, by its text
-	closed         atomic.Bool
+	closed         *atomic.Bool
+	logLimit       int64 // the bytes past which the write-ahead log is overgrown
+}
+
+// forRecording returns tables that read by the connection that writes, and so never wait for a query.
+func (t *tables) forRecording() *tables {
+	return &tables{path: t.path, writer: t.writer, reader: t.writer, inserts: t.inserts, closed: t.closed}
 }
 
 func (t *tables) close() error {
@@ -36,7 +42,7 @@ func (t *tables) copyTo(ctx context.Context, path string) error {
 	if t.closed.Load() {
 		return crossbook.ErrClosed
 	}
-	db, err := sql.Open("sqlite", address(t.path, url.Values{"_pragma": {"busy_timeout(10000)"}}))
+	db, err := sql.Open("sqlite", address(t.path, url.Values{"_pragma": {waitUsually, fullSync}}))
 	if err != nil {
 		return err
 	}

@@ -12,9 +12,7 @@ import (
 	"github.com/redis/go-redis/v9"
 	"golang.org/x/sync/errgroup"
 
-	"github.com/crossbook-go/crossbook/adapters/history"
 	"github.com/crossbook-go/crossbook/adapters/httpapi"
-	"github.com/crossbook-go/crossbook/adapters/postgres"
 	"github.com/crossbook-go/crossbook/adapters/redisqueue"
 	"github.com/crossbook-go/crossbook/adapters/redisstream"
 	"github.com/crossbook-go/crossbook/adapters/wshub"
@@ -27,7 +25,7 @@ const shutdownGrace = 10 * time.Second
 type exchange struct {
 	config  config
 	redis   *redis.Client
-	history history.History
+	history pastReader
 	hub     *wshub.Hub
 	node    *node
 	queue   *redisqueue.Client
@@ -66,8 +64,8 @@ func (x *exchange) open(ctx context.Context) (err error) {
 	if c.redis != nil {
 		x.redis = redis.NewClient(c.redis)
 	}
-	if c.postgres != "" && c.role != roleWS {
-		past, err := postgres.OpenHistory(ctx, postgres.Config{URL: c.postgres})
+	if c.postgres != "" && c.hasAPI() && !c.hasEngine() { // the process with the Engine records it
+		past, err := c.historyInDatabase(ctx)
 		if err != nil {
 			return fmt.Errorf("-postgres: %w", err)
 		}

@@ -2,28 +2,33 @@ package main
 
 import (
 	"context"
-	"errors"
-	"fmt"
+	"io"
 	"path/filepath"
 
-	"github.com/crossbook-go/crossbook"
 	"github.com/crossbook-go/crossbook/adapters/history"
+	"github.com/crossbook-go/crossbook/adapters/postgres"
 	"github.com/crossbook-go/crossbook/adapters/sqlite"
 )
 
-// openWithHistory opens an Engine on files. A process that serves the API too keeps the history
-// beside them.
-func (x *exchange) openWithHistory(ctx context.Context, o crossbook.Options) (*crossbook.Engine, error) {
-	if !x.config.hasAPI() {
-		return crossbook.Open(ctx, o)
-	}
-	path := filepath.Join(x.config.data, "history.db")
-	past, err := sqlite.OpenHistory(ctx, path)
-	if err != nil {
-		return nil, errors.Join(fmt.Errorf("-data: %w", err), o.Store.Close())
-	}
-	x.history = past
-	return history.OpenEngine(ctx, past, o)
+// pastReader is a history.Follower in a process with an Engine, and otherwise the History itself.
+type pastReader interface {
+	history.Reader
+	io.Closer
+}
+
+// follow gives the process a history that goes at its own pace.
+func (x *exchange) follow(open func(context.Context) (history.History, error)) *history.Follower {
+	follower := history.NewFollower(open)
+	x.history = follower
+	return follower
+}
+
+func (c config) historyInFolder(ctx context.Context) (history.History, error) {
+	return sqlite.OpenHistory(ctx, filepath.Join(c.data, "history.db"))
+}
+
+func (c config) historyInDatabase(ctx context.Context) (history.History, error) {
+	return postgres.OpenHistory(ctx, postgres.Config{URL: c.postgres})
 }
 
 // publicName names users on the leaderboard in the demo, where anybody can be anybody.

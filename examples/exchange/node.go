@@ -55,28 +55,13 @@ func (x *exchange) openNode(ctx context.Context) (*node, error) {
 	return n, nil
 }
 
-// publishing sends the Engine's events to the hub or to Redis, and to the history. They start where
-// the one that is furthest behind stopped, since each skips what it has had.
-func (x *exchange) publishing(ctx context.Context, streams *redisstream.Publisher) (o crossbook.Options, err error) {
+// publishing sends the Engine's events to the hub, or to Redis from where it stopped.
+func (x *exchange) publishing(ctx context.Context, streams *redisstream.Publisher) (crossbook.Options, error) {
 	if streams == nil {
-		o.Publisher = x.hub
-	} else {
-		o.Publisher = streams
-		if o.PublishFrom, err = resume(ctx, streams); err != nil {
-			return o, err
-		}
+		return crossbook.Options{Publisher: x.hub}, nil
 	}
-	if x.history != nil {
-		from, err := x.history.PublishFrom(ctx)
-		if err != nil {
-			return o, err
-		}
-		if o.PublishFrom == 0 || from < o.PublishFrom {
-			o.PublishFrom = from
-		}
-		o.Publisher = crossbook.FanOut(o.Publisher, x.history)
-	}
-	return o, nil
+	from, err := resume(ctx, streams)
+	return crossbook.Options{Publisher: streams, PublishFrom: from}, err
 }
 
 // resume waits for Redis, so that the processes can start in any order.
@@ -112,7 +97,7 @@ func (x *exchange) openEngine(ctx context.Context, n *node, o crossbook.Options)
 		if o.Retention, err = c.keep.inDatabase(ctx, c.postgres); err != nil {
 			return fmt.Errorf("-postgres: %w", err)
 		}
-		joined, err := postgres.Join(ctx, postgres.Config{URL: c.postgres}, o)
+		joined, err := postgres.JoinWithHistory(ctx, postgres.Config{URL: c.postgres}, o, x.follow(c.historyInDatabase))
 		if err != nil {
 			return fmt.Errorf("-postgres: %w", err)
 		}
@@ -125,7 +110,11 @@ func (x *exchange) openEngine(ctx context.Context, n *node, o crossbook.Options)
 	if o.Retention, err = c.keep.inFolder(ctx, c.data, o.Store); err != nil {
 		return errors.Join(fmt.Errorf("-data: %w", err), o.Store.Close())
 	}
-	n.engine, err = x.openWithHistory(ctx, o)
+	open := crossbook.Open
+	if c.hasAPI() { // no other process could read the file
+		open = x.follow(c.historyInFolder).OpenEngine
+	}
+	n.engine, err = open(ctx, o)
 	return err
 }
 

@@ -86,10 +86,11 @@ func (r *Runner) drain(ctx context.Context) error {
 }
 
 // Batches yields the stored batches from the one that holds the event after number after, up to the
-// last that was durable when the loop began. An error ends the sequence.
+// last that was durable when the loop began. An error ends the sequence. It works until Close is done,
+// since a Store may first let a History read the last events.
 func (r *Runner) Batches(ctx context.Context, after uint64) iter.Seq2[journal.Batch, error] {
 	return func(yield func(journal.Batch, error) bool) {
-		if err := r.needStore(); err != nil {
+		if err := r.needStore(); err != nil && (r.config.Store == nil || !r.closing.Load()) {
 			yield(journal.Batch{}, err)
 			return
 		}

@@ -60,6 +60,7 @@ type Runner struct {
 	life       context.Context // ends when the Runner stops or closes, with the reason as its cause
 	end        context.CancelCauseFunc
 	ended      atomic.Bool
+	closing    atomic.Bool // Close is under way
 	background sync.WaitGroup
 	close      func() error
 
@@ -131,6 +132,8 @@ func (r *Runner) spawn(task func()) {
 func (r *Runner) Close() error { return r.close() }
 
 func (r *Runner) shutDown() error {
+	r.closing.Store(true)
+	defer r.closing.Store(false)
 	ctx, cancel := context.WithTimeout(context.Background(), r.config.CloseTimeout)
 	defer cancel()
 

@@ -9,6 +9,7 @@ import (
 
 	"github.com/crossbook-go/crossbook"
 	"github.com/crossbook-go/crossbook/adapters/history"
+	"github.com/crossbook-go/crossbook/adapters/internal/opening"
 )
 
 // batch is the rows that some events add or change. Each item is encoded when it is complete.
@@ -78,6 +79,18 @@ func (b *batch) record(events []crossbook.Event) {
 			b.list(e)
 		}
 	}
+	b.sign(events)
+}
+
+// sign keeps the fingerprint of the last few events.
+func (b *batch) sign(events []crossbook.Event) {
+	const few = 16
+	events = events[max(len(events)-few, 0):]
+	sums := slices.Clone(b.progress.Sums)
+	for i := range events {
+		sums = append(sums, opening.Sum(&events[i]))
+	}
+	b.progress.Sums = sums[max(len(sums)-few, 0):]
 }
 
 // list keeps the terms of assets and markets. A forgotten market stays, until its ID is used again.

@@ -17,7 +17,10 @@ import (
 )
 
 // Reader is a [history.Reader] of Tables.
-type Reader struct{ Tables Tables }
+type Reader struct {
+	Tables Tables
+	Gate   Gate
+}
 
 const (
 	defaultLimit = 100
@@ -77,6 +80,12 @@ func page[S, T any](ctx context.Context, r Reader, list List, q history.Query, s
 	if err := Check(list, &q); err != nil {
 		return history.Page[T]{}, err
 	}
+	return Pass(ctx, r.Gate, func(ctx context.Context, q history.Query) (history.Page[T], error) {
+		return readPage(ctx, r, list, q, show)
+	}, q)
+}
+
+func readPage[S, T any](ctx context.Context, r Reader, list List, q history.Query, show func(S, Row) []numbered[T]) (history.Page[T], error) {
 	wanted := Range{
 		List: list, Key: Key{q.User, q.Market + q.Asset}, Before: int64(min(cmp.Or(q.Before, math.MaxInt64), math.MaxInt64)), Limit: q.Limit + 1,
 	}
@@ -185,6 +194,10 @@ func (r Reader) Leaderboard(ctx context.Context, q history.LeaderboardQuery) (hi
 	if err := cmp.Or(required("asset", q.Asset), limit(&q.Limit, 20, 100), checkText("user", q.User)); err != nil {
 		return history.Leaderboard{}, err
 	}
+	return Pass(ctx, r.Gate, r.leaderboard, q)
+}
+
+func (r Reader) leaderboard(ctx context.Context, q history.LeaderboardQuery) (history.Leaderboard, error) {
 	bodies, err := r.Tables.Top(ctx, q.Asset, q.Limit)
 	if err != nil {
 		return history.Leaderboard{}, err
@@ -232,6 +245,10 @@ func (r Reader) Candles(ctx context.Context, q history.CandleQuery) ([]history.C
 	case !q.To.IsZero() && q.To.Before(q.From):
 		return nil, invalid("to", "must not be before from")
 	}
+	return Pass(ctx, r.Gate, r.candles, q)
+}
+
+func (r Reader) candles(ctx context.Context, q history.CandleQuery) ([]history.Candle, error) {
 	m, err := latest[market](ctx, r, Markets, Key{Scope: q.Market})
 	if err != nil {
 		return nil, err
@@ -256,5 +273,5 @@ func (r Reader) Candles(ctx context.Context, q history.CandleQuery) ([]history.C
 // Coverage implements [history.Reader].
 func (r Reader) Coverage(ctx context.Context) (history.Coverage, error) {
 	p, err := r.Tables.Progress(ctx)
-	return history.Coverage{First: p.Skipped + 1, Since: p.Since, Last: p.Last, Accounted: p.Last}, err
+	return history.Coverage{First: p.Skipped + 1, Since: p.Since, Last: p.Last, Accounted: p.Last}, Unavailable(err)
 }

@@ -1,9 +1,11 @@
 package records
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"sync"
+	"sync/atomic"
 
 	"github.com/crossbook-go/crossbook"
 	"github.com/crossbook-go/crossbook/adapters/history"
@@ -13,6 +15,7 @@ import (
 type Recorder struct {
 	tables     Tables
 	withOrders bool
+	goal       atomic.Uint64 // what Expect was told
 
 	mu    sync.Mutex
 	known *known // nil after a failure
@@ -33,6 +36,15 @@ type known struct {
 func NewRecorder(tables Tables, withOrders bool) *Recorder {
 	return &Recorder{tables: tables, withOrders: withOrders}
 }
+
+// Fingerprint implements [opening.Recording].
+func (r *Recorder) Fingerprint(ctx context.Context) (last uint64, sums []uint32, err error) {
+	p, err := r.tables.Progress(ctx)
+	return p.Last, p.Sums, err
+}
+
+// Expect implements [opening.Recording].
+func (r *Recorder) Expect(last uint64) { r.goal.Store(last) }
 
 // CheckOrder returns [history.ErrGap] unless the events' numbers follow each other.
 func CheckOrder(events []crossbook.Event) error {
@@ -112,10 +124,12 @@ func (r *Recorder) Record(ctx context.Context, events []crossbook.Event) error {
 func (r *Recorder) write(ctx context.Context, size int, fill func(*batch) bool) error {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	for {
+	for refused := (*Progress)(nil); ; {
 		from, err := r.tables.Progress(ctx)
 		if err != nil {
 			return err
+		} else if refused != nil && refused.Last == from.Last && refused.Serial == from.Serial {
+			return fmt.Errorf("%w: the history's progress contradicts itself", crossbook.ErrCorrupt)
 		}
 		k := r.known
 		if r.known = nil; k == nil || k.progress.Last != from.Last || k.progress.Serial != from.Serial {
@@ -133,6 +147,9 @@ func (r *Recorder) write(ctx context.Context, size int, fill func(*batch) bool) 
 			return b.err
 		}
 		b.finish()
+		if k.progress.Goal = cmp.Or(r.goal.Load(), from.Goal); k.progress.Goal <= k.progress.Last {
+			k.progress.Goal = 0
+		}
 		switch saved, err := r.tables.Save(ctx, from, k.progress, b.encoded()); {
 		case err != nil:
 			return err
@@ -140,5 +157,6 @@ func (r *Recorder) write(ctx context.Context, size int, fill func(*batch) bool) 
 			r.known = k
 			return nil
 		}
+		refused = &from
 	}
 }

@@ -68,6 +68,10 @@ type Progress struct {
 	// by a beginning from another snapshot, which was cut short.
 	Opening   uint64 `json:"opening,omitzero"`
 	Abandoned int64  `json:"abandoned,omitzero"`
+	// Sums are the opening.Sum of the last few events, up to Last. An older release drops them.
+	Sums []uint32 `json:"sums,omitzero"`
+	// Goal is the event at which a rebuild ends, until it has.
+	Goal uint64 `json:"goal,omitzero"`
 }
 
 // Tables is a database. Its methods may be called concurrently.

@@ -15,29 +15,28 @@ import (
 // Kind says which of a sender's allowances a request draws on.
 type Kind uint8
 
-// The kinds. Those up to Operate share the sender's Rate. Those from Operate on are not charged for
-// their work: an operator is trusted, and an order has been paid for when it was placed.
+// The kinds. Only the first three are charged for their work: an order has been paid for when it was
+// placed, and an operator is trusted. Cancel and Stop each have a rate of their own.
 const (
 	Write   Kind = iota
 	Read         // of something small
 	List         // a read whose reply may be long
-	Operate      // an operator's write
 	Cancel       // of one order
 	Stop         // a cancel of many orders, a heartbeat or a halt
+	Operate      // any other write of an operator's
 )
-
-// Charged reports whether the work of such a request counts.
-func (k Kind) Charged() bool { return k < Operate }
 
 // gates says, for a sender with the default Rate, how many requests of a kind run at once, and after how
 // long one makes way although it has not ended. So a slow Store does not lower the rate of writes.
-var gates = [...]struct {
+var gates = [Operate]struct {
 	width int
 	hold  time.Duration
 }{
-	Write: {4, 4 * time.Second / defaultRate},
-	Read:  {4, 4 * time.Second / defaultRate},
-	List:  {1, time.Second / 2},
+	Write:  {4, 4 * time.Second / defaultRate},
+	Read:   {4, 4 * time.Second / defaultRate},
+	List:   {1, time.Second / 2},
+	Cancel: {8, 4 * time.Second / defaultRate},
+	Stop:   {2, 2 * time.Second / defaultRate},
 }
 
 // Share is what one sender may still ask for. The nil Share allows everything.
@@ -91,7 +90,7 @@ func (s *Share) Allow(k Kind) error {
 // Enter waits for a request's turn among its sender's. It returns ctx's error, or a [*Refusal] if those
 // before it have cost too much. Otherwise the caller does the work, calls Charge, and then leaves.
 func (s *Share) Enter(ctx context.Context, k Kind) (leave func(), err error) {
-	if !s.charges(k) {
+	if s == nil || k == Operate || math.IsInf(s.work, 1) {
 		return func() {}, nil
 	}
 	select {
@@ -111,7 +110,7 @@ func (s *Share) Enter(ctx context.Context, k Kind) (leave func(), err error) {
 	}, nil
 }
 
-func (s *Share) charges(k Kind) bool { return s != nil && k.Charged() && !math.IsInf(s.work, 1) }
+func (s *Share) charges(k Kind) bool { return s != nil && k <= List && !math.IsInf(s.work, 1) }
 
 func (s *Share) loadOf(k Kind) *load {
 	if k == Write {

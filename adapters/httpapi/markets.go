@@ -48,8 +48,8 @@ type market struct {
 	Volume        decimal.Decimal        `json:"volume"`
 	QuoteVolume   decimal.Decimal        `json:"quote_volume"`
 	Ticker        crossbook.Ticker       `json:"ticker"`
-	BestBid       *crossbook.Level       `json:"best_bid,omitzero"`
-	BestAsk       *crossbook.Level       `json:"best_ask,omitzero"`
+	BestBid       crossbook.Level        `json:"best_bid,omitzero"`
+	BestAsk       crossbook.Level        `json:"best_ask,omitzero"`
 }
 
 // trade is a crossbook.Fill without its parties.
@@ -93,31 +93,65 @@ func (h *Handler) market(r *http.Request, _ access.Identity) (any, error) {
 	if err != nil {
 		return nil, err
 	}
-	return h.describe(r.Context(), state)
+	summary, err := h.summarise(r.Context(), state)
+	return describe(state, summary), err
 }
 
 func wantsDescriptions(r *http.Request) bool { return r.URL.Query().Get("description") == "true" }
 
 // describeAll leaves out a market that Retention has forgotten since it was listed.
 func (h *Handler) describeAll(ctx context.Context, states []crossbook.MarketState, descriptions bool) ([]market, error) {
-	markets := make([]market, len(states))
+	ids := each(states, func(s crossbook.MarketState) string { return s.ID })
+	summaries, err := calls.Summaries.Run(ctx, h.backend, calls.SummariesArgs{Markets: ids})
+	if errors.Is(err, calls.ErrUnsupported) {
+		summaries, err = h.summariseEach(ctx, states)
+	}
+	markets := make([]market, 0, len(summaries))
+	for _, state := range states {
+		if next := len(markets); next < len(summaries) && summaries[next].Market == state.ID {
+			if !descriptions {
+				state.Description = ""
+			}
+			markets = append(markets, describe(state, summaries[next]))
+		}
+	}
+	return markets, err
+}
+
+// summariseEach is Summaries for a host's Backend that lacks it.
+func (h *Handler) summariseEach(ctx context.Context, states []crossbook.MarketState) ([]crossbook.Summary, error) {
+	summaries := make([]crossbook.Summary, len(states))
 	reads, ctx := errgroup.WithContext(ctx)
 	reads.SetLimit(concurrentReads)
 	for i, state := range states {
-		if !descriptions {
-			state.Description = ""
-		}
-		reads.Go(func() error {
-			m, err := h.describe(ctx, state)
-			if errors.Is(err, crossbook.ErrMarketNotFound) {
+		reads.Go(func() (err error) {
+			if summaries[i], err = h.summarise(ctx, state); errors.Is(err, crossbook.ErrMarketNotFound) {
 				return nil
 			}
-			markets[i] = m
 			return err
 		})
 	}
 	err := reads.Wait()
-	return slices.DeleteFunc(markets, func(m market) bool { return m.ID == "" }), err
+	return slices.DeleteFunc(summaries, func(s crossbook.Summary) bool { return s.Market == "" }), err
+}
+
+func (h *Handler) summarise(ctx context.Context, s crossbook.MarketState) (crossbook.Summary, error) {
+	ticker, err := h.backend.Ticker(ctx, s.ID)
+	if err != nil {
+		return crossbook.Summary{}, err
+	}
+	top, err := h.best(ctx, s)
+	if err != nil {
+		return crossbook.Summary{}, err
+	}
+	summary := crossbook.Summary{Market: s.ID, Ticker: ticker}
+	if len(top.Bids) > 0 {
+		summary.Bid = top.Bids[0]
+	}
+	if len(top.Asks) > 0 {
+		summary.Ask = top.Asks[0]
+	}
+	return summary, nil
 }
 
 // best returns the best prices at which a market can be traded.
@@ -131,29 +165,20 @@ func (h *Handler) best(ctx context.Context, s crossbook.MarketState) (crossbook.
 	return h.backend.Depth(ctx, s.ID, 1)
 }
 
-func (h *Handler) describe(ctx context.Context, s crossbook.MarketState) (m market, err error) {
-	m = market{
+func describe(s crossbook.MarketState, summary crossbook.Summary) market {
+	m := market{
 		ID: s.ID, Title: s.Title, Question: s.Question, Kind: s.Kind, Status: s.Status, Base: s.Base, Quote: s.Quote,
 		Payout: s.Payout, Tick: s.Tick, Lot: s.Lot, Fees: wire.PublicFees(s.Fees),
 		ClosesAt: s.ClosesAt, Netting: s.Netting, PositionLimit: s.PositionLimit,
 		MinQuantity: s.MinQuantity, Step: s.Step, Taper: s.Taper, Band: s.Band,
 		DelayMillis: s.SettlementDelay.Milliseconds(), Announced: s.Announced, Voided: s.Voided,
 		Description: s.Description, Volume: s.Volume, QuoteVolume: s.QuoteVolume,
+		Ticker: summary.Ticker, BestBid: summary.Bid, BestAsk: summary.Ask,
 	}
 	if s.Status == crossbook.MarketSettled {
 		m.YesValue = &s.YesValue
 	}
-	if m.Ticker, err = h.backend.Ticker(ctx, s.ID); err != nil {
-		return m, err
-	}
-	top, err := h.best(ctx, s)
-	if len(top.Bids) > 0 {
-		m.BestBid = &top.Bids[0]
-	}
-	if len(top.Asks) > 0 {
-		m.BestAsk = &top.Asks[0]
-	}
-	return m, err
+	return m
 }
 
 func readDepth(r *http.Request, _ access.Identity) (calls.DepthArgs, error) {

@@ -26,6 +26,11 @@ func showPortfolio(p crossbook.Portfolio) crossbook.Portfolio {
 	return p
 }
 
+func showHoldings(h crossbook.Holdings) crossbook.Holdings {
+	h.Balances, h.Positions = table(h.Balances), table(h.Positions)
+	return h
+}
+
 // list and table keep an empty collection from being written as null.
 
 func list[T any](s []T) []T {

@@ -62,13 +62,17 @@ func (h *Handler) recordedOrder(ctx context.Context, args calls.OrderArgs) (hist
 	return h.options.History.Order(ctx, args.User, args.Order)
 }
 
-// letHistoryCatchUp lets a sender see what they have just done, if the Engine is in this process.
-func (h *Handler) letHistoryCatchUp(ctx context.Context) {
-	if seq, known := lastEvent(h.backend); known {
-		ctx, cancel := context.WithTimeout(ctx, min(historyPatience, h.options.Timeout/2))
-		defer cancel()
-		_ = h.awaitHistory(ctx, seq) // a list that is behind is still of use
+// letHistoryCatchUp lets a sender see what they have just done, if the Engine is in this process. A list
+// that is behind is still of use, so it returns how many events the History lacks after that.
+func (h *Handler) letHistoryCatchUp(ctx context.Context) (behind uint64) {
+	seq, known := lastEvent(h.backend)
+	patience, cancel := context.WithTimeout(ctx, min(historyPatience, h.options.Timeout/2))
+	defer cancel()
+	if known && h.awaitHistory(patience, seq) == nil {
+		return 0
 	}
+	c, _ := h.options.History.Coverage(ctx) // the read that follows fails likewise
+	return max(c.Last+c.Behind, seq) - c.Last
 }
 
 // lastEvent returns the number of the last event, if that takes no call to another process.
@@ -83,6 +87,9 @@ func lastEvent(b Backend) (seq uint64, known bool) {
 }
 
 func (h *Handler) awaitHistory(ctx context.Context, seq uint64) error {
+	if follower, ok := h.options.History.(*history.Follower); ok {
+		return follower.Await(ctx, seq)
+	}
 	for pause := time.Millisecond; ; pause = min(2*pause, 50*time.Millisecond) {
 		c, err := h.options.History.Coverage(ctx)
 		if err != nil || c.Last >= seq {

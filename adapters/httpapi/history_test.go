@@ -1,16 +1,19 @@
 package httpapi_test
 
 import (
+	"context"
 	"fmt"
 	"maps"
 	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/require"
 
 	"github.com/crossbook-go/crossbook"
+	"github.com/crossbook-go/crossbook/adapters/history"
 	"github.com/crossbook-go/crossbook/adapters/httpapi"
 	"github.com/crossbook-go/crossbook/adapters/internal/stream/streamtest"
 	"github.com/crossbook-go/crossbook/adapters/sqlite"
@@ -34,6 +37,28 @@ func openRecorded(t *testing.T, backend string) recorded {
 	r.exchange.Ask()
 	r.api = newAPI(t, backends[backend](t, r.exchange.Engine), httpapi.Options{History: past, AllowPayments: true})
 	return r
+}
+
+func TestAHistorysAnswersSayWhatItLacks(t *testing.T) {
+	past, err := sqlite.OpenHistory(t.Context(), filepath.Join(t.TempDir(), "history.db")) // which nothing records to
+	require.NoError(t, err)
+	defer past.Close()
+	engine := openEngine(t, crossbook.Options{Store: crossbook.NewMemoryStore()})
+	newAPI(t, engine, httpapi.Options{}).stock()
+	behind := newAPI(t, engine, httpapi.Options{History: past, Timeout: time.Second})
+	behind.call("alice", "GET /api/v1/history/transfers", "").has(fmt.Sprintf(`{"data":{"items":[]},"behind":%d}`, engine.Stats().Seq))
+
+	damaged := history.NewFollower(func(context.Context) (history.History, error) { return nil, crossbook.ErrCorrupt })
+	defer damaged.Close()
+	engine, err = damaged.OpenEngine(t.Context(), crossbook.Options{Store: crossbook.NewMemoryStore(), Logger: quiet})
+	require.NoError(t, err)
+	defer engine.Close()
+	a := newAPI(t, engine, httpapi.Options{History: damaged}).stock()
+	a.call("alice", "POST /api/placeorder", bid).is(201)
+	a.call("alice", "GET /api/v1/orders/1", "").is(200)
+	for _, path := range []string{"history/trades", "orders/2", "markets/m/candles?interval=day"} {
+		a.call("alice", "GET /api/v1/"+path, "").is(503).has(`{"message":"the history is unavailable: it is damaged"}`)
+	}
 }
 
 // reads returns requests for a route that reads, one for each market if it takes one.

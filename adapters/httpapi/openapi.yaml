@@ -78,9 +78,13 @@ paths:
       operationId: listOrders
       tags: [orders]
       summary: List your open orders, oldest first
+      description: All of them, or with limit, after or offset, a page.
       parameters:
         - {$ref: "#/components/parameters/userId"}
         - {$ref: "#/components/parameters/inMarket"}
+        - {name: limit, in: query, schema: {type: integer, format: int32, minimum: 1, maximum: 1000}}
+        - {$ref: "#/components/parameters/after"}
+        - {name: offset, in: query, schema: {type: integer, format: int32, minimum: 0}}
       responses:
         "200": {$ref: "#/components/responses/Orders"}
         default: {$ref: "#/components/responses/Failure"}
@@ -199,6 +203,16 @@ paths:
         - {$ref: "#/components/parameters/userId"}
       responses:
         "200": {$ref: "#/components/responses/Portfolio"}
+        default: {$ref: "#/components/responses/Failure"}
+  /api/v1/holdings:
+    get:
+      operationId: getHoldings
+      tags: [account]
+      summary: Get your balances and positions at one moment, and the number of your open orders
+      parameters:
+        - {$ref: "#/components/parameters/userId"}
+      responses:
+        "200": {$ref: "#/components/responses/HoldingsReply"}
         default: {$ref: "#/components/responses/Failure"}
   /api/v1/payments:
     post:
@@ -1086,7 +1100,7 @@ components:
       content:
         application/json:
           schema:
-            allOf: [{$ref: "#/components/schemas/Success"}]
+            allOf: [{$ref: "#/components/schemas/Page"}]
             required: [data]
             properties: {data: {type: array, items: {$ref: "#/components/schemas/Order"}}}
     Order:
@@ -1137,6 +1151,14 @@ components:
             allOf: [{$ref: "#/components/schemas/Success"}]
             required: [data]
             properties: {data: {$ref: "#/components/schemas/Portfolio"}}
+    HoldingsReply:
+      description: All that the user has, but their orders
+      content:
+        application/json:
+          schema:
+            allOf: [{$ref: "#/components/schemas/Success"}]
+            required: [data]
+            properties: {data: {$ref: "#/components/schemas/Holdings"}}
     Assets:
       description: The assets
       content:
@@ -1302,6 +1324,7 @@ components:
         status: {type: boolean, enum: [true]}
         code: {type: integer, format: int32}
         message: {type: string}
+        behind: {type: integer, format: int64, description: "In a list from the history, how many of the latest events it may lack"}
     Failure:
       type: object
       additionalProperties: false
@@ -1441,6 +1464,8 @@ components:
         since: {$ref: "#/components/schemas/Time"}
         last: {type: integer, format: int64}
         accounted: {type: integer, format: int64}
+        behind: {type: integer, format: int64, description: The events that the journal has beyond last}
+        lag_nanos: {type: integer, format: int64, description: How long the oldest of those has waited}
     Candle:
       type: object
       additionalProperties: false
@@ -1711,6 +1736,16 @@ components:
         positions: {$ref: "#/components/schemas/Positions"}
         orders: {type: array, items: {$ref: "#/components/schemas/Order"}}
         standing: {$ref: "#/components/schemas/Standing"}
+    Holdings:
+      type: object
+      additionalProperties: false
+      required: [seq, balances, positions, open_orders]
+      properties:
+        seq: {type: integer, format: int64}
+        balances: {$ref: "#/components/schemas/Balances"}
+        positions: {$ref: "#/components/schemas/Positions"}
+        open_orders: {type: integer, format: int64}
+        standing: {$ref: "#/components/schemas/Standing"}
     Asset:
       type: object
       additionalProperties: false
@@ -1853,7 +1888,7 @@ components:
       allOf: [{$ref: "#/components/schemas/Success"}]
       properties:
         next: {type: string, description: "The after of the next page, and absent on the last"}
-        seq: {type: integer, format: int64, description: The last event that an operator's page reflects}
+        seq: {type: integer, format: int64, description: The last event that a page of orders or an operator's page reflects}
     Payment:
       type: object
       description: The id is the idempotency key, and is required unless the header gives it. Each user has keys of their own.

@@ -62,6 +62,21 @@ func (h *Handler) preview(r *http.Request, who access.Identity) (any, error) {
 	return shown, names.BlameOrder(err, order)
 }
 
+// openOrders gives them all, unless the query asks for a page.
+func (h *Handler) openOrders(r *http.Request, who access.Identity) (any, error) {
+	if q := r.URL.Query(); q.Has("limit") || q.Has("after") || q.Has("offset") {
+		return answer(h.backend, calls.ListOrders, readOrdersPage, paged(whole[crossbook.Order]))(r, who)
+	}
+	return answer(h.backend, calls.OpenOrders, userInQuery, list)(r, who)
+}
+
+func readOrdersPage(r *http.Request, who access.Identity) (a calls.OrdersArgs, err error) {
+	if a.Scope, err = userInQuery(r, who); err == nil {
+		a.PageRequest, err = pageInQuery(r, who)
+	}
+	return a, err
+}
+
 func orderInPath(r *http.Request, who access.Identity) (calls.OrderArgs, error) {
 	s, err := userInQuery(r, who)
 	if err != nil {

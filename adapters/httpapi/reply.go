@@ -11,6 +11,7 @@ import (
 
 	"github.com/crossbook-go/crossbook"
 	"github.com/crossbook-go/crossbook/adapters/access"
+	"github.com/crossbook-go/crossbook/adapters/history"
 	"github.com/crossbook-go/crossbook/adapters/internal/calls"
 	"github.com/crossbook-go/crossbook/adapters/internal/fair"
 	"github.com/crossbook-go/crossbook/adapters/internal/wire"
@@ -27,6 +28,7 @@ type reply struct {
 	Data    any    `json:"data,omitzero"`
 	Next    string `json:"next,omitzero"` // of a page
 	Seq     uint64 `json:"seq,omitzero"`
+	Behind  uint64 `json:"behind,omitzero"` // the events that the History lacked
 
 	// Of a 429.
 	Limit       fair.Limit `json:"limit,omitzero"`
@@ -65,6 +67,8 @@ func (rt route) explain(err error) reply {
 		return failure(http.StatusGatewayTimeout, kind.Code, "the request may or may not have taken effect: send it again under the same key")
 	case kind.Field != "":
 		return rt.refusal(kind, err)
+	case errors.Is(err, history.ErrUnavailable), errors.Is(err, history.ErrRebuilding), errors.Is(err, history.ErrBehind):
+		return failure(http.StatusServiceUnavailable, kind.Code, err.Error())
 	case kind.Err != nil, errors.Is(err, context.DeadlineExceeded), errors.Is(err, context.Canceled):
 		return failure(http.StatusServiceUnavailable, cmp.Or(kind.Code, "unavailable"), "the engine cannot take the request now, and nothing has changed: try again")
 	case errors.Is(err, access.ErrUnauthenticated):

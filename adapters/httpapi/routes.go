@@ -45,7 +45,7 @@ func (h *Handler) routes() []route {
 		{pattern: "GET /api/v1/questions", kind: fair.List, version: h.lastChange, answer: h.questions},
 		{pattern: "GET /api/v1/questions/{question}", kind: fair.List, version: h.lastChange, answer: h.question},
 
-		{pattern: "GET /api/v1/orders", kind: fair.List, answer: answer(b, calls.OpenOrders, userInQuery, list), names: account},
+		{pattern: "GET /api/v1/orders", kind: fair.List, answer: h.openOrders, names: account},
 		{pattern: "DELETE /api/v1/orders", kind: fair.Stop, answer: answer(b, calls.CancelAll, readCancelAll, showCancelled), names: account},
 		{pattern: "GET /api/v1/orders/{order}", answer: h.order, names: account},
 		{pattern: "DELETE /api/v1/orders/{order}", kind: fair.Cancel, answer: answer(b, calls.Cancel, readCancel, showOrder), names: account},
@@ -56,6 +56,7 @@ func (h *Handler) routes() []route {
 		{pattern: "GET /api/v1/balances", answer: answer(b, calls.Balances, userInQuery, table), names: account},
 		{pattern: "GET /api/v1/positions", kind: fair.List, answer: answer(b, calls.Positions, userInQuery, table), names: account},
 		{pattern: "GET /api/v1/portfolio", kind: fair.List, answer: answer(b, calls.Portfolio, userInQuery, showPortfolio), names: account},
+		{pattern: "GET /api/v1/holdings", kind: fair.List, answer: answer(b, calls.Holdings, userInQuery, showHoldings), names: account},
 		{pattern: "POST /api/v1/payments", answer: h.pay, names: wire.Names{"user": "userId", "from": "userId", "quantity": "amount"}},
 		{pattern: "POST /api/v1/splits", answer: answer(b, calls.SplitSets, readSets[crossbook.Split], nothing), names: account},
 		{pattern: "POST /api/v1/merges", answer: answer(b, calls.MergeSets, readSets[crossbook.Merge], nothing), names: account},

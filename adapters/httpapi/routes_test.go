@@ -46,6 +46,7 @@ func TestAMarketsLifeThroughEveryRoute(t *testing.T) {
 		a.call("", "GET /api/v1/markets?offset=1&limit=1", "").data(`[{"id":"gold"}]`)
 		a.call("alice", "GET /api/v1/balances", "").data(`{"INR":{"available":"9446.7","locked":"333.3"}}`)
 		a.call("bob", "GET /api/v1/positions", "").data(`{"m":{"no":{"available":"40"}}}`)
+		a.call("nobody", "GET /api/v1/holdings", "").data(`{"balances":{},"positions":{},"open_orders":0}`)
 		a.call("nobody", "GET /api/v1/portfolio", "").data(`{"balances":{},"positions":{},"orders":[]}`)
 
 		a.call("bob", "POST /api/v1/orders", `{"market":"m","side":"buy","outcome":"yes","price":5.5,"quantity":1}`).is(201)

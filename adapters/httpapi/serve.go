@@ -96,12 +96,13 @@ func (h *Handler) serve(rt route) http.Handler {
 // takeTurn answers a request in its turn among the sender's. Whatever it may wait for comes before the
 // turn or after it, or a sender could let many turns run out, and then have all their work done at once.
 func (h *Handler) takeTurn(r *http.Request, rt route, v *visit) (answer encoded, err error) {
-	if v.share != nil && v.kind.Charged() && r.ContentLength != 0 {
+	if v.share != nil && v.kind != fair.Operate && r.ContentLength != 0 {
 		arrived, _ := io.ReadAll(r.Body) // r.Body repeats its error
 		r.Body = io.NopCloser(io.MultiReader(bytes.NewReader(arrived), r.Body))
 	}
+	var behind uint64
 	if rt.past {
-		h.letHistoryCatchUp(r.Context())
+		behind = h.letHistoryCatchUp(r.Context())
 	}
 	leave, err := v.share.Enter(r.Context(), v.kind)
 	if err != nil {
@@ -115,6 +116,7 @@ func (h *Handler) takeTurn(r *http.Request, rt route, v *visit) (answer encoded,
 			return encoded{}, err
 		}
 		success := rt.success(data)
+		success.Behind = behind
 		body, err := wire.Marshal(success)
 		return encoded{success.Code, body}, err
 	}

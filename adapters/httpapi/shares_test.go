@@ -161,3 +161,20 @@ func TestOneAddressKeepsOnlySoManyIdleConnections(t *testing.T) {
 		require.Contains(t, string(answer), "404")
 	}
 }
+
+func TestAUsersOrdersComeWholeOrInPages(t *testing.T) {
+	onEachBackend(t, func(t *testing.T, a *api) {
+		for range 3 {
+			a.call("alice", "POST /api/placeorder", bid).is(201)
+			a.call("bob", "POST /api/placeorder", bid).is(201)
+		}
+		a.call("alice", "GET /api/v1/orders", "").data(`[{"id":1},{"id":3},{"id":5}]`).omits("next", "seq")
+		a.call("alice", "GET /api/v1/orders?limit=2", "").has(`{"data":[{"id":1},{"id":3}],"next":"3"}`)
+		a.call("alice", "DELETE /api/v1/orders/3", "").is(200)
+		a.call("alice", "GET /api/v1/orders?after=3", "").has(`{"data":[{"id":5}],"next":null}`)
+		a.call("alice", "GET /api/v1/orders?limit=2&market=gold", "").data(`[]`)
+		a.call("alice", "GET /api/v1/orders?after=x", "").is(422).has(`{"field":"after"}`)
+		a.call("bob", "GET /api/v1/orders?limit=2&userId=alice", "").is(403)
+		a.call("alice", "GET /api/v1/holdings", "").data(`{"open_orders":2,"positions":{},"orders":null}`)
+	})
+}

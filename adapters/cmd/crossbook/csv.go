@@ -16,7 +16,15 @@ type table struct {
 	out      *csv.Writer
 	progress *progress
 	raw      bool
+	excel    bool
 	rows     int
+}
+
+func (t *table) header(columns ...string) error {
+	if t.excel {
+		columns[0] = "\ufeff" + columns[0] // without this mark, Excel does not read UTF-8
+	}
+	return t.out.Write(columns)
 }
 
 func (t *table) row(first, second string, amounts ...decimal.Decimal) error {
@@ -25,11 +33,21 @@ func (t *table) row(first, second string, amounts ...decimal.Decimal) error {
 		cells = []string{textCell(first), textCell(second)}
 	}
 	for _, amount := range amounts {
-		cells = append(cells, amount.String())
+		cells = append(cells, t.amountCell(amount))
 	}
 	t.rows++
 	t.progress.show(func() string { return fmt.Sprintf("writing row %d", t.rows) })
 	return t.out.Write(cells)
+}
+
+// excelDigits is how many significant digits Excel keeps of a number.
+const excelDigits = 15
+
+func (t *table) amountCell(amount decimal.Decimal) string {
+	if t.excel && len(strings.Trim(amount.Coefficient().String(), "-0")) > excelDigits {
+		return "'" + amount.String()
+	}
+	return amount.String()
 }
 
 const months = `jan(uary)?|feb(ruary)?|mar(ch)?|apr(il)?|may|june?|july?|aug(ust)?|sep(t|tember)?|oct(ober)?|nov(ember)?|dec(ember)?`

@@ -48,8 +48,8 @@ values. --user and --market pick the events that name that user or market anywhe
 	flags.StringArrayVar(&q.users, "user", nil, "only events that name this `user`")
 	flags.StringArrayVar(&q.markets, "market", nil, "only events that name this `market`")
 	flags.StringArrayVar(&q.questions, "question", nil, "the same as --market for each market of this `question`")
-	flags.Uint64Var(&q.from, "from", 0, "the `number` of the first event (default: the oldest that is kept)")
-	flags.Uint64Var(&q.to, "to", 0, "the `number` of the last event")
+	flags.Var((*eventFlag)(&q.from), "from", "the `number` of the first event (default: the oldest that is kept)")
+	flags.Var((*eventFlag)(&q.to), "to", "the `number` of the last event")
 	flags.Var(&q.since, "since", "only events at or after this time, or from the start of this day in UTC")
 	flags.Var(&q.until, "until", "only events before this time, or before this day in UTC")
 	flags.BoolVarP(&q.follow, "follow", "f", false, "go on printing events as they are stored, until interrupted or --to")
@@ -61,9 +61,9 @@ func (q *eventQuery) validate() error {
 	switch {
 	case q.to > 0 && q.from > q.to:
 		return badUsage("--from %d is after --to %d", q.from, q.to)
-	case !q.until.IsZero() && !q.since.Before(q.until.Time):
+	case q.since.set && q.until.set && !q.since.Before(q.until.Time):
 		return badUsage("--since must be before --until, which is itself left out")
-	case q.follow && !q.until.IsZero():
+	case q.follow && q.until.set:
 		return badUsage("--follow cannot end at a time: use --to")
 	case q.news && (!q.follow || q.from > 0):
 		return badUsage("--new needs --follow, and takes the place of --from")

@@ -1,16 +1,13 @@
 package main
 
 import (
-	"math"
 	"reflect"
 	"slices"
-	"strings"
-	"time"
 
 	"github.com/crossbook-go/crossbook"
 )
 
-// filter picks events. An empty list or a zero bound lets every event through.
+// filter picks events. An empty list, or a time that is not set, lets every event through.
 type filter struct {
 	kinds          kindsFlag
 	users, markets []string
@@ -21,7 +18,7 @@ func (f *filter) admits(e *crossbook.Event) bool {
 	switch {
 	case len(f.kinds) > 0 && !slices.Contains(f.kinds, e.Kind):
 		return false
-	case e.Time.Before(f.since.Time), !f.until.IsZero() && !e.Time.Before(f.until.Time):
+	case f.since.set && e.Time.Before(f.since.Time), f.until.set && !e.Time.Before(f.until.Time):
 		return false
 	}
 	return (len(f.users) == 0 || mentions(reflect.ValueOf(e), other, user, f.users)) &&
@@ -71,56 +68,3 @@ func mentions(v reflect.Value, has, wanted role, ids []string) bool {
 	}
 	return false
 }
-
-// kindsFlag is a repeatable flag of event kinds, separated by commas.
-type kindsFlag []crossbook.EventKind
-
-func (k *kindsFlag) Set(words string) error {
-	for word := range strings.SplitSeq(words, ",") {
-		var kind crossbook.EventKind
-		if err := kind.UnmarshalText([]byte(strings.TrimSpace(word))); err != nil || kind == 0 {
-			return badUsage("%q is not one of %v", word, new(everyKind()))
-		}
-		*k = append(*k, kind)
-	}
-	return nil
-}
-
-func (k *kindsFlag) String() string {
-	if len(*k) == 0 {
-		return ""
-	}
-	return list(*k, crossbook.EventKind.String)
-}
-
-func (*kindsFlag) Type() string { return "kinds" }
-
-func everyKind() (all kindsFlag) {
-	for kind := range crossbook.EventKind(math.MaxUint8) {
-		if word, err := kind.MarshalText(); err == nil && len(word) > 0 {
-			all = append(all, kind)
-		}
-	}
-	return all
-}
-
-// timeFlag is a moment with its time zone, or the start of a day in UTC.
-type timeFlag struct{ time.Time }
-
-func (t *timeFlag) Set(text string) (err error) {
-	for _, layout := range []string{time.RFC3339, time.DateOnly} {
-		if t.Time, err = time.Parse(layout, text); err == nil {
-			return nil
-		}
-	}
-	return badUsage("write a time as 2026-03-31T14:00:00Z or 2026-03-31T16:00:00+02:00, or a day in UTC as 2026-03-31")
-}
-
-func (t *timeFlag) String() string {
-	if t.IsZero() {
-		return ""
-	}
-	return t.Format(time.RFC3339Nano)
-}
-
-func (*timeFlag) Type() string { return "time" }

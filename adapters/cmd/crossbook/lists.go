@@ -17,13 +17,18 @@ const aboutCSV = `
 
 All rows are as of one event, even while an Engine trades. So that a spreadsheet keeps names as text,
 one that it might take for a formula, a number or a date gets an apostrophe in front, and semicolons,
-backslashes and invisible characters are escaped. For a program, --raw leaves names as they are.`
+backslashes and invisible characters are escaped. For a program, --raw leaves names as they are.
+
+For Excel, add --excel. The file then starts with a byte order mark, and an amount of more than 15
+significant digits, which Excel would round, gets an apostrophe too.`
 
 // listCommand completes c as a command that prints a table of the present state.
 func (a *app) listCommand(c *cobra.Command, fill func(context.Context, state, *table) error) *cobra.Command {
 	var t table
 	c.Long += aboutCSV
 	c.Flags().BoolVar(&t.raw, "raw", false, "print names exactly, which is not safe in a spreadsheet")
+	c.Flags().BoolVar(&t.excel, "excel", false, "mark the file as UTF-8, and write as text the amounts that Excel would round")
+	c.MarkFlagsMutuallyExclusive("raw", "excel")
 	return a.subcommand(c, func(ctx context.Context, at location) error {
 		return a.withState(ctx, at, func(now state) error {
 			t.out, t.progress = csv.NewWriter(a.out), a.progress
@@ -58,7 +63,7 @@ func listBalances(ctx context.Context, now state, only []string, t *table) error
 			return fail(crossbook.ErrAssetNotFound, "there is no asset %q", id)
 		}
 	}
-	if err := t.out.Write([]string{"user", "asset", "available", "locked", "total"}); err != nil {
+	if err := t.header("user", "asset", "available", "locked", "total"); err != nil {
 		return err
 	}
 	accounts := func(r crossbook.PageRequest) (crossbook.Page[crossbook.Account], error) {
@@ -96,7 +101,7 @@ func listHolders(ctx context.Context, now state, only []string, t *table) error 
 			return badUsage("%q is a spot market, which has no shares: use balances --asset %q", id, market.Base)
 		}
 	}
-	if err := t.out.Write([]string{"market", "user", "yes", "no", "yes_locked", "no_locked", "yes_cost", "no_cost"}); err != nil {
+	if err := t.header("market", "user", "yes", "no", "yes_locked", "no_locked", "yes_cost", "no_cost"); err != nil {
 		return err
 	}
 	markets := func(r crossbook.PageRequest) (crossbook.Page[crossbook.MarketState], error) {

@@ -103,6 +103,22 @@ func TestLists(t *testing.T) {
 	})
 }
 
+func TestListsForExcel(t *testing.T) {
+	t.Parallel()
+	ctx, v := t.Context(), inDirectory(t)
+	require.NoError(t, v.CreateAsset(ctx, crossbook.Asset{ID: "ETH", Decimals: 18}))
+	for user, amount := range map[string]string{"Émile": "1.000000000000001", "ann": "0.000123456789012345", "bob": "10000000000000000"} {
+		require.NoError(t, v.Deposit(ctx, crossbook.Transfer{ID: "eth" + user, User: user, Asset: "ETH", Amount: dec(amount)}))
+	}
+	const want = "\ufeffuser,asset,available,locked,total\n" +
+		"ann,ETH,0.000123456789012345,0,0.000123456789012345\n" +
+		"bob,ETH,10000000000000000,0,10000000000000000\n" +
+		"Émile,ETH,'1.000000000000001,0,'1.000000000000001\n"
+	assert.Equal(t, want, v.expect(t, exitOK, "balances", "--asset", "ETH", "--excel").stdout)
+	assert.Equal(t, strings.NewReplacer("\ufeff", "", "'", "").Replace(want), v.expect(t, exitOK, "balances", "--asset", "ETH").stdout)
+	assert.Equal(t, "\ufeff"+v.expect(t, exitOK, "holders").stdout, v.expect(t, exitOK, "holders", "--excel").stdout)
+}
+
 var textCells = map[string]string{
 	"ann": "ann", "Émile": "Émile", "mary1": "mary1", "may-rain": "may-rain", "truest": "truest", "a=b": "a=b",
 	"=A1": "'=A1", "+1": "'+1", "-1": "'-1", "@x": "'@x", " =A1": "' =A1", "＝A1": "'＝A1", "'a": "''a",

@@ -40,9 +40,10 @@ type app struct {
 }
 
 func run(ctx context.Context, args []string, stdout, stderr io.Writer) exitCode {
-	a := &app{out: stdout, progress: newProgress(stderr)}
+	out := &watchedWriter{out: stdout}
+	a := &app{out: out, progress: newProgress(stderr)}
 	if isTerminal(stdout) {
-		a.out = a.progress.above(stdout)
+		a.out = a.progress.above(out)
 	}
 	root := &cobra.Command{Use: "crossbook", Long: about, SilenceErrors: true, SilenceUsage: true}
 	flags := root.PersistentFlags()
@@ -50,11 +51,14 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) exitCode 
 	flags.DurationVar(&a.progress.interval, "progress", a.progress.interval, "how often to show progress, or 0 for never")
 	root.AddCommand(a.summaryCommand(), a.checkCommand(), a.eventsCommand(), a.balancesCommand(), a.holdersCommand(), a.backupCommand(), a.pruneCommand())
 	root.SetArgs(args)
-	root.SetOut(stdout)
+	root.SetOut(out)
 	root.SetErr(stderr)
 
 	command, err := root.ExecuteContextC(ctx)
 	a.progress.clear()
+	if !errors.Is(err, out.err) {
+		err = errors.Join(err, out.err)
+	}
 	if err == nil {
 		return exitOK
 	}
@@ -62,7 +66,7 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) exitCode 
 	switch {
 	case ctx.Err() != nil:
 		code, err = exitInterrupted, errors.New("interrupted")
-	case !a.started:
+	case !a.started && out.err == nil:
 		code = exitUsage
 	}
 	for line := range strings.Lines(err.Error()) {
@@ -74,6 +78,19 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) exitCode 
 		fmt.Fprintf(stderr, "Run '%s --help' for usage.\n", command.CommandPath())
 	}
 	return code
+}
+
+// watchedWriter keeps its first error, so that no command succeeds with part of its output missing.
+type watchedWriter struct {
+	out io.Writer
+	err error
+}
+
+func (w *watchedWriter) Write(b []byte) (n int, err error) {
+	if w.err == nil {
+		n, w.err = w.out.Write(b)
+	}
+	return n, w.err
 }
 
 // subcommand completes c as a command that takes a STORE.

@@ -122,6 +122,9 @@ func TestBadCommandLines(t *testing.T) {
 		"backup a":                       "--to is required",
 		"prune a":                        "--through is required",
 		"prune a --through -1":           "--through",
+		"prune a --through 0x10":         "decimal digits",
+		"balances a --raw --excel":       "raw excel",
+		"events a -f --until 0001-01-01": "use --to",
 		"events a --kind trade":          "traded, depth_changed",
 		"events a --since 31/03/2026":    "2026-03-31",
 		"events a --from 9 --to 8":       "after --to",
@@ -135,6 +138,33 @@ func TestBadCommandLines(t *testing.T) {
 		assert.NotContains(t, out.stderr, "secret")
 	}
 	assert.Contains(t, expect(t, exitOK, "--help").stdout, exitCodesHelp)
+}
+
+func TestBoundsMeanWhatTheySay(t *testing.T) {
+	t.Parallel()
+	v := inDirectory(t)
+	events := eventsOf(t, v.Engine, 0)
+	require.NoError(t, v.Close())
+	requireLines(t, events[99:109], v.expect(t, exitOK, "events", "--from", "00000000000000000100", "--to", "0109").stdout)
+	assert.Contains(t, v.expect(t, exitUsage, "prune", "--through", "0100000").stderr, "--through is 100000,")
+	for _, until := range []string{"0001-01-01", "0001-01-01T02:00:00+02:00", "0000-01-01"} {
+		assert.Empty(t, v.expect(t, exitOK, "events", "--until", until).stdout)
+	}
+	requireLines(t, events, v.expect(t, exitOK, "events", "--since", "0001-01-01", "--until", "9999-12-31").stdout)
+}
+
+func TestOutputThatCannotBeWrittenIsAFailure(t *testing.T) {
+	t.Parallel()
+	v := inDirectory(t)
+	require.NoError(t, v.Close())
+	unwritable, err := os.Open(os.DevNull)
+	require.NoError(t, err)
+	defer unwritable.Close()
+	for _, args := range append(everyCommand(filepath.Join(t.TempDir(), "backup")), []string{"check", "--help"}) {
+		var stderr strings.Builder
+		assert.Equal(t, exitFailed, run(t.Context(), append(args, v.dir), unwritable, &stderr), args)
+		assert.Contains(t, stderr.String(), "crossbook: write "+os.DevNull, args)
+	}
 }
 
 func TestProgressLeavesATerminalClean(t *testing.T) {

@@ -33,7 +33,7 @@ leads it. A running one prunes with Engine.Prune.`,
 		}
 		return a.prune(ctx, at, through, pastHistory)
 	})
-	c.Flags().Uint64Var(&through, "through", 0, "the `number` of the last event that may go")
+	c.Flags().Var((*eventFlag)(&through), "through", "the `number` of the last event that may go")
 	c.Flags().BoolVar(&pastHistory, "ignore-history", false, "also delete events that the History has yet to record")
 	return c
 }

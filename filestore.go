@@ -8,6 +8,7 @@ import (
 	"iter"
 	"path/filepath"
 
+	"github.com/crossbook-go/crossbook/internal/fault"
 	"github.com/crossbook-go/crossbook/internal/store/disk"
 	"github.com/crossbook-go/crossbook/internal/store/filestore"
 	"github.com/crossbook-go/crossbook/internal/store/segment"
@@ -63,7 +64,7 @@ func OpenFileStore(dir string, options ...FileOption) (*FileStore, error) {
 	}
 	files, err := filestore.Open(config)
 	if err != nil {
-		return nil, fileStoreError(err)
+		return nil, fault.WithRemedy(fileStoreError(err))
 	}
 	return &FileStore{files}, nil
 }

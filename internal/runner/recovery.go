@@ -23,10 +23,10 @@ func (r *Runner) recover(ctx context.Context) error {
 	}
 	c, err := r.load(ctx, math.MaxUint64)
 	if err != nil {
-		return err
+		return fault.WithRemedy(err)
 	}
 	if err := guard.Call(c.venue.Check); err != nil {
-		return fmt.Errorf("%w: %w", fault.ErrCorrupt, err)
+		return fault.WithRemedy(fmt.Errorf("%w: %w", fault.ErrCorrupt, err))
 	}
 	r.venue = c.venue
 	r.durable.Store(c.venue.Records.Seq())

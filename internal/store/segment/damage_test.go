@@ -68,6 +68,31 @@ func TestAnyFlippedBitIsRefused(t *testing.T) {
 	})
 }
 
+func TestSkipLosesOnlyTheDamagedRecord(t *testing.T) {
+	data := [][]byte{text(5), text(60), text(7)}
+	file, _ := journalOf(data...)
+	at := HeaderSize
+	for damaged, d := range data {
+		for i := range overhead + len(d) {
+			file[at+i] ^= 1
+			var sound []uint64
+			scanner := NewScanner(bytes.NewReader(file), Start(1), int64(len(file)))
+			for found := true; found; {
+				if record, err := scanner.Next(); err == nil {
+					sound = append(sound, record.First)
+				} else if found = !errors.Is(err, io.EOF); found {
+					found, err = scanner.Skip()
+					require.NoError(t, err)
+					require.Equal(t, damaged < 2 || i >= headSize, found, "only the last head tells where the file ends")
+				}
+			}
+			require.Equal(t, slices.Delete([]uint64{1, 2, 3}, damaged, damaged+1), sound)
+			file[at+i] ^= 1
+		}
+		at += overhead + len(d)
+	}
+}
+
 func TestAnyUnwrittenSectorsAreATear(t *testing.T) {
 	awkwardJournals(func(file []byte, lastOffset int) {
 		first, sectors := lastOffset/sectorSize, (len(file)-1)/sectorSize-lastOffset/sectorSize+1

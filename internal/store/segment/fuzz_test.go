@@ -26,6 +26,10 @@ func FuzzSegment(f *testing.F) {
 			if err != nil {
 				end, _ := recovered(t, file)
 				require.EqualValues(t, at.Offset, end)
+				if found, _ := scanner.Skip(); found {
+					require.NotEqual(t, at, scanner.Position())
+					require.LessOrEqual(t, scanner.Position().Offset, int64(len(file)))
+				}
 				return
 			}
 			require.Equal(t, at.Next, record.First)

@@ -53,9 +53,34 @@ func (s *Scanner) Next() (Record, error) {
 	if !ok {
 		return Record{}, s.damage("batch %d fails its checksum", h.first)
 	}
-	s.head, s.buffered = b[:headSize], s.buffered[h.size:]
-	s.at = Position{s.at.Offset + h.size, h.last + 1}
+	s.head = b[:headSize]
+	s.advance(h.size, h.last+1)
 	return Record{h.first, h.last, data}, nil
+}
+
+// Skip moves past the damage that Next has just reported, to where a later event's record starts or
+// would start. It returns false if the rest of the file shows no such place.
+func (s *Scanner) Skip() (found bool, err error) {
+	rest, err := s.peek(s.end - s.at.Offset)
+	if err != nil {
+		return false, err
+	}
+	for i := range int64(len(rest)) {
+		switch h, ok := decodeHead(rest[i:], s.at.Offset+i); {
+		case !ok:
+		case h.first > s.at.Next:
+			s.advance(i, h.first)
+			return true, nil
+		case i == 0 && h.first == s.at.Next && h.size <= int64(len(rest)):
+			s.advance(h.size, h.last+1)
+			return true, nil
+		}
+	}
+	return false, nil
+}
+
+func (s *Scanner) advance(size int64, next uint64) {
+	s.buffered, s.at = s.buffered[size:], Position{s.at.Offset + size, next}
 }
 
 // peek returns the next n bytes.

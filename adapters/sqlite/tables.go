@@ -6,6 +6,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"maps"
 	"net/url"
 	"sync"
 	"sync/atomic"
@@ -21,6 +22,7 @@ import (
 type tables struct {
 	path           string
 	writer, reader *sql.DB
+	readOnly       url.Values // the settings of every connection, if none may write
 	inserts        map[records.List]inserts
 	prepared       sync.Map // of *sql.Stmt, by its text
 	closed         *atomic.Bool
@@ -42,11 +44,13 @@ func (t *tables) copyTo(ctx context.Context, path string) error {
 	if t.closed.Load() {
 		return crossbook.ErrClosed
 	}
-	db, err := sql.Open("sqlite", address(t.path, url.Values{"_pragma": {waitUsually, fullSync}}))
+	settings := url.Values{"_pragma": {waitUsually, fullSync}}
+	maps.Copy(settings, t.readOnly)
+	db, err := sql.Open("sqlite", address(t.path, settings))
 	if err != nil {
 		return err
 	}
-	_, err = db.ExecContext(ctx, `VACUUM INTO ?`, path)
+	_, err = patiently(func() (sql.Result, error) { return db.ExecContext(ctx, `VACUUM INTO ?`, path) })
 	return errors.Join(t.explain(err), db.Close())
 }
 
@@ -66,7 +70,7 @@ func (t *tables) statement(ctx context.Context, text string) (*sql.Stmt, error) 
 	if s, ok := t.prepared.Load(text); ok {
 		return s.(*sql.Stmt), nil
 	}
-	s, err := t.reader.PrepareContext(ctx, text) // closing the reader closes it
+	s, err := patiently(func() (*sql.Stmt, error) { return t.reader.PrepareContext(ctx, text) }) // closing the reader closes it
 	if err == nil {
 		t.prepared.Store(text, s)
 	}
@@ -83,7 +87,7 @@ func (t *tables) query(ctx context.Context, scan func(*sql.Rows) error, text str
 	if err != nil {
 		return err
 	}
-	rows, err := s.QueryContext(context.WithoutCancel(ctx), args...)
+	rows, err := patiently(func() (*sql.Rows, error) { return s.QueryContext(context.WithoutCancel(ctx), args...) })
 	if err != nil {
 		return err
 	}

@@ -18,6 +18,8 @@ const (
 	exitDamaged
 	exitLocked
 	exitVersion
+	exitRecordsLost
+	exitStateLost
 	exitInterrupted exitCode = 130
 )
 
@@ -29,6 +31,8 @@ const exitCodesHelp = `Exit codes:
   4    the store is damaged
   5    a running Engine holds the directory's lock
   6    the store needs a newer release, or prune found a schema that is not yet upgraded
+  7    salvage saved the whole state, but not every event or file
+  8    salvage saved a state that lacks commands, or may
   130  interrupted`
 
 func exitCodeOf(err error) exitCode {
@@ -36,6 +40,8 @@ func exitCodeOf(err error) exitCode {
 		err  error
 		code exitCode
 	}{
+		{errStateLost, exitStateLost},
+		{errRecordsLost, exitRecordsLost},
 		{crossbook.ErrNewerFormat, exitVersion},
 		{postgres.ErrOldSchema, exitVersion},
 		{crossbook.ErrCorrupt, exitDamaged},

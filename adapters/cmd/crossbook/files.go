@@ -1,16 +1,13 @@
 package main
 
 import (
-	"errors"
 	"fmt"
-	"io"
 	"os"
 	"path/filepath"
 	"regexp"
 	"strconv"
 
 	"github.com/crossbook-go/crossbook"
-	"github.com/crossbook-go/crossbook/internal/store/segment"
 )
 
 // fileKind is the extension of a FileStore's file. docs/storage-format.md describes them.
@@ -43,31 +40,4 @@ func listFiles(dir string) (map[fileKind][]uint64, error) {
 		}
 	}
 	return files, err
-}
-
-// verify checks one whole segment or snapshot against its checksums.
-func (k fileKind) verify(dir string, seq uint64) error {
-	file, err := os.Open(k.path(dir, seq))
-	if err != nil {
-		return err
-	}
-	defer file.Close()
-	size, err := file.Seek(0, io.SeekEnd)
-	if err != nil {
-		return err
-	}
-	if k == snapshotFile {
-		contents, err := segment.NewSnapshotReader(file, size, seq)
-		if err == nil {
-			_, err = io.Copy(io.Discard, contents)
-		}
-		return err
-	}
-	err = segment.CheckHeader(file, segment.Journal, seq)
-	for scanner := segment.NewScanner(file, segment.Start(seq), size); err == nil; {
-		if _, err = scanner.Next(); errors.Is(err, io.EOF) {
-			return nil
-		}
-	}
-	return err
 }

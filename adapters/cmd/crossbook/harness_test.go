@@ -64,6 +64,14 @@ func expect(t *testing.T, code exitCode, args ...string) output {
 	return output{stdout.String(), stderr.String()}
 }
 
+// inProcess is expect for a test that runs the command many times.
+func inProcess(t *testing.T, code exitCode, args ...string) output {
+	t.Helper()
+	var stdout, stderr bytes.Buffer
+	require.Equal(t, code, run(t.Context(), args, &stdout, &stderr), "%q:\n%.2000s%s", args, &stdout, &stderr)
+	return output{stdout.String(), stderr.String()}
+}
+
 // venue is a running Engine, and the arguments that name its journal.
 type venue struct {
 	*crossbook.Engine

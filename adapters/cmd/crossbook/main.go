@@ -1,5 +1,5 @@
-// Command crossbook looks into, checks, backs up and prunes an Engine's journal, in a directory or
-// in PostgreSQL. It is safe beside a running Engine. docs/command.md is its manual.
+// Command crossbook looks into, checks, backs up, salvages and prunes an Engine's journal, in a directory
+// or in PostgreSQL. It is safe beside a running Engine. docs/command.md is its manual.
 package main
 
 import (
@@ -21,13 +21,13 @@ func main() {
 	os.Exit(int(run(ctx, os.Args[1:], os.Stdout, os.Stderr)))
 }
 
-const about = `Look into, check, back up and prune a crossbook journal.
+const about = `Look into, check, back up, salvage and prune a crossbook journal.
 
 STORE is the directory of a FileStore, or a URL such as postgres://user@host/database. If it is left
 out, $` + storeVariable + ` is used, which keeps a password off the command line.
 
-Every command is safe beside a running Engine. None creates a store or upgrades one, and only prune
-changes what it holds. Results go to standard output, and progress and errors to standard error.
+Every command is safe beside a running Engine. None upgrades a STORE, and only prune writes to
+one. Results go to standard output, and progress and errors to standard error.
 
 ` + exitCodesHelp
 
@@ -49,7 +49,8 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) exitCode 
 	flags := root.PersistentFlags()
 	flags.StringVar(&a.journal, "journal", "", "the `name` of the journal in PostgreSQL (default \"main\")")
 	flags.DurationVar(&a.progress.interval, "progress", a.progress.interval, "how often to show progress, or 0 for never")
-	root.AddCommand(a.summaryCommand(), a.checkCommand(), a.eventsCommand(), a.balancesCommand(), a.holdersCommand(), a.backupCommand(), a.pruneCommand())
+	root.AddCommand(a.summaryCommand(), a.checkCommand(), a.eventsCommand(), a.balancesCommand(), a.holdersCommand(),
+		a.backupCommand(), a.salvageCommand(), a.pruneCommand())
 	root.SetArgs(args)
 	root.SetOut(out)
 	root.SetErr(stderr)

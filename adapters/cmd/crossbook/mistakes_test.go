@@ -18,7 +18,10 @@ import (
 
 // everyCommand gives each subcommand what it needs, but for a STORE.
 func everyCommand(backup string) [][]string {
-	return [][]string{{"summary"}, {"check"}, {"events"}, {"balances"}, {"holders"}, {"backup", "--to", backup}, {"prune", "--through", "1"}}
+	return [][]string{
+		{"summary"}, {"check"}, {"events"}, {"balances"}, {"holders"},
+		{"backup", "--to", backup}, {"salvage", "--to", backup + "2"}, {"prune", "--through", "1"},
+	}
 }
 
 func TestAMistypedPathCreatesNothing(t *testing.T) {
@@ -27,7 +30,7 @@ func TestAMistypedPathCreatesNothing(t *testing.T) {
 	file := filepath.Join(dir, "notes.journal")
 	require.NoError(t, os.WriteFile(file, []byte("mine"), 0o600))
 	before := fingerprint(t, dir)
-	for _, args := range everyCommand(filepath.Join(dir, "backup")) {
+	for _, args := range everyCommand(filepath.Join(t.TempDir(), "backup")) {
 		assert.Contains(t, expect(t, exitNotFound, append(args, filepath.Join(dir, "no\x1b[2Jne"))...).stderr, `no\u001b[2Jne`)
 		assert.Contains(t, expect(t, exitNotFound, append(args, dir)...).stderr, "holds no journal")
 		assert.Contains(t, expect(t, exitNotFound, append(args, file)...).stderr, "is a file")
@@ -120,6 +123,7 @@ func TestBadCommandLines(t *testing.T) {
 		"summary mysql://u:secret@":      "starts with postgres://",
 		"summary password=secret":        "starts with postgres://",
 		"backup a":                       "--to is required",
+		"salvage a b --to c":             "once",
 		"prune a":                        "--through is required",
 		"prune a --through -1":           "--through",
 		"prune a --through 0x10":         "decimal digits",

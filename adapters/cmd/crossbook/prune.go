@@ -63,12 +63,12 @@ func (a *app) prune(ctx context.Context, at location, through uint64, pastHistor
 			return err
 		})
 		if err != nil {
-			return fmt.Errorf("nothing was pruned: %w", err)
+			return fmt.Errorf("nothing was pruned: %s: %w", at.historyName(), err)
 		}
 	}
 	if before.recorded < through && (before.rebuilding || before.recorded > 0 && !pastHistory) {
-		through = before.recorded
-		fmt.Fprintf(a.out, "Keeping the events after %d, which the History has yet to record.\n", through)
+		fmt.Fprintf(a.out, "Keeping the events after %d, which the History has yet to record.\n", before.recorded)
+		through = max(before.recorded, 1) - 1 // its last event shows that it is this journal's
 	}
 	err = during(func() error { return before.Prune(ctx, through) }, func() {
 		if x, err := s.extent(ctx); err == nil && x.first > before.first { // Prune has any error that matters

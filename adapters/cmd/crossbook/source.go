@@ -54,19 +54,21 @@ type source struct {
 	logger   *slog.Logger
 }
 
-// openToRead takes no lock.
+// logger shows warnings on standard error.
+func (a *app) logger() *slog.Logger {
+	return slog.New(slog.NewTextHandler(a.progress.above(a.progress.out), &slog.HandlerOptions{Level: slog.LevelWarn}))
+}
+
+// openToRead takes no lock, and needs no write access to a directory.
 func (a *app) openToRead(ctx context.Context, at location) (*source, error) {
-	return a.open(ctx, at, crossbook.FollowOnly())
+	return a.open(ctx, at, standbyOn(readOnly{}, at.dir)...)
 }
 
 // open opens a journal that exists, and never creates or upgrades one.
 func (a *app) open(ctx context.Context, at location, options ...crossbook.FileOption) (s *source, err error) {
-	warnings := slog.NewTextHandler(a.progress.above(a.progress.out), &slog.HandlerOptions{Level: slog.LevelWarn})
-	s = &source{location: at, progress: a.progress, logger: slog.New(warnings)}
+	s = &source{location: at, progress: a.progress, logger: a.logger()}
 	if at.dir == "" {
-		// The server's crash safety is for the Engine to insist on. Here a warning is enough.
-		config := postgres.Config{URL: at.url, Journal: at.journal, Existing: true, AllowUnsafe: true, Logger: s.logger}
-		s.store, err = postgres.OpenStore(ctx, config)
+		s.store, err = postgres.OpenStore(ctx, s.config())
 		return s, err
 	}
 	files, err := listFiles(at.dir)
@@ -82,6 +84,11 @@ func (a *app) open(ctx context.Context, at location, options ...crossbook.FileOp
 	return s, err
 }
 
+// config only warns of a server that a crash could harm: that is for the Engine to insist on.
+func (s *source) config() postgres.Config {
+	return postgres.Config{URL: s.url, Journal: s.journal, Existing: true, AllowUnsafe: true, Logger: s.logger}
+}
+
 func (s *source) close() { _ = s.store.Close() } // nothing is waiting to be written
 
 // extent is what a store held at one moment.
@@ -95,13 +102,16 @@ type extent struct {
 
 // extent looks at the end of the journal last, so that nothing else can rightly lie beyond it.
 func (s *source) extent(ctx context.Context) (x extent, err error) {
-	if database, ok := s.store.(*postgres.Store); ok {
-		inventory, err := database.Inventory(ctx)
+	switch store := s.store.(type) {
+	case *postgres.Store:
+		inventory, err := store.Inventory(ctx)
 		if err != nil {
 			return x, err
 		}
 		x.first, x.recorded, x.rebuilding, x.schema = max(inventory.First, 1), inventory.Recorded, inventory.Rebuilding, inventory.Schema
-	} else {
+	case *remains:
+		x.first = store.first
+	default:
 		files, err := listFiles(s.dir)
 		if err != nil {
 			return x, err

@@ -9,6 +9,7 @@ import (
 	"strings"
 	"sync"
 	"testing"
+	"testing/fstest"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -107,6 +108,24 @@ func TestUpkeep(t *testing.T) {
 	})
 }
 
+func TestABackupHoldsTheHostsFiles(t *testing.T) {
+	t.Parallel()
+	v := inDirectory(t)
+	files := fstest.MapFS{"retention.json": {Data: []byte("{}")}, "keys/lock": {Data: []byte("secret")}}
+	require.NoError(t, os.CopyFS(v.dir, files))
+	require.NoError(t, os.WriteFile(snapshotFile.path(v.dir, 1)+".0123abcd.tmp", nil, 0o600))
+	for _, name := range []string{"monday", "tuesday"} {
+		to := filepath.Join(v.dir, name)
+		inProcess(t, exitOK, "backup", v.dir, "--to", to)
+		for name, file := range files {
+			copied, err := os.ReadFile(filepath.Join(to, name))
+			require.NoError(t, err)
+			assert.Equal(t, file.Data, copied)
+		}
+		assert.NotRegexp(t, `\.tmp|partial|day.(mon|tues)day`, fingerprint(t, to))
+	}
+}
+
 func flipByte(t *testing.T, path string) {
 	contents, err := os.ReadFile(path)
 	require.NoError(t, err)
@@ -160,6 +179,9 @@ func testDamagedDatabase(t *testing.T, v *venue) {
 	s := v.summary(t)
 	v.sql(t, `UPDATE crossbook.batches SET data = set_byte(data, 3, get_byte(data, 3) # 1) WHERE journal = $1 AND last_seq = 2`)
 	requireNoBackup(t, v)
+	to := filepath.Join(t.TempDir(), "salvaged")
+	assert.Contains(t, v.expect(t, exitRecordsLost, "salvage", "--to", to).stdout, "unreadable: events 2 to 2\nset aside: events 1 to 1,")
+	assert.Equal(t, eventsOf(t, v.Engine, 2), restore(t, to, 2))
 	v.sql(t, `DELETE FROM crossbook.batches WHERE journal = $1 AND first_seq BETWEEN 4 AND 100`)
 	v.sql(t, fmt.Sprintf(`UPDATE crossbook.batches SET data = data || '\x00' WHERE journal = $1 AND last_seq = %d`, s.Snapshots[0]))
 	v.sql(t, fmt.Sprintf(`DELETE FROM crossbook.chunks WHERE blob = (SELECT blob FROM crossbook.snapshots WHERE journal = $1 AND seq = %d)`, s.Snapshots[0]))
@@ -203,6 +225,10 @@ func TestCheckRunsTheAudit(t *testing.T) {
 	report := expect(t, exitDamaged, "check", dir).stdout
 	assert.Contains(t, report, "ok: events 1 to")
 	requireFaults(t, report, "USD")
+
+	to := filepath.Join(t.TempDir(), "salvaged")
+	assert.Contains(t, expect(t, exitStateLost, "salvage", dir, to).stdout, "The state lacks events 4 to 5")
+	assert.Equal(t, "user,asset,available,locked,total\nbob,USD,5,0,5\n", expect(t, exitOK, "balances", to).stdout)
 }
 
 func TestPruneKeepsWhatTheHistoryLacks(t *testing.T) {

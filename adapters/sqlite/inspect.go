@@ -76,7 +76,7 @@ func inspect(ctx context.Context, path, setting string, use func(*History) error
 		return fs.ErrNotExist
 	}
 	if err = t.explain(err); err == nil {
-		err = use(&History{Reader: records.Reader{Tables: t}, tables: t, recorder: records.NewRecorder(t, true)})
+		err = use(newHistory(t))
 	}
 	if e, ok := errors.AsType[*driver.Error](err); ok && e.Code() == codes.SQLITE_ERROR { // a table or a column has gone
 		return fmt.Errorf("%w: %w", crossbook.ErrCorrupt, err)
@@ -128,7 +128,10 @@ func copyFile(from, to string) error {
 // Verify reads the whole file. It returns [crossbook.ErrCorrupt] if that fails SQLite's own
 // integrity check, or holds a row that cannot be read.
 func (h *History) Verify(ctx context.Context) error {
-	queries := []string{`SELECT 'SQLite''s integrity check: ' || integrity_check FROM pragma_integrity_check WHERE integrity_check <> 'ok'`}
+	queries := []string{
+		`SELECT 'SQLite''s integrity check: ' || integrity_check FROM pragma_integrity_check WHERE integrity_check <> 'ok'`,
+		`SELECT 'its progress contradicts itself' FROM progress WHERE last <> ifnull(body ->> 'last', 0) OR serial <> ifnull(body ->> 'serial', 0)`,
+	}
 	for _, list := range records.Lists {
 		queries = append(queries, fmt.Sprintf(`SELECT 'a row of its %[1]s is garbled' FROM %[1]s WHERE json_valid(body) IS NOT 1`, list))
 	}

@@ -46,11 +46,15 @@ func OpenHistory(ctx context.Context, path string) (*History, error) {
 	if err != nil {
 		return nil, fmt.Errorf("opening the history in %s: %w", path, err)
 	}
+	return newHistory(t), nil
+}
+
+func newHistory(t *tables) *History {
 	gate := records.NewGate(readers(), func(ctx context.Context) (bool, error) {
 		p, err := t.Progress(ctx)
 		return p.Last < p.Goal, err
 	})
-	return &History{Reader: records.Reader{Tables: t, Gate: gate}, tables: t, recorder: records.NewRecorder(t.forRecording(), true)}, nil
+	return &History{Reader: records.Reader{Tables: t, Gate: gate}, tables: t, recorder: records.NewRecorder(t.forRecording(), true)}
 }
 
 func open(ctx context.Context, path string) (*tables, error) {

@@ -20,8 +20,8 @@ type auditable interface {
 	Audit(ctx context.Context, a crossbook.Account, seq uint64) error
 }
 
-// errAhead is the fault of a History that holds events which its journal lacks.
-var errAhead = fmt.Errorf("%w", crossbook.ErrCorrupt)
+// errForeign is the fault of a History that holds events which its journal lacks.
+var errForeign = fmt.Errorf("%w", crossbook.ErrCorrupt)
 
 // history audits the store's History, if it has one, and says what to do about a fault.
 func (c *checkup) history(ctx context.Context) error {
@@ -45,7 +45,7 @@ func (c *checkup) history(ctx context.Context) error {
 	if err := c.note(fmt.Errorf("%s: %w", c.historyName(), err)); err != nil {
 		return err
 	}
-	switch rebuilds = rebuilds && !errors.Is(err, errAhead); {
+	switch rebuilds = rebuilds && !errors.Is(err, errForeign); {
 	case c.dir == "" && rebuilds:
 		c.say(`to do: empty the History, and the journal rebuilds all of it: see "A damaged History" in docs/operations.md`)
 	case c.dir == "":
@@ -100,16 +100,22 @@ func (s *source) auditHistory(ctx context.Context, h auditable) (finding string,
 	case err != nil:
 		return "", err
 	case covered.Last > x.last:
-		return "", fail(errAhead, "the journal ends at event %d, but its history has reached %d", x.last, covered.Last)
+		return "", fail(errForeign, "the journal ends at event %d, but its history has reached %d", x.last, covered.Last)
 	case covered.Accounted == 0:
 		return "ok: the History has no statements yet", nil
 	case covered.Accounted+1 < before.first:
 		return "", fail(crossbook.ErrCorrupt, "it ends at event %d, and the journal starts at %d, so it cannot go on", covered.Accounted, before.first)
 	}
 
-	then, err := s.stateBy(ctx, x, covered.Accounted)
+	var then state
+	err = s.belongs(ctx, h, x)
+	if errors.Is(err, errForeign) {
+		return "", err
+	} else if err == nil {
+		then, err = s.stateBy(ctx, x, covered.Accounted)
+	}
 	if errors.Is(err, crossbook.ErrCorrupt) || errors.Is(err, crossbook.ErrNotStored) {
-		return fmt.Sprintf("not checked: the History's statements, since the state after its event %d cannot be rebuilt", covered.Accounted), nil
+		return fmt.Sprintf("not checked: the History's statements, since the journal is pruned or damaged around its event %d", covered.Accounted), nil
 	} else if err != nil {
 		return "", err
 	}
@@ -124,6 +130,21 @@ func (s *source) auditHistory(ctx context.Context, h auditable) (finding string,
 		return h.Audit(ctx, a, then.last)
 	})
 	return fmt.Sprintf("ok: the History's statements agree with the journal at event %d", then.last), err
+}
+
+// belongs returns errForeign if h has recorded other events than the journal's.
+func (s *source) belongs(ctx context.Context, h history.Reader, x extent) error {
+	v := s.view(x)
+	v.live = true // as h may be
+	engine, err := v.open(ctx, slog.New(slog.DiscardHandler))
+	if err != nil {
+		return err
+	}
+	defer engine.Close()
+	if err = history.Check(ctx, h, engine, v); errors.Is(err, crossbook.ErrInvalid) {
+		return fail(errForeign, "its last events differ from the journal's, so it is another journal's, or from before a restore")
+	}
+	return err
 }
 
 // stateBy returns the state after the last batch that ends by event seq, which may be within a command.

@@ -76,7 +76,7 @@ func (a *app) addHistory(ctx context.Context, d *draft, from location) error {
 		}
 	}
 	instead := "An Engine on the copy builds a new History from the journal."
-	if x, err := s.extent(ctx); err != nil || x.first > 1 || x.last < d.recorded {
+	if x, unknown := s.extent(ctx); unknown != nil || x.first > 1 || x.last < d.recorded || errors.Is(err, errForeign) {
 		instead = "An Engine on the copy begins a new History, which cannot hold all that this one did, so keep this one."
 	}
 	return fmt.Errorf("%s is left out: %w\n%s", from.historyName(), err, instead)

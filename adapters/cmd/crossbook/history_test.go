@@ -99,14 +99,15 @@ func TestADamagedHistory(t *testing.T) {
 		"ZeroedPage": {func(t *testing.T, path string) {
 			filetest.Edit(t, path, func(b []byte) []byte { clear(b[4096:8192]); return b })
 		}, historyFile},
-		"CutShort":     {func(t *testing.T, path string) { filetest.Cut(t, path, 8192) }, historyFile},
-		"NotAHistory":  {execute(`PRAGMA application_id = 1`), "not a crossbook history"},
-		"MissingTable": {execute(`DROP TABLE candles`), "no such table: candles"},
-		"GarbledRow":   {execute(`UPDATE trades SET body = substr(body, 2) WHERE rowid = 5`), "a row of its trades is garbled"},
-		"WrongAmount":  {execute(`UPDATE statement SET body = json_set(body, '$[1].amount', '-9')` + annsFirst), "the statement of ann does not add up"},
-		"NoFirstLines": {execute(`DELETE FROM statement` + annsFirst), "its first lines are missing"},
-		"NoStatement":  {execute(`DELETE FROM statement WHERE owner = 'bob'`), "the USD statement of bob shows 0 after event"},
-		"WrongBalance": {execute(`UPDATE accounts SET body = json_set(body, '$.balance', '5100') WHERE owner = 'ann'`), "would go on from 5100"},
+		"CutShort":      {func(t *testing.T, path string) { filetest.Cut(t, path, 8192) }, historyFile},
+		"NotAHistory":   {execute(`PRAGMA application_id = 1`), "not a crossbook history"},
+		"MissingTable":  {execute(`DROP TABLE candles`), "no such table: candles"},
+		"GarbledRow":    {execute(`UPDATE trades SET body = substr(body, 2) WHERE rowid = 5`), "a row of its trades is garbled"},
+		"WrongAmount":   {execute(`UPDATE statement SET body = json_set(body, '$[1].amount', '-9')` + annsFirst), "the statement of ann does not add up"},
+		"WrongProgress": {execute(`UPDATE progress SET last = 7`), "contradicts itself"},
+		"NoFirstLines":  {execute(`DELETE FROM statement` + annsFirst), "its first lines are missing"},
+		"NoStatement":   {execute(`DELETE FROM statement WHERE owner = 'bob'`), "the USD statement of bob shows 0 after event"},
+		"WrongBalance":  {execute(`UPDATE accounts SET body = json_set(body, '$.balance', '5100') WHERE owner = 'ann'`), "would go on from 5100"},
 	} {
 		t.Run(name, func(t *testing.T) {
 			dir, to := filetest.Copy(t, sound), filepath.Join(t.TempDir(), "backup")
@@ -123,6 +124,17 @@ func TestADamagedHistory(t *testing.T) {
 			assert.Equal(t, before, fingerprint(t, dir))
 		})
 	}
+	t.Run("AnotherJournals", func(t *testing.T) {
+		other := inDirectory(t)
+		require.NoError(t, errors.Join(other.trade(t.Context(), 5), other.Close()))
+		require.NoError(t, copyFile(filepath.Join(sound, historyFile), filepath.Join(other.dir, historyFile), 0))
+		report := inProcess(t, exitDamaged, "check", other.dir).stdout
+		requireFaults(t, report, "another journal's")
+		assert.Contains(t, report, "to do: keep history.db")
+		to := filepath.Join(t.TempDir(), "backup")
+		inProcess(t, exitDamaged, "backup", other.dir, "--to", to)
+		requireRestores(t, to)
+	})
 	t.Run("TheJournalCannotRebuildIt", func(t *testing.T) {
 		dir := filetest.Copy(t, sound)
 		inProcess(t, exitOK, "prune", dir, "--through", "300")

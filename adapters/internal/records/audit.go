@@ -16,6 +16,8 @@ import (
 // balances after event seq. That event must have been recorded, and be the last of its command.
 // Recording may go on meanwhile.
 func (r Reader) Audit(ctx context.Context, a crossbook.Account, seq uint64) error {
+	r.Gate = NewGate(1, func(context.Context) (bool, error) { return false, nil }) // a rebuild is audited as far as it has got
+
 	// The accounts are read first, so that every line that they reflect is in the statement.
 	trails := map[string]*trail{}
 	for asset, balance := range a.Balances {

@@ -25,14 +25,19 @@ const (
 	pollInterval  = 20 * time.Millisecond
 )
 
-// TestMain lets the test binary stand in for the program, so that tests can start and kill it.
+// TestMain lets the test binary stand in for the program, so that tests can start and kill it, and
+// for the sender of a benchmark's load.
 func TestMain(m *testing.M) {
 	if os.Getenv(childVariable) != "" {
 		go func() {
 			_, _ = os.Stdin.Read(make([]byte, 1)) // returns when the tests have gone
 			os.Exit(3)
 		}()
-		main()
+		if name := os.Getenv(loadVariable); name != "" {
+			sendLoad(name, os.Args[1], os.Args[2])
+		} else {
+			main()
+		}
 		return
 	}
 	// These tests mostly wait for other processes, so more can run at once than there are cores.
@@ -42,7 +47,7 @@ func TestMain(m *testing.M) {
 	os.Exit(m.Run())
 }
 
-func eventually(t *testing.T, condition func(c *assert.CollectT)) {
+func eventually(t testing.TB, condition func(c *assert.CollectT)) {
 	t.Helper()
 	require.EventuallyWithT(t, condition, patience, pollInterval)
 }
@@ -50,7 +55,7 @@ func eventually(t *testing.T, condition func(c *assert.CollectT)) {
 // process is a running exchange, and a client of it.
 type process struct {
 	client
-	t         *testing.T
+	t         testing.TB
 	env, args []string
 	command   *exec.Cmd
 	log       *sharedBuffer

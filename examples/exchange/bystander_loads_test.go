@@ -29,6 +29,7 @@ var scenarios = []scenario{
 	{name: "sweep-at-once", seed: question(26), loads: []action{as("eve", every(0.5, atOnce(200, sweep("q0", 400))))}},
 	{name: "sweep-ten-users", seed: question(26), loads: []action{users(10, func() action { return every(95, sweep("q0", 400)) })}},
 	{name: "huge-order", seed: smallBids, loads: []action{as("eve", every(95, hugeOrder))}},
+	{name: "cancel-all", seed: openOrders(30_000), loads: []action{as("eve", request("DELETE /api/v1/orders", ""))}},
 	{name: "preview-question", seed: question(256), loads: []action{every(95, hugePreview("q0", "yes"))}},
 	{name: "preview-deep", seed: openOrders(100_000), loads: []action{every(95, hugePreview("deep", "no"))}},
 
@@ -39,6 +40,8 @@ var scenarios = []scenario{
 	{name: "history-pages", seed: trades(3000), needsHistory: true, loads: []action{
 		users(3, func() action { return every(95, request("GET /api/v1/history/trades?limit=1000", "")) }),
 	}},
+	{name: "flood", loads: []action{atOnce(64, inTurn(math.MaxInt, request("GET /api/v1/assets", "")))}},
+	{name: "probes", loads: []action{every(1000, request("GET /readyz", ""))}},
 
 	{name: "implied-and-leave", seed: question(256), loads: []action{every(95, glanceAtAnOutcome)}},
 	{name: "depth-and-leave", seed: openOrders(100_000), loads: []action{every(95, glance("depth@deep"))}},

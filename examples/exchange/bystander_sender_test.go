@@ -34,6 +34,7 @@ func sendLoad(name, api, streams string) {
 	defer stop()
 	s := sender{caller: newCaller(loadAddress, api, streams), tally: &tally{}}
 	fmt.Print(loadBegins)
+	time.Sleep(2 * bystanderInterval) // so that the bystander meets even the first request
 	began := time.Now()
 	for _, load := range scenarios[slices.IndexFunc(scenarios, func(s scenario) bool { return s.name == name })].loads {
 		go load(s)

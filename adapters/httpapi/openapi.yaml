@@ -16,7 +16,7 @@ tags:
   - {name: markets}
   - {name: history, description: Served if the host keeps a History.}
   - {name: operator}
-  - {name: exchange, description: "Served by the example exchange. Another host may mount them elsewhere, or not at all."}
+  - {name: exchange, description: "Served by package service and by the example exchange. Another host may mount them elsewhere, or not at all."}
 security:
   - host: []
 paths:
@@ -909,6 +909,9 @@ paths:
       operationId: getHealth
       tags: [exchange]
       summary: Tell whether the process works, or needs a restart
+      description: |
+        The body is `ok` if all is well. While the history is damaged, behind or being rebuilt, the
+        status is still 200, and the body says how far behind it is and what to do.
       security: [{}]
       responses:
         "200": {$ref: "#/components/responses/Text"}
@@ -918,7 +921,15 @@ paths:
       operationId: getReadiness
       tags: [exchange]
       summary: Tell whether to send traffic to this process
+      description: |
+        It fails if the process needs a restart, is a standby, cannot reach Redis, or refuses orders
+        for a full backlog. The body is as for /healthz.
       security: [{}]
+      parameters:
+        - name: history
+          in: query
+          description: With any value or none, also fail unless this process records the history, and that is sound and up to date
+          schema: {type: string}
       responses:
         "200": {$ref: "#/components/responses/Text"}
         "503": {$ref: "#/components/responses/Text"}
@@ -926,7 +937,8 @@ paths:
     get:
       operationId: getMetrics
       tags: [exchange]
-      summary: Get Prometheus metrics, with a token that has the claim metrics or operator
+      summary: Get Prometheus metrics, as an operator
+      description: The example exchange also takes a token that has the claim metrics.
       responses:
         "200": {$ref: "#/components/responses/Text"}
         "401": {$ref: "#/components/responses/Text"}

@@ -1,5 +1,6 @@
 // Package service runs a whole venue in one process: an Engine that is kept in a directory, its
-// history on SQLite, the HTTP API and the WebSocket streams. docs/guide.md builds one step by step.
+// history on SQLite, the HTTP API, the WebSocket streams, probes and metrics. docs/guide.md builds
+// one step by step.
 //
 //	venue, err := service.Open(ctx, "data", service.Options{Authenticator: authenticate})
 //	if err != nil {
@@ -23,6 +24,7 @@ import (
 	"github.com/crossbook-go/crossbook"
 	"github.com/crossbook-go/crossbook/adapters/history"
 	"github.com/crossbook-go/crossbook/adapters/httpapi"
+	"github.com/crossbook-go/crossbook/adapters/monitor"
 	"github.com/crossbook-go/crossbook/adapters/sqlite"
 	"github.com/crossbook-go/crossbook/adapters/wshub"
 )
@@ -39,11 +41,13 @@ type Service struct {
 	API *httpapi.Handler
 	// Streams is served at /ws and /api/v1/ws/trades.
 	Streams *wshub.Hub
-	// Mux routes to those two. Add your pages to it, or give it to an http.Server of your own.
+	// Mux routes to those two. Add your pages to it. For an http.Server of your own, make the Service
+	// itself the handler, which adds the probes and the metrics: see [Service.ServeHTTP].
 	Mux *http.ServeMux
 
-	past    *history.Follower
-	options Options
+	past       *history.Follower
+	options    Options
+	monitoring map[string]http.Handler // by path
 }
 
 // Open opens the venue that is kept in dir, or begins one there. The directory holds the Engine's
@@ -64,6 +68,8 @@ func Open(ctx context.Context, dir string, o Options) (*Service, error) {
 	s.Mux.Handle("/order/", s.API)
 	s.Mux.Handle("GET /ws", s.Streams)
 	s.Mux.HandleFunc("GET /api/v1/ws/trades", s.Streams.ServeTrades)
+	parts := monitor.Process{Engine: s.Engine, History: s.past, API: s.API, Streams: s.Streams}
+	s.monitoring = monitoringOf(parts, s.options.API.Authenticator)
 	return s, nil
 }
 
@@ -91,7 +97,7 @@ func (s *Service) open(ctx context.Context, dir string) (err error) {
 	return err
 }
 
-// ListenAndServe serves Mux in plain HTTP at a TCP address, and logs the address once it does.
+// ListenAndServe serves the Service in plain HTTP at a TCP address, and logs the address once it does.
 //
 // When ctx ends, it gives the requests in flight ten seconds to finish, and returns nil. If the Engine
 // stops first, as on a full disk, it does the same and returns [crossbook.Engine.Err]: the cure is to
@@ -105,7 +111,7 @@ func (s *Service) ListenAndServe(ctx context.Context, addr string) error {
 		return err
 	}
 	server := &http.Server{
-		Handler:        s.Mux,
+		Handler:        s,
 		MaxHeaderBytes: 32 << 10,
 		ReadTimeout:    15 * time.Second,
 		WriteTimeout:   30*time.Second + s.options.API.Timeout,
@@ -114,7 +120,7 @@ func (s *Service) ListenAndServe(ctx context.Context, addr string) error {
 		ErrorLog:       slog.NewLogLogger(s.options.Logger.Handler(), slog.LevelWarn),
 	}
 	if wrap := s.options.Middleware; wrap != nil {
-		server.Handler = wrap(s.Mux)
+		server.Handler = wrap(s)
 	}
 	defer server.Close()
 	failed := make(chan error, 1)

@@ -7,11 +7,7 @@ import (
 )
 
 func (x *exchange) routes() (http.Handler, error) {
-	c, mux := x.config, http.NewServeMux()
-	mux.HandleFunc("GET /healthz", probe(x.healthy))
-	mux.HandleFunc("GET /readyz", probe(x.ready))
-	mux.Handle("GET /metrics", c.guardMetrics(x.metrics()))
-
+	c, mux, parts := x.config, http.NewServeMux(), x.monitored()
 	home := http.NotFoundHandler()
 	if c.hasAPI() {
 		api, err := httpapi.New(x.backend, httpapi.Options{
@@ -21,6 +17,7 @@ func (x *exchange) routes() (http.Handler, error) {
 		if err != nil {
 			return nil, err
 		}
+		parts.API = api
 		mux.Handle("/api/", api)
 		mux.Handle("/order/", api)
 		for _, opinix := range []string{"/events/", "GET /events/tradeSummary", "GET /events/create"} {
@@ -49,6 +46,10 @@ func (x *exchange) routes() (http.Handler, error) {
 			}
 		})
 	}
+
+	mux.Handle("GET /healthz", parts.Health())
+	mux.Handle("GET /readyz", parts.Readiness())
+	mux.Handle("GET /metrics", c.guardMetrics(parts.Metrics()))
 
 	if c.demo() {
 		return localOnly(c.origins, mux), nil

@@ -5,7 +5,6 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
-	"log"
 	"net"
 	"net/http"
 	"os"
@@ -43,7 +42,7 @@ func sendLoad(name, api, streams string) {
 	s.tally.mu.Lock()
 	s.tally.Seconds = time.Since(began).Seconds()
 	if err := json.NewEncoder(os.Stdout).Encode(s.tally); err != nil {
-		log.Fatal(err)
+		panic(err)
 	}
 }
 
@@ -167,7 +166,7 @@ func (s sender) listen(messages int, channels ...string) {
 		s.count(false)
 		return
 	}
-	defer conn.CloseNow()
+	defer func() { _ = conn.CloseNow() }()
 	for i := range messages {
 		var head string
 		_, message, err := conn.Reader(context.Background())

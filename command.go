@@ -99,8 +99,11 @@ func (e *Engine) execute(ctx context.Context, commands []Command, chained bool) 
 			if v.Count(reply.Err) {
 				v.Schedule.FollowUp()
 			}
-			if itemised {
-				m.Itemise(watch.Lap(v.Records.Seq()))
+			if itemised && !m.Itemise(watch.Lap(v.Records.Seq())) {
+				for rest := i + 1; rest < len(replies); rest++ {
+					replies[rest].Err = ErrSkipped
+				}
+				break
 			}
 		}
 		return e.takeRetried(), nil

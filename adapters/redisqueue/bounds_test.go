@@ -2,8 +2,10 @@ package redisqueue_test
 
 import (
 	"context"
+	"crypto/rand"
 	"errors"
 	"fmt"
+	"math"
 	"net"
 	"slices"
 	"strings"
@@ -12,6 +14,7 @@ import (
 	"time"
 
 	"github.com/redis/go-redis/v9"
+	"github.com/shopspring/decimal"
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 	"golang.org/x/sync/errgroup"
@@ -27,6 +30,22 @@ var tightLimits = []string{"--appendonly", "no", "--proto-max-bulk-len", "1mb", 
 func restBids(t *testing.T, engine *crossbook.Engine, user string, n int) {
 	_, err := engine.Execute(t.Context(), slices.Repeat([]crossbook.Command{bid(user)}, n))
 	require.NoError(t, err)
+}
+
+// restLevels makes the market deep, in which a user has one bid at each of n prices.
+func restLevels(t testing.TB, engine *crossbook.Engine, user string, n int) {
+	require.NoError(t, engine.CreateMarket(t.Context(), crossbook.Market{
+		ID: "deep", Kind: crossbook.Binary, Quote: "INR", Payout: dec("10000"), Tick: dec("0.01"), Lot: dec("1"),
+	}))
+	bids := make([]crossbook.Command, n)
+	for i := range bids {
+		order := bid(user)
+		order.Market, order.Price, order.ClientID = "deep", decimal.New(int64(i+1), -2), rand.Text()
+		bids[i] = order
+	}
+	replies, err := engine.Execute(t.Context(), bids)
+	require.NoError(t, err)
+	require.NoError(t, replies[n-1].Err)
 }
 
 // pileUpReads has n reads of a user's orders waiting in the queue, and returns how to await them.
@@ -71,24 +90,24 @@ func TestAReplyThatRedisRefusesBlocksNothing(t *testing.T) {
 	rdb, engine := connect(t, redistest.Start(t, tightLimits...)), openEngine(t, crossbook.Options{}, plenty)
 	const orders = 20_000
 	restBids(t, engine, "alice", orders)
-	client := newClient(t, rdb, redisqueue.ClientOptions{})
-	await := pileUpReads(t, rdb, client, "alice", 200)
-	startWorker(t, rdb, engine, redisqueue.WorkerOptions{})
-	answered := await(orders)
-	require.Zero(t, answered)
-	_, err := client.OpenOrders(t.Context(), "alice", "m")
-	require.ErrorContains(t, err, "proto-max-bulk-len")
+	p, client := newPlain(t, rdb), newClient(t, rdb, redisqueue.ClientOptions{})
+	p.push(slices.Repeat([]string{`{"type":"OPEN_ORDERS","args":{"user":"alice"}}`}, 200)...)
+	startWorker(t, rdb, engine, redisqueue.WorkerOptions{Work: math.Inf(1)})
+	var refusals strings.Builder
+	for range 200 {
+		reply := p.next().Payload
+		require.Contains(t, reply, `"code":"unavailable"`)
+		refusals.WriteString(reply)
+	}
+	require.Contains(t, refusals.String(), "proto-max-bulk-len")
+	compressed, err := client.OpenOrders(t.Context(), "alice", "m")
+	require.NoError(t, err)
+	require.Len(t, compressed, orders)
 	_, err = client.Cancel(t.Context(), "alice", 1)
 	require.NoError(t, err)
 
-	sweep := bid("bob")
-	sweep.Outcome, sweep.Quantity = crossbook.No, dec("4000")
-	_, err = client.Place(t.Context(), sweep)
-	require.ErrorIs(t, err, crossbook.ErrOutcomeUnknown, "an order that traded must not look refused")
-	require.NotErrorIs(t, err, redisqueue.ErrUnavailable)
-	require.ErrorContains(t, err, "took effect")
-
-	p := newPlain(t, rdb)
+	p.push(`{"type":"PLACE","args":{"market":"m","user":"bob","side":"buy","outcome":"no","price":5,"quantity":4000}}`)
+	require.Regexp(t, `"code":"outcome_unknown".*took effect`, p.next().Payload, "an order that traded must not look refused")
 	p.push(createOrder("bob", "sell", 5, orders-4001), createOrder("bob", "buy", 1, 1))
 	require.Contains(t, p.next().Payload, `"executedQty":15999,"fills":[],"status":"filled"},"error":"fills: `)
 	require.Contains(t, p.next().Payload, "ORDER_PLACED")
@@ -104,8 +123,9 @@ func TestOneUsersRepeatedReadsAreTurnedBackAlone(t *testing.T) {
 		message := fmt.Sprintf(`{"type":"%d","client":"c","data":{"type":"OPEN_ORDERS","args":{"user":%q}}}`, i, users[i/199])
 		require.NoError(t, rdb.LPush(t.Context(), queue, message).Err())
 	}
-	startWorker(t, rdb, engine, redisqueue.WorkerOptions{})
+	worker := startWorker(t, rdb, engine, redisqueue.WorkerOptions{})
 	eventually(t, func() bool { return rdb.Exists(t.Context(), queue, queue+":processing").Val() == 0 })
+	worker.stop()
 
 	var replies strings.Builder
 	for _, entry := range rdb.XRange(t.Context(), queue+":replies:c", "-", "+").Val() {
@@ -143,10 +163,9 @@ func TestAClientThatReadsNothingDoesNotFillRedis(t *testing.T) {
 	const read = `{"type":"id","client":"gone","data":{"type":"OPEN_ORDERS","args":{"user":"alice"}}}`
 	require.NoError(t, rdb.LPush(t.Context(), queue, slices.Repeat([]any{read}, 400)...).Err())
 	worker := startWorker(t, rdb, engine, redisqueue.WorkerOptions{Batch: 200})
-	eventually(t, func() bool { return rdb.Exists(t.Context(), queue, queue+":processing").Val() == 0 })
+	worker.log.await(t, "too many replies are unread in ORDER_QUEUE:replies:gone")
 
 	require.Less(t, rdb.MemoryUsage(t.Context(), queue+":replies:gone", 0).Val(), int64(6<<20))
-	require.Contains(t, worker.log.String(), "too many replies are unread in ORDER_QUEUE:replies:gone")
 	_, err := client.Cancel(t.Context(), "alice", 1)
 	require.NoError(t, err)
 	orders, err := client.OpenOrders(t.Context(), "alice", "m")
@@ -171,7 +190,7 @@ func (c *shortConn) Read(p []byte) (int, error) {
 func TestAReplyThatNeverArrivesWholeIsLeftBehind(t *testing.T) {
 	t.Parallel()
 	server, engine := redistest.Start(t, "--appendonly", "no"), openEngine(t, crossbook.Options{}, plenty)
-	restBids(t, engine, "alice", 1000)
+	restLevels(t, engine, "alice", 5000)
 	startWorker(t, connect(t, server), engine, redisqueue.WorkerOptions{})
 	rdb := redis.NewClient(&redis.Options{Addr: server.Addr(), Dialer: func(ctx context.Context, network, addr string) (net.Conn, error) {
 		conn, err := new(net.Dialer).DialContext(ctx, network, addr)
@@ -182,7 +201,7 @@ func TestAReplyThatNeverArrivesWholeIsLeftBehind(t *testing.T) {
 	client := newClient(t, rdb, redisqueue.ClientOptions{Wait: 300 * time.Millisecond, Logger: log.logger()})
 
 	eventually(t, func() bool {
-		_, err := client.OpenOrders(t.Context(), "alice", "m")
+		_, err := client.OpenOrders(t.Context(), "alice", "deep")
 		return err != nil && strings.Contains(log.String(), "could not be read in time")
 	})
 	eventually(t, func() bool {

@@ -14,6 +14,12 @@ type cachedEngine struct {
 	markets wire.TermsCache
 }
 
+// confirmLead relies on a leader asking its Store before every answer.
+func (e *cachedEngine) confirmLead(ctx context.Context) error {
+	_, err := e.Assets(ctx)
+	return err
+}
+
 func (e *cachedEngine) terms(ctx context.Context, market string) (crossbook.Market, error) {
 	if m, ok := e.markets.Load(market); ok {
 		return m, nil

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"crypto/rand"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"log/slog"
@@ -40,7 +39,7 @@ type ClientOptions struct {
 	// Wait is how long a call waits for its reply, up to 10 minutes. Default: 3 seconds.
 	Wait time.Duration
 	// MaxQueued is the length of the queue from which requests get crossbook.ErrBacklog, cancels
-	// and reads included. Default: 100,000.
+	// and reads included. A tenth more is kept for users with few requests waiting. Default: 100,000.
 	MaxQueued int
 	// Logger hears of each write that is refused after its caller has stopped waiting. Default: slog.Default().
 	Logger *slog.Logger
@@ -67,13 +66,15 @@ type Client struct {
 	end        context.CancelFunc
 	background sync.WaitGroup
 	wake       chan struct{}
+	clearing   sync.Map // by user, a context that ends when their mass cancel does
 
 	mu         sync.Mutex
 	unsent     []*call
 	waiting    map[string]*call
-	abandoned  *simplelru.LRU[string, []byte] // the messages of writes whose callers have stopped waiting
-	pushOutage error                          // why requests cannot be pushed, if they cannot
-	readOutage error                          // and why replies cannot be read
+	abandoned  *simplelru.LRU[string, *call] // the writes whose callers have stopped waiting
+	unanswered map[string]int                // how many of both each user has
+	pushOutage error                         // why requests cannot be pushed, if they cannot
+	readOutage error                         // and why replies cannot be read
 }
 
 // progress is how far a request has come.
@@ -87,15 +88,10 @@ const (
 
 type call struct {
 	id       string
+	user     string // whom it is for, if anybody
 	message  []byte
 	progress progress // under Client.mu
 	outcome  chan outcome
-}
-
-type outcome struct {
-	payload json.RawMessage
-	cost    meter.Cost
-	err     error
 }
 
 // NewClient returns a Client, or a [*crossbook.FieldError] that names a bad argument. Redis need
@@ -113,9 +109,9 @@ func NewClient(rdb *redis.Client, o ClientOptions) (*Client, error) {
 	o.Logger = cmp.Or(o.Logger, slog.Default())
 	c := &Client{
 		redis: rdb, options: o, keys: keysOf(o.Queue), id: rand.Text()[:16],
-		wake: make(chan struct{}, 1), waiting: map[string]*call{},
+		wake: make(chan struct{}, 1), waiting: map[string]*call{}, unanswered: map[string]int{},
 	}
-	c.abandoned, _ = simplelru.NewLRU[string, []byte](o.MaxQueued, nil) // fails only for a size below 1
+	c.abandoned, _ = simplelru.NewLRU(o.MaxQueued, func(_ string, k *call) { c.forget(k) }) // fails only for a size below 1
 	c.life, c.end = context.WithCancel(context.Background())
 	c.background.Go(c.pushRequests)
 	c.background.Go(c.readReplies)
@@ -159,8 +155,9 @@ func sendInto[A, R, T any](ctx context.Context, c *Client, declared calls.Call[A
 		return err
 	}
 	e := envelope[A]{ID: c.id + "-" + strconv.FormatUint(c.count.Add(1), 36), Client: c.id, Floats: wire.FloatsOf(ctx)}
-	e.Data.Type, e.Data.Args, e.Early = declared.Name(), args, marketPaidBy(declared.Name(), args) != ""
-	e.Metered = meter.From(ctx) != nil
+	e.Data.Type, e.Data.Args = declared.Name(), args
+	cleared, deadline := scopeCleared(declared.Name(), args), time.Now().Add(c.options.Wait)
+	e.wishes = wishes{Early: cleared != nil || marketPaidBy(declared.Name(), args) != "", Metered: meter.From(ctx) != nil, Gzip: true}
 	message, err := wire.Marshal(e)
 	if err != nil {
 		return wire.Invalid("request", "%v", err)
@@ -168,14 +165,17 @@ func sendInto[A, R, T any](ctx context.Context, c *Client, declared calls.Call[A
 	if limit := sizeLimit(declared.Name()); len(message) > limit {
 		return wire.Invalid("request", "is longer than %d bytes", limit)
 	}
-	payload, err := c.exchange(ctx, &call{id: e.ID, message: message, outcome: make(chan outcome, 1)}, declared.Kind() != calls.Read)
-	if err != nil {
+	k := &call{id: e.ID, user: textField(args, "User"), message: message, outcome: make(chan outcome, 1)}
+	writes := declared.Kind() != calls.Read
+	if writes && declared.Name() != calls.Heartbeat.Name() {
+		c.holdBack(ctx, k.user)
+	}
+	o := c.exchange(ctx, k, writes, deadline)
+	meter.From(ctx).Add(o.cost)
+	if err := o.decode(result); err != nil || !o.pending || cleared == nil {
 		return err
 	}
-	if err := json.Unmarshal(payload, result); err != nil {
-		return unreadable(err)
-	}
-	return nil
+	return c.awaitClearing(ctx, deadline, *cleared)
 }
 
 // do is send for a call without a result.
@@ -188,27 +188,27 @@ func unreadable(err error) error {
 	return fmt.Errorf("%w: the reply is unreadable: %w", crossbook.ErrOutcomeUnknown, err)
 }
 
-func (c *Client) exchange(ctx context.Context, k *call, writes bool) (json.RawMessage, error) {
+func (c *Client) exchange(ctx context.Context, k *call, writes bool, deadline time.Time) outcome {
 	if c.life.Err() != nil {
-		return nil, crossbook.ErrClosed
+		return outcome{err: crossbook.ErrClosed}
 	} else if err := ctx.Err(); err != nil {
-		return nil, err
+		return outcome{err: err}
 	}
 	c.mu.Lock()
 	c.unsent, c.waiting[k.id] = append(c.unsent, k), k
+	c.unanswered[k.user]++
 	c.mu.Unlock()
 	select {
 	case c.wake <- struct{}{}:
 	default:
 	}
 
-	timer := time.NewTimer(c.options.Wait)
+	timer := time.NewTimer(time.Until(deadline))
 	defer timer.Stop()
 	var why error
 	select {
 	case o := <-k.outcome:
-		meter.From(ctx).Add(o.cost)
-		return o.payload, o.err
+		return o
 	case <-timer.C:
 		why = errors.New("no reply within " + c.options.Wait.String())
 	case <-ctx.Done():
@@ -216,9 +216,7 @@ func (c *Client) exchange(ctx context.Context, k *call, writes bool) (json.RawMe
 	case <-c.life.Done():
 		why = crossbook.ErrClosed
 	}
-	o := c.giveUp(k, writes, why)
-	meter.From(ctx).Add(o.cost)
-	return o.payload, o.err
+	return c.giveUp(k, writes, why)
 }
 
 // giveUp withdraws a call, and says what may still come of it.
@@ -233,7 +231,9 @@ func (c *Client) giveUp(k *call, writes bool, why error) outcome {
 		why = fmt.Errorf("%w: %w", why, outage)
 	}
 	if writes && k.progress != unsent {
-		c.abandoned.Add(k.id, k.message)
+		c.abandoned.Add(k.id, k)
+	} else {
+		c.forget(k)
 	}
 	verdict := ErrUnavailable
 	switch {
@@ -251,11 +251,20 @@ func (c *Client) giveUp(k *call, writes bool, why error) outcome {
 func (c *Client) complete(id string, o outcome) {
 	if k := c.waiting[id]; k != nil {
 		delete(c.waiting, id)
+		c.forget(k)
 		k.outcome <- o
-	} else if message, ok := c.abandoned.Peek(id); ok {
+	} else if k, ok := c.abandoned.Peek(id); ok {
 		if c.abandoned.Remove(id); o.err != nil {
-			c.options.Logger.Warn(unheardRefusal, "request", excerpt(string(message)), "error", o.err)
+			c.options.Logger.Warn(unheardRefusal, "request", excerpt(string(k.message)), "error", o.err)
 		}
+	}
+}
+
+// forget stops counting a call against its user. The caller holds c.mu.
+func (c *Client) forget(k *call) {
+	c.unanswered[k.user]--
+	if c.unanswered[k.user] == 0 {
+		delete(c.unanswered, k.user)
 	}
 }
 

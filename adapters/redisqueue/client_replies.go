@@ -23,6 +23,29 @@ const (
 	keptBytes = 64 << 10
 )
 
+// outcome is a reply as it came. Its caller decodes it, so that a long one holds up no other.
+type outcome struct {
+	payload    json.RawMessage
+	compressed bool
+	pending    bool
+	cost       meter.Cost
+	err        error
+}
+
+func (o outcome) decode(result any) error {
+	if o.err != nil {
+		return o.err
+	}
+	decode := json.Unmarshal
+	if o.compressed {
+		decode = decodeCompressed
+	}
+	if err := decode(o.payload, result); err != nil {
+		return unreadable(err)
+	}
+	return nil
+}
+
 // readReplies follows the Client's stream. Reading removes nothing, so it is safe to repeat.
 func (c *Client) readReplies() {
 	stream, last, kept := c.keys.replies(c.id), "0-0", 0
@@ -74,6 +97,7 @@ func (c *Client) dispatch(text string) {
 		Type    string          `json:"type"`
 		Payload json.RawMessage `json:"payload"`
 		Cost    meter.Cost      `json:"cost"`
+		Pending bool            `json:"pending"`
 	}
 	if json.Unmarshal([]byte(text), &replies) != nil {
 		return
@@ -81,8 +105,8 @@ func (c *Client) dispatch(text string) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	for _, r := range replies {
-		o := outcome{payload: r.Payload, cost: r.Cost}
-		if r.Type != resultReply {
+		o := outcome{payload: r.Payload, compressed: r.Type == gzipReply, pending: r.Pending, cost: r.Cost}
+		if r.Type != resultReply && !o.compressed {
 			o.err = readFailure(r.Payload)
 		}
 		c.complete(r.ID, o)

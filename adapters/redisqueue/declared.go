@@ -13,6 +13,7 @@ import (
 const (
 	resultReply = "RESULT"
 	errorReply  = "ERROR"
+	gzipReply   = "GZIP" // a RESULT, compressed
 )
 
 // readCall makes r a request for one of the calls that a Client sends.
@@ -26,19 +27,15 @@ func readCall(r *request, declared calls.Declared, args json.RawMessage) error {
 		r.setCommand(invocation.Args.(crossbook.Command))
 		return nil
 	case calls.Repeatable:
-		r.role = operation
+		r.role, r.paysOut = operation, marketPaidBy(declared.Name(), invocation.Args) != ""
+		r.scope = scopeCleared(declared.Name(), invocation.Args)
 	case calls.Read:
-		r.role = unorderedRead
+		r.role, r.subject = unorderedRead, subjectOf(declared.Name(), invocation.Args)
 	}
 	r.call = func(ctx context.Context, e *cachedEngine) (any, error) { return invocation.Run(ctx, e) }
-	if market := marketPaidBy(declared.Name(), invocation.Args); r.Early && market != "" {
-		r.call = func(ctx context.Context, e *cachedEngine) (any, error) {
-			return beginPayout(ctx, e, invocation, market)
-		}
-	}
 	switch declared.Name() {
 	case calls.CancelAll.Name(), calls.CancelMarketOrders.Name():
-		r.cancels = new(invocation.Args.(calls.Scope))
+		r.cancels = r.scope
 	case calls.CreateMarket.Name(), calls.CreateQuestion.Name():
 		r.call = func(ctx context.Context, e *cachedEngine) (any, error) {
 			e.markets.Drop(marketsOf(invocation.Args)...) // their IDs may have been those of forgotten markets
@@ -76,8 +73,10 @@ func renderCall(r *request) *reply {
 	case r.withheld != nil:
 		err := fmt.Errorf("%w: the request took effect, but its result is not here: %s", crossbook.ErrOutcomeUnknown, r.withheld.Error())
 		return &reply{Type: errorReply, Payload: failureOf(err)}
+	case r.paysOut:
+		return &reply{Type: resultReply, Payload: settlement{Paying: r.pending}}
 	case r.role != command:
-		return &reply{Type: resultReply, Payload: r.value}
+		return &reply{Type: resultReply, Payload: r.value, Pending: r.pending}
 	case r.result.Order.ID == 0: // it concerns no order
 		return &reply{Type: resultReply, Payload: calls.None{}}
 	}

@@ -121,7 +121,7 @@ func readCancelOrder(r *request, f *wire.Fields) {
 
 func readGetDepth(r *request, f *wire.Fields) {
 	market := f.Text("market")
-	r.role = orderedRead
+	r.role, r.subject = orderedRead, subject{name: "GET_DEPTH " + market}
 	r.call = func(ctx context.Context, e *cachedEngine) (any, error) { return e.Depth(ctx, market, 0) }
 	r.render = func(r *request) *reply {
 		d, _ := r.value.(crossbook.Depth)
@@ -139,34 +139,41 @@ func pairs(levels []crossbook.Level) [][2]decimal.Decimal {
 
 func readGetOpenOrders(r *request, f *wire.Fields) {
 	user, market := f.Text("userId"), f.Text("market")
-	r.role = orderedRead
+	r.role, r.subject = orderedRead, subject{name: "GET_OPEN_ORDERS " + user}
 	r.call = func(ctx context.Context, e *cachedEngine) (any, error) { return openOrders(ctx, e, user, market) }
 	r.render = func(r *request) *reply {
 		if r.err != nil {
 			return &reply{Type: "OPEN_ORDERS", Payload: []openOrder{}, Error: readError(r.err)}
 		}
-		return &reply{Type: "OPEN_ORDERS", Payload: r.value}
+		return &reply{Type: "OPEN_ORDERS", Payload: showOpenOrders(r.value.([]crossbook.Order))}
 	}
 }
 
-func openOrders(ctx context.Context, e *cachedEngine, user, market string) ([]openOrder, error) {
+// openOrders gives each order's price in YES terms.
+func openOrders(ctx context.Context, e *cachedEngine, user, market string) ([]crossbook.Order, error) {
 	orders, err := e.OpenOrders(ctx, user, market)
-	shown := make([]openOrder, len(orders))
-	for i, o := range orders {
-		side := "no"
-		if (o.Side == crossbook.Buy) != (o.Outcome == crossbook.No) {
-			side = "yes"
-		}
-		if o.Outcome == crossbook.No {
+	for i := range orders {
+		if o := &orders[i]; o.Outcome == crossbook.No {
 			m, err := e.terms(ctx, o.Market)
 			if err != nil {
 				return nil, err
 			}
 			o.Price = m.Payout.Sub(o.Price)
 		}
+	}
+	return orders, err
+}
+
+func showOpenOrders(orders []crossbook.Order) []openOrder {
+	shown := make([]openOrder, len(orders))
+	for i, o := range orders {
+		side := "no"
+		if (o.Side == crossbook.Buy) != (o.Outcome == crossbook.No) {
+			side = "yes"
+		}
 		shown[i] = openOrder{number(o.Price), number(o.Quantity), number(o.Filled), idText(o.ID), side, o.User, o.Market}
 	}
-	return shown, err
+	return shown
 }
 
 func readError(err error) string {

@@ -9,13 +9,11 @@ import (
 
 	"github.com/crossbook-go/crossbook"
 	"github.com/crossbook-go/crossbook/adapters/internal/calls"
+	"github.com/crossbook-go/crossbook/adapters/internal/fair"
 )
 
 // A payout can take many seconds, and the queue serves every market. So a Worker may answer once the
 // payout has begun, and leave it to the sender to wait for its end.
-
-// payoutPoll is the time between looks at a payout.
-const payoutPoll = 50 * time.Millisecond
 
 // settlement is the reply to a call that gives a result.
 type settlement struct {
@@ -59,34 +57,6 @@ func isPaying(ctx context.Context, b calls.Backend, market string) (bool, error)
 	}), err
 }
 
-// beginPayout runs a call that pays out a market, until it ends or its payout is seen to have begun.
-func beginPayout(ctx context.Context, e *cachedEngine, call calls.Invocation, market string) (any, error) {
-	if before, err := isPaying(ctx, e, market); before || err != nil { // then a payout would not show that this call was accepted
-		return call.Run(ctx, e)
-	}
-	ctx, stopWaiting := context.WithCancel(ctx)
-	defer stopWaiting()
-	ended := make(chan error, 1)
-	go func() {
-		_, err := call.Run(ctx, e)
-		ended <- err
-	}()
-	for {
-		select {
-		case err := <-ended:
-			return settlement{}, err
-		case <-time.After(payoutPoll):
-		}
-		if paying, _ := isPaying(ctx, e, market); paying { // the call reports what is wrong with the Engine
-			stopWaiting()
-			if err := <-ended; !errors.Is(err, context.Canceled) {
-				return settlement{}, err
-			}
-			return settlement{Paying: true}, nil
-		}
-	}
-}
-
 // settle is do for a call that gives a result, and waits for its payout as the Engine's method does.
 func settle[A any](ctx context.Context, c *Client, declared calls.Call[A, calls.None], args A) error {
 	deadline := time.Now().Add(c.options.Wait)
@@ -97,9 +67,11 @@ func settle[A any](ctx context.Context, c *Client, declared calls.Call[A, calls.
 	ctx, cancel := context.WithDeadline(ctx, deadline)
 	defer cancel()
 	for s.Paying {
-		err := pause(ctx)
-		if err == nil {
-			s.Paying, err = isPaying(ctx, c, marketPaidBy(declared.Name(), args))
+		paying, err := isPaying(ctx, c, marketPaidBy(declared.Name(), args))
+		if err == nil && !paying {
+			break
+		} else if err == nil || errors.As(err, new(*fair.Refusal)) {
+			err = pause(ctx)
 		}
 		if err != nil {
 			return fmt.Errorf("%w: the result is final, and its payout has yet to end: %s", ErrQueued, err.Error())

@@ -74,7 +74,7 @@ func (w *Worker) beforeOrder(ctx, work context.Context, order crossbook.OrderReq
 		if isAnswer(err) {
 			return err
 		}
-		if err := w.confirmLead(work); err != nil { // the fault is not this order's
+		if err := w.engine.confirmLead(work); err != nil { // the fault is not this order's
 			return err
 		}
 		w.log.willRetry(fmt.Errorf("BeforeOrder, for order %q of %q: %w", order.ClientID, order.User, err))

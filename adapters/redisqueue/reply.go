@@ -1,11 +1,15 @@
 package redisqueue
 
 import (
+	"bytes"
 	"cmp"
+	"compress/gzip"
 	"encoding/json"
 	"errors"
+	"io"
 
 	"github.com/crossbook-go/crossbook"
+	"github.com/crossbook-go/crossbook/adapters/internal/fair"
 	"github.com/crossbook-go/crossbook/adapters/internal/wire"
 	"github.com/crossbook-go/crossbook/internal/meter"
 )
@@ -21,6 +25,7 @@ type reply struct {
 	Payload any        `json:"payload"`
 	Error   string     `json:"error,omitzero"`
 	Cost    meter.Cost `json:"cost,omitzero"`
+	Pending bool       `json:"pending,omitzero"` // the request's orders are still being cancelled
 }
 
 // encodeReply sets r.reply, unless there is no reply or nowhere to send it.
@@ -36,11 +41,38 @@ func (r *request) encodeReply() {
 		answer.Cost = r.cost
 	}
 	var err error
-	if r.reply, err = wire.Marshal(answer); err != nil { // it must not block the queue
+	r.reply, err = wire.Marshal(answer)
+	r.size = len(r.reply)
+	switch {
+	case err != nil: // it must not block the queue
 		r.reply, _ = json.Marshal(reply{Type: errorReply, Payload: failureOf(unreadable(err))})
-	} else if size := len(r.reply); size > maxReplyBytes && r.withheld == nil {
-		r.withhold(wire.Invalid("request", "has a reply of %d bytes, and the limit is %d", size, maxReplyBytes))
+	case r.size > maxReplyBytes && r.withheld == nil:
+		r.withhold(wire.Invalid("request", "has a reply of %d bytes, and the limit is %d", r.size, maxReplyBytes))
+	case r.Gzip && r.size >= dearBytes && answer.Type == resultReply:
+		r.reply, _ = json.Marshal(reply{Type: gzipReply, Payload: compress(r.reply), Cost: answer.Cost}) // bytes always marshal
 	}
+}
+
+// compress keeps a long list from holding up Redis, which syncs it to disk, and the replies behind it.
+func compress(text []byte) []byte {
+	var packed bytes.Buffer
+	w, _ := gzip.NewWriterLevel(&packed, gzip.BestSpeed) // a valid level, and a writer that cannot fail
+	_, _ = w.Write(text)
+	_ = w.Close()
+	return packed.Bytes()
+}
+
+// decodeCompressed reads the payload of a GZIP reply into result.
+func decodeCompressed(payload []byte, result any) error {
+	var packed []byte
+	if err := json.Unmarshal(payload, &packed); err != nil {
+		return err
+	}
+	text, err := gzip.NewReader(bytes.NewReader(packed))
+	if err != nil {
+		return err
+	}
+	return json.NewDecoder(io.LimitReader(text, maxReplyBytes)).Decode(&reply{Payload: result})
 }
 
 // withhold replaces a reply that cannot be sent with a short one that says why. A read fails. A
@@ -62,10 +94,11 @@ func excerpt(message string) string { return message[:min(len(message), maxRejec
 
 // failure is an error on its way to a Client.
 type failure struct {
-	Code    string `json:"code"`
-	Message string `json:"error"`
-	Field   string `json:"field,omitzero"`
-	Cause   string `json:"cause,omitzero"`
+	Code    string        `json:"code"`
+	Message string        `json:"error"`
+	Field   string        `json:"field,omitzero"`
+	Cause   string        `json:"cause,omitzero"`
+	Share   *fair.Refusal `json:"share,omitzero"`
 }
 
 func failureOf(err error) *failure {
@@ -73,12 +106,16 @@ func failureOf(err error) *failure {
 	if invalid, ok := errors.AsType[*crossbook.FieldError](err); ok {
 		f.Field, f.Cause = invalid.Field, invalid.Cause
 	}
+	f.Share, _ = errors.AsType[*fair.Refusal](err)
 	return f
 }
 
 func (f *failure) Error() string { return f.Message }
 
 func (f *failure) Unwrap() error {
+	if f.Share != nil {
+		return errors.Join(ErrUnavailable, f.Share)
+	}
 	if f.Field != "" {
 		return &crossbook.FieldError{Field: f.Field, Cause: f.Cause}
 	}

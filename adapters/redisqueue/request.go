@@ -20,7 +20,7 @@ type role uint8
 
 const (
 	malformed     role = iota // answered from the start
-	unorderedRead             // a Client's read, which may see the writes pushed with it
+	unorderedRead             // a Client's read, which may see writes pushed after it
 	orderedRead               // a read that sees no write pushed after it
 	command                   // a crossbook.Command
 	operation                 // any other write, which it is harmless to repeat at once
@@ -28,8 +28,9 @@ const (
 
 // wishes are what a sender asks for beside a request's data. A Worker that does not know one ignores it.
 type wishes struct {
-	Early   bool `json:"early,omitzero"`   // an answer as soon as a payout has begun
+	Early   bool `json:"early,omitzero"`   // an answer as soon as a long job has begun
 	Metered bool `json:"metered,omitzero"` // the cost, beside the reply's payload
+	Gzip    bool `json:"gzip,omitzero"`    // a large reply compressed
 }
 
 // request is one message of the queue, and then its outcome.
@@ -45,6 +46,9 @@ type request struct {
 	floats  wire.Floats                                       // the command's numbers that may carry noise
 	call    func(context.Context, *cachedEngine) (any, error) // for any other role
 	cancels *calls.Scope                                      // for a cancel-all
+	scope   *calls.Scope                                      // for any operation that may cancel many orders
+	paysOut bool
+	subject subject // of a read
 
 	// render returns the reply, or nil for none.
 	render func(*request) *reply
@@ -56,8 +60,10 @@ type request struct {
 	value    any              // of a call
 	err      error
 	cost     meter.Cost
+	pending  bool // it has left a job running
 
 	reply    []byte // in JSON, until it is sent; identical reads share it
+	size     int    // of the reply before it was compressed
 	withheld error  // why the whole reply could not be sent
 }
 
@@ -98,7 +104,7 @@ func (r *request) parse() error {
 	if floats := envelope.Raw("floats"); floats != nil && json.Unmarshal(floats, &r.floats) != nil {
 		envelope.Fail("floats", "must be a JSON object of true and false")
 	}
-	r.wishes = wishes{Early: envelope.Bool("early"), Metered: envelope.Bool("metered")}
+	r.wishes = wishes{Early: envelope.Bool("early"), Metered: envelope.Bool("metered"), Gzip: envelope.Bool("gzip")}
 	envelope.Require("data")
 	if err := envelope.Err(); err != nil {
 		return err

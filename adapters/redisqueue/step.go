@@ -125,73 +125,37 @@ func (w *Worker) carryOut(ctx, work context.Context, s step) error {
 			r.encodeReply()
 		}
 	}
-	large := w.newLargeReplies()
-	if err := large.sendAhead(work, s); err != nil {
+	if err := w.reader.answer(work, s); err != nil {
 		return err
 	}
-	return w.read(work, s, large)
+	return w.courier.sendAhead(work, s)
 }
 
 // write runs a step's commands, or its one operation.
 func (w *Worker) write(ctx context.Context, s step) error {
-	if operations := s.open(operation); len(operations) > 0 {
-		return w.call(ctx, operations[0])
+	operations := s.open(operation)
+	if len(operations) == 0 {
+		return w.execute(ctx, s)
 	}
-	return w.execute(ctx, s.open(command))
-}
-
-// execute runs commands with one write. It returns ErrBacklog if some are left to run again.
-func (w *Worker) execute(ctx context.Context, s step) error {
-	if len(s) == 0 {
-		return nil
-	}
-	if err := w.checkRoom(s); err != nil {
-		return err
-	}
-	commands := make([]crossbook.Command, len(s))
-	for i, r := range s {
-		commands[i] = r.command
-	}
-	costs := make([]meter.Cost, 0, len(s))
-	m := &meter.Meter{Itemise: func(c meter.Cost) { costs = append(costs, c) }}
-	replies, err := w.engine.Execute(meter.With(ctx, m), commands)
-	if errors.Is(err, crossbook.ErrInvalid) && len(s) > 1 { // more than the Engine's Limits.Commands
-		if err := w.execute(ctx, s[:len(s)/2]); err != nil {
-			return err
-		}
-		return w.execute(ctx, s[len(s)/2:])
-	}
-	room := m.Total().Room
-	for i, reply := range replies {
-		s[i].cost, s[i].cost.Room = costs[i], room
-		if errors.Is(reply.Err, crossbook.ErrBacklog) {
-			err = reply.Err
-		} else {
-			s[i].answer(reply.Result, reply.Err)
-		}
+	r := operations[0]
+	err := w.engine.call(ctx, r)
+	if err == nil && r.pending && r.scope != nil {
+		w.watchClearing(ctx, *r.scope)
 	}
 	return err
 }
 
-// checkRoom returns ErrBacklog if the Engine would take the cancels of s and turn back the commands
-// before them, which would change their order.
-func (w *Worker) checkRoom(s step) error {
-	isCancel := func(r *request) bool { _, ok := r.command.(crossbook.Cancellation); return ok }
-	first := slices.IndexFunc(s, func(r *request) bool { return !isCancel(r) })
-	if first >= 0 && slices.ContainsFunc(s[first:], isCancel) && w.engine.Stats().BacklogFull {
-		return crossbook.ErrBacklog
-	}
-	return nil
-}
-
 // call answers a request that is not a command. An error without a name is most likely the Store's,
 // and worth waiting out. If it keeps coming while the Store answers, it is this request's own.
-func (w *Worker) call(ctx context.Context, r *request) error {
+func (e *cachedEngine) call(ctx context.Context, r *request) error {
 	const attempts = 3
 	m := new(meter.Meter)
+	if r.Early && (r.scope != nil || r.paysOut) {
+		m.LeaveJobs = func() { r.pending = true }
+	}
 	for attempt := 1; ; attempt++ {
-		value, err := r.call(meter.With(ctx, m), w.engine)
-		if !isAnswer(err) && (wire.KindOf(err).Err != nil || w.confirmLead(ctx) != nil) {
+		value, err := r.call(meter.With(ctx, m), e)
+		if !isAnswer(err) && (wire.KindOf(err).Err != nil || e.confirmLead(ctx) != nil) {
 			return err
 		}
 		if isAnswer(err) || attempt == attempts {

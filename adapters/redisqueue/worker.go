@@ -6,12 +6,14 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
+	"math"
 	"sync/atomic"
 	"time"
 
 	"github.com/redis/go-redis/v9"
 
 	"github.com/crossbook-go/crossbook"
+	"github.com/crossbook-go/crossbook/adapters/internal/fair"
 	"github.com/crossbook-go/crossbook/adapters/internal/wire"
 )
 
@@ -38,6 +40,11 @@ type WorkerOptions struct {
 	BeforeOrderWait time.Duration
 	// Batch is the most requests that share a write to the Store, up to 4,000. Default: 1,000.
 	Batch int
+	// Work is the events a second that one user's dear commands may make, and twice as many at once.
+	// Beyond it their orders are refused with [ErrUnavailable]. A command is dear from 100 events on, so
+	// ordinary ones are taken at any rate. It also paces long reads, where 500 bytes count as an event.
+	// math.Inf(1) lifts it. Default: 20,000.
+	Work float64
 	// Logger hears of outages, of messages set aside, and of refusals that reached nobody.
 	// Default: slog.Default().
 	Logger *slog.Logger
@@ -52,8 +59,11 @@ type Worker struct {
 	running atomic.Bool
 
 	log        *workerLog
-	stalled    map[string]bool // see largeReplies
-	hookFailed time.Time       // when BeforeOrder last cost an order
+	reader     *reader
+	courier    *courier
+	shares     *shares // of users' commands
+	clearings  []clearing
+	hookFailed time.Time // when BeforeOrder last cost an order
 }
 
 // NewWorker returns a Worker, or a [*crossbook.FieldError] that names a bad argument. It does not
@@ -68,12 +78,18 @@ func NewWorker(rdb *redis.Client, engine *crossbook.Engine, o WorkerOptions) (*W
 		return nil, wire.Invalid("Batch", "must be from 0 to %d", maxBatch)
 	case o.BeforeOrderWait < 0:
 		return nil, wire.Invalid("BeforeOrderWait", "must not be negative")
+	case o.Work < 0 || math.IsNaN(o.Work):
+		return nil, wire.Invalid("Work", "must be a number, and not negative")
 	}
 	o.Batch, o.BeforeOrderWait = cmp.Or(o.Batch, 1000), cmp.Or(o.BeforeOrderWait, 5*time.Second)
-	return &Worker{
-		redis: rdb, options: o, engine: &cachedEngine{Engine: engine}, stalled: map[string]bool{},
-		log: &workerLog{cmp.Or(o.Logger, slog.Default()), map[string]time.Time{}},
-	}, nil
+	o.Work = cmp.Or(o.Work, defaultWork)
+	w := &Worker{
+		redis: rdb, options: o, engine: &cachedEngine{Engine: engine}, shares: newShares(fair.Write, o.Work),
+		log: &workerLog{Logger: cmp.Or(o.Logger, slog.Default()), warned: map[string]time.Time{}},
+	}
+	w.courier = &courier{redis: rdb, keys: keysOf(o.Queue), log: w.log, stalled: map[string]bool{}}
+	w.reader = &reader{engine: w.engine, courier: w.courier, shares: newShares(fair.List, o.Work), unbegun: map[question]*reading{}}
+	return w, nil
 }
 
 // Run works the queue until ctx ends, when it finishes the requests in hand and returns nil, or
@@ -90,6 +106,7 @@ func (w *Worker) Run(ctx context.Context) error {
 	defer stop()
 	work, abandon := context.WithCancel(context.WithoutCancel(ctx))
 	defer abandon()
+	defer w.reader.running.Wait()
 	go func() {
 		select {
 		case <-engine.Done():
@@ -118,14 +135,14 @@ func (w *Worker) Run(ctx context.Context) error {
 func (w *Worker) serve(ctx, work context.Context) error {
 	// The first check keeps a deposed leader from disturbing its successor. The second covers a
 	// takeover in between, after which this Engine's marks would be stale.
-	if err := w.confirmLead(ctx); err != nil {
+	if err := w.engine.confirmLead(ctx); err != nil {
 		return err
 	}
 	o, messages, mark, err := take(ctx, w.redis, keysOf(w.options.Queue))
 	if err != nil {
 		return err
 	}
-	if err := w.confirmLead(ctx); err != nil {
+	if err := w.engine.confirmLead(ctx); err != nil {
 		return err
 	}
 
@@ -166,12 +183,6 @@ func (w *Worker) blame(s step, err error) error {
 	if errors.Is(err, crossbook.ErrStopped) {
 		w.log.Error("redisqueue: the engine stopped with requests in hand, which the next worker takes up", "error", err)
 	}
-	return err
-}
-
-// confirmLead relies on a leader asking its Store before every answer.
-func (w *Worker) confirmLead(ctx context.Context) error {
-	_, err := w.engine.Assets(ctx)
 	return err
 }
 

@@ -2,6 +2,7 @@ package redisqueue
 
 import (
 	"log/slog"
+	"sync"
 	"time"
 )
 
@@ -11,14 +12,17 @@ const warnInterval = 5 * time.Second
 // unheardRefusal is what the Worker and the Client both log.
 const unheardRefusal = "redisqueue: a request was refused, and nobody heard"
 
-// workerLog belongs to the goroutine of Worker.Run.
+// workerLog is safe for concurrent use.
 type workerLog struct {
 	*slog.Logger
+	mu     sync.Mutex
 	warned map[string]time.Time // by message
 }
 
 // occasionally warns of something that may go on happening.
 func (l *workerLog) occasionally(message string, args ...any) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
 	if time.Since(l.warned[message]) >= warnInterval {
 		l.warned[message] = time.Now()
 		l.Warn(message, args...)

@@ -20,8 +20,11 @@ type Cost struct {
 // Meter adds up the Cost of the calls that are made with its context. It is safe for concurrent use.
 type Meter struct {
 	// Itemise, if set, is also given the Cost of each command of an Execute, in order. It is called
-	// under the Engine's lock.
-	Itemise func(Cost)
+	// under the Engine's lock. Once it returns false, the rest are skipped, and cost nothing.
+	Itemise func(Cost) (more bool)
+	// LeaveJobs, if set, is called by a call that would wait for long jobs. That then returns as soon as
+	// they are durable, and they go on without it.
+	LeaveJobs func()
 
 	mu    sync.Mutex
 	total Cost

@@ -47,6 +47,10 @@ func (r *Runner) Do(ctx context.Context, a Access, f func(*venue.Venue) error) e
 // complete does what a call's first turn has left to do.
 func (r *Runner) complete(ctx context.Context, a Access, f func(*venue.Venue) error, t *turn) error {
 	r.repeat(ctx, a, f, t)
+	if t.jobs != nil && t.meter != nil && t.meter.LeaveJobs != nil {
+		t.meter.LeaveJobs()
+		t.jobs = nil
+	}
 	var failure error
 	if t.jobs != nil {
 		failure = r.await(ctx, t.jobs)

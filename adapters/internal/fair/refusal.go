@@ -20,10 +20,9 @@ const (
 
 // Refusal is the error of a request that has had no effect, because its sender has had their share.
 type Refusal struct {
-	Limit Limit
-	After time.Duration // when to come back: whole milliseconds, and at least one
-
-	perSecond float64
+	Limit     Limit         `json:"limit"`
+	After     time.Duration `json:"after_nanos"`         // when to come back: whole milliseconds, and at least one
+	PerSecond float64       `json:"per_second,omitzero"` // what the Limit allows
 }
 
 func refuse(limit Limit, perSecond, seconds float64) *Refusal {
@@ -33,7 +32,7 @@ func refuse(limit Limit, perSecond, seconds float64) *Refusal {
 }
 
 func (r *Refusal) Error() string {
-	cause, n := "the server is busy, and your requests are among the heaviest", strconv.FormatFloat(r.perSecond, 'f', -1, 64)
+	cause, n := "the server is busy, and your requests are among the heaviest", strconv.FormatFloat(r.PerSecond, 'f', -1, 64)
 	switch r.Limit {
 	case LimitRate:
 		cause = "too many requests: the limit is " + n + " a second"

@@ -30,7 +30,10 @@ type Feed struct {
 	session   *session                          // nil while there are no listeners
 }
 
-type listener struct{ deliver func(message []byte) }
+type listener struct {
+	deliver   func(message []byte)
+	confirmed bool // it has been told that the subscription is in force, and has missed nothing since
+}
 
 // session lasts from a Feed's first listener to its last.
 type session struct {
@@ -52,7 +55,7 @@ func NewFeed(client *redis.Client, o FeedOptions) *Feed {
 
 // Subscribe implements wshub.Feed. deliver must not call the Feed.
 func (f *Feed) Subscribe(channel string, deliver func(message []byte)) (cancel func()) {
-	l := &listener{deliver}
+	l := &listener{deliver: deliver}
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	if f.session == nil {
@@ -115,6 +118,11 @@ func (f *Feed) run(ctx context.Context, s *session) {
 func (f *Feed) connect(ctx context.Context, s *session) error {
 	f.mu.Lock()
 	clear(s.dirty) // a new connection has nothing to drop, and an outage must not pile names up
+	for _, listeners := range f.listeners {
+		for l := range listeners {
+			l.confirmed = false
+		}
+	}
 	f.mu.Unlock()
 
 	ctx, fail := context.WithCancelCause(ctx)
@@ -186,10 +194,10 @@ func (f *Feed) receive(ctx context.Context, conn *redis.PubSub, s *session) erro
 		switch r := reply.(type) {
 		case *redis.Subscription:
 			switch r.Kind {
-			case "subscribe":
-				f.dispatch(s, r.Channel, nil)
-			case "psubscribe":
-				f.dispatch(s, strings.TrimSuffix(r.Channel, "*"), nil)
+			case "subscribe", "unsubscribe":
+				f.confirm(s, r.Channel, r.Kind == "subscribe")
+			case "psubscribe", "punsubscribe":
+				f.confirm(s, strings.TrimSuffix(r.Channel, "*"), r.Kind == "psubscribe")
 			}
 		case *redis.Message:
 			switch {
@@ -201,6 +209,22 @@ func (f *Feed) receive(ctx context.Context, conn *redis.PubSub, s *session) erro
 				f.dispatch(s, r.Channel, []byte(r.Payload))
 			}
 		}
+	}
+}
+
+// confirm tells a channel's listeners that it is in force, unless they know. Otherwise each newcomer
+// would have all the others read their streams afresh.
+func (f *Feed) confirm(s *session, channel string, inForce bool) {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	if f.session != s {
+		return
+	}
+	for l := range f.listeners[channel] {
+		if inForce && !l.confirmed {
+			l.deliver(nil)
+		}
+		l.confirmed = inForce
 	}
 }
 

@@ -23,12 +23,13 @@ type accountView struct {
 	passedOn  uint64 // the last event of a change, as opposed to a snapshot
 }
 
-// load always sends a snapshot, which is how a client learns that it may have missed fills.
+// load sends subscribers a snapshot, which is how they learn that they may have missed fills.
 func (v *accountView) load(ctx context.Context, s Source) error {
 	p, err := s.Portfolio(ctx, v.user)
 	if err != nil {
 		return err
 	}
+	first := v.orders == nil
 	*v = accountView{
 		unsent: v.unsent, user: v.user, seq: p.Seq, standing: p.Standing,
 		orders:    map[crossbook.OrderID]crossbook.Order{},
@@ -36,7 +37,9 @@ func (v *accountView) load(ctx context.Context, s Source) error {
 		positions: map[string]crossbook.Position{},
 	}
 	v.update(&stream.Account{Orders: p.Orders, Balances: p.Balances, Positions: p.Positions})
-	v.emit(v.snapshot())
+	if !first {
+		v.emit(v.snapshot())
+	}
 	return nil
 }
 

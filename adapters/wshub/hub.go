@@ -17,10 +17,14 @@ import (
 	"slices"
 	"sync"
 	"sync/atomic"
+	"time"
 
 	"github.com/coder/websocket"
+	"golang.org/x/time/rate"
 
 	"github.com/crossbook-go/crossbook"
+	"github.com/crossbook-go/crossbook/adapters/access"
+	"github.com/crossbook-go/crossbook/adapters/internal/fair"
 	"github.com/crossbook-go/crossbook/adapters/internal/stream"
 )
 
@@ -29,7 +33,12 @@ type Hub struct {
 	options   Options
 	origins   []string      // as patterns
 	published atomic.Uint64 // the last event given to Publish
-	count     struct{ messages, refused, slow, resyncs atomic.Uint64 }
+	count     struct{ messages, refused, limited, slowed, slow, evicted, resyncs atomic.Uint64 }
+
+	requests, upkeep *fair.Limiter // apart, so that what a sender follows does not hold up what they ask
+	warnOfLimit      rate.Sometimes
+	queued           atomic.Int64 // bytes: see holdings
+	evicting         atomic.Bool
 
 	closing                       chan struct{}
 	runningTopics, runningClients sync.WaitGroup
@@ -38,20 +47,27 @@ type Hub struct {
 	source  Source
 	closed  bool
 	clients map[*client]struct{}
+	senders map[fair.Sender]*sender
 	topics  map[stream.Channel]*topic   // by the name that clients use
 	readers map[stream.Channel][]*topic // by the channel that they are made from
+
+	questionOf map[string]*question // by market, where an implied book of the question is followed
 }
 
 // Stats is counters for monitoring.
 type Stats struct {
 	Connections   int `json:"connections"`
 	Subscriptions int `json:"subscriptions"`
-	Streams       int `json:"streams"` // that have a subscriber
+	Streams       int `json:"streams"`      // that have a subscriber
+	QueuedBytes   int `json:"queued_bytes"` // as MaxQueuedBytes counts them
 
 	// These count from New.
 	Messages    uint64 `json:"messages"`     // written to clients
 	Refused     uint64 `json:"refused"`      // requests to connect
+	Limited     uint64 `json:"limited"`      // of those, for their sender's limits
+	Slowed      uint64 `json:"slowed"`       // requests and updates that had to wait for their sender's share
 	SlowClients uint64 `json:"slow_clients"` // disconnected for not reading, or not answering a ping
+	Evicted     uint64 `json:"evicted"`      // of those, for MaxQueuedBytes
 	Resyncs     uint64 `json:"resyncs"`      // streams read afresh because messages may have been lost
 }
 
@@ -62,12 +78,17 @@ func New(o Options) (*Hub, error) {
 		return nil, err
 	}
 	return &Hub{
-		options: o,
-		origins: o.originPatterns(),
-		closing: make(chan struct{}),
-		clients: map[*client]struct{}{},
-		topics:  map[stream.Channel]*topic{},
-		readers: map[stream.Channel][]*topic{},
+		options:     o,
+		origins:     o.originPatterns(),
+		requests:    fair.New(access.Limits{}),
+		upkeep:      fair.New(access.Limits{}),
+		warnOfLimit: rate.Sometimes{Interval: time.Minute},
+		closing:     make(chan struct{}),
+		clients:     map[*client]struct{}{},
+		topics:      map[stream.Channel]*topic{},
+		readers:     map[stream.Channel][]*topic{},
+		senders:     map[fair.Sender]*sender{},
+		questionOf:  map[string]*question{},
 	}, nil
 }
 
@@ -97,7 +118,11 @@ func (h *Hub) Publish(_ context.Context, events []crossbook.Event) error {
 			batches[t] = append(batches[t], n.Message)
 		}
 	}
+	changed := map[*question]struct{}{}
 	for i := range events {
+		if d := events[i].Depth; d != nil && h.questionOf[d.Market] != nil {
+			changed[h.questionOf[d.Market]] = struct{}{}
+		}
 		if f := events[i].Forgotten; f != nil { // Collect has told the status channel
 			for _, kind := range [...]stream.Kind{stream.KindDepth, stream.KindTrade, stream.KindTicker} {
 				for _, t := range h.readers[stream.Channel{Kind: kind, Key: f.Market}] {
@@ -108,6 +133,9 @@ func (h *Hub) Publish(_ context.Context, events []crossbook.Event) error {
 	}
 	for t, messages := range batches {
 		t.post(messages...)
+	}
+	for q := range changed {
+		q.changed()
 	}
 	return nil
 }
@@ -138,12 +166,18 @@ func (h *Hub) Stats() Stats {
 	h.mu.RLock()
 	defer h.mu.RUnlock()
 	s := Stats{
-		Connections: len(h.clients), Streams: len(h.topics),
-		Messages: h.count.messages.Load(), Refused: h.count.refused.Load(),
-		SlowClients: h.count.slow.Load(), Resyncs: h.count.resyncs.Load(),
+		Connections: len(h.clients), QueuedBytes: int(h.queued.Load()),
+		Messages: h.count.messages.Load(), Refused: h.count.refused.Load(), Limited: h.count.limited.Load(),
+		Slowed: h.count.slowed.Load(), SlowClients: h.count.slow.Load(), Evicted: h.count.evicted.Load(),
+		Resyncs: h.count.resyncs.Load(),
 	}
-	for c := range h.clients {
-		s.Subscriptions += len(c.topics)
+	for _, sender := range h.senders {
+		s.Subscriptions += sender.subscriptions
+	}
+	for _, t := range h.topics {
+		if t.idle == nil {
+			s.Streams++
+		}
 	}
 	return s
 }
@@ -166,6 +200,7 @@ func (h *Hub) Shutdown(ctx context.Context) error {
 	go func() {
 		defer close(done)
 		h.runningTopics.Wait()
+		h.stopTopics()
 		h.eachClient(func(c *client) { c.queue.finish(websocket.StatusGoingAway, "the server is shutting down") })
 		h.runningClients.Wait()
 	}()
@@ -175,6 +210,15 @@ func (h *Hub) Shutdown(ctx context.Context) error {
 	case <-ctx.Done():
 		h.eachClient(func(c *client) { c.disconnect() })
 		return ctx.Err()
+	}
+}
+
+// stopTopics lets go of a Feed at once, and not when the last topic has lingered.
+func (h *Hub) stopTopics() {
+	h.mu.Lock()
+	defer h.mu.Unlock()
+	for _, t := range h.topics {
+		h.stop(t)
 	}
 }
 

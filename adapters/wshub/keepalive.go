@@ -74,13 +74,25 @@ func (c *client) ping() {
 		case <-c.alive.Done():
 			return
 		}
+		if !c.awaitPong(o.PingInterval + toRead) {
+			return
+		}
+	}
+}
+
+// awaitPong waits longer while it is the Hub that keeps the client from being read.
+func (c *client) awaitPong(patience time.Duration) bool {
+	for {
 		select {
-		case <-k.answered:
-		case <-time.After(o.PingInterval + toRead):
-			c.countSlow()
-			return
+		case <-c.keepalive.answered:
+			return true
 		case <-c.alive.Done():
-			return
+			return false
+		case <-time.After(patience):
+		}
+		if !c.inLine.Load() {
+			c.countSlow()
+			return false
 		}
 	}
 }

@@ -47,12 +47,23 @@ type Options struct {
 	// Logger hears of failures in the background. Default: slog.Default().
 	Logger *slog.Logger
 
-	MaxConnections   int // default 10,000
+	// MaxConnections is over all senders. With an Authenticator, the last tenth is kept for those who
+	// have signed in. Default: 10,000.
+	MaxConnections int
+	// MaxConnectionsPerSender is for one user, or one anonymous address, unless their Identity's Limits
+	// say otherwise. Above 1,000, a sender's share of the Hub's work grows with it. Behind a proxy, set
+	// each request's RemoteAddr to its sender's. Default: a tenth of MaxConnections, and at least 100.
+	MaxConnectionsPerSender int
+
 	MaxSubscriptions int // of one connection; default 100
 	MaxMessageBytes  int // in a message from a client; default 16 KiB
 	// MaxBacklogBytes is how much may be waiting for a client when more arrives, before it is
 	// disconnected as slow. Clients of one stream share those bytes. Default: 16 MiB.
 	MaxBacklogBytes int
+	// MaxQueuedBytes is how much may be waiting for all clients together, and half of it for one sender's.
+	// What many are waiting for counts once. Past it, clients that are more than a second behind are
+	// disconnected, beginning with those who hold the most. Default: 128 MiB.
+	MaxQueuedBytes int
 
 	// WriteTimeout is how long a client may take to accept 64 KiB. Default: 10 seconds.
 	WriteTimeout time.Duration
@@ -65,16 +76,15 @@ type Options struct {
 
 // complete checks the options and fills in the defaults.
 func (o *Options) complete() error {
-	if o.Authenticator == nil {
-		o.Authenticator = access.Anonymous
-	}
 	o.Logger = cmp.Or(o.Logger, slog.Default())
 	return cmp.Or(
 		wire.CheckOrigins(o.TrustedOrigins),
 		orDefault("MaxConnections", &o.MaxConnections, 10_000),
+		orDefault("MaxConnectionsPerSender", &o.MaxConnectionsPerSender, max(o.MaxConnections/10, 100)),
 		orDefault("MaxSubscriptions", &o.MaxSubscriptions, 100),
 		orDefault("MaxMessageBytes", &o.MaxMessageBytes, 16<<10),
 		orDefault("MaxBacklogBytes", &o.MaxBacklogBytes, 16<<20),
+		orDefault("MaxQueuedBytes", &o.MaxQueuedBytes, 128<<20),
 		orDefault("WriteTimeout", &o.WriteTimeout, 10*time.Second),
 		orDefault("PingInterval", &o.PingInterval, 30*time.Second),
 		orDefault("TickerInterval", &o.TickerInterval, time.Second),

@@ -51,10 +51,12 @@ func withEmptyBook(message []byte) []byte {
 	return fmt.Appendf(bytes.TrimSuffix(message, []byte("}")), `,"orderBook":%s}`, book)
 }
 
-// orderbookView sends a binary market's whole orderBook at every change.
+// orderbookView sends a binary market's whole orderBook when it has changed.
 type orderbookView struct {
 	depthView
 	payout decimal.Decimal
+	unsent bool   // the book has changed since changes was called
+	latest []byte // the book, once somebody has needed it
 }
 
 func (v *orderbookView) load(ctx context.Context, s Source) error {
@@ -69,16 +71,29 @@ func (v *orderbookView) load(ctx context.Context, s Source) error {
 	return v.depthView.load(ctx, s)
 }
 
+func (v *orderbookView) stale() bool { return !v.pending.Empty() || v.restart }
+
+func (v *orderbookView) renew(context.Context, Source) error {
+	if v.commit() != nil {
+		v.unsent, v.latest = true, nil
+	}
+	return nil
+}
+
 func (v *orderbookView) changes() [][]byte {
-	if v.commit() == nil {
+	if !v.unsent {
 		return nil
 	}
+	v.unsent = false
 	return [][]byte{v.snapshot()}
 }
 
 func (v *orderbookView) snapshot() []byte {
-	return stream.JSON(struct {
-		Market string    `json:"eventId"`
-		Book   orderBook `json:"orderBook"`
-	}{v.channel.Key, newOrderBook(v.book.Depth(v.channel.Key, stream.Span{}), v.payout)})
+	if v.latest == nil {
+		v.latest = stream.JSON(struct {
+			Market string    `json:"eventId"`
+			Book   orderBook `json:"orderBook"`
+		}{v.channel.Key, newOrderBook(v.book.Depth(v.channel.Key, stream.Span{}), v.payout)})
+	}
+	return v.latest
 }

@@ -1,15 +1,23 @@
 package wshub
 
 import (
+	"context"
 	"sync"
+	"sync/atomic"
+	"time"
 
 	"github.com/coder/websocket"
 )
+
+// maxAnswerBytes is how much of a client's confirmations and errors may wait, before its requests do.
+const maxAnswerBytes = 16 << 10
 
 // batch is encoded messages, shared by all the clients that are to get them.
 type batch struct {
 	messages [][]byte
 	bytes    int
+	answer   bool         // to one client's request
+	senders  atomic.Int32 // that have it in a queue
 }
 
 func newBatch(messages ...[]byte) *batch {
@@ -20,14 +28,22 @@ func newBatch(messages ...[]byte) *batch {
 	return b
 }
 
-// queue is what waits to be written to one client. Adding to it never blocks.
+// queue is what has yet to be written to one client. Adding to it never blocks.
 type queue struct {
-	ready chan struct{}
+	held            *holdings
+	ready, answered chan struct{}
 
 	mu         sync.Mutex
-	batches    []*batch
+	entries    []entry
 	bytes      int
+	answers    int                   // of those bytes
+	taken      int                   // of those bytes, the ones that the writer found when it last began
 	closeFrame *websocket.CloseError // once set, nothing more is added
+}
+
+type entry struct {
+	*batch
+	since time.Time
 }
 
 // add queues b. If more than limit bytes were waiting, it gives the client up and returns false.
@@ -38,14 +54,39 @@ func (q *queue) add(b *batch, limit int) bool {
 	switch {
 	case q.closeFrame != nil:
 		return true
-	case q.bytes > limit:
-		q.batches, q.bytes = nil, 0
-		q.closeFrame = &websocket.CloseError{Code: websocket.StatusPolicyViolation, Reason: "too slow: messages were not read in time"}
+	case q.bytes-q.taken > limit:
+		q.giveUp(1) // the writer may be in the middle of the first
 		return false
 	}
-	q.batches, q.bytes = append(q.batches, b), q.bytes+b.bytes
+	q.entries = append(q.entries, entry{b, time.Now()})
+	q.count(b, +1)
 	signal(q.ready)
 	return true
+}
+
+func (q *queue) count(b *batch, by int) {
+	q.bytes += by * b.bytes
+	if b.answer {
+		q.answers += by * b.bytes
+		signal(q.answered)
+	}
+	q.held.change(b, by)
+}
+
+// giveUp drops all but so many batches, and has the connection closed after those.
+func (q *queue) giveUp(keep int) {
+	for _, e := range q.entries[keep:] {
+		q.count(e.batch, -1)
+	}
+	q.entries = append([]entry(nil), q.entries[:keep]...)
+	q.closeFrame = &websocket.CloseError{Code: websocket.StatusPolicyViolation, Reason: "too slow: messages were not read in time"}
+}
+
+// discard empties the queue for good.
+func (q *queue) discard() {
+	q.mu.Lock()
+	defer q.mu.Unlock()
+	q.giveUp(0)
 }
 
 // finish has the connection closed after what is queued.
@@ -58,12 +99,57 @@ func (q *queue) finish(code websocket.StatusCode, reason string) {
 	signal(q.ready)
 }
 
-// take empties the queue, which goes on in spare's memory.
-func (q *queue) take(spare []*batch) ([]*batch, *websocket.CloseError) {
-	clear(spare)
+// first returns the batch to write next, which stays queued until written is called. If there is
+// none, it returns what to close the connection with, if anything.
+func (q *queue) first() (*batch, *websocket.CloseError) {
 	q.mu.Lock()
 	defer q.mu.Unlock()
-	batches := q.batches
-	q.batches, q.bytes = spare[:0], 0
-	return batches, q.closeFrame
+	if len(q.entries) == 0 {
+		return nil, q.closeFrame
+	}
+	if q.taken == 0 {
+		q.taken = q.bytes
+	}
+	return q.entries[0].batch, nil
+}
+
+func (q *queue) written() {
+	q.mu.Lock()
+	defer q.mu.Unlock()
+	if len(q.entries) == 0 { // discarded
+		return
+	}
+	q.taken -= q.entries[0].bytes
+	q.count(q.entries[0].batch, -1)
+	q.entries[0] = entry{}
+	if q.entries = q.entries[1:]; len(q.entries) == 0 {
+		q.entries = nil
+	}
+}
+
+// waiting returns how much is queued, and since when the oldest has been.
+func (q *queue) waiting() (bytes int, since time.Time) {
+	q.mu.Lock()
+	defer q.mu.Unlock()
+	if len(q.entries) > 0 {
+		since = q.entries[0].since
+	}
+	return q.bytes, since
+}
+
+// awaitAnswers returns once few answers are waiting, or with ctx's error.
+func (q *queue) awaitAnswers(ctx context.Context) error {
+	for {
+		q.mu.Lock()
+		answers := q.answers
+		q.mu.Unlock()
+		if answers <= maxAnswerBytes {
+			return nil
+		}
+		select {
+		case <-q.answered:
+		case <-ctx.Done():
+			return ctx.Err()
+		}
+	}
 }

@@ -19,10 +19,11 @@ import (
 // rig is an Exchange that has been asked its question, and a Hub that streams it.
 type rig struct {
 	*streamtest.Exchange
-	t     *testing.T
-	clock *streamtest.Clock
-	hub   *wshub.Hub
-	url   string
+	t      *testing.T
+	clock  *streamtest.Clock
+	hub    *wshub.Hub
+	source wshub.Source
+	url    string
 }
 
 // onEachRig runs test with the Hub beside the Engine, and with Redis between them.
@@ -38,7 +39,7 @@ func onEachRig(t *testing.T, test func(*testing.T, *rig)) {
 
 func besideTheEngine(t *testing.T) *rig {
 	r := &rig{t: t, clock: new(streamtest.Clock)}
-	r.hub, r.url = serve(t, wshub.Options{})
+	r.hub, r.url = serve(t, wshub.Options{Authenticator: withLimits})
 	o := r.clock.Options()
 	o.Publisher = r.hub
 	r.Exchange = streamtest.Open(t, o)
@@ -58,7 +59,7 @@ func throughRedis(t *testing.T) *rig {
 		_ = rdb.Close()
 	})
 	r := &rig{t: t, clock: new(streamtest.Clock)}
-	r.hub, r.url = serve(t, wshub.Options{Feed: redisstream.NewFeed(rdb, redisstream.FeedOptions{Logger: streamtest.Quiet})})
+	r.hub, r.url = serve(t, wshub.Options{Authenticator: withLimits, Feed: redisstream.NewFeed(rdb, redisstream.FeedOptions{Logger: streamtest.Quiet})})
 	o, publisher := r.clock.Options(), redisstream.NewPublisher(rdb, redisstream.Options{Logger: streamtest.Quiet})
 	o.Publisher = publisher
 	r.Exchange = streamtest.Open(t, o)
@@ -72,6 +73,7 @@ func throughRedis(t *testing.T) *rig {
 func (r *rig) attach(s wshub.Source) *rig {
 	r.Ask()
 	r.AwaitPublished()
+	r.source = s
 	r.hub.Attach(s)
 	return r
 }

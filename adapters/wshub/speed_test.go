@@ -19,7 +19,8 @@ import (
 
 // BenchmarkTradeDelivery times each trade from when its order is due until each of 1,000 subscribers
 // has read it. Orders come at a fixed rate, whether or not the last has been delivered. The
-// subscribers share the process, and so the cores, with the Engine and the Hub.
+// subscribers share the process, and so the cores, with the Engine and the Hub. They stand for many
+// senders, so their one address is given a proxy's limit.
 func BenchmarkTradeDelivery(b *testing.B) {
 	for _, load := range []struct{ ordersPerSecond, tradesPerOrder int }{{20, 1}, {200, 1}, {1000, 1}, {2, 100}} {
 		b.Run(fmt.Sprintf("orders=%dHz/trades=%d", load.ordersPerSecond, load.tradesPerOrder), func(b *testing.B) {
@@ -29,7 +30,7 @@ func BenchmarkTradeDelivery(b *testing.B) {
 }
 
 func benchmarkDelivery(b *testing.B, subscribers int, interval time.Duration, tradesPerOrder int) {
-	_, x, url := start(b, wshub.Options{PingInterval: time.Hour})
+	_, x, url := start(b, wshub.Options{PingInterval: time.Hour, MaxConnectionsPerSender: 10_000})
 	trades := b.N * tradesPerOrder
 	for range trades {
 		x.Buy("bob", no, "1", "5")

@@ -1,15 +1,17 @@
 package wshub
 
 import (
+	"bytes"
 	"context"
 	"errors"
-	"maps"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/crossbook-go/crossbook"
 	"github.com/crossbook-go/crossbook/adapters/internal/stream"
 	"github.com/crossbook-go/crossbook/adapters/internal/wire"
+	"github.com/crossbook-go/crossbook/internal/meter"
 )
 
 const (
@@ -44,21 +46,26 @@ type checker interface {
 type topic struct {
 	hub         *Hub
 	name, input stream.Channel
-	inputs      []stream.Channel // input, and any others that it is among the readers of; under hub.mu
 	wake        chan struct{}
 	live        chan struct{} // closed by the first load
+	idle        *time.Timer   // ends it, while it has no clients; under hub.mu
+
+	question        atomic.Pointer[question] // of an implied book; changed under hub.mu
+	questionChanged atomic.Bool              // since the book was read
 
 	stopped, reading  context.Context // reading ends first in a shutdown
 	stop, stopReading context.CancelFunc
 
 	// The goroutine's own.
 	view      view
-	refresh   time.Duration // longest without news before the Source is read, if set
+	refresh   time.Duration    // longest without news before the Source is read, if set
+	silence   <-chan time.Time // ends after refresh
+	overdue   bool             // it has ended
 	loaded    bool
-	forgotten bool     // the Engine has said so of its market, so a refusal is final
-	watched   []string // the markets of its question
-	unwatch   []func()
-	snapshot  []byte // of the view as last flushed, once somebody has needed it
+	forgotten bool   // the Engine has said so of its market, so a refusal is final
+	snapshot  *batch // of the view as last flushed, once somebody has needed it
+	errand    errand
+	spent     time.Duration // on what it is doing now
 
 	inboxMu sync.Mutex
 	inbox   []stream.Message // nil stands where messages may be missing
@@ -66,6 +73,7 @@ type topic struct {
 	mu          sync.Mutex
 	joining     map[*client]requestID
 	subscribers map[*client]struct{}
+	turns       []turn // of those who have asked to join, even if they have left again
 }
 
 func newTopic(h *Hub, name stream.Channel) *topic {
@@ -83,7 +91,7 @@ func newTopic(h *Hub, name stream.Channel) *topic {
 	case stream.KindDepth:
 		t.view, t.refresh = &depthView{channel: name}, audit
 	case kindImplied:
-		t.view, t.refresh = &impliedView{depthView: depthView{channel: name}}, audit
+		t.view, t.refresh = &impliedView{depthView: depthView{channel: name}, topic: t}, audit
 		t.input.Kind = stream.KindDepth
 	case kindOrderbook:
 		t.view, t.refresh = &orderbookView{depthView: depthView{channel: name}}, audit
@@ -122,21 +130,31 @@ func (t *topic) post(messages ...stream.Message) {
 	signal(t.wake)
 }
 
+// encoded is a message from a Feed. Its topic decodes it, so that a long one holds up no other stream.
+type encoded []byte
+
+func (encoded) Channel() stream.Channel { return stream.Channel{} }
+
 // receive posts what a Feed delivers.
 func (t *topic) receive(text []byte) {
 	if text == nil {
 		t.post(nil)
-		return
+	} else {
+		t.post(encoded(bytes.Clone(text)))
 	}
+}
+
+// decode returns nil for a message that is malformed.
+func (t *topic) decode(text encoded) stream.Message {
 	m, err := stream.Decode(text)
 	if err == nil && m.Channel() != t.input && (stream.Channel{Kind: m.Channel().Kind}) != t.input {
 		err = errors.New("it belongs to another channel")
 	}
 	if err != nil {
 		t.hub.options.Logger.Warn("wshub: a message from the feed is malformed", "channel", t.input.String(), "error", err)
-		m = nil
+		return nil
 	}
-	t.post(m)
+	return m
 }
 
 func signal(c chan<- struct{}) {
@@ -151,45 +169,62 @@ func (t *topic) run() {
 		defer feed.Subscribe(t.input.String(), t.receive)()
 	}
 	defer func() {
-		for _, cancel := range t.unwatch {
-			cancel()
-		}
+		t.endErrand()
+		t.mu.Lock()
+		defer t.mu.Unlock()
+		t.endTurns()
 	}()
-	var paused, stale <-chan time.Time
+	var paused <-chan time.Time
 	for {
-		news := false
+		t.spent = 0
 		select {
 		case <-t.stopped.Done():
 			return
 		case <-t.hub.closing:
 			t.drain()
+			if v, ok := t.view.(*orderbookView); ok {
+				_ = v.renew(t.reading, nil) // it reads nothing
+			}
 			t.flush()
 			return
 		case <-t.wake:
-			news = t.drain()
+			t.drain()
 		case <-paused:
 			paused = nil
-		case <-stale:
-			t.check()
-			news = true
+		case <-t.silence:
+			t.overdue = true
+		case turn := <-t.errand.granted:
+			t.takeTurn(turn)
+			paused = t.pause(restFactor * t.spent)
 		}
-		if news && t.refresh > 0 {
-			stale = time.After(t.refresh)
+		if t.resuming() {
+			t.keepUp()
+			paused = nil
 		}
-		if paused == nil && (t.reread() || t.flush()) {
-			paused = t.pause()
+		if paused == nil && t.flush() {
+			paused = t.pause(0)
 		}
 		t.admit()
+		if paused == nil {
+			t.askForTurn()
+		}
+	}
+}
+
+// heard notes that there has been news.
+func (t *topic) heard() {
+	if t.refresh > 0 {
+		t.silence, t.overdue = time.After(t.refresh), false
 	}
 }
 
 // pause returns when the next changes may go out, or nil for at once.
-func (t *topic) pause() <-chan time.Time {
+func (t *topic) pause(rest time.Duration) <-chan time.Time {
 	var d time.Duration
 	switch t.input.Kind {
 	case stream.KindDepth:
-		d = max(mergeInterval, t.rereadPause())
-	case stream.KindTrade:
+		d = max(mergeInterval, rest)
+	case stream.KindTrade, stream.KindAccount:
 		// Writing to everybody takes about this long anyway. Starting again sooner would fill the
 		// cores with short writes, and deliver every trade later.
 		t.mu.Lock()
@@ -202,17 +237,23 @@ func (t *topic) pause() <-chan time.Time {
 	return time.After(d)
 }
 
-// drain gives the view what is in the inbox, and reports whether there was anything.
-func (t *topic) drain() bool {
+// drain gives the view what is in the inbox.
+func (t *topic) drain() {
 	t.inboxMu.Lock()
 	messages := t.inbox
 	t.inbox = nil
 	t.inboxMu.Unlock()
 
-	t.admit() // whoever joined before a message was posted must get it
+	if !t.resuming() {
+		t.admit() // whoever joined before a message was posted must get it
+	}
 
 	fresh := false // the Source has been read since these messages were posted
 	for i, m := range messages {
+		if text, ok := m.(encoded); ok {
+			m = t.decode(text)
+			messages[i] = m
+		}
 		if n, ok := m.(*stream.Notice); ok && n.Of == stream.Forgotten && t.name != stream.AllStatuses {
 			t.forgotten = true // unless its ID has been given to another market since, the load ends the topic
 			if fresh = t.load(); !fresh {
@@ -233,7 +274,9 @@ func (t *topic) drain() bool {
 			break
 		}
 	}
-	return len(messages) > 0
+	if len(messages) > 0 {
+		t.heard()
+	}
 }
 
 func (t *topic) load() bool { return t.read(t.view.load) }
@@ -250,15 +293,16 @@ func (t *topic) read(catchUp func(context.Context, Source) error) bool {
 	for pause := 20 * time.Millisecond; t.reading.Err() == nil; pause = min(2*pause, longestPause) {
 		t.flush() // what came before is not held up by a Source that is away
 		ctx, cancel := context.WithTimeout(t.reading, readTimeout)
-		err := catchUp(ctx, t.hub.currentSource())
+		began, cost := time.Now(), new(meter.Meter)
+		err := catchUp(meter.With(ctx, cost), t.hub.currentSource())
 		cancel()
 		switch {
 		case err == nil:
 			if !t.loaded {
 				close(t.live)
 			}
-			t.loaded, t.forgotten, t.snapshot = true, false, nil
-			t.watchQuestion()
+			t.loaded, t.forgotten = true, false
+			t.noteRead(began, cost)
 			t.flush()
 			t.admit()
 			return true
@@ -269,73 +313,24 @@ func (t *topic) read(catchUp func(context.Context, Source) error) bool {
 		case t.reading.Err() == nil:
 			t.hub.options.Logger.Warn("wshub: reading a snapshot failed and will be retried", "stream", t.name.String(), "error", err)
 		}
-		select {
-		case <-time.After(pause):
-		case <-t.reading.Done():
-		}
+		_ = sleep(t.reading, pause)
 	}
 	return false
 }
 
 // flush sends the subscribers the view's changes, and reports whether there were any.
 func (t *topic) flush() bool {
-	messages := t.view.changes()
+	began, messages := time.Now(), t.view.changes()
 	if len(messages) == 0 {
 		return false
 	}
 	t.snapshot = nil
 	b := newBatch(messages...)
+	t.noteEncoding(began, b)
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	for c := range t.subscribers {
 		c.send(b)
 	}
 	return true
-}
-
-// admit gives those who are joining their snapshot, after which they get every change.
-func (t *topic) admit() {
-	t.mu.Lock()
-	defer t.mu.Unlock()
-	if !t.loaded || len(t.joining) == 0 {
-		return
-	}
-	if t.snapshot == nil {
-		t.snapshot = t.view.snapshot()
-	}
-	for c, id := range t.joining {
-		c.confirm(t.name, "subscribed", id)
-		if t.snapshot != nil {
-			c.send(newBatch(t.snapshot))
-		}
-		t.subscribers[c] = struct{}{}
-	}
-	clear(t.joining)
-}
-
-func (t *topic) join(c *client, id requestID) {
-	t.mu.Lock()
-	t.joining[c] = id
-	t.mu.Unlock()
-	signal(t.wake)
-}
-
-// leave removes c, and returns how many others have subscribed or are joining.
-func (t *topic) leave(c *client) int {
-	t.mu.Lock()
-	defer t.mu.Unlock()
-	delete(t.joining, c)
-	delete(t.subscribers, c)
-	return len(t.joining) + len(t.subscribers)
-}
-
-// clients returns the subscribers, and those who are joining with their requests' IDs.
-func (t *topic) clients() map[*client]requestID {
-	t.mu.Lock()
-	defer t.mu.Unlock()
-	all := maps.Clone(t.joining)
-	for c := range t.subscribers {
-		all[c] = t.joining[c]
-	}
-	return all
 }

@@ -1,6 +1,7 @@
 package wshub_test
 
 import (
+	"cmp"
 	"encoding/json"
 	"fmt"
 	"regexp"
@@ -27,7 +28,10 @@ func start(t testing.TB, o wshub.Options) (*wshub.Hub, *streamtest.Exchange, str
 }
 
 func serve(t testing.TB, o wshub.Options) (*wshub.Hub, string) {
-	o.Authenticator, o.Logger = streamtest.UserFromQuery, streamtest.Quiet
+	if o.Authenticator == nil {
+		o.Authenticator = streamtest.UserFromQuery
+	}
+	o.Logger = cmp.Or(o.Logger, streamtest.Quiet)
 	hub, err := wshub.New(o)
 	require.NoError(t, err)
 	return hub, streamtest.Serve(t, hub)
@@ -55,6 +59,7 @@ func TestDepthIsASnapshotAndThenChanges(t *testing.T) {
 		x.Buy("alice", yes, "7", "5")
 		x.Buy("alice", yes, "100", "5.5")
 		ask := x.Buy("bob", no, "20", "4")
+		x.AwaitPublished()
 		seq := x.Stats().Seq
 		c := streamtest.Dial(t, url)
 		c.Send(form[0])

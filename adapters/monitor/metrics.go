@@ -78,9 +78,13 @@ func (r report) api(s httpapi.Stats) {
 func (r report) hub(s wshub.Stats) {
 	r.gauge("ws_connections", "Open WebSocket connections.", s.Connections)
 	r.gauge("ws_subscriptions", "Subscriptions over all connections.", s.Subscriptions)
+	r.gauge("ws_queued_bytes", "Bytes waiting to be written to clients.", s.QueuedBytes)
 	r.counter("ws_messages_total", "Messages written to clients.", s.Messages)
 	r.counter("ws_refused_total", "Connections refused.", s.Refused)
+	r.counter("ws_limited_total", "Of those, for their sender's limits.", s.Limited)
+	r.counter("ws_slowed_total", "Requests and updates that waited for their sender's share.", s.Slowed)
 	r.counter("ws_slow_clients_total", "Clients disconnected for being slow.", s.SlowClients)
+	r.counter("ws_evicted_total", "Of those, because too much was waiting for all clients together.", s.Evicted)
 	r.counter("ws_resyncs_total", "Streams read afresh after a possible loss.", s.Resyncs)
 }
 

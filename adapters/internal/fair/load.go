@@ -28,6 +28,10 @@ func workOf(c meter.Cost, bytes int) float64 {
 	return float64(c.Events) + float64(bytes)/bytesPerEvent + float64(min(c.Time, believed))/float64(timePerEvent)
 }
 
+// Busy returns the Cost of keeping a processor busy for d. All of it is charged, so the caller must be
+// sure that d was not spent waiting.
+func Busy(d time.Duration) meter.Cost { return meter.Cost{Events: uint64(d / timePerEvent)} }
+
 // load is recent work, where 1 is all that is allowed. Above 1 it wears off at a steady pace, so that a
 // large debt is paid in full. Below, it wears off in proportion, and so tells light senders from heavy ones.
 type load struct {

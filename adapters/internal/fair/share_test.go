@@ -161,7 +161,7 @@ func TestFewOfASendersRequestsRunAtOnce(t *testing.T) {
 		synctest.Wait()
 		share.Charge(List, meter.Cost{}, 20_000_000)
 		leave()
-		refusalOf(t, <-second, LimitWork)
+		require.Equal(t, 2*time.Second, refusalOf(t, <-second, LimitWork).After)
 	})
 	inBubble(t, "writes that get no answer still go at the Rate", func(t *testing.T) {
 		share, began := New(access.Limits{Rate: 500}).Of(ann, ""), time.Now()

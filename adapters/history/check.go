@@ -134,7 +134,7 @@ func (j journal) differs(ctx context.Context, e *crossbook.Event) error {
 // orders, trades and transfers.
 func (j journal) compareRows(ctx context.Context, h Reader, c Coverage) error {
 	const mostEvents, mostRows = 4096, 16
-	events, err := j.ending(ctx, c.Last, int(min(c.Last+1-c.First, mostEvents)))
+	events, err := j.ending(ctx, c.Last, int(min(c.Last-min(c.Last, c.First-1), mostEvents)))
 	events = slices.DeleteFunc(events, func(e crossbook.Event) bool {
 		return e.Kind != crossbook.EventOrderAccepted && e.Fill == nil && e.Transfer == nil
 	})

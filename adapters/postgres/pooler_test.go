@@ -17,7 +17,7 @@ var execModes = []string{"cache_statement", "cache_describe", "describe_exec", "
 
 func TestEveryExecModeBehindAPooler(t *testing.T) {
 	t.Parallel()
-	server := pgserver.Start(t)
+	server := pgserver.Start(t, "bytea_output = escape")
 	url := server.StartPooler("pool_mode = session")
 	for _, mode := range execModes {
 		t.Run(mode, func(t *testing.T) {

@@ -1,8 +1,10 @@
 package postgres_test
 
 import (
+	"context"
 	"fmt"
 	"os"
+	"regexp"
 	"strings"
 	"testing"
 
@@ -75,6 +77,28 @@ func TestSchemaOfTheFirstRelease(t *testing.T) {
 		placeAll(t, engine, nthOrder, 8, 30)
 		requireHistory(t, history, eventsOf(t, engine))
 		assert.Len(t, historytest.All(t, history.ListTrades, long), 2)
+	})
+	t.Run("ASecondRoleWorksWithTheGrantsInTheDocs", func(t *testing.T) {
+		restore(t)
+		manual, err := os.ReadFile("../../docs/operations.md")
+		require.NoError(t, err)
+		execute(t, url, `CREATE ROLE app LOGIN PASSWORD 'app';`+string(regexp.MustCompile("(?s)## Upgrading.*?```sql(.*?)```").FindSubmatch(manual)[1]))
+		openStore(t, configOf(url)) // the owner upgrades
+
+		c := configOf(url + "&user=app&password=app")
+		f := past.NewFollower(func(ctx context.Context) (past.History, error) { return postgres.OpenHistory(ctx, c) })
+		defer f.Close()
+		node, err := postgres.JoinWithHistory(t.Context(), c, crossbook.Options{Logger: quiet}, f)
+		require.NoError(t, err)
+		defer node.Close()
+		receive(t, node.Elected())
+		placeAll(t, node.Engine, nthOrder, 8, 30)
+		events := eventsOf(t, node.Engine)
+		historytest.Await(t, f, uint64(len(events)))
+		historytest.RequireStatements(t, f, events)
+		require.NoError(t, node.Snapshot(t.Context()))
+		require.NoError(t, node.Prune(t.Context(), node.Stats().Seq))
+		assert.Equal(t, 1, query[int](t, url, `SELECT count(*) FROM crossbook.batches`))
 	})
 	t.Run("AnOldLeaderGoesOnRecording", func(t *testing.T) {
 		restore(t)

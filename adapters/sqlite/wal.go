@@ -39,11 +39,18 @@ func (t *tables) sync(ctx context.Context) error {
 }
 
 // trimLog empties a log that has overgrown, as it does beside a long read such as a backup. While that
-// read lasts, trimLog waits half a second in vain. Recording then takes few and large transactions,
-// and the log grows by a page for each transaction that changes it, not for each event.
+// read lasts, trimLog waits in vain: half a second at the limit, and eight at four times that. The log
+// grows with each transaction, so this slows it to a trickle.
 func (t *tables) trimLog(ctx context.Context) {
-	if log, err := os.Stat(t.path + "-wal"); err == nil && log.Size() > t.logLimit {
-		_ = t.runWith(ctx, "busy_timeout(500)", waitUsually, `PRAGMA wal_checkpoint(truncate)`) // the next write tries again
+	for tries := 0; tries < 16 && ctx.Err() == nil; tries++ {
+		log, err := os.Stat(t.path + "-wal")
+		if err != nil {
+			return
+		}
+		if over := float64(log.Size()) / float64(t.logLimit); over*over <= float64(tries+1) {
+			return
+		}
+		_ = t.runWith(ctx, "busy_timeout(500)", waitUsually, `PRAGMA wal_checkpoint(truncate)`) // the size tells
 	}
 }
 

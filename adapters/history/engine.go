@@ -1,6 +1,7 @@
 package history
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 
@@ -29,7 +30,8 @@ func OpenEngine(ctx context.Context, h History, o crossbook.Options) (*crossbook
 	if err := f.start(ctx, o); err != nil {
 		return nil, err
 	}
-	err := f.until(ctx, func() bool { return f.failure != nil || !f.rebuilding() })
+	err := f.until(ctx, func() bool { return f.failure != nil || !f.rebuilding() || f.engine.Err() != nil })
+	err = cmp.Or(err, f.engine.Err())
 	if fault := f.openingFault(); err == nil && !damaged(fault) {
 		err = fault
 	}

@@ -162,6 +162,22 @@ func TestAStandbyRecordsBeforeAndAfterItLeads(t *testing.T) {
 	historytest.RequireStatements(t, f, enginetest.StoredEvents(t, standby, 0))
 }
 
+func TestAStoppedEngineGivesItsLastEventsAsItCloses(t *testing.T) {
+	ctx, h, store := t.Context(), newTroubled(t), crossbook.NewMemoryStore()
+	engine, err := history.OpenEngine(ctx, h, crossbook.Options{Store: store, Logger: quiet})
+	require.NoError(t, err)
+	h.hold.Lock()
+	enginetest.SetUp(t, engine, "ann")
+	last := deposit(t, engine, 20)
+	require.NoError(t, enginetest.Open(t, crossbook.Options{Store: store, Follow: true}).Promote(ctx))
+	require.ErrorIs(t, enginetest.ErrorOf(engine.Assets(ctx)), crossbook.ErrFenced)
+	h.hold.Unlock()
+	require.NoError(t, engine.Close())
+	c, err := h.Coverage(ctx)
+	require.NoError(t, err)
+	assert.Equal(t, last, c.Last)
+}
+
 func TestClosingTellsWhatTheHistoryLacks(t *testing.T) {
 	h, store := newTroubled(t), crossbook.NewMemoryStore()
 	for _, c := range []struct {

@@ -107,7 +107,8 @@ func (f *Follower) follow(ctx context.Context, h History) error {
 		f.report(ctx)
 		var next <-chan struct{} = f.work
 		if stopped {
-			next = f.closing // a stopped Engine gives its last events only while it closes
+			f.update(func() {}) // OpenEngine may be waiting
+			next = f.closing    // a stopped Engine gives its last events only while it closes
 		} else if s := f.Status(); s.Recorded < s.Journal {
 			time.Sleep(time.Millisecond) // the Engine may be about to hear of the last Append
 			continue

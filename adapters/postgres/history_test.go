@@ -133,6 +133,13 @@ func TestHistory(t *testing.T) {
 		historytest.Await(t, h, later[len(later)-1].Seq)
 		historytest.RequireStatements(t, h, later)
 		require.Len(t, historytest.All(t, h.ListTransfers, history.Query{User: "ann"}), 1)
+
+		require.NoError(t, engine.Close())
+		execute(t, c.URL, string(regexp.MustCompile("(?s)### Starting again.*?```sql(.*?)```").FindSubmatch(manual)[1]))
+		engine, err = history.OpenEngine(ctx, h, crossbook.Options{Store: openStore(t, c), Logger: quiet})
+		require.NoError(t, err)
+		require.NoError(t, engine.Close())
+		historytest.RequireStatements(t, h, later)
 	})
 	t.Run("CatchesUpFromTheJournal", func(t *testing.T) {
 		history := openHistory(t, config(t))

@@ -103,6 +103,9 @@ func MostLots(limit book.Lots, fits func(book.Lots) bool) book.Lots {
 	if fits(limit) {
 		return limit
 	}
+	if limit <= 1 || !fits(1) {
+		return 0
+	}
 	low, high := book.Lots(0), limit // low fits, and high does not
 	for high-low > 1 {
 		if middle := low + (high-low)/2; fits(middle) {

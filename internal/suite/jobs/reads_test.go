@@ -97,7 +97,7 @@ func TestImpliedDepthGoesAsDeepAsItMust(t *testing.T) {
 }
 
 func TestLongDepthIsOfOneInstant(t *testing.T) {
-	const levels, wanted = 18_000, 9000
+	const levels, wanted = 6000, 3000
 	w := newWorld(t, cb.Options{})
 	w.fineQuestion("a", "b")
 	var commands []cb.Command

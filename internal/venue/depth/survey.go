@@ -11,7 +11,7 @@ import (
 )
 
 // sliceLevels is how many levels a Survey copies at a time.
-const sliceLevels = 8192
+const sliceLevels = 2048
 
 // Survey copies the best levels of some books, in slices. It keeps track of those that change meanwhile, so that
 // it ends with them all as they are at one instant.

@@ -61,7 +61,8 @@ func (hs *Houses) feedNext(t *till, left, tries int) {
 		h.Requote()
 	}
 	hs.Schedule.Follow(schedule.Feeding, nil, func() {
-		if h.lacks[toPost] && hs.Last.Order == before {
+		waits := h.market.Lane.Spilling() && hs.spent(hs.done.taking) // for takes, and so has yet to try
+		if h.lacks[toPost] && hs.Last.Order == before && !waits {
 			tries--
 		}
 		hs.feedNext(t, left-1, tries)

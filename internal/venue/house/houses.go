@@ -30,7 +30,7 @@ type Houses struct {
 
 	plan   plan // the Desk's latest
 	failed failures
-	began  uint64 // what made returned at the first turn of this command, or 0
+	done   effort
 }
 
 // failures spares the houses from trying the same thing one after another. It holds until the next trade, or the
@@ -39,6 +39,7 @@ type failures struct {
 	lane  *schedule.Lane // whose houses have done what they can about the orders across their curves
 	till  *till          // that has been searched for cash to the end,
 	worth money.Amount   // and all that it had
+	broke *till          // that is not solvent
 }
 
 // noteFailure returns the failures, to add one.

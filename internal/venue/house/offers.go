@@ -85,7 +85,7 @@ func (p *part) Reserve(lots book.Lots) {
 
 func (p *part) reserve(d deal) {
 	purse := p.purse()
-	p.reserved, purse.reserved, purse.covered = d.worth, purse.reserved.AddCapped(d.outlay), false
+	p.reserved, purse.reserved, purse.judged = d.worth, purse.reserved.AddCapped(d.outlay), false
 }
 
 func (p *part) Covered() bool {
@@ -93,7 +93,10 @@ func (p *part) Covered() bool {
 	if p.held > 0 && !purse.reserved.IsZero() { // a house that buys is the one to drop out
 		return true
 	}
-	if purse.covered = purse.covered || p.covers(purse); !purse.covered {
+	if !purse.judged {
+		purse.judged, purse.covered = true, p.covers(purse)
+	}
+	if !purse.covered {
 		p.lack(toTrade)
 	}
 	return purse.covered

@@ -68,9 +68,10 @@ type purse struct {
 	plan             uint64
 	markets          []*state.Market // that the plan trades in
 	outlay, reserved money.Amount
-	covered          bool         // with what is reserved now
-	elsewhere        money.Amount // what it can free in other markets,
-	asked            int          // as far as so many of its houses go
+	judged, covered  bool          // with what is reserved now
+	here             *money.Amount // what it has and can free in those markets, once that is known
+	elsewhere        money.Amount  // what it can free in other markets,
+	asked            int           // as far as so many of its houses go
 	loan             money.Amount
 }
 
@@ -101,8 +102,7 @@ func (hs *Houses) covers(p *purse) bool {
 		return false
 	}
 	short := available.Plus().Add(least(p.markets, p.planned)).Loss()
-	here := func() money.Amount { return available.Add(least(p.markets, p.freeable).Gain()) }
-	if hs.failed.till == p.till && p.asked == 0 && hs.failed.worth.Less(here().Add(short)) && !short.IsZero() {
+	if hs.failed.till == p.till && p.asked == 0 && !short.IsZero() && hs.failed.worth.Less(p.hasHere().Add(short)) {
 		return false
 	}
 	for ; p.elsewhere.Less(short) && p.asked < len(p.houses); p.asked++ {
@@ -116,9 +116,17 @@ func (hs *Houses) covers(p *purse) bool {
 	}
 	if hs.Schedule.Leading && hs.failed.till != p.till {
 		f := hs.noteFailure()
-		f.till, f.worth = p.till, here().Add(p.elsewhere)
+		f.till, f.worth = p.till, p.hasHere().Add(p.elsewhere)
 	}
 	return false
+}
+
+func (p *purse) hasHere() money.Amount {
+	if p.here == nil {
+		here := p.cash.Available().Add(least(p.markets, p.freeable).Gain())
+		p.here = &here
+	}
+	return *p.here
 }
 
 // planned returns what the account could free in a market once the plan is carried out.

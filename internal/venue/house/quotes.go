@@ -54,7 +54,7 @@ func (h *house) requote() {
 	}
 	switch {
 	case shortfall != contract.ShortfallFunds:
-	case h.till.solvent(): // its curve is all on offer, though it cannot post both sides at once
+	case h.solvent(): // its curve is all on offer, though it cannot post both sides at once
 		shortfall = contract.ShortfallPriceRange
 	default:
 		h.lack(toPost)

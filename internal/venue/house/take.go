@@ -32,10 +32,13 @@ func (h *house) uncross() (done bool) {
 		if h.failed.lane == h.market.Lane || !h.crossed(book.Bid) && !h.crossed(book.Ask) {
 			return true
 		}
-		if h.spent() {
+		if h.spent(h.done.taking) {
 			return false
 		}
-		if !h.step(peers) {
+		trades, plans := h.Last.Trade, h.plan.number
+		if h.step(peers) {
+			h.spend(&h.done.taking, int(h.Last.Trade-trades)+int(h.plan.number-plans)*(len(peers)-1))
+		} else {
 			h.noteFailure().lane = h.market.Lane
 		}
 		h.swaps.NetAll()

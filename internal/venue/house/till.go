@@ -77,8 +77,12 @@ func (t *till) freeable(m *state.Market) worth {
 	return t.shares(m).plus(worth{cash, cash})
 }
 
-// solvent reports whether the account has all that its houses may still need.
-func (t *till) solvent() bool {
+// solvent reports whether its account has all that the houses may still need.
+func (h *house) solvent() bool {
+	t := h.till
+	if h.failed.broke == t {
+		return false
+	}
 	var claims money.Amount
 	for _, h := range t.houses {
 		claims = claims.AddCapped(h.claim())
@@ -88,6 +92,9 @@ func (t *till) solvent() bool {
 		if peers := h.market.Peers(); has.Less(claims) && h == t.firstAmong(peers) {
 			has = has.Add(least(peers, t.shares).Gain())
 		}
+	}
+	if has.Less(claims) {
+		h.noteFailure().broke = t
 	}
 	return !has.Less(claims)
 }

@@ -30,32 +30,41 @@ func (h *house) setDormant(dormant bool) {
 
 func (h *house) turn() {
 	h.setDormant(false)
-	h.noteTurn()
 	switch h.lean = false; {
 	case h.seat == nil || !h.market.Open():
 	case h.Schedule.Blocked(h.market.Lane):
 		h.deferRequote()
-	case !h.uncross(), !h.quietly && h.spent():
+	case !h.uncross(), !h.quietly && h.quotesLater():
 		h.Schedule.Spill(h.market.Lane, h.market.Requote)
 	case !h.quietly:
+		before := h.Last.Order
 		h.requote()
+		h.spend(&h.done.quoting, int(h.Last.Order-before)+turnEffort+len(h.market.Peers())/turnEffort)
 	}
 	h.marked = false
 }
 
-// made counts all orders and trades, from 1.
-func (hs *Houses) made() uint64 { return 1 + hs.Last.Order + hs.Last.Trade }
+// effort is what the houses together have done in this command, in fills or what takes as long. Once that is as much
+// as one order may do, what they have left spills into their lanes.
+type effort struct{ taking, quoting int }
 
-func (hs *Houses) noteTurn() {
-	if hs.Limits.Fills > 0 && hs.began == 0 {
-		hs.began = hs.made()
-		hs.Schedule.Follow(schedule.Tidying, nil, func() { hs.began = 0 })
+func (hs *Houses) spend(on *int, effort int) {
+	if hs.Limits.Fills == 0 {
+		return
 	}
+	if hs.done.taking+hs.done.quoting == 0 {
+		hs.Schedule.Follow(schedule.Tidying, nil, func() { hs.done.taking, hs.done.quoting = 0, 0 })
+	}
+	*on += effort
 }
 
-// spent reports whether the houses together have done as much in this command as one order may. What they have left
-// to do then spills into their lanes.
-func (hs *Houses) spent() bool { return hs.began != 0 && hs.made()-hs.began >= uint64(hs.Limits.Fills) }
+func (hs *Houses) spent(effort int) bool { return hs.Limits.Fills > 0 && effort >= hs.Limits.Fills }
+
+// quotesLater is false for houses that are short of cash. They are fed once in each command, and so could pass it
+// around for as long as they spilled.
+func (h *house) quotesLater() bool {
+	return h.spent(h.done.taking+h.done.quoting) && len(h.till.hungry[toPost]) == 0 && !h.till.fed
+}
 
 func (h *house) deferRequote() {
 	if !h.deferred {

@@ -15,6 +15,7 @@ type Question interface {
 // implied makes offers out of the other markets. Their best bids make an ask at the payout less
 // their sum, and their best asks make a bid.
 type implied struct {
+	funding
 	question Question  // nil if there are no more offers
 	side     book.Side // of the offers that it makes
 	bound    book.Ticks
@@ -38,6 +39,7 @@ type leg struct {
 
 func (m *implied) start(t *Taker) {
 	m.question, m.side, m.bound, m.payout = t.Question, t.Side.Opposite(), t.Implied, 0
+	m.funding = funding{bounded: t.Fills > 0}
 }
 
 // offer sets o to the best implied offer, if that is within the limit.
@@ -70,7 +72,7 @@ func (m *implied) offer(o *offer, limit book.Ticks) bool {
 		}
 	}
 	if best.price <= 0 && legSide == book.Bid && len(m.curves) > 0 { // so much is bid only by a house that cannot pay
-		if funded(m.curves, 1) > 0 {
+		if m.funded(m.curves, 1) > 0 {
 			m.curves[0].End()
 		}
 		return m.offer(o, limit)

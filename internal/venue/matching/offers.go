@@ -85,7 +85,7 @@ func (s *offers) best(wanted book.Lots, limit book.Ticks) *offer {
 		if o.origin == Unposted {
 			curves = []Curve{s.Curve}
 		}
-		o.quantity = funded(curves, o.quantity)
+		o.quantity = s.implied.funded(curves, o.quantity)
 		if o.quantity > 0 {
 			return o
 		}
@@ -147,22 +147,49 @@ func (s *offers) take(o *offer, lots book.Lots) {
 	}
 }
 
+// maxShort is how many curves that lack cash a taker with a limit of fills passes over one at a time. Each costs
+// a look at all the others.
+const maxShort = 8
+
+// funding asks curves what they have the cash for.
+type funding struct {
+	bounded bool
+	ended   int
+}
+
 // funded returns how many lots all the curves can offer at once. If that is none, it ends the first
-// that cannot, so that the search for an offer gets further.
-func funded(curves []Curve, most book.Lots) book.Lots {
-	short := func(lots book.Lots) int {
-		for _, c := range curves {
-			c.Reserve(lots)
-		}
-		i := slices.IndexFunc(curves, func(c Curve) bool { return !c.Covered() })
-		for _, c := range curves {
-			c.Release()
-		}
-		return i
+// that cannot, or past maxShort all of those, so that the search for an offer gets further.
+func (f *funding) funded(curves []Curve, most book.Lots) book.Lots {
+	lots := contract.MostLots(most, func(lots book.Lots) bool {
+		reserve(curves, lots)
+		defer release(curves)
+		return !slices.ContainsFunc(curves, func(c Curve) bool { return !c.Covered() })
+	})
+	if lots > 0 {
+		return lots
 	}
-	lots := contract.MostLots(most, func(lots book.Lots) bool { return short(lots) < 0 })
-	if lots == 0 {
-		curves[short(1)].End()
+	reserve(curves, 1)
+	defer release(curves)
+	for _, c := range curves {
+		if !c.Covered() {
+			c.End()
+			f.ended++
+			if !f.bounded || f.ended <= maxShort {
+				break
+			}
+		}
 	}
-	return lots
+	return 0
+}
+
+func reserve(curves []Curve, lots book.Lots) {
+	for _, c := range curves {
+		c.Reserve(lots)
+	}
+}
+
+func release(curves []Curve) {
+	for _, c := range curves {
+		c.Release()
+	}
 }

@@ -46,7 +46,7 @@ func (s *Scheduler) FollowUp() {
 		switch stage, f := s.nextFollowUp(); {
 		case f.lane == nil:
 			f.do()
-		case left > 0 && (!f.lane.spilling || len(f.lane.deferred) == 0): // it does not pass those that have spilled
+		case left > 0 && (!f.lane.Spilling() || len(f.lane.deferred) == 0): // it does not pass those that have spilled
 			left--
 			f.do()
 		default:
@@ -74,12 +74,18 @@ func (s *Scheduler) nextFollowUp() (stage Stage, f followUp) {
 // that, and so does the current command.
 func (s *Scheduler) Spill(l *Lane, f func()) {
 	l.Defer(f)
-	if !l.spilling {
-		l.spilling = true
-		s.Start(&Job{Slice: func() bool {
-			l.spilling = len(l.deferred) > 0 // these run when the slice ends, and may spill again
-			s.Resume(l)
-			return !l.spilling
-		}})
+	if l.spill != nil {
+		return
 	}
+	const unpacedSlices = 16 // a longer job keeps in step with the Publisher, unless a call waits for the lane
+	slices := 0
+	l.spill = s.Start(&Job{Slice: func() bool {
+		slices++
+		l.spill.Paced = slices >= unpacedSlices
+		if len(l.deferred) == 0 {
+			l.spill = nil
+		}
+		s.Resume(l) // those run when the slice ends, and may spill again
+		return l.spill == nil
+	}})
 }

@@ -6,7 +6,7 @@ import "math"
 type Job struct {
 	Slice  func() (done bool) // stops once the Scheduler is Spent
 	Paced  bool               // it can wait for the Publisher, since nothing else waits for it
-	Events uint64             // that its slices have made, but for the depth and balances that follow each
+	Events uint64             // that its slices have made; those that follow a slice count for the last job in it
 	done   bool
 }
 
@@ -52,13 +52,22 @@ func (s *Scheduler) HasWork() bool { return s.Leading && (s.overdue || len(s.job
 // that can wait make no more than so many events.
 func (s *Scheduler) Work(events int) (progress bool) {
 	const eventsPerHolder = 4
-	if s.Leading {
-		s.Unasked(func() { progress = s.work(min(events/eventsPerHolder, SliceEffort)) })
+	if !s.Leading {
+		return false
+	}
+	var last *Job
+	var before uint64
+	s.Unasked(func() {
+		last, progress = s.work(min(events/eventsPerHolder, SliceEffort))
+		before = s.Witness.Seq()
+	})
+	if last != nil {
+		last.Events += s.Witness.Seq() - before
 	}
 	return progress
 }
 
-func (s *Scheduler) work(pace int) (progress bool) {
+func (s *Scheduler) work(pace int) (last *Job, progress bool) {
 	if s.overdue {
 		s.fire(nil)
 		s.overdue, progress = s.timers.Due(s.Now()) != nil, true
@@ -72,7 +81,7 @@ func (s *Scheduler) work(pace int) (progress bool) {
 		}
 		if !j.Paced || pace > 0 {
 			before := s.Witness.Seq()
-			j.done, progress = j.Slice(), true
+			j.done, last, progress = j.Slice(), j, true
 			j.Events += s.Witness.Seq() - before
 			s.effort--
 		}
@@ -80,5 +89,5 @@ func (s *Scheduler) work(pace int) (progress bool) {
 			s.jobs = append(s.jobs, j)
 		}
 	}
-	return progress
+	return last, progress
 }

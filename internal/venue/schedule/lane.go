@@ -15,7 +15,7 @@ type Lane struct {
 	behind   bool     // more of them were due than one call could fire
 	holds    int      // jobs that must end first
 	deferred []func() // which wait for the above
-	spilling bool     // a job sees to those
+	spill    *Job     // that sees to those, or nil
 }
 
 // Hold blocks a lane until as many holds have been taken off again, with a negative number.
@@ -25,7 +25,7 @@ func (s *Scheduler) Hold(l *Lane, holds int) { l.holds, s.holds = l.holds+holds,
 func (l *Lane) Held() bool { return l.holds > 0 }
 
 // Spilling reports whether it has more follow-ups than one command could do.
-func (l *Lane) Spilling() bool { return l.spilling }
+func (l *Lane) Spilling() bool { return l.spill != nil }
 
 // Defer has f called before the lane's next command, once it is not blocked.
 func (l *Lane) Defer(f func()) { l.deferred = append(l.deferred, f) }
@@ -66,6 +66,9 @@ func (s *Scheduler) Ready(l *Lane) error {
 		s.Unasked(func() { s.Resume(l) })
 	}
 	if s.Blocked(l) || len(l.deferred) > 0 {
+		if l.spill != nil {
+			l.spill.Paced = false
+		}
 		return ErrBusy
 	}
 	return nil

@@ -219,3 +219,28 @@ func TestBadOptionIsNamedAndLeavesTheDirectoryFree(t *testing.T) {
 	_, err = service.Open(t.Context(), dir, options())
 	assert.ErrorIs(t, err, crossbook.ErrLocked)
 }
+
+func TestAnOrdersFillsAreBoundedUnlessTheHostRaisesTheLimit(t *testing.T) {
+	for limit, want := range map[int]int{0: 1000, 2000: 1001} {
+		o := options()
+		o.Engine.Limits.Fills = limit
+		s := open(t, t.TempDir(), o)
+		one, half := decimal.NewFromInt(1), decimal.New(5, -1)
+		require.NoError(t, s.Engine.CreateMarket(t.Context(), crossbook.Market{ID: "m", Kind: crossbook.Binary, Quote: "USD", Payout: one, Tick: half, Lot: one}))
+		var commands []crossbook.Command
+		for _, user := range []string{"ann", "bob"} {
+			commands = append(commands, crossbook.Deposit{ID: user, User: user, Asset: "USD", Amount: decimal.NewFromInt(1000)})
+		}
+		order := crossbook.OrderRequest{Market: "m", User: "bob", Side: crossbook.Buy, Outcome: crossbook.No, Price: half, Quantity: one}
+		for range 1001 {
+			commands = append(commands, order)
+		}
+		_, err := s.Engine.Execute(t.Context(), commands)
+		require.NoError(t, err)
+
+		order.User, order.Outcome, order.Quantity = "ann", crossbook.Yes, decimal.NewFromInt(1001)
+		result, err := s.Engine.Place(t.Context(), order)
+		require.NoError(t, err)
+		require.Len(t, result.Fills, want)
+	}
+}

@@ -17,7 +17,7 @@ import (
 // Depth is a market's book summed by price, best first, in YES terms.
 type Depth struct {
 	// Seq is the last event that it reflects: apply the DepthChanges that come after. An Engine
-	// with no Store and no Publisher makes no events, and Seq just grows as markets change.
+	// with no Store and no Publisher makes no events, and Seq just grows as books change.
 	Seq  uint64  `json:"seq"`
 	Bids []Level `json:"bids"`
 	Asks []Level `json:"asks"`

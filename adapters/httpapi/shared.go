@@ -2,27 +2,33 @@ package httpapi
 
 import (
 	"context"
-	"errors"
 	"net/http"
 	"sync"
 	"sync/atomic"
 	"time"
 
-	"github.com/crossbook-go/crossbook"
 	"github.com/crossbook-go/crossbook/adapters/internal/calls"
+	"github.com/crossbook-go/crossbook/internal/meter"
 )
 
 // sharedFor bounds the memory of shared replies, and the age of what changes without an event: the
 // last 24 hours of a ticker.
 const sharedFor = time.Second
 
-// version returns a number that grows with each change of what a route reads.
+// version returns a number that grows with each change of what a route reads, or 0 if it cannot tell.
 type version func(context.Context) (uint64, error)
 
-// lastChange is the version of the Engine. Unlike Stats, a read first carries out what the clock has made due.
-func (h *Handler) lastChange(ctx context.Context) (uint64, error) {
-	p, err := calls.ListMarkets.Run(ctx, h.backend, calls.MarketsArgs{PageRequest: crossbook.PageRequest{Limit: 1}})
-	return p.Seq, err
+// versionOf returns the version of a Backend's Engine. It is nil for a host's Backend that hides its
+// Engine, and so may have answers of its own.
+func versionOf(b Backend) version {
+	if !calls.Summaries.OfferedBy(b) {
+		return nil
+	}
+	return func(ctx context.Context) (uint64, error) {
+		var m meter.Meter
+		_, err := b.Assets(meter.With(ctx, &m)) // unlike Stats, a read first carries out what the clock has made due
+		return m.Total().Seq, err
+	}
 }
 
 // lastRecorded is the version of the History.
@@ -47,10 +53,10 @@ type sharedReply struct {
 // get returns what work would, or did at a moment when r had arrived or nothing has changed since.
 func (s *sharedReplies) get(r *http.Request, current version, work func() (encoded, error)) (encoded, error) {
 	seen, err := current(r.Context())
-	if errors.Is(err, calls.ErrUnsupported) {
-		return work()
-	} else if err != nil {
+	if err != nil {
 		return encoded{}, err
+	} else if seen == 0 {
+		return work()
 	}
 	shared := s.at(r.URL.RequestURI())
 	shared.asked.Store(seen)

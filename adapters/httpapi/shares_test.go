@@ -114,7 +114,7 @@ func (c *counting) Depth(ctx context.Context, market string, levels int) (crossb
 }
 
 func TestAPublicReadIsWorkedOutOnceForEachChange(t *testing.T) {
-	for name, store := range map[string]crossbook.Store{"with events": crossbook.NewMemoryStore(), "without": nil} {
+	for name, store := range map[string]crossbook.Store{"with events": crossbook.NewMemoryStore(), "without, when it cannot be": nil} {
 		t.Run(name, func(t *testing.T) {
 			synctest.Test(t, func(t *testing.T) { // in which no reply grows old
 				backend := &counting{Engine: openEngine(t, crossbook.Options{Store: store})}
@@ -125,7 +125,9 @@ func TestAPublicReadIsWorkedOutOnceForEachChange(t *testing.T) {
 						readers.Go(func() { a.serve(request("", "GET /api/v1/markets/m/depth", "")) })
 					}
 					readers.Wait()
-					require.EqualValues(t, changes+1, backend.depths.Load())
+					if store != nil {
+						require.EqualValues(t, changes+1, backend.depths.Load())
+					}
 					a.call("alice", "POST /api/placeorder", bid).is(201)
 				}
 				a.call("", "GET /api/v1/markets/m/depth", "").data(`{"bids":[{"orders":3}]}`)
@@ -160,6 +162,15 @@ func TestOneAddressKeepsOnlySoManyIdleConnections(t *testing.T) {
 		require.NoError(t, err)
 		require.Contains(t, string(answer), "404")
 	}
+}
+
+func TestASharedReplyShowsEveryEarlierWrite(t *testing.T) {
+	onEachBackend(t, func(t *testing.T, a *api) {
+		for orders := 1; orders < 5; orders++ {
+			a.call("alice", "POST /api/placeorder", bid).is(201)
+			a.call("", "GET /api/v1/markets/m/depth", "").data(fmt.Sprintf(`{"bids":[{"orders":%d}]}`, orders))
+		}
+	})
 }
 
 func TestAUsersOrdersComeWholeOrInPages(t *testing.T) {

@@ -13,6 +13,9 @@ import (
 type Cost struct {
 	Events uint64        `json:"events,omitzero"`
 	Time   time.Duration `json:"nanos,omitzero"` // for which other calls had to wait
+
+	// Seq is the last event afterwards, or 0 if that is unknown or the Engine makes none.
+	Seq uint64 `json:"seq,omitzero"`
 	// Room is one more than the events that the backlog could still take afterwards, or 0 if unknown.
 	Room uint64 `json:"room,omitzero"`
 }
@@ -48,7 +51,7 @@ func (m *Meter) Add(c Cost) {
 	}
 	m.mu.Lock()
 	defer m.mu.Unlock()
-	m.total = Cost{m.total.Events + c.Events, m.total.Time + c.Time, cmp.Or(c.Room, m.total.Room)}
+	m.total = Cost{m.total.Events + c.Events, m.total.Time + c.Time, max(c.Seq, m.total.Seq), cmp.Or(c.Room, m.total.Room)}
 }
 
 // Total returns all that has been counted.

@@ -140,9 +140,7 @@ func (r *Runner) locked(a Access, f func(*venue.Venue) error, t *turn) {
 		}
 	}
 	if t.meter != nil {
-		cost := watch.Lap(v.Records.Seq())
-		cost.Room = 1 + uint64(max(r.config.Backlog-int(r.unpublished()), 0))
-		t.meter.Add(cost)
+		t.meter.Add(r.costOf(&watch))
 	}
 	if v.Schedule.HasTimers() || v.Schedule.HasWork() {
 		r.watch()
@@ -156,6 +154,16 @@ func (r *Runner) locked(a Access, f func(*venue.Venue) error, t *turn) {
 		r.handOver()
 	}
 	t.returned = true
+}
+
+// costOf returns what a turn has cost, and where it has left things. The caller holds r.mu.
+func (r *Runner) costOf(watch *meter.Watch) meter.Cost {
+	seq := r.venue.Records.Seq()
+	cost := watch.Lap(seq)
+	if r.config.Store != nil || r.outbox != nil {
+		cost.Seq, cost.Room = seq, 1+uint64(max(r.config.Backlog-int(r.unpublished()), 0))
+	}
+	return cost
 }
 
 // abandon ends a turn that has not returned. The cause is nil if its goroutine is exiting.

@@ -34,7 +34,7 @@ type Recorder struct {
 	}
 }
 
-// Seq returns the number of the last event. While it is not On, that just grows with each change to a market.
+// Seq returns the number of the last event. While it is not On, that counts changes to books.
 func (w *Recorder) Seq() uint64 { return w.seq }
 
 // Recall sets that number to the one of a record that is being replayed.
@@ -56,7 +56,6 @@ func (w *Recorder) HoldsNotes() bool { return w.journal.Len() > 0 }
 // Put adds r to the journal.
 func (w *Recorder) Put(kind journal.Kind, r journal.Record) {
 	if !w.On {
-		w.seq++
 		return
 	}
 	if w.stamped <= w.clock.Calls() {

@@ -21,11 +21,11 @@ const (
 	memory = 2.0
 )
 
-// workOf counts the Engine's time, so that a preview or a refusal is not free. It believes only so much
-// of it, since the process may have been kept waiting for a processor.
-func workOf(c meter.Cost, bytes int) float64 {
-	const believed = 10 * time.Millisecond
-	return float64(c.Events) + float64(bytes)/bytesPerEvent + float64(min(c.Time, believed))/float64(timePerEvent)
+// workOf counts the Engine's time, so that a preview or a refusal is not free. The process may have been
+// kept waiting for a processor, so a long time is believed only of a sender whose load is high already.
+func workOf(c meter.Cost, bytes int, load float64) float64 {
+	believed := float64(10*time.Millisecond) + load*float64(time.Second/2)
+	return float64(c.Events) + float64(bytes)/bytesPerEvent + min(float64(c.Time), believed)/float64(timePerEvent)
 }
 
 // Busy returns the Cost of keeping a processor busy for d. All of it is charged, so the caller must be

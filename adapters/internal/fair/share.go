@@ -150,10 +150,11 @@ func (s *Share) Charge(k Kind, c meter.Cost, bytes int) {
 	if !s.charges(k) {
 		return
 	}
-	l, work := s.limiter, workOf(c, bytes)
+	l := s.limiter
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	now := time.Now()
+	work := workOf(c, bytes, s.loadOf(k).at(now))
 	s.loadOf(k).add(now, work/s.most())
 	s.events.add(now, float64(c.Events)/s.most())
 	dear := max(work-ordinaryWork, 0) / s.most()

@@ -99,10 +99,13 @@ func TestSendersPayForTheirWork(t *testing.T) {
 		l.Of(ann, "").Charge(List, meter.Cost{}, 1<<30)
 		require.NoError(t, bob.Allow(Write))
 	})
-	inBubble(t, "a pause of the process is not believed", func(t *testing.T) {
+	inBubble(t, "a long time may be a pause of the process, until it keeps coming", func(t *testing.T) {
 		share := New(access.Limits{}).Of(ann, "")
-		share.Charge(Write, meter.Cost{Time: time.Minute}, 0)
-		require.NoError(t, share.Allow(Write))
+		for range 4 {
+			require.NoError(t, share.Allow(Write))
+			share.Charge(Write, meter.Cost{Time: 300 * time.Millisecond}, 0)
+		}
+		require.Greater(t, refusalOf(t, share.Allow(Write), LimitWork).After, 2*time.Second)
 	})
 }
 

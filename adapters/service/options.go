@@ -26,8 +26,8 @@ type Options struct {
 	// RemoteAddr to its sender's, or all anonymous senders share one rate limit.
 	Middleware func(http.Handler) http.Handler
 
-	// Engine must leave Store and Follow unset. Its Publisher, if any, is given the events too. Limits.Fills
-	// defaults to 1,000 here, so that no order holds up the others for long.
+	// Engine must leave Store and Follow unset. Its Publisher, if any, is given the events too. Here
+	// Limits.Fills defaults to 1,000 and Limits.OpenOrders to 200,000, so that no user holds up the others.
 	Engine crossbook.Options
 	// API must leave History unset.
 	API httpapi.Options
@@ -55,8 +55,8 @@ func (o Options) check(dir string) error {
 
 // shared hands the common options down to the parts.
 func (o Options) shared() Options {
-	const defaultFills = 1000
-	o.Engine.Limits.Fills = cmp.Or(o.Engine.Limits.Fills, defaultFills)
+	limits := &o.Engine.Limits
+	limits.Fills, limits.OpenOrders = cmp.Or(limits.Fills, 1000), cmp.Or(limits.OpenOrders, 200_000)
 	o.Logger = cmp.Or(o.Logger, slog.Default())
 	o.Engine.Logger = cmp.Or(o.Engine.Logger, o.Logger)
 	o.API.Logger = cmp.Or(o.API.Logger, o.Logger)

@@ -38,7 +38,7 @@ func (x *exchange) openNode(ctx context.Context) (*node, error) {
 	if err != nil {
 		return nil, err
 	}
-	options.Limits.Fills = 1000 // so that no order holds up the others for long
+	options.Limits = crossbook.Limits{Fills: 1000, OpenOrders: 200_000} // so that no user holds up the others
 	if err := x.openEngine(ctx, n, options); err != nil {
 		return nil, err
 	}

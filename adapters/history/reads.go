@@ -9,49 +9,49 @@ import (
 
 // ListOrders implements [Reader].
 func (f *Follower) ListOrders(ctx context.Context, q Query) (Page[Order], error) {
-	return ask(ctx, f, History.ListOrders, q)
+	return ask(ctx, f, f.hasLists, History.ListOrders, q)
 }
 
 // Order implements [Reader].
 func (f *Follower) Order(ctx context.Context, user string, id crossbook.OrderID) (Order, error) {
-	return ask(ctx, f, func(h History, ctx context.Context, id crossbook.OrderID) (Order, error) {
+	return ask(ctx, f, f.hasLists, func(h History, ctx context.Context, id crossbook.OrderID) (Order, error) {
 		return h.Order(ctx, user, id)
 	}, id)
 }
 
 // ListTrades implements [Reader].
 func (f *Follower) ListTrades(ctx context.Context, q Query) (Page[Trade], error) {
-	return ask(ctx, f, History.ListTrades, q)
+	return ask(ctx, f, f.hasLists, History.ListTrades, q)
 }
 
 // ListTransfers implements [Reader].
 func (f *Follower) ListTransfers(ctx context.Context, q Query) (Page[Transfer], error) {
-	return ask(ctx, f, History.ListTransfers, q)
+	return ask(ctx, f, f.hasLists, History.ListTransfers, q)
 }
 
 // ListPayouts implements [Reader].
 func (f *Follower) ListPayouts(ctx context.Context, q Query) (Page[Payout], error) {
-	return ask(ctx, f, History.ListPayouts, q)
+	return ask(ctx, f, f.whole, History.ListPayouts, q)
 }
 
 // Statement implements [Reader].
 func (f *Follower) Statement(ctx context.Context, q Query) (Page[Line], error) {
-	return ask(ctx, f, History.Statement, q)
+	return ask(ctx, f, f.whole, History.Statement, q)
 }
 
 // ListProfits implements [Reader].
 func (f *Follower) ListProfits(ctx context.Context, q Query) (Page[Profit], error) {
-	return ask(ctx, f, History.ListProfits, q)
+	return ask(ctx, f, f.whole, History.ListProfits, q)
 }
 
 // Leaderboard implements [Reader].
 func (f *Follower) Leaderboard(ctx context.Context, q LeaderboardQuery) (Leaderboard, error) {
-	return ask(ctx, f, History.Leaderboard, q)
+	return ask(ctx, f, f.whole, History.Leaderboard, q)
 }
 
 // Candles implements [Reader].
 func (f *Follower) Candles(ctx context.Context, q CandleQuery) ([]Candle, error) {
-	return ask(ctx, f, History.Candles, q)
+	return ask(ctx, f, f.whole, History.Candles, q)
 }
 
 // Coverage implements [Reader]. It answers while the History is being rebuilt too.
@@ -71,8 +71,8 @@ func (f *Follower) Coverage(ctx context.Context) (Coverage, error) {
 	return c, nil
 }
 
-func ask[Q, A any](ctx context.Context, f *Follower, query func(History, context.Context, Q) (A, error), q Q) (answer A, err error) {
-	h, err := f.reader(ctx, func() bool { return !f.rebuilding() })
+func ask[Q, A any](ctx context.Context, f *Follower, ready func() bool, query func(History, context.Context, Q) (A, error), q Q) (answer A, err error) {
+	h, err := f.reader(ctx, ready)
 	if err != nil {
 		return answer, err
 	}

@@ -58,7 +58,7 @@ func (f *Follower) connect(ctx context.Context) (History, error) {
 			err = crossbook.ErrClosed
 		}
 		if err == nil {
-			f.history, f.goal, goal = h, f.journal, f.journal
+			f.history, f.listed, f.goal, goal = h, c.Last, f.journal, f.journal
 			f.advance(c.Accounted)
 		}
 	})

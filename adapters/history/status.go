@@ -62,6 +62,12 @@ func (f *Follower) Await(ctx context.Context, seq uint64) error {
 
 func (f *Follower) rebuilding() bool { return f.history == nil || f.recorded < f.goal }
 
+// whole reports whether every query can be put to the History.
+func (f *Follower) whole() bool { return !f.rebuilding() }
+
+// hasLists reports that of orders, trades and transfers, which need no rebuild after an upgrade.
+func (f *Follower) hasLists() bool { return f.whole() || f.history != nil && f.recorded < f.listed }
+
 // reached notes that the journal holds event seq.
 func (f *Follower) reached(seq uint64) {
 	f.mu.Lock()
@@ -76,6 +82,7 @@ func (f *Follower) reached(seq uint64) {
 type position struct {
 	recorded, journal uint64
 	goal              uint64    // the journal's end when the History was opened
+	listed            uint64    // where its orders, trades and transfers ended then, which an upgrade leaves ahead
 	waiting           []arrival // of the events that are not recorded
 }
 

@@ -7,6 +7,7 @@ import (
 	"regexp"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -100,6 +101,17 @@ func TestSchemaOfTheFirstRelease(t *testing.T) {
 		require.NoError(t, node.Prune(t.Context(), node.Stats().Seq))
 		assert.Equal(t, 1, query[int](t, url, `SELECT count(*) FROM crossbook.batches`))
 	})
+	t.Run("AFollowerServesTheOldListsMeanwhile", func(t *testing.T) {
+		restore(t)
+		ctx, h := t.Context(), stuck{openHistory(t, configOf(url))}
+		f := past.NewFollower(func(context.Context) (past.History, error) { return h, nil })
+		defer f.Close()
+		engine, err := f.OpenEngine(ctx, crossbook.Options{Store: openStore(t, configOf(url)), CloseTimeout: time.Millisecond, Logger: quiet})
+		require.NoError(t, err)
+		defer engine.Close()
+		historytest.RequireLists(t, f, eventsOf(t, engine))
+		assert.True(t, f.Status().Rebuilding)
+	})
 	t.Run("AnOldLeaderGoesOnRecording", func(t *testing.T) {
 		restore(t)
 		history := openHistory(t, configOf(url))
@@ -144,4 +156,12 @@ func TestSchemaOfTheFirstRelease(t *testing.T) {
 		assert.ErrorContains(t, err, "creating version 2 of the schema: ERROR: not today")
 		assert.Equal(t, before, query[string](t, url, describeSchema))
 	})
+}
+
+// stuck is a History that records nothing.
+type stuck struct{ *postgres.History }
+
+func (stuck) Publish(ctx context.Context, _ []crossbook.Event) error {
+	<-ctx.Done()
+	return ctx.Err()
 }

@@ -72,9 +72,8 @@ type journal struct {
 }
 
 func (j journal) refuse(ctx context.Context, format string, figures ...any) error {
-	return &crossbook.FieldError{
-		Field: "History", Cause: fmt.Sprintf(format, figures...) + ": it is another journal's, so " + renewal(ctx, j.store),
-	}
+	advice := renewal(ctx, j.store, "move the history aside to have a new one built, and keep it: it may be the only record of what this journal lacks")
+	return &crossbook.FieldError{Field: "History", Cause: fmt.Sprintf(format, figures...) + ": it is another journal's, so " + advice}
 }
 
 // holds refuses a History that ends at an event which the journal lacks. A standby may see that

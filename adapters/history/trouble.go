@@ -84,16 +84,16 @@ func (f *Follower) report(ctx context.Context) {
 	}
 	details := []any{"error", cause}
 	if damaged(cause) {
-		t.renewal = renewal(ctx, f.store)
+		t.renewal = renewal(ctx, f.store, "delete the history to have it rebuilt, since the journal is whole")
 		details = append(details, "advice", t.adviceOn(cause))
 	}
 	f.logger.Error("crossbook: the history has failed; trading goes on, and the journal is not pruned", details...)
 	f.update(func() { f.renewal, f.logged, f.complained = t.renewal, time.Now(), true })
 }
 
-// renewal says how to replace a History. It advises deleting one only if it has just read the
+// renewal says how to replace a History. It returns ifWhole only if it has just read the
 // whole journal, which it gives up on after a moment.
-func renewal(ctx context.Context, store crossbook.Store) string {
+func renewal(ctx context.Context, store crossbook.Store, ifWhole string) string {
 	const restore = "restore the history from a backup of this journal, or move it aside and keep it: "
 	ctx, cancel := context.WithTimeout(ctx, 250*time.Millisecond)
 	defer cancel()
@@ -107,5 +107,5 @@ func renewal(ctx context.Context, store crossbook.Store) string {
 			return "move the history aside, and keep it until a new one has been rebuilt from the journal"
 		}
 	}
-	return "delete the history to have it rebuilt, since the journal is whole"
+	return ifWhole
 }

@@ -135,7 +135,7 @@ func TestHistory(t *testing.T) {
 		require.Len(t, historytest.All(t, h.ListTransfers, history.Query{User: "ann"}), 1)
 
 		require.NoError(t, engine.Close())
-		execute(t, c.URL, string(regexp.MustCompile("(?s)### Starting again.*?```sql(.*?)```").FindSubmatch(manual)[1]))
+		execute(t, c.URL, string(regexp.MustCompile("(?s)### A damaged History.*?```sql(.*?)```").FindSubmatch(manual)[1]))
 		engine, err = history.OpenEngine(ctx, h, crossbook.Options{Store: openStore(t, c), Logger: quiet})
 		require.NoError(t, err)
 		require.NoError(t, engine.Close())

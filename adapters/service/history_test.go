@@ -103,3 +103,12 @@ func TestAnotherJournalsHistoryIsRefused(t *testing.T) {
 	require.NoError(t, os.Remove(filepath.Join(restored, "history.db")))
 	open(t, restored, options())
 }
+
+func TestTheHistoryOfALostJournalIsToBeKept(t *testing.T) {
+	t.Parallel()
+	lost, dir := traded(t, 1), t.TempDir()
+	require.NoError(t, os.Rename(filepath.Join(lost, "history.db"), filepath.Join(dir, "history.db")))
+	_, err := service.Open(t.Context(), dir, options())
+	require.ErrorContains(t, err, "the journal ends at 0")
+	assert.NotContains(t, err.Error(), "delete")
+}

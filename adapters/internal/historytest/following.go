@@ -40,7 +40,7 @@ func restoredBackup(t *testing.T, open Opener) {
 		assert.NoError(t, history.Check(ctx, h, lost, original))
 		err := follow(t, h, store)
 		assert.ErrorIs(t, err, cb.ErrInvalid)
-		assert.ErrorContains(t, err, "another journal's, so delete")
+		assert.ErrorContains(t, err, "another journal's, so move the history aside")
 	}
 	require.NoError(t, restored.Prune(ctx, math.MaxUint64))
 	f := history.NewFollower(func(context.Context) (history.History, error) { return open(t), nil })

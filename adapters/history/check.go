@@ -130,12 +130,12 @@ func (j journal) differs(ctx context.Context, e *crossbook.Event) error {
 }
 
 // compareRows is for a History without a fingerprint. It looks for the rows of the journal's last
-// orders, trades and transfers.
+// orders, cancels, trades and transfers.
 func (j journal) compareRows(ctx context.Context, h Reader, c Coverage) error {
 	const mostEvents, mostRows = 4096, 16
 	events, err := j.ending(ctx, c.Last, int(min(c.Last-min(c.Last, c.First-1), mostEvents)))
 	events = slices.DeleteFunc(events, func(e crossbook.Event) bool {
-		return e.Kind != crossbook.EventOrderAccepted && e.Fill == nil && e.Transfer == nil
+		return e.Kind != crossbook.EventOrderAccepted && e.Kind != crossbook.EventOrderCancelled && e.Fill == nil && e.Transfer == nil
 	})
 	for _, e := range events[max(len(events)-mostRows, 0):] {
 		switch found, err := hasRow(ctx, h, &e); {
@@ -166,6 +166,9 @@ func hasRow(ctx context.Context, h Reader, e *crossbook.Event) (bool, error) {
 		}), err
 	}
 	p, err := h.ListOrders(ctx, Query{User: e.Order.User, Before: uint64(e.Order.ID) + 1, Limit: 1})
+	if e.Kind == crossbook.EventOrderCancelled { // an order from before the History began may have no row
+		return !slices.ContainsFunc(p.Items, func(o Order) bool { return o.ID == e.Order.ID && o.Status != crossbook.Cancelled }), err
+	}
 	return slices.ContainsFunc(p.Items, func(o Order) bool {
 		return o.ID == e.Order.ID && then(o.CreatedAt) && o.Market == e.Order.Market
 	}), err

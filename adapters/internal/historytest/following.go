@@ -51,6 +51,23 @@ func restoredBackup(t *testing.T, open Opener) {
 	assert.Equal(t, before, coverageOf(t, h))
 }
 
+// restoredAndCancelled has a journal pass the old end with no new row, as when its orders expire at start-up.
+func restoredAndCancelled(t *testing.T, open Opener) {
+	ctx, h, store := t.Context(), open(t), cb.NewMemoryStore()
+	begin := func(store cb.Store) (*cb.Engine, cb.OrderID) {
+		engine := enginetest.Open(t, cb.Options{Store: store, Clock: new(enginetest.Clock).Now})
+		enginetest.SetUp(t, engine, "ann")
+		return engine, enginetest.Place(t, engine, enginetest.Buy("ann", cb.Yes, "1", "0.5")).Order.ID
+	}
+	lost, _ := begin(cb.NewMemoryStore())
+	require.NoError(t, lost.Deposit(ctx, cb.Transfer{ID: "lost", User: "ann", Asset: cash, Amount: dec("5000")}))
+	require.NoError(t, h.Publish(ctx, enginetest.StoredEvents(t, lost, 0)))
+
+	restored, order := begin(store)
+	require.NoError(t, enginetest.ErrorOf(restored.Cancel(ctx, "ann", order)))
+	assert.ErrorContains(t, history.Check(ctx, unsigned{h}, restored, store), "has a different event")
+}
+
 // halfRebuilt checks what a process is told that only reads.
 func halfRebuilt(t *testing.T, open Opener) {
 	ctx, v, h, reader := t.Context(), newVenue(t, 107), open(t), open(t)

@@ -34,7 +34,7 @@ func Run(t *testing.T, open Opener) {
 		"AgreesWithTheEngine": agreesWithTheEngine, "ManyPublishersAtOnce": manyPublishersAtOnce, "RefusesGaps": refusesGaps,
 		"BadQueries": badQueries, "CatchesUp": catchesUp, "BeginsFromASnapshot": beginsFromASnapshot,
 		"Format1": format1, "Format2": format2, "FeeAccounts": feeAccounts, "AnotherJournal": anotherJournal,
-		"RestoredBackup": restoredBackup, "HalfRebuilt": halfRebuilt,
+		"RestoredBackup": restoredBackup, "RestoredAndCancelled": restoredAndCancelled, "HalfRebuilt": halfRebuilt,
 	} {
 		t.Run(name, func(t *testing.T) { test(t, open) })
 	}

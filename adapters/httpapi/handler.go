@@ -16,6 +16,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/crossbook-go/crossbook"
 	"github.com/crossbook-go/crossbook/adapters/access"
 	"github.com/crossbook-go/crossbook/adapters/history"
 	"github.com/crossbook-go/crossbook/adapters/internal/fair"
@@ -43,6 +44,10 @@ type Options struct {
 	// as one. Default: 100 times Rate, and at least 10,000. docs/limits.md has the rules, and
 	// [access.Identity] can give one sender other limits.
 	Work float64
+	// ShareReads says that the Backend answers public reads as its Engine does, whoever asks. Each is then
+	// worked out once for each change, and a list of markets takes one read. Set it for the queue's Client.
+	// It is always so for a [*crossbook.Engine].
+	ShareReads bool
 	// MaxBodyBytes bounds a request's body. Default: 16 KiB. An operator's that holds the terms of a
 	// market or a question, with their descriptions, may be 64 times as long.
 	MaxBodyBytes int64
@@ -93,6 +98,9 @@ func New(backend Backend, o Options) (*Handler, error) {
 	}
 	if err := wire.CheckOrigins(o.TrustedOrigins); err != nil {
 		return nil, err
+	}
+	if _, isEngine := backend.(*crossbook.Engine); isEngine {
+		o.ShareReads = true
 	}
 	o.TrustedOrigins = slices.Clone(o.TrustedOrigins)
 	o.MaxBodyBytes = cmp.Or(o.MaxBodyBytes, 16<<10)

@@ -89,7 +89,7 @@ func onEachBackend(t *testing.T, test func(*testing.T, *api)) {
 	for name, connect := range backends {
 		t.Run(name, func(t *testing.T) {
 			engine := openEngine(t, crossbook.Options{Store: crossbook.NewMemoryStore()})
-			test(t, newAPI(t, connect(t, engine), httpapi.Options{AllowPayments: true}).stock())
+			test(t, newAPI(t, connect(t, engine), httpapi.Options{AllowPayments: true, ShareReads: true}).stock())
 			require.NoError(t, engine.Check(t.Context()))
 		})
 	}

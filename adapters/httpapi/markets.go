@@ -101,11 +101,7 @@ func wantsDescriptions(r *http.Request) bool { return r.URL.Query().Get("descrip
 
 // describeAll leaves out a market that Retention has forgotten since it was listed.
 func (h *Handler) describeAll(ctx context.Context, states []crossbook.MarketState, descriptions bool) ([]market, error) {
-	ids := each(states, func(s crossbook.MarketState) string { return s.ID })
-	summaries, err := calls.Summaries.Run(ctx, h.backend, calls.SummariesArgs{Markets: ids})
-	if errors.Is(err, calls.ErrUnsupported) {
-		summaries, err = h.summariseEach(ctx, states)
-	}
+	summaries, err := h.summariseAll(ctx, states)
 	markets := make([]market, 0, len(summaries))
 	for _, state := range states {
 		if next := len(markets); next < len(summaries) && summaries[next].Market == state.ID {
@@ -118,8 +114,14 @@ func (h *Handler) describeAll(ctx context.Context, states []crossbook.MarketStat
 	return markets, err
 }
 
-// summariseEach is Summaries for a host's Backend that lacks it.
-func (h *Handler) summariseEach(ctx context.Context, states []crossbook.MarketState) ([]crossbook.Summary, error) {
+// summariseAll asks about each market where the Backend lacks Summaries, or may have answers of its own.
+func (h *Handler) summariseAll(ctx context.Context, states []crossbook.MarketState) ([]crossbook.Summary, error) {
+	if h.options.ShareReads {
+		ids := each(states, func(s crossbook.MarketState) string { return s.ID })
+		if all, err := calls.Summaries.Run(ctx, h.backend, calls.SummariesArgs{Markets: ids}); !errors.Is(err, calls.ErrUnsupported) {
+			return all, err
+		}
+	}
 	summaries := make([]crossbook.Summary, len(states))
 	reads, ctx := errgroup.WithContext(ctx)
 	reads.SetLimit(concurrentReads)

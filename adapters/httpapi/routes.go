@@ -28,7 +28,7 @@ type route struct {
 
 func (h *Handler) routes() []route {
 	b, account := h.backend, wire.Names{"user": "userId"}
-	transfer, engine := wire.Names{"user": "userId", "quantity": "amount"}, versionOf(b)
+	transfer, engine := wire.Names{"user": "userId", "quantity": "amount"}, h.lastEvent
 	return []route{
 		{pattern: "POST /order/initiate", answer: h.placeOpinix(wire.InitiateNames), placesOrder: true, opinix: true},
 		{pattern: "POST /api/placeorder", answer: h.placeOpinix(wire.OrderNames), placesOrder: true, opinix: true},

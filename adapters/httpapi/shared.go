@@ -7,7 +7,6 @@ import (
 	"sync/atomic"
 	"time"
 
-	"github.com/crossbook-go/crossbook/adapters/internal/calls"
 	"github.com/crossbook-go/crossbook/internal/meter"
 )
 
@@ -18,17 +17,14 @@ const sharedFor = time.Second
 // version returns a number that grows with each change of what a route reads, or 0 if it cannot tell.
 type version func(context.Context) (uint64, error)
 
-// versionOf returns the version of a Backend's Engine. It is nil for a host's Backend that hides its
-// Engine, and so may have answers of its own.
-func versionOf(b Backend) version {
-	if !calls.Summaries.OfferedBy(b) {
-		return nil
+// lastEvent is the version of the Engine.
+func (h *Handler) lastEvent(ctx context.Context) (uint64, error) {
+	if !h.options.ShareReads {
+		return 0, nil
 	}
-	return func(ctx context.Context) (uint64, error) {
-		var m meter.Meter
-		_, err := b.Assets(meter.With(ctx, &m)) // unlike Stats, a read first carries out what the clock has made due
-		return m.Total().Seq, err
-	}
+	var m meter.Meter
+	_, err := h.backend.Assets(meter.With(ctx, &m)) // unlike Stats, a read first carries out what the clock has made due
+	return m.Total().Seq, err
 }
 
 // lastRecorded is the version of the History.

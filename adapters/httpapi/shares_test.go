@@ -3,8 +3,6 @@ package httpapi_test
 import (
 	"context"
 	"fmt"
-	"io"
-	"net"
 	"net/http"
 	"net/http/httptest"
 	"sync"
@@ -118,7 +116,7 @@ func TestAPublicReadIsWorkedOutOnceForEachChange(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			synctest.Test(t, func(t *testing.T) { // in which no reply grows old
 				backend := &counting{Engine: openEngine(t, crossbook.Options{Store: store})}
-				a := newAPI(t, backend, httpapi.Options{}).stock()
+				a := newAPI(t, backend, httpapi.Options{ShareReads: true}).stock()
 				for changes := range 3 {
 					var readers sync.WaitGroup
 					for range 20 {
@@ -140,27 +138,24 @@ func TestAPublicReadIsWorkedOutOnceForEachChange(t *testing.T) {
 	}
 }
 
-func TestOneAddressKeepsOnlySoManyIdleConnections(t *testing.T) {
-	server := httptest.NewUnstartedServer(http.NotFoundHandler())
-	server.Config.ConnState = httpapi.BoundIdleConnections()
-	server.Start()
-	defer server.Close()
+// private is a Backend that shows a book only to signed-in users.
+type private struct{ *crossbook.Engine }
 
-	conns := make([]net.Conn, 1025)
-	for i := range conns {
-		conn, err := new(net.Dialer).DialContext(t.Context(), "tcp", server.Listener.Addr().String())
-		require.NoError(t, err)
-		defer conn.Close()
-		require.NoError(t, conn.SetDeadline(time.Now().Add(time.Minute)))
-		conns[i] = conn
+type signedIn struct{}
+
+func (p private) Depth(ctx context.Context, market string, levels int) (crossbook.Depth, error) {
+	if ctx.Value(signedIn{}) == nil {
+		return crossbook.Depth{}, access.ErrForbidden
 	}
-	_, err := conns[0].Read(make([]byte, 1))
-	require.ErrorIs(t, err, io.EOF)
-	for _, conn := range []net.Conn{conns[1], conns[1024]} {
-		_, _ = io.WriteString(conn, "GET / HTTP/1.0\r\n\r\n")
-		answer, err := io.ReadAll(conn)
-		require.NoError(t, err)
-		require.Contains(t, string(answer), "404")
+	return p.Engine.Depth(ctx, market, levels)
+}
+
+func TestAHostsBackendAnswersEachSenderItself(t *testing.T) {
+	a := newAPI(t, private{openEngine(t, crossbook.Options{Store: crossbook.NewMemoryStore()})}, httpapi.Options{}).stock()
+	for _, route := range []string{"GET /api/v1/markets/m/depth", "GET /api/v1/markets"} {
+		r := request("alice", route, "")
+		a.serve(r.WithContext(context.WithValue(r.Context(), signedIn{}, true))).is(200)
+		a.call("", route, "").is(403)
 	}
 }
 

@@ -116,7 +116,7 @@ func (s *Service) ListenAndServe(ctx context.Context, addr string) error {
 		ReadTimeout:    15 * time.Second,
 		WriteTimeout:   30*time.Second + s.options.API.Timeout,
 		IdleTimeout:    2 * time.Minute,
-		ConnState:      httpapi.BoundIdleConnections(),
+		ConnState:      httpapi.BoundConnections(),
 		ErrorLog:       slog.NewLogLogger(s.options.Logger.Handler(), slog.LevelWarn),
 	}
 	if wrap := s.options.Middleware; wrap != nil {

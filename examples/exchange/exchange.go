@@ -132,7 +132,7 @@ func serve(ctx context.Context, listener net.Listener, handler http.Handler) err
 		ReadTimeout:    15 * time.Second,
 		WriteTimeout:   30 * time.Second,
 		IdleTimeout:    2 * time.Minute,
-		ConnState:      httpapi.BoundIdleConnections(),
+		ConnState:      httpapi.BoundConnections(),
 	}
 	defer server.Close()
 	failed := make(chan error, 1)

@@ -12,7 +12,7 @@ func (x *exchange) routes() (http.Handler, error) {
 	if c.hasAPI() {
 		api, err := httpapi.New(x.backend, httpapi.Options{
 			Authenticator: c.authenticator(), TrustedOrigins: c.origins, Rate: c.rate, History: x.history, LeaderboardName: c.publicName,
-			AllowPayments: c.payments,
+			AllowPayments: c.payments, ShareReads: true,
 		})
 		if err != nil {
 			return nil, err

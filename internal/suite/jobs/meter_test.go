@@ -20,7 +20,7 @@ func TestACallIsChargedForItsOwnEventsOnly(t *testing.T) {
 	require.GreaterOrEqual(t, m.Total().Events, uint64(manyOrders), "those of its job count too")
 
 	var items []meter.Cost
-	batch := meter.Meter{Itemise: func(c meter.Cost) { items = append(items, c) }}
+	batch := meter.Meter{Itemise: func(c meter.Cost) bool { items = append(items, c); return true }}
 	w.place(expiring(w.Now().Add(time.Second), bids("other", 10, 1))...)
 	w.once.Store(int64(time.Minute))
 	_, err = w.Execute(meter.With(w.ctx, &batch), []crossbook.Command{buy("m", "alice", crossbook.Yes, 1, 50), buy("m", "nobody", crossbook.Yes, 1, 50)})

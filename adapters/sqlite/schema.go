@@ -45,7 +45,7 @@ func address(path string, settings url.Values) string {
 func connect(ctx context.Context, path string) (*tables, error) {
 	writer, err := sql.Open("sqlite", address(path, url.Values{"_txlock": {"immediate"}, "_pragma": {
 		waitUsually, syncUsually, fullSync, "cache_size(-65536)", "temp_store(memory)",
-		"wal_autocheckpoint(16384)", fmt.Sprintf("journal_size_limit(%d)", logLimit),
+		checkpointEvery, fmt.Sprintf("journal_size_limit(%d)", logLimit),
 	}}))
 	if err != nil {
 		return nil, err

@@ -19,7 +19,9 @@ const (
 	syncUsually = "synchronous(normal)"
 	// fullSync makes a sync on macOS reach the disk itself, and not just the disk's cache.
 	fullSync = "fullfsync(true)"
-	// logLimit is twice what the log holds between checkpoints.
+	// checkpointEvery is 16 MiB. More would record faster, but the journal's sync waits behind a checkpoint's.
+	checkpointEvery = "wal_autocheckpoint(4096)"
+	// logLimit is far more than the log holds between checkpoints.
 	logLimit = 128 << 20
 )
 

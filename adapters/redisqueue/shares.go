@@ -19,10 +19,9 @@ const (
 	// defaultWork is twice the HTTP handler's, whose refusal therefore comes first.
 	defaultWork = 20_000
 
-	// A request is dear from any of these on. The rest cost a share nothing.
-	dearEvents = 100
-	dearTime   = 2 * time.Millisecond
-	dearBytes  = 64 << 10
+	// A request is dear from fair.DearEvents on, or from either of these. The rest cost a share nothing.
+	dearTime  = 2 * time.Millisecond
+	dearBytes = 64 << 10
 )
 
 // shares bounds the dear work that is done under each name. It is safe for concurrent use.
@@ -81,7 +80,7 @@ func payerOf(c crossbook.Command) string {
 
 // isDear does not go by the time of a command that succeeded: a busy machine makes ordinary ones slow.
 func (r *request) isDear() bool {
-	return r.cost.Events >= dearEvents || r.err != nil && r.cost.Time >= dearTime
+	return r.cost.Events >= fair.DearEvents || r.err != nil && r.cost.Time >= dearTime
 }
 
 // refuseHeavy refuses the commands of users who have had their share. It lets through an

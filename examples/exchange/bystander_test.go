@@ -7,6 +7,7 @@ import (
 	"maps"
 	"net/http"
 	"os"
+	"os/exec"
 	"regexp"
 	"runtime"
 	"slices"
@@ -82,6 +83,7 @@ func (l layout) start(b *testing.B, data string) []*process {
 
 func (s scenario) measure(b *testing.B, l layout) {
 	data := s.prepare(b, l)
+	require.NoError(b, exec.CommandContext(b.Context(), "sync").Run()) // or the journal would wait behind what the build and the seed wrote
 	began := time.Now()
 	exchange := l.start(b, data)
 	startUp := time.Since(began)

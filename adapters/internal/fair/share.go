@@ -1,9 +1,7 @@
 package fair
 
 import (
-	"context"
 	"math"
-	"sync"
 	"time"
 
 	"golang.org/x/time/rate"
@@ -26,28 +24,17 @@ const (
 	Operate      // any other write of an operator's
 )
 
-// gates says, for a sender with the default Rate, how many requests of a kind run at once, and after how
-// long one makes way although it has not ended. So a slow Store does not lower the rate of writes.
-var gates = [Operate]struct {
-	width int
-	hold  time.Duration
-}{
-	Write:  {4, 4 * time.Second / defaultRate},
-	Read:   {4, 4 * time.Second / defaultRate},
-	List:   {1, time.Second / 2},
-	Cancel: {8, 4 * time.Second / defaultRate},
-	Stop:   {2, 2 * time.Second / defaultRate},
-}
-
 // Share is what one sender may still ask for. The nil Share allows everything.
 type Share struct {
 	limiter                  *Limiter
 	work                     float64
 	requests, cancels, stops *rate.Limiter
-	running                  [len(gates)]chan struct{}
+	running                  [len(gates)]gate
+	dearWrites               gate
 
 	writes, reads load // as parts of the most that they may be
 	events        load
+	rested        time.Time // when the streams have had time for the last dear write
 }
 
 func newShare(l *Limiter, limits access.Limits) *Share {
@@ -58,9 +45,10 @@ func newShare(l *Limiter, limits access.Limits) *Share {
 		cancels:  bucket(2*exits, max(whole(4*exits), limits.Burst)), // every order that can be placed can be cancelled
 		stops:    bucket(exits, max(whole(2*exits), limits.Burst)),
 	}
-	for k, gate := range gates {
-		s.running[k] = make(chan struct{}, whole(float64(gate.width)*exits/defaultRate))
+	for k, g := range gates {
+		s.running[k] = make(gate, whole(float64(g.width)*exits/defaultRate))
 	}
+	s.dearWrites = make(gate, whole(exits/defaultRate))
 	return s
 }
 
@@ -85,29 +73,6 @@ func (s *Share) Allow(k Kind) error {
 		return refuse(limit, perSecond, (1-tokens.TokensAt(now))/perSecond)
 	}
 	return s.Afford(k)
-}
-
-// Enter waits for a request's turn among its sender's. It returns ctx's error, or a [*Refusal] if those
-// before it have cost too much. Otherwise the caller does the work, calls Charge, and then leaves.
-func (s *Share) Enter(ctx context.Context, k Kind) (leave func(), err error) {
-	if s == nil || k == Operate || math.IsInf(s.work, 1) {
-		return func() {}, nil
-	}
-	select {
-	case s.running[k] <- struct{}{}:
-	case <-ctx.Done():
-		return nil, ctx.Err()
-	}
-	if err := s.Afford(k); err != nil {
-		<-s.running[k]
-		return nil, err
-	}
-	makeWay := sync.OnceFunc(func() { <-s.running[k] })
-	overdue := time.AfterFunc(gates[k].hold, makeWay)
-	return func() {
-		overdue.Stop()
-		makeWay()
-	}, nil
 }
 
 func (s *Share) charges(k Kind) bool { return s != nil && k <= List && !math.IsInf(s.work, 1) }
@@ -157,6 +122,9 @@ func (s *Share) Charge(k Kind, c meter.Cost, bytes int) {
 	work := workOf(c, bytes, s.loadOf(k).at(now))
 	s.loadOf(k).add(now, work/s.most())
 	s.events.add(now, float64(c.Events)/s.most())
+	if c.Events >= DearEvents {
+		s.rested = now.Add(max(s.rested.Sub(now), 0) + time.Duration(min(float64(c.Events)/s.work/burstSpeed, 1)*float64(time.Second)))
+	}
 	dear := max(work-ordinaryWork, 0) / s.most()
 	l.pressure.note(now, min(dear, 1), c.Room) // a debt is its sender's alone to pay
 }

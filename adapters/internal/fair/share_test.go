@@ -5,10 +5,12 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"sync"
 	"testing"
 	"testing/synctest"
 	"time"
 
+	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
 	"github.com/crossbook-go/crossbook/adapters/access"
@@ -165,6 +167,30 @@ func TestFewOfASendersRequestsRunAtOnce(t *testing.T) {
 		share.Charge(List, meter.Cost{}, 20_000_000)
 		leave()
 		require.Equal(t, 2*time.Second, refusalOf(t, <-second, LimitWork).After)
+	})
+	inBubble(t, "dear writes are spaced out, and ordinary ones are not", func(t *testing.T) {
+		share := New(access.Limits{}).Of(ann, "")
+		timeOf := func(writes int, events uint64) time.Duration {
+			var group sync.WaitGroup
+			began := time.Now()
+			for range writes {
+				group.Go(func() {
+					leave, err := share.Enter(t.Context(), Write)
+					if assert.NoError(t, err) {
+						time.Sleep(time.Millisecond)
+						share.Charge(Write, meter.Cost{Events: events}, 0)
+						leave()
+					}
+				})
+			}
+			group.Wait()
+			return time.Since(began)
+		}
+		require.Equal(t, time.Millisecond, timeOf(1, 2000))
+		require.Equal(t, 4*21*time.Millisecond, timeOf(4, 2000))
+		require.Equal(t, (20+8)*time.Millisecond, timeOf(8, 5))
+		time.Sleep(dearFor)
+		require.Equal(t, 2*time.Millisecond, timeOf(8, 5))
 	})
 	inBubble(t, "writes that get no answer still go at the Rate", func(t *testing.T) {
 		share, began := New(access.Limits{Rate: 500}).Of(ann, ""), time.Now()

@@ -1,0 +1,83 @@
+package fair
+
+import (
+	"context"
+	"math"
+	"sync"
+	"time"
+)
+
+const (
+	// DearEvents makes a write dear. It takes some dozens of fills.
+	DearEvents = 100
+	// dearFor is how long after a dear write its sender's writes take turns.
+	dearFor = 5 * time.Second
+	// burstSpeed is the multiple of their Work at which a sender's dear writes may follow one another. The
+	// streams of all users pass through one Publisher, which is slower than the Engine.
+	burstSpeed = 10
+)
+
+// gates says, for a sender with the default Rate, how many requests of a kind run at once, and after how
+// long one makes way although it has not ended. So a slow Store does not lower the rate of writes.
+var gates = [Operate]struct {
+	width int
+	hold  time.Duration
+}{
+	Write:  {4, 4 * time.Second / defaultRate},
+	Read:   {4, 4 * time.Second / defaultRate},
+	List:   {1, time.Second / 2},
+	Cancel: {8, 4 * time.Second / defaultRate},
+	Stop:   {2, 2 * time.Second / defaultRate},
+}
+
+// gate has a place for each request that may run.
+type gate chan struct{}
+
+func (g gate) enter(ctx context.Context) error {
+	select {
+	case g <- struct{}{}:
+		return nil
+	case <-ctx.Done():
+		return ctx.Err()
+	}
+}
+
+func (g gate) leave() { <-g }
+
+// Enter waits for a request's turn among its sender's. It returns ctx's error, or a [*Refusal] if those
+// before it have cost too much. Otherwise the caller does the work, calls Charge, and then leaves.
+func (s *Share) Enter(ctx context.Context, k Kind) (leave func(), err error) {
+	if s == nil || k == Operate || math.IsInf(s.work, 1) {
+		return func() {}, nil
+	}
+	g := s.running[k]
+	if err := g.enter(ctx); err != nil {
+		return nil, err
+	}
+	if k == Write && s.restLeft() > -dearFor {
+		g.leave()
+		g = s.dearWrites
+		if err := g.enter(ctx); err != nil {
+			return nil, err
+		}
+	}
+	if err := s.Afford(k); err != nil {
+		g.leave()
+		return nil, err
+	}
+	if g == s.dearWrites {
+		time.Sleep(s.restLeft())
+	}
+	makeWay := sync.OnceFunc(g.leave)
+	overdue := time.AfterFunc(gates[k].hold, makeWay)
+	return func() {
+		overdue.Stop()
+		makeWay()
+	}, nil
+}
+
+func (s *Share) restLeft() time.Duration {
+	s.limiter.mu.Lock()
+	defer s.limiter.mu.Unlock()
+	return time.Until(s.rested)
+}

@@ -7,6 +7,7 @@ import (
 	"sync/atomic"
 	"time"
 
+	"github.com/crossbook-go/crossbook/adapters/internal/fair"
 	"github.com/crossbook-go/crossbook/internal/meter"
 )
 
@@ -41,7 +42,7 @@ type sharedReplies struct {
 type sharedReply struct {
 	asked atomic.Uint64 // the version that the latest request has seen
 
-	turn    chan struct{} // guards the rest
+	turn    fair.Gate // guards the rest
 	answer  encoded
 	version uint64 // it is no older than this
 }
@@ -56,12 +57,10 @@ func (s *sharedReplies) get(r *http.Request, current version, work func() (encod
 	}
 	shared := s.at(r.URL.RequestURI())
 	shared.asked.Store(seen)
-	select {
-	case shared.turn <- struct{}{}:
-		defer func() { <-shared.turn }()
-	case <-r.Context().Done():
-		return encoded{}, r.Context().Err()
+	if err := shared.turn.Enter(r.Context()); err != nil {
+		return encoded{}, err
 	}
+	defer shared.turn.Leave()
 	if shared.answer.body == nil || shared.version < seen {
 		seen = max(seen, shared.asked.Load()) // so that it also serves those who are waiting
 		answer, err := work()
@@ -74,7 +73,7 @@ func (s *sharedReplies) get(r *http.Request, current version, work func() (encod
 }
 
 func (s *sharedReplies) at(url string) *sharedReply {
-	shared, known := s.byURL.LoadOrStore(url, &sharedReply{turn: make(chan struct{}, 1)})
+	shared, known := s.byURL.LoadOrStore(url, &sharedReply{turn: make(fair.Gate, 1)})
 	if !known {
 		time.AfterFunc(sharedFor, func() { s.byURL.Delete(url) })
 	}

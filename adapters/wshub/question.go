@@ -6,6 +6,7 @@ import (
 	"sync/atomic"
 	"time"
 
+	"github.com/crossbook-go/crossbook/adapters/internal/fair"
 	"github.com/crossbook-go/crossbook/adapters/internal/stream"
 )
 
@@ -20,7 +21,7 @@ type question struct {
 	topics map[*topic]struct{}
 
 	cost     atomic.Int64 // of the latest read, as a time.Duration
-	first    gate         // guards nextRead
+	first    fair.Gate    // guards nextRead
 	nextRead time.Time
 }
 
@@ -36,10 +37,10 @@ func (q *question) changed() {
 
 // awaitRest returns when one of the implied books may be read again, or ctx has ended.
 func (q *question) awaitRest(ctx context.Context) {
-	if q.first.enter(ctx) != nil {
+	if q.first.Enter(ctx) != nil {
 		return
 	}
-	defer q.first.leave()
+	defer q.first.Leave()
 	if sleep(ctx, time.Until(q.nextRead)) == nil {
 		q.nextRead = time.Now().Add((1 + restFactor) * time.Duration(q.cost.Load()))
 	}
@@ -67,7 +68,7 @@ func (h *Hub) watch(t *topic, id string, markets []string) {
 	}
 	q := h.questionOf[markets[0]]
 	if q == nil || q.id != id {
-		q = &question{id: id, topics: map[*topic]struct{}{}, first: make(gate, 1)}
+		q = &question{id: id, topics: map[*topic]struct{}{}, first: make(fair.Gate, 1)}
 	}
 	h.setQuestion(t, q)
 	for _, market := range markets {

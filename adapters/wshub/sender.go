@@ -60,36 +60,22 @@ func newSender(h *Hub, key fair.Sender, l access.Limits) *sender {
 	return s
 }
 
-// gate lets so many in at a time, in the order in which they came.
-type gate chan struct{}
-
-func (g gate) enter(ctx context.Context) error {
-	select {
-	case g <- struct{}{}:
-		return nil
-	case <-ctx.Done():
-		return ctx.Err()
-	}
-}
-
-func (g gate) leave() { <-g }
-
 // line makes work wait where a Share would refuse it. Only the first of each kind keeps asking.
 type line struct {
-	first  map[fair.Kind]gate
+	first  map[fair.Kind]fair.Gate
 	slowed *atomic.Uint64
 }
 
 func newLine(slowed *atomic.Uint64) line {
-	return line{map[fair.Kind]gate{fair.Read: make(gate, 1), fair.List: make(gate, 1)}, slowed}
+	return line{map[fair.Kind]fair.Gate{fair.Read: make(fair.Gate, 1), fair.List: make(fair.Gate, 1)}, slowed}
 }
 
 // await fails only when ctx ends.
 func (l line) await(ctx context.Context, share *fair.Share, k fair.Kind) (turn, error) {
-	if err := l.first[k].enter(ctx); err != nil {
+	if err := l.first[k].Enter(ctx); err != nil {
 		return turn{}, err
 	}
-	defer l.first[k].leave()
+	defer l.first[k].Leave()
 	for refusals := 0; ; refusals++ {
 		leave, err := share.Enter(ctx, k)
 		refusal, refused := errors.AsType[*fair.Refusal](err)

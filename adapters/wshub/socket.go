@@ -10,6 +10,8 @@ import (
 	"time"
 
 	"golang.org/x/time/rate"
+
+	"github.com/crossbook-go/crossbook/adapters/internal/fair"
 )
 
 const (
@@ -20,13 +22,13 @@ const (
 // writing has one sender's sockets take turns, so that nobody else's goroutine queues behind all of
 // them, and within a part of a processor. A socket that has waited writes more at once, which is cheaper.
 type writing struct {
-	turns gate
+	turns fair.Gate
 	pace  *rate.Limiter // in microseconds
 }
 
 func newWriting(scale float64) *writing {
 	const part, burst = 1.0 / 4, 20_000
-	return &writing{make(gate, whole(scale)), rate.NewLimiter(min(rate.Limit(1e6*part*scale), rate.Inf), whole(burst*scale))}
+	return &writing{make(fair.Gate, whole(scale)), rate.NewLimiter(min(rate.Limit(1e6*part*scale), rate.Inf), whole(burst*scale))}
 }
 
 // await pays for a write, and for the bytes of the socket's turn before. A socket that has to wait for its
@@ -36,10 +38,10 @@ func (w *writing) await(bytesBefore int) (makeWay func()) {
 	w.turns <- struct{}{}
 	cost := writeCost + time.Duration(bytesBefore)*byteCost
 	_ = w.pace.WaitN(context.Background(), int(cost.Microseconds())) // which is far below the burst
-	overdue := time.AfterFunc(longest, w.turns.leave)
+	overdue := time.AfterFunc(longest, w.turns.Leave)
 	return func() {
 		if overdue.Stop() {
-			w.turns.leave()
+			w.turns.Leave()
 		}
 	}
 }

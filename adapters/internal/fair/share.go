@@ -29,8 +29,8 @@ type Share struct {
 	limiter                  *Limiter
 	work                     float64
 	requests, cancels, stops *rate.Limiter
-	running                  [len(gates)]gate
-	dearWrites               gate
+	running                  [len(gates)]Gate
+	dearWrites               Gate
 
 	writes, reads load // as parts of the most that they may be
 	events        load
@@ -46,9 +46,9 @@ func newShare(l *Limiter, limits access.Limits) *Share {
 		stops:    bucket(exits, max(whole(2*exits), limits.Burst)),
 	}
 	for k, g := range gates {
-		s.running[k] = make(gate, whole(float64(g.width)*exits/defaultRate))
+		s.running[k] = make(Gate, whole(float64(g.width)*exits/defaultRate))
 	}
-	s.dearWrites = make(gate, whole(exits/defaultRate))
+	s.dearWrites = make(Gate, whole(exits/defaultRate))
 	return s
 }
 

@@ -30,10 +30,11 @@ var gates = [Operate]struct {
 	Stop:   {2, 2 * time.Second / defaultRate},
 }
 
-// gate has a place for each request that may run.
-type gate chan struct{}
+// Gate lets as many in at a time as its capacity, in the order in which they came.
+type Gate chan struct{}
 
-func (g gate) enter(ctx context.Context) error {
+// Enter waits for a place, and fails only when ctx ends.
+func (g Gate) Enter(ctx context.Context) error {
 	select {
 	case g <- struct{}{}:
 		return nil
@@ -42,7 +43,8 @@ func (g gate) enter(ctx context.Context) error {
 	}
 }
 
-func (g gate) leave() { <-g }
+// Leave gives a place back.
+func (g Gate) Leave() { <-g }
 
 // Enter waits for a request's turn among its sender's. It returns ctx's error, or a [*Refusal] if those
 // before it have cost too much. Otherwise the caller does the work, calls Charge, and then leaves.
@@ -51,24 +53,24 @@ func (s *Share) Enter(ctx context.Context, k Kind) (leave func(), err error) {
 		return func() {}, nil
 	}
 	g := s.running[k]
-	if err := g.enter(ctx); err != nil {
+	if err := g.Enter(ctx); err != nil {
 		return nil, err
 	}
 	if k == Write && s.restLeft() > -dearFor {
-		g.leave()
+		g.Leave()
 		g = s.dearWrites
-		if err := g.enter(ctx); err != nil {
+		if err := g.Enter(ctx); err != nil {
 			return nil, err
 		}
 	}
 	if err := s.Afford(k); err != nil {
-		g.leave()
+		g.Leave()
 		return nil, err
 	}
 	if g == s.dearWrites {
 		time.Sleep(s.restLeft())
 	}
-	makeWay := sync.OnceFunc(g.leave)
+	makeWay := sync.OnceFunc(g.Leave)
 	overdue := time.AfterFunc(gates[k].hold, makeWay)
 	return func() {
 		overdue.Stop()

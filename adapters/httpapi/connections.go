@@ -1,33 +1,35 @@
 package httpapi
 
 import (
+	"math"
 	"net"
 	"net/http"
-	"slices"
 	"sync"
+
+	"github.com/hashicorp/golang-lru/v2/simplelru"
 
 	"github.com/crossbook-go/crossbook/adapters/access"
 	"github.com/crossbook-go/crossbook/adapters/internal/fair"
 )
 
-// These are above what a proxy keeps open for all of its clients.
-const (
-	maxIdle = 1024
-	maxOpen = 4096
-)
+// maxConnections is above what a proxy keeps open for all of its clients.
+const maxConnections = 4096
 
 // BoundConnections returns a function for http.Server.ConnState, so that one address cannot use up the
-// process's memory or files. Each address keeps 4,096 connections beside its WebSockets, and 1,024 on which
-// no request is under way. Beyond either, the one that has waited longest for a request is closed, which
-// may be the new one.
+// process's memory or files. Each address keeps 4,096 connections beside its WebSockets. Beyond that, the
+// one that has waited longest for a request is closed, which may be the new one.
 func BoundConnections() func(net.Conn, http.ConnState) {
 	var mu sync.Mutex
-	senders := map[fair.Sender]connections{}
+	senders := map[fair.Sender]*connections{}
 	return func(conn net.Conn, state http.ConnState) {
 		from := fair.SenderOf(access.Identity{}, conn.RemoteAddr().String())
 		mu.Lock()
 		defer mu.Unlock()
-		if senders[from] = senders[from].after(conn, state); senders[from].open == 0 {
+		if senders[from] == nil {
+			idle, _ := simplelru.NewLRU[net.Conn, struct{}](math.MaxInt, nil) // fails only for a size below 1
+			senders[from] = &connections{idle: idle}
+		}
+		if senders[from].note(conn, state); senders[from].open == 0 {
 			delete(senders, from)
 		}
 	}
@@ -36,24 +38,23 @@ func BoundConnections() func(net.Conn, http.ConnState) {
 // connections are those of one address.
 type connections struct {
 	open int
-	idle []net.Conn // oldest first
+	idle *simplelru.LRU[net.Conn, struct{}]
 }
 
-func (c connections) after(conn net.Conn, state http.ConnState) connections {
-	if state == http.StateNew || state == http.StateIdle {
-		c.idle = append(c.idle, conn)
-	} else if i := slices.Index(c.idle, conn); i >= 0 {
-		c.idle = slices.Delete(c.idle, i, i+1)
-	}
+func (c *connections) note(conn net.Conn, state http.ConnState) {
 	switch state {
 	case http.StateNew:
-		c.open++
+		c.idle.Add(conn, struct{}{})
+		if c.open++; c.open > maxConnections {
+			oldest, _, _ := c.idle.RemoveOldest()
+			go oldest.Close() // with TLS, that writes
+		}
+	case http.StateIdle:
+		c.idle.Add(conn, struct{}{})
+	case http.StateActive:
+		c.idle.Remove(conn)
 	case http.StateClosed, http.StateHijacked:
+		c.idle.Remove(conn)
 		c.open--
 	}
-	if len(c.idle) > maxIdle || state == http.StateNew && c.open > maxOpen {
-		go c.idle[0].Close() // with TLS, that writes
-		c.idle = slices.Delete(c.idle, 0, 1)
-	}
-	return c
 }

@@ -37,12 +37,12 @@ func replyOn(t *testing.T, conn net.Conn) string {
 }
 
 func TestOneAddressKeepsOnlySoManyIdleConnections(t *testing.T) {
-	send, conns := boundServer(t, http.NotFound), make([]net.Conn, 1025)
+	send, conns := boundServer(t, http.NotFound), make([]net.Conn, 4097)
 	for i := range conns {
 		conns[i] = send("")
 	}
 	require.Empty(t, replyOn(t, conns[0]))
-	for _, conn := range []net.Conn{conns[1], conns[1024]} {
+	for _, conn := range []net.Conn{conns[1], conns[4096]} {
 		_, _ = io.WriteString(conn, "GET / HTTP/1.0\r\n\r\n")
 		require.Contains(t, replyOn(t, conn), "404")
 	}

@@ -72,6 +72,7 @@ func (h *Handler) admit(r *http.Request, kind fair.Kind) (*visit, error) {
 	share := h.limiter.Of(who, r.RemoteAddr)
 	switch refusal := share.Allow(kind); {
 	case refusal != nil:
+		share.Brake(r.Context())
 		return nil, refusal
 	case errors.Is(err, access.ErrForbidden):
 		return nil, access.ErrForbidden

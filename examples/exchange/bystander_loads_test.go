@@ -40,7 +40,7 @@ var scenarios = []scenario{
 	{name: "history-pages", seed: trades(3000), needsHistory: true, loads: []action{
 		users(3, func() action { return every(95, request("GET /api/v1/history/trades?limit=1000", "")) }),
 	}},
-	{name: "flood", loads: []action{atOnce(64, inTurn(math.MaxInt, request("GET /api/v1/assets", "")))}},
+	{name: "flood", loads: []action{atOnce(1000, inTurn(math.MaxInt, request("GET /api/v1/assets", "")))}},
 	{name: "probes", loads: []action{every(1000, request("GET /readyz", ""))}},
 
 	{name: "implied-and-leave", seed: question(256), loads: []action{every(95, glanceAtAnOutcome)}},

@@ -29,6 +29,7 @@ type Share struct {
 	limiter                  *Limiter
 	work                     float64
 	requests, cancels, stops *rate.Limiter
+	refusals                 *rate.Limiter
 	running                  [len(gates)]Gate
 	dearWrites               Gate
 
@@ -44,6 +45,7 @@ func newShare(l *Limiter, limits access.Limits) *Share {
 		requests: bucket(limits.Rate, limits.Burst),
 		cancels:  bucket(2*exits, max(whole(4*exits), limits.Burst)), // every order that can be placed can be cancelled
 		stops:    bucket(exits, max(whole(2*exits), limits.Burst)),
+		refusals: bucket(floodRate, floodRate),
 	}
 	for k, g := range gates {
 		s.running[k] = make(Gate, whole(float64(g.width)*exits/defaultRate))

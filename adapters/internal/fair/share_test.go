@@ -208,6 +208,22 @@ func TestFewOfASendersRequestsRunAtOnce(t *testing.T) {
 	})
 }
 
+func TestOnlyAFloodWaitsForItsRefusals(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		share, began := New(access.Limits{}).Of(ann, ""), time.Now()
+		var flood sync.WaitGroup
+		for range floodRate {
+			share.Brake(t.Context())
+		}
+		require.Zero(t, time.Since(began))
+		for range 2 * floodRate {
+			flood.Go(func() { share.Brake(t.Context()) })
+		}
+		flood.Wait()
+		require.InDelta(t, 0.5, time.Since(began).Seconds(), 0.001)
+	})
+}
+
 func TestOneSenderCanHaveOtherLimits(t *testing.T) {
 	inf := math.Inf(1)
 	server := access.Limits{Rate: 5, Burst: 7, Work: 900}

@@ -15,6 +15,8 @@ const (
 	// burstSpeed is the multiple of their Work at which a sender's dear writes may follow one another. The
 	// streams of all users pass through one Publisher, which is slower than the Engine.
 	burstSpeed = 10
+	// floodRate is how many refusals a second a sender gets at once.
+	floodRate = 2500
 )
 
 // gates says, for a sender with the default Rate, how many requests of a kind run at once, and after how
@@ -82,4 +84,12 @@ func (s *Share) restLeft() time.Duration {
 	s.limiter.mu.Lock()
 	defer s.limiter.mu.Unlock()
 	return time.Until(s.rested)
+}
+
+// Brake holds back a refusal to a sender who is flooding the server, since even refusals take a processor's
+// time. It holds none for over half a second, so that they cannot fill a proxy's connections.
+func (s *Share) Brake(ctx context.Context) {
+	ctx, cancel := context.WithTimeout(ctx, time.Second/2)
+	defer cancel()
+	_ = s.refusals.Wait(ctx) // it fails at once if the wait would be longer
 }

@@ -13,8 +13,10 @@ import (
 )
 
 const (
-	// atOnce is about the most events in one transaction, which bounds its time and its memory.
-	atOnce = 8192
+	// atOnce is about the most events in one transaction. The more there are, the fewer pages each rewrites.
+	atOnce = 65_536
+	// gentlyAtOnce is the same for a rebuild beside trading, where the journal's syncs wait behind each.
+	gentlyAtOnce = 8192
 	// shortestRest lets the events of many commands share a transaction.
 	shortestRest = 5 * time.Millisecond
 )
@@ -125,17 +127,17 @@ func (f *Follower) follow(ctx context.Context, h History) error {
 // catchUp records what the journal holds now.
 func (f *Follower) catchUp(ctx context.Context, h History) error {
 	var part []crossbook.Event
-	recorded, began := f.Status().Recorded, time.Now()
+	recorded, began, most := f.Status().Recorded, time.Now(), f.mostAtOnce()
 	for e, err := range f.engine.Events(ctx, recorded) {
 		if err != nil {
 			return journalError{err}
 		}
 		// In format 1, a balance or a position may explain the events before it.
-		if len(part) >= atOnce && (e.Command != 0 || e.Balance == nil && e.Position == nil) {
+		if len(part) >= most && (e.Command != 0 || e.Balance == nil && e.Position == nil) {
 			if err := f.record(ctx, h, part, began); err != nil {
 				return err
 			}
-			part, began = make([]crossbook.Event, 0, atOnce), time.Now()
+			part, began, most = make([]crossbook.Event, 0, most), time.Now(), f.mostAtOnce()
 		}
 		part = append(part, e)
 	}
@@ -146,17 +148,29 @@ func (f *Follower) catchUp(ctx context.Context, h History) error {
 	return f.record(ctx, h, part, began)
 }
 
-// record publishes events, and then rests for half as long as they took, so that however far behind
-// the History is, it leaves the processors and the disk to trading. It does not rest while the Engine
-// opens or closes.
+func (f *Follower) mostAtOnce() int {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	if f.serving && f.rebuilding() {
+		return gentlyAtOnce
+	}
+	return atOnce
+}
+
+// record publishes events, and then rests, unless the Engine is opening or closing. In a rebuild it
+// rests for half as long as they took, which leaves the processors and the disk to trading.
 func (f *Follower) record(ctx context.Context, h History, events []crossbook.Event, began time.Time) error {
 	if err := h.Publish(ctx, events); err != nil {
 		return err
 	}
 	if serving := f.succeeded(events[len(events)-1].Seq); serving {
 		f.report(ctx)
+		rest := shortestRest
+		if f.Status().Rebuilding {
+			rest = min(max(time.Since(began)/2, rest), time.Second)
+		}
 		select {
-		case <-time.After(min(max(time.Since(began)/2, shortestRest), time.Second)):
+		case <-time.After(rest):
 		case <-f.closing:
 		case <-ctx.Done():
 		}

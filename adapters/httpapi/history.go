@@ -19,13 +19,13 @@ import (
 func (h *Handler) historyRoutes() []route {
 	past, account := h.options.History, wire.Names{"user": "userId"}
 	return []route{
-		{pattern: "GET /api/v1/history/orders", kind: fair.List, past: true, answer: historyPage(h, past.ListOrders), names: account},
+		{pattern: "GET /api/v1/history/orders", kind: fair.List, past: true, answer: historyPage(past.ListOrders), names: account},
 		{pattern: "GET /api/v1/history/orders/{order}", answer: h.pastOrder, names: account},
-		{pattern: "GET /api/v1/history/trades", kind: fair.List, past: true, answer: historyPage(h, past.ListTrades), names: account},
-		{pattern: "GET /api/v1/history/transfers", kind: fair.List, past: true, answer: historyPage(h, h.ownTransfers), names: account},
-		{pattern: "GET /api/v1/history/payouts", kind: fair.List, past: true, answer: historyPage(h, past.ListPayouts), names: account},
-		{pattern: "GET /api/v1/history/statement", kind: fair.List, past: true, answer: historyPage(h, past.Statement), names: account},
-		{pattern: "GET /api/v1/history/profits", kind: fair.List, past: true, answer: historyPage(h, past.ListProfits), names: account},
+		{pattern: "GET /api/v1/history/trades", kind: fair.List, past: true, answer: historyPage(past.ListTrades), names: account},
+		{pattern: "GET /api/v1/history/transfers", kind: fair.List, past: true, answer: historyPage(h.ownTransfers), names: account},
+		{pattern: "GET /api/v1/history/payouts", kind: fair.List, past: true, answer: historyPage(past.ListPayouts), names: account},
+		{pattern: "GET /api/v1/history/statement", kind: fair.List, past: true, answer: historyPage(past.Statement), names: account},
+		{pattern: "GET /api/v1/history/profits", kind: fair.List, past: true, answer: historyPage(past.ListProfits), names: account},
 		{pattern: "GET /api/v1/history/leaderboard", kind: fair.List, past: true, answer: h.leaderboard, names: account},
 		{pattern: "GET /api/v1/history/coverage", answer: h.coverage},
 		{pattern: "GET /api/v1/markets/{market}/candles", kind: fair.List, past: true, version: h.lastRecorded, answer: h.candles},
@@ -33,7 +33,7 @@ func (h *Handler) historyRoutes() []route {
 }
 
 // historyPage serves a page of the caller's own rows.
-func historyPage[T any](h *Handler, read func(context.Context, history.Query) (history.Page[T], error)) Route {
+func historyPage[T any](read func(context.Context, history.Query) (history.Page[T], error)) Route {
 	return func(r *http.Request, who access.Identity) (any, error) {
 		scope, err := userInQuery(r, who)
 		if err != nil {

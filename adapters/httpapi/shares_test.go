@@ -160,7 +160,7 @@ func TestAHostsBackendAnswersEachSenderItself(t *testing.T) {
 }
 
 func TestASharedReplyShowsEveryEarlierWrite(t *testing.T) {
-	onEachBackend(t, func(t *testing.T, a *api) {
+	onEachBackend(t, func(_ *testing.T, a *api) {
 		for orders := 1; orders < 5; orders++ {
 			a.call("alice", "POST /api/placeorder", bid).is(201)
 			a.call("", "GET /api/v1/markets/m/depth", "").data(fmt.Sprintf(`{"bids":[{"orders":%d}]}`, orders))
@@ -169,7 +169,7 @@ func TestASharedReplyShowsEveryEarlierWrite(t *testing.T) {
 }
 
 func TestAUsersOrdersComeWholeOrInPages(t *testing.T) {
-	onEachBackend(t, func(t *testing.T, a *api) {
+	onEachBackend(t, func(_ *testing.T, a *api) {
 		for range 3 {
 			a.call("alice", "POST /api/placeorder", bid).is(201)
 			a.call("bob", "POST /api/placeorder", bid).is(201)

@@ -27,7 +27,7 @@ type History struct {
 	db       *database
 	pace     pace
 	recorder *records.Recorder
-	lists    records.Gate // of orders, trades and transfers
+	lists    *records.Gate // of orders, trades and transfers
 	entries  records.Reader
 	rebuild  *rebuild
 }

@@ -19,7 +19,7 @@ import (
 // Reader is a [history.Reader] of Tables.
 type Reader struct {
 	Tables Tables
-	Gate   Gate
+	Gate   *Gate
 }
 
 const (

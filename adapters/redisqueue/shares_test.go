@@ -62,7 +62,7 @@ func sweeps(n int) []string { return slices.Repeat([]string{createOrder("bob", "
 
 func TestOnlyTheUserWhoseOrdersAreDearIsRefused(t *testing.T) {
 	t.Parallel()
-	rdb, engine := connect(t, redistest.Start(t, "--appendonly", "no")), openEngine(t, crossbook.Options{}, plenty)
+	rdb, engine := connect(t, redistest.Start(t, "--appendonly", "no")), openEngine(t, crossbook.Options{Store: crossbook.NewMemoryStore()}, plenty)
 	restBids(t, engine, "bob", 1)
 	restBids(t, engine, "alice", 5000)
 	p := newPlain(t, rdb)

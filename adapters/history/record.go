@@ -32,6 +32,7 @@ func (f *Follower) run() {
 			if ready = err == nil; !ready {
 				return err
 			}
+			defer f.lookForDamage(ctx, h)()
 			return f.follow(ctx, h)
 		})
 		if ctx.Err() != nil {

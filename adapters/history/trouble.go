@@ -5,9 +5,11 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"sync"
 	"time"
 
 	"github.com/crossbook-go/crossbook"
+	"github.com/crossbook-go/crossbook/internal/guard"
 )
 
 // logEvery is how often trouble that lasts is logged.
@@ -17,7 +19,7 @@ const logEvery = time.Minute
 type trouble struct {
 	failure    error  // why recording has stopped, until it goes on
 	inOpening  bool   // it came before the History was ready for events
-	damage     error  // that a read has found; recording may still work
+	damage     error  // that a read or a check has found; recording may still work
 	renewal    string // how to get a new History, once that has been asked
 	serving    bool   // the host has the Engine, and so hears of trouble only by the log
 	logged     time.Time
@@ -108,4 +110,24 @@ func renewal(ctx context.Context, store crossbook.Store, ifWhole string) string 
 		}
 	}
 	return ifWhole
+}
+
+// lookForDamage has a History check itself in the background, if it can, so that damage which no query
+// has met is found before the journal is pruned. It gives up after a few seconds, since a long read
+// holds up SQLite's checkpoints.
+func (f *Follower) lookForDamage(ctx context.Context, h History) (stop func()) {
+	ctx, cancel := context.WithTimeout(ctx, 5*time.Second)
+	var looking sync.WaitGroup
+	if h, ok := h.(interface{ Verify(context.Context) error }); ok && !f.lent {
+		looking.Go(func() {
+			if err := guard.Call(func() error { return h.Verify(ctx) }); damaged(err) {
+				f.update(func() { f.damage = err })
+				f.wake()
+			}
+		})
+	}
+	return func() {
+		cancel()
+		looking.Wait()
+	}
 }

@@ -2,6 +2,7 @@ package service_test
 
 import (
 	"bytes"
+	"errors"
 	"fmt"
 	"net/http"
 	"net/http/httptest"
@@ -31,15 +32,16 @@ func traded(t *testing.T, deposits int) string {
 	return dir
 }
 
-func TestADamagedHistoryStopsNothingElse(t *testing.T) {
+func zeroPageWith(text string) func([]byte) []byte {
 	const page = 4096
-	sound := traded(t, 3)
-	zeroPageWith := func(text string) func([]byte) []byte {
-		return func(db []byte) []byte {
-			clear(db[bytes.Index(db, []byte(text))/page*page:][:page])
-			return db
-		}
+	return func(db []byte) []byte {
+		clear(db[bytes.Index(db, []byte(text))/page*page:][:page])
+		return db
 	}
+}
+
+func TestADamagedHistoryStopsNothingElse(t *testing.T) {
+	sound := traded(t, 3)
 	for name, spoil := range map[string]func([]byte) []byte{
 		"Header":       func(db []byte) []byte { return append(make([]byte, 100), db[100:]...) },
 		"ProgressPage": zeroPageWith(`"sums"`),
@@ -70,6 +72,14 @@ func TestADamagedHistoryStopsNothingElse(t *testing.T) {
 		filetest.Edit(t, filepath.Join(dir, "history.db"), zeroPageWith(`"kind":"deposited"`))
 		requireTradingWithoutHistory(t, s)
 	})
+}
+
+func TestDamageThatNoQueryMeetsIsFoundAtStartUp(t *testing.T) {
+	t.Parallel()
+	dir := traded(t, 500)
+	filetest.Edit(t, filepath.Join(dir, "history.db"), zeroPageWith(`"early250"`))
+	past := open(t, dir, options()).History.(*history.Follower)
+	enginetest.Eventually(t, "it is found", func() bool { return errors.Is(past.Status().Err, history.ErrUnavailable) })
 }
 
 func requireTradingWithoutHistory(t *testing.T, s *service.Service) {

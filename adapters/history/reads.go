@@ -111,8 +111,7 @@ func (f *Follower) explain(ctx context.Context, err error) error {
 		errors.Is(err, crossbook.ErrOrderNotFound), errors.Is(err, crossbook.ErrMarketNotFound):
 		return err
 	case damaged(err):
-		f.update(func() { f.damage = err })
-		f.wake()
+		f.noteDamage(err)
 	default:
 		f.readFailures.Do(func() { f.logger.Error("crossbook: the history cannot answer a query", "error", err) })
 	}

@@ -149,10 +149,15 @@ func (f *Follower) catchUp(ctx context.Context, h History) error {
 	return f.record(ctx, h, part, began)
 }
 
-func (f *Follower) mostAtOnce() int {
+// gentle reports whether the History is being rebuilt beside trading.
+func (f *Follower) gentle() bool {
 	f.mu.Lock()
 	defer f.mu.Unlock()
-	if f.serving && f.rebuilding() {
+	return f.serving && f.rebuilding()
+}
+
+func (f *Follower) mostAtOnce() int {
+	if f.gentle() {
 		return gentlyAtOnce
 	}
 	return atOnce
@@ -167,7 +172,7 @@ func (f *Follower) record(ctx context.Context, h History, events []crossbook.Eve
 	if serving := f.succeeded(events[len(events)-1].Seq); serving {
 		f.report(ctx)
 		rest := shortestRest
-		if f.Status().Rebuilding {
+		if f.gentle() {
 			rest = min(max(time.Since(began)/2, rest), time.Second)
 		}
 		select {

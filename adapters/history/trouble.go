@@ -112,6 +112,12 @@ func renewal(ctx context.Context, store crossbook.Store, ifWhole string) string 
 	return ifWhole
 }
 
+// noteDamage has damage show in the Status, and wakes the recorder to log it.
+func (f *Follower) noteDamage(err error) {
+	f.update(func() { f.damage = err })
+	f.wake()
+}
+
 // lookForDamage has a History check itself in the background, if it can, so that damage which no query
 // has met is found before the journal is pruned. It gives up after a few seconds, since a long read
 // holds up SQLite's checkpoints.
@@ -121,8 +127,7 @@ func (f *Follower) lookForDamage(ctx context.Context, h History) (stop func()) {
 	if h, ok := h.(interface{ Verify(context.Context) error }); ok && !f.lent {
 		looking.Go(func() {
 			if err := guard.Call(func() error { return h.Verify(ctx) }); damaged(err) {
-				f.update(func() { f.damage = err })
-				f.wake()
+				f.noteDamage(err)
 			}
 		})
 	}

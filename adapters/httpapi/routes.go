@@ -28,7 +28,7 @@ type route struct {
 
 func (h *Handler) routes() []route {
 	b, account := h.backend, wire.Names{"user": "userId"}
-	transfer, engine := wire.Names{"user": "userId", "quantity": "amount"}, h.lastEvent
+	transfer := wire.Names{"user": "userId", "quantity": "amount"}
 	return []route{
 		{pattern: "POST /order/initiate", answer: h.placeOpinix(wire.InitiateNames), placesOrder: true, opinix: true},
 		{pattern: "POST /api/placeorder", answer: h.placeOpinix(wire.OrderNames), placesOrder: true, opinix: true},
@@ -36,14 +36,14 @@ func (h *Handler) routes() []route {
 		{pattern: "POST /api/v1/preview", kind: fair.Read, answer: h.preview},
 
 		{pattern: "GET /api/v1/assets", answer: answer(b, calls.Assets, noArgs, list)},
-		{pattern: "GET /api/v1/markets", kind: fair.List, version: engine, answer: h.markets},
+		{pattern: "GET /api/v1/markets", kind: fair.List, version: h.lastEvent, answer: h.markets},
 		{pattern: "GET /api/v1/markets/{market}", answer: h.market},
-		{pattern: "GET /api/v1/markets/{market}/depth", kind: fair.List, version: engine, answer: answer(b, calls.Depth, readDepth, showDepth)},
-		{pattern: "GET /api/v1/markets/{market}/trades", kind: fair.List, version: engine, answer: answer(b, calls.RecentTrades, readTrades, showTrades)},
+		{pattern: "GET /api/v1/markets/{market}/depth", kind: fair.List, version: h.lastEvent, answer: answer(b, calls.Depth, readDepth, showDepth)},
+		{pattern: "GET /api/v1/markets/{market}/trades", kind: fair.List, version: h.lastEvent, answer: answer(b, calls.RecentTrades, readTrades, showTrades)},
 		{pattern: "GET /api/v1/markets/{market}/ticker", answer: answer(b, calls.Ticker, marketInPath, whole)},
-		{pattern: "GET /api/v1/markets/{market}/implied-depth", kind: fair.List, version: engine, answer: answer(b, calls.ImpliedDepth, readDepth, showDepth)},
-		{pattern: "GET /api/v1/questions", kind: fair.List, version: engine, answer: h.questions},
-		{pattern: "GET /api/v1/questions/{question}", kind: fair.List, version: engine, answer: h.question},
+		{pattern: "GET /api/v1/markets/{market}/implied-depth", kind: fair.List, version: h.lastEvent, answer: answer(b, calls.ImpliedDepth, readDepth, showDepth)},
+		{pattern: "GET /api/v1/questions", kind: fair.List, version: h.lastEvent, answer: h.questions},
+		{pattern: "GET /api/v1/questions/{question}", kind: fair.List, version: h.lastEvent, answer: h.question},
 
 		{pattern: "GET /api/v1/orders", kind: fair.List, answer: h.openOrders, names: account},
 		{pattern: "DELETE /api/v1/orders", kind: fair.Stop, answer: answer(b, calls.CancelAll, readCancelAll, showCancelled), names: account},

@@ -57,12 +57,9 @@ func (c Call[A, R]) Name() string { return c.name }
 // Kind returns what the call does to the Engine.
 func (c Call[A, R]) Kind() Kind { return c.kind }
 
-// OfferedBy reports whether Run would find the call's method.
+// OfferedBy reports whether b has the call's method.
 func (c Call[A, R]) OfferedBy(b Backend) bool {
 	_, ok := c.bind(b)
-	if !ok && b != nil {
-		return c.OfferedBy(unwrap(b))
-	}
 	return ok
 }
 

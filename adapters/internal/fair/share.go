@@ -125,7 +125,7 @@ func (s *Share) Charge(k Kind, c meter.Cost, bytes int) {
 	s.loadOf(k).add(now, work/s.most())
 	s.events.add(now, float64(c.Events)/s.most())
 	if c.Events >= DearEvents {
-		s.rested = now.Add(max(s.rested.Sub(now), 0) + time.Duration(min(float64(c.Events)/s.work/burstSpeed, 1)*float64(time.Second)))
+		s.restAfter(now, c.Events)
 	}
 	dear := max(work-ordinaryWork, 0) / s.most()
 	l.pressure.note(now, min(dear, 1), c.Room) // a debt is its sender's alone to pay

@@ -80,6 +80,13 @@ func (s *Share) Enter(ctx context.Context, k Kind) (leave func(), err error) {
 	}, nil
 }
 
+// restAfter puts off the sender's next write, by a second at most. The caller holds the Limiter's lock.
+func (s *Share) restAfter(now time.Time, events uint64) {
+	seconds := min(float64(events)/s.work/burstSpeed, 1)
+	left := max(s.rested.Sub(now), 0)
+	s.rested = now.Add(left + time.Duration(seconds*float64(time.Second)))
+}
+
 func (s *Share) restLeft() time.Duration {
 	s.limiter.mu.Lock()
 	defer s.limiter.mu.Unlock()

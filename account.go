@@ -105,8 +105,8 @@ func showStanding(r *journal.Standing) Standing {
 	return s
 }
 
-// Freeze cancels a user's orders, and from then on refuses their orders, withdrawals, payments,
-// splits, merges and conversions with [ErrFrozen]. Deposits, payments to them and payouts still
+// Freeze cancels a user's orders, and from then on refuses their orders, withdrawals, payments that are not
+// Forced, splits, merges and conversions with [ErrFrozen]. Deposits, payments to them and payouts still
 // arrive. Freezing twice is harmless. It costs what [Engine.CancelAll] does.
 func (e *Engine) Freeze(ctx context.Context, user string) error {
 	return e.command(ctx, func(v *venue.Venue) error { return v.SetFrozen(user, true) })

@@ -34,7 +34,7 @@ func (e *Engine) Assets(ctx context.Context) ([]Asset, error) {
 // Balance is what a user holds of an asset, or of one outcome's shares.
 type Balance struct {
 	Available decimal.Decimal `json:"available"`
-	Locked    decimal.Decimal `json:"locked"` // by open orders
+	Locked    decimal.Decimal `json:"locked"` // by open orders, and as held profit
 }
 
 func showHolding(decimals *money.Cache, g money.Grid, h journal.Holding) Balance {
@@ -81,6 +81,7 @@ type Transfer struct {
 	User   string          `json:"user"`
 	Asset  string          `json:"asset"`
 	Amount decimal.Decimal `json:"amount"`
+	Memo   string          `json:"memo,omitzero"` // says why: one line of up to 1,024 bytes
 }
 
 // Deposit credits a user, who needs no other introduction. It returns [ErrAssetNotFound],
@@ -104,6 +105,9 @@ type Payment struct {
 	To     string          `json:"to"`
 	Asset  string          `json:"asset"`
 	Amount decimal.Decimal `json:"amount"`
+	Memo   string          `json:"memo,omitzero"` // as for a Transfer
+	// Forced has it go through although From is frozen. Never let a user set it.
+	Forced bool `json:"forced,omitzero"`
 }
 
 // Pay moves an amount out of one user's available balance and into another's, in one step. It returns

@@ -156,15 +156,21 @@ func (c Cancellation) execute(e *Engine, v *venue.Venue, to *Result) error {
 }
 
 func (d Deposit) execute(_ *Engine, v *venue.Venue, _ *Result) error {
-	return v.Transfer(&venue.Transfer{Kind: journal.Deposited, ID: d.ID, To: d.User, Asset: d.Asset, Amount: v.Assets.Units(d.Asset).Steps(d.Amount)})
+	return v.Transfer(&venue.Transfer{
+		Kind: journal.Deposited, ID: d.ID, To: d.User, Asset: d.Asset, Amount: v.Assets.Units(d.Asset).Steps(d.Amount), Memo: d.Memo,
+	})
 }
 
 func (w Withdrawal) execute(_ *Engine, v *venue.Venue, _ *Result) error {
-	return v.Transfer(&venue.Transfer{Kind: journal.Withdrawn, ID: w.ID, From: w.User, Asset: w.Asset, Amount: v.Assets.Units(w.Asset).Steps(w.Amount)})
+	return v.Transfer(&venue.Transfer{
+		Kind: journal.Withdrawn, ID: w.ID, From: w.User, Asset: w.Asset, Amount: v.Assets.Units(w.Asset).Steps(w.Amount), Memo: w.Memo,
+	})
 }
 
 func (p Payment) execute(_ *Engine, v *venue.Venue, _ *Result) error {
-	return v.Transfer(&venue.Transfer{Kind: journal.Paid, ID: p.ID, From: p.From, To: p.To, Asset: p.Asset, Amount: v.Assets.Units(p.Asset).Steps(p.Amount)})
+	return v.Transfer(&venue.Transfer{
+		Kind: journal.Paid, ID: p.ID, From: p.From, To: p.To, Asset: p.Asset, Amount: v.Assets.Units(p.Asset).Steps(p.Amount), Memo: p.Memo, Forced: p.Forced,
+	})
 }
 
 func (s Split) execute(_ *Engine, v *venue.Venue, _ *Result) error {

@@ -147,16 +147,18 @@ func (d *decoder) describe(e *Event, record journal.Record) error {
 		e.Collateral = &CollateralChange{v.ID, v.cash(r.Amount), r.Question}
 	case *journal.Transfer:
 		a := d.assets[r.Asset]
-		e.Transfer = &Transfer{r.ID, r.User, a.ID, a.Grid.Decimal(r.Amount)}
+		e.Transfer = &Transfer{r.ID, r.User, a.ID, a.Grid.Decimal(r.Amount), r.Memo}
 	case *journal.Payment:
 		a := d.assets[r.Asset]
-		e.Payment = &Payment{r.ID, r.From, r.To, a.ID, a.Grid.Decimal(r.Amount)}
+		e.Payment = &Payment{r.ID, r.From, r.To, a.ID, a.Grid.Decimal(r.Amount), r.Memo, r.Forced}
 	case *journal.Swap:
 		v := d.in(r.Legs[0].Market)
 		e.Swap = &Swap{r.ID, r.User, r.Question, v.Cash.ID, v.signedCash(r.Cash), mapSlice(r.Legs, d.swapLeg)}
 	case *journal.Payout:
 		v := d.in(r.Market)
 		e.Payout = &Payout{r.User, v.ID, v.shares(r.Yes), v.shares(r.No), v.cash(r.Amount), v.signedCash(r.Profit)}
+	case *journal.Stake:
+		e.Stake = pointer(showStake(d.decimals, d.assets, r))
 	default:
 		return d.describeRare(e, record)
 	}
@@ -185,6 +187,8 @@ func (d *decoder) describeRare(e *Event, record journal.Record) (err error) {
 		e.Market = pointer(market(*r))
 	case *journal.Question:
 		e.Question = &Question{r.ID, r.Title, r.Account, mapSlice(r.Markets, market)}
+	case *journal.Outcome:
+		e.Outcome = &NewOutcome{r.Question, r.From, market(r.Market)}
 	case *journal.Status:
 		e.Status = pointer(d.in(r.Market).status(r))
 	case *journal.Forgotten:

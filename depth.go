@@ -80,7 +80,7 @@ type survey struct {
 	*depth.Survey
 	levels, others int
 	market         *state.Market
-	peers          int
+	peers          []*state.Market // whose books follow the market's own
 	seq            uint64
 }
 
@@ -94,7 +94,7 @@ func (e *Engine) survey(ctx context.Context, market string, levels, others int) 
 		if err != nil {
 			return err
 		}
-		if m != s.market || len(m.Peers()) != s.peers { // an outcome may be dropped between two slices
+		if m != s.market || !slices.Equal(s.implying(m), s.peers) { // outcomes may come and go between two slices
 			s.begin(m)
 		}
 		s.seq = v.Records.Seq()
@@ -109,18 +109,24 @@ func (s *survey) begin(m *state.Market) {
 		s.Abandon()
 		s.Survey = new(depth.Survey)
 	}
-	s.market, s.peers = m, len(m.Peers())
+	s.market, s.peers = m, s.implying(m)
 	s.Add(m, s.levels)
-	if s.others > 0 {
-		for _, other := range m.Others() {
-			s.Add(other, s.others)
-		}
+	for _, other := range s.peers {
+		s.Add(other, s.others)
 	}
+}
+
+// implying returns the markets whose orders make offers in m, if those are asked for.
+func (s *survey) implying(m *state.Market) []*state.Market {
+	if s.others == 0 || !m.HasImplied() {
+		return nil
+	}
+	return m.Others()
 }
 
 // implied reports false if it needs more levels of the other books.
 func (s *survey) implied(side book.Side) ([]book.Level, bool) {
-	others := make([][]book.Level, s.peers-1)
+	others := make([][]book.Level, len(s.peers))
 	for i := range others {
 		others[i] = s.Levels(1+i, side.Opposite())
 	}
@@ -135,7 +141,7 @@ func (s *survey) show(implied [2][]book.Level) Depth {
 }
 
 // WithImplied adds to a market's depth the implied offers that the other markets of its question
-// make. Do not pass one that has been settled. A consumer that follows their DepthChanges gets what
+// make. Do not pass one that has been settled, or any while a drop is announced. A consumer that follows their DepthChanges gets what
 // [Engine.ImpliedDepth] returns by calling this. Orders counts only the market's own.
 func (d Depth) WithImplied(payout decimal.Decimal, others ...Depth) Depth {
 	bids, asks := mapSlice(others, func(d Depth) []Level { return d.Bids }), mapSlice(others, func(d Depth) []Level { return d.Asks })

@@ -46,6 +46,11 @@ const (
 	EventQuestionCreated                        // Question, after each of its markets
 	EventMarketForgotten                        // Forgotten
 	EventClockSetBack                           // SetBack
+	EventRefunded                               // Stake, which its user has been paid, or has given back if it is negative
+	EventHoldChanged                            // Stake, with what is now Held
+	EventOutcomeAdded                           // Outcome, after its market has been created
+	EventReissued                               // Swap, which gives a holder their shares for a new outcome
+	EventQuestionUpdated                        // Question, with its new title and without its markets
 )
 
 var eventKindWords = enum.Words[EventKind]{
@@ -79,6 +84,11 @@ var eventKindWords = enum.Words[EventKind]{
 	EventQuestionCreated:   "question_created",
 	EventMarketForgotten:   "market_forgotten",
 	EventClockSetBack:      "clock_set_back",
+	EventRefunded:          "refunded",
+	EventHoldChanged:       "hold_changed",
+	EventOutcomeAdded:      "outcome_added",
+	EventReissued:          "reissued",
+	EventQuestionUpdated:   "question_updated",
 }
 
 // String returns the value's word.
@@ -96,7 +106,7 @@ func (k *EventKind) UnmarshalText(text []byte) error { return eventKindWords.Unm
 // the back of its queue if it was not in the book or has been amended.
 //
 // Every change of a balance has a cause among the events before it: a Fill, a Transfer, a Payment, a
-// Swap or a Payout.
+// Swap, a Payout or a refunded Stake. What is locked is what open orders have locked, and what is Held of stakes.
 //
 // Events that were stored in format 1 or 2 have no Command, Direct or FeeAccounts.
 type Event struct {
@@ -106,7 +116,7 @@ type Event struct {
 
 	// Direct marks what the command itself did, which is what its Result shows. It is false for what the
 	// Engine then did by itself, such as netting and the house's quotes and takes, and for all that timers
-	// and long jobs do. Depth, Balance and Position events add up both, and are never Direct.
+	// and long jobs do. Events of depth, balances, positions and holds add up both, and are never Direct.
 	Direct bool `json:"direct,omitzero"`
 	// Command is the Seq of the first event of the command that led to this one. A command's events have
 	// no others between them. Each command of an Execute is its own, and timers that fire together, a
@@ -132,6 +142,8 @@ type Event struct {
 	Question   *Question         `json:"question,omitzero"`
 	Forgotten  *Forgotten        `json:"forgotten,omitzero"`
 	SetBack    *ClockSetBack     `json:"set_back,omitzero"`
+	Stake      *Stake            `json:"stake,omitzero"`
+	Outcome    *NewOutcome       `json:"outcome,omitzero"`
 
 	// FeeAccounts comes with a Fill in which either party has a Fee.
 	FeeAccounts *FeeAccounts `json:"fee_accounts,omitzero"`

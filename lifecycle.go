@@ -75,7 +75,8 @@ func (e *Engine) Resolve(ctx context.Context, market string, winner Outcome) err
 // to the holders who lost most by that, and among equals to the first by user ID.
 //
 // With a SettlementDelay, it closes the market, cancels what rests and announces the value. The payout
-// follows after the delay. Until then another value replaces it, and starts the delay again.
+// follows after the delay. Until then another value replaces it, and starts the delay again, and
+// [Engine.Retract] withdraws it.
 //
 // Settling again at the same value is harmless, and at another, once the payout has begun, is
 // [ErrConflict]. It returns [ErrMarketNotFound]. A spot market is refused. In a question,
@@ -88,12 +89,32 @@ func (e *Engine) Settle(ctx context.Context, market string, yesValue decimal.Dec
 	return e.onShares(ctx, market, func(v *venue.Venue, m *state.Market) error { return v.Results.Settle(m, value) })
 }
 
-// Void calls off a binary market, and the rest of its question. It works as [Engine.Settle] does, but
-// divides the collateral among the holders in proportion to what their shares cost. If nobody has
-// resold, each gets back what they paid. Fees are not refunded. It returns what Settle does.
+// Refund calls off a binary market, or all of its question. It returns every [Stake] and takes back every negative
+// one, so that all stand as if the market had never existed. Otherwise it works as [Engine.Settle] does. With a
+// SettlementDelay, what users owe is locked from the announcement.
 //
-// Once shares have been resold, a user who expects a Void can take part of the others' money by running
-// up the cost of their own. Halt the market as soon as it is in doubt, or use Settle at a fair value.
+// If a user's available cash and their bids in the market do not cover what they owe, it returns
+// [ErrInsufficientFunds], names them and changes nothing. That cannot happen with HoldProfit. A market that had
+// trades or shares before storage format 3 is [ErrConflict]. It also returns what Settle does.
+func (e *Engine) Refund(ctx context.Context, market string) error {
+	return e.onShares(ctx, market, func(v *venue.Venue, m *state.Market) error { return v.Results.Refund(m) })
+}
+
+// Retract withdraws a result, a refund or a drop that is announced and not yet paid. In a question, it withdraws all
+// of them. The market or question comes back halted, with no orders. With nothing announced it changes nothing.
+//
+// It returns [ErrMarketNotFound], or [ErrConflict] once the market's payout has begun. Its cost follows the orders,
+// and for a refund the stakes.
+func (e *Engine) Retract(ctx context.Context, market string) error {
+	return e.onShares(ctx, market, func(v *venue.Venue, m *state.Market) error { return v.Lifecycle.Retract(m) })
+}
+
+// Void calls off a binary market, and the rest of its question. It works as [Engine.Settle] does, but
+// divides the collateral among the holders in proportion to what their shares cost. Fees are not refunded.
+// Once it is announced, merges and conversions are refused. It returns what Settle does.
+//
+// Deprecated: A user who expects a Void can take the others' money by running up the cost of their own shares.
+// Use [Engine.Refund].
 func (e *Engine) Void(ctx context.Context, market string) error {
 	return e.onShares(ctx, market, func(v *venue.Venue, m *state.Market) error { return v.Results.Void(m) })
 }
@@ -101,8 +122,9 @@ func (e *Engine) Void(ctx context.Context, market string) error {
 // Announcement is a result that is yet to be paid.
 type Announcement struct {
 	YesValue decimal.Decimal `json:"yes_value"`
-	Void     bool            `json:"void,omitzero"` // the market is to be called off, and has no YesValue
-	PaysAt   time.Time       `json:"pays_at"`       // when the payout begins, from which the result is final
+	Void     bool            `json:"void,omitzero"`   // the market is to be called off, and has no YesValue
+	PaysAt   time.Time       `json:"pays_at"`         // when the payout begins, from which the result is final
+	Refund   bool            `json:"refund,omitzero"` // it is to be called off by returning the stakes
 }
 
 // StatusChange gives a market's new status.
@@ -112,14 +134,15 @@ type StatusChange struct {
 	YesValue  decimal.Decimal `json:"yes_value"` // what a YES share paid, once settled
 	Voided    bool            `json:"voided,omitzero"`
 	Announced Announcement    `json:"announced,omitzero"`
+	Refunded  bool            `json:"refunded,omitzero"`
 }
 
 func (v view) status(r *journal.Status) StatusChange {
 	s := StatusChange{Market: v.ID, Status: MarketStatus(r.Status)}
 	if value := contract.YesValues.Decimal(r.YesValue); r.Stage != 0 {
-		s.Announced = Announcement{value, r.Void, fromNanos(r.At)}
+		s.Announced = Announcement{value, r.Void, fromNanos(r.At), r.Refund}
 	} else {
-		s.YesValue, s.Voided = value, r.Void
+		s.YesValue, s.Voided, s.Refunded = value, r.Void, r.Refund
 	}
 	return s
 }

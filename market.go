@@ -76,6 +76,9 @@ type Market struct {
 	// SettlementDelay is how long a result is announced, and can be corrected, before it is paid.
 	// Binary only.
 	SettlementDelay time.Duration `json:"settlement_delay_nanos,omitzero"`
+	// HoldProfit keeps a negative [Stake] locked until it rises again or the market pays out, so that
+	// [Engine.Refund] cannot fail for funds. The user can still spend it on trades in the same market or question. Binary only.
+	HoldProfit bool `json:"hold_profit,omitzero"`
 }
 
 // FeeCurve says what a fee rate is applied to.
@@ -123,8 +126,9 @@ func showFees(f *contract.Fees) Fees {
 type MarketState struct {
 	Market
 	Status    MarketStatus    `json:"status"`
-	YesValue  decimal.Decimal `json:"yes_value"`          // what a YES share paid, once settled
-	Voided    bool            `json:"voided,omitzero"`    // it was settled by Void
+	YesValue  decimal.Decimal `json:"yes_value"`       // what a YES share paid, once settled
+	Voided    bool            `json:"voided,omitzero"` // it was called off, by Refund or by Void
+	Refunded  bool            `json:"refunded,omitzero"`
 	Announced Announcement    `json:"announced,omitzero"` // its result, until that is paid
 	Question  string          `json:"question,omitzero"`  // that it is part of
 	// Collateral is the cash that backs the shares. A question's is shown on the first of its markets
@@ -148,7 +152,7 @@ func (e *Engine) CreateMarket(ctx context.Context, m Market) error {
 func (m Market) request() *lifecycle.MarketRequest {
 	r := &lifecycle.MarketRequest{
 		ID: m.ID, Base: m.Base, Quote: m.Quote, Kind: contract.Kind(m.Kind), Tick: money.Finest.Steps(m.Tick), Lot: money.Finest.Steps(m.Lot),
-		Netting: m.Netting, Delay: m.SettlementDelay,
+		Netting: m.Netting, HoldProfit: m.HoldProfit, Delay: m.SettlementDelay,
 	}
 	tick, badTick := money.GridOf(r.Tick)
 	lot, badLot := money.GridOf(r.Lot)
@@ -229,6 +233,7 @@ func (v view) market(r *journal.Market) Market {
 		Payout: v.price(v.Payout), Tick: v.price(1), Lot: v.quantity(1), Fees: showFees(&r.Fees),
 		Title: r.Title, Description: r.Description, ClosesAt: fromNanos(r.ClosesAt), Netting: r.Netting, PositionLimit: v.shares(r.PositionLimit),
 		MinQuantity: v.quantity(r.MinQuantity), Step: v.price(r.Step), Taper: v.price(r.Taper), Band: v.price(r.Band), SettlementDelay: time.Duration(r.DelayNanos),
+		HoldProfit: r.HoldProfit,
 	}
 	if v.HasBase {
 		m.Base = v.BaseAsset.ID
@@ -240,7 +245,7 @@ func showMarket(decimals *money.Cache, s venue.MarketState) MarketState {
 	v := view{s.Spec, decimals}
 	status := v.status(&s.Status)
 	return MarketState{
-		Market: v.market(&s.Terms), Status: status.Status, YesValue: status.YesValue, Voided: status.Voided, Announced: status.Announced,
+		Market: v.market(&s.Terms), Status: status.Status, YesValue: status.YesValue, Voided: status.Voided, Refunded: status.Refunded, Announced: status.Announced,
 		Question: s.Question, Collateral: v.cash(s.Collateral), Volume: v.shares(s.Lots), QuoteVolume: v.cash(s.Value), Liquidity: v.liquidity(&s.Liquidity),
 	}
 }

@@ -204,6 +204,8 @@ const (
 	ReasonOutcomeDropped                         // another market of its question has lost, which changes every price
 	ReasonReduceOnly                             // it is reduce-only, and its user has no position left for it to close
 	ReasonFillLimit                              // the remainder would have passed Limits.Fills
+	ReasonRetracted                              // what was announced in its question has been retracted
+	ReasonOutcomeAdded                           // its market has been split in two
 )
 
 var cancelReasonWords = enum.Words[CancelReason]{
@@ -220,6 +222,8 @@ var cancelReasonWords = enum.Words[CancelReason]{
 	ReasonOutcomeDropped: "outcome_dropped",
 	ReasonReduceOnly:     "reduce_only",
 	ReasonFillLimit:      "fill_limit",
+	ReasonRetracted:      "retracted",
+	ReasonOutcomeAdded:   "outcome_added",
 }
 
 // String returns the value's word.

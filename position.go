@@ -90,7 +90,7 @@ func (e *Engine) SplitSets(ctx context.Context, s Sets) error {
 }
 
 // MergeSets is the reverse of [Engine.SplitSets], for shares that no order has locked. A set carries
-// no risk, so this works in a halted or closed market too, until the payout begins. It costs and
+// no risk, so this works in a halted or closed market too, until the payout begins or a Void is announced. It costs and
 // returns what SplitSets does.
 func (e *Engine) MergeSets(ctx context.Context, s Sets) error {
 	return e.command(ctx, func(v *venue.Venue) error { return Merge(s).execute(e, v, nil) })
@@ -116,9 +116,9 @@ func (e *Engine) swapPairs(ctx context.Context, kind journal.Kind, s Sets) error
 }
 
 // Swap is shares exchanged for cash or for other shares without a trade: by a split, a merge,
-// netting or a conversion. Its figures are changes, and are negative for what the user gave up.
+// netting, a conversion or a new outcome. Its figures are changes, and are negative for what the user gave up.
 type Swap struct {
-	ID       string          `json:"id,omitzero"` // empty for netting, and for Split and Merge
+	ID       string          `json:"id,omitzero"` // empty for netting and new outcomes, and for Split and Merge
 	User     string          `json:"user"`
 	Question string          `json:"question,omitzero"` // set unless it is of pairs in one market
 	Asset    string          `json:"asset"`

@@ -25,7 +25,7 @@ type Question struct {
 	// Account is a user of the operator's. A market with no bid counts as a bid at 0 by this user,
 	// who receives those shares.
 	Account string `json:"account"`
-	// Markets must have the same Quote, Payout, Tick, Lot, ClosesAt, Netting and SettlementDelay.
+	// Markets must have the same Quote, Payout, Tick, Lot, ClosesAt, Netting, HoldProfit and SettlementDelay.
 	Markets []Market `json:"markets"`
 }
 
@@ -42,11 +42,41 @@ type QuestionState struct {
 // CreateQuestion opens a question and all its markets. Repeating it works as with
 // [Engine.CreateMarket]. It returns [ErrAssetNotFound], or [ErrConflict] if one of the markets exists.
 //
-// Halt, Resume, CloseMarket and Void on any of its markets act on the whole question. Their cost,
+// Halt, Resume, CloseMarket, Refund and Retract on any of its markets act on the whole question. Their cost,
 // like this method's, follows the number of markets.
 func (e *Engine) CreateQuestion(ctx context.Context, q Question) error {
 	r := &lifecycle.QuestionRequest{ID: q.ID, Title: q.Title, Account: q.Account, Markets: mapSlice(q.Markets, Market.request)}
 	return e.command(ctx, func(v *venue.Venue) error { return v.Lifecycle.CreateQuestion(r) })
+}
+
+// QuestionUpdate is changes to a question. A nil field stays as it is.
+type QuestionUpdate struct {
+	Title *string `json:"title,omitempty"`
+}
+
+// UpdateQuestion changes a question. Repeating it is harmless. It returns [ErrQuestionNotFound], or
+// [ErrMarketNotOpen] once the question has a result.
+func (e *Engine) UpdateQuestion(ctx context.Context, question string, u QuestionUpdate) error {
+	return e.command(ctx, func(v *venue.Venue) error { return v.Lifecycle.UpdateQuestion(question, u.Title) })
+}
+
+// NewOutcome is a market that is split off from one of a question's, such as "anybody else".
+type NewOutcome struct {
+	Question string `json:"question"`
+	From     string `json:"from"`
+	Market   Market `json:"market"` // with the terms that the question's markets share now
+}
+
+// AddOutcome splits From in two, and changes nobody's payout under any result. Each YES in From gains a YES in the
+// new market, and each NO becomes a YES in every other earlier market. From's orders are cancelled, and its
+// automatic liquidity is switched off and forgotten. Repeating the call is harmless.
+//
+// It returns [ErrQuestionNotFound], [ErrMarketNotOpen] once From has closed, [ErrLimit] if the question has 256 markets,
+// or [ErrConflict] while a drop is announced or if the ID is taken. Its cost follows From's orders and holders. The
+// question waits until they all have their shares, and a restart finishes that.
+func (e *Engine) AddOutcome(ctx context.Context, o NewOutcome) error {
+	r := o.Market.request()
+	return e.command(ctx, func(v *venue.Venue) error { return v.Lifecycle.AddOutcome(o.Question, o.From, r) })
 }
 
 // Question returns one question, or [ErrQuestionNotFound]. Its cost follows the number of markets.

@@ -100,6 +100,8 @@ const (
 	ReasonOutcomeDropped
 	ReasonReduceOnly
 	ReasonFillLimit
+	ReasonRetracted
+	ReasonOutcomeAdded
 )
 
 // Status is a market's stage of life.

@@ -157,10 +157,10 @@ func (r *Reader) decode(records []byte, step uint64, visit func(*Entry) error) e
 		e.Kind = Kind(c.buf[c.at])
 		c.at++
 		switch {
+		case c.before3 && e.Kind.cameWithFormat3():
+			return e.unknownKind()
 		case e.Kind.IsEvent():
 			e.Direct = direct && !e.Kind.sumsUp()
-		case e.Kind >= CommandNote && c.before3:
-			return e.unknownKind()
 		case e.Kind == CommandNote, e.Kind == ByItselfNote:
 			direct = e.Kind == CommandNote
 			if direct {

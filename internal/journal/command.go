@@ -41,4 +41,6 @@ func (w *Writer) mark(kind Kind) { w.codec.buf = append(w.codec.buf, byte(kind))
 
 // sumsUp reports whether an event gives a total, of what the command and the Engine have both done. Such an
 // event is never direct, and needs no note to say so.
-func (k Kind) sumsUp() bool { return k == DepthChanged || k == BalanceChanged || k == PositionChanged }
+func (k Kind) sumsUp() bool {
+	return k == DepthChanged || k == BalanceChanged || k == PositionChanged || k == HoldChanged
+}

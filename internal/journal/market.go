@@ -20,6 +20,7 @@ type Market struct {
 	MinQuantity       book.Lots
 	Step, Taper, Band book.Ticks
 	DelayNanos        int64
+	HoldProfit        bool
 }
 
 func (r *Market) fields(c *codec) {
@@ -41,6 +42,7 @@ func (r *Market) fields(c *codec) {
 	number(c, &r.Band)
 	number(c, &r.DelayNanos)
 	if !c.before3 {
+		optional(c, 1, &r.HoldProfit, (*codec).flag)
 		c.endOptional()
 	}
 }
@@ -107,6 +109,7 @@ type Status struct {
 	Dropped bool  // it loses ahead of the rest of its question
 	At      int64 // when payment begins, or once it is settled when that ended
 	FirstAt int64 // At as it was announced, before any clock was set back
+	Refund  bool  // the Void returns the stakes
 }
 
 func (r *Status) fields(c *codec) {
@@ -122,9 +125,13 @@ func (r *Status) fields(c *codec) {
 	c.flag(&r.Dropped)
 	number(c, &r.At)
 	number(c, &r.FirstAt)
+	if !c.before3 {
+		optional(c, 1, &r.Refund, (*codec).flag)
+		c.endOptional()
+	}
 }
 
-// Question joins markets that have just been created.
+// Question joins markets that have just been created. One that only gives a new title has none.
 type Question struct {
 	ID, Title, Account string
 	Markets            []Market // as they were created
@@ -136,6 +143,24 @@ func (r *Question) fields(c *codec) {
 	c.text(&r.Account)
 	list(c, &r.Markets, (*Market).fields)
 }
+
+// Outcome joins a market that has just been created to a question, as a part of the market From. Until its
+// Ready, the holders of From are being given their new shares.
+type Outcome struct {
+	Question, From string
+	Market         Market
+}
+
+func (r *Outcome) fields(c *codec) {
+	c.text(&r.Question)
+	c.text(&r.From)
+	r.Market.fields(c)
+}
+
+// Ready says that all the shares of a new Outcome have been handed out.
+type Ready struct{ Market uint32 }
+
+func (r *Ready) fields(c *codec) { number(c, &r.Market) }
 
 // Forgotten removes a settled market. Its question, if it has one, goes too.
 type Forgotten struct {

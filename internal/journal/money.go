@@ -86,6 +86,7 @@ type Transfer struct {
 	Asset          uint32
 	ID, User       string
 	Amount, Supply money.Amount
+	Memo           string
 }
 
 func (r *Transfer) fields(c *codec) {
@@ -95,6 +96,7 @@ func (r *Transfer) fields(c *codec) {
 	c.amount(&r.Amount)
 	c.amount(&r.Supply)
 	if !c.before3 {
+		optional(c, 1, &r.Memo, (*codec).text)
 		c.endOptional()
 	}
 }
@@ -118,6 +120,23 @@ func (r *Payout) fields(c *codec) {
 	}
 }
 
+// Stake is the net cash that has left an account because of a lone market or a question, and what is locked for it.
+type Stake struct {
+	Asset                  uint32
+	Market, Question, User string
+	Amount                 money.Signed
+	Held                   money.Amount
+}
+
+func (r *Stake) fields(c *codec) {
+	number(c, &r.Asset)
+	c.text(&r.Market)
+	c.text(&r.Question)
+	c.text(&r.User)
+	c.signed(&r.Amount)
+	c.amount(&r.Held)
+}
+
 // Supply is an asset's total over all users. It occurs in snapshots.
 type Supply struct {
 	Asset  uint32
@@ -134,6 +153,8 @@ type Payment struct {
 	Asset        uint32
 	ID, From, To string
 	Amount       money.Amount
+	Memo         string
+	Forced       bool
 }
 
 func (r *Payment) fields(c *codec) {
@@ -143,6 +164,8 @@ func (r *Payment) fields(c *codec) {
 	c.text(&r.To)
 	c.amount(&r.Amount)
 	if !c.before3 {
+		optional(c, 1, &r.Memo, (*codec).text)
+		optional(c, 2, &r.Forced, (*codec).flag)
 		c.endOptional()
 	}
 }

@@ -9,7 +9,7 @@ import (
 	"github.com/crossbook-go/crossbook/internal/money"
 )
 
-// later is a Payment as a build with optional fields would have it.
+// later is a Payment as a build with another optional field would have it.
 type later struct {
 	Amount money.Amount
 	Memo   string
@@ -47,8 +47,8 @@ func TestOptionalFieldsAreKeptOrRefusedButNeverDropped(t *testing.T) {
 			assert.ErrorIs(t, decodeLater(records[1:end], new(later)), errMalformed, "%+v, cut at %d", want, end)
 		}
 
-		if want == (later{Amount: want.Amount}) {
-			assert.Equal(t, encode([]Entry{{Kind: Paid, Record: &Payment{Amount: want.Amount}}}), records, "unset fields take no room")
+		if want.Delay == 0 {
+			assert.Equal(t, encode([]Entry{{Kind: Paid, Record: &Payment{Amount: want.Amount, Memo: want.Memo, Forced: want.Forced}}}), records, "unset fields take no room")
 		} else {
 			assert.ErrorIs(t, new(Reader).Records(records, ignore), ErrNewer, "%+v", want)
 		}

@@ -44,6 +44,13 @@ const (
 	QuestionCreated
 	MarketForgotten
 	ClockSetBack
+
+	// From format 3 on.
+	Refunded
+	HoldChanged
+	OutcomeAdded
+	Reissued
+	QuestionUpdated
 )
 
 // Notes, which are not shown.
@@ -65,10 +72,15 @@ const (
 	// From format 3 on.
 	CommandNote  // the next event is the first of a command
 	ByItselfNote // the rest of that command is the Engine's own doing
+	StakeNote
+	UnknownStakesNote
+	OutcomeReadyNote
 )
 
 // IsEvent reports whether a record of kind k takes a sequence number.
 func (k Kind) IsEvent() bool { return k < ClockNote }
+
+func (k Kind) cameWithFormat3() bool { return k >= CommandNote || k >= Refunded && k.IsEvent() }
 
 // Record is a pointer to one of this package's record types.
 type Record interface{ fields(*codec) }
@@ -106,12 +118,18 @@ func newRecord(kind Kind) Record {
 		return new(Promotion)
 	case Paid:
 		return new(Payment)
-	case Split, Merged, Netted, Converted:
+	case Split, Merged, Netted, Converted, Reissued:
 		return new(Swap)
 	case StandingChanged:
 		return new(Standing)
-	case QuestionCreated:
+	case QuestionCreated, QuestionUpdated:
 		return new(Question)
+	case OutcomeAdded:
+		return new(Outcome)
+	case OutcomeReadyNote:
+		return new(Ready)
+	case Refunded, HoldChanged, StakeNote, UnknownStakesNote:
+		return new(Stake)
 	case MarketForgotten:
 		return new(Forgotten)
 	case ClockSetBack:

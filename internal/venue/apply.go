@@ -14,10 +14,14 @@ func (v *Venue) Replay(e *journal.Entry) error {
 	if e.Format > 1 {
 		v.upgrade()
 	}
+	if e.Format > 2 {
+		v.beginCounting()
+		v.applyStakes(e.Record)
+	}
 	if e.Kind == journal.ClockNote {
 		v.Schedule.FollowUp()
 	}
-	v.format1, v.older = e.Format == 1, e.Format < 3
+	v.format1, v.older, v.uncounted = e.Format == 1, e.Format < 3, e.Format < 3
 	v.Records.Recall(e.Seq)
 	v.Schedule.Recall(e.Time, e.Kind == journal.ClockNote)
 	if v.format1 {
@@ -50,9 +54,9 @@ func (v *Venue) apply(kind journal.Kind, record journal.Record) error {
 		v.Books.ApplyReceipt(r)
 	case *journal.Transfer:
 		v.Ledger.Restorer().Supply(v.Assets.List[r.Asset], r.Supply)
-		v.rememberTransfer(Transfer{Kind: kind, ID: r.ID, From: r.User}, r.Asset, r.Amount)
+		v.rememberTransfer(Transfer{Kind: kind, ID: r.ID, From: r.User, Memo: r.Memo}, r.Asset, r.Amount)
 	case *journal.Payment:
-		v.rememberTransfer(Transfer{Kind: kind, ID: r.ID, From: r.From, To: r.To}, r.Asset, r.Amount)
+		v.rememberTransfer(Transfer{Kind: kind, ID: r.ID, From: r.From, To: r.To, Memo: r.Memo, Forced: r.Forced}, r.Asset, r.Amount)
 	case *journal.Key:
 		v.keys.Remember(*r)
 	case *journal.Supply:
@@ -73,7 +77,16 @@ func (v *Venue) apply(kind journal.Kind, record journal.Record) error {
 		}
 		return v.Lifecycle.ApplyMarket(r)
 	case *journal.Question:
-		return v.Lifecycle.ApplyQuestion(r)
+		if kind == journal.QuestionCreated {
+			return v.Lifecycle.ApplyQuestion(r)
+		}
+		v.Markets.QuestionsByID.Get(r.ID).Title = r.Title
+	case *journal.Outcome:
+		return v.Lifecycle.ApplyOutcome(r)
+	case *journal.Ready:
+		market(r.Market).Question.Grown()
+	case *journal.Stake:
+		v.applyStake(kind, r)
 	case *journal.Status:
 		return v.Lifecycle.ApplyStatus(market(r.Market), r)
 	case *journal.Curve:

@@ -18,7 +18,7 @@ import (
 type audit struct {
 	*Venue
 	money      ledger.Audit
-	needed     map[*ledger.Holding]money.Amount // by open orders, of wallets
+	needed     map[*ledger.Holding]money.Amount // by open orders and holds, of wallets
 	openOrders map[*state.Account]int
 	open       int
 }
@@ -74,13 +74,13 @@ func (a *audit) market(m *state.Market) error {
 		return errors.New("it is listed wrongly, or its holders are")
 	}
 	beingPaid, unpayable := a.Results.Check(m)
-	return cmp.Or(a.money.Shares(m.Shares, slices.Values(positions), beingPaid), unpayable, checkQuestion(m), a.Houses.Check(m))
+	return cmp.Or(a.money.Shares(m.Shares, slices.Values(positions), beingPaid), unpayable, a.stakes(m), checkQuestion(m), a.Houses.Check(m))
 }
 
 // checkQuestion makes sure that the books of the question that a market leads are not crossed as a set.
 func checkQuestion(first *state.Market) error {
 	q := first.Question
-	if !first.InPlay() || first != q.InPlay[0] || first.Lane.Held() {
+	if !first.HasImplied() || first != q.InPlay[0] || first.Lane.Held() {
 		return nil
 	}
 	var bids, asks book.Ticks
@@ -197,7 +197,7 @@ func (a *audit) account(holder *state.Account) error {
 	}
 	for h := range holder.Wallets() {
 		if asset := h.Asset().Spec(); h.Locked() != a.needed[h] {
-			return fmt.Errorf("%s %s is locked, but orders need %s", asset.Grid.Format(h.Locked()), asset.ID, asset.Grid.Format(a.needed[h]))
+			return fmt.Errorf("%s %s is locked, but orders and holds need %s", asset.Grid.Format(h.Locked()), asset.ID, asset.Grid.Format(a.needed[h]))
 		}
 	}
 	a.money.Account(holder.Account)

@@ -64,7 +64,7 @@ func TestCheckNoticesEachBrokenInvariant(t *testing.T) {
 			v.Ledger.Restorer().Position(o.Seat.Position, &r)
 		},
 		"are backed by 0.01":            func(v *Venue, o *state.Order) { v.Ledger.Restorer().Collateral(o.Seat.Market.Shares, one) },
-		"is locked, but orders need":    func(v *Venue, o *state.Order) { v.Ledger.Lock(o.Seat.Cash, one) },
+		"is locked, but orders and holds need":    func(v *Venue, o *state.Order) { v.Ledger.Lock(o.Seat.Cash, one) },
 		"are locked, but orders sell":   func(v *Venue, o *state.Order) { v.Ledger.Lock(o.Seat.Traded(contract.No), one) },
 		"the book has":                  func(_ *Venue, o *state.Order) { o.Filled++ },
 		"not indexed under its ID":      func(v *Venue, _ *state.Order) { v.Last.Order = 0 },

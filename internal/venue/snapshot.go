@@ -9,6 +9,7 @@ import (
 // Describe writes records that rebuild v when they are replayed into an empty Venue.
 func (v *Venue) Describe(w *journal.SnapshotWriter) {
 	v.upgrade()
+	v.beginCounting()
 	w.Put(journal.ClockNote, &journal.Clock{Time: v.Schedule.Time()})
 	w.Put(journal.CountersNote, &v.Last)
 	for i, a := range v.Assets.List {
@@ -47,13 +48,30 @@ func (v *Venue) describeMarkets(w *journal.SnapshotWriter, markets ...*state.Mar
 		w.Put(journal.MarketCreated, m.FirstTerms())
 	}
 	if q := markets[0].Question; q != nil {
-		w.Put(journal.QuestionCreated, q.Record())
+		describeQuestion(q, w)
 	}
 	for _, m := range markets { // before any shares, since a status can take a market out of its question
 		v.describeTerms(m, w)
 	}
 	for _, m := range markets {
 		v.describeTrading(m, w)
+	}
+	describeStakes(markets[0], w)
+}
+
+func describeQuestion(q *state.Question, w *journal.SnapshotWriter) {
+	w.Put(journal.QuestionCreated, q.Record())
+	if q.Title != q.FirstTitle {
+		w.Put(journal.QuestionUpdated, q.Heading())
+	}
+	for _, m := range q.Markets {
+		if m.From == nil {
+			continue
+		}
+		w.Put(journal.OutcomeAdded, &journal.Outcome{Question: q.ID, From: m.From.ID, Market: *m.FirstTerms()})
+		if m != q.Growing {
+			w.Put(journal.OutcomeReadyNote, &journal.Ready{Market: m.Index})
+		}
 	}
 }
 

@@ -3,6 +3,7 @@ package venue
 import (
 	"cmp"
 	"fmt"
+	"strconv"
 
 	"github.com/crossbook-go/crossbook/internal/fault"
 	"github.com/crossbook-go/crossbook/internal/journal"
@@ -36,10 +37,17 @@ type Transfer struct {
 	Kind                journal.Kind // Deposited, Withdrawn or Paid
 	ID, From, To, Asset string
 	Amount              money.Steps
+	Memo                string
+	Forced              bool
 }
 
+const maxMemoBytes = 1024
+
 func (t *Transfer) key() journal.Key {
-	return keys.Of("", t.ID, t.Kind, t.Amount.N, t.From, t.To, t.Asset)
+	if t.Memo == "" && !t.Forced { // as formats 1 and 2 have it
+		return keys.Of("", t.ID, t.Kind, t.Amount.N, t.From, t.To, t.Asset)
+	}
+	return keys.Of("", t.ID, t.Kind, t.Amount.N, t.From, t.To, t.Asset, t.Memo, strconv.FormatBool(t.Forced))
 }
 
 // Transfer moves an asset, once for each ID.
@@ -55,7 +63,7 @@ func (v *Venue) Transfer(t *Transfer) error {
 	payer, badParty := v.partiesOf(t)
 	a, badAsset := v.Assets.Find("asset", t.Asset)
 	amount, badAmount := valid.Positive("amount", t.Amount)
-	switch err := cmp.Or(badParty, badAsset, badAmount); {
+	switch err := cmp.Or(badParty, badAsset, badAmount, valid.Line("memo", t.Memo, maxMemoBytes)); {
 	case err != nil:
 		return err
 	case used:
@@ -64,8 +72,10 @@ func (v *Venue) Transfer(t *Transfer) error {
 		return v.Backlog
 	case payer == nil && money.Max.Less(a.Supply().Add(amount)):
 		return fmt.Errorf("%w: the total of %s would pass %s", fault.ErrLimit, t.Asset, a.Spec().Grid.Format(money.Max))
-	case payer != nil && (payer.Standing.Frozen || payer.Balance(a).Available.Less(amount)):
-		return cmp.Or(payer.CheckNotFrozen(), state.Insufficient(t.From, t.Asset, a.Spec().Grid, amount, payer.Balance(a).Available))
+	case payer != nil && payer.Standing.Frozen && !t.Forced:
+		return payer.CheckNotFrozen()
+	case payer != nil && payer.Available(a).Less(amount):
+		return state.Insufficient(t.From, t.Asset, a.Spec().Grid, amount, payer.Available(a))
 	}
 
 	switch t.Kind {
@@ -81,9 +91,9 @@ func (v *Venue) Transfer(t *Transfer) error {
 	}
 	v.keys.Remember(key)
 	if t.Kind == journal.Paid {
-		v.Records.Put(t.Kind, &journal.Payment{Asset: a.Spec().Index, ID: t.ID, From: t.From, To: t.To, Amount: amount})
+		v.Records.Put(t.Kind, &journal.Payment{Asset: a.Spec().Index, ID: t.ID, From: t.From, To: t.To, Amount: amount, Memo: t.Memo, Forced: t.Forced})
 	} else {
-		v.Records.Put(t.Kind, &journal.Transfer{Asset: a.Spec().Index, ID: t.ID, User: cmp.Or(t.From, t.To), Amount: amount, Supply: a.Supply()})
+		v.Records.Put(t.Kind, &journal.Transfer{Asset: a.Spec().Index, ID: t.ID, User: cmp.Or(t.From, t.To), Amount: amount, Supply: a.Supply(), Memo: t.Memo})
 	}
 	return nil
 }

@@ -43,6 +43,7 @@ type Venue struct {
 	keys               *keys.Table
 	format1            bool // all that it has replayed is in format 1
 	older              bool // or in format 1 or 2
+	uncounted          bool // and nothing has been done yet about their lack of stakes
 	commands, refusals uint64
 }
 
@@ -60,7 +61,7 @@ func New(c Config) *Venue {
 	v.Swaps = sets.New(&v.State, v.keys)
 	v.Books = orders.NewBooks(&v.State, v.Swaps)
 	v.Houses = house.New(v.Books, v.Swaps)
-	v.Lifecycle = lifecycle.New(v.Books, v.Houses, c.KeepMarkets)
+	v.Lifecycle = lifecycle.New(v.Books, v.Swaps, v.Houses, c.KeepMarkets)
 	v.Results = settlement.New(&v.Books.Clearings, v.Swaps, v.Houses, v.Lifecycle.SetStatus)
 	v.Lifecycle.Results = v.Results
 	return v
@@ -71,6 +72,7 @@ func New(c Config) *Venue {
 func (v *Venue) Lead(recording bool) {
 	fromFormat1 := v.format1
 	v.upgrade()
+	v.beginCounting()
 	v.Schedule.Leading, v.Records.On = true, recording
 	if recording {
 		v.Ledger.Track()
@@ -79,6 +81,7 @@ func (v *Venue) Lead(recording bool) {
 		v.Books.Resume(m)
 		v.Books.Clearings.Resume(m)
 		v.Results.Resume(m)
+		v.Lifecycle.Resume(m)
 		v.Houses.Resume(m, fromFormat1, v.older)
 	}
 	v.Schedule.TakeAwaited() // nobody waits for those

@@ -86,7 +86,7 @@ type Tops map[*state.Question]*[2]tops
 
 // Implied returns a market's best implied level on each side, which may be empty, and how many books it has had to look at.
 func (all Tops) Implied(m *state.Market) (best [2]book.Level, books int) {
-	if !m.InPlay() {
+	if !m.HasImplied() {
 		return best, 0
 	}
 	sums := all[m.Question]

@@ -101,14 +101,14 @@ func (hs *Houses) covers(p *purse) bool {
 	case money.Max.Less(p.cash.Asset().Supply().Add(outlay)):
 		return false
 	}
-	short := available.Plus().Add(least(p.markets, p.planned)).Loss()
+	short := available.Add(p.stakeIn(p.markets).Held).Plus().Add(least(p.markets, p.planned)).Loss()
 	if hs.failed.till == p.till && p.asked == 0 && !short.IsZero() && hs.failed.worth.Less(p.hasHere().Add(short)) {
 		return false
 	}
 	for ; p.elsewhere.Less(short) && p.asked < len(p.houses); p.asked++ {
 		h := p.houses[p.asked]
 		if peers := h.market.Peers(); peers[0] != p.markets[0] && h == p.firstAmong(peers) {
-			p.elsewhere = p.elsewhere.Add(least(peers, p.freeable).Gain())
+			p.elsewhere = p.elsewhere.Add(p.spare(peers))
 		}
 	}
 	if !p.elsewhere.Less(short) {
@@ -123,7 +123,7 @@ func (hs *Houses) covers(p *purse) bool {
 
 func (p *purse) hasHere() money.Amount {
 	if p.here == nil {
-		here := p.cash.Available().Add(least(p.markets, p.freeable).Gain())
+		here := p.cash.Available().Add(p.spare(p.markets))
 		p.here = &here
 	}
 	return *p.here
@@ -232,7 +232,7 @@ func (hs *Houses) free(p *purse) {
 	}
 	for _, h := range p.houses { // without Netting, it can have pairs where it is not the house
 		for _, m := range h.market.Peers() {
-			if st := m.Seats.Get(p.user); st != nil && !enough() {
+			if st := m.Seats.Get(p.user); st != nil && !m.BeingVoided() && !enough() {
 				hs.swaps.NetPairs(st)
 			}
 		}

@@ -6,6 +6,7 @@ import (
 
 	"github.com/crossbook-go/crossbook/internal/book"
 	"github.com/crossbook-go/crossbook/internal/contract"
+	"github.com/crossbook-go/crossbook/internal/journal"
 	"github.com/crossbook-go/crossbook/internal/money"
 	"github.com/crossbook-go/crossbook/internal/venue/ledger"
 	"github.com/crossbook-go/crossbook/internal/venue/maker"
@@ -56,7 +57,7 @@ func (t *till) firstAmong(markets []*state.Market) *house {
 
 // shares returns what the account can net in a market, if need be by withdrawing its house's quotes.
 func (t *till) shares(m *state.Market) (w worth) {
-	if st := m.Seats.Get(t.user); st != nil && !m.Final() {
+	if st := m.Seats.Get(t.user); st != nil && mayNet(m) {
 		for i, holding := range st.Holdings {
 			lots := holding.Available()
 			if st.IsHouse {
@@ -68,13 +69,30 @@ func (t *till) shares(m *state.Market) (w worth) {
 	return w
 }
 
-// freeable adds to those the cash that the quotes have locked.
+func mayNet(m *state.Market) bool {
+	return !m.Final() && !m.Status.Void && (m.Question == nil || m.Question.Growing == nil)
+}
+
+// freeable adds to those the cash that the quotes have locked, unless a refund may be counting on it.
 func (t *till) freeable(m *state.Market) worth {
 	var cash money.Signed
-	if h := t.houseIn(m); h != nil {
+	if h := t.houseIn(m); h != nil && !m.Status.Refund {
 		cash = h.locked(book.Bid).Add(h.locked(book.Ask)).Plus()
 	}
 	return t.shares(m).plus(worth{cash, cash})
+}
+
+func (t *till) stakeIn(markets []*state.Market) journal.Stake {
+	return markets[0].Stakes().Record(t.user)
+}
+
+// spare returns what the account could free in a question's markets, or in one that stands alone, to use anywhere.
+func (t *till) spare(markets []*state.Market) money.Amount {
+	freed := least(markets, t.freeable).Gain()
+	if markets[0].Rules.HoldProfit { // what netting frees beyond the stake would be held
+		return freed.Sub(least(markets, t.shares).Gain().Beyond(t.stakeIn(markets).Amount.Gain()))
+	}
+	return freed
 }
 
 // solvent reports whether its account has all that the houses may still need.

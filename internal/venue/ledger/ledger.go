@@ -22,6 +22,9 @@ type Ledger struct {
 
 	tracking bool
 	changed  []*Holding
+	holds    []heldIn
+
+	stakes shrink.Map[string, []*Stake] // by user
 }
 
 // Asset is the totals of one asset.
@@ -80,6 +83,14 @@ func (a *Account) Balance(of *Asset) journal.Holding {
 	return journal.Holding{}
 }
 
+// Available returns what the account can spend of an asset.
+func (a *Account) Available(of *Asset) money.Amount {
+	if i, found := a.find(of); found {
+		return a.wallets[i].Available()
+	}
+	return money.Amount{}
+}
+
 // Empty reports whether the account holds nothing of any asset.
 func (a *Account) Empty() bool {
 	return !slices.ContainsFunc(a.wallets, func(h *Holding) bool { return !h.Total().IsZero() })
@@ -92,17 +103,19 @@ func (a *Account) Wallets() iter.Seq[*Holding] { return slices.Values(a.wallets)
 // outcome, in lots.
 type Holding struct {
 	balance  journal.Holding
+	claimed  money.Amount // by refunds, which have yet to lock or take it
 	account  *Account
 	asset    *Asset    // nil for shares
 	position *Position // nil for a wallet
+	latest   *Stake    // that a wallet has paid into or out of
 	changed  bool      // and not yet reported
 	watched  bool
 }
 
-// Available returns what no order has locked.
-func (h *Holding) Available() money.Amount { return h.balance.Available }
+// Available returns what can be spent: it is neither locked nor claimed.
+func (h *Holding) Available() money.Amount { return h.balance.Available.Beyond(h.claimed) }
 
-// Locked returns what orders have locked.
+// Locked returns what orders and holds have locked.
 func (h *Holding) Locked() money.Amount { return h.balance.Locked }
 
 // Total returns all of the holding.
@@ -146,7 +159,7 @@ func (l *Ledger) Lend(wallet *Holding, n money.Amount) { l.credit(wallet, n) }
 // Repay undoes Lend.
 func (l *Ledger) Repay(wallet *Holding, n money.Amount) { l.debit(wallet, n) }
 
-// Lock sets an available amount aside for an order.
+// Lock sets an available amount aside.
 func (l *Ledger) Lock(h *Holding, n money.Amount) {
 	h.balance.Available, h.balance.Locked = h.balance.Available.Sub(n), h.balance.Locked.Add(n)
 	if a := h.asset; a != nil {
@@ -194,8 +207,8 @@ func (h *Holding) Watch() { h.watched = true }
 // Track makes the Ledger note what changes, for Report.
 func (l *Ledger) Track() { l.tracking = true }
 
-// Report passes on each wallet and position that has changed since the last Report, once.
-func (l *Ledger) Report(wallet func(*Holding), position func(*Position)) {
+// Report passes on each wallet, position and hold that has changed since the last Report, once.
+func (l *Ledger) Report(wallet func(*Holding), position func(*Position), hold func(journal.Stake)) {
 	for _, h := range l.changed {
 		switch p := h.position; {
 		case p == nil:
@@ -207,4 +220,11 @@ func (l *Ledger) Report(wallet func(*Holding), position func(*Position)) {
 		}
 	}
 	shrink.Empty(&l.changed)
+	if len(l.holds) > 0 {
+		for _, h := range l.holds {
+			h.stake.changed = false
+			hold(h.stakes.Record(h.stake.user))
+		}
+		shrink.Empty(&l.holds)
+	}
 }

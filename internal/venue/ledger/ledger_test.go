@@ -57,7 +57,8 @@ func TestReportNamesEachChangedWalletAndPositionOnce(t *testing.T) {
 	report := func() (changed []string) {
 		w.Report(
 			func(h *Holding) { changed = append(changed, h.Record(new(journal.Balance)).User+"'s wallet") },
-			func(p *Position) { changed = append(changed, p.Record().User+"'s position") })
+			func(p *Position) { changed = append(changed, p.Record().User+"'s position") },
+			func(s journal.Stake) { changed = append(changed, s.User+"'s hold") })
 		return changed
 	}
 	assert.Empty(t, report(), "before Track")

@@ -23,23 +23,48 @@ type Shares struct {
 	pool        *Pool
 	outstanding [2]money.Amount // by outcome
 	cost        money.Amount    // to all holders
+	stakes      *Stakes         // nil if the market has no shares
+	incomplete  bool            // some of the YES that its Pool owes has yet to be granted
 }
 
 // NewShares returns the shares of a market in which there are none yet.
 func NewShares(spec *contract.Spec, cash *Asset) *Shares {
 	s := &Shares{spec: spec}
 	s.pool = &Pool{cash: cash, pair: spec.Value(spec.Payout, 1), members: []*Shares{s}}
+	if spec.HasShares {
+		s.stakes = &Stakes{market: spec.ID, index: spec.Index, cash: cash}
+	}
 	return s
 }
 
-// Join gives markets that have no shares yet one Pool, since exactly one of them will win.
-func Join(members []*Shares) {
-	pool := members[0].pool
-	pool.members = members
+// Join gives markets that have no shares yet one Pool and one Stakes, since exactly one of them will win.
+func Join(question string, members []*Shares) {
+	pool, stakes := members[0].pool, members[0].stakes
+	pool.members, stakes.market, stakes.question = members, "", question
 	for _, s := range members {
-		s.pool = pool
+		s.pool, s.stakes = pool, stakes
 	}
 }
+
+// SplitOff adds a market that has no shares yet to the Pool of another. Until Complete, its YES can be granted.
+func (s *Shares) SplitOff(from *Shares) {
+	s.pool, s.stakes, s.incomplete = from.pool, from.stakes, true
+	s.pool.members = append(s.pool.members, s)
+}
+
+// Grant issues YES, at no cost, in a market that has been split off.
+func (l *Ledger) Grant(p *Position, lots money.Amount) {
+	if !p.of.incomplete {
+		panic("ledger: shares are granted without collateral")
+	}
+	l.issue(&p.shares[0], lots, money.Amount{})
+}
+
+// Complete ends the granting.
+func (s *Shares) Complete() { s.incomplete = false }
+
+// Stakes returns those in the market, or in all of its question.
+func (s *Shares) Stakes() *Stakes { return s.stakes }
 
 // Drop takes a market that has lost out of its question's Pool, with the cash that its NO is owed.
 func (s *Shares) Drop() {
@@ -77,7 +102,7 @@ func (s *Shares) backed() bool {
 	if i := slices.IndexFunc(p.members, func(other *Shares) bool { return other != s }); i >= 0 {
 		ifNo = p.members[i].owedIfYes()
 	}
-	return ifNo == p.collateral && (p.lost || s.owedIfYes() == p.collateral)
+	return ifNo == p.collateral && (p.lost || s.incomplete || s.owedIfYes() == p.collateral)
 }
 
 // mustBalance panics unless the Pool of s is backed, after a change to so many of its markets.

@@ -79,13 +79,18 @@ func (l *Ledger) retire(h *Holding, lots money.Amount) (cost money.Amount) {
 	return cost
 }
 
-// Redeem takes all the shares of a position, pays for them out of the collateral, and returns the profit.
-func (l *Ledger) Redeem(p *Position, amount money.Amount) money.Signed {
-	profit := amount.Plus().Sub(p.Cost().Plus())
+// Annul takes all the shares of a position, and pays nothing.
+func (l *Ledger) Annul(p *Position) {
 	for i := range p.shares {
 		l.retire(&p.shares[i], p.shares[i].Total())
 	}
+}
+
+// Redeem takes all the shares of a position, pays for them out of the collateral, and returns the profit.
+func (l *Ledger) Redeem(p *Position, amount money.Amount) money.Signed {
+	profit := amount.Plus().Sub(p.Cost().Plus())
+	l.Annul(p)
 	p.of.pool.setCollateral(p.of.pool.collateral.Sub(amount))
-	l.credit(p.cash, amount)
+	l.payOut(p.of.stakes, p.cash, amount)
 	return profit
 }

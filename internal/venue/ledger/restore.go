@@ -37,3 +37,32 @@ func (Restorer) Collateral(s *Shares, to money.Amount) { s.pool.setCollateral(to
 
 // Supply sets an asset's total.
 func (Restorer) Supply(a *Asset, to money.Amount) { a.supply = to }
+
+// AddToStake counts cash that a user has paid in, or if it is negative taken out.
+func (r Restorer) AddToStake(ss *Stakes, user string, n money.Signed) {
+	if ss.counting() {
+		s := r.ledger.open(ss, user)
+		s.amount = s.amount.Add(n)
+	}
+}
+
+// Stake sets a stake.
+func (r Restorer) Stake(ss *Stakes, to *journal.Stake) {
+	s := r.ledger.open(ss, to.User)
+	s.amount = to.Amount
+	s.setHeld(to.Held)
+}
+
+// Held sets what is held for a stake, unless that has been refunded.
+func (Restorer) Held(ss *Stakes, to *journal.Stake) {
+	if s := ss.byUser.Get(to.User); s != nil {
+		s.setHeld(to.Held)
+	}
+}
+
+// Refunded removes a stake.
+func (r Restorer) Refunded(ss *Stakes, user string) {
+	s := ss.byUser.Get(user)
+	s.setHeld(money.Amount{})
+	r.ledger.Remove(s)
+}

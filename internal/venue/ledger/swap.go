@@ -26,7 +26,7 @@ func (l *Ledger) Swap(legs []Leg) (cash money.Signed) {
 	cash = pool.pair.Product(owed.Abs()).Plus()
 	if !owed.Negative() {
 		cash = cash.Neg()
-		l.debit(first.cash, cash.Loss())
+		l.payIn(first.of.stakes, first.cash, cash.Loss())
 	}
 
 	var given, received money.Amount
@@ -59,7 +59,7 @@ func (l *Ledger) Swap(legs []Leg) (cash money.Signed) {
 		}
 	}
 
-	l.credit(first.cash, cash.Gain())
+	l.payOut(first.of.stakes, first.cash, cash.Gain())
 	pool.setCollateral(plus(pool.collateral, cash.Neg()))
 	first.of.mustBalance(len(legs))
 	return cash

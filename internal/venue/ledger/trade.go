@@ -34,29 +34,35 @@ func (p *Party) FeeAccount() string {
 // the buyers pay beyond what the sellers get is the collateral for new shares, and the other way round.
 func (l *Ledger) Trade(parties []Party, markets int) {
 	var paid, bought money.Signed
+	var stakes *Stakes
+	position := parties[0].Traded.position
+	if position != nil {
+		stakes = position.of.stakes
+	}
 	for i := range parties {
 		p := &parties[i]
 		fee := p.Fee.Gain()
 		if p.Buys {
-			l.debit(p.Cash, p.Value.Add(fee))
+			l.payIn(stakes, p.Cash, p.Value.Add(fee))
 			l.receive(p)
 			paid, bought = paid.Add(p.Value.Plus()), bought.Add(p.Quantity.Plus())
 		} else {
 			l.deliver(p)
-			l.credit(p.Cash, p.Value.Sub(fee))
+			l.payOut(stakes, p.Cash, p.Value.Sub(fee))
 			paid, bought = paid.Sub(p.Value.Plus()), bought.Sub(p.Quantity.Plus())
 		}
 		if !fee.IsZero() {
-			l.credit(p.FeeWallet, fee)
+			l.payOut(stakes, p.FeeWallet, fee)
 		}
 	}
 	for i := range parties {
 		if p := &parties[i]; p.Fee.Negative() {
-			l.Pay(p.FeeWallet, p.Cash, p.Fee.Loss())
+			l.payIn(stakes, p.FeeWallet, p.Fee.Loss())
+			l.payOut(stakes, p.Cash, p.Fee.Loss())
 		}
 	}
 
-	if position := parties[0].Traded.position; position != nil {
+	if position != nil {
 		s := position.of
 		s.pool.setCollateral(plus(s.pool.collateral, paid))
 		s.mustBalance(markets)

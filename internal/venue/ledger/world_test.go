@@ -32,11 +32,11 @@ func newWorld(markets int) *world {
 	var catalog contract.Catalog
 	w := &world{cash: NewAsset(catalog.AddAsset("USD", 0)), gold: NewAsset(catalog.AddAsset("GOLD", 0))}
 	for range markets {
-		spec := &contract.Spec{Terms: contract.Terms{Lot: money.Places(0), Payout: 100}, Cash: w.cash.Spec(), Unit: amount(1)}
+		spec := &contract.Spec{Terms: contract.Terms{Lot: money.Places(0), Payout: 100}, Traits: contract.Traits{HasShares: true}, Cash: w.cash.Spec(), Unit: amount(1)}
 		w.markets = append(w.markets, NewShares(spec, w.cash))
 	}
 	if markets > 1 {
-		Join(slices.Clone(w.markets))
+		Join("q", slices.Clone(w.markets))
 	}
 	return w
 }

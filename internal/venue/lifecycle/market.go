@@ -23,12 +23,12 @@ const (
 
 // MarketRequest asks for a market. Tick and Lot are in steps of money.Finest.
 type MarketRequest struct {
-	ID, Base, Quote string
-	Kind            contract.Kind
-	Tick, Lot       money.Steps
-	Payout          money.Steps
-	Netting         bool
-	Delay           time.Duration
+	ID, Base, Quote     string
+	Kind                contract.Kind
+	Tick, Lot           money.Steps
+	Payout              money.Steps
+	Netting, HoldProfit bool
+	Delay               time.Duration
 	Rules
 }
 
@@ -85,7 +85,7 @@ func difference(a, b *journal.Market) string {
 	for field, same := range map[string]bool{
 		"kind": a.Kind == b.Kind, "base": a.Base == b.Base, "quote": a.Quote == b.Quote, "tick": a.Tick == b.Tick, "lot": a.Lot == b.Lot,
 		"title": a.Title == b.Title, "closes_at": a.ClosesAt == b.ClosesAt, "netting": a.Netting == b.Netting, "fees": a.Fees == b.Fees,
-		"description": a.Description == b.Description, "settlement_delay_nanos": a.DelayNanos == b.DelayNanos,
+		"description": a.Description == b.Description, "settlement_delay_nanos": a.DelayNanos == b.DelayNanos, "hold_profit": a.HoldProfit == b.HoldProfit,
 		// These are counted in ticks and lots, and so cannot be compared across grids.
 		"payout":         a.Payout == b.Payout || a.Tick != b.Tick,
 		"position_limit": a.PositionLimit == b.PositionLimit || a.Lot != b.Lot,
@@ -109,7 +109,7 @@ func (lc *Lifecycle) validateMarket(m *MarketRequest) (*journal.Market, error) {
 		return nil, err
 	}
 	r := &journal.Market{
-		Terms: contract.Terms{ID: m.ID, Kind: m.Kind, Quote: quote.Spec().Index}, Netting: m.Netting, DelayNanos: int64(m.Delay),
+		Terms: contract.Terms{ID: m.ID, Kind: m.Kind, Quote: quote.Spec().Index}, Netting: m.Netting, HoldProfit: m.HoldProfit, DelayNanos: int64(m.Delay),
 	}
 	if r.Tick, err = money.GridOf(m.Tick); err != nil {
 		return nil, fault.Invalid("tick", "%v", err)
@@ -145,6 +145,8 @@ func validateShares(m *MarketRequest, traits contract.Traits, r *journal.Market)
 			return fault.Invalid("payout", valid.SharesOnly)
 		case m.Netting:
 			return fault.Invalid("netting", valid.SharesOnly)
+		case m.HoldProfit:
+			return fault.Invalid("hold_profit", valid.SharesOnly)
 		case m.Delay != 0:
 			return fault.Invalid("settlement_delay_nanos", valid.SharesOnly)
 		}

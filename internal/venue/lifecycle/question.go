@@ -46,14 +46,13 @@ func (lc *Lifecycle) CreateQuestion(q *QuestionRequest) error {
 	return nil
 }
 
-// ApplyQuestion joins markets that have just been opened, and moves their alarms to the lane that they now share.
+// ApplyQuestion joins markets that have just been opened.
 func (lc *Lifecycle) ApplyQuestion(r *journal.Question) error {
 	if err := lc.Markets.AddQuestion(r); err != nil {
 		return err
 	}
 	for _, m := range lc.Markets.QuestionsByID.Get(r.ID).Markets {
-		lc.Schedule.Unset(m.Alarm)
-		lc.setAlarm(m)
+		lc.moveAlarm(m)
 	}
 	return nil
 }
@@ -67,10 +66,7 @@ func (lc *Lifecycle) validateQuestion(q *QuestionRequest) (*journal.Question, er
 	}
 	r, seen := &journal.Question{ID: q.ID, Title: q.Title, Account: q.Account}, map[string]bool{}
 	for i, m := range q.Markets {
-		if traits, _ := m.Kind.Traits(); !traits.HasShares {
-			return nil, inMarket(i, fault.Invalid("kind", "must be binary"))
-		}
-		terms, err := lc.validateMarket(m)
+		terms, err := lc.validateOutcome(m)
 		if err != nil {
 			return nil, inMarket(i, err)
 		}
@@ -79,30 +75,66 @@ func (lc *Lifecycle) validateQuestion(q *QuestionRequest) (*journal.Question, er
 			return nil, inMarket(i, fault.Invalid("id", "is that of an earlier market"))
 		}
 		if field := state.Unshared(&r.Markets[0], terms); field != "" {
-			return nil, inMarket(i, fault.Invalid(field, "must be the same in all the markets of a question"))
+			return nil, inMarket(i, unshared(field))
 		}
 		seen[m.ID] = true
 	}
 	return r, nil
 }
 
+func (lc *Lifecycle) validateOutcome(m *MarketRequest) (*journal.Market, error) {
+	if traits, _ := m.Kind.Traits(); !traits.HasShares {
+		return nil, fault.Invalid("kind", "must be binary")
+	}
+	return lc.validateMarket(m)
+}
+
+func unshared(field string) error {
+	return fault.Invalid(field, "must be the same in all the markets of a question")
+}
+
 // inMarket says which of a question's markets a bad field is in.
-func inMarket(i int, err error) error {
+func inMarket(i int, err error) error { return within(fmt.Sprintf("markets[%d]", i), err) }
+
+// within says which part of a request a bad field is in.
+func within(part string, err error) error {
 	if bad := new(*fault.Field); errors.As(err, bad) {
-		return &fault.Field{Field: fmt.Sprintf("markets[%d].%s", i, (*bad).Field), Cause: (*bad).Cause}
+		return &fault.Field{Field: part + "." + (*bad).Field, Cause: (*bad).Cause}
 	}
 	return err
 }
 
+// checkSameQuestion refuses a title or a list of markets that is neither the first nor the one in force.
 func checkSameQuestion(q *state.Question, r *journal.Question) error {
+	markets := q.Markets
+	if first := len(q.Record().Markets); len(r.Markets) == first {
+		markets = markets[:first]
+	}
 	sameID := func(m *state.Market, terms journal.Market) bool { return m.ID == terms.ID }
-	if q.Title != r.Title || q.Account != r.Account || !slices.EqualFunc(q.Markets, r.Markets, sameID) {
+	if r.Title != q.Title && r.Title != q.FirstTitle || q.Account != r.Account || !slices.EqualFunc(markets, r.Markets, sameID) {
 		return fmt.Errorf("%w: question %s already exists, with another title, account or list of markets", fault.ErrConflict, q.ID)
 	}
-	for i, m := range q.Markets {
+	for i, m := range markets {
 		if err := checkSame(m, &r.Markets[i]); err != nil {
 			return err
 		}
 	}
+	return nil
+}
+
+// UpdateQuestion gives a question another title, unless that is nil.
+func (lc *Lifecycle) UpdateQuestion(id string, title *string) error {
+	q, err := lc.Markets.FindQuestion(id)
+	if err != nil || title == nil || *title == q.Title {
+		return err
+	}
+	if err := valid.Line("title", *title, maxTitleBytes); err != nil {
+		return err
+	}
+	if i := slices.IndexFunc(q.InPlay, func(m *state.Market) bool { return m.HasResult() && !m.Status.Dropped }); i >= 0 {
+		return q.InPlay[i].NotOpen()
+	}
+	q.Title = *title
+	lc.Records.Put(journal.QuestionUpdated, q.Heading())
 	return nil
 }

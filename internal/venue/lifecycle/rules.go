@@ -49,16 +49,20 @@ func (lc *Lifecycle) UpdateMarket(m *state.Market, rules *Rules) error {
 			terms = peer.Rules
 			terms.ClosesAt = r.ClosesAt
 		}
-		if terms != peer.Rules {
-			lc.Records.PutIn(peer, journal.MarketUpdated, &terms)
-			must(lc.ApplyRules(peer, &terms))
-			peer.Requote()
-		}
+		lc.setRules(peer, &terms)
 		if was := peer.Status.Reopens; was != 0 && rules.ClosesAt != nil && passed == nil {
 			lc.SetStatus(peer, journal.Status{Status: was})
 		}
 	}
 	return nil
+}
+
+func (lc *Lifecycle) setRules(m *state.Market, r *journal.Market) {
+	if *r != m.Rules {
+		lc.Records.PutIn(m, journal.MarketUpdated, r)
+		must(lc.ApplyRules(m, r))
+		m.Requote()
+	}
 }
 
 // ApplyRules gives a market its first rules, or new ones.

@@ -12,6 +12,7 @@ import (
 	"github.com/crossbook-go/crossbook/internal/venue/house"
 	"github.com/crossbook-go/crossbook/internal/venue/orders"
 	"github.com/crossbook-go/crossbook/internal/venue/schedule"
+	"github.com/crossbook-go/crossbook/internal/venue/sets"
 	"github.com/crossbook-go/crossbook/internal/venue/settlement"
 	"github.com/crossbook-go/crossbook/internal/venue/state"
 )
@@ -21,13 +22,14 @@ type Lifecycle struct {
 	*state.State
 	Results *settlement.Results
 	books   *orders.Books
+	swaps   *sets.Swaps
 	houses  *house.Houses
 	keep    time.Duration
 }
 
 // New returns a Lifecycle that keeps a settled market for so long, or with 0 for good. Its Results must be set.
-func New(books *orders.Books, houses *house.Houses, keep time.Duration) *Lifecycle {
-	return &Lifecycle{State: books.State, books: books, houses: houses, keep: keep}
+func New(books *orders.Books, swaps *sets.Swaps, houses *house.Houses, keep time.Duration) *Lifecycle {
+	return &Lifecycle{State: books.State, books: books, swaps: swaps, houses: houses, keep: keep}
 }
 
 // must is for a command that applies a record just as recovery would. It has checked all that applying does.
@@ -84,6 +86,9 @@ func (lc *Lifecycle) ApplyStatus(m *state.Market, r *journal.Status) error {
 		for len(m.SeatList) > 0 {
 			lc.Accounts.RemoveSeat(m.SeatList[0])
 		}
+		if m.HasShares && !r.Dropped {
+			lc.Ledger.RemoveAll(m.Stakes())
+		}
 		lc.books.Shed(m)
 		lc.Results.Shed(m)
 		m.Shed()
@@ -113,6 +118,12 @@ func (lc *Lifecycle) setAlarm(m *state.Market) {
 	}
 }
 
+// moveAlarm puts that timer in the lane that a market has come to share.
+func (lc *Lifecycle) moveAlarm(m *state.Market) {
+	lc.Schedule.Unset(m.Alarm)
+	lc.setAlarm(m)
+}
+
 // Shift moves the payment of a result whose announcement now lies in the future.
 func (lc *Lifecycle) Shift(m *state.Market, shift func(int64) int64) {
 	if m.Status.Stage == journal.Announced && lc.Schedule.Now() < announcedAt(m) {
@@ -140,10 +151,7 @@ func (lc *Lifecycle) ring(m *state.Market) {
 // forget drops a market that has been settled for long enough. A question goes whole, with the last
 // of its markets to be due.
 func (lc *Lifecycle) forget(m *state.Market) {
-	markets := []*state.Market{m}
-	if m.Question != nil {
-		markets = m.Question.Markets
-	}
+	markets := m.Family()
 	for _, m := range markets {
 		if m.Status.Status != contract.Settled || schedule.Later(m.Status.At, lc.keep) > lc.Schedule.Now() {
 			return

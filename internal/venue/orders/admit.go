@@ -156,10 +156,16 @@ func (d *Desk) checkFundsAndLimits(t *Ticket) error {
 		return err
 	}
 	need := t.cashNeeded()
-	if p.filled > 0 && source.Available().Add(freed).Less(need) {
-		p.advance = sets.FreedBy(st, t.Outcome, p.filled)
+	if p.filled == 0 || !m.HasShares || !source.Available().Add(freed).Less(need) {
+		return st.Require(source, need, freed)
 	}
-	return st.Require(source, need, freed.Add(p.advance))
+	stake := m.Stakes().Record(st.Account.User)
+	p.advance = sets.FreedBy(st, t.Outcome, p.filled).Add(stake.Held)
+	err := st.Require(source, need, freed.Add(p.advance))
+	if err == nil && m.Rules.HoldProfit { // the fills free no more than the stake, since the rest is held
+		return st.Require(source, p.lock(&t.Order), freed.Add(stake.Amount.Gain()))
+	}
+	return err
 }
 
 // cashNeeded returns what a buy that has been planned must have available.

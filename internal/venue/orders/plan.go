@@ -17,7 +17,7 @@ type plan struct {
 	filled, rests book.Lots       // what rests may wait instead
 	totals        contract.Totals // the order's, after the fills
 	reason        contract.Reason // why the remainder is cancelled, if it is
-	advance       money.Amount    // cash that it needs before netting frees it
+	advance       money.Amount    // cash that it needs before its fills and netting free it
 }
 
 // lock returns what o would lock for the part that rests.

@@ -16,10 +16,25 @@ type Lane struct {
 	holds    int      // jobs that must end first
 	deferred []func() // which wait for the above
 	spill    *Job     // that sees to those, or nil
+	occupant *Job     // that holds it, or nil
 }
 
 // Hold blocks a lane until as many holds have been taken off again, with a negative number.
 func (s *Scheduler) Hold(l *Lane, holds int) { l.holds, s.holds = l.holds+holds, s.holds+holds }
+
+// Occupy starts a job that holds a lane. It keeps in step with the Publisher, until a call waits for the lane.
+func (s *Scheduler) Occupy(l *Lane, slice func() (done bool)) {
+	s.Hold(l, 1)
+	l.occupant = s.Start(&Job{Paced: true, Slice: func() bool {
+		if !slice() {
+			return false
+		}
+		l.occupant = nil
+		s.Hold(l, -1)
+		s.Resume(l)
+		return true
+	}})
+}
 
 // Held reports whether the lane waits for a job.
 func (l *Lane) Held() bool { return l.holds > 0 }
@@ -66,8 +81,10 @@ func (s *Scheduler) Ready(l *Lane) error {
 		s.Unasked(func() { s.Resume(l) })
 	}
 	if s.Blocked(l) || len(l.deferred) > 0 {
-		if l.spill != nil {
-			l.spill.Paced = false
+		for _, j := range [...]*Job{l.spill, l.occupant} {
+			if j != nil {
+				j.Paced = false
+			}
 		}
 		return ErrBusy
 	}

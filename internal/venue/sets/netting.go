@@ -91,6 +91,9 @@ func (x *Swaps) netSets(a *state.Account, q *state.Question) {
 
 // NettingShift returns by how much netting would shift all of a user's leads in a question.
 func NettingShift(user string, q *state.Question) money.Signed {
+	if awaitsReissue(user, q) {
+		return money.Signed{}
+	}
 	lowest, second := money.Max.Plus(), money.Max.Plus()
 	for _, m := range q.InPlay {
 		if n := lead(m, user); n.Less(lowest) {

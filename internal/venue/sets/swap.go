@@ -142,9 +142,9 @@ func (x *Swaps) convertedMarkets(q *state.Question, r *Request) (map[*state.Mark
 }
 
 // admit takes a split for as long as there is trading. The others only free cash, and carry no
-// risk, so they go on until payment begins.
+// risk, so they go on until payment begins. They would change how a void divides the collateral.
 func (x *Swaps) admit(kind journal.Kind, markets []*state.Market) error {
-	if markets[0].Final() || kind == journal.Split && !slices.ContainsFunc(markets, (*state.Market).Open) {
+	if markets[0].Final() || markets[0].BeingVoided() || kind == journal.Split && !slices.ContainsFunc(markets, (*state.Market).Open) {
 		return markets[0].NotOpen()
 	}
 	return x.Backlog
@@ -177,7 +177,7 @@ func (x *Swaps) check(kind journal.Kind, lots book.Lots) error {
 			}
 			return fault.Invalid(field, "%s back to cash at once", what)
 		}
-		if err := first.Require(first.Cash, m.Value(m.Payout, lots), money.Amount{}); err != nil {
+		if err := first.Require(first.Cash, m.Value(m.Payout, lots), m.Stakes().Record(first.Account.User).Held); err != nil {
 			return x.UnlessBusy(first.Account, err)
 		}
 	}
@@ -214,9 +214,15 @@ func (s *swap) add(st *state.Seat, change [2]money.Signed) {
 }
 
 func (x *Swaps) carryOut(kind journal.Kind, id, question string) {
+	m := x.swap.seats[0].Market
+	x.record(kind, id, question, x.Ledger.Swap(x.swap.legs))
+	x.Records.Collateral(m)
+}
+
+// record ends the pending swap, which the ledger has carried out.
+func (x *Swaps) record(kind journal.Kind, id, question string, cash money.Signed) {
 	s, r := &x.swap, &x.swap.record
-	r.ID, r.User, r.Question, r.Legs = id, s.seats[0].Account.User, question, r.Legs[:0]
-	r.Cash = x.Ledger.Swap(s.legs)
+	r.ID, r.User, r.Question, r.Cash, r.Legs = id, s.seats[0].Account.User, question, cash, r.Legs[:0]
 	for i, st := range s.seats {
 		leg := &s.legs[i]
 		r.Legs = append(r.Legs, journal.SwapLeg{Market: st.Market.Index, Yes: leg.Change[0], No: leg.Change[1], Profit: leg.Profit})
@@ -227,6 +233,5 @@ func (x *Swaps) carryOut(kind journal.Kind, id, question string) {
 		}
 	}
 	x.Records.Put(kind, r)
-	x.Records.Collateral(s.seats[0].Market)
 	s.reset()
 }

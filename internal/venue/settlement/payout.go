@@ -27,8 +27,9 @@ type payout struct {
 	losses  *losses
 	spare   money.Amount // units of cash that rounding down leaves over
 
-	netted cursor         // after a drop, among the holders of the rest of the question
-	record journal.Payout // reused
+	netted    cursor         // after a drop, among the holders of the rest of the question
+	collected string         // in a refund, the last user who has been asked for their debt
+	record    journal.Payout // reused
 }
 
 // cursor is a place among the holders of a list of markets.
@@ -68,12 +69,16 @@ func (rs *Results) ApplyDivision(m *state.Market, r *journal.Division) {
 }
 
 func (p *payout) slice() (done bool) {
-	for _, m := range p.markets {
-		if !p.clearings.CancelSlice(m, "", contract.ReasonSettled) {
-			return false
-		}
+	first := p.markets[0]
+	switch {
+	case !p.cancelOrders(p.markets):
+		return false
+	case first.Status.Refund:
+		done = p.refund()
+	default:
+		done = p.divide() && p.payHolders() && p.netSurvivors() && p.endStakes()
 	}
-	if !p.divide() || !p.payHolders() || !p.netSurvivors() {
+	if !done {
 		return false
 	}
 	for _, m := range p.markets {
@@ -85,9 +90,15 @@ func (p *payout) slice() (done bool) {
 		}
 	}
 	p.Records.Changes() // while the books still exist
-	for _, m := range p.markets {
+	settled, refunded := p.markets, first.Status.Refund
+	if refunded {
+		settled = first.Family()
+	}
+	for _, m := range settled {
 		s := m.Status
-		p.setStatus(m, journal.Status{Status: contract.Settled, YesValue: s.YesValue, Void: s.Void, Dropped: s.Dropped, At: p.Schedule.Now()})
+		p.setStatus(m, journal.Status{
+			Status: contract.Settled, YesValue: s.YesValue, Void: s.Void || refunded, Refund: refunded, Dropped: s.Dropped, At: p.Schedule.Now(),
+		})
 	}
 	return true
 }
@@ -183,9 +194,13 @@ func (p *payout) netSurvivors() (done bool) {
 	return true
 }
 
-// Resume goes on with the payout that the last leader began in a market.
+// Resume goes on with the holds and the payout that the last leader began in a market.
 func (rs *Results) Resume(m *state.Market) {
-	if m.Paying() && m == m.Peers()[0] {
+	if m != m.Peers()[0] {
+		return
+	}
+	rs.resumeHolds(m)
+	if m.Paying() {
 		rs.payoutOf(m.Peers()).start()
 	}
 }
@@ -203,6 +218,9 @@ func (rs *Results) Describe(m *state.Market, w *journal.SnapshotWriter) {
 // Check reports whether a market's collateral has been divided. If so, it makes sure that this is just what
 // those who are still to be paid will get.
 func (rs *Results) Check(m *state.Market) (divided bool, err error) {
+	if m.Status.Refund && m.Paying() { // it is the stakes that are still to be paid
+		return true, nil
+	}
 	p := rs.payouts.Get(m.Peers()[0])
 	divided = p != nil && p.divided
 	if !divided || m != p.markets[0] {

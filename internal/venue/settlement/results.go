@@ -35,7 +35,7 @@ func New(clearings *orders.Clearings, swaps *sets.Swaps, houses *house.Houses, s
 	return &Results{State: clearings.State, clearings: clearings, swaps: swaps, houses: houses, setStatus: setStatus}
 }
 
-// verdict is a market and its result: the YesValue, Void and Dropped of a Status.
+// verdict is a market and its result: the YesValue, Void, Refund and Dropped of a Status.
 type verdict struct {
 	market *state.Market
 	journal.Status
@@ -52,7 +52,7 @@ func verdictsOf(markets []*state.Market, result func(*state.Market) journal.Stat
 // stands reports whether the verdict is the result that its market has already.
 func (d verdict) stands() bool {
 	was := &d.market.Status
-	return d.market.HasResult() && was.YesValue == d.YesValue && was.Void == d.Void
+	return d.market.HasResult() && was.YesValue == d.YesValue && was.Void == d.Void && was.Refund == d.Refund
 }
 
 // wholePayout returns the payout in steps of contract.YesValues.
@@ -116,6 +116,7 @@ func (rs *Results) decide(verdicts []verdict) error {
 			rs.clearRivals(first)
 			rs.houses.DropAnnounced(first)
 		}
+		rs.AlignHolds(first)
 	}
 	return nil
 }
@@ -129,7 +130,10 @@ func marketsOf(verdicts []verdict) []*state.Market {
 }
 
 func decidedOtherwise(m *state.Market) error {
-	if m.Status.Void {
+	switch {
+	case m.Status.Refund:
+		return fmt.Errorf("%w: %s was refunded", fault.ErrConflict, m.ID)
+	case m.Status.Void:
 		return fmt.Errorf("%w: %s was voided", fault.ErrConflict, m.ID)
 	}
 	return fmt.Errorf("%w: %s was settled at %s", fault.ErrConflict, m.ID, contract.YesValues.Format(m.Status.YesValue))
@@ -137,7 +141,9 @@ func decidedOtherwise(m *state.Market) error {
 
 func (rs *Results) announce(verdicts []verdict, stage journal.Stage, at int64) {
 	for _, d := range verdicts {
-		rs.setStatus(d.market, journal.Status{Status: contract.Closed, YesValue: d.YesValue, Void: d.Void, Dropped: d.Dropped, Stage: stage, At: at, FirstAt: at})
+		rs.setStatus(d.market, journal.Status{
+			Status: contract.Closed, YesValue: d.YesValue, Void: d.Void, Refund: d.Refund, Dropped: d.Dropped, Stage: stage, At: at, FirstAt: at,
+		})
 	}
 }
 
@@ -159,13 +165,15 @@ func (rs *Results) pay(verdicts []verdict) {
 	}
 	if dropped {
 		size += survivorBeside(first.Question, first).Holders.Len()
+	} else {
+		size = max(size, first.Stakes().Len())
 	}
 	small := size <= schedule.SliceEffort
 
 	if small && !dropped {
 		for _, d := range verdicts { // nobody sees this stage, so it needs no record
 			s := d.market.Status
-			s.YesValue, s.Void, s.Dropped, s.Stage = d.YesValue, d.Void, false, journal.Paying
+			s.YesValue, s.Void, s.Refund, s.Dropped, s.Stage = d.YesValue, d.Void, d.Refund, false, journal.Paying
 			rs.Markets.SetStatus(d.market, &s)
 		}
 	} else {

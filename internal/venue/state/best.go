@@ -68,7 +68,7 @@ func (q *Question) refreshBests() {
 // ImpliedWithin returns a price that no implied offer on a side of m is better than, and reports
 // whether that is within a limit.
 func (m *Market) ImpliedWithin(side book.Side, limit book.Ticks) (book.Ticks, bool) {
-	if !m.InPlay() {
+	if !m.HasImplied() {
 		return 0, false
 	}
 	m.Question.refreshBests()

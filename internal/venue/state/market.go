@@ -29,6 +29,7 @@ type Market struct {
 	CashAsset, base *ledger.Asset
 	Shares          *ledger.Shares
 	Question        *Question  // or nil
+	From            *Market    // that it was split off from, or nil
 	alone           [1]*Market // itself, unless it is in play in a question
 	Lane            *schedule.Lane
 	House           House // set by package house; nil while it is off
@@ -90,6 +91,9 @@ func (m *Market) Paying() bool { return m.Status.Stage == journal.Paying }
 // Final reports whether the market has a result that can no longer be replaced.
 func (m *Market) Final() bool { return m.Paying() || m.Status.Status == contract.Settled }
 
+// BeingVoided reports whether its collateral is to be divided by cost, which any swap would change.
+func (m *Market) BeingVoided() bool { return m.Status.Void && !m.Status.Refund }
+
 // NotOpen refuses a command because of its status.
 func (m *Market) NotOpen() error {
 	return fmt.Errorf("%w: %s is %s", fault.ErrMarketNotOpen, m.ID, contract.Statuses.String(m.Status.Status))
@@ -138,8 +142,11 @@ func (m *Market) CollateralRecord() journal.Collateral {
 
 // SetRules gives a market its first Rules, or new ones.
 func (m *Market) SetRules(r *journal.Market) error {
-	if r.Terms != m.Terms || r.Step < 0 || r.Taper < 0 {
+	if r.Terms != m.Terms || r.Step < 0 || r.Taper < 0 || r.HoldProfit && !m.HasShares {
 		return errors.New("a market's terms are malformed")
+	}
+	if m.Fees == nil && r.HoldProfit {
+		m.Stakes().SetMode(ledger.Held)
 	}
 	if m.Fees != nil && m.Created == nil { // these are its second
 		first := m.Rules

@@ -112,6 +112,9 @@ func (x *Markets) SetStatus(m *Market, r *journal.Status) {
 	if r.Dropped && m.Final() && m.InPlay() {
 		m.Question.drop(m)
 	}
+	if m.HasShares && !r.Dropped {
+		m.Stakes().SetMode(m.stakesMode())
+	}
 	m.MarkBest()
 	m.Question.review()
 }

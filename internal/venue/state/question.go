@@ -12,13 +12,16 @@ import (
 
 // Question is markets of which exactly one wins.
 type Question struct {
-	ID, Title, Account string
-	Index              uint32 // that of its first market
-	Markets            []*Market
-	InPlay             []*Market // those that have not been dropped, which share their collateral
-	bests              bestSums
-	DropPending        bool // one of those in play is announced as dropped
-	Limited            bool // one of its markets has a position limit
+	ID, Account string
+	Title       string // set by packages lifecycle and venue
+	FirstTitle  string
+	Index       uint32 // that of its first market
+	Markets     []*Market
+	InPlay      []*Market // those that have not been dropped, which share their collateral
+	Growing     *Market   // the last of those, until all its shares have been handed out
+	bests       bestSums
+	DropPending bool // one of those in play is announced as dropped
+	Limited     bool // one of its markets has a position limit
 }
 
 // review brings up to date what the question derives from its markets' terms and statuses.
@@ -39,6 +42,10 @@ func (m *Market) QuestionID() string {
 
 // InPlay reports whether the market is one of a question's, and has not been dropped from it.
 func (m *Market) InPlay() bool { return m.Question != nil && m.alone[0] == nil }
+
+// HasImplied reports whether other markets can make offers in m. One whose drop is announced has no bid, not
+// even the stand-in at 0, since the drop may yet be retracted.
+func (m *Market) HasImplied() bool { return m.InPlay() && !m.Question.DropPending }
 
 // Peers returns the markets that share their collateral with m, which is one of them.
 func (m *Market) Peers() []*Market {
@@ -62,11 +69,18 @@ func (q *Question) drop(m *Market) {
 
 // Record returns the question as it was created.
 func (q *Question) Record() *journal.Question {
-	r := &journal.Question{ID: q.ID, Title: q.Title, Account: q.Account}
+	r := &journal.Question{ID: q.ID, Title: q.FirstTitle, Account: q.Account}
 	for _, m := range q.Markets {
-		r.Markets = append(r.Markets, *m.FirstTerms())
+		if m.From == nil {
+			r.Markets = append(r.Markets, *m.FirstTerms())
+		}
 	}
 	return r
+}
+
+// Heading returns the question as it is now, without its markets.
+func (q *Question) Heading() *journal.Question {
+	return &journal.Question{ID: q.ID, Title: q.Title, Account: q.Account}
 }
 
 // Unshared names a term in which two markets differ, and those of a question cannot.
@@ -84,6 +98,8 @@ func Unshared(a, b *journal.Market) string {
 		return "closes_at"
 	case a.Netting != b.Netting:
 		return "netting"
+	case a.HoldProfit != b.HoldProfit:
+		return "hold_profit"
 	case a.DelayNanos != b.DelayNanos:
 		return "settlement_delay_nanos"
 	}
@@ -116,7 +132,7 @@ func (x *Markets) Member(q *Question, field, id string) (*Market, error) {
 
 // AddQuestion joins markets that have just been added. They get a new lane, which they share.
 func (x *Markets) AddQuestion(r *journal.Question) error {
-	q := &Question{ID: r.ID, Title: r.Title, Account: r.Account, Index: r.Markets[0].Index}
+	q := &Question{ID: r.ID, Title: r.Title, FirstTitle: r.Title, Account: r.Account, Index: r.Markets[0].Index}
 	shares, lane := make([]*ledger.Shares, len(r.Markets)), new(schedule.Lane)
 	for i := range r.Markets {
 		m := x.ByIndex.Get(r.Markets[i].Index)
@@ -129,10 +145,30 @@ func (x *Markets) AddQuestion(r *journal.Question) error {
 	if len(q.Markets) < 2 || x.QuestionsByID.Get(r.ID) != nil {
 		return errors.New("a question is too small, or is defined twice")
 	}
-	ledger.Join(shares)
+	ledger.Join(q.ID, shares)
 	q.InPlay = q.Markets
 	q.review()
 	x.QuestionsByID.Put(q.ID, q)
 	x.Questions.Put(q)
 	return nil
+}
+
+// AddOutcome joins a market that has just been added to a question, which is then Growing.
+func (x *Markets) AddOutcome(r *journal.Outcome) (*Market, error) {
+	q, from, m := x.QuestionsByID.Get(r.Question), x.ByID.Get(r.From), x.ByIndex.Get(r.Market.Index)
+	if from.Question != q || !from.InPlay() || q.Growing != nil || m.Question != nil || !m.HasShares || len(m.SeatList) > 0 {
+		return nil, errors.New("a new outcome is malformed")
+	}
+	m.Question, m.From, m.alone[0], m.Lane = q, from, nil, from.Lane
+	m.Shares.SplitOff(from.Shares)
+	q.Markets, q.InPlay = append(slices.Clip(q.Markets), m), append(slices.Clip(q.InPlay), m)
+	q.Growing, q.bests.valid = m, false
+	q.review()
+	return m, nil
+}
+
+// Grown says that all the new market's shares have been handed out.
+func (q *Question) Grown() {
+	q.Growing.Shares.Complete()
+	q.Growing = nil
 }

@@ -31,6 +31,7 @@ type Recorder struct {
 		balance    journal.Balance
 		position   journal.Position
 		collateral journal.Collateral
+		stake      journal.Stake
 	}
 }
 
@@ -109,7 +110,7 @@ func (w *Recorder) Mention(m *Market) {
 	}
 }
 
-// Changes records each changed level, balance and position once, as it is now.
+// Changes records each changed level, balance, position and hold once, as it is now.
 func (w *Recorder) Changes() {
 	if !w.On {
 		return
@@ -120,6 +121,9 @@ func (w *Recorder) Changes() {
 	}, func(p *ledger.Position) {
 		w.scratch.position = p.Record()
 		w.Put(journal.PositionChanged, &w.scratch.position)
+	}, func(r journal.Stake) {
+		w.scratch.stake = r
+		w.Put(journal.HoldChanged, &w.scratch.stake)
 	})
 }
 

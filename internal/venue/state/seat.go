@@ -219,6 +219,14 @@ func (st *Seat) Relist() {
 	}
 }
 
+// HolderAfter returns the first seat with shares whose user comes after one, or nil.
+func (m *Market) HolderAfter(user string) *Seat {
+	for st := range m.HoldersAfter(user) {
+		return st
+	}
+	return nil
+}
+
 // HoldersAfter yields the seats with shares whose users come after one, in order.
 func (m *Market) HoldersAfter(user string) iter.Seq[*Seat] {
 	return m.Holders.From(&Seat{Account: &Account{User: user + "\x00"}})

@@ -63,17 +63,17 @@ func TestCheckNoticesEachBrokenInvariant(t *testing.T) {
 			r.Yes.Available = r.Yes.Available.Add(one)
 			v.Ledger.Restorer().Position(o.Seat.Position, &r)
 		},
-		"are backed by 0.01":            func(v *Venue, o *state.Order) { v.Ledger.Restorer().Collateral(o.Seat.Market.Shares, one) },
-		"is locked, but orders and holds need":    func(v *Venue, o *state.Order) { v.Ledger.Lock(o.Seat.Cash, one) },
-		"are locked, but orders sell":   func(v *Venue, o *state.Order) { v.Ledger.Lock(o.Seat.Traded(contract.No), one) },
-		"the book has":                  func(_ *Venue, o *state.Order) { o.Filled++ },
-		"not indexed under its ID":      func(v *Venue, _ *state.Order) { v.Last.Order = 0 },
-		"open orders are counted":       func(_ *Venue, o *state.Order) { o.Seat.Account.OpenOrders++ },
-		"more than its budget":          func(_ *Venue, o *state.Order) { o.Extras.Budget = one },
-		"no timer to expire it":         func(v *Venue, o *state.Order) { v.Schedule.Unset(o.Extras.Expiry) },
-		"position in yes is miscounted": func(_ *Venue, o *state.Order) { o.Seat.Buying[0] = one },
-		"frozen, and have open orders":  func(_ *Venue, o *state.Order) { o.Seat.Account.Standing.Frozen = true },
-		"or its holders are":            func(_ *Venue, o *state.Order) { o.Seat.Market.Holders.Delete(o.Seat) },
+		"are backed by 0.01":                   func(v *Venue, o *state.Order) { v.Ledger.Restorer().Collateral(o.Seat.Market.Shares, one) },
+		"is locked, but orders and holds need": func(v *Venue, o *state.Order) { v.Ledger.Lock(o.Seat.Cash, one) },
+		"are locked, but orders sell":          func(v *Venue, o *state.Order) { v.Ledger.Lock(o.Seat.Traded(contract.No), one) },
+		"the book has":                         func(_ *Venue, o *state.Order) { o.Filled++ },
+		"not indexed under its ID":             func(v *Venue, _ *state.Order) { v.Last.Order = 0 },
+		"open orders are counted":              func(_ *Venue, o *state.Order) { o.Seat.Account.OpenOrders++ },
+		"more than its budget":                 func(_ *Venue, o *state.Order) { o.Extras.Budget = one },
+		"no timer to expire it":                func(v *Venue, o *state.Order) { v.Schedule.Unset(o.Extras.Expiry) },
+		"position in yes is miscounted":        func(_ *Venue, o *state.Order) { o.Seat.Buying[0] = one },
+		"frozen, and have open orders":         func(_ *Venue, o *state.Order) { o.Seat.Account.Standing.Frozen = true },
+		"or its holders are":                   func(_ *Venue, o *state.Order) { o.Seat.Market.Holders.Delete(o.Seat) },
 		"has a cost without shares": func(v *Venue, _ *state.Order) {
 			v.Ledger.Restorer().Position(v.Markets.ByID.Get("m").Seats.Get("house").Position, &journal.Position{Cost: [2]money.Amount{one}})
 		},
@@ -95,6 +95,13 @@ func TestCheckNoticesEachBrokenInvariant(t *testing.T) {
 		"have not been netted": func(_ *Venue, o *state.Order) { o.Seat.Market.Rules.Netting = true },
 		"off its curve": func(_ *Venue, o *state.Order) {
 			o.Seat.Market.House.Traded(&journal.Trade{Price: 51, Quantity: 1000, Maker: journal.Party{User: "house", Order: 2, Side: contract.Sell, Outcome: contract.Yes}})
+		},
+		"stakes do not add up to the collateral of 10": func(v *Venue, o *state.Order) {
+			v.Ledger.Restorer().AddToStake(o.Seat.Market.Stakes(), "bob", one.Plus())
+		},
+		"0.01 is held of the stake of alice, and not 0": func(v *Venue, o *state.Order) {
+			v.Ledger.Lock(o.Seat.Cash, one)
+			v.Ledger.Restorer().Held(o.Seat.Market.Stakes(), &journal.Stake{User: "alice", Held: one})
 		},
 		"neither rests nor waits": func(_ *Venue, o *state.Order) { o.Waiting = true },
 	} {

@@ -1,6 +1,10 @@
 package ledger
 
-import "github.com/crossbook-go/crossbook/internal/money"
+import (
+	"github.com/crossbook-go/crossbook/internal/journal"
+	"github.com/crossbook-go/crossbook/internal/money"
+	"github.com/crossbook-go/crossbook/internal/shrink"
+)
 
 // payIn takes cash from a wallet because of a market. What that frees of a hold is spent first.
 func (l *Ledger) payIn(ss *Stakes, wallet *Holding, n money.Amount) {
@@ -32,18 +36,29 @@ func (l *Ledger) hold(s *Stake, wallet *Holding, to money.Amount) {
 	default:
 		l.Lock(wallet, to.Sub(s.held))
 	}
-	s.setHeld(to)
 	if l.tracking && !s.changed {
-		s.changed, l.holds = true, append(l.holds, heldIn{s.of, s})
+		s.changed, l.holds = true, append(l.holds, changedHold{s.of, s, s.held})
 	}
+	s.setHeld(to)
 }
 
 func (s *Stake) setHeld(to money.Amount) { s.of.held, s.held = s.of.held.Sub(s.held).Add(to), to }
 
-// heldIn is a stake whose hold has changed. It may be removed before that is reported.
-type heldIn struct {
+// changedHold is a stake whose hold has yet to be reported. It may be removed before that.
+type changedHold struct {
 	stakes *Stakes
 	stake  *Stake
+	was    money.Amount
+}
+
+func (l *Ledger) reportHolds(report func(journal.Stake)) {
+	for _, h := range l.holds {
+		h.stake.changed = false
+		if h.stake.held != h.was {
+			report(h.stakes.Record(h.stake.user))
+		}
+	}
+	shrink.Empty(&l.holds)
 }
 
 // Claim keeps the rest of a stake's debt from being spent, until Align or Refund gets to it. That changes no

@@ -22,7 +22,7 @@ type Ledger struct {
 
 	tracking bool
 	changed  []*Holding
-	holds    []heldIn
+	holds    []changedHold
 
 	stakes shrink.Map[string, []*Stake] // by user
 }
@@ -221,10 +221,6 @@ func (l *Ledger) Report(wallet func(*Holding), position func(*Position), hold fu
 	}
 	shrink.Empty(&l.changed)
 	if len(l.holds) > 0 {
-		for _, h := range l.holds {
-			h.stake.changed = false
-			hold(h.stakes.Record(h.stake.user))
-		}
-		shrink.Empty(&l.holds)
+		l.reportHolds(hold)
 	}
 }

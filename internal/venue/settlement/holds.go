@@ -66,7 +66,7 @@ func (rs *Results) resumeHolds(m *state.Market) {
 		if !s.Aligned() {
 			unfinished = true
 			if m.Status.Refund {
-				rs.Ledger.Claim(s, rs.Accounts.Open(s.User()).Wallet(m.CashAsset))
+				rs.Ledger.Claim(s, rs.walletOf(s, m))
 			}
 		}
 	}

@@ -76,10 +76,9 @@ func lockedByBids(user string, markets []*state.Market) (cash money.Amount) {
 	return cash
 }
 
+// walletOf returns that of a stake that is not aligned. Its account holds what it owes, and so is open.
 func (rs *Results) walletOf(s *ledger.Stake, m *state.Market) *ledger.Holding {
-	a := rs.Accounts.Open(s.User())
-	rs.Accounts.MarkForClosing(a)
-	return a.Wallet(m.CashAsset)
+	return rs.Accounts.ByUser.Get(s.User()).Wallet(m.CashAsset)
 }
 
 // eachStake visits a slice of a market's stakes, from after a user, and reports whether it has seen the last. It may remove them.
@@ -122,8 +121,9 @@ func (p *payout) refund() (done bool) {
 	}
 	before := first.Shares.Collateral()
 	refund := func(s *ledger.Stake) {
-		r := first.Stakes().Record(s.User())
-		p.Ledger.Refund(s, p.walletOf(s, first), first.Shares)
+		r, a := first.Stakes().Record(s.User()), p.Accounts.Open(s.User())
+		p.Ledger.Refund(s, a.Wallet(first.CashAsset), first.Shares)
+		p.Accounts.MarkForClosing(a)
 		r.Held = money.Amount{}
 		p.Records.Put(journal.Refunded, &r)
 	}

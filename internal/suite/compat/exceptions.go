@@ -130,6 +130,23 @@ var sinceSecond = []exception{
 			},
 		},
 	},
+	{
+		name:   "an announced void is fixed",
+		reason: "A merge or a conversion after the announcement took part of the other holders' money.",
+		patch:  release.Patch{"internal/venue/sets.go": {{"case markets[0].final():", "case markets[0].final(), markets[0].status.Void:"}}},
+	},
+	{
+		name:   "no stand-in bid for an announced drop",
+		reason: "The question's account got the YES of a wrongly dropped outcome for nothing. Without that bid there are no implied offers.",
+		patch: release.Patch{
+			"internal/venue/best.go": {
+				{"if !m.inPlay() {\n\t\treturn 0, false", "if !m.inPlay() || m.question.dropPending {\n\t\treturn 0, false"},
+				{"// impliedWithin returns", "func (m *Market) DropPending() bool { return m.inPlay() && m.question.dropPending }\n//"},
+			},
+			"internal/venue/check.go": {{"len(first.lane.clearings) == 0 &&", "len(first.lane.clearings) == 0 && !q.dropPending &&"}},
+			"depth.go":                {{"\t\treturn e.depth(v, m, levels)", "if m.DropPending() { others = nil }; return e.depth(v, m, levels)"}},
+		},
+	},
 }
 
 var sinceFirst = []exception{

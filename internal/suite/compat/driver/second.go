@@ -191,6 +191,8 @@ func (s *second) survey(e *cb.Engine) {
 	}
 	for _, m := range r.markets {
 		r.call("ListHolders", m.ID).returned(e.ListHolders(ctx, m.ID, all))
-		r.call("ImpliedDepth", m.ID).returned(e.ImpliedDepth(ctx, m.ID, 0))
+		if !r.Dismiss { // that is on the release without its patches, which has implied offers while a drop is announced
+			r.call("ImpliedDepth", m.ID).returned(e.ImpliedDepth(ctx, m.ID, 0))
+		}
 	}
 }

@@ -71,7 +71,7 @@ func withLaterField(tb testing.TB) map[string][]byte {
 	return map[string][]byte{
 		"order": order, "receipt": append(receipt, 0, 0),
 		"market": atEnd(MarketCreated, new(Market)), "question": atEnd(QuestionCreated, &Question{Markets: make([]Market, 2)}),
-		"transfer": atEnd(Deposited, new(Transfer)), "payment": atEnd(Paid, new(Payment)),
+		"transfer": atEnd(Deposited, new(Transfer)), "payment": atEnd(Paid, new(Payment)), "status": atEnd(StatusChanged, new(Status)),
 	}
 }
 

@@ -62,6 +62,7 @@ func fixtureState(t *testing.T, e *crossbook.Engine) (state map[string]any) {
 	keep("accounts")(e.ListAccounts(ctx, crossbook.PageRequest{}))
 	for _, user := range []string{"alice", "bob", "carol", "maker", "house"} {
 		keep("portfolio/" + user)(e.Portfolio(ctx, user))
+		keep("stakes/" + user)(e.Stakes(ctx, user))
 	}
 	keep("retry")(e.Place(ctx, fixtureRetry()))
 

@@ -34,6 +34,7 @@ func TestFixtureHistoryRecovers(t *testing.T) {
 	h.trade()
 	h.elect()
 	h.passTime()
+	h.putRight()
 	h.runJobs()
 	require.NoError(t, h.Close())
 
@@ -163,6 +164,35 @@ func (h history) passTime() {
 		h.ok(h.Check(h.t.Context()))
 	}
 	h.ok(h.Resolve(h.t.Context(), "d", crossbook.No))
+}
+
+// putRight leaves a market refunded, and a question that has grown and been renamed, with a refund announced.
+func (h history) putRight() {
+	ctx, title := h.t.Context(), "Who is elected?"
+	resell := func(market string) {
+		execute(h.t, h.Engine, buy(market, "alice", crossbook.Yes, "5", "0.2"), buy(market, "bob", crossbook.No, "5", "0.8"), buy(market, "carol", crossbook.Yes, "4", "0.6"),
+			crossbook.OrderRequest{Market: market, User: "alice", Side: crossbook.Sell, Outcome: crossbook.Yes, Price: d("0.6"), Quantity: d("4")})
+	}
+	off := enginetest.Binary("off")
+	off.HoldProfit = true
+	h.ok(h.CreateMarket(ctx, off))
+	resell(off.ID)
+	h.ok(h.Refund(ctx, off.ID))
+
+	q := enginetest.Question("vote", "mayor", "other", "newcomer")
+	for i := range q.Markets {
+		q.Markets[i].SettlementDelay = time.Hour
+	}
+	added := crossbook.NewOutcome{Question: q.ID, From: "other", Market: q.Markets[2]}
+	q.Markets = q.Markets[:2]
+	h.ok(h.CreateQuestion(ctx, q))
+	resell(added.From)
+	h.ok(h.AddOutcome(ctx, added))
+	h.ok(h.UpdateQuestion(ctx, q.ID, crossbook.QuestionUpdate{Title: &title}))
+	h.ok(h.Refund(ctx, "mayor"))
+	execute(h.t, h.Engine,
+		crossbook.Deposit{ID: "found", User: "suspect", Asset: "USD", Amount: d("3"), Memo: "Zürich, by post"},
+		crossbook.Payment{ID: "seized", From: "suspect", To: "house", Asset: "USD", Amount: d("2"), Memo: "chargeback", Forced: true})
 }
 
 // The crowd has the orders that make a job go in slices. Its events are left out of a fixture's state.

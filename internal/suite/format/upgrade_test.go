@@ -17,7 +17,7 @@ import (
 // 7 pairs. In "fallen", bob has bought 300 NO from the house, which had a Floor of 20 and 2 Levels.
 const released = "testdata/released"
 
-// eachUpgrade opens a store in format 1, and again once it has a snapshot in the newest format.
+// eachUpgrade opens a store in an older format, and again once it has a snapshot in the newest format.
 func eachUpgrade(t *testing.T, fixture string, check func(*testing.T, *crossbook.Engine)) {
 	for _, name := range []string{"at once", "after a snapshot"} {
 		t.Run(name, func(t *testing.T) {
@@ -56,6 +56,38 @@ func TestFormat1SharesWithoutAPriceCostHalfThePayout(t *testing.T) {
 	eachUpgrade(t, released, func(t *testing.T, e *crossbook.Engine) {
 		assert.Equal(t, []string{"3.5", "3.5"}, costs(t, e, "alice", "untraded"))
 	})
+}
+
+func TestAMarketThatTradedInAnOlderFormatCannotBeRefunded(t *testing.T) {
+	for _, c := range []struct{ fixture, market string }{{format1, "m"}, {released, "untraded"}, {format2, "match"}, {format2, "b"}} {
+		eachUpgrade(t, c.fixture, func(t *testing.T, e *crossbook.Engine) {
+			for _, err := range []error{e.Refund(t.Context(), c.market), enginetest.ErrorOf(e.Stake(t.Context(), "alice", c.market))} {
+				assert.ErrorIs(t, err, crossbook.ErrConflict, c.market)
+				assert.ErrorContains(t, err, "use Settle", c.market)
+			}
+		})
+	}
+}
+
+func TestAMarketThatFirstTradesAfterAnUpgradeCanBeRefunded(t *testing.T) {
+	ctx, store := t.Context(), crossbook.NewMemoryStore()
+	for _, b := range fixtureBatches(t, format1) {
+		require.NoError(t, store.Append(ctx, b))
+		e := enginetest.Open(t, crossbook.Options{Store: store, Follow: true, Clock: fixtureClock(format1).Now})
+		if bob, _ := e.Balances(ctx, "bob"); len(bob) == 0 || enginetest.ErrorOf(e.Market(ctx, "m")) != nil {
+			continue
+		}
+		require.NoError(t, e.Promote(ctx))
+		before, err := e.Portfolio(ctx, "bob")
+		require.NoError(t, err)
+		execute(t, e, crossbook.Split{ID: "late", User: "bob", Market: "m", Quantity: d("3")})
+		require.NoError(t, e.Refund(ctx, "m"))
+		after, err := e.Portfolio(ctx, "bob")
+		require.NoError(t, err)
+		assert.Equal(t, before.Balances["USD"].Available.String(), after.Balances["USD"].Available.String())
+		return
+	}
+	t.Fatal("the fixture never has both bob and m")
 }
 
 func TestFormat1HouseKeepsItsCurveAndPrice(t *testing.T) {

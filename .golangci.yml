@@ -98,6 +98,10 @@ linters:
   exclusions:
     presets:
       - std-error-handling
+    rules:
+      - linters: [staticcheck] # Void must keep working, so the tests call it
+        path: _test\.go$|internal/(suite|testkit|historytest|stream/streamtest)/
+        text: "SA1019: .*Void"
 
 formatters:
   enable:

@@ -23,9 +23,10 @@ const (
 var commands = map[string]func(*runner) error{
 	"market":    (*runner).createMarket,                                                 // [spot] [id=m] [decimals=6] [maker=] [taker=] [curve=] [FIELD[=VALUE]]...
 	"question":  (*runner).createQuestion,                                               // MARKETS [the same]: creates the question q, and uses its first market
+	"outcome":   (*runner).addOutcome,                                                   // MARKET [FIELD[=VALUE]]...: splits it off from the one in use, with the same terms
 	"update":    (*runner).update,                                                       // [maker=] [taker=] [curve=] [account=] [FIELD=VALUE]...
 	"use":       (*runner).use,                                                          // MARKET
-	"deposit":   (*runner).deposit,                                                      // USERS AMOUNT [id=] [asset=]
+	"deposit":   (*runner).deposit,                                                      // USERS AMOUNT [id=] [asset=] [memo=]
 	"withdraw":  (*runner).withdraw,                                                     // the same
 	"give":      (*runner).give,                                                         // USERS QUANTITY: pairs of shares, or the base asset
 	"place":     (*runner).place,                                                        // USER SIDE [OUTCOME] [QUANTITY] [@ PRICE] [ioc|fok] [FIELD[=VALUE]]...
@@ -38,7 +39,7 @@ var commands = map[string]func(*runner) error{
 	"clear":     (*runner).clearMarket,                                                  // MARKET|-: cancels everybody's orders
 	"liquidity": (*runner).setLiquidity,                                                 // ACCOUNT|- [FIELD=VALUE]...
 	"reprice":   func(r *runner) error { return r.engine.Reprice(r.ctx, r.byMarket()) }, // MARKET=PRICE...
-	"pay":       (*runner).pay,                                                          // FROM TO AMOUNT [id=]
+	"pay":       (*runner).pay,                                                          // FROM TO AMOUNT [id=] [memo=] [forced]
 	"rates":     (*runner).setRates,                                                     // USER MAKER TAKER, or USER -
 	"splitsets": func(r *runner) error { return r.engine.SplitSets(r.ctx, r.sets()) },   // USER QUANTITY [question] [id=]
 	"mergesets": func(r *runner) error { return r.engine.MergeSets(r.ctx, r.sets()) },   // the same
@@ -54,6 +55,8 @@ var commands = map[string]func(*runner) error{
 	"resolve":   func(r *runner) error { return r.engine.Resolve(r.ctx, r.market.ID, r.outcome()) },
 	"settle":    func(r *runner) error { return r.engine.Settle(r.ctx, r.market.ID, r.flip(r.number())) },
 	"void":      func(r *runner) error { return r.engine.Void(r.ctx, r.market.ID) },
+	"refund":    func(r *runner) error { return r.engine.Refund(r.ctx, r.market.ID) },
+	"retract":   func(r *runner) error { return r.engine.Retract(r.ctx, r.market.ID) },
 	"freeze":    func(r *runner) error { return r.engine.Freeze(r.ctx, r.word()) },
 	"unfreeze":  func(r *runner) error { return r.engine.Unfreeze(r.ctx, r.word()) },
 	"heartbeat": func(r *runner) error { return r.engine.Heartbeat(r.ctx, r.word(), r.duration()) },
@@ -64,6 +67,7 @@ var commands = map[string]func(*runner) error{
 	"shares": (*runner).printShares,   // USERS [OUTCOME]
 	"depth":  (*runner).printDepth,    // [no] [implied]
 	"holds":  (*runner).printHoldings, // USERS: their shares in all markets, and the cost
+	"stakes": (*runner).printStakes,   // USERS
 	"profit": (*runner).printProfit,   // of the last trade's parties
 	"house":  (*runner).printHouse,
 	"prices": (*runner).printPrices, // MARKETS: the best bid and ask of each
@@ -130,7 +134,7 @@ func (r *runner) withdraw() error { return r.transfer(r.engine.Withdraw) }
 func (r *runner) transfer(move func(context.Context, cb.Transfer) error) (err error) {
 	users, amount, asset := r.users(), r.number(), r.option("asset", cash)
 	for _, user := range users {
-		err = errors.Join(err, move(r.ctx, cb.Transfer{ID: r.option("id", r.transferID()), User: user, Asset: asset, Amount: amount}))
+		err = errors.Join(err, move(r.ctx, cb.Transfer{ID: r.option("id", r.transferID()), User: user, Asset: asset, Amount: amount, Memo: r.option("memo", "")}))
 	}
 	return err
 }

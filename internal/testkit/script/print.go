@@ -129,10 +129,14 @@ func (r *runner) printQueue() error {
 
 func (r *runner) result(m cb.MarketState) string {
 	switch a := m.Announced; {
+	case m.Refunded:
+		return " refunded"
 	case m.Voided:
 		return " void"
 	case m.Status == cb.MarketSettled:
 		return fmt.Sprintf(" at %s", r.flip(m.YesValue))
+	case a.Refund:
+		return fmt.Sprintf(" refunds at %v", a.PaysAt.Sub(enginetest.Epoch))
 	case a.Void:
 		return fmt.Sprintf(" pays void at %v", a.PaysAt.Sub(enginetest.Epoch))
 	case !a.PaysAt.IsZero():
@@ -186,6 +190,17 @@ func (r *runner) printHoldings() error {
 			}
 		}
 		r.printf("%s holds %s", user, cmp.Or(strings.Join(holdings, ", "), "nothing"))
+	}
+	return nil
+}
+
+func (r *runner) printStakes() error {
+	for _, user := range r.users() {
+		s, err := r.engine.Stake(r.ctx, user, r.market.ID)
+		if err != nil {
+			return err
+		}
+		r.printf("%s stakes %s%s", user, s.Amount, unless(s.Held.IsZero(), ", %s held", s.Held))
 	}
 	return nil
 }

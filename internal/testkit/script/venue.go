@@ -22,6 +22,14 @@ func (r *runner) createQuestion() error {
 	return err
 }
 
+func (r *runner) addOutcome() error {
+	from, err := r.engine.Market(r.ctx, r.market.ID)
+	m := from.Market
+	m.ID = r.word()
+	fillIn(r, &m)
+	return errors.Join(err, r.engine.AddOutcome(r.ctx, cb.NewOutcome{Question: question, From: from.ID, Market: m}))
+}
+
 // update replaces all of the fees if it is given a taker's rate.
 func (r *runner) update() error {
 	var u cb.MarketUpdate
@@ -40,7 +48,9 @@ func (r *runner) update() error {
 }
 
 func (r *runner) pay() error {
-	return r.engine.Pay(r.ctx, cb.Payment{ID: r.option("id", r.transferID()), From: r.word(), To: r.word(), Asset: cash, Amount: r.number()})
+	return r.engine.Pay(r.ctx, cb.Payment{
+		ID: r.option("id", r.transferID()), From: r.word(), To: r.word(), Asset: cash, Amount: r.number(), Memo: r.option("memo", ""), Forced: r.take("forced"),
+	})
 }
 
 func (r *runner) setRates() error {

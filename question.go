@@ -69,7 +69,7 @@ type NewOutcome struct {
 
 // AddOutcome splits From in two, and changes nobody's payout under any result. Each YES in From gains a YES in the
 // new market, and each NO becomes a YES in every other earlier market. From's orders are cancelled, and its
-// automatic liquidity is switched off and forgotten. Repeating the call is harmless.
+// automatic liquidity is switched off, leaving half its price to each. Repeating the call is harmless.
 //
 // It returns [ErrQuestionNotFound], [ErrMarketNotOpen] once From has closed, [ErrLimit] if the question has 256 markets,
 // or [ErrConflict] while a drop is announced or if the ID is taken. Its cost follows From's orders and holders. The

@@ -144,29 +144,12 @@ func (hs *Houses) StatusChanged(m *state.Market) {
 	switch h := hs.byMarket.Get(m); {
 	case h == nil:
 	case m.Status.Status == contract.Settled:
-		hs.Forget(m)
+		h.switchOff()
+		hs.byMarket.Delete(m)
 	case m.Status.Status == contract.Closed:
 		hs.Schedule.Unset(h.sweep)
 	case h.seat != nil && !h.sweep.Set():
 		h.sweepAt(h.nextSweep())
-	}
-}
-
-// Dismiss takes the house out of a market that is about to be split, since its prices and results will mean nothing there.
-func (hs *Houses) Dismiss(m *state.Market) {
-	if h := hs.byMarket.Get(m); h != nil {
-		if h.seat != nil {
-			hs.books.Clearings.ClearSeats(contract.ReasonOutcomeAdded, h.seat)
-		}
-		hs.Records.PutIn(m, journal.LiquidityChanged, &journal.Liquidity{Market: m.Index})
-	}
-}
-
-// Forget leaves a market as if it had never had a house.
-func (hs *Houses) Forget(m *state.Market) {
-	if h := hs.byMarket.Get(m); h != nil {
-		h.switchOff()
-		hs.byMarket.Delete(m)
 	}
 }
 

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/crossbook-go/crossbook/internal/book"
+	"github.com/crossbook-go/crossbook/internal/contract"
 	"github.com/crossbook-go/crossbook/internal/fault"
 	"github.com/crossbook-go/crossbook/internal/journal"
 	"github.com/crossbook-go/crossbook/internal/money"
@@ -157,7 +158,7 @@ func (hs *Houses) move(markets []*state.Market, news map[*state.Market]book.Tick
 
 // DropAnnounced ends the hold of the start prices that were given in m's question, which left room for m.
 func (hs *Houses) DropAnnounced(m *state.Market) {
-	for _, peer := range m.Peers() {
+	for _, peer := range m.Question.InPlay {
 		if curve := hs.curveOf(peer); curve.Given {
 			curve.Given = false
 			hs.Records.Put(journal.CurveNote, &curve.Curve)
@@ -167,6 +168,7 @@ func (hs *Houses) DropAnnounced(m *state.Market) {
 
 // Dropped raises the prices in the rest of a question, by what m has left to them.
 func (hs *Houses) Dropped(m *state.Market) {
+	hs.DropAnnounced(m) // without a delay, it never was
 	rest := m.Question.InPlay
 	all := append(slices.Clone(rest), m)
 	centres, prices := hs.lineOf(all, (*maker.Curve).Centre), hs.goingPrices(all)
@@ -174,6 +176,30 @@ func (hs *Houses) Dropped(m *state.Market) {
 	prices.scale(rest, maker.Exact(m.Payout))
 	next, _ := hs.redraw(rest, centres, prices, nil)
 	hs.layAll(rest, next)
+}
+
+// Divide switches off the house of a market from which another has been split off. Each part gets a curve with no
+// results, and half of its centre, its price and its margin, so that nobody gains when houses are set up there.
+func (hs *Houses) Divide(from, added *state.Market) {
+	h := hs.byMarket.Get(from)
+	if h == nil {
+		return
+	}
+	if h.seat != nil {
+		hs.books.Clearings.ClearSeats(contract.ReasonOutcomeAdded, h.seat)
+	}
+	old, terms := h.curve, h.curve.Terms
+	centre, price := portion(old.Centre(), 1, 2), portion(old.Price(), 1, 2)
+	margin, _ := old.Margin().Scale(1, 2)
+	for _, m := range [...]*state.Market{from, added} {
+		if m == added { // From keeps its start price, so that start-up code which gives it again is no news
+			terms.Start = maker.Rounded(centre, m.Payout)
+		}
+		draft := maker.Blank(m.Spec).Among(&terms, centre, price, money.Max)
+		draft.Thin(margin, draft.Margin())
+		curve, _ := draft.Finish() // terms that give no curve here offer nothing
+		hs.lay(m, layout{curve, journal.Liquidity{Market: m.Index}})
+	}
 }
 
 // align makes the prices of a question add up to the payout, and reports whether that has moved any.

@@ -36,11 +36,11 @@ func (lc *Lifecycle) AddOutcome(question, fromID string, market *MarketRequest) 
 		return err
 	}
 
-	lc.houses.Dismiss(from)
 	lc.createMarket(terms)
 	r := &journal.Outcome{Question: q.ID, From: from.ID, Market: *terms}
 	must(lc.ApplyOutcome(r))
 	lc.Records.Put(journal.OutcomeAdded, r)
+	lc.houses.Divide(from, q.Growing)
 	if !from.Open() {
 		lc.SetStatus(q.Growing, journal.Status{Status: contract.Halted})
 	}
@@ -74,7 +74,6 @@ func (lc *Lifecycle) admitOutcome(from *state.Market, terms *journal.Market) err
 func (lc *Lifecycle) ApplyOutcome(r *journal.Outcome) error {
 	m, err := lc.Markets.AddOutcome(r)
 	if err == nil {
-		lc.houses.Forget(m.From)
 		lc.moveAlarm(m)
 	}
 	return err

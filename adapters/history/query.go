@@ -23,6 +23,9 @@ type LeaderboardQuery struct {
 	Asset string // required: the cash of the markets to count
 	Limit int    // up to 100; default 20
 	User  string // if set, this user's own place is given too
+	// Settled counts only markets that have been paid out, and a question once all of it has. A
+	// refunded market counts for nothing, and a spot market never settles.
+	Settled bool
 }
 
 // Interval is the length of a candle. Periods begin on the minute, hour or day in UTC.

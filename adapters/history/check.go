@@ -32,20 +32,21 @@ func check(ctx context.Context, h Reader, engine *crossbook.Engine, store crossb
 	if err := j.holds(ctx, c.Last); err != nil {
 		return c, err
 	}
-	switch err := readable(ctx, store, c.Accounted+1); {
-	case c.Accounted == 0: // it can begin from a snapshot
+	last, sums := c.Accounted, []uint32(nil)
+	if r := recordingOf(h); r != nil {
+		if last, sums, err = r.Fingerprint(ctx); err != nil {
+			return c, err
+		}
+	}
+	switch err := readable(ctx, store, last+1); {
+	case last == 0: // it can begin from a snapshot
 	case errors.Is(err, crossbook.ErrNotStored):
-		return c, fmt.Errorf("the history ends at event %d, and the next has been pruned: it has to begin again, as docs/history.md describes: %w", c.Accounted, err)
+		return c, fmt.Errorf("the history ends at event %d, and the next has been pruned: it has to begin again, as docs/history.md describes: %w", last, err)
 	case err != nil:
 		return c, journalError{err}
 	}
-	if r := recordingOf(h); r != nil {
-		last, sums, err := r.Fingerprint(ctx)
-		if err != nil {
-			return c, err
-		} else if len(sums) > 0 {
-			return c, j.compareSums(ctx, last, sums)
-		}
+	if len(sums) > 0 {
+		return c, j.compareSums(ctx, last, sums)
 	}
 	return c, j.compareRows(ctx, h, c)
 }

@@ -51,7 +51,10 @@ type Follower struct {
 	trouble
 }
 
-var _ Reader = (*Follower)(nil)
+var (
+	_ Reader     = (*Follower)(nil)
+	_ BackOffice = (*Follower)(nil)
+)
 
 // NewFollower returns a Follower of the History that open returns. It calls open in the background
 // once it has an Engine, and again after every failure, so a History that cannot be opened stops

@@ -199,3 +199,23 @@ func TestAFollowerNeedsAStoreAndServesOneEngine(t *testing.T) {
 	require.NoError(t, f.Close())
 	assert.ErrorIs(t, enginetest.ErrorOf(f.Coverage(t.Context())), crossbook.ErrClosed)
 }
+
+func TestAFollowerIsABackOffice(t *testing.T) {
+	ctx := t.Context()
+	f, engine := newTroubled(t).follow(t, crossbook.Options{Store: crossbook.NewMemoryStore()})
+	enginetest.SetUp(t, engine, "ann", "bob")
+	enginetest.Place(t, engine, enginetest.Buy("ann", crossbook.Yes, "10", "0.4"))
+	enginetest.Place(t, engine, enginetest.Buy("bob", crossbook.No, "10", "0.6"))
+	require.NoError(t, engine.Resolve(ctx, "m", crossbook.Yes))
+	require.NoError(t, f.Await(ctx, engine.Stats().Seq))
+
+	historytest.RequireTotals(t, f, engine, "USD")
+	transfers, err := f.AllTransfers(ctx, history.RangeQuery{})
+	require.NoError(t, err)
+	assert.Len(t, transfers.Items, 2)
+	payouts, err := f.AllPayouts(ctx, history.RangeQuery{})
+	require.NoError(t, err)
+	assert.Len(t, payouts.Items, 2)
+	_, err = f.TrialBalance(ctx, history.TrialBalanceQuery{Asset: "gold"})
+	assert.ErrorIs(t, err, crossbook.ErrAssetNotFound)
+}

@@ -88,7 +88,8 @@ type Coverage struct {
 	Since time.Time `json:"since,omitzero"`
 	Last  uint64    `json:"last"`
 	// Accounted is the last event in payouts, statements, profits and candles. It is Last, except
-	// while a PostgreSQL History that lacks them works them out from the journal.
+	// while a PostgreSQL History that lacks them works them out from the journal, and for the moment
+	// that it takes to go through the traders of a market that has ended.
 	Accounted uint64 `json:"accounted"`
 
 	// Behind is how many events the journal has beyond Last. A [Follower] knows that, and so does a

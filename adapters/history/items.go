@@ -34,16 +34,18 @@ type Trade struct {
 // Transfer is a deposit, a withdrawal or a payment. Its User is the one whose history it is in.
 type Transfer struct {
 	crossbook.Transfer
-	Kind crossbook.EventKind `json:"kind"` // EventDeposited, EventWithdrawn or EventPaid
-	Seq  uint64              `json:"seq"`  // the number of its event
-	Time time.Time           `json:"time"`
-	From string              `json:"from,omitzero"` // of a payment
-	To   string              `json:"to,omitzero"`
+	Kind   crossbook.EventKind `json:"kind"` // EventDeposited, EventWithdrawn or EventPaid
+	Seq    uint64              `json:"seq"`  // the number of its event
+	Time   time.Time           `json:"time"`
+	From   string              `json:"from,omitzero"` // of a payment
+	To     string              `json:"to,omitzero"`
+	Forced bool                `json:"forced,omitzero"`
 }
 
 // Payout is the cash that a user received at settlement, and for which shares.
 type Payout struct {
-	Seq    uint64          `json:"seq"` // the number of its event
+	User   string          `json:"user,omitzero"` // set only by AllPayouts
+	Seq    uint64          `json:"seq"`           // the number of its event
 	Time   time.Time       `json:"time"`
 	Market string          `json:"market"`
 	Asset  string          `json:"asset"`
@@ -67,10 +69,12 @@ type Line struct {
 	Market string            `json:"market,omitzero"`
 	Trade  crossbook.TradeID `json:"trade,omitzero"`
 	Fee    decimal.Decimal   `json:"fee,omitzero"` // that the user paid on the trade; negative for a rebate
-	// Question stands in for Market on a swap of a question's sets.
+	// Question stands in for Market on a swap of a question's sets, and on its refund.
 	Question string `json:"question,omitzero"`
 	// Reference is the ID of the transfer, payment, split, merge or conversion.
 	Reference string `json:"reference,omitzero"`
+	Memo      string `json:"memo,omitzero"`   // of the transfer or payment
+	Forced    bool   `json:"forced,omitzero"` // as in [crossbook.Payment]
 }
 
 // LineKind is the cause of a Line.
@@ -89,6 +93,7 @@ const (
 	LineMerge      LineKind = "merge"
 	LineNetting    LineKind = "netting"
 	LineConversion LineKind = "conversion"
+	LineRefund     LineKind = "refund" // a stake that was returned, or taken back
 	// LineAdjustment is a change whose cause is not among the recorded events, such as netting in
 	// several markets by one command of storage format 1. It keeps the statement at the Engine's balance.
 	LineAdjustment LineKind = "adjustment"
@@ -112,6 +117,8 @@ type Profit struct {
 	Asset  string `json:"asset"`
 	Figures
 	UpdatedAt time.Time `json:"updated_at"`
+	// Refunded says that the market was, which leaves only Volume and Trades.
+	Refunded bool `json:"refunded,omitzero"`
 }
 
 // Leaderboard is the users who have made the most in an asset, best first.

@@ -9,9 +9,12 @@ type Query struct {
 	Before uint64 // the Next of the page before, or 0 for the first
 	Limit  int    // the most items on the page, up to 1,000; default 100
 	Asset  string // "" for all assets; only for a statement
+	// From and To keep the items whose time is at or after the one and before the other. Zero is no bound.
+	// An order's time is its CreatedAt. Profits have no range.
+	From, To time.Time
 }
 
-// Page is part of the answer to a Query. It belongs to the caller. It names no other user, except
+// Page is part of an answer. It belongs to the caller. That to a Query names no other user, except
 // the other side of a payment.
 type Page[T any] struct {
 	Items []T    `json:"items"`

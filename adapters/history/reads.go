@@ -54,6 +54,32 @@ func (f *Follower) Candles(ctx context.Context, q CandleQuery) ([]Candle, error)
 	return ask(ctx, f, f.whole, History.Candles, q)
 }
 
+// AllTransfers implements [BackOffice].
+func (f *Follower) AllTransfers(ctx context.Context, q RangeQuery) (Page[Transfer], error) {
+	return ask(ctx, f, f.hasLists, inOffice(BackOffice.AllTransfers), q)
+}
+
+// AllPayouts implements [BackOffice].
+func (f *Follower) AllPayouts(ctx context.Context, q RangeQuery) (Page[Payout], error) {
+	return ask(ctx, f, f.whole, inOffice(BackOffice.AllPayouts), q)
+}
+
+// TrialBalance implements [BackOffice].
+func (f *Follower) TrialBalance(ctx context.Context, q TrialBalanceQuery) (TrialBalance, error) {
+	return ask(ctx, f, f.whole, inOffice(BackOffice.TrialBalance), q)
+}
+
+// inOffice puts a query to a History, which is no BackOffice if it is a host's type that embeds the interface.
+func inOffice[Q, A any](query func(BackOffice, context.Context, Q) (A, error)) func(History, context.Context, Q) (A, error) {
+	return func(h History, ctx context.Context, q Q) (answer A, err error) {
+		office, ok := h.(BackOffice)
+		if !ok {
+			return answer, &crossbook.FieldError{Field: "History", Cause: "does not implement BackOffice"}
+		}
+		return query(office, ctx, q)
+	}
+}
+
 // Coverage implements [Reader]. It answers while the History is being rebuilt too.
 func (f *Follower) Coverage(ctx context.Context) (Coverage, error) {
 	h, err := f.reader(ctx, func() bool { return f.history != nil })
@@ -108,7 +134,7 @@ func (f *Follower) reader(ctx context.Context, ready func() bool) (h History, er
 func (f *Follower) explain(ctx context.Context, err error) error {
 	switch {
 	case err == nil, ctx.Err() != nil, errors.Is(err, ErrRebuilding), errors.Is(err, crossbook.ErrInvalid),
-		errors.Is(err, crossbook.ErrOrderNotFound), errors.Is(err, crossbook.ErrMarketNotFound):
+		errors.Is(err, crossbook.ErrOrderNotFound), errors.Is(err, crossbook.ErrMarketNotFound), errors.Is(err, crossbook.ErrAssetNotFound):
 		return err
 	case damaged(err):
 		f.noteDamage(err)

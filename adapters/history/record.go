@@ -55,6 +55,12 @@ func (f *Follower) connect(ctx context.Context) (History, error) {
 		return nil, err
 	}
 	c, err := check(ctx, h, f.engine, f.store)
+	var uninformed bool
+	if r := recordingOf(h); r != nil && err == nil {
+		if uninformed, err = r.Resume(ctx); err == nil {
+			c, err = h.Coverage(ctx)
+		}
+	}
 	var goal uint64
 	f.update(func() {
 		if err == nil && f.closed {
@@ -62,6 +68,7 @@ func (f *Follower) connect(ctx context.Context) (History, error) {
 		}
 		if err == nil {
 			f.history, f.listed, f.goal, goal = h, c.Last, f.journal, f.journal
+			f.uninformed = uninformed
 			f.advance(c.Accounted)
 		}
 	})
@@ -77,6 +84,9 @@ func (f *Follower) connect(ctx context.Context) (History, error) {
 	}
 	if c.Accounted == 0 && errors.Is(readable(ctx, f.store, 1), crossbook.ErrNotStored) {
 		return h, f.begin(ctx, h)
+	}
+	if uninformed {
+		return h, f.inform(ctx, h)
 	}
 	return h, nil
 }

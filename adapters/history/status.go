@@ -60,7 +60,7 @@ func (f *Follower) Await(ctx context.Context, seq uint64) error {
 	return cmp.Or(err, futile)
 }
 
-func (f *Follower) rebuilding() bool { return f.history == nil || f.recorded < f.goal }
+func (f *Follower) rebuilding() bool { return f.history == nil || f.recorded < f.goal || f.uninformed }
 
 // whole reports whether every query can be put to the History.
 func (f *Follower) whole() bool { return !f.rebuilding() }
@@ -83,6 +83,7 @@ type position struct {
 	recorded, journal uint64
 	goal              uint64    // the journal's end when the History was opened
 	listed            uint64    // where its orders, trades and transfers ended then, which an upgrade leaves ahead
+	uninformed        bool      // it is an older release's, and waits for what only the Engine knows
 	waiting           []arrival // of the events that are not recorded
 }
 

@@ -56,7 +56,7 @@ func (e entries) Save(ctx context.Context, from, to records.Progress, rows iter.
 		p.unless = tooMuch // Publish sends fewer instead
 	}
 	err = e.db.retryBy(ctx, p, statement(`CALL crossbook.save_entries($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, NULL)`, []any{
-		e.db.Journal, from.Last, from.Serial, string(progress), len(added.ids), append(added.ids, replacing.ids...),
+		e.db.Journal, from.Last, from.Stamp(), string(progress), len(added.ids), append(added.ids, replacing.ids...),
 		append(added.lists, replacing.lists...), append(added.owners, replacing.owners...), append(added.scopes, replacing.scopes...),
 		append(added.ranks, replacing.ranks...), append(added.bodies, replacing.bodies...),
 	}, &saved))
@@ -102,14 +102,34 @@ func (e entries) Range(ctx context.Context, r records.Range) ([]records.Row, err
 		e.db.Journal, string(r.List), keyOf(r.Owner), keyOf(r.Scope), r.From, r.Before, r.Limit)
 }
 
-const ranked = `crossbook.account_entries WHERE journal = $1 AND scope = $2 AND rank <> ''`
-
-func (e entries) Top(ctx context.Context, asset string, limit int) ([][]byte, error) {
-	return collect(ctx, e.db, reading, pgx.RowTo[[]byte], `SELECT body FROM `+ranked+` ORDER BY rank, owner LIMIT $3`, e.db.Journal, keyOf(asset), limit)
+// Across takes a long name from its user's account, since crossbook.long_ids may not have it.
+func (e entries) Across(ctx context.Context, r records.Range) ([]records.Row, error) {
+	return collect(ctx, e.db, reading, func(found pgx.CollectableRow) (row records.Row, err error) {
+		err = found.Scan(&row.ID, &row.Owner, &row.Body)
+		return row, err
+	}, `
+		SELECT id, coalesce((
+			SELECT body::json ->> 'user' FROM crossbook.account_entries
+			WHERE strpos(found.owner, chr(26)) > 0 AND owner = found.owner AND list = 'accounts' AND journal = $1 LIMIT 1
+		), owner), body
+		FROM crossbook.entries AS found WHERE journal = $1 AND list = '`+string(r.List)+`' AND rank = '' AND id >= $2 AND (id, owner) < ($3, $4)
+		ORDER BY id DESC, owner DESC LIMIT $5`, e.db.Journal, r.From, r.Before, keyOf(r.Owner), r.Limit)
 }
 
-func (e entries) Ahead(ctx context.Context, asset, rank string, most int) (n int, err error) {
-	err = e.db.retryBy(ctx, reading, statement(`SELECT count(*) FROM (SELECT FROM `+ranked+` AND rank < $3 ORDER BY rank LIMIT $4) AS ahead`,
+func ranked(list records.List) string {
+	partition := "account_entries"
+	if list == records.Standings {
+		partition = "standing_entries"
+	}
+	return `crossbook.` + partition + ` WHERE journal = $1 AND scope = $2 AND rank <> ''`
+}
+
+func (e entries) Top(ctx context.Context, list records.List, asset string, limit int) ([][]byte, error) {
+	return collect(ctx, e.db, reading, pgx.RowTo[[]byte], `SELECT body FROM `+ranked(list)+` ORDER BY rank, owner LIMIT $3`, e.db.Journal, keyOf(asset), limit)
+}
+
+func (e entries) Ahead(ctx context.Context, list records.List, asset, rank string, most int) (n int, err error) {
+	err = e.db.retryBy(ctx, reading, statement(`SELECT count(*) FROM (SELECT FROM `+ranked(list)+` AND rank < $3 ORDER BY rank LIMIT $4) AS ahead`,
 		[]any{e.db.Journal, keyOf(asset), rank, most}, &n))
 	return n, err
 }

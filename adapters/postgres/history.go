@@ -13,7 +13,7 @@ import (
 	"github.com/crossbook-go/crossbook/internal/guard"
 )
 
-// History is a [history.History] in PostgreSQL. It keeps a journal's orders, trades and transfers in
+// History is a [history.History] and a [history.BackOffice] in PostgreSQL. It keeps a journal's orders, trades and transfers in
 // the tables crossbook.orders, crossbook.trades and crossbook.transfers, and all else in
 // crossbook.entries. It is safe for concurrent use.
 //
@@ -23,6 +23,8 @@ import (
 // Tables of the first release lack payouts, statements, profits and candles. If the journal is in
 // the same database, a History that is published to works them out in the background. If not,
 // [history.OpenEngine] or a [history.Follower] does. Until then those queries return [history.ErrRebuilding].
+// The same goes for what tables of the second release lack: ranges of time, trial balances and the
+// leaderboard of settled markets.
 type History struct {
 	db       *database
 	pace     pace
@@ -32,7 +34,10 @@ type History struct {
 	rebuild  *rebuild
 }
 
-var _ history.History = (*History)(nil)
+var (
+	_ history.History    = (*History)(nil)
+	_ history.BackOffice = (*History)(nil)
+)
 
 // OpenHistory opens a journal's history. It creates what [OpenStore] does, and returns the same
 // errors. Close it after the Engine that publishes to it.
@@ -79,7 +84,7 @@ func (h *History) PublishFrom(ctx context.Context) (uint64, error) {
 	if _, err := h.record(ctx, 0, nil, false); err != nil { // which makes what was read durable
 		return 0, err
 	}
-	if c.rebuilding() {
+	if c.needsJournal() {
 		h.rebuild.start(h)
 	}
 	return c.coverage().Last + 1, nil

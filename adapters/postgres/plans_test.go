@@ -1,7 +1,9 @@
 package postgres_test
 
 import (
+	"fmt"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -29,16 +31,28 @@ func TestAPageReadsFewBlocks(t *testing.T) {
 				require.NoError(t, enginetest.ErrorOf(h.ListOrders(ctx, q)))
 				require.NoError(t, enginetest.ErrorOf(h.ListTrades(ctx, q)))
 				require.NoError(t, enginetest.ErrorOf(h.ListProfits(ctx, q)))
+				q.From, q.To = time.Now().Add(-time.Hour), time.Now()
+				require.NoError(t, enginetest.ErrorOf(h.ListPayouts(ctx, q)))
 				q.Market, q.Asset = "", narrowed[1]
 				require.NoError(t, enginetest.ErrorOf(h.Statement(ctx, q)))
 			}
 		}
 		require.NoError(t, enginetest.ErrorOf(h.Leaderboard(ctx, history.LeaderboardQuery{Asset: "USD", User: trader(1), Limit: 1})))
+		require.NoError(t, enginetest.ErrorOf(h.Leaderboard(ctx, history.LeaderboardQuery{Asset: "USD", User: trader(1), Limit: 1, Settled: true})))
+		require.NoError(t, enginetest.ErrorOf(h.AllTransfers(ctx, history.RangeQuery{Limit: 3})))
+		require.NoError(t, enginetest.ErrorOf(h.AllPayouts(ctx, history.RangeQuery{Limit: 3})))
+		require.NoError(t, enginetest.ErrorOf(h.TrialBalance(ctx, history.TrialBalanceQuery{Asset: "USD"})))
 		require.NoError(t, enginetest.ErrorOf(h.Candles(ctx, history.CandleQuery{Market: "rain", Interval: history.Minute})))
 		return query[int](t, url, `SELECT max((shared_blks_hit + shared_blks_read) / calls) FROM pg_stat_statements WHERE query LIKE '%crossbook.%' AND calls > 0`)
 	}
 	mostBlocks()
 	placeAll(t, engine, nthOrder, 0, 6000)
+	for i := range 1500 {
+		user := fmt.Sprint("holder", i)
+		enginetest.Fund(t, engine, user, "USD", "1")
+		require.NoError(t, engine.SplitSets(ctx, crossbook.Sets{ID: user, User: user, Market: "rain", Quantity: dec("1")}))
+	}
+	require.NoError(t, engine.Resolve(ctx, "rain", crossbook.Yes))
 	require.NoError(t, h.Publish(ctx, eventsOf(t, engine)))
 	mostBlocks() // the first reader marks the dead rows in the indexes
 	assert.Less(t, mostBlocks(), 30, "with the plans of empty tables")

@@ -1,10 +1,8 @@
 package postgres
 
 import (
-	"cmp"
 	"context"
 	"fmt"
-	"math"
 	"time"
 
 	"github.com/jackc/pgx/v5"
@@ -34,9 +32,9 @@ func (h *History) ListOrders(ctx context.Context, q history.Query) (history.Page
 		SELECT id, json_strip_nulls(to_json(item)) FROM (
 			SELECT *, user_id AS user FROM crossbook.orders WHERE ` + newest("user_id", "id", q) + `
 		) AS item ORDER BY id DESC`
-	return page(ctx, h, records.Orders, sql, q, func(o *history.Order) []*string {
+	return page(ctx, h, records.Orders, sql, q, func(o *history.Order) (time.Time, []*string) {
 		inUTC(&o.CreatedAt, &o.UpdatedAt, &o.ExpiresAt)
-		return []*string{&o.Market, &o.User, &o.ClientID}
+		return o.CreatedAt, []*string{&o.Market, &o.User, &o.ClientID}
 	})
 }
 
@@ -56,9 +54,9 @@ func (h *History) ListTrades(ctx context.Context, q history.Query) (history.Page
 			SELECT id, market, time, kind, quantity, false, taker_order, taker_side, taker_outcome, taker_price, taker_fee, taker_profit
 			FROM crossbook.trades WHERE ` + newest("taker_user_id", "id", q) + `
 		)) AS item ORDER BY id DESC LIMIT $5`
-	return page(ctx, h, records.Trades, sql, q, func(t *history.Trade) []*string {
+	return page(ctx, h, records.Trades, sql, q, func(t *history.Trade) (time.Time, []*string) {
 		inUTC(&t.Time)
-		return []*string{&t.Market}
+		return t.Time, []*string{&t.Market}
 	})
 }
 
@@ -73,10 +71,32 @@ func (h *History) ListTransfers(ctx context.Context, q history.Query) (history.P
 				(SELECT *, payee FROM crossbook.transfers WHERE ` + newest("payee", "seq", q) + `)
 			) AS either
 		) AS item ORDER BY seq DESC LIMIT $5`
-	return page(ctx, h, records.Transfers, sql, q, func(t *history.Transfer) []*string {
-		inUTC(&t.Time)
-		return []*string{&t.ID, &t.User, &t.Asset, &t.From, &t.To}
-	})
+	return page(ctx, h, records.Transfers, sql, q, finishTransfer)
+}
+
+// AllTransfers implements [history.BackOffice].
+func (h *History) AllTransfers(ctx context.Context, q history.RangeQuery) (history.Page[history.Transfer], error) {
+	const sql = `
+		SELECT seq, json_strip_nulls(to_json(item)) FROM (
+			SELECT *, user_id AS user, CASE WHEN payee IS NOT NULL THEN user_id END AS from, payee AS to
+			FROM crossbook.transfers WHERE journal = $1 AND $2 = '' AND $3 = '' AND seq < $4 ORDER BY seq DESC LIMIT $5
+		) AS item ORDER BY seq DESC`
+	return readPage(ctx, h, records.Transfers, sql, history.Query{From: q.From, To: q.To, Before: q.Before, Limit: q.Limit}, finishTransfer)
+}
+
+func finishTransfer(t *history.Transfer) (time.Time, []*string) {
+	inUTC(&t.Time)
+	return t.Time, []*string{&t.ID, &t.User, &t.Asset, &t.From, &t.To, &t.Memo}
+}
+
+// AllPayouts implements [history.BackOffice].
+func (h *History) AllPayouts(ctx context.Context, q history.RangeQuery) (history.Page[history.Payout], error) {
+	return h.entries.AllPayouts(ctx, q)
+}
+
+// TrialBalance implements [history.BackOffice].
+func (h *History) TrialBalance(ctx context.Context, q history.TrialBalanceQuery) (history.TrialBalance, error) {
+	return h.entries.TrialBalance(ctx, q)
 }
 
 // ListPayouts implements [history.Reader].
@@ -120,41 +140,37 @@ func (h *History) lacks(part func(cursors) bool) func(context.Context) (bool, er
 
 // positioned is an item with the number that pages are cut by.
 type positioned[T any] struct {
-	Position uint64
+	Position int64
 	Item     T
 }
 
-// page runs a query. finish tidies an item and returns its IDs, any of which may be a key.
-func page[T any](ctx context.Context, h *History, list records.List, sql string, q history.Query, finish func(*T) []*string) (history.Page[T], error) {
-	if err := records.Check(list, &q); err != nil {
+// finisher tidies an item. It returns its time, and its IDs, any of which may be a key.
+type finisher[T any] func(*T) (time.Time, []*string)
+
+// page runs a query of one user's list.
+func page[T any](ctx context.Context, h *History, list records.List, sql string, q history.Query, finish finisher[T]) (history.Page[T], error) {
+	if err := records.Check(list, q); err != nil {
 		return history.Page[T]{}, err
 	}
-	return records.Pass(ctx, h.lists, func(ctx context.Context, q history.Query) (history.Page[T], error) {
-		return readPage(ctx, h.db, sql, q, finish)
-	}, q)
+	return readPage(ctx, h, list, sql, q, finish)
 }
 
-func readPage[T any](ctx context.Context, db *database, sql string, q history.Query, finish func(*T) []*string) (history.Page[T], error) {
-	limit := q.Limit
-	long := longIDs{}
+func readPage[T any](ctx context.Context, h *History, list records.List, sql string, q history.Query, finish finisher[T]) (history.Page[T], error) {
+	reader, span, long := h.entries, records.SpanOf(q), longIDs{}
+	if !records.Timed(span) { // only a range of time needs the entries
+		reader.Gate = h.lists
+	}
 	long.shorten(&q.User, &q.Market)
-	found, err := collect(ctx, db, reading, pgx.RowToStructByPos[positioned[T]], sql,
-		db.Journal, q.User, q.Market, bigint(cmp.Or(q.Before, math.MaxUint64)), limit+1)
-	if err != nil {
-		return history.Page[T]{}, err
-	}
-	var p history.Page[T]
-	if len(found) > limit {
-		found, p.Next = found[:limit], found[limit-1].Position
-	}
-	p.Items = make([]T, len(found))
-	for i := range found {
-		p.Items[i] = found[i].Item
-		if err := long.restore(ctx, db, finish(&p.Items[i])...); err != nil {
-			return history.Page[T]{}, err
+	return records.Page(ctx, reader, list, span, func(ctx context.Context, before int64, limit int) ([]records.Item[T], error) {
+		found, err := collect(ctx, h.db, reading, pgx.RowToStructByPos[positioned[T]], sql, h.db.Journal, q.User, q.Market, before, limit)
+		items := make([]records.Item[T], len(found))
+		for i := 0; i < len(found) && err == nil; i++ {
+			at, ids := finish(&found[i].Item)
+			err = long.restore(ctx, h.db, ids...)
+			items[i] = records.Item[T]{ID: found[i].Position, Time: at, Value: found[i].Item}
 		}
-	}
-	return p, nil
+		return items, err
+	})
 }
 
 func inUTC(times ...*time.Time) {

@@ -28,12 +28,15 @@ type cursors struct {
 func (c cursors) lacksLists() bool   { return c.listed < c.entries.Goal }
 func (c cursors) lacksEntries() bool { return c.rebuilding() || c.entries.Last < c.entries.Goal }
 
+// needsJournal reports whether there is work for the background.
+func (c cursors) needsJournal() bool { return c.rebuilding() || c.entries.Upgrading() }
+
 // rebuilding reports whether the entries lack more than a write that is under way or has failed.
 func (c cursors) rebuilding() bool { return c.entries.Last < c.listed && c.paired != c.listed }
 
 func (c cursors) coverage() history.Coverage {
 	both := min(c.listed, c.entries.Last)
-	coverage := history.Coverage{First: c.entries.Skipped + 1, Since: c.entries.Since, Last: both, Accounted: both}
+	coverage := history.Coverage{First: c.entries.Skipped + 1, Since: c.entries.Since, Last: both, Accounted: min(both, c.entries.Accounted())}
 	if c.rebuilding() {
 		coverage.Last = c.listed
 	}

@@ -35,10 +35,10 @@ func rowsOf(events []crossbook.Event) *rows {
 		case e.Fill != nil:
 			r.trade(e)
 		case e.Transfer != nil:
-			r.transfer(e, *e.Transfer, "")
+			r.transfer(e, *e.Transfer, "", false)
 		case e.Payment != nil:
 			p := e.Payment
-			r.transfer(e, crossbook.Transfer{ID: p.ID, User: p.From, Asset: p.Asset, Amount: p.Amount}, p.To)
+			r.transfer(e, crossbook.Transfer{ID: p.ID, User: p.From, Asset: p.Asset, Amount: p.Amount, Memo: p.Memo}, p.To, p.Forced)
 		}
 	}
 	for _, o := range orders {
@@ -71,11 +71,13 @@ func (r *rows) trade(e *crossbook.Event) {
 	}
 }
 
-func (r *rows) transfer(e *crossbook.Event, t crossbook.Transfer, payee string) {
+func (r *rows) transfer(e *crossbook.Event, t crossbook.Transfer, payee string, forced bool) {
 	s := r.transfers.row(e)
 	s.ids(r.long, t.ID, t.User, t.Asset, payee)
 	s.words(e.Kind)
 	s.amounts(t.Amount)
+	s.flags(forced)
+	s.ids(r.long, t.Memo)
 }
 
 // sheet is rows as text, which the server splits much faster than it parses JSON. Control characters

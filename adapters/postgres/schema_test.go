@@ -2,6 +2,7 @@ package postgres_test
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"os"
 	"regexp"
@@ -17,6 +18,7 @@ import (
 	"github.com/crossbook-go/crossbook/adapters/internal/historytest"
 	"github.com/crossbook-go/crossbook/adapters/internal/pgserver"
 	"github.com/crossbook-go/crossbook/adapters/postgres"
+	"github.com/crossbook-go/crossbook/internal/testkit/filetest"
 )
 
 // describeSchema lists every column, index, constraint and routine.
@@ -156,6 +158,38 @@ func TestSchemaOfTheFirstRelease(t *testing.T) {
 		assert.ErrorContains(t, err, "creating version 2 of the schema: ERROR: not today")
 		assert.Equal(t, before, query[string](t, url, describeSchema))
 	})
+}
+
+func TestSchemaOfTheSecondRelease(t *testing.T) {
+	t.Parallel()
+	url := pgserver.Start(t).URL()
+	execute(t, url, string(historytest.Unzip(t, historytest.Release2+"postgres.sql.gz")))
+	// saves writes the progress as that release would: without the fields that it does not know.
+	saves := func(t *testing.T) bool {
+		body := query[string](t, url, `SELECT json_build_object('last', seq, 'serial', body::json -> 'serial')::text FROM crossbook.progress WHERE journal = 'whole'`)
+		return query[bool](t, url, fmt.Sprintf(`CALL crossbook.save_entries(
+			'whole', ('%s'::json ->> 'last')::bigint, ('%[1]s'::json ->> 'serial')::bigint, '%[1]s', 0, '{}', '{}', '{}', '{}', '{}', '{}', NULL)`, body))
+	}
+	whole := openHistory(t, postgres.Config{URL: url, Journal: "whole", Logger: quiet})
+	assert.True(t, saves(t), "an old leader goes on beside a process that only reads")
+	_, err := whole.TrialBalance(t.Context(), past.TrialBalanceQuery{Asset: "USD"})
+	assert.ErrorIs(t, err, past.ErrRebuilding)
+	historytest.RequireUpgrade(t, whole)
+	assert.False(t, saves(t), "it would leave the books behind")
+
+	ctx, c := t.Context(), postgres.Config{URL: url, Journal: "pruned", Logger: quiet}
+	pruned, store := openHistory(t, c), openStore(t, c)
+	for b, err := range filetest.Open(t, filetest.Copy(t, historytest.Release2+"store")).Read(ctx, 1) {
+		require.NoError(t, errors.Join(err, store.Append(ctx, b)))
+	}
+	from, err := pruned.PublishFrom(ctx)
+	require.NoError(t, err)
+	openEngine(t, crossbook.Options{Store: store, Follow: true, Publisher: pruned, PublishFrom: from})
+	await(t, "a Publisher has been upgraded in the background", func() bool {
+		_, err := pruned.Leaderboard(ctx, past.LeaderboardQuery{Asset: "USD", Settled: true})
+		return err == nil
+	})
+	historytest.RequireUpgrade(t, pruned)
 }
 
 // stuck is a History that records nothing.

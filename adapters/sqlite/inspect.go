@@ -71,8 +71,8 @@ func inspect(ctx context.Context, path, setting string, use func(*History) error
 	}
 	t := &tables{path: path, writer: db, reader: db, readOnly: settings, closed: new(atomic.Bool), logLimit: math.MaxInt64}
 	defer t.close()
-	blank, err := patiently(func() (bool, error) { return identify(ctx, db) })
-	if blank {
+	version, err := patiently(func() (int, error) { return identify(ctx, db) })
+	if err == nil && version == 0 {
 		return fs.ErrNotExist
 	}
 	if err = t.explain(err); err == nil {
@@ -130,9 +130,14 @@ func copyFile(from, to string) error {
 func (h *History) Verify(ctx context.Context) error {
 	queries := []string{
 		`SELECT 'SQLite''s integrity check: ' || integrity_check FROM pragma_integrity_check WHERE integrity_check <> 'ok'`,
-		`SELECT 'its progress contradicts itself' FROM progress WHERE last <> ifnull(body ->> 'last', 0) OR serial <> ifnull(body ->> 'serial', 0)`,
+		`SELECT 'its progress contradicts itself' FROM progress
+			WHERE last <> ifnull(body ->> 'last', 0) OR serial <> ifnull(body ->> 'serial', 0) + ifnull(body ->> 'steps', 0)`,
 	}
-	for _, list := range records.Lists {
+	version, err := patiently(func() (int, error) { return identify(ctx, h.tables.reader) })
+	if err != nil {
+		return h.tables.explain(err)
+	}
+	for _, list := range listsOf(version) {
 		queries = append(queries, fmt.Sprintf(`SELECT 'a row of its %[1]s is garbled' FROM %[1]s WHERE json_valid(body) IS NOT 1`, list))
 	}
 	for _, query := range queries {

@@ -24,7 +24,7 @@ type inserts struct{ one, many *sql.Stmt }
 
 func (t *tables) prepareInserts(ctx context.Context) error {
 	t.inserts = map[records.List]inserts{}
-	for _, list := range records.Lists {
+	for _, list := range listsOf(len(migrations)) {
 		one, oneErr := t.writer.PrepareContext(ctx, insert(list, 1)) // closing the writer closes them
 		many, manyErr := t.writer.PrepareContext(ctx, insert(list, rowsAtOnce))
 		if err := errors.Join(oneErr, manyErr); err != nil {
@@ -37,7 +37,7 @@ func (t *tables) prepareInserts(ctx context.Context) error {
 
 func insert(list records.List, rows int) string {
 	changes := "body = excluded.body"
-	if list == records.Accounts {
+	if list.Ranked() {
 		changes += ", rank = excluded.rank"
 	}
 	// OR FAIL spares SQLite a journal for each statement: the whole transaction is rolled back anyway.
@@ -53,7 +53,7 @@ func (t *tables) Save(ctx context.Context, from, to records.Progress, rows iter.
 	err = t.transact(ctx, func(tx *sql.Tx) error {
 		ctx := context.WithoutCancel(ctx) // the transaction watches it
 		result, err := tx.ExecContext(ctx, `UPDATE progress SET last = ?, serial = ?, body = ? WHERE last = ? AND serial = ?`,
-			to.Last, to.Serial, string(progress), from.Last, from.Serial)
+			to.Last, to.Stamp(), string(progress), from.Last, from.Stamp())
 		if err != nil {
 			return err
 		}

@@ -27,6 +27,7 @@ const recordedAtOnce = 40_000
 // [history.OpenEngine] then reads from the journal again.
 type History struct {
 	history.Reader
+	history.BackOffice
 	tables   *tables
 	recorder *records.Recorder
 }
@@ -34,7 +35,8 @@ type History struct {
 var _ history.History = (*History)(nil)
 
 // OpenHistory opens the database at path. It creates the file and its folder if need be, for the
-// process's own user alone. The folder may be that of a FileStore.
+// process's own user alone. The folder may be that of a FileStore. It upgrades an older release's file,
+// for which it reads all of it.
 //
 // It returns [crossbook.ErrNewerFormat] for a newer release's file, and a [*crossbook.FieldError]
 // for a database that is not a History.
@@ -46,7 +48,11 @@ func OpenHistory(ctx context.Context, path string) (*History, error) {
 	if err != nil {
 		return nil, fmt.Errorf("opening the history in %s: %w", path, err)
 	}
-	return newHistory(t), nil
+	h := newHistory(t)
+	if _, err := h.recorder.Resume(ctx); err != nil {
+		return nil, errors.Join(fmt.Errorf("opening the history in %s: %w", path, err), h.Close())
+	}
+	return h, nil
 }
 
 func newHistory(t *tables) *History {
@@ -54,7 +60,8 @@ func newHistory(t *tables) *History {
 		p, err := t.Progress(ctx)
 		return p.Last < p.Goal, err
 	})
-	return &History{Reader: records.Reader{Tables: t, Gate: gate}, tables: t, recorder: records.NewRecorder(t.forRecording(), true)}
+	reader := records.Reader{Tables: t, Gate: gate}
+	return &History{Reader: reader, BackOffice: reader, tables: t, recorder: records.NewRecorder(t.forRecording(), true)}
 }
 
 func open(ctx context.Context, path string) (*tables, error) {

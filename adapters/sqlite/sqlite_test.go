@@ -39,6 +39,23 @@ func TestSuite(t *testing.T) {
 	historytest.Run(t, func(t testing.TB) history.History { return openAt(t, filepath.Join(dir, t.Name(), "history.db")) })
 }
 
+func TestFilesOfTheSecondRelease(t *testing.T) {
+	t.Parallel()
+	for _, name := range []string{"whole.db", "pruned.db"} {
+		t.Run(name, func(t *testing.T) {
+			ctx, path := t.Context(), filepath.Join(t.TempDir(), name)
+			require.NoError(t, os.WriteFile(path, historytest.Unzip(t, historytest.Release2+name+".gz"), 0o600))
+			verify := func(h *History) error { return h.Verify(ctx) }
+			require.NoError(t, Inspect(ctx, path, verify))
+			h := openAt(t, path)
+			settled := history.LeaderboardQuery{Asset: "USD", Settled: true}
+			assert.ErrorIs(t, enginetest.ErrorOf(h.Leaderboard(ctx, settled)), history.ErrRebuilding, "without an Engine")
+			historytest.RequireUpgrade(t, h)
+			require.NoError(t, verify(h))
+		})
+	}
+}
+
 func TestHostsDecimalSettings(t *testing.T) {
 	engine, h := enginetest.Open(t, crossbook.Options{Store: crossbook.NewMemoryStore()}), openNew(t)
 	enginetest.SetUp(t, engine, "ann", "bob")
@@ -126,6 +143,36 @@ func (l *limited) Save(ctx context.Context, from, to records.Progress, rows iter
 		return false, errStopped
 	}
 	return l.tables.Save(ctx, from, to, rows)
+}
+
+func TestAnUpgradeThatWasCutShort(t *testing.T) {
+	t.Parallel()
+	ctx, path := t.Context(), filepath.Join(t.TempDir(), "history.db")
+	require.NoError(t, os.WriteFile(path, historytest.Unzip(t, historytest.Release2+"whole.db.gz"), 0o600))
+	old, err := open(ctx, path)
+	require.NoError(t, err)
+	defer old.close()
+	require.ErrorIs(t, enginetest.ErrorOf(records.NewRecorder(&limited{old, 1}, true).Resume(ctx)), errStopped)
+	ranged := history.Query{User: "ann", From: enginetest.Epoch}
+	assert.ErrorIs(t, enginetest.ErrorOf(newHistory(old).Statement(ctx, ranged)), history.ErrRebuilding)
+	historytest.RequireUpgrade(t, openAt(t, path))
+}
+
+func TestASettlementThatWasCutShort(t *testing.T) {
+	t.Parallel()
+	ctx, h, engine := t.Context(), openNew(t), enginetest.Open(t, crossbook.Options{Store: crossbook.NewMemoryStore()})
+	enginetest.SetUp(t, engine, "ann", "bob")
+	enginetest.Place(t, engine, enginetest.Buy("ann", crossbook.Yes, "10", "0.4"))
+	enginetest.Place(t, engine, enginetest.Buy("bob", crossbook.No, "10", "0.6"))
+	require.NoError(t, engine.Resolve(ctx, "m", crossbook.Yes))
+	require.ErrorIs(t, records.NewRecorder(&limited{h.tables, 1}, true).Record(ctx, enginetest.StoredEvents(t, engine, 0)), errStopped)
+	covered, err := h.Coverage(ctx)
+	require.NoError(t, err)
+	assert.Less(t, covered.Accounted, covered.Last)
+
+	board, err := openAt(t, h.tables.path).Leaderboard(ctx, history.LeaderboardQuery{Asset: "USD", User: "ann", Settled: true})
+	require.NoError(t, err)
+	assert.Equal(t, "6", board.Own.Net.String())
 }
 
 func TestABeginningThatWasCutShort(t *testing.T) {

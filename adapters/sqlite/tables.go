@@ -22,6 +22,7 @@ import (
 type tables struct {
 	path           string
 	writer, reader *sql.DB
+	pool           *sql.DB    // of the connections that only read
 	readOnly       url.Values // the settings of every connection, if none may write
 	inserts        map[records.List]inserts
 	prepared       sync.Map // of *sql.Stmt, by its text
@@ -31,7 +32,7 @@ type tables struct {
 
 // forRecording returns tables that read by the connection that writes, and so never wait for a query.
 func (t *tables) forRecording() *tables {
-	return &tables{path: t.path, writer: t.writer, reader: t.writer, inserts: t.inserts, closed: t.closed}
+	return &tables{path: t.path, writer: t.writer, reader: t.writer, pool: t.pool, inserts: t.inserts, closed: t.closed}
 }
 
 func (t *tables) close() error {
@@ -148,15 +149,28 @@ func (t *tables) Range(ctx context.Context, r records.Range) (rows []records.Row
 	return rows, err
 }
 
-const ranked = `accounts INDEXED BY accounts_by_rank WHERE scope = ? AND rank <> ''`
-
-func (t *tables) Top(ctx context.Context, asset string, limit int) ([][]byte, error) {
-	return t.bodies(ctx, `SELECT body FROM `+ranked+` ORDER BY rank, owner LIMIT ?`, asset, limit)
+func (t *tables) Across(ctx context.Context, r records.Range) (rows []records.Row, err error) {
+	err = t.query(ctx, func(found *sql.Rows) error {
+		rows = append(rows, records.Row{})
+		row := &rows[len(rows)-1]
+		return found.Scan(&row.ID, &row.Owner, &row.Body)
+	}, fmt.Sprintf(`
+		SELECT id, owner, body FROM %[1]s INDEXED BY %[1]s_by_id
+		WHERE id >= ? AND (id, owner) < (?, ?) ORDER BY id DESC, owner DESC LIMIT ?`, r.List), r.From, r.Before, r.Owner, r.Limit)
+	return rows, err
 }
 
-func (t *tables) Ahead(ctx context.Context, asset, rank string, most int) (n int, err error) {
+func ranked(list records.List) string {
+	return fmt.Sprintf(`%[1]s INDEXED BY %[1]s_by_rank WHERE scope = ? AND rank <> ''`, list)
+}
+
+func (t *tables) Top(ctx context.Context, list records.List, asset string, limit int) ([][]byte, error) {
+	return t.bodies(ctx, `SELECT body FROM `+ranked(list)+` ORDER BY rank, owner LIMIT ?`, asset, limit)
+}
+
+func (t *tables) Ahead(ctx context.Context, list records.List, asset, rank string, most int) (n int, err error) {
 	err = t.query(ctx, func(r *sql.Rows) error { return r.Scan(&n) },
-		`SELECT count(*) FROM (SELECT 1 FROM `+ranked+` AND rank < ? LIMIT ?)`, asset, rank, most)
+		`SELECT count(*) FROM (SELECT 1 FROM `+ranked(list)+` AND rank < ? LIMIT ?)`, asset, rank, most)
 	return n, err
 }
 

@@ -35,6 +35,7 @@ func Run(t *testing.T, open Opener) {
 		"BadQueries": badQueries, "CatchesUp": catchesUp, "BeginsFromASnapshot": beginsFromASnapshot,
 		"Format1": format1, "Format2": format2, "FeeAccounts": feeAccounts, "AnotherJournal": anotherJournal,
 		"RestoredBackup": restoredBackup, "RestoredAndCancelled": restoredAndCancelled, "HalfRebuilt": halfRebuilt,
+		"BooksAreACheck": booksAreACheck, "AWrongClock": aWrongClock, "ACrowd": aCrowd, "AQuestionEnds": aQuestionEnds,
 	} {
 		t.Run(name, func(t *testing.T) { test(t, open) })
 	}
@@ -60,8 +61,14 @@ func agreesWithTheEngine(t *testing.T, open Opener) {
 			RequireLists(t, h, events)
 			requireCandles(t, h, events)
 			requireFigures(t, h, events)
+			requireStandings(t, h, events)
+			requireRanges(t, h, events)
+			requireAllUsers(t, h, events)
+			requireBooks(t, h, v.Engine, events)
 			for user, lines := range RequireStatements(t, h, events) {
-				RequireProfit(t, h, v.Engine, user, dec("0"))
+				if user != "fees" && user != "till" { // whose refunds take back fees, which were no profit
+					RequireProfit(t, h, v.Engine, user, dec("0"))
+				}
 				for _, l := range lines {
 					requireCause(t, l, &events[l.Seq-1])
 					seen[string(l.Kind)], seen["rebate"] = true, seen["rebate"] || l.Fee.IsNegative()
@@ -79,6 +86,7 @@ func agreesWithTheEngine(t *testing.T, open Opener) {
 	for _, what := range []string{
 		"deposit", "withdrawal", "payment", "trade", "fees", "payout", "split", "merge", "netting", "conversion",
 		"rebate", "void", "implied", "free shares", "reused ID", "clock_set_back", "market_updated",
+		"refund", "reissued", "question_updated", "hold_changed",
 	} {
 		assert.True(t, seen[what] || len(seen) == 0 || t.Failed(), "no venue had a case of: %s", what)
 	}
@@ -91,15 +99,18 @@ func requireCause(t *testing.T, l history.Line, e *cb.Event) {
 		cb.EventDeposited: history.LineDeposit, cb.EventWithdrawn: history.LineWithdrawal, cb.EventPaid: history.LinePayment,
 		cb.EventTraded: history.LineTrade, cb.EventPaidOut: history.LinePayout, cb.EventSplit: history.LineSplit,
 		cb.EventMerged: history.LineMerge, cb.EventNetted: history.LineNetting, cb.EventConverted: history.LineConversion,
+		cb.EventRefunded: history.LineRefund,
 	}[e.Kind]
 	explained := l.Kind == want || want == history.LineTrade && l.Kind == history.LineFees
 	switch {
 	case e.Fill != nil:
 		explained = explained && l.Trade == e.Fill.ID && l.Market == e.Fill.Market
 	case e.Transfer != nil:
-		explained = explained && l.Reference == e.Transfer.ID
+		explained = explained && l.Reference == e.Transfer.ID && l.Memo == e.Transfer.Memo
 	case e.Payment != nil:
-		explained = explained && l.Reference == e.Payment.ID
+		explained = explained && l.Reference == e.Payment.ID && l.Memo == e.Payment.Memo && l.Forced == e.Payment.Forced
+	case e.Stake != nil:
+		explained = explained && l.Market == e.Stake.Market && l.Question == e.Stake.Question
 	case e.Swap != nil:
 		explained = explained && l.Reference == e.Swap.ID && l.Question == e.Swap.Question && (l.Market == "") == (l.Question != "")
 	case e.Payout != nil:
@@ -129,6 +140,8 @@ func manyPublishersAtOnce(t *testing.T, open Opener) {
 	RequireStatements(t, h, events)
 	requireFigures(t, h, events)
 	requireCandles(t, h, events)
+	requireStandings(t, h, events)
+	requireBooks(t, h, v.Engine, events)
 }
 
 func refusesGaps(t *testing.T, open Opener) {
@@ -154,6 +167,7 @@ func badQueries(t *testing.T, open Opener) {
 	first := enginetest.Place(t, v.Engine, cb.OrderRequest{Market: spot, User: "ann", Side: cb.Buy, Price: dec("1"), Quantity: dec("1")})
 	require.NoError(t, h.Publish(ctx, v.events(0)))
 	errorOf, now := func(_ any, err error) error { return err }, time.Now()
+	office := h.(history.BackOffice)
 	for _, c := range []struct {
 		field string
 		err   error
@@ -169,12 +183,20 @@ func badQueries(t *testing.T, open Opener) {
 		{"asset", errorOf(h.Leaderboard(ctx, history.LeaderboardQuery{}))},
 		{"interval", errorOf(h.Candles(ctx, history.CandleQuery{Market: spot, Interval: "week"}))},
 		{"to", errorOf(h.Candles(ctx, history.CandleQuery{Market: spot, Interval: history.Day, From: now, To: now.Add(-1)}))},
+		{"to", errorOf(h.ListOrders(ctx, history.Query{User: "a", From: now, To: now.Add(-1)}))},
+		{"from", errorOf(h.ListProfits(ctx, history.Query{User: "a", From: now}))},
+		{"user", errorOf(h.ListTransfers(ctx, history.Query{To: now}))},
+		{"user", errorOf(h.ListPayouts(ctx, history.Query{To: now}))},
+		{"limit", errorOf(office.AllTransfers(ctx, history.RangeQuery{Limit: 1001}))},
+		{"asset", errorOf(office.TrialBalance(ctx, history.TrialBalanceQuery{}))},
+		{"from", errorOf(office.TrialBalance(ctx, history.TrialBalanceQuery{Asset: cash, From: enginetest.Epoch.Add(time.Second)}))},
 	} {
 		var refusal *cb.FieldError
 		require.ErrorAs(t, c.err, &refusal, c.field)
 		assert.Equal(t, c.field, refusal.Field)
 	}
 	assert.ErrorIs(t, errorOf(h.Candles(ctx, history.CandleQuery{Market: "hail", Interval: history.Day})), cb.ErrMarketNotFound)
+	assert.ErrorIs(t, errorOf(office.TrialBalance(ctx, history.TrialBalanceQuery{Asset: "gold"})), cb.ErrAssetNotFound)
 	assert.ErrorIs(t, errorOf(h.Order(ctx, "bob", first.Order.ID)), cb.ErrOrderNotFound, "another user's order")
 	for _, id := range []cb.OrderID{0, first.Order.ID + 1, math.MaxInt64, math.MaxUint64} {
 		assert.ErrorIs(t, errorOf(h.Order(ctx, "ann", id)), cb.ErrOrderNotFound)

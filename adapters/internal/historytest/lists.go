@@ -84,8 +84,10 @@ func RequireLists(t *testing.T, h history.Reader, events []cb.Event) {
 			transfers[user] = append(transfers[user], history.Transfer{Transfer: *e.Transfer, Kind: e.Kind, Seq: e.Seq, Time: at})
 		case e.Payment != nil:
 			for p, i := e.Payment, 0; i < 2; i++ {
-				own := cb.Transfer{ID: p.ID, User: []string{p.From, p.To}[i], Asset: p.Asset, Amount: p.Amount}
-				transfers[own.User] = append(transfers[own.User], history.Transfer{Transfer: own, Kind: e.Kind, Seq: e.Seq, Time: at, From: p.From, To: p.To})
+				own := cb.Transfer{ID: p.ID, User: []string{p.From, p.To}[i], Asset: p.Asset, Amount: p.Amount, Memo: p.Memo}
+				transfers[own.User] = append(transfers[own.User], history.Transfer{
+					Transfer: own, Kind: e.Kind, Seq: e.Seq, Time: at, From: p.From, To: p.To, Forced: p.Forced,
+				})
 			}
 		}
 	}

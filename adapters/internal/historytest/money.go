@@ -94,6 +94,27 @@ func add(f *history.Figures, more history.Figures) {
 	f.Net = f.Realised.Sub(f.Fees)
 }
 
+// figuresOf calls count with what an event adds to each user's figures.
+func figuresOf(e *cb.Event, count func(user, market string, f history.Figures)) {
+	realise := func(user, market string, profit decimal.Decimal) {
+		if !profit.IsZero() {
+			count(user, market, history.Figures{Realised: profit})
+		}
+	}
+	switch {
+	case e.Fill != nil:
+		for _, p := range parties(e.Fill) {
+			count(p.User, e.Fill.Market, history.Figures{Realised: p.Profit, Fees: p.Fee, Volume: p.Price.Mul(e.Fill.Quantity), Trades: 1})
+		}
+	case e.Swap != nil:
+		for _, leg := range e.Swap.Legs {
+			realise(e.Swap.User, leg.Market, leg.Profit)
+		}
+	case e.Payout != nil:
+		realise(e.Payout.User, e.Payout.Market, e.Payout.Profit)
+	}
+}
+
 // requireFigures compares payouts, profit by market and the leaderboard with what the Engine says in
 // its events, which must be of format 2 or later, and of markets in cash.
 func requireFigures(t *testing.T, h history.Reader, events []cb.Event) {
@@ -101,9 +122,6 @@ func requireFigures(t *testing.T, h history.Reader, events []cb.Event) {
 	created := map[string]uint64{} // an ID's latest market
 	profits, payouts, places := map[string]map[uint64]*history.Profit{}, map[string][]history.Payout{}, map[string]*history.Place{}
 	count := func(user, market string, f history.Figures) {
-		if f.Trades == 0 && f.Realised.IsZero() {
-			return
-		}
 		if profits[user] == nil {
 			profits[user], places[user] = map[uint64]*history.Profit{}, &history.Place{User: user}
 		}
@@ -114,20 +132,20 @@ func requireFigures(t *testing.T, h history.Reader, events []cb.Event) {
 		add(&places[user].Figures, f)
 	}
 	for _, e := range events {
+		figuresOf(&e, count)
 		switch {
 		case e.Kind == cb.EventMarketCreated:
 			created[e.Market.ID] = e.Seq
-		case e.Fill != nil:
-			for _, p := range parties(e.Fill) {
-				count(p.User, e.Fill.Market, history.Figures{Realised: p.Profit, Fees: p.Fee, Volume: p.Price.Mul(e.Fill.Quantity), Trades: 1})
-			}
-		case e.Swap != nil:
-			for _, leg := range e.Swap.Legs {
-				count(e.Swap.User, leg.Market, history.Figures{Realised: leg.Profit})
+		case e.Status != nil && e.Status.Refunded:
+			for user, byMarket := range profits {
+				if p := byMarket[created[e.Status.Market]]; p != nil {
+					undone := history.Figures{Realised: p.Realised.Neg(), Fees: p.Fees.Neg()}
+					add(&p.Figures, undone)
+					add(&places[user].Figures, undone)
+				}
 			}
 		case e.Payout != nil:
 			p := e.Payout
-			count(p.User, p.Market, history.Figures{Realised: p.Profit})
 			payouts[p.User] = append(payouts[p.User], history.Payout{
 				Seq: e.Seq, Time: timeOf(&e), Market: p.Market, Asset: cash, Yes: p.Yes, No: p.No, Amount: p.Amount, Profit: p.Profit,
 			})
@@ -147,10 +165,10 @@ func requireFigures(t *testing.T, h history.Reader, events []cb.Event) {
 		shown := func(p history.Profit) bool { return p.Trades > 0 || !p.Realised.IsZero() }
 		requireSame(t, where(want, shown), where(got, shown), "profits of "+user)
 	}
-	requireLeaderboard(t, h, slices.Collect(maps.Values(places)))
+	requireLeaderboard(t, h, false, slices.Collect(maps.Values(places)))
 }
 
-func requireLeaderboard(t *testing.T, h history.Reader, places []*history.Place) {
+func requireLeaderboard(t *testing.T, h history.Reader, settled bool, places []*history.Place) {
 	t.Helper()
 	slices.SortFunc(places, func(a, b *history.Place) int { return cmp.Or(b.Net.Cmp(a.Net), cmp.Compare(a.User, b.User)) })
 	want := make([]history.Place, len(places))
@@ -159,7 +177,7 @@ func requireLeaderboard(t *testing.T, h history.Reader, places []*history.Place)
 		want[i] = *p
 	}
 	for _, own := range want {
-		board, err := h.Leaderboard(t.Context(), history.LeaderboardQuery{Asset: cash, Limit: 3, User: own.User})
+		board, err := h.Leaderboard(t.Context(), history.LeaderboardQuery{Asset: cash, Limit: 3, User: own.User, Settled: settled})
 		require.NoError(t, err)
 		requireSame(t, slices.Concat(want[:min(3, len(want))], []history.Place{own}), append(board.Items, board.Own), "the leaderboard")
 	}

@@ -1,6 +1,7 @@
 package historytest
 
 import (
+	"slices"
 	"testing"
 	"time"
 
@@ -43,7 +44,11 @@ func catchesUp(t *testing.T, open Opener) {
 
 func beginsFromASnapshot(t *testing.T, open Opener) {
 	v, h := newVenue(t, 104), open(t)
+	v.final = true
 	v.play(150)
+	require.NoError(t, v.CreateMarket(t.Context(), enginetest.Binary("hail")))
+	v.pair("hail", "ann", "bob")
+	earlier := v.events(0)
 	v.RestartFromSnapshot()
 	skipped, costs := v.Stats().Seq, map[string]decimal.Decimal{}
 	for _, user := range traders {
@@ -58,11 +63,20 @@ func beginsFromASnapshot(t *testing.T, open Opener) {
 	assert.Equal(t, history.Coverage{First: skipped + 1, Since: timeOf(&events[0]), Last: last, Accounted: last}, coverageOf(t, h))
 	RequireLists(t, h, events)
 	requireCandles(t, h, events)
+	requireRanges(t, h, events)
+	requireBooks(t, h, v.Engine, slices.Concat(earlier, events))
+	requireStandings(t, h, slices.Concat(earlier, events))
+	tooEarly := history.TrialBalanceQuery{Asset: cash, To: events[0].Time.Truncate(time.Minute)}
+	assert.ErrorIs(t, enginetest.ErrorOf(h.(history.BackOffice).TrialBalance(t.Context(), tooEarly)), cb.ErrInvalid)
 	statements := RequireStatements(t, h, events)
 	for _, user := range traders {
 		assert.Equal(t, history.LineOpening, statements[user][0].Kind)
 		RequireProfit(t, h, v.Engine, user, costs[user])
 	}
+
+	require.NoError(t, v.Refund(t.Context(), "hail"))
+	require.NoError(t, follow(t, h, v.store))
+	RequireTotals(t, h.(history.BackOffice), v.Engine, cash)
 
 	v.play(20)
 	v.RestartFromSnapshot()
@@ -123,6 +137,11 @@ func RequireAfterSettling(t *testing.T, h history.Reader, engine *cb.Engine) {
 	Await(t, h, uint64(len(events)))
 	RequireLists(t, h, events)
 	requireCandles(t, h, events)
+	assets, err := engine.Assets(t.Context())
+	require.NoError(t, err)
+	for _, a := range assets {
+		RequireTotals(t, h.(history.BackOffice), engine, a.ID)
+	}
 	for user := range RequireStatements(t, h, events) {
 		RequireProfit(t, h, engine, user, decimal.Decimal{})
 	}

@@ -18,6 +18,7 @@ const (
 	cash     = "USD"
 	spot     = "ETH/USD"
 	question = "election"
+	newcomer = "pink"
 )
 
 var (
@@ -25,7 +26,7 @@ var (
 	traders    = []string{"ann", "bob", "till", `o'Brien "\u0000" \ {é,😀} <b>--`}
 	lone       = []string{"rain", "snow"}
 	candidates = []string{"red", "green", "blue"}
-	markets    = slices.Concat([]string{spot}, lone, candidates, candidates)
+	markets    = slices.Concat([]string{spot}, lone, candidates, candidates, []string{newcomer})
 	dec        = decimal.RequireFromString
 )
 
@@ -37,11 +38,12 @@ type venue struct {
 	store  cb.Store
 	random *rand.Rand
 	keys   int
+	final  bool // it refunds nothing
 }
 
 func newVenue(t *testing.T, seed uint64) *venue {
 	v := &venue{t: t, store: cb.NewMemoryStore(), random: rand.New(rand.NewPCG(seed, 16))}
-	v.Rig = enginetest.NewRig(t, cb.Options{Store: v.store, Retention: cb.Retention{Markets: time.Minute}})
+	v.open()
 	require.NoError(t, v.CreateAsset(t.Context(), cb.Asset{ID: cash, Decimals: 4}))
 	require.NoError(t, v.CreateAsset(t.Context(), cb.Asset{ID: "ETH", Decimals: 18}))
 	for _, user := range append([]string{"house"}, traders...) {
@@ -53,6 +55,10 @@ func newVenue(t *testing.T, seed uint64) *venue {
 	}))
 	v.createMarkets()
 	return v
+}
+
+func (v *venue) open() {
+	v.Rig = enginetest.NewRig(v.t, cb.Options{Store: v.store, Retention: cb.Retention{Markets: time.Minute}})
 }
 
 func pick[T any](v *venue, choices ...T) T { return choices[v.random.IntN(len(choices))] }
@@ -88,10 +94,10 @@ func (v *venue) fees() cb.Fees {
 }
 
 func (v *venue) createMarkets() {
-	ctx, netting := v.t.Context(), v.oneIn(2)
+	ctx, netting, hold := v.t.Context(), v.oneIn(2), v.oneIn(2)
 	terms := func(id string, netting bool) cb.Market {
 		m := enginetest.Binary(id)
-		m.Fees, m.Netting = v.fees(), netting
+		m.Fees, m.Netting, m.HoldProfit = v.fees(), netting, hold
 		return m
 	}
 	for i, id := range lone {
@@ -109,16 +115,18 @@ func (v *venue) createMarkets() {
 func (v *venue) play(moves int) {
 	for range moves {
 		switch n, user := v.random.IntN(100), pick(v, traders...); {
-		case n < 66:
+		case n < 64:
 			v.place(user)
+		case n < 66:
+			v.changeQuestion()
 		case n < 70:
 			v.changeOrder(user)
 		case n < 82:
 			v.swap(user)
 		case n < 87:
-			t := cb.Transfer{ID: v.key(), User: user, Asset: pick(v, cash, "ETH"), Amount: v.quantity()}
+			t := cb.Transfer{ID: v.key(), User: user, Asset: pick(v, cash, "ETH"), Amount: v.quantity(), Memo: pick(v, "", pick(v, traders...))}
 			v.execute(pick[cb.Command](v, cb.Deposit(t), cb.Withdrawal(t), cb.Payment{
-				ID: t.ID, From: user, To: pick(v, traders...), Asset: t.Asset, Amount: t.Amount,
+				ID: t.ID, From: user, To: pick(v, traders...), Asset: t.Asset, Amount: t.Amount, Memo: t.Memo, Forced: v.oneIn(2),
 			}))
 		case n < 90:
 			v.try(v.UpdateMarket(v.t.Context(), pick(v, markets...), cb.MarketUpdate{Fees: new(v.fees())}))
@@ -155,6 +163,24 @@ func (v *venue) place(user string) {
 	v.execute(r)
 }
 
+// pair has two users buy opposite outcomes from each other.
+func (v *venue) pair(market, yes, no string) {
+	for _, r := range []cb.OrderRequest{enginetest.Buy(yes, cb.Yes, "5", "0.2"), enginetest.Buy(no, cb.No, "5", "0.8")} {
+		r.Market = market
+		enginetest.Place(v.t, v.Engine, r)
+	}
+}
+
+func (v *venue) changeQuestion() {
+	ctx := v.t.Context()
+	if from, err := v.Market(ctx, pick(v, candidates...)); err == nil {
+		added := from.Market
+		added.ID = newcomer
+		v.try(v.AddOutcome(ctx, cb.NewOutcome{Question: question, From: from.ID, Market: added}))
+		v.try(v.UpdateQuestion(ctx, question, cb.QuestionUpdate{Title: new(v.key())}))
+	}
+}
+
 func (v *venue) changeOrder(user string) {
 	orders, err := v.OpenOrders(v.t.Context(), user, "")
 	if require.NoError(v.t, err); len(orders) > 0 {
@@ -177,7 +203,9 @@ func (v *venue) swap(user string) {
 
 func (v *venue) settle(market string) {
 	switch ctx := v.t.Context(); {
-	case v.oneIn(3):
+	case v.oneIn(4) && !v.final:
+		v.try(v.Refund(ctx, market))
+	case v.oneIn(4):
 		v.try(v.Void(ctx, market))
 	case slices.Contains(lone, market):
 		v.try(v.Settle(ctx, market, dec(pick(v, "0", "1", "0.33333"))))

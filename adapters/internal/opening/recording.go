@@ -18,6 +18,11 @@ type Recording interface {
 	// Expect says where the journal ends. From the next write until that event is recorded, the
 	// History tells all of its readers that it is being rebuilt.
 	Expect(last uint64)
+	// Resume finishes the work that an earlier process has left, and upgrades an older release's tables.
+	// It reports whether they are waiting for Inform.
+	Resume(ctx context.Context) (uninformed bool, err error)
+	// Inform completes an upgrade. It does nothing the second time.
+	Inform(ctx context.Context, f Facts) error
 }
 
 // Sum tells an event from the one that has its number in another journal. Sums are stored, so what

@@ -20,8 +20,9 @@ type batch struct {
 	withOrders bool
 	err        error // the first failure, after which the rows are of no use
 
-	seq  uint64 // of the event in hand
-	time time.Time
+	seq     uint64 // of the event in hand
+	command uint64
+	time    time.Time
 
 	rows        []*draft
 	orders      map[crossbook.OrderID]*history.Order
@@ -56,6 +57,8 @@ func (b *batch) record(events []crossbook.Event) {
 	for i := 0; i < len(events) && b.err == nil; i++ {
 		e := &events[i]
 		b.seq, b.time, b.progress.Last = e.Seq, e.Time.Truncate(time.Microsecond), e.Seq
+		b.command, b.progress.Command = e.Command, e.Command
+		b.date(Books, int64(e.Seq), b.time.Truncate(time.Minute))
 		feeAccounts := e.FeeAccounts
 		if beforeFormat3(e) {
 			feeAccounts = b.infer(e)
@@ -75,6 +78,12 @@ func (b *batch) record(events []crossbook.Event) {
 			b.swap(e.Kind, e.Swap)
 		case e.Payout != nil:
 			b.payout(e.Payout)
+		case e.Collateral != nil:
+			b.collateral(e.Collateral)
+		case e.Status != nil:
+			b.status(e.Status)
+		case e.Kind == crossbook.EventRefunded:
+			b.refund(e.Stake)
 		default:
 			b.list(e)
 		}
@@ -93,15 +102,19 @@ func (b *batch) sign(events []crossbook.Event) {
 	b.progress.Sums = sums[max(len(sums)-few, 0):]
 }
 
-// list keeps the terms of assets and markets. A forgotten market stays, until its ID is used again.
+// list keeps the terms of assets, markets and questions. A forgotten market stays, until its ID is used again.
 func (b *batch) list(e *crossbook.Event) {
 	switch {
 	case e.Asset != nil:
-		*b.assets.change(b, Key{Scope: e.Asset.ID}) = asset{b.serial(), int32(e.Asset.Decimals)}
-	case e.Question != nil:
+		*b.assets.change(b, Key{Scope: e.Asset.ID}) = asset{Serial: b.serial(), Decimals: int32(e.Asset.Decimals)}
+	case e.Kind == crossbook.EventQuestionCreated:
+		*b.questions.change(b, Key{Scope: e.Question.ID}) = question{}
 		for _, m := range e.Question.Markets {
-			b.markets.change(b, Key{Scope: m.ID}).InQuestion = true
+			b.join(e.Question.ID, m.ID)
 		}
+	case e.Outcome != nil:
+		b.join(e.Outcome.Question, e.Outcome.From)
+		b.join(e.Outcome.Question, e.Outcome.Market.ID)
 	case e.Kind == crossbook.EventMarketCreated:
 		m := e.Market
 		*b.markets.change(b, Key{Scope: m.ID}) = market{
@@ -140,6 +153,7 @@ func (b *batch) preload(events []crossbook.Event) {
 
 // order keeps only the latest state of each order.
 func (b *batch) order(o *crossbook.Order) {
+	b.date(Orders, int64(o.ID), b.time)
 	if !b.withOrders {
 		return
 	}
@@ -158,11 +172,20 @@ func (b *batch) finish() {
 	b.markets.flush(b, func(m *market) (int64, string) { return m.Serial, "" })
 	b.holdings.flush(b, func(h *holding) (int64, string) { return h.Serial, "" })
 	b.accounts.flush(b, func(a *account) (int64, string) { return a.Serial, a.rank() })
+	b.standings.flush(b, func(a *account) (int64, string) { return a.Serial, a.rank() })
+	b.questions.flush(b, func(q *question) (int64, string) { return q.Serial, "" })
+	b.flushBooks()
+	b.standings.trim()
+	b.questions.trim()
 	b.markets.trim()
 	b.holdings.trim()
 	b.accounts.trim()
 	b.keepCandles()
 	b.groupByOwner()
+}
+
+func (b *batch) flushBooks() {
+	b.books.flush(b, func(k *book) (int64, string) { return k.Seq, "" })
 }
 
 // groupByOwner puts each owner's rows together, in the order that they had. A database then finds

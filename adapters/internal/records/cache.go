@@ -14,6 +14,7 @@ type cache[T any] struct {
 	entries map[Key]*entry[T]
 	wanted  []Key
 	changed []Key
+	fresh   bool // it disregards the rows that are stored
 }
 
 type entry[T any] struct {
@@ -35,7 +36,9 @@ func (c *cache[T]) want(k Key) {
 func (c *cache[T]) load(ctx context.Context, tables Tables) error {
 	const atOnce = 1000
 	wanted := c.wanted
-	c.wanted = nil
+	if c.wanted = nil; c.fresh {
+		return nil
+	}
 	for keys := range slices.Chunk(wanted, atOnce) {
 		bodies, err := tables.Latest(ctx, c.list, keys)
 		if err != nil {
@@ -50,10 +53,10 @@ func (c *cache[T]) load(ctx context.Context, tables Tables) error {
 	return nil
 }
 
-// get returns a row. If it cannot be read, the batch fails.
+// get returns a row, and loads with it all that are wanted. If they cannot be read, the batch fails.
 func (c *cache[T]) get(b *batch, k Key) *T {
 	e := c.entries[k]
-	if e == nil {
+	if e == nil || len(c.wanted) > 0 {
 		if c.want(k); b.err == nil {
 			b.err = c.load(b.ctx, b.tables)
 		}

@@ -21,8 +21,8 @@ func (k candleKey) key() Key {
 	return Key{Owner: strconv.FormatInt(k.market, 10) + " " + string(k.interval)}
 }
 
-// chart adds a fill to its candles. A stand-in for a missing bid gets its shares for nothing. That is no
-// price, and is left out as it is from the Ticker.
+// chart adds a fill to the candles of a market that will be saved. A stand-in for a missing bid gets its
+// shares for nothing. That is no price, and is left out as it is from the Ticker.
 func (b *batch) chart(f *crossbook.Fill, m *market) {
 	if !f.Price.IsPositive() {
 		return
@@ -37,7 +37,7 @@ func (b *batch) chart(f *crossbook.Fill, m *market) {
 		c.Volume, c.QuoteVolume, c.Trades = c.Volume.Add(f.Quantity), c.QuoteVolume.Add(value), c.Trades+1
 	}
 	if minute := b.time.Truncate(time.Minute); minute.After(m.LastMinute) {
-		b.markets.change(b, Key{Scope: f.Market}).LastMinute = minute
+		m.LastMinute = minute
 	}
 }
 

@@ -27,7 +27,7 @@ func (b *batch) holding(user, id string) *holding {
 // count adds to a user's figures in a market, and over all markets.
 func (b *batch) count(user string, h *holding, more figures) {
 	h.add(more)
-	if more.Trades > 0 || !more.Realised.IsZero() {
+	if !more.none() {
 		a := b.account(user, h.Asset)
 		a.add(more)
 		a.Ranked = true

@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"slices"
 	"strings"
 	"time"
 	"unicode"
@@ -16,7 +15,7 @@ import (
 	"github.com/crossbook-go/crossbook/adapters/history"
 )
 
-// Reader is a [history.Reader] of Tables.
+// Reader is a [history.Reader] and a [history.BackOffice] of Tables.
 type Reader struct {
 	Tables Tables
 	Gate   *Gate
@@ -25,11 +24,10 @@ type Reader struct {
 const (
 	defaultLimit = 100
 	maxLimit     = 1000
-	lowestRank   = 1000
 )
 
-// Check refuses a bad query of a list, and fills in the Limit.
-func Check(list List, q *history.Query) error {
+// Check refuses a bad query of a user's list. [Page] checks the rest.
+func Check(list List, q history.Query) error {
 	switch {
 	case q.User == "":
 		return invalid("user", "is required")
@@ -39,8 +37,19 @@ func Check(list List, q *history.Query) error {
 		return invalid("market", "must be empty: a statement is by asset")
 	case q.Asset != "" && list != Statement:
 		return invalid("asset", "must be empty, except for a statement")
+	case !q.From.IsZero() && list == Profits:
+		return invalid("from", "must be empty: a profit is over all of a market's life")
+	case !q.To.IsZero() && list == Profits:
+		return invalid("to", "must be empty: a profit is over all of a market's life")
 	}
-	return cmp.Or(limit(&q.Limit, defaultLimit, maxLimit), errors.Join(checkText("user", q.User), checkText("market", q.Market), checkText("asset", q.Asset)))
+	return errors.Join(checkText("user", q.User), checkText("market", q.Market), checkText("asset", q.Asset))
+}
+
+func checkRange(from, to time.Time) error {
+	if !to.IsZero() && to.Before(from) {
+		return invalid("to", "must not be before from")
+	}
+	return nil
 }
 
 func limit(n *int, fallback, most int) error {
@@ -69,62 +78,42 @@ func invalid(field, format string, figures ...any) error {
 	return &crossbook.FieldError{Field: field, Cause: fmt.Sprintf(format, figures...)}
 }
 
-// numbered is an item with the number that pages are cut by.
-type numbered[T any] struct {
-	id   int64
-	item T
-}
-
-// page reads a list whose rows are decoded as S. show gives the items of a row, oldest first.
-func page[S, T any](ctx context.Context, r Reader, list List, q history.Query, show func(S, Row) []numbered[T]) (history.Page[T], error) {
-	if err := Check(list, &q); err != nil {
+// page reads a user's list, whose rows are decoded as S.
+func page[S, T any](ctx context.Context, r Reader, list List, q history.Query, show func(S, Row) []Item[T]) (history.Page[T], error) {
+	if err := Check(list, q); err != nil {
 		return history.Page[T]{}, err
 	}
-	return Pass(ctx, r.Gate, func(ctx context.Context, q history.Query) (history.Page[T], error) {
-		return readPage(ctx, r, list, q, show)
-	}, q)
-}
-
-func readPage[S, T any](ctx context.Context, r Reader, list List, q history.Query, show func(S, Row) []numbered[T]) (history.Page[T], error) {
-	wanted := Range{
-		List: list, Key: Key{q.User, q.Market + q.Asset}, Before: int64(min(cmp.Or(q.Before, math.MaxInt64), math.MaxInt64)), Limit: q.Limit + 1,
-	}
+	read := r.Tables.Range
 	if list == Statement || list == Profits {
-		progress, err := r.Tables.Progress(ctx)
-		if err != nil {
-			return history.Page[T]{}, err
-		}
-		wanted.From = progress.Abandoned + 1
+		read = r.rangeSinceOpening()
 	}
-	rows, err := r.Tables.Range(ctx, wanted)
-	if err != nil {
-		return history.Page[T]{}, err
-	}
-	p, last := history.Page[T]{Items: make([]T, 0, len(rows))}, wanted.Before
-	for _, row := range rows {
-		stored, err := decode[S](list, row.Body)
-		if err != nil {
-			return history.Page[T]{}, err
-		}
-		for _, next := range slices.Backward(show(stored, row)) {
-			if len(p.Items) == q.Limit {
-				p.Next = uint64(last)
-				return p, nil
-			} else if next.id < last {
-				p.Items, last = append(p.Items, next.item), next.id
-			}
-		}
-	}
-	return p, nil
+	return Page(ctx, r, list, SpanOf(q), sourceOf(read, Range{List: list, Key: Key{q.User, q.Market + q.Asset}}, show))
 }
 
-func asStored[T any](item T, row Row) []numbered[T] { return []numbered[T]{{row.ID, item}} }
+// rangeSinceOpening returns a Range for one query, which leaves out the rows of an abandoned beginning.
+func (r Reader) rangeSinceOpening() func(context.Context, Range) ([]Row, error) {
+	var from int64
+	return func(ctx context.Context, wanted Range) ([]Row, error) {
+		if from == 0 {
+			progress, err := r.Tables.Progress(ctx)
+			if err != nil {
+				return nil, err
+			}
+			from = progress.Abandoned + 1
+		}
+		wanted.From = from
+		return r.Tables.Range(ctx, wanted)
+	}
+}
+
+// one returns the items of a row that has only one.
+func one[T any](row Row, at time.Time, value T) []Item[T] { return []Item[T]{{row.ID, at, value}} }
 
 // ListOrders implements [history.Reader].
 func (r Reader) ListOrders(ctx context.Context, q history.Query) (history.Page[history.Order], error) {
-	return page(ctx, r, Orders, q, func(o history.Order, row Row) []numbered[history.Order] {
+	return page(ctx, r, Orders, q, func(o history.Order, row Row) []Item[history.Order] {
 		o.CreatedAt = time.UnixMicro(row.Created).UTC()
-		return asStored(o, row)
+		return one(row, o.CreatedAt, o)
 	})
 }
 
@@ -149,25 +138,25 @@ func FindOrder(
 
 // ListTrades implements [history.Reader].
 func (r Reader) ListTrades(ctx context.Context, q history.Query) (history.Page[history.Trade], error) {
-	return page(ctx, r, Trades, q, asStored[history.Trade])
+	return page(ctx, r, Trades, q, func(t history.Trade, row Row) []Item[history.Trade] { return one(row, t.Time, t) })
 }
 
 // ListTransfers implements [history.Reader].
 func (r Reader) ListTransfers(ctx context.Context, q history.Query) (history.Page[history.Transfer], error) {
-	return page(ctx, r, Transfers, q, asStored[history.Transfer])
+	return page(ctx, r, Transfers, q, func(t history.Transfer, row Row) []Item[history.Transfer] { return one(row, t.Time, t) })
 }
 
 // ListPayouts implements [history.Reader].
 func (r Reader) ListPayouts(ctx context.Context, q history.Query) (history.Page[history.Payout], error) {
-	return page(ctx, r, Payouts, q, asStored[history.Payout])
+	return page(ctx, r, Payouts, q, func(p history.Payout, row Row) []Item[history.Payout] { return one(row, p.Time, p) })
 }
 
 // Statement implements [history.Reader].
 func (r Reader) Statement(ctx context.Context, q history.Query) (history.Page[history.Line], error) {
-	return page(ctx, r, Statement, q, func(lines []history.Line, _ Row) []numbered[history.Line] {
-		items := make([]numbered[history.Line], len(lines))
+	return page(ctx, r, Statement, q, func(lines []history.Line, _ Row) []Item[history.Line] {
+		items := make([]Item[history.Line], len(lines))
 		for i, line := range lines {
-			items[i] = numbered[history.Line]{int64(line.ID), line}
+			items[i] = Item[history.Line]{int64(line.ID), line.Time, line}
 		}
 		return items
 	})
@@ -175,8 +164,8 @@ func (r Reader) Statement(ctx context.Context, q history.Query) (history.Page[hi
 
 // ListProfits implements [history.Reader].
 func (r Reader) ListProfits(ctx context.Context, q history.Query) (history.Page[history.Profit], error) {
-	return page(ctx, r, Profits, q, func(h holding, row Row) []numbered[history.Profit] {
-		return asStored(history.Profit{Market: h.Market, Asset: h.Asset, Figures: h.public(), UpdatedAt: h.UpdatedAt}, row)
+	return page(ctx, r, Profits, q, func(h holding, row Row) []Item[history.Profit] {
+		return one(row, h.UpdatedAt, history.Profit{Market: h.Market, Asset: h.Asset, Figures: h.public(), UpdatedAt: h.UpdatedAt, Refunded: h.Refunded})
 	})
 }
 
@@ -189,61 +178,13 @@ func latest[T any](ctx context.Context, r Reader, list List, k Key) (item T, err
 	return decode[T](list, bodies[0])
 }
 
-// Leaderboard implements [history.Reader].
-func (r Reader) Leaderboard(ctx context.Context, q history.LeaderboardQuery) (history.Leaderboard, error) {
-	if err := cmp.Or(required("asset", q.Asset), limit(&q.Limit, 20, 100), checkText("user", q.User)); err != nil {
-		return history.Leaderboard{}, err
-	}
-	return Pass(ctx, r.Gate, r.leaderboard, q)
-}
-
-func (r Reader) leaderboard(ctx context.Context, q history.LeaderboardQuery) (history.Leaderboard, error) {
-	bodies, err := r.Tables.Top(ctx, q.Asset, q.Limit)
-	if err != nil {
-		return history.Leaderboard{}, err
-	}
-	board := history.Leaderboard{Items: make([]history.Place, len(bodies))}
-	for i, body := range bodies {
-		a, err := decode[account](Accounts, body)
-		if err != nil {
-			return history.Leaderboard{}, err
-		}
-		p := &board.Items[i]
-		if *p = (history.Place{Rank: i + 1, User: a.User, Figures: a.public()}); i > 0 && p.Net.Equal(board.Items[i-1].Net) {
-			p.Rank = board.Items[i-1].Rank
-		}
-		if p.User == q.User {
-			board.Own = *p
-		}
-	}
-	if q.User != board.Own.User {
-		board.Own, err = r.place(ctx, q.User, q.Asset)
-	}
-	return board, err
-}
-
-func (r Reader) place(ctx context.Context, user, asset string) (history.Place, error) {
-	a, err := latest[account](ctx, r, Accounts, Key{user, asset})
-	p := history.Place{User: user, Figures: a.public()}
-	if err != nil || !a.Ranked {
-		return p, err
-	}
-	ahead, err := r.Tables.Ahead(ctx, asset, a.rank(), lowestRank)
-	if ahead < lowestRank {
-		p.Rank = ahead + 1
-	}
-	return p, err
-}
-
 // Candles implements [history.Reader].
 func (r Reader) Candles(ctx context.Context, q history.CandleQuery) ([]history.Candle, error) {
-	switch err := cmp.Or(required("market", q.Market), limit(&q.Limit, 500, maxLimit)); {
+	switch err := cmp.Or(required("market", q.Market), limit(&q.Limit, 500, maxLimit), checkRange(q.From, q.To)); {
 	case err != nil:
 		return nil, err
 	case q.Interval.Duration() == 0:
 		return nil, invalid("interval", "must be minute, hour or day")
-	case !q.To.IsZero() && q.To.Before(q.From):
-		return nil, invalid("to", "must not be before from")
 	}
 	return Pass(ctx, r.Gate, r.candles, q)
 }
@@ -273,5 +214,5 @@ func (r Reader) candles(ctx context.Context, q history.CandleQuery) ([]history.C
 // Coverage implements [history.Reader].
 func (r Reader) Coverage(ctx context.Context) (history.Coverage, error) {
 	p, err := r.Tables.Progress(ctx)
-	return history.Coverage{First: p.Skipped + 1, Since: p.Since, Last: p.Last, Accounted: p.Last}, Unavailable(err)
+	return history.Coverage{First: p.Skipped + 1, Since: p.Since, Last: p.Last, Accounted: p.Accounted()}, Unavailable(err)
 }

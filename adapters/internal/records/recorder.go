@@ -1,7 +1,6 @@
 package records
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 	"sync"
@@ -23,12 +22,23 @@ type Recorder struct {
 
 // known is what a Recorder remembers of the tables. It holds for as long as their Progress is this.
 type known struct {
-	progress Progress
-	assets   cache[asset]
-	markets  cache[market]
-	accounts cache[account]
-	holdings cache[holding]
-	candles  map[candleKey]*history.Candle // those of the last batch
+	progress  Progress
+	assets    cache[asset]
+	markets   cache[market]
+	accounts  cache[account]
+	holdings  cache[holding]
+	standings cache[account]
+	questions cache[question]
+	books     cache[book]
+	candles   map[candleKey]*history.Candle // those of the last batch
+}
+
+func newKnown(p Progress) *known {
+	return &known{
+		progress: p, assets: cache[asset]{list: Assets}, markets: cache[market]{list: Markets}, questions: cache[question]{list: Questions},
+		accounts: cache[account]{list: Accounts}, standings: cache[account]{list: Standings}, holdings: cache[holding]{list: Profits},
+		books: cache[book]{list: Books},
+	}
 }
 
 // NewRecorder returns a Recorder. Without withOrders it leaves out Orders, Trades and Transfers,
@@ -93,20 +103,20 @@ func textOf(e *crossbook.Event) int {
 	case e.Position != nil:
 		return len(e.Position.User) + len(e.Position.Market)
 	case e.Transfer != nil:
-		return len(e.Transfer.ID)
+		return len(e.Transfer.ID) + len(e.Transfer.Memo)
 	case e.Payment != nil:
-		return len(e.Payment.ID)
+		return len(e.Payment.ID) + len(e.Payment.Memo)
 	case e.Swap != nil:
 		return len(e.Swap.ID)
 	}
 	return 0
 }
 
-// Record saves in one transaction those of the events that are not recorded yet. There must be at
-// least one, and they must pass CheckOrder.
+// Record saves in one transaction those of the events that are not recorded yet, and then does their
+// tasks. There must be at least one event, and they must pass CheckOrder.
 func (r *Recorder) Record(ctx context.Context, events []crossbook.Event) error {
 	first, last := events[0].Seq, events[len(events)-1].Seq
-	return r.write(ctx, len(events), func(b *batch) bool {
+	return r.complete(ctx, len(events), func(b *batch) bool {
 		switch recorded := b.progress.Last; {
 		case recorded >= last:
 			return false
@@ -119,44 +129,11 @@ func (r *Recorder) Record(ctx context.Context, events []crossbook.Event) error {
 	})
 }
 
-// write saves what fill adds to a batch, unless it returns false. If another Recorder gets in
-// first, it starts again from what that one saved. size is about how many rows there will be.
-func (r *Recorder) write(ctx context.Context, size int, fill func(*batch) bool) error {
-	r.mu.Lock()
-	defer r.mu.Unlock()
-	for refused := (*Progress)(nil); ; {
-		from, err := r.tables.Progress(ctx)
-		if err != nil {
-			return err
-		} else if refused != nil && refused.Last == from.Last && refused.Serial == from.Serial {
-			return fmt.Errorf("%w: the history's progress contradicts itself", crossbook.ErrCorrupt)
-		}
-		k := r.known
-		if r.known = nil; k == nil || k.progress.Last != from.Last || k.progress.Serial != from.Serial {
-			k = &known{
-				progress: from, assets: cache[asset]{list: Assets}, markets: cache[market]{list: Markets},
-				accounts: cache[account]{list: Accounts}, holdings: cache[holding]{list: Profits},
-			}
-		}
-		b := newBatch(ctx, r, k, size)
-		if !fill(b) {
-			r.known = k
-			return nil
-		}
-		if b.err != nil {
-			return b.err
-		}
-		b.finish()
-		if k.progress.Goal = cmp.Or(r.goal.Load(), from.Goal); k.progress.Goal <= k.progress.Last {
-			k.progress.Goal = 0
-		}
-		switch saved, err := r.tables.Save(ctx, from, k.progress, b.encoded()); {
-		case err != nil:
-			return err
-		case saved:
-			r.known = k
-			return nil
-		}
-		refused = &from
-	}
+// Resume implements [opening.Recording].
+func (r *Recorder) Resume(ctx context.Context) (uninformed bool, err error) {
+	err = r.complete(ctx, 0, func(b *batch) bool {
+		uninformed = b.progress.Uninformed
+		return false
+	})
+	return uninformed, err
 }

@@ -16,6 +16,8 @@ import (
 type asset struct {
 	Serial   int64 `json:"serial"`
 	Decimals int32 `json:"decimals"`
+	// OpeningCollateral is what the books lack, if an older release began them from a snapshot.
+	OpeningCollateral decimal.Decimal `json:"opening_collateral,omitzero"`
 }
 
 // market is one use of a market ID. Its Serial is 0 if the ID is unknown.
@@ -25,11 +27,23 @@ type market struct {
 	Base       string          `json:"base,omitzero"`
 	Payout     decimal.Decimal `json:"payout,omitzero"`
 	InQuestion bool            `json:"in_question,omitzero"`
+	Question   string          `json:"question,omitzero"` // which an older release did not keep
+	Collateral decimal.Decimal `json:"collateral,omitzero"`
+	Fees       decimal.Decimal `json:"fees,omitzero"` // less rebates
+	Settled    bool            `json:"settled,omitzero"`
+	Refunded   bool            `json:"refunded,omitzero"`
 	format2Fees
 	LastMinute time.Time `json:"last_minute,omitzero"` // no candle begins later
 }
 
-// account is a user's balance of an asset, and their figures over all of its markets.
+// question is one use of a question's ID.
+type question struct {
+	Serial  int64    `json:"serial"`
+	Markets []string `json:"markets"`
+}
+
+// account is a user's balance of an asset, and their figures over all of its markets. Among the
+// Standings it has no balance, and the figures are over those that have settled.
 type account struct {
 	Serial  int64           `json:"serial"`
 	User    string          `json:"user"`
@@ -57,6 +71,7 @@ type holding struct {
 	UpdatedAt time.Time `json:"updated_at"`
 	Yes       shares    `json:"yes,omitzero"`
 	No        shares    `json:"no,omitzero"`
+	Refunded  bool      `json:"refunded,omitzero"`
 	figures
 }
 
@@ -97,6 +112,8 @@ func (f *figures) add(more figures) {
 	f.Realised, f.Fees, f.Volume = plus(f.Realised, more.Realised), plus(f.Fees, more.Fees), plus(f.Volume, more.Volume)
 	f.Trades += more.Trades
 }
+
+func (f figures) none() bool { return f.Trades == 0 && f.Realised.IsZero() }
 
 func (f figures) public() history.Figures {
 	return history.Figures{Realised: f.Realised, Fees: f.Fees, Net: f.Realised.Sub(f.Fees), Volume: f.Volume, Trades: f.Trades}

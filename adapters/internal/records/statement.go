@@ -30,6 +30,10 @@ func (b *batch) post(user string, line history.Line) *history.Line {
 	a := b.account(user, line.Asset)
 	a.Balance = a.Balance.Add(line.Amount)
 	line.ID, line.Seq, line.Time, line.Balance = uint64(b.serial()), b.seq, b.time, a.Balance
+	b.date(Statement, int64(line.ID), b.time)
+	if line.Kind != history.LineOpening { // Begin books those once it is sure to finish
+		b.book(&line)
+	}
 	row := b.lines[user]
 	if row == nil || len(*row) == linesInRow || (*row)[0].Asset != line.Asset {
 		row = new([]*history.Line)
@@ -55,7 +59,7 @@ func (b *batch) reconcile(c *crossbook.BalanceChange, kind history.LineKind) {
 }
 
 func (b *batch) transfer(kind crossbook.EventKind, t *crossbook.Transfer) {
-	line := history.Line{Kind: history.LineDeposit, Asset: t.Asset, Amount: t.Amount, Reference: t.ID}
+	line := history.Line{Kind: history.LineDeposit, Asset: t.Asset, Amount: t.Amount, Reference: t.ID, Memo: t.Memo}
 	if kind == crossbook.EventWithdrawn {
 		line.Kind, line.Amount = history.LineWithdrawal, t.Amount.Neg()
 	}
@@ -64,8 +68,10 @@ func (b *batch) transfer(kind crossbook.EventKind, t *crossbook.Transfer) {
 }
 
 func (b *batch) payment(p *crossbook.Payment) {
-	b.post(p.From, history.Line{Kind: history.LinePayment, Asset: p.Asset, Amount: p.Amount.Neg(), Reference: p.ID})
-	b.post(p.To, history.Line{Kind: history.LinePayment, Asset: p.Asset, Amount: p.Amount, Reference: p.ID})
+	line := history.Line{Kind: history.LinePayment, Asset: p.Asset, Amount: p.Amount.Neg(), Reference: p.ID, Memo: p.Memo, Forced: p.Forced}
+	b.post(p.From, line)
+	line.Amount = p.Amount
+	b.post(p.To, line)
 	b.listTransfer(paymentOf(p.From, p))
 	b.listTransfer(paymentOf(p.To, p))
 }
@@ -73,12 +79,13 @@ func (b *batch) payment(p *crossbook.Payment) {
 // paymentOf returns a payment as one of its users sees it, without its Seq and Time.
 func paymentOf(user string, p *crossbook.Payment) history.Transfer {
 	return history.Transfer{
-		Transfer: crossbook.Transfer{ID: p.ID, User: user, Asset: p.Asset, Amount: p.Amount},
-		Kind:     crossbook.EventPaid, From: p.From, To: p.To,
+		Transfer: crossbook.Transfer{ID: p.ID, User: user, Asset: p.Asset, Amount: p.Amount, Memo: p.Memo},
+		Kind:     crossbook.EventPaid, From: p.From, To: p.To, Forced: p.Forced,
 	}
 }
 
 func (b *batch) listTransfer(t history.Transfer) {
+	b.date(Transfers, int64(b.seq), b.time)
 	if b.withOrders {
 		t.Seq, t.Time = b.seq, b.time
 		b.add(Row{List: Transfers, Key: Key{Owner: t.User}, ID: int64(b.seq)}, &t)
@@ -86,7 +93,9 @@ func (b *batch) listTransfer(t history.Transfer) {
 }
 
 func (b *batch) fill(f *crossbook.Fill, feeAccounts *crossbook.FeeAccounts) {
-	m := b.markets.get(b, Key{Scope: f.Market})
+	b.date(Trades, int64(f.ID), b.time)
+	m := b.markets.change(b, Key{Scope: f.Market})
+	m.Fees = plus(plus(m.Fees, f.Maker.Fee), f.Taker.Fee)
 	b.trade(f, m, &f.Maker)
 	b.trade(f, m, &f.Taker)
 	if feeAccounts != nil {
@@ -154,7 +163,12 @@ func (b *batch) swap(kind crossbook.EventKind, s *crossbook.Swap) {
 	b.post(s.User, line)
 }
 
+func (b *batch) refund(s *crossbook.Stake) {
+	b.post(s.User, history.Line{Kind: history.LineRefund, Asset: s.Asset, Amount: s.Amount, Market: s.Market, Question: s.Question})
+}
+
 func (b *batch) payout(p *crossbook.Payout) {
+	b.date(Payouts, int64(b.seq), b.time)
 	m := b.markets.get(b, Key{Scope: p.Market})
 	b.post(p.User, history.Line{Kind: history.LinePayout, Asset: m.Quote, Amount: p.Amount, Market: p.Market})
 	b.add(Row{List: Payouts, Key: Key{p.User, p.Market}, ID: int64(b.seq)}, &history.Payout{

@@ -17,6 +17,7 @@ import (
 // auditable is a History of either kind.
 type auditable interface {
 	history.Reader
+	history.BackOffice
 	Audit(ctx context.Context, a crossbook.Account, seq uint64) error
 }
 
@@ -108,7 +109,7 @@ func (s *source) auditHistory(ctx context.Context, h auditable) (finding string,
 	}
 
 	var then state
-	err = s.belongs(ctx, h, x)
+	_, err = s.belongs(ctx, h, x)
 	if errors.Is(err, errForeign) {
 		return "", err
 	} else if err == nil {
@@ -132,19 +133,22 @@ func (s *source) auditHistory(ctx context.Context, h auditable) (finding string,
 	return fmt.Sprintf("ok: the History's statements agree with the journal at event %d", then.last), err
 }
 
-// belongs returns errForeign if h has recorded other events than the journal's.
-func (s *source) belongs(ctx context.Context, h history.Reader, x extent) error {
+// belongs returns errForeign if h has recorded other events than the journal's, and otherwise the journal's assets.
+func (s *source) belongs(ctx context.Context, h history.Reader, x extent) ([]crossbook.Asset, error) {
 	v := s.view(x)
 	v.live = true // as h may be
 	engine, err := v.open(ctx, slog.New(slog.DiscardHandler))
 	if err != nil {
-		return err
+		return nil, err
 	}
 	defer engine.Close()
-	if err = history.Check(ctx, h, engine, v); errors.Is(err, crossbook.ErrInvalid) {
-		return fail(errForeign, "its last events differ from the journal's, so it is another journal's, or from before a restore")
+	switch err := history.Check(ctx, h, engine, v); {
+	case errors.Is(err, crossbook.ErrInvalid):
+		return nil, fail(errForeign, "its last events differ from the journal's, so it is another journal's, or from before a restore")
+	case err != nil:
+		return nil, err
 	}
-	return err
+	return engine.Assets(ctx)
 }
 
 // stateBy returns the state after the last batch that ends by event seq, which may be within a command.

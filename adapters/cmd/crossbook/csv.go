@@ -9,15 +9,42 @@ import (
 	"unicode/utf8"
 
 	"github.com/shopspring/decimal"
+	"github.com/spf13/cobra"
 )
 
-// table writes CSV rows of two names and some amounts.
+// table writes rows as CSV, or in columns for a person.
 type table struct {
-	out      *csv.Writer
+	out      rowWriter
 	progress *progress
 	raw      bool
 	excel    bool
+	aligned  bool
 	rows     int
+}
+
+type rowWriter interface {
+	Write(cells []string) error
+	Flush()
+	Error() error
+}
+
+func (t *table) addFlags(c *cobra.Command) {
+	c.Flags().BoolVar(&t.raw, "raw", false, "print names exactly, which is not safe in a spreadsheet")
+	c.Flags().BoolVar(&t.excel, "excel", false, "mark the file as UTF-8, and write as text the amounts that Excel would round")
+	c.MarkFlagsMutuallyExclusive("raw", "excel")
+}
+
+// print writes what fill adds to t.
+func (a *app) print(t *table, fill func() error) error {
+	t.out, t.progress = csv.NewWriter(a.out), a.progress
+	if t.aligned {
+		t.out = &columns{out: a.out}
+	}
+	if err := fill(); err != nil {
+		return err
+	}
+	t.out.Flush()
+	return t.out.Error()
 }
 
 func (t *table) header(columns ...string) error {
@@ -27,17 +54,30 @@ func (t *table) header(columns ...string) error {
 	return t.out.Write(columns)
 }
 
+// row writes two names and some amounts.
 func (t *table) row(first, second string, amounts ...decimal.Decimal) error {
-	cells := []string{first, second}
-	if !t.raw {
-		cells = []string{textCell(first), textCell(second)}
-	}
+	cells := []string{t.text(first), t.text(second)}
 	for _, amount := range amounts {
 		cells = append(cells, t.amountCell(amount))
 	}
+	return t.write(cells...)
+}
+
+func (t *table) write(cells ...string) error {
 	t.rows++
 	t.progress.show(func() string { return fmt.Sprintf("writing row %d", t.rows) })
 	return t.out.Write(cells)
+}
+
+// text returns the cell of a name or a memo, which a user may have chosen.
+func (t *table) text(text string) string {
+	switch {
+	case t.aligned:
+		return printable(text)
+	case t.raw || text == "":
+		return text
+	}
+	return textCell(text)
 }
 
 // excelDigits is how many significant digits Excel keeps of a number.

@@ -19,7 +19,6 @@ const followPoll = 50 * time.Millisecond
 // eventQuery is what the events command was asked for.
 type eventQuery struct {
 	filter
-	questions    []string
 	from, to     uint64
 	follow, news bool
 }
@@ -47,7 +46,7 @@ values. --user and --market pick the events that name that user or market anywhe
 	flags.Var(&q.kinds, "kind", "only these kinds, separated by commas, such as traded,paid_out")
 	flags.StringArrayVar(&q.users, "user", nil, "only events that name this `user`")
 	flags.StringArrayVar(&q.markets, "market", nil, "only events that name this `market`")
-	flags.StringArrayVar(&q.questions, "question", nil, "the same as --market for each market of this `question`")
+	flags.StringArrayVar(&q.questions, "question", nil, "only events that name this `question`, or any of its markets")
 	flags.Var((*eventFlag)(&q.from), "from", "the `number` of the first event (default: the oldest that is kept)")
 	flags.Var((*eventFlag)(&q.to), "to", "the `number` of the last event")
 	flags.Var(&q.since, "since", "only events at or after this time, or from the start of this day in UTC")
@@ -89,11 +88,11 @@ func (a *app) events(ctx context.Context, at location, q eventQuery) error {
 	}
 	defer now.Close()
 	for _, id := range q.questions {
-		question, err := now.Question(ctx, id)
+		found, err := now.Question(ctx, id)
 		if err != nil {
 			return err
 		}
-		for _, m := range question.Markets {
+		for _, m := range found.Markets {
 			q.markets = append(q.markets, m.ID)
 		}
 	}

@@ -27,7 +27,7 @@ const exitCodesHelp = `Exit codes:
   0    success
   1    another failure, such as a database that cannot be reached
   2    a bad command line
-  3    no such store, journal, event, asset, market or question
+  3    no such store, journal, event, user, asset, market or question
   4    the store is damaged
   5    a running Engine holds the directory's lock
   6    the store needs a newer release, or prune found a schema that is not yet upgraded

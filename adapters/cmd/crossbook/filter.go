@@ -11,6 +11,7 @@ import (
 type filter struct {
 	kinds          kindsFlag
 	users, markets []string
+	questions      []string // whose markets are among markets
 	since, until   timeFlag
 }
 
@@ -22,7 +23,8 @@ func (f *filter) admits(e *crossbook.Event) bool {
 		return false
 	}
 	return (len(f.users) == 0 || mentions(reflect.ValueOf(e), other, user, f.users)) &&
-		(len(f.markets) == 0 || mentions(reflect.ValueOf(e), other, market, f.markets))
+		(len(f.markets) == 0 || mentions(reflect.ValueOf(e), other, market, f.markets) ||
+			len(f.questions) > 0 && mentions(reflect.ValueOf(e), other, question, f.questions))
 }
 
 // role is what a string in an Event names.
@@ -32,11 +34,16 @@ const (
 	other role = iota
 	user
 	market
+	question
 )
 
 // roleOf goes by a field's name, so that the filters cover a kind of event as soon as it is added.
 func roleOf(owner reflect.Type, field string) role {
 	switch {
+	case field == "From" && owner == reflect.TypeFor[crossbook.NewOutcome]():
+		return market
+	case field == "Question" || field == "ID" && owner == reflect.TypeFor[crossbook.Question]():
+		return question
 	case field == "User" || field == "Account" || field == "From" || field == "To" || owner == reflect.TypeFor[crossbook.FeeAccounts]():
 		return user
 	case field == "Market" || field == "Markets" || field == "ID" && owner == reflect.TypeFor[crossbook.Market]():

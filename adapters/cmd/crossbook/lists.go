@@ -2,7 +2,6 @@ package main
 
 import (
 	"context"
-	"encoding/csv"
 	"errors"
 	"maps"
 	"slices"
@@ -26,17 +25,10 @@ significant digits, which Excel would round, gets an apostrophe too.`
 func (a *app) listCommand(c *cobra.Command, fill func(context.Context, state, *table) error) *cobra.Command {
 	var t table
 	c.Long += aboutCSV
-	c.Flags().BoolVar(&t.raw, "raw", false, "print names exactly, which is not safe in a spreadsheet")
-	c.Flags().BoolVar(&t.excel, "excel", false, "mark the file as UTF-8, and write as text the amounts that Excel would round")
-	c.MarkFlagsMutuallyExclusive("raw", "excel")
+	t.addFlags(c)
 	return a.subcommand(c, func(ctx context.Context, at location) error {
 		return a.withState(ctx, at, func(now state) error {
-			t.out, t.progress = csv.NewWriter(a.out), a.progress
-			if err := fill(ctx, now, &t); err != nil {
-				return err
-			}
-			t.out.Flush()
-			return t.out.Error()
+			return a.print(&t, func() error { return fill(ctx, now, &t) })
 		})
 	})
 }
@@ -46,7 +38,7 @@ func (a *app) balancesCommand() *cobra.Command {
 	c := a.listCommand(&cobra.Command{
 		Use:     "balances [STORE]",
 		Short:   "Print every user's balances as CSV",
-		Long:    "Print a row of CSV for each asset that a user holds, in order of user. Locked is what open orders have\nset aside.",
+		Long:    "Print a row of CSV for each asset that a user holds, in order of user. Locked is what open orders have\nset aside, and profit that is held.",
 		Example: "  crossbook balances /var/lib/exchange --asset USD > balances.csv",
 	}, func(ctx context.Context, now state, t *table) error { return listBalances(ctx, now, assets, t) })
 	c.Flags().StringArrayVar(&assets, "asset", nil, "only this `asset`; may be repeated")
@@ -58,10 +50,8 @@ func listBalances(ctx context.Context, now state, only []string, t *table) error
 	if err != nil {
 		return err
 	}
-	for _, id := range only {
-		if !slices.ContainsFunc(assets, func(a crossbook.Asset) bool { return a.ID == id }) {
-			return fail(crossbook.ErrAssetNotFound, "there is no asset %q", id)
-		}
+	if err := among(assets, only...); err != nil {
+		return err
 	}
 	if err := t.header("user", "asset", "available", "locked", "total"); err != nil {
 		return err
@@ -78,6 +68,15 @@ func listBalances(ctx context.Context, now state, only []string, t *table) error
 		}
 		return err
 	})
+}
+
+func among(assets []crossbook.Asset, ids ...string) error {
+	for _, id := range ids {
+		if !slices.ContainsFunc(assets, func(a crossbook.Asset) bool { return a.ID == id }) {
+			return fail(crossbook.ErrAssetNotFound, "there is no asset %q", id)
+		}
+	}
+	return nil
 }
 
 func (a *app) holdersCommand() *cobra.Command {

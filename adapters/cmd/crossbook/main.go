@@ -50,7 +50,7 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) exitCode 
 	flags.StringVar(&a.journal, "journal", "", "the `name` of the journal in PostgreSQL (default \"main\")")
 	flags.DurationVar(&a.progress.interval, "progress", a.progress.interval, "how often to show progress, or 0 for never")
 	root.AddCommand(a.summaryCommand(), a.checkCommand(), a.eventsCommand(), a.balancesCommand(), a.holdersCommand(),
-		a.backupCommand(), a.salvageCommand(), a.pruneCommand())
+		a.statementCommand(), a.trialBalanceCommand(), a.backupCommand(), a.salvageCommand(), a.pruneCommand())
 	root.SetArgs(args)
 	root.SetOut(out)
 	root.SetErr(stderr)

@@ -49,6 +49,7 @@ type summary struct {
 	Rebuilding bool                           `json:"history_rebuilding,omitzero"`
 	Assets     []string                       `json:"assets"`
 	Markets    map[crossbook.MarketStatus]int `json:"markets"`
+	Refunded   int                            `json:"refunded_markets,omitzero"` // among the settled ones
 	Questions  int                            `json:"questions"`
 	Users      int                            `json:"users"`
 	OpenOrders int                            `json:"open_orders"`
@@ -78,6 +79,9 @@ func summarise(ctx context.Context, at location, now state) (summary, error) {
 	for _, market := range markets {
 		if s.Markets[market.Status]++; market.Question != "" {
 			questions[market.Question] = true
+		}
+		if market.Refunded {
+			s.Refunded++
 		}
 	}
 	s.Questions = len(questions)
@@ -115,6 +119,9 @@ func (s summary) print(out io.Writer) error {
 	row("Markets", "%s", list(slices.Sorted(maps.Keys(s.Markets)), func(status crossbook.MarketStatus) string {
 		return fmt.Sprint(s.Markets[status], " ", status)
 	}))
+	if s.Refunded > 0 {
+		row("Refunded", "%d of the settled markets", s.Refunded)
+	}
 	if s.Questions > 0 {
 		row("Questions", "%d", s.Questions)
 	}

@@ -56,6 +56,8 @@ func (v *accountView) apply(m stream.Message) bool {
 	a.Transfers = without(a.Transfers, func(m stream.Movement) bool { return old(m.Seq) })
 	a.Payments = without(a.Payments, func(m stream.Movement) bool { return old(m.Seq) })
 	a.Swaps = without(a.Swaps, func(s stream.Swap) bool { return old(s.Seq) })
+	a.Refunds = without(a.Refunds, func(s stream.Stake) bool { return old(s.Seq) })
+	a.Holds = without(a.Holds, func(s stream.Stake) bool { return old(s.Seq) })
 	a.First, v.seq, v.passedOn = v.seq+1, a.Last, a.Last
 	v.update(&a)
 	v.emit(stream.Encode(&a))

@@ -4,5 +4,5 @@ package wshub
 func (h *Hub) ChannelsRead() int {
 	h.mu.RLock()
 	defer h.mu.RUnlock()
-	return len(h.readers) + len(h.questionOf)
+	return len(h.readers) + len(h.questions) + len(h.questionOf)
 }

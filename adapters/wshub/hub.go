@@ -51,7 +51,8 @@ type Hub struct {
 	topics  map[stream.Channel]*topic   // by the name that clients use
 	readers map[stream.Channel][]*topic // by the channel that they are made from
 
-	questionOf map[string]*question // by market, where an implied book of the question is followed
+	questions  map[string]*question // of which an implied book is followed
+	questionOf map[string]*question // the same, by market
 }
 
 // Stats is counters for monitoring.
@@ -88,6 +89,7 @@ func New(o Options) (*Hub, error) {
 		topics:      map[stream.Channel]*topic{},
 		readers:     map[stream.Channel][]*topic{},
 		senders:     map[fair.Sender]*sender{},
+		questions:   map[string]*question{},
 		questionOf:  map[string]*question{},
 	}, nil
 }
@@ -123,11 +125,12 @@ func (h *Hub) Publish(_ context.Context, events []crossbook.Event) error {
 		if d := events[i].Depth; d != nil && h.questionOf[d.Market] != nil {
 			changed[h.questionOf[d.Market]] = struct{}{}
 		}
-		if f := events[i].Forgotten; f != nil { // Collect has told the status channel
-			for _, kind := range [...]stream.Kind{stream.KindDepth, stream.KindTrade, stream.KindTicker} {
-				for _, t := range h.readers[stream.Channel{Kind: kind, Key: f.Market}] {
-					batches[t] = append(batches[t], &stream.Notice{Of: stream.Forgotten, Market: f.Market})
-				}
+		if o := events[i].Outcome; o != nil && h.questions[o.Question] != nil {
+			h.questions[o.Question].relist()
+		}
+		if f := events[i].Forgotten; f != nil {
+			for _, t := range h.readersOfForgotten(f) {
+				batches[t] = append(batches[t], &stream.Notice{Of: stream.Forgotten, Market: f.Market})
 			}
 		}
 	}
@@ -146,6 +149,13 @@ func (h *Hub) readersOf(c stream.Channel) []*topic {
 		return slices.Concat(h.readers[c], all)
 	}
 	return h.readers[c]
+}
+
+// readersOfForgotten returns the topics that end with a market, but for its status, which Collect tells.
+// The caller holds h.mu.
+func (h *Hub) readersOfForgotten(f *crossbook.Forgotten) []*topic {
+	of := func(kind stream.Kind, key string) []*topic { return h.readers[stream.Channel{Kind: kind, Key: key}] }
+	return slices.Concat(of(stream.KindDepth, f.Market), of(stream.KindTrade, f.Market), of(stream.KindTicker, f.Market), of(stream.KindQuestion, f.Question))
 }
 
 // resyncAll has every topic read afresh. The caller holds h.mu.

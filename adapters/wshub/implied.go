@@ -21,52 +21,48 @@ type impliedView struct {
 }
 
 func (v *impliedView) load(ctx context.Context, s Source) error {
-	if err := v.watchQuestion(ctx, s); err != nil {
+	m, err := s.Market(ctx, v.channel.Key)
+	if err != nil {
 		return err
 	}
+	v.topic.hub.watch(v.topic, m.Question, v.loaded)
 	return v.check(ctx, s)
 }
 
-// check takes the question, which can be long, to have the markets that it had.
 func (v *impliedView) check(ctx context.Context, s Source) error {
-	v.topic.questionChanged.Store(false)
-	if v.topic.question.Load() == nil {
+	q := v.topic.question.Load()
+	if q == nil {
+		v.topic.questionChanged.Store(false)
 		return v.depthView.load(ctx, s)
 	}
+	return refuseUnsupported(v.readWithin(ctx, s, q), "implied depth")
+}
+
+// readWithin reads the question, which can be long, only if it may have grown.
+func (v *impliedView) readWithin(ctx context.Context, s Source, q *question) error {
+	if q.unlisted.Swap(false) {
+		listed, err := readQuestion(ctx, s, q.id)
+		if err != nil {
+			q.relist() // this topic may end before it has tried again
+			return err
+		}
+		v.topic.hub.watchMarkets(q, listed.Markets)
+	}
+	v.topic.questionChanged.Store(false)
 	d, err := calls.ImpliedDepth.Run(ctx, s, calls.DepthArgs{Market: v.channel.Key})
 	if err == nil {
 		v.become(d)
 	}
-	return refuseUnsupported(err)
+	return err
 }
 
 func (v *impliedView) stale() bool { return v.loaded && v.topic.questionChanged.Load() }
 
 func (v *impliedView) renew(ctx context.Context, s Source) error { return v.check(ctx, s) }
 
-func (v *impliedView) watchQuestion(ctx context.Context, s Source) error {
-	hub := v.topic.hub
-	m, err := s.Market(ctx, v.channel.Key)
-	if err != nil || !v.loaded && hub.watchKnown(v.topic, m.Question) {
-		return err
-	}
-	var markets []string
-	if m.Question != "" {
-		q, err := calls.Question.Run(ctx, s, calls.QuestionArgs{Question: m.Question})
-		if err != nil {
-			return refuseUnsupported(err)
-		}
-		for _, m := range q.Markets {
-			markets = append(markets, m.ID)
-		}
-	}
-	hub.watch(v.topic, m.Question, markets)
-	return nil
-}
-
-func refuseUnsupported(err error) error {
+func refuseUnsupported(err error, what string) error {
 	if errors.Is(err, calls.ErrUnsupported) {
-		return wire.Invalid("channel", "this server has no implied depth")
+		return wire.Invalid("channel", "this server has no %s", what)
 	}
 	return err
 }

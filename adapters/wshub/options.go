@@ -13,8 +13,8 @@ import (
 )
 
 // Source is where a Hub reads its snapshots: a *crossbook.Engine, or a client of one, such as
-// package redisqueue's. Its methods mean what the Engine's do. Source will not grow: for the
-// implied depth of a question's markets, a Hub looks for the methods Question and ImpliedDepth.
+// package redisqueue's. Its methods mean what the Engine's do. Source will not grow: for a
+// question and the implied depth of its markets, a Hub looks for the methods Question and ImpliedDepth.
 // A Source that wraps another and lacks them may have a method Unwrap that returns the other.
 type Source interface {
 	Market(ctx context.Context, market string) (crossbook.MarketState, error)

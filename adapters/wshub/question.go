@@ -17,6 +17,8 @@ type question struct {
 	markets []string // under hub.mu
 	unwatch []func() // under hub.mu
 
+	unlisted atomic.Bool // it may have markets that are not watched
+
 	mu     sync.Mutex
 	topics map[*topic]struct{}
 
@@ -35,6 +37,12 @@ func (q *question) changed() {
 	}
 }
 
+// relist has one of the topics read the question's markets again, and all of them their books.
+func (q *question) relist() {
+	q.unlisted.Store(true)
+	q.changed()
+}
+
 // awaitRest returns when one of the implied books may be read again, or ctx has ended.
 func (q *question) awaitRest(ctx context.Context) {
 	if q.first.Enter(ctx) != nil {
@@ -46,49 +54,56 @@ func (q *question) awaitRest(ctx context.Context) {
 	}
 }
 
-// watchKnown has t hear of its market's question, if the Hub knows that question's markets.
-func (h *Hub) watchKnown(t *topic, id string) bool {
+// watch has t hear of its market's question, or with "" of none. afresh says that news of it may have been lost.
+func (h *Hub) watch(t *topic, id string, afresh bool) {
 	h.mu.Lock()
 	defer h.mu.Unlock()
-	q := h.questionOf[t.name.Key]
-	if q == nil || q.id != id {
-		return false
-	}
-	h.setQuestion(t, q)
-	return true
-}
-
-// watch has t hear of a question with these markets, or with no markets of none.
-func (h *Hub) watch(t *topic, id string, markets []string) {
-	h.mu.Lock()
-	defer h.mu.Unlock()
-	if t.stopped.Err() != nil || markets == nil {
+	if t.stopped.Err() != nil || id == "" {
 		h.setQuestion(t, nil)
 		return
 	}
-	q := h.questionOf[markets[0]]
-	if q == nil || q.id != id {
+	q := h.questions[id]
+	if q == nil {
 		q = &question{id: id, topics: map[*topic]struct{}{}, first: make(fair.Gate, 1)}
+		h.questions[id] = q
+		h.listen(q, stream.Channel{Kind: stream.KindQuestion, Key: id}, q.relist)
+	}
+	if afresh || h.questionOf[t.name.Key] != q {
+		q.unlisted.Store(true)
 	}
 	h.setQuestion(t, q)
+}
+
+// watchMarkets has q hear of the books of its markets.
+func (h *Hub) watchMarkets(q *question, markets []string) {
+	h.mu.Lock()
+	defer h.mu.Unlock()
+	if h.questions[q.id] != q { // its last topic has ended
+		return
+	}
+	known := len(q.markets)
 	for _, market := range markets {
-		if h.questionOf[market] == q {
-			continue
+		if h.questionOf[market] != q {
+			h.questionOf[market], q.markets = q, append(q.markets, market)
+			h.listen(q, stream.Channel{Kind: stream.KindDepth, Key: market}, q.changed)
 		}
-		h.questionOf[market], q.markets = q, append(q.markets, market)
-		if feed := h.options.Feed; feed != nil {
-			channel := stream.Channel{Kind: stream.KindDepth, Key: market}
-			q.unwatch = append(q.unwatch, feed.Subscribe(channel.String(), func([]byte) { q.changed() }))
-		}
+	}
+	if len(q.markets) > known {
+		q.changed() // those books may have changed since another topic read its own
+	}
+}
+
+// listen calls heard at each message that a Feed brings on a channel, for as long as q has topics.
+// The caller holds h.mu.
+func (h *Hub) listen(q *question, c stream.Channel, heard func()) {
+	if feed := h.options.Feed; feed != nil {
+		q.unwatch = append(q.unwatch, feed.Subscribe(c.String(), func([]byte) { heard() }))
 	}
 }
 
 // setQuestion moves t to q, which may be nil, and forgets a question that this leaves without topics.
 // The caller holds h.mu.
 func (h *Hub) setQuestion(t *topic, q *question) {
-	if t.stopped.Err() != nil {
-		q = nil
-	}
 	old := t.question.Swap(q)
 	if q != nil {
 		q.mu.Lock()
@@ -104,6 +119,7 @@ func (h *Hub) setQuestion(t *topic, q *question) {
 	if len(old.topics) > 0 {
 		return
 	}
+	delete(h.questions, old.id)
 	for _, cancel := range old.unwatch {
 		cancel()
 	}

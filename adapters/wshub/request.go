@@ -51,6 +51,9 @@ func problemOf(refusal error) problem {
 	if errors.Is(refusal, crossbook.ErrMarketNotFound) {
 		return problem{Code: unknownMarket, Message: "there is no such market"}
 	}
+	if errors.Is(refusal, crossbook.ErrQuestionNotFound) {
+		return problem{Code: unknownMarket, Message: "there is no such question"}
+	}
 	return problem{Code: badRequest, Message: refusal.Error()}
 }
 
@@ -152,10 +155,10 @@ func resolve(name string, who access.Identity) (stream.Channel, *problem) {
 			return c, &problem{Code: forbidden, Message: "you cannot follow another user's account"}
 		}
 		return stream.Channel{Kind: c.Kind, Key: user}, nil
-	case stream.KindDepth, stream.KindTrade, stream.KindTicker, stream.KindStatus, kindImplied, kindOrderbook:
+	case stream.KindDepth, stream.KindTrade, stream.KindTicker, stream.KindStatus, stream.KindQuestion, kindImplied, kindOrderbook:
 		if c.Key != "" || name == stream.AllStatuses.String() {
 			return c, nil
 		}
 	}
-	return c, &problem{Code: unknownChannel, Message: "a channel is depth@, implied@, trade@, ticker@, status@ or orderbook@ and then a market, or account"}
+	return c, &problem{Code: unknownChannel, Message: "a channel is depth@, implied@, trade@, ticker@, status@ or orderbook@ and then a market, question@ and then a question, or account"}
 }

@@ -239,7 +239,7 @@ func TestLeavingAndJoiningCostsNoNewRead(t *testing.T) {
 			c.Send(`{"type":"unsubscribe","id":1,"channel":"` + channel + `"}`)
 			through(c, `"unsubscribed"`)
 		}
-		require.EqualValues(t, 1, source.questions.Load())
+		require.LessOrEqual(t, source.questions.Load(), int32(2), "once, and again as a Feed confirms its channel")
 		require.Less(t, source.books.Load(), int32(20), "one each, and a few as a Feed confirms the books")
 		require.Zero(t, r.hub.Stats().Resyncs, "the followers of depth@a were disturbed")
 

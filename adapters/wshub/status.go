@@ -22,13 +22,15 @@ func (v *statusView) load(ctx context.Context, s Source) error {
 		return err
 	}
 	v.setTerms(stream.NewTerms(&m.Market))
-	v.set(stream.NewStatus(crossbook.StatusChange{Market: m.ID, Status: m.Status, YesValue: m.YesValue, Voided: m.Voided, Announced: m.Announced}))
+	v.set(stream.NewStatus(crossbook.StatusChange{
+		Market: m.ID, Status: m.Status, YesValue: m.YesValue, Voided: m.Voided, Refunded: m.Refunded, Announced: m.Announced,
+	}))
 	return nil
 }
 
 // apply has no number to tell an old change by, since a MarketState has none. An old halt or
 // resumption is put right by the changes that follow. A change that would reopen a closed market, or
-// correct its result, is taken only from the Source.
+// correct its result, is taken only from the Source. A refund is the last word, even on a settled market.
 func (v *statusView) apply(m stream.Message) bool {
 	if terms, ok := m.(*stream.Terms); ok {
 		v.setTerms(terms)
@@ -36,7 +38,7 @@ func (v *statusView) apply(m stream.Message) bool {
 	s, isStatus := m.(*stream.Status)
 	switch {
 	case !isStatus:
-	case s.Status > v.status, s.Status == crossbook.MarketOpen && v.status == crossbook.MarketHalted:
+	case s.Status > v.status, s.Refunded, s.Status == crossbook.MarketOpen && v.status == crossbook.MarketHalted:
 		v.set(s)
 	case v.status == crossbook.MarketClosed:
 		return bytes.Equal(stream.Encode(s), v.latest)

@@ -111,6 +111,8 @@ func newTopic(h *Hub, name stream.Channel) *topic {
 		if name == stream.AllStatuses {
 			t.view, t.refresh = &newsView{}, 0
 		}
+	case stream.KindQuestion:
+		t.view, t.refresh = &outcomesView{question: name.Key}, audit
 	case stream.KindAccount:
 		t.view = &accountView{user: name.Key}
 	}
@@ -309,7 +311,7 @@ func (t *topic) read(catchUp func(context.Context, Source) error) bool {
 		case wire.IsRefusal(err) && (!t.loaded || t.forgotten || pause == longestPause):
 			// A stream that has worked is given a few seconds: a new Source may still be setting up.
 			t.hub.endWithError(t, problemOf(err))
-		case errors.Is(err, crossbook.ErrMarketNotFound): // with a Feed, this is how a market is seen to be forgotten
+		case errors.Is(err, crossbook.ErrMarketNotFound), errors.Is(err, crossbook.ErrQuestionNotFound): // with a Feed, this is how a market is seen to be forgotten
 		case t.reading.Err() == nil:
 			t.hub.options.Logger.Warn("wshub: reading a snapshot failed and will be retried", "stream", t.name.String(), "error", err)
 		}

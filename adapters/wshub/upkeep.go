@@ -41,7 +41,7 @@ type errand struct {
 // kindOf says whether a stream's snapshot can be long.
 func kindOf(name stream.Channel) fair.Kind {
 	switch name.Kind {
-	case stream.KindDepth, kindImplied, kindOrderbook, stream.KindAccount:
+	case stream.KindDepth, kindImplied, kindOrderbook, stream.KindQuestion, stream.KindAccount:
 		return fair.List
 	}
 	return fair.Read

@@ -18,7 +18,7 @@ import (
 
 func TestNoStreamNamesAnotherUser(t *testing.T) {
 	onEachRig(t, func(t *testing.T, r *rig) {
-		channels := []string{"status@"}
+		channels := []string{"status@", "question@q"}
 		for _, market := range []string{"m", "a", "b", "c"} {
 			for _, kind := range []string{"depth", "implied", "orderbook", "trade", "ticker", "status"} {
 				channels = append(channels, kind+"@"+market)
@@ -70,7 +70,7 @@ func TestAnAccountsChangesIgnoreTheHostsDecimalSettings(t *testing.T) {
 
 func checkAnAccountsChanges(t *testing.T, r *rig) {
 	alice, carol := r.follow("alice", "account"), r.follow("carol", "account")
-	r.Live(r.clock, func() {})
+	r.Live(r.clock, r.AwaitPublished)
 	heard := through(carol, `"profit":"15"`) // of the last payout
 	require.JSONEq(t, `[{"id":"p","asset":"INR","amount":"7"}]`, happenings(t, heard, "payments"))
 	require.JSONEq(t, `[{"id":"w","asset":"INR","amount":"-2"}]`, happenings(t, heard, "transfers"))
@@ -122,6 +122,11 @@ func TestEventsThatComeAgainAreNotCountedTwice(t *testing.T) {
 		require.NoError(t, x.Deposit(ctx, crossbook.Transfer{ID: "d" + id, User: "alice", Asset: "INR", Amount: one}))
 		require.NoError(t, x.Pay(ctx, crossbook.Payment{ID: id, From: "alice", To: "bob", Asset: "INR", Amount: one}))
 		require.NoError(t, x.SplitSets(ctx, crossbook.Sets{ID: id, User: "alice", Market: "m", Quantity: one}))
+		market := streamtest.Binary("r" + id)
+		require.NoError(t, x.CreateMarket(ctx, market))
+		x.BuyIn(market.ID, "alice", yes, "1", "4")
+		x.BuyIn(market.ID, "bob", no, "1", "6")
+		require.NoError(t, x.Refund(ctx, market.ID))
 		var events []crossbook.Event
 		for e, err := range x.Events(ctx, start) {
 			require.NoError(t, err)
@@ -133,6 +138,7 @@ func TestEventsThatComeAgainAreNotCountedTwice(t *testing.T) {
 	for _, list := range []string{"transfers", "payments", "swaps"} {
 		require.Equal(t, 2, strings.Count(happenings(t, heard, list), `"id"`), list)
 	}
+	require.Equal(t, 2, strings.Count(happenings(t, heard, "refunds"), `"market"`))
 }
 
 func TestStatusFollowsTermsAndResults(t *testing.T) {
@@ -197,15 +203,15 @@ func TestNewsThatWasLostIsMadeUpOrReported(t *testing.T) {
 func TestAForgottenMarketLeavesNothingInTheHub(t *testing.T) {
 	onEachRig(t, func(t *testing.T, r *rig) {
 		c := streamtest.Dial(t, r.url)
-		kinds := []string{"depth", "implied", "orderbook", "trade", "ticker", "status"}
-		for _, kind := range kinds {
-			c.Send(`{"type":"subscribe","id":1,"channel":"` + kind + `@a"}`)
+		channels := []string{"depth@a", "implied@a", "orderbook@a", "trade@a", "ticker@a", "status@a", "question@q"}
+		for _, channel := range channels {
+			c.Send(`{"type":"subscribe","id":1,"channel":"` + channel + `"}`)
 			through(c, `"subscribed"`)
 		}
 		require.NoError(t, r.ResolveQuestion(t.Context(), "q", "b"))
 		r.clock.Move(48 * time.Hour)
 		r.AwaitForgotten("a")
-		for range kinds {
+		for range channels {
 			through(c, `"unknown_market"`)
 		}
 		require.Zero(t, r.hub.Stats().Streams)

@@ -188,7 +188,7 @@ func TestRefusalsSayWhy(t *testing.T) {
 			code, channel, field(t, answer, "message")), answer)
 		return answer
 	}
-	for _, kind := range []string{"depth", "trade", "ticker", "status", "orderbook", "implied"} {
+	for _, kind := range []string{"depth", "trade", "ticker", "status", "orderbook", "implied", "question"} {
 		refused(alice, kind+"@missing", "unknown_market")
 		refused(alice, kind, "unknown_channel")
 		if kind != "status" {

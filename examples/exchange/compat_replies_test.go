@@ -46,7 +46,7 @@ var exceptions = []struct {
 		reason: "Opinix's order book lists the prices at which each outcome can be bought, and not its bids.",
 	},
 	{
-		name: "the list of channels", until: release.First, line: `"unknown_channel"`, path: `^\.data\.message$`,
+		name: "the list of channels", until: release.Second, line: `"unknown_channel"`, path: `^\.data\.message$`,
 		reason: "The advice for an unknown channel names the channels that have been added.",
 	},
 	{

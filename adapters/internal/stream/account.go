@@ -20,6 +20,8 @@ type Account struct {
 	Transfers []Movement                    `json:"transfers,omitzero"`
 	Payments  []Movement                    `json:"payments,omitzero"`
 	Swaps     []Swap                        `json:"swaps,omitzero"`
+	Refunds   []Stake                       `json:"refunds,omitzero"`
+	Holds     []Stake                       `json:"holds,omitzero"`
 	Standing  *crossbook.Standing           `json:"standing,omitzero"`
 }
 
@@ -35,6 +37,14 @@ type Movement struct {
 	ID     string          `json:"id"`
 	Asset  string          `json:"asset"`
 	Amount decimal.Decimal `json:"amount"` // negative if it leaves the account
+	Memo   string          `json:"memo,omitzero"`
+	Forced bool            `json:"forced,omitzero"` // only for the payer, whose freeze is no business of the payee's
+}
+
+// Stake is a crossbook.Stake and the number of its event.
+type Stake struct {
+	Seq uint64 `json:"seq"`
+	crossbook.Stake
 }
 
 // Swap is a crossbook.Swap, and the number and kind of its event.

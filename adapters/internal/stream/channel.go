@@ -7,13 +7,14 @@ import "strings"
 // Kind is what a channel carries: the part of its name before the @.
 type Kind string
 
-// The kinds of channel. An Account channel is keyed by user, and the others by market.
+// The kinds of channel. An account channel is keyed by user, a question channel by question, and the others by market.
 const (
-	KindDepth   Kind = "depth"
-	KindTrade   Kind = "trade"
-	KindTicker  Kind = "ticker"
-	KindStatus  Kind = "status"
-	KindAccount Kind = "account"
+	KindDepth    Kind = "depth"
+	KindTrade    Kind = "trade"
+	KindTicker   Kind = "ticker"
+	KindStatus   Kind = "status"
+	KindAccount  Kind = "account"
+	KindQuestion Kind = "question"
 )
 
 // Channel names a stream.

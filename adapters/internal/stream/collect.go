@@ -9,7 +9,7 @@ type Numbered struct {
 }
 
 // Collect turns the events of whole commands into messages for the channels that are wanted: one
-// for each trade and each piece of news of a market, one for each book and one for each user.
+// for each trade and each piece of news of a market or a question, one for each book and one for each user.
 func Collect(events []crossbook.Event, wanted func(Channel) bool) []Numbered {
 	c := collector{wanted: wanted, books: map[string]*bookChanges{}, accounts: map[string]*accountChanges{}}
 	for i := range events {
@@ -56,16 +56,26 @@ func (c *collector) add(e *crossbook.Event) {
 		n := &Notice{Of: Created, Market: e.Market.ID}
 		set(&c.created, n.Market, n)
 		c.addWanted(e.Seq, n)
-	case e.Question != nil:
+	case e.Kind == crossbook.EventQuestionCreated:
 		for _, m := range e.Question.Markets {
-			if n := c.created[m.ID]; n != nil {
-				n.Question = e.Question.ID
-			}
+			c.join(m.ID, e.Question.ID, "")
 		}
+	case e.Kind == crossbook.EventQuestionUpdated:
+		c.addWanted(e.Seq, &Question{ID: e.Question.ID, Title: new(e.Question.Title)})
+	case e.Outcome != nil:
+		c.join(e.Outcome.Market.ID, e.Outcome.Question, e.Outcome.From)
+		c.addWanted(e.Seq, &Question{ID: e.Outcome.Question, Added: e.Outcome.Market.ID})
 	case e.Forgotten != nil:
-		c.addWanted(e.Seq, &Notice{Forgotten, e.Forgotten.Market, e.Forgotten.Question})
+		c.addWanted(e.Seq, &Notice{Of: Forgotten, Market: e.Forgotten.Market, Question: e.Forgotten.Question})
 	default:
 		c.addPrivate(e)
+	}
+}
+
+// join completes the notice of a market that has just been created.
+func (c *collector) join(market, question, from string) {
+	if n := c.created[market]; n != nil {
+		n.Question, n.From = question, from
 	}
 }
 
@@ -96,6 +106,14 @@ func (c *collector) addPrivate(e *crossbook.Event) {
 		if a := c.account(e.Seq, e.Swap.User); a != nil {
 			a.Swaps = append(a.Swaps, Swap{e.Seq, e.Kind, *e.Swap})
 		}
+	case e.Kind == crossbook.EventRefunded:
+		if a := c.account(e.Seq, e.Stake.User); a != nil {
+			a.Refunds = append(a.Refunds, Stake{e.Seq, *e.Stake})
+		}
+	case e.Kind == crossbook.EventHoldChanged:
+		if a := c.account(e.Seq, e.Stake.User); a != nil {
+			a.Holds = append(a.Holds, Stake{e.Seq, *e.Stake})
+		}
 	case e.Standing != nil:
 		if a := c.account(e.Seq, e.Standing.User); a != nil {
 			a.Standing = &e.Standing.Standing
@@ -111,7 +129,7 @@ func (c *collector) addWanted(seq uint64, m Message) {
 
 func (c *collector) addTransfer(e *crossbook.Event) {
 	if a := c.account(e.Seq, e.Transfer.User); a != nil {
-		moved := Movement{e.Seq, e.Transfer.ID, e.Transfer.Asset, e.Transfer.Amount}
+		moved := Movement{e.Seq, e.Transfer.ID, e.Transfer.Asset, e.Transfer.Amount, e.Transfer.Memo, false}
 		if e.Kind == crossbook.EventWithdrawn {
 			moved.Amount = moved.Amount.Neg()
 		}
@@ -121,10 +139,10 @@ func (c *collector) addTransfer(e *crossbook.Event) {
 
 func (c *collector) addPayment(seq uint64, p *crossbook.Payment) {
 	if a := c.account(seq, p.From); a != nil {
-		a.Payments = append(a.Payments, Movement{seq, p.ID, p.Asset, p.Amount.Neg()})
+		a.Payments = append(a.Payments, Movement{seq, p.ID, p.Asset, p.Amount.Neg(), p.Memo, p.Forced})
 	}
 	if a := c.account(seq, p.To); a != nil {
-		a.Payments = append(a.Payments, Movement{seq, p.ID, p.Asset, p.Amount})
+		a.Payments = append(a.Payments, Movement{seq, p.ID, p.Asset, p.Amount, p.Memo, false})
 	}
 }
 

@@ -25,6 +25,8 @@ func Decode(text []byte) (Message, error) {
 		m = new(Ticker)
 	case KindStatus:
 		m = onStatusChannel(envelope.Data)
+	case KindQuestion:
+		m = new(Question)
 	case KindAccount:
 		m = new(Account)
 	default:

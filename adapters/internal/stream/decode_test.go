@@ -72,7 +72,7 @@ func TestDecodingLosesNothing(t *testing.T) {
 		require.Equal(t, string(text), string(stream.Encode(m)))
 		kinds[m.Channel().Kind] = true
 	}
-	require.Len(t, kinds, 5)
+	require.Len(t, kinds, 6)
 }
 
 func TestMalformedMessagesAreRefused(t *testing.T) {

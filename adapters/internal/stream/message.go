@@ -10,8 +10,8 @@ import (
 	"github.com/crossbook-go/crossbook/adapters/internal/wire"
 )
 
-// Message is a *Depth, *Trade, *Ticker, *Status, *Terms, *Notice or *Account. It is shared once it has
-// been handed on, and must not be changed.
+// Message is a *Depth, *Trade, *Ticker, *Status, *Terms, *Notice, *Question or *Account. It is shared
+// once it has been handed on, and must not be changed.
 type Message interface{ Channel() Channel }
 
 // Number is a decimal that is written as a JSON number.

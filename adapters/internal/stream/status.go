@@ -15,12 +15,13 @@ type Status struct {
 	Status    crossbook.MarketStatus `json:"status"`
 	YesValue  *decimal.Decimal       `json:"yes_value,omitempty"`
 	Voided    bool                   `json:"voided,omitzero"`
+	Refunded  bool                   `json:"refunded,omitzero"`
 	Announced crossbook.Announcement `json:"announced,omitzero"`
 }
 
 // NewStatus returns c as a message, which has a YesValue only once the market is settled.
 func NewStatus(c crossbook.StatusChange) *Status {
-	s := &Status{Market: c.Market, Status: c.Status, Voided: c.Voided, Announced: c.Announced}
+	s := &Status{Market: c.Market, Status: c.Status, Voided: c.Voided, Refunded: c.Refunded, Announced: c.Announced}
 	if c.Status == crossbook.MarketSettled {
 		s.YesValue = &c.YesValue
 	}
@@ -52,6 +53,7 @@ type Notice struct {
 	Of       News   `json:"-"`
 	Market   string `json:"s"`
 	Question string `json:"question,omitzero"`
+	From     string `json:"from,omitzero"` // the market from which a new outcome was split
 }
 
 // News is the "e" of a message on a status channel that is not a Status.

@@ -48,7 +48,10 @@ func Binary(id string) crossbook.Market {
 // have the clock's Options, and have been asked its question. At the end only "m", "other" and "spot" are left.
 func (x *Exchange) Live(clock *Clock, look func()) {
 	x.t.Helper()
-	for _, stage := range []func(*Clock){x.tradeWithTheHouse, x.tradeAcrossTheQuestion, x.moveFunds, x.correctAResult, x.forget} {
+	for _, stage := range []func(*Clock){
+		x.tradeWithTheHouse, x.tradeAcrossTheQuestion, x.moveFunds, x.correctAResult,
+		x.HoldProfits, x.growAndRetract, x.refundTheQuestion, x.forget,
+	} {
 		stage(clock)
 		look()
 	}
@@ -110,7 +113,7 @@ func (x *Exchange) correctAResult(clock *Clock) {
 
 func (x *Exchange) forget(clock *Clock) {
 	clock.Move(48 * time.Hour)
-	x.AwaitForgotten("late", "a")
+	x.AwaitForgotten("late", "a", "x")
 	clock.Move(-time.Hour)
 	x.must(x.Halt(x.t.Context(), "other"))
 }

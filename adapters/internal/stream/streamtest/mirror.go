@@ -43,6 +43,7 @@ type message struct {
 	After       crossbook.TradeID `json:",string"`
 	crossbook.Portfolio
 	Fills []struct{ ID crossbook.TradeID }
+	Holds []crossbook.Stake
 }
 
 // Follow connects a Mirror, and returns once its subscriptions are confirmed.
@@ -98,6 +99,7 @@ func (m *Mirror) apply(d *message) {
 			m.seen.AccountSnapshots++
 		}
 		putPortfolio(m.state, d.Portfolio)
+		putHolds(m.state, d.Holds)
 		for _, f := range d.Fills {
 			m.seen.Fills = append(m.seen.Fills, f.ID)
 		}
@@ -134,6 +136,13 @@ func putPortfolio(state map[string]string, p crossbook.Portfolio) {
 	for market, position := range p.Positions {
 		putBalance(market+" yes", position.Yes)
 		putBalance(market+" no", position.No)
+		put(state, "account "+market+" cost", fmt.Sprint(position.YesCost, position.NoCost), !position.YesCost.IsZero() || !position.NoCost.IsZero())
+	}
+}
+
+func putHolds(state map[string]string, stakes []crossbook.Stake) {
+	for _, s := range stakes {
+		put(state, "held "+s.Market+s.Question, s.Held.String(), !s.Held.IsZero())
 	}
 }
 
@@ -151,8 +160,11 @@ func (m *Mirror) AwaitEqual(x *Exchange) {
 	require.NoError(m.t, err)
 	portfolio, err := x.Portfolio(m.t.Context(), "alice")
 	require.NoError(m.t, err)
+	stakes, err := x.Stakes(m.t.Context(), "alice")
+	require.NoError(m.t, err)
 	want := map[string]string{}
 	putPortfolio(want, portfolio)
+	putHolds(want, stakes)
 	for side, levels := range map[string][]crossbook.Level{"bid": depth.Bids, "ask": depth.Asks} {
 		for _, l := range levels {
 			want["depth "+side+" "+l.Price.String()] = l.Quantity.String()

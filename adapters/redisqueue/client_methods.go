@@ -173,6 +173,8 @@ func (c *Client) UpdateMarket(ctx context.Context, market string, u crossbook.Ma
 }
 
 // Void is [crossbook.Engine.Void].
+//
+// Deprecated: It can be gamed. Call [crossbook.Engine.Refund] in the Engine's process.
 func (c *Client) Void(ctx context.Context, market string) error {
 	return settle(ctx, c, calls.Void, calls.Scope{Market: market})
 }

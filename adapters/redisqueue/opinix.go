@@ -186,7 +186,7 @@ func readError(err error) string {
 // readOnRamp leaves the asset for the Worker to fill in.
 func readOnRamp(r *request, f *wire.Fields) {
 	f.Require("txnId", "userId", "amount")
-	r.setCommand(onRamp{crossbook.Deposit{ID: f.Text("txnId"), User: f.Text("userId"), Amount: f.Positive("amount")}})
+	r.setCommand(onRamp{crossbook.Deposit{ID: f.Text("txnId"), User: f.Text("userId"), Amount: f.Positive("amount"), Memo: f.Text("memo")}})
 	r.floats, r.keepIfRefused = f.Floats(onRampNames), true
 	r.render = func(r *request) *reply {
 		if r.err == nil {

@@ -42,7 +42,8 @@ func marketPaidBy(name string, args any) string {
 }
 
 // isPaying reports whether a call's payout is under way in a market or its question. After a
-// SettlementDelay a timer starts the payout, and no call waits for it.
+// SettlementDelay a timer starts the payout, and no call waits for it. A refund is the host's own, and
+// begins only when the question's other payouts have ended.
 func isPaying(ctx context.Context, b calls.Backend, market string) (bool, error) {
 	m, err := calls.Market.Run(ctx, b, calls.Scope{Market: market})
 	q := crossbook.QuestionState{Markets: []crossbook.MarketState{m}}
@@ -53,7 +54,7 @@ func isPaying(ctx context.Context, b calls.Backend, market string) (bool, error)
 		return false, nil
 	}
 	return slices.ContainsFunc(q.Markets, func(m crossbook.MarketState) bool {
-		return m.SettlementDelay == 0 && !m.Announced.PaysAt.IsZero()
+		return m.SettlementDelay == 0 && !m.Announced.PaysAt.IsZero() && !m.Announced.Refund
 	}), err
 }
 

@@ -15,6 +15,28 @@ import (
 	"github.com/crossbook-go/crossbook/adapters/redistest"
 )
 
+// openCrowded returns an Exchange with 2,000 holders in "a". While publishing is locked, their jobs cannot end.
+func openCrowded(t *testing.T, publishing *sync.Mutex) *streamtest.Exchange {
+	x := streamtest.Open(t, crossbook.Options{
+		Limits: crossbook.Limits{Backlog: 6000},
+		Publisher: crossbook.PublisherFunc(func(context.Context, []crossbook.Event) error {
+			publishing.Lock()
+			defer publishing.Unlock()
+			return nil
+		}),
+	})
+	x.Ask()
+	for i := range 2000 {
+		user := fmt.Sprint("holder", i)
+		require.NoError(t, x.Deposit(t.Context(), crossbook.Transfer{ID: user, User: user, Asset: "INR", Amount: dec("10")}))
+		require.NoError(t, x.SplitSets(t.Context(), crossbook.Sets{ID: "k", User: user, Market: "a", Quantity: dec("1")}))
+		if i%250 == 249 {
+			x.AwaitPublished()
+		}
+	}
+	return x
+}
+
 func TestOtherMarketsTradeDuringAPayout(t *testing.T) {
 	t.Parallel()
 	type client = *redisqueue.Client
@@ -30,24 +52,8 @@ func TestOtherMarketsTradeDuringAPayout(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			ctx, rdb := t.Context(), connect(t, redistest.Start(t, "--appendonly", "no"))
-			var publishing sync.Mutex // a payout goes no faster than the Publisher
-			x := streamtest.Open(t, crossbook.Options{
-				Limits: crossbook.Limits{Backlog: 6000},
-				Publisher: crossbook.PublisherFunc(func(context.Context, []crossbook.Event) error {
-					publishing.Lock()
-					defer publishing.Unlock()
-					return nil
-				}),
-			})
-			x.Ask()
-			for i := range 2000 {
-				user := fmt.Sprint("holder", i)
-				require.NoError(t, x.Deposit(ctx, crossbook.Transfer{ID: user, User: user, Asset: "INR", Amount: dec("10")}))
-				require.NoError(t, x.SplitSets(ctx, crossbook.Sets{ID: "k", User: user, Market: "a", Quantity: dec("1")}))
-				if i%250 == 249 {
-					x.AwaitPublished()
-				}
-			}
+			var publishing sync.Mutex
+			x := openCrowded(t, &publishing)
 			startWorker(t, rdb, x.Engine, redisqueue.WorkerOptions{})
 			c := newClient(t, rdb, redisqueue.ClientOptions{})
 

@@ -100,3 +100,16 @@ func TestACommandMayEndWithItsOrderOpenAndNotResting(t *testing.T) {
 	}
 	x.requireRecovered(t)
 }
+
+func TestAHostsTransferWithOtherTermsIsNotTakenForTheQueues(t *testing.T) {
+	one := enginetest.D("1")
+	transfer := crossbook.Transfer{ID: "k", User: "alice", Asset: "INR", Amount: one}
+	payment := crossbook.Payment{ID: "k", From: "alice", To: "bob", Asset: "INR", Amount: one}
+	made := crossbook.Event{Transfer: new(transfer), Payment: new(payment)}
+	require.True(t, explains(payment, made))
+	forced := payment
+	transfer.Memo, payment.Memo, forced.Forced = "why", "why", true
+	for _, c := range []crossbook.Command{crossbook.Deposit(transfer), crossbook.Withdrawal(transfer), payment, forced} {
+		assert.False(t, explains(c, made), "%+v", c)
+	}
+}

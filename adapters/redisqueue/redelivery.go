@@ -155,7 +155,7 @@ func explains(c crossbook.Command, e crossbook.Event) bool {
 		return sameTransfer(crossbook.Transfer(c), e.Transfer)
 	case crossbook.Payment:
 		p := e.Payment
-		return c.From == p.From && c.To == p.To && c.Asset == p.Asset && c.Amount.Equal(p.Amount)
+		return c.From == p.From && c.To == p.To && c.Asset == p.Asset && c.Amount.Equal(p.Amount) && c.Memo == p.Memo && c.Forced == p.Forced
 	case crossbook.Split:
 		return sameSets(crossbook.Sets(c), e.Swap)
 	case crossbook.Merge:
@@ -174,7 +174,7 @@ func explains(c crossbook.Command, e crossbook.Event) bool {
 }
 
 func sameTransfer(t crossbook.Transfer, made *crossbook.Transfer) bool {
-	return t.User == made.User && t.Asset == made.Asset && t.Amount.Equal(made.Amount)
+	return t.User == made.User && t.Asset == made.Asset && t.Amount.Equal(made.Amount) && t.Memo == made.Memo
 }
 
 func sameSets(s crossbook.Sets, made *crossbook.Swap) bool {

@@ -1,7 +1,9 @@
 package redisqueue
 
 import (
+	"context"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -18,5 +20,20 @@ func TestEveryDeclaredCommandLeavesATrace(t *testing.T) {
 			require.NoError(t, err)
 			assert.NotZero(t, traceOf(invocation.Args.(crossbook.Command)), "traceOf lacks %s", call.Name())
 		}
+	}
+}
+
+// paying is a backend whose every market is paying out a result.
+type paying crossbook.Announcement
+
+func (p paying) Market(context.Context, string) (crossbook.MarketState, error) {
+	return crossbook.MarketState{Announced: crossbook.Announcement(p)}, nil
+}
+
+func TestAClientDoesNotTakeARefundForItsOwnPayout(t *testing.T) {
+	for _, refund := range []bool{false, true} {
+		waits, err := isPaying(t.Context(), paying{PaysAt: time.Now(), Void: true, Refund: refund}, "m")
+		require.NoError(t, err)
+		assert.Equal(t, !refund, waits)
 	}
 }

@@ -66,7 +66,7 @@ func reads(pattern string) (lines []string) {
 	if !strings.HasPrefix(pattern, "GET ") || strings.Contains(pattern, "openapi") {
 		return nil
 	}
-	for _, market := range []string{"m", "a", "c", "late"} {
+	for _, market := range []string{"m", "a", "c", "late", "x"} {
 		line := strings.NewReplacer("{market}", market, "{question}", "q", "{user}", "carol", "{asset}", "INR").Replace(pattern)
 		switch {
 		case strings.HasSuffix(line, "/candles"):

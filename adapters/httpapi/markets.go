@@ -42,8 +42,10 @@ type market struct {
 	Taper         decimal.Decimal        `json:"taper,omitzero"`
 	Band          decimal.Decimal        `json:"band,omitzero"`
 	DelayMillis   int64                  `json:"settlement_delay_ms,omitzero"`
+	HoldProfit    bool                   `json:"hold_profit,omitzero"`
 	Announced     crossbook.Announcement `json:"announced,omitzero"`
 	Voided        bool                   `json:"voided,omitzero"`
+	Refunded      bool                   `json:"refunded,omitzero"`
 	YesValue      *decimal.Decimal       `json:"yes_value,omitempty"` // once settled
 	Volume        decimal.Decimal        `json:"volume"`
 	QuoteVolume   decimal.Decimal        `json:"quote_volume"`
@@ -173,7 +175,7 @@ func describe(s crossbook.MarketState, summary crossbook.Summary) market {
 		Payout: s.Payout, Tick: s.Tick, Lot: s.Lot, Fees: wire.PublicFees(s.Fees),
 		ClosesAt: s.ClosesAt, Netting: s.Netting, PositionLimit: s.PositionLimit,
 		MinQuantity: s.MinQuantity, Step: s.Step, Taper: s.Taper, Band: s.Band,
-		DelayMillis: s.SettlementDelay.Milliseconds(), Announced: s.Announced, Voided: s.Voided,
+		DelayMillis: s.SettlementDelay.Milliseconds(), HoldProfit: s.HoldProfit, Announced: s.Announced, Voided: s.Voided, Refunded: s.Refunded,
 		Description: s.Description, Volume: s.Volume, QuoteVolume: s.QuoteVolume,
 		Ticker: summary.Ticker, BestBid: summary.Bid, BestAsk: summary.Ask,
 	}

@@ -636,6 +636,10 @@ paths:
       operationId: voidMarket
       tags: [operator]
       summary: Call a market off, and the rest of its question
+      deprecated: true
+      description: >-
+        It divides the collateral by what the shares cost, which users can game. Settle at a fair value, or have
+        the host call Engine.Refund. Once a void is announced, merges and conversions are refused.
       parameters:
         - {$ref: "#/components/parameters/market"}
       responses:
@@ -1587,6 +1591,13 @@ components:
         userId: {$ref: "#/components/schemas/ID"}
         asset: {$ref: "#/components/schemas/ID"}
         amount: {$ref: "#/components/schemas/Number"}
+        memo: {$ref: "#/components/schemas/Memo"}
+    Memo:
+      type: string
+      description: Says why, in one line of up to 1,024 bytes. Each user whose money moves can read it. A repeat under the same key must have the same memo.
+    HoldProfit:
+      type: boolean
+      description: What a user has taken out beyond what they put in stays locked until the market or its question is paid out.
     MarketRequest:
       type: object
       additionalProperties: false
@@ -1610,6 +1621,7 @@ components:
         taper: {$ref: "#/components/schemas/Number"}
         band: {$ref: "#/components/schemas/Number"}
         settlement_delay_ms: {$ref: "#/components/schemas/Number"}
+        hold_profit: {$ref: "#/components/schemas/HoldProfit"}
     FeesRequest:
       type: object
       additionalProperties: false
@@ -1670,7 +1682,7 @@ components:
           type: string
           description: >-
             Why the order was cancelled: requested, unfilled, self_trade, budget, expired, heartbeat, settled,
-            requoted, band, frozen, outcome_dropped, reduce_only or fill_limit. More may be added.
+            requoted, band, frozen, outcome_dropped, reduce_only, fill_limit, retracted or outcome_added. More may be added.
         resting: {type: boolean}
         price: {$ref: "#/components/schemas/Decimal"}
         quantity: {$ref: "#/components/schemas/Decimal"}
@@ -1725,6 +1737,7 @@ components:
     Balance:
       type: object
       additionalProperties: false
+      description: What is locked is for open orders, or is profit that is held.
       required: [available, locked]
       properties:
         available: {$ref: "#/components/schemas/Decimal"}
@@ -1798,7 +1811,9 @@ components:
         band: {$ref: "#/components/schemas/Decimal"}
         settlement_delay_ms: {type: integer, format: int64}
         announced: {$ref: "#/components/schemas/Announcement"}
-        voided: {type: boolean}
+        voided: {type: boolean, description: "It was called off, by a refund or by a void."}
+        refunded: {type: boolean, description: Every stake was returned.}
+        hold_profit: {$ref: "#/components/schemas/HoldProfit"}
     Fees:
       type: object
       additionalProperties: false
@@ -1836,7 +1851,9 @@ components:
         band: {$ref: "#/components/schemas/Decimal"}
         settlement_delay_ms: {type: integer, format: int64}
         announced: {$ref: "#/components/schemas/Announcement"}
-        voided: {type: boolean}
+        voided: {type: boolean, description: "It was called off, by a refund or by a void."}
+        refunded: {type: boolean, description: Every stake was returned.}
+        hold_profit: {$ref: "#/components/schemas/HoldProfit"}
         volume: {$ref: "#/components/schemas/Decimal"}
         quote_volume: {$ref: "#/components/schemas/Decimal"}
     Liquidity:
@@ -1912,6 +1929,8 @@ components:
         to: {$ref: "#/components/schemas/ID"}
         asset: {$ref: "#/components/schemas/ID"}
         amount: {$ref: "#/components/schemas/Number"}
+        memo: {$ref: "#/components/schemas/Memo"}
+        forced: {type: boolean, enum: [false], description: Only an operator's payment can be forced. Here true is a 403.}
     Paid:
       type: object
       description: The id names the payment in the account stream and the exchange's records.
@@ -1930,6 +1949,8 @@ components:
         to: {$ref: "#/components/schemas/ID"}
         asset: {$ref: "#/components/schemas/ID"}
         amount: {$ref: "#/components/schemas/Number"}
+        memo: {$ref: "#/components/schemas/Memo"}
+        forced: {type: boolean, description: The payment goes through although its payer is frozen.}
     Sets:
       type: object
       description: A set is a YES and a NO of one market, or a YES of each of a question's. The id is the idempotency key, and is required unless the header gives it.
@@ -2013,12 +2034,13 @@ components:
         rates: {$ref: "#/components/schemas/FeeRates"}
     Announcement:
       type: object
-      description: A result that can be corrected until pays_at.
+      description: A result that can be corrected or retracted until pays_at.
       additionalProperties: false
       required: [yes_value, pays_at]
       properties:
         yes_value: {$ref: "#/components/schemas/Decimal"}
-        void: {type: boolean}
+        void: {type: boolean, description: The market is to be called off.}
+        refund: {type: boolean, description: It is to be called off by returning every stake.}
         pays_at: {$ref: "#/components/schemas/Time"}
     Question:
       type: object

@@ -43,6 +43,7 @@ func readMarket(f *wire.Fields) crossbook.Market {
 		Description: f.Text("description"), MinQuantity: f.Positive("min_quantity"),
 		Step: f.Positive("step"), Taper: f.Positive("taper"), Band: f.Positive("band"),
 		SettlementDelay: time.Duration(f.Count("settlement_delay_ms", maxDelayMillis)) * time.Millisecond,
+		HoldProfit:      f.Bool("hold_profit"),
 	}
 	f.Word("kind", &m.Kind, "binary or spot")
 	m.Fees = readFees(f, "fees")
@@ -104,7 +105,7 @@ func readTransfer[T crossbook.Deposit | crossbook.Withdrawal](h *Handler) reader
 		var t crossbook.Transfer
 		err := readBody(r, func(f *wire.Fields) {
 			f.Require("userId", "asset", "amount")
-			t = crossbook.Transfer{ID: f.Text("id"), User: f.Text("userId"), Asset: f.Text("asset"), Amount: f.Positive("amount")}
+			t = crossbook.Transfer{ID: f.Text("id"), User: f.Text("userId"), Asset: f.Text("asset"), Amount: f.Positive("amount"), Memo: f.Text("memo")}
 		})
 		if err == nil {
 			t.ID, err = h.transferKey(r, t)

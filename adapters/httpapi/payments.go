@@ -28,6 +28,9 @@ func (h *Handler) pay(r *http.Request, who access.Identity) (any, error) {
 	if p.From, err = who.ActAs(p.From); err != nil {
 		return nil, err
 	}
+	if p.Forced {
+		return nil, fmt.Errorf("%w: only an operator can force a payment, at /api/v1/operator/payments", access.ErrForbidden)
+	}
 	p.ID = paymentID(p.From, p.ID)
 	_, err = calls.Pay.Run(r.Context(), h.backend, p)
 	return paid{p.ID}, err
@@ -48,7 +51,10 @@ func readOperatorsPayment(r *http.Request, _ access.Identity) (crossbook.Payment
 func readPayment(r *http.Request, payer string) (p crossbook.Payment, err error) {
 	err = readBody(r, func(f *wire.Fields) {
 		f.Require("to", "asset", "amount")
-		p = crossbook.Payment{ID: f.Text("id"), From: f.Text(payer), To: f.Text("to"), Asset: f.Text("asset"), Amount: f.Positive("amount")}
+		p = crossbook.Payment{
+			ID: f.Text("id"), From: f.Text(payer), To: f.Text("to"), Asset: f.Text("asset"), Amount: f.Positive("amount"),
+			Memo: f.Text("memo"), Forced: f.Bool("forced"),
+		}
 	})
 	if err == nil {
 		p.ID, err = requiredKey(r, p.ID)

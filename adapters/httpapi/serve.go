@@ -97,8 +97,9 @@ func (h *Handler) serve(rt route) http.Handler {
 // takeTurn answers a request in its turn among the sender's. Whatever it may wait for comes before the
 // turn or after it, or a sender could let many turns run out, and then have all their work done at once.
 func (h *Handler) takeTurn(r *http.Request, rt route, v *visit) (answer encoded, err error) {
+	var arrived []byte
 	if v.share != nil && v.kind != fair.Operate && r.ContentLength != 0 {
-		arrived, _ := io.ReadAll(r.Body) // r.Body repeats its error
+		arrived, _ = io.ReadAll(r.Body) // r.Body repeats its error
 		r.Body = io.NopCloser(io.MultiReader(bytes.NewReader(arrived), r.Body))
 	}
 	var behind uint64
@@ -126,6 +127,6 @@ func (h *Handler) takeTurn(r *http.Request, rt route, v *visit) (answer encoded,
 	} else {
 		answer, err = work()
 	}
-	v.charge(len(answer.body))
+	v.charge(len(arrived) + len(answer.body))
 	return answer, err
 }

@@ -112,7 +112,7 @@ func (s *Share) Afford(k Kind) error {
 // most is the work that the sender may cause at once.
 func (s *Share) most() float64 { return s.work * memory }
 
-// Charge counts what a request has cost the Engine, and the bytes of its reply.
+// Charge counts what a request has cost the Engine, and the bytes of its body and its reply.
 func (s *Share) Charge(k Kind, c meter.Cost, bytes int) {
 	if !s.charges(k) {
 		return

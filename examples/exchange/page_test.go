@@ -41,6 +41,7 @@ func TestThePage(t *testing.T) {
 		"sells only what was agreed":      sellsOnlyWhatWasAgreed,
 		"pages through a long list":       pagesThroughALongList,
 		"shows a forgotten market's past": outlastsAForgottenMarket,
+		"shows what the host puts right":  showsWhatTheHostPutsRight,
 		"keeps traders from operating":    keepsTradersFromOperating,
 	} {
 		t.Run(name, func(t *testing.T) { test(browser, t) })

@@ -12,12 +12,13 @@ const listingsPerScreen = 48;
 const pagesPerScreen = 12; // bounds a search that finds little
 const pagesPolled = 6; // a longer search is not repeated unasked
 const pollMillis = 4000;
+const titleMillis = 60_000; // a question is seldom renamed
 
 const statuses = { all: ["open", "halted", "closed", "settled"], open: ["open"], waiting: ["halted", "closed"], settled: ["settled"] };
 const form = byId("finder");
 const search = byId("search");
 const pages = new Map(); // by path, until the next poll
-const questionTitles = new Map(); // they never change
+const questionTitles = new Map();
 
 const cached = (cache, key, read) => cache.get(key) ?? cache.set(key, read()).get(key);
 const fold = (text) => text.normalize("NFKD").replace(/[\u0300-\u036f]/g, "").toLowerCase();
@@ -104,6 +105,7 @@ export function runFinder(draw, keep = () => true) {
     pages.clear();
     return update();
   }, pollMillis);
+  setInterval(() => questionTitles.clear(), titleMillis);
   update();
   return promise;
 }

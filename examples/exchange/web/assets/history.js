@@ -8,6 +8,7 @@ import * as format from "./format.js";
 import { load } from "./header.js";
 import { coalesce } from "./pacing.js";
 import { gainOrLoss, orderTag, tag } from "./tags.js";
+import { lineKind, whyCancelled } from "./words.js";
 
 const pageSize = 15;
 const leadersShown = 10;
@@ -16,9 +17,10 @@ const time = (at) => muted(format.when(at));
 const sharesPaid = (payout) => ["yes", "no"].filter((outcome) => !isZero(payout[outcome]))
   .flatMap((outcome) => [tag(outcome, format.held(payout[outcome], outcome)), " "]);
 
-function ending({ status, resting, reason }) {
-  if (resting) return "Open";
-  return reason === "expired" ? "Expired" : format.capital(status);
+function ending(order) {
+  if (order.resting) return "Open";
+  if (order.reason === "expired") return "Expired";
+  return [format.capital(order.status), whyCancelled(order, "")].filter(Boolean).join(": ");
 }
 
 // Each table has its columns, and the cells for an item and its market.
@@ -36,7 +38,7 @@ const tables = {
     linkTo(market), format.number(profit.trades), format.change(profit.realised, profit.asset),
     format.money(profit.fees, profit.asset), gainOrLoss(profit.net, profit.asset)]],
   statement: [["What", "Amount", "Balance", "Time"], (line, market) => [
-    [tag("", format.capital(line.kind)), " ", market ? linkTo(market) : line.question ?? ""],
+    [tag("", lineKind(line)), " ", market ? linkTo(market) : line.question ?? line.memo ?? ""],
     gainOrLoss(line.amount, line.asset), format.money(line.balance, line.asset), time(line.time)]],
 };
 

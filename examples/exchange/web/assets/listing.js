@@ -8,10 +8,10 @@ export const alone = (market) => ({ id: market.id, title: market.title, markets:
 export const isQuestion = (listing) => Boolean(listing.markets[0].question);
 export const pathOf = (listing) => (isQuestion(listing) ? "/questions/" + encodeURIComponent(listing.id) : format.marketPath(listing.id));
 
-// resultOf returns a market's result, whether that has been paid or only announced.
-export function resultOf({ status, announced, yes_value, voided }) {
-  if (announced) return { value: announced.yes_value, void: Boolean(announced.void), paysAt: announced.pays_at };
-  return status === "settled" ? { value: yes_value, void: Boolean(voided) } : undefined;
+// resultOf returns a market's result, whether that has been paid or only announced. A refund is a kind of void.
+export function resultOf({ status, announced, yes_value, voided, refunded }) {
+  if (announced) return { value: announced.yes_value, void: Boolean(announced.void), refund: Boolean(announced.refund), paysAt: announced.pays_at };
+  return status === "settled" ? { value: yes_value, void: Boolean(voided), refund: Boolean(refunded) } : undefined;
 }
 
 // isDropped says that an outcome has lost, which it can do before the rest of its question ends.
@@ -55,6 +55,7 @@ export function verdictOf(listing) {
   const result = resultOf(lead);
   if (!result) return undefined;
   const paid = !result.paysAt;
+  if (result.refund) return paid ? "Refunded" : "Announced: refund";
   if (result.void) return paid ? "Void" : "Announced: void";
   if (isQuestion(listing)) {
     const winners = listing.markets.filter((market) => !isDropped(market)).map(format.title);
@@ -68,6 +69,7 @@ export function verdictOf(listing) {
 
 export function statusWord(market) {
   if (market.status !== "settled") return market.status;
+  if (market.refunded) return "refunded";
   return market.voided ? "void" : "resolved";
 }
 

@@ -79,7 +79,10 @@ function run(listing, firstID) {
     const fresh = await (question ? loadQuestion : loadAlone)(listing.id);
     if (!fresh) return showProblem("This market is no longer listed.");
     listing = fresh;
-    for (const market of listing.markets) markets.set(market.id, market);
+    for (const market of listing.markets) {
+      markets.set(market.id, market);
+      if (!tapes.has(market.id)) tapes.set(market.id, new Tape(market.id, draw)); // an outcome has been added
+    }
     view.market = markets.get(view.market.id);
     drawWithTicket();
   }, refreshRestMillis);

@@ -12,7 +12,7 @@ export function onChoose(choose) {
 }
 
 function ending(market) {
-  if (resultOf(market).void) return tag("", "Void");
+  if (resultOf(market).void) return tag("", resultOf(market).refund ? "Refunded" : "Void");
   const winner = winnerOf(market);
   return tag(winner, { yes: "Won", no: "Lost" }[winner] ?? `Pays ${format.money(resultOf(market).value, market.quote)}`);
 }

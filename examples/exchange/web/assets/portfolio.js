@@ -28,7 +28,7 @@ function totals(asset, holdings) {
   return el("dl", { class: "card summary" },
     figure("Total value", money(add(total(cash), value))),
     figure("Available", money(cash.available)),
-    figure("In open orders", money(cash.locked)),
+    figure("In orders or held", money(cash.locked)),
     figure("In positions", money(value)),
     figure("Open profit", gainOrLoss(sum(holdings.map((holding) => holding.profit)), asset)),
     realised.has(asset) ? figure("Realised profit", gainOrLoss(realised.get(asset), asset)) : "");

@@ -47,6 +47,7 @@ export function drawRules(market) {
     ["A winning share pays", format.money(market.payout, market.quote, 0)],
     ["Paid", delay ? `${format.minutes(delay)} after the result` : "As soon as there is a result"],
     ["Fees", feesOf(market.fees)],
+    ["Profit", market.hold_profit && "Held until the market is paid out"],
     ["Smallest order", market.min_quantity && format.shares(market.min_quantity)],
     ["Largest position", market.position_limit && format.shares(market.position_limit)],
   ].filter(([, value]) => value).map(([name, value]) => figure(name, value)));
@@ -55,15 +56,17 @@ export function drawRules(market) {
 // rates says what the shares of a listing with a result pay.
 function rates(listing) {
   const lead = leadOf(listing);
-  const { value, paysAt, void: voided } = resultOf(lead);
+  const { value, paysAt, void: voided, refund } = resultOf(lead);
   const money = (amount) => format.money(amount, lead.quote);
   const verb = paysAt ? "will pay" : "paid";
+  if (refund) return `Every trade here ${paysAt ? "will be" : "was"} undone: what a trader paid comes back, fees too, and what they took out is taken back.`;
   if (voided) return `The money behind the shares ${paysAt ? "will go" : "went"} back to their holders, in proportion to what they paid.`;
   if (!isQuestion(listing)) return `Each YES share ${verb} ${money(value)}, and each NO share ${money(subtract(lead.payout, value))}.`;
   return `Each YES share of ${format.title(lead)} ${verb} ${money(value)}, and each NO share of a loser ${money(lead.payout)}.`;
 }
 
 function winnings(listing, account) {
+  if (leadOf(listing).refunded) return "Your balance already shows it.";
   const payouts = listing.markets.map((market) => ({ market, paid: account.payout(market.id) })).filter(({ paid }) => paid);
   if (payouts.length === 0) return "Any winnings are already in your balance.";
   const held = payouts.flatMap(({ market, paid }) => ["yes", "no"]

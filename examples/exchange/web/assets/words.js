@@ -43,7 +43,15 @@ const reasons = new Map([
   ["budget", "it is too little for another share"],
   ["band", "the price would have moved further than this market allows"],
   ["fill_limit", "one order can make only so many trades"],
+  ["outcome_dropped", "another outcome was ruled out"],
+  ["outcome_added", "its outcome was split in two"],
+  ["retracted", "an announced result was withdrawn"],
 ]);
 
-// whyCancelled says why the rest of an order did not trade on arrival.
-export const whyCancelled = (order) => reasons.get(order.reason) ?? "the order was cancelled";
+// whyCancelled says why the rest of an order did not trade.
+export const whyCancelled = (order, otherwise = "the order was cancelled") => reasons.get(order.reason) ?? otherwise;
+
+// lineKind names the cause of a line of the statement.
+export function lineKind({ kind, amount }) {
+  return kind === "refund" && amount.startsWith("-") ? "Taken back by a refund" : capital(kind);
+}

@@ -24,7 +24,7 @@ func (h *Handler) historyRoutes() []route {
 		{pattern: "GET /api/v1/history/trades", kind: fair.List, past: true, answer: historyPage(past.ListTrades), names: account},
 		{pattern: "GET /api/v1/history/transfers", kind: fair.List, past: true, answer: historyPage(h.ownTransfers), names: account},
 		{pattern: "GET /api/v1/history/payouts", kind: fair.List, past: true, answer: historyPage(past.ListPayouts), names: account},
-		{pattern: "GET /api/v1/history/statement", kind: fair.List, past: true, answer: historyPage(past.Statement), names: account},
+		{pattern: "GET /api/v1/history/statement", kind: fair.List, past: true, answer: historyPage(h.ownStatement), names: account},
 		{pattern: "GET /api/v1/history/profits", kind: fair.List, past: true, answer: historyPage(past.ListProfits), names: account},
 		{pattern: "GET /api/v1/history/leaderboard", kind: fair.List, past: true, answer: h.leaderboard, names: account},
 		{pattern: "GET /api/v1/history/coverage", answer: h.coverage},
@@ -44,6 +44,9 @@ func historyPage[T any](read func(context.Context, history.Query) (history.Page[
 		if q.Before, err = wholeNumber(query, "before", 63); err != nil {
 			return nil, err
 		}
+		if q.From, q.To, err = timeRange(query); err != nil {
+			return nil, err
+		}
 		if q.Limit, err = historyLimit(query); err != nil {
 			return nil, err
 		}
@@ -51,14 +54,26 @@ func historyPage[T any](read func(context.Context, history.Query) (history.Page[
 	}
 }
 
-// ownTransfers leaves the other user out of each payment. An operator's may come from a fee account.
+// ownTransfers leaves the other user out of each payment, and whether they were frozen. An operator's may come
+// from a fee account.
 func (h *Handler) ownTransfers(ctx context.Context, q history.Query) (history.Page[history.Transfer], error) {
 	p, err := h.options.History.ListTransfers(ctx, q)
 	for i := range p.Items {
 		if t := &p.Items[i]; t.From == q.User {
 			t.To = ""
 		} else {
-			t.From = ""
+			t.From, t.Forced = "", false
+		}
+	}
+	return p, err
+}
+
+// ownStatement tells only its payer that a payment was forced.
+func (h *Handler) ownStatement(ctx context.Context, q history.Query) (history.Page[history.Line], error) {
+	p, err := h.options.History.Statement(ctx, q)
+	for i := range p.Items {
+		if line := &p.Items[i]; line.Amount.IsPositive() {
+			line.Forced = false
 		}
 	}
 	return p, err
@@ -82,6 +97,13 @@ func historyLimit(query url.Values) (int, error) {
 	return int(limit), err
 }
 
+func timeRange(query url.Values) (from, to time.Time, err error) {
+	if from, err = optionalTime(query, "from"); err == nil {
+		to, err = optionalTime(query, "to")
+	}
+	return from, to, err
+}
+
 // optionalTime returns the zero Time for a parameter that is absent.
 func optionalTime(query url.Values, name string) (time.Time, error) {
 	if !query.Has(name) {
@@ -101,10 +123,7 @@ func (h *Handler) coverage(r *http.Request, _ access.Identity) (any, error) {
 func (h *Handler) candles(r *http.Request, _ access.Identity) (_ any, err error) {
 	query := r.URL.Query()
 	q := history.CandleQuery{Market: r.PathValue("market"), Interval: history.Interval(query.Get("interval"))}
-	if q.From, err = optionalTime(query, "from"); err != nil {
-		return nil, err
-	}
-	if q.To, err = optionalTime(query, "to"); err != nil {
+	if q.From, q.To, err = timeRange(query); err != nil {
 		return nil, err
 	}
 	if q.Limit, err = historyLimit(query); err != nil {
@@ -133,7 +152,10 @@ type place struct {
 
 func (h *Handler) leaderboard(r *http.Request, who access.Identity) (_ any, err error) {
 	query := r.URL.Query()
-	q := history.LeaderboardQuery{Asset: query.Get("asset"), User: who.User}
+	q := history.LeaderboardQuery{Asset: query.Get("asset"), User: who.User, Settled: query.Get("settled") == "true"}
+	if query.Has("settled") && !q.Settled && query.Get("settled") != "false" {
+		return nil, wire.Invalid("settled", "must be true or false")
+	}
 	if query.Has("userId") {
 		if q.User, err = who.ActAs(query.Get("userId")); err != nil {
 			return nil, err

@@ -136,6 +136,11 @@ func checkHistoryRoutes(t *testing.T, r recorded) {
 	r.call("alice", get+"statement", "").data(`{"items":[{"amount":"40"},{"amount":"-3"},{"amount":"-16"},{"kind":"deposit"}]}`)
 	r.call("bob", get+"profits", "").data(`{"items":[{"market":"b","net":"-24"}]}`)
 	r.call("bob", get+"leaderboard?asset=INR&limit=1", "").data(`{"items":[{"rank":1,"name":null,"net":"24"}],"you":{"name":"bob","net":"-24"}}`)
+	for _, list := range []string{"orders", "trades", "transfers", "payouts", "statement"} {
+		r.call("alice", get+list+"?from=2026-01-01T00:00:01Z", "").data(`{"items":[]}`)
+		r.call("alice", get+list+"?to=2026-01-01T00:00:00Z", "").data(`{"items":[]}`)
+		r.call("alice", get+list+"?from=2026-01-01T00:00:00Z&to=2026-01-01T00:00:01Z&limit=1", "").data(`{"items":[{}]}`)
+	}
 	r.call("", get+"coverage", "").data(`{"first":1}`)
 	r.call("", "GET /api/v1/markets/a/candles?interval=minute", "").data(`[{"close":"4","volume":"4"}]`)
 	r.call("", "GET /api/v1/markets/none/candles?interval=minute", "").is(404)
@@ -152,6 +157,7 @@ func checkHistoryRoutes(t *testing.T, r recorded) {
 	}
 	for line, field := range map[string]string{
 		get + "orders?before=x": "before", get + "trades?limit=1001": "limit", get + "leaderboard": "asset",
+		get + "trades?to=today": "to", get + "profits?from=2026-01-01T00:00:00Z": "from", get + "leaderboard?asset=INR&settled=1": "settled",
 		"GET /api/v1/markets/a/candles?interval=week": "interval", "GET /api/v1/markets/a/candles?interval=day&from=today": "from",
 	} {
 		r.call("alice", line, "").is(422).has(`{"field":"` + field + `"}`)

@@ -764,6 +764,8 @@ paths:
       parameters:
         - {$ref: "#/components/parameters/inMarket"}
         - {$ref: "#/components/parameters/userId"}
+        - {$ref: "#/components/parameters/from"}
+        - {$ref: "#/components/parameters/to"}
         - {$ref: "#/components/parameters/before"}
         - {$ref: "#/components/parameters/limit"}
       responses:
@@ -788,6 +790,8 @@ paths:
       parameters:
         - {$ref: "#/components/parameters/inMarket"}
         - {$ref: "#/components/parameters/userId"}
+        - {$ref: "#/components/parameters/from"}
+        - {$ref: "#/components/parameters/to"}
         - {$ref: "#/components/parameters/before"}
         - {$ref: "#/components/parameters/limit"}
       responses:
@@ -800,6 +804,8 @@ paths:
       summary: List your deposits, withdrawals and payments
       parameters:
         - {$ref: "#/components/parameters/userId"}
+        - {$ref: "#/components/parameters/from"}
+        - {$ref: "#/components/parameters/to"}
         - {$ref: "#/components/parameters/before"}
         - {$ref: "#/components/parameters/limit"}
       responses:
@@ -813,6 +819,8 @@ paths:
       parameters:
         - {$ref: "#/components/parameters/inMarket"}
         - {$ref: "#/components/parameters/userId"}
+        - {$ref: "#/components/parameters/from"}
+        - {$ref: "#/components/parameters/to"}
         - {$ref: "#/components/parameters/before"}
         - {$ref: "#/components/parameters/limit"}
       responses:
@@ -826,6 +834,8 @@ paths:
       parameters:
         - {name: asset, in: query, description: Default is all assets, schema: {type: string}}
         - {$ref: "#/components/parameters/userId"}
+        - {$ref: "#/components/parameters/from"}
+        - {$ref: "#/components/parameters/to"}
         - {$ref: "#/components/parameters/before"}
         - {$ref: "#/components/parameters/limit"}
       responses:
@@ -853,6 +863,10 @@ paths:
       security: [{}, {host: []}]
       parameters:
         - {name: asset, in: query, required: true, schema: {type: string}}
+        - name: settled
+          in: query
+          description: Count only markets that have been paid out. Otherwise a user can gain rank by selling one side of a pair.
+          schema: {type: boolean, default: false}
         - {name: limit, in: query, schema: {type: integer, format: int32, minimum: 1, maximum: 100, default: 20}}
         - {$ref: "#/components/parameters/userId"}
       responses:
@@ -967,6 +981,8 @@ components:
     limit: {name: limit, in: query, schema: {type: integer, format: int32, minimum: 1, maximum: 1000, default: 100}}
     offset: {name: offset, in: query, schema: {type: integer, format: int32, minimum: 0, default: 0}}
     levels: {name: levels, in: query, schema: {type: integer, format: int32, minimum: 1, maximum: 1000, default: 1000}}
+    from: {name: from, in: query, description: Only what happened at or after this. An order counts by its created_at., schema: {$ref: "#/components/schemas/Time"}}
+    to: {name: to, in: query, description: Only what happened before this, schema: {$ref: "#/components/schemas/Time"}}
     before: {name: before, in: query, description: The next of the page before, schema: {type: integer, format: int64, minimum: 0}}
     key:
       name: Idempotency-Key
@@ -1403,6 +1419,8 @@ components:
         time: {$ref: "#/components/schemas/Time"}
         from: {type: string}
         to: {type: string}
+        memo: {$ref: "#/components/schemas/Memo"}
+        forced: {type: boolean, description: An operator forced this payment of yours.}
     PastPayout:
       type: object
       additionalProperties: false
@@ -1425,7 +1443,7 @@ components:
         id: {type: integer, format: int64}
         seq: {type: integer, format: int64}
         time: {$ref: "#/components/schemas/Time"}
-        kind: {type: string, enum: [opening, deposit, withdrawal, payment, trade, fees, payout, split, merge, netting, conversion, adjustment]}
+        kind: {type: string, enum: [opening, deposit, withdrawal, payment, trade, fees, payout, split, merge, netting, conversion, refund, adjustment]}
         asset: {type: string}
         amount: {$ref: "#/components/schemas/Decimal"}
         balance: {$ref: "#/components/schemas/Decimal"}
@@ -1434,6 +1452,8 @@ components:
         trade: {type: integer, format: int64}
         fee: {$ref: "#/components/schemas/Decimal"}
         reference: {type: string}
+        memo: {$ref: "#/components/schemas/Memo"}
+        forced: {type: boolean, description: An operator forced this payment of yours.}
     Profit:
       type: object
       description: Net is realised less fees. Shares that are still held do not count.
@@ -1448,6 +1468,7 @@ components:
         volume: {$ref: "#/components/schemas/Decimal"}
         trades: {type: integer, format: int64}
         updated_at: {$ref: "#/components/schemas/Time"}
+        refunded: {type: boolean, description: "The market was refunded, which leaves only volume and trades."}
     Leaderboard:
       type: object
       additionalProperties: false

@@ -84,3 +84,26 @@ func TestSharedReadsFollowWhatTheHostPutsRight(t *testing.T) {
 		})
 	}
 }
+
+func TestOnlyItsPayerLearnsThatAPaymentWasForced(t *testing.T) {
+	r := openRecorded(t, "engine")
+	r.call("root", "POST /api/v1/operator/payments", `{"id":"k","from":"alice","to":"bob","asset":"INR","amount":1,"memo":"fine","forced":true}`).is(200)
+	for _, list := range []string{"transfers", "statement"} {
+		line := "GET /api/v1/history/" + list + "?limit=1"
+		r.call("alice", line, "").data(`{"items":[{"memo":"fine","forced":true}]}`)
+		r.call("bob", line, "").data(`{"items":[{"memo":"fine","forced":null}]}`)
+		r.call("carol", line, "").omits("fine")
+	}
+}
+
+func TestTheLeaderboardCanCountOnlySettledMarkets(t *testing.T) {
+	const board = "GET /api/v1/history/leaderboard?asset=INR&limit=1"
+	r := openRecorded(t, "engine")
+	r.exchange.HoldProfits(r.clock)
+	r.call("alice", board, "").data(`{"items":[{"you":true,"net":"9"}]}`)
+	r.call("alice", board+"&settled=true", "").data(`{"items":[]}`)
+	require.NoError(t, r.exchange.ResolveQuestion(t.Context(), "r", "x"))
+	r.exchange.AwaitPaid(r.clock, "x")
+	r.exchange.AwaitPublished()
+	r.call("bob", board+"&settled=true", "").data(`{"items":[{"you":true,"net":"12"}]}`)
+}

@@ -86,7 +86,7 @@ func keepsAPortfolio(t *testing.T, p *process, open opener) {
 	b.shows(position, "YES Rain? 20 ₹4.50 ₹3.0 ₹90.00 ₹60.00 −₹30.00 Sell all")
 	b.shows("#totals dd", "₹10,039.00 ₹9,969.00 ₹10.00 ₹60.00 −₹30.00 +₹69.00")
 	b.shows("#orders td:first-child", "Sell YES Rain? Buy YES "+demoMarkets[2].title)
-	b.mentions("#leaders tbody", "1. You 3 +₹69.00")
+	b.mentions("#leaders tbody", "1. You 1 +₹69.00")
 	b.fits("portfolio")
 
 	b.click(position + " button")

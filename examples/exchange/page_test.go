@@ -147,6 +147,7 @@ func markupStaysText(browser context.Context, t *testing.T) {
 	staysText("#manage #title", title)
 	b.click(".bar [href='/portfolio']")
 	staysText("#positions td a, #history td a", title+" "+title)
+	p.must(t, "POST /api/v1/operator/markets/"+url.PathEscape(id)+"/resolve", `{"winner":"yes"}`)
 	b.mentions("#leaders", "<i>me</i>")
 	assert.Equal(t, contentPolicy, p.must(t, "GET /events/m", "").header.Get("Content-Security-Policy"))
 	assert.Equal(t, http.StatusNotFound, p.send(t, "GET /assets/absent.js", "").status)

@@ -76,7 +76,10 @@ export function runHistory() {
   return update;
 }
 
-export const loadLeaders = (asset) => load(route`/history/leaderboard?asset=${asset}&limit=${leadersShown}`);
+export const loadLeaders = (asset) => load(route`/history/leaderboard?asset=${asset}&settled=true&limit=${leadersShown}`);
+
+// loadRealised counts the markets that are still open too, which the ranking does not.
+export const loadRealised = async (asset) => (await load(route`/history/leaderboard?asset=${asset}&limit=1`))?.you?.net;
 
 export function drawLeaders({ asset, items, you }) {
   const places = you?.rank && !items.some((place) => place.you) ? [...items, you] : items;

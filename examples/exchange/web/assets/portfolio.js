@@ -7,7 +7,7 @@ import { isKnown, linkTo, marketOf, reread } from "./directory.js";
 import { ask, byId, el, figure, fill, fillTable, row } from "./dom.js";
 import * as format from "./format.js";
 import { account, goLive, load } from "./header.js";
-import { drawLeaders, loadLeaders, runHistory } from "./history.js";
+import { drawLeaders, loadLeaders, loadRealised, runHistory } from "./history.js";
 import { cancel, drawOrders } from "./orders.js";
 import { coalesce, poll } from "./pacing.js";
 import { onSell, sellButton, valued } from "./positions.js";
@@ -56,10 +56,11 @@ function draw() {
 
 async function updateLeaders() {
   for (const asset of assets(knownHoldings())) {
-    const board = await loadLeaders(asset);
-    if (board?.you) realised.set(asset, board.you.net);
-    if (board && asset === currency) drawLeaders(board);
+    const net = await loadRealised(asset);
+    if (net) realised.set(asset, net);
   }
+  const board = await loadLeaders(currency);
+  if (board) drawLeaders(board);
 }
 
 const refresh = coalesce(async () => {

@@ -115,7 +115,7 @@ func TestHistoryOfTheFirstRelease(t *testing.T) {
 			require.NoError(t, err)
 			return i
 		}
-		assert.Equal(t, postgres.Inventory{Schema: 2, First: 1, Rebuilding: true}, inventory(), "pruning waits")
+		assert.Equal(t, postgres.Inventory{Schema: 3, First: 1, Rebuilding: true}, inventory(), "pruning waits")
 		engine, first := u.lead(t), events[slices.IndexFunc(events, func(e crossbook.Event) bool { return e.Transfer != nil })].Transfer
 		for began, rebuilding := time.Now(), true; rebuilding; {
 			require.Less(t, time.Since(began), time.Minute, "the History never catches up with a busy Engine")

@@ -55,12 +55,13 @@ var successions = map[string]func(*world, crossbook.Store) *crossbook.Engine{
 	},
 	"a failover": func(w *world, store crossbook.Store) *crossbook.Engine {
 		follower := w.open(store, true)
+		w.ok(follower.Check(w.ctx))
 		w.ok(follower.Promote(w.ctx))
 		return follower
 	},
 }
 
-// effects lists the payouts, the netting and the cancels that follow an event, in no particular order.
+// effects lists the payouts, the refunds, the holds, the swaps and the cancels that follow an event, in no particular order.
 func (w *world) effects(e *crossbook.Engine, after uint64) (lines []string, paid, cancelled int) {
 	for event, err := range e.Events(w.ctx, after) {
 		switch {
@@ -68,6 +69,10 @@ func (w *world) effects(e *crossbook.Engine, after uint64) (lines []string, paid
 			w.ok(err)
 		case event.Payout != nil:
 			lines, paid = append(lines, fmt.Sprint(*event.Payout)), paid+1
+		case event.Stake != nil:
+			lines, paid = append(lines, fmt.Sprint(event.Kind, *event.Stake)), paid+1
+		case event.Kind == crossbook.EventReissued:
+			lines, paid = append(lines, fmt.Sprint(*event.Swap)), paid+1
 		case event.Swap != nil:
 			lines = append(lines, fmt.Sprint(*event.Swap))
 		case event.Kind == crossbook.EventOrderCancelled:
@@ -86,7 +91,7 @@ func (w *world) finished(e *crossbook.Engine, store crossbook.Store) *crossbook.
 }
 
 func TestJobEndsTheSameWhereverItIsInterrupted(t *testing.T) {
-	for _, s := range slices.Concat(payouts, cancels) {
+	for _, s := range slices.Concat(payouts, cancels, corrections, []scenario{crowdedHolds}) {
 		t.Run(s.name, func(t *testing.T) {
 			t.Parallel()
 			w := newWorld(t, crossbook.Options{})

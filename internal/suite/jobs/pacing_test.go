@@ -3,6 +3,7 @@ package jobs_test
 import (
 	"context"
 	"log/slog"
+	"slices"
 	"strings"
 	"sync/atomic"
 	"testing"
@@ -89,7 +90,7 @@ func TestOtherMarketsEventsDoNotQueueBehindAWholePayout(t *testing.T) {
 
 func TestPayoutNeverFillsTheBacklog(t *testing.T) {
 	const limit = 600
-	for _, s := range payouts {
+	for _, s := range slices.Concat(payouts, corrections) {
 		t.Run(s.name, func(t *testing.T) {
 			t.Parallel()
 			var slow laggard

@@ -13,7 +13,7 @@ import (
 type scenario struct {
 	name            string
 	build           func(w *world) (start func() error)
-	paid, cancelled int // how many holders and orders the job deals with
+	paid, cancelled int // how many payouts, refunds, holds or reissues the job makes, and how many cancels
 }
 
 var payouts = []scenario{

@@ -189,7 +189,7 @@ func inBackground(call func() error) (wait func() error) {
 	return func() error { return <-done }
 }
 
-// state audits e, and lists its markets, orders, holders and accounts, one a line.
+// state audits e, and lists its markets, orders, holders, accounts and stakes, one a line.
 func (w *world) state(e *crossbook.Engine) (lines []string) {
 	w.t.Helper()
 	w.ok(e.Check(w.ctx))
@@ -208,6 +208,11 @@ func (w *world) state(e *crossbook.Engine) (lines []string) {
 	accounts, err := e.ListAccounts(w.ctx, all)
 	w.ok(err)
 	require.Empty(w.t, accounts.Next)
+	for _, a := range accounts.Items {
+		stakes, err := e.Stakes(w.ctx, a.User)
+		w.ok(err)
+		lines = append(lines, asLines(w.t, stakes)...)
+	}
 	return append(lines, asLines(w.t, accounts.Items)...)
 }
 

@@ -20,13 +20,39 @@ import (
 // BenchmarkWaitDuringJob times orders in one market while a long job runs in another: in memory, and
 // as a service, sync included. Its ratio is to the p99 of the half second before the job.
 func BenchmarkWaitDuringJob(b *testing.B) {
-	holders := func(b *testing.B, e *crossbook.Engine) {
+	lastHolder := fmt.Sprint("holder", scaled(1_000_000)-1) // who has NO
+	hold := func(b *testing.B, e *crossbook.Engine) {
 		load(b, e, scaled(1_000_000), func(i int) []crossbook.Command {
 			user := fmt.Sprint("holder", i)
 			return []crossbook.Command{deposit(user, 10), order("big", user, crossbook.Yes+crossbook.Outcome(i%2), 1+i/2%7, 50)}
 		})
 	}
+	holders := func(b *testing.B, e *crossbook.Engine) {
+		require.NoError(b, e.CreateMarket(b.Context(), enginetest.Binary("big")))
+		hold(b, e)
+	}
+	holdersInQuestion := func(b *testing.B, e *crossbook.Engine) {
+		require.NoError(b, e.CreateQuestion(b.Context(), enginetest.Question("race", "first", "second", "big")))
+		hold(b, e)
+	}
+	debtors := func(holdProfit bool) func(*testing.B, *crossbook.Engine) {
+		return func(b *testing.B, e *crossbook.Engine) {
+			m := enginetest.Binary("big")
+			m.HoldProfit = holdProfit
+			require.NoError(b, e.CreateMarket(b.Context(), m))
+			hold(b, e)
+			load(b, e, scaled(1_000_000), func(i int) []crossbook.Command { // each YES goes to the next holder, at a profit
+				r := order("big", fmt.Sprint("holder", i), crossbook.Yes, 1+i/2%7, 60)
+				if i%2 == 0 {
+					r.Side = crossbook.Sell
+				}
+				return []crossbook.Command{r}
+			})
+		}
+	}
+	refund := func(e *crossbook.Engine, _ *enginetest.Clock) error { return e.Refund(b.Context(), "big") }
 	orders := func(b *testing.B, e *crossbook.Engine) {
+		require.NoError(b, e.CreateMarket(b.Context(), enginetest.Binary("big")))
 		load(b, e, 1000, func(i int) []crossbook.Command { return []crossbook.Command{deposit(fmt.Sprint("maker", i), 1000)} })
 		load(b, e, scaled(100_000), func(i int) []crossbook.Command {
 			r := order("big", fmt.Sprint("maker", i%1000), crossbook.Yes, 1, 1+i%90)
@@ -41,6 +67,11 @@ func BenchmarkWaitDuringJob(b *testing.B) {
 	}{
 		{"1M-holders-paid", holders, func(e *crossbook.Engine, _ *enginetest.Clock) error {
 			return e.Settle(b.Context(), "big", enginetest.D("0.3333333"))
+		}},
+		{"1M-stakes-refunded", debtors(false), refund},
+		{"1M-stakes-refunded-with-HoldProfit", debtors(true), refund},
+		{"1M-holders-reissued", holdersInQuestion, func(e *crossbook.Engine, _ *enginetest.Clock) error {
+			return e.AddOutcome(b.Context(), crossbook.NewOutcome{Question: "race", From: "big", Market: enginetest.Binary("new")})
 		}},
 		{"100k-orders-expire", orders, func(e *crossbook.Engine, clock *enginetest.Clock) error {
 			clock.Advance(time.Hour)
@@ -61,7 +92,6 @@ func BenchmarkWaitDuringJob(b *testing.B) {
 				}
 				o.Clock, o.SnapshotBytes = clock.Now, 1<<60 // BenchmarkSnapshotPause times those
 				e, traders := newTraders(b, o, 100)
-				require.NoError(b, e.CreateMarket(b.Context(), enginetest.Binary("big")))
 				job.setUp(b, e)
 				awaitPublisher(e)
 
@@ -69,9 +99,9 @@ func BenchmarkWaitDuringJob(b *testing.B) {
 				waits, took := waitsDuring(b, e, traders, func() { assert.NoError(b, job.run(e, &clock)) })
 				resting, _, err := e.RestingOrders(b.Context(), "big")
 				require.NoError(b, err)
-				unpaid, err := e.ListHolders(b.Context(), "big", crossbook.PageRequest{})
+				last, err := e.Position(b.Context(), lastHolder, "big")
 				require.NoError(b, err)
-				require.Zero(b, len(resting)+len(unpaid.Items), "the job has not ended")
+				require.Zero(b, len(resting)+last.No.Available.Sign(), "the job has not ended")
 
 				b.ReportMetric(0, "ns/op")
 				b.ReportMetric(took.Seconds(), "seconds")

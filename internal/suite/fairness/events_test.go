@@ -37,6 +37,8 @@ func (a *accountant) read() {
 			for _, leg := range e.Swap.Legs {
 				a.of(e.Swap.User).profit += leg.Profit.IntPart()
 			}
+		case e.Kind == cb.EventRefunded && a.statements[e.Stake.User] != nil: // which a fee account has not
+			*a.of(e.Stake.User) = statement{cash: a.of(e.Stake.User).cash + e.Stake.Amount.IntPart()}
 		case e.Payout != nil:
 			a.of(e.Payout.User).cash += e.Payout.Amount.IntPart()
 			a.of(e.Payout.User).profit += e.Payout.Profit.IntPart()
@@ -68,17 +70,35 @@ func (a *accountant) reconcile() {
 	}
 }
 
+func (a *accountant) reconcileStakes() {
+	a.reconcile()
+	for user, s := range a.statements {
+		stake, err := a.Stake(a.t.Context(), user, a.markets[0])
+		a.must(err)
+		require.Equal(a.t, -s.cash, stake.Amount.IntPart(), "the events do not explain the stake of %s", user)
+		if !a.terms.HoldProfit || s.cash <= 0 {
+			require.Zero(a.t, stake.Held.Sign(), "something is held of the stake of %s", user)
+		} else {
+			a.tally["hold"]++
+			require.Equal(a.t, s.cash, stake.Held.IntPart(), "what is held of the stake of %s", user)
+		}
+	}
+}
+
 func TestEventsExplainEveryUsersCashAndProfit(t *testing.T) {
 	eachSeed(t, func(w *world) {
 		w.open()
 		a := &accountant{world: w, statements: map[string]*statement{}}
-		w.playOperated(80, a.reconcile)
-		if market := pick(w, w.markets...); w.oneIn(2) {
+		w.playOperated(80, a.reconcileStakes)
+		switch market := pick(w, w.markets...); w.random.IntN(3) {
+		case 0:
 			w.must(w.Void(w.t.Context(), market))
-		} else {
+		case 1:
+			w.refund()
+		default:
 			w.must(w.Resolve(w.t.Context(), market, cb.Yes))
 		}
 		w.awaitPayment()
 		a.reconcile()
-	})
+	}).require(t, "hold")
 }

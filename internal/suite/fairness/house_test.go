@@ -53,7 +53,11 @@ type auditor struct {
 
 func (a *auditor) readFills() {
 	for _, event := range enginetest.StoredEvents(a.t, a.Engine, a.seq) {
-		if a.seq = event.Seq; event.Fill == nil {
+		a.seq = event.Seq
+		if event.Outcome != nil {
+			a.forget(event.Outcome.From, event.Outcome.Market.ID)
+		}
+		if event.Fill == nil {
 			continue
 		}
 		f := event.Fill
@@ -72,6 +76,17 @@ func (a *auditor) readFills() {
 			a.ifNo[f.Market] -= bought * f.Price.IntPart()
 			a.fees[p.User] += p.Fee.IntPart()
 		}
+	}
+}
+
+// forget turns the results in a market that has been split into cash, and YES in both its parts.
+func (a *auditor) forget(from, added string) {
+	house := a.liquidity[from].Account
+	a.fees[house] -= a.ifNo[from]
+	a.kept[[2]string{house, from}] += (a.ifYes[from] - a.ifNo[from]) / a.payout
+	a.ifYes[from], a.ifNo[from] = 0, 0
+	for _, house := range a.houses() {
+		a.kept[[2]string{house, added}] = a.kept[[2]string{house, from}]
 	}
 }
 

@@ -24,9 +24,13 @@ func TestNothingStopsTheEngineWhenNobodyHasSpareCash(t *testing.T) {
 			w.makeLeanMove()
 			w.must(w.Check(w.t.Context()))
 		}
-		w.must(w.Void(w.t.Context(), w.markets[0]))
-		w.awaitPayment()
-	})
+		if w.oneIn(4) {
+			w.must(w.Void(w.t.Context(), w.markets[0]))
+			w.awaitPayment()
+		} else {
+			w.refundAll()
+		}
+	}).require(t, "refund", "debtor without cash", "retraction", "new outcome")
 }
 
 func (w *world) houses() (accounts []string) {
@@ -44,6 +48,8 @@ func (w *world) anybody() string {
 func (w *world) makeLeanMove() {
 	ctx, user, market := w.t.Context(), w.anybody(), pick(w, w.markets...)
 	switch n := w.random.IntN(100); {
+	case n < 2:
+		w.falseAlarm()
 	case n < 45:
 		w.provideFor(w.drawOrder(user))
 	case n < 60:
@@ -97,12 +103,19 @@ var lackOfCash = regexp.MustCompile(`(\S+) needs (\d+) ` + cash + `, has (\d+) a
 
 // provideFor runs a command. If its user lacks cash, they deposit just what the refusal asks for, and try again.
 func (w *world) provideFor(command cb.Command) {
-	lack := lackOfCash.FindStringSubmatch(fmt.Sprint(w.execute(command)))
+	if w.provideAfter(w.execute(command)) {
+		_ = w.execute(command)
+	}
+}
+
+// provideAfter reports whether err is a lack of cash, and if so deposits that.
+func (w *world) provideAfter(err error) bool {
+	lack := lackOfCash.FindStringSubmatch(fmt.Sprint(err))
 	if lack == nil {
-		return
+		return false
 	}
 	needs, _ := strconv.ParseInt(lack[2], 10, 64)
 	has, _ := strconv.ParseInt(lack[3], 10, 64)
 	w.transfer(lack[1], needs-has)
-	_ = w.execute(command)
+	return true
 }

@@ -13,7 +13,7 @@ import (
 )
 
 // play makes random moves, and after each audits the Engine and calls observe. With fixed terms, the
-// operator changes no curve and drops no outcome.
+// operator changes no curve, and neither drops nor adds an outcome.
 func (w *world) play(moves int, fixedTerms bool, observe func()) {
 	observe()
 	for range moves {
@@ -199,7 +199,7 @@ func (w *world) treatHouse() {
 func (w *world) changeTerms() {
 	ctx, market := w.t.Context(), pick(w, w.markets...)
 	l, provided := w.liquidity[market]
-	switch n := w.random.IntN(8); {
+	switch n := w.random.IntN(9); {
 	case n < 2 && len(w.markets) > 2:
 		w.note("drop %s", market)
 		w.must(w.Resolve(ctx, market, cb.No))
@@ -211,6 +211,8 @@ func (w *world) changeTerms() {
 		for _, market := range w.markets {
 			w.must(w.UpdateMarket(ctx, market, cb.MarketUpdate{Step: &w.terms.Step, Taper: &w.terms.Taper}))
 		}
+	case n == 8:
+		w.addOutcome(market)
 	case !provided:
 	case n == 3:
 		w.note("liquidity off in %s", market)

@@ -14,7 +14,7 @@ import (
 func (w *world) playOperated(moves int, observe func()) {
 	w.play(moves, false, func() {
 		if w.oneIn(3) {
-			pick(w, w.changeRules, w.changeRules, w.treatUser, w.treatUser, w.setUsersTimer, w.postpone, w.stepClock)()
+			pick(w, w.changeRules, w.changeRules, w.treatUser, w.treatUser, w.setUsersTimer, w.postpone, w.stepClock, w.falseAlarm)()
 			w.must(w.Check(w.t.Context()))
 		}
 		observe()

@@ -67,6 +67,10 @@ func (w *world) allMarkets() []cb.MarketState {
 	return allPages(w, func(r cb.PageRequest) (cb.Page[cb.MarketState], error) { return w.ListMarkets(w.t.Context(), 0, r) })
 }
 
+func (w *world) allAccounts() []cb.Account {
+	return allPages(w, func(r cb.PageRequest) (cb.Page[cb.Account], error) { return w.ListAccounts(w.t.Context(), r) })
+}
+
 func (w *world) holders(market string) []cb.Holder {
 	return allPages(w, func(r cb.PageRequest) (cb.Page[cb.Holder], error) { return w.ListHolders(w.t.Context(), market, r) })
 }
@@ -79,7 +83,7 @@ func TestPagesAddUpToTheTotals(t *testing.T) {
 			for _, amount := range w.brought {
 				supply += amount
 			}
-			for _, a := range allPages(w, func(r cb.PageRequest) (cb.Page[cb.Account], error) { return w.ListAccounts(t.Context(), r) }) {
+			for _, a := range w.allAccounts() {
 				available, locked = available+a.Balances[cash].Available.IntPart(), locked+a.Balances[cash].Locked.IntPart()
 			}
 			leads := map[string]int64{} // YES less NO, by market
@@ -124,6 +128,7 @@ func (w *world) answers(e *cb.Engine, orders []cb.OrderRequest) (lines []string)
 	}
 	for _, user := range slices.Sorted(maps.Keys(w.brought)) {
 		add(e.Portfolio(ctx, user))
+		add(e.Stakes(ctx, user))
 	}
 	for _, r := range orders {
 		add(e.Preview(ctx, r))

@@ -37,6 +37,7 @@ type world struct {
 	store  cb.Store
 	random *rand.Rand
 	diary  []string
+	tally  tally
 
 	payout    int64
 	terms     cb.Market // of each market, but for the ID
@@ -49,15 +50,28 @@ type world struct {
 	handedOver bool // a house has changed its account, so MaxLoss counts losses that IfYes and IfNo do not show
 }
 
+// tally counts how often things have happened in all the histories of a property.
+type tally map[string]int
+
+// require fails unless each has happened, or -run has left histories out.
+func (c tally) require(t *testing.T, things ...string) {
+	t.Log(c)
+	for _, thing := range things {
+		require.True(t, c[thing] > 0 || c["history"] < *seeds, "there was no %s", thing)
+	}
+}
+
 // eachSeed runs a property on worlds that have been drawn, and not yet opened.
-func eachSeed(t *testing.T, property func(w *world)) {
+func eachSeed(t *testing.T, property func(w *world)) tally {
+	counts := tally{}
 	for seed := range uint64(*seeds) {
 		t.Run(fmt.Sprint("seed=", seed), func(t *testing.T) {
 			store := cb.NewMemoryStore()
 			w := &world{
 				t: t, store: store, Rig: enginetest.NewRig(t, cb.Options{Store: store}), random: rand.New(rand.NewPCG(seed, 11)),
-				liquidity: map[string]cb.Liquidity{}, brought: map[string]int64{},
+				liquidity: map[string]cb.Liquidity{}, brought: map[string]int64{}, tally: counts,
 			}
+			counts["history"]++
 			t.Cleanup(func() {
 				if t.Failed() {
 					t.Logf("after %d steps:\n%s", len(w.diary), strings.Join(w.diary, "\n"))
@@ -67,6 +81,7 @@ func eachSeed(t *testing.T, property func(w *world)) {
 			property(w)
 		})
 	}
+	return counts
 }
 
 func pick[T any](w *world, choices ...T) T { return choices[w.random.IntN(len(choices))] }
@@ -91,7 +106,7 @@ func (w *world) draw() {
 	w.funds = pick(w, ample, ample, ample, 100*w.payout, 15*w.payout, 2*w.payout, 0)
 	w.terms = cb.Market{
 		Kind: cb.Binary, Quote: cash, Payout: number(w.payout), Tick: number(1), Lot: number(1),
-		Netting: w.oneIn(2), PositionLimit: number(pick[int64](w, 0, 0, 0, 0, 60)),
+		Netting: w.oneIn(2), HoldProfit: w.oneIn(2), PositionLimit: number(pick[int64](w, 0, 0, 0, 0, 60)),
 	}
 	if w.oneIn(3) {
 		w.terms.Fees = cb.Fees{
@@ -144,8 +159,8 @@ func (w *world) separateScarceHouses() {
 
 func (w *world) open() {
 	ctx, m := w.t.Context(), w.terms
-	w.note("markets %v payout=%d netting=%t limit=%s step=%s taper=%s fees=%v delay=%v funds=%d",
-		w.markets, w.payout, m.Netting, m.PositionLimit, m.Step, m.Taper, m.Fees, m.SettlementDelay, w.funds)
+	w.note("markets %v payout=%d netting=%t hold=%t limit=%s step=%s taper=%s fees=%v delay=%v funds=%d",
+		w.markets, w.payout, m.Netting, m.HoldProfit, m.PositionLimit, m.Step, m.Taper, m.Fees, m.SettlementDelay, w.funds)
 	w.must(w.CreateAsset(ctx, cb.Asset{ID: cash}))
 	q := cb.Question{ID: question, Account: "operator"}
 	for _, m.ID = range w.markets {

@@ -19,12 +19,18 @@ import (
 var seeds = flag.Uint64("seeds", 160, "how many games the search plays")
 
 func TestSearchFindsNothing(t *testing.T) {
+	games := 0
 	for seed := range *seeds {
 		t.Run(fmt.Sprint("seed=", seed), func(t *testing.T) {
+			games++
 			if found := gains.Search(seed, gains.Promises...); found != nil {
 				t.Fatal(found)
 			}
 		})
+	}
+	for _, effect := range []string{"refund", "retraction", "new outcome", "refunded", "reissued", "hold_changed"} {
+		t.Logf("%s: %d", effect, gains.Tally[effect])
+		require.GreaterOrEqual(t, gains.Tally[effect], games/40, effect)
 	}
 }
 

@@ -11,6 +11,7 @@ type house struct {
 	id        string
 	frozen    bool
 	fees      int64 // that it has paid
+	sunk      int64 // advised for markets whose results have been forgotten
 	deposited int64 // by topUp
 	withheld  int64 // by toggleCash
 }
@@ -49,6 +50,7 @@ func (w *world) readEvents() {
 	for event, err := range w.Events(ctx, w.seq) {
 		must(err)
 		w.seq = event.Seq
+		Tally[event.Kind.String()]++
 		if l := event.Liquidity; l != nil && l.Account != "" {
 			w.market(l.Market).maxLoss = l.MaxLoss.IntPart()
 		}
@@ -116,7 +118,7 @@ func (w *world) topUp() (lacked bool) {
 		}
 	}
 	for _, h := range w.houses {
-		due := h.fees
+		due := h.fees + h.sunk
 		for _, m := range w.markets {
 			due += m.stake(h.id).deposit
 		}

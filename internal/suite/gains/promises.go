@@ -20,12 +20,14 @@ const (
 	NoLimit     Promise = "no position limit stops a house"
 	NoSelfTrade Promise = "houses trade only with users"
 	NoGift      Promise = "a house gives no shares away"
+	Undone      Promise = "a refund leaves everybody as they began"
+	SamePayout  Promise = "a retraction or a new outcome changes no payout"
 )
 
 // Promises lists them all.
-var Promises = []Promise{Sound, NoSureGain, NoCheapSet, BoundedLoss, WholeCurve, NoLimit, NoSelfTrade, NoGift}
+var Promises = []Promise{Sound, NoSureGain, NoCheapSet, BoundedLoss, WholeCurve, NoLimit, NoSelfTrade, NoGift, Undone, SamePayout}
 
-// checks has the promises about the state. Those about trades are in checkTake.
+// checks has the promises about the state. Those about trades are in checkTake, and the rest in their moves.
 var checks = map[Promise]func(*world){
 	Sound:       func(w *world) { must(w.Check(ctx)) },
 	NoSureGain:  (*world).checkGains,
@@ -112,7 +114,10 @@ func (w *world) checkFunds() {
 }
 
 func (w *world) checkLimits() {
-	limited := slices.DeleteFunc(slices.Clone(w.markets), func(m *market) bool { return m.dropped || w.state(m).PositionLimit.IsZero() })
+	limited := slices.DeleteFunc(slices.Clone(w.markets), func(m *market) bool {
+		s := w.state(m)
+		return s.Status >= cb.MarketClosed || s.PositionLimit.IsZero()
+	})
 	if w.cover >= advised && len(limited) > 0 {
 		w.checkUnhindered(NoLimit, cb.ShortfallLimit, func(twin *cb.Engine) {
 			for _, m := range limited {

@@ -14,12 +14,23 @@ import (
 	"math/rand/v2"
 	"slices"
 	"strings"
+
+	cb "github.com/crossbook-go/crossbook"
 )
 
 const gameLength = 12 // turns
 
 // A move is something that the ring or the operator does, in or around a market that is still in play.
 type move func(*world, *market)
+
+// These do nothing on the second release.
+var (
+	drawLaterTerms      = func(*world, *cb.Market) {}
+	finale         move = func(*world, *market) {} // ends each contest
+)
+
+// Tally counts the events of all games by their kind, and the corrections that have taken effect.
+var Tally = map[string]int{}
 
 // Finding is a broken promise, and a game that breaks it.
 type Finding struct {
@@ -95,6 +106,9 @@ func (g game) play() (found *Finding, played int) {
 		if m := pick(w, w.markets...); !m.dropped {
 			pick(w, repertoire...)(w, m)
 		}
+	}
+	for _, c := range slices.Clone(w.contests) {
+		finale(w, c.live[0])
 	}
 	return nil, played
 }

@@ -117,6 +117,7 @@ func (w *world) openContest(id string, outcomes int) {
 		Kind: cb.Binary, Quote: cash, Payout: number(w.payout), Tick: number(1), Lot: number(1), Fees: w.drawFees(), Netting: w.oneIn(2),
 		SettlementDelay: pick(w, 0, 0, time.Minute), Step: number(pick[int64](w, 0, 0, 0, 2)), PositionLimit: number(pick[int64](w, 0, 0, 0, 0, 60)),
 	}
+	drawLaterTerms(w, &terms)
 	q := cb.Question{ID: id, Account: operator}
 	for i := range outcomes {
 		terms.ID = fmt.Sprint(id, i+1)

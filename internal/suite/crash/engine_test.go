@@ -187,6 +187,10 @@ func (e *engineSystem) state() (view, error) {
 	show(questions.Items, err)
 	accounts, err := e.ListAccounts(e.ctx, all)
 	show(accounts.Items, err)
+	for _, a := range accounts.Items {
+		show(e.Stakes(e.ctx, a.User))
+	}
+	show(e.Stakes(e.ctx, "dave")) // who has one without an account
 	assets, err := e.Assets(e.ctx)
 	show(assets, err)
 	for _, asset := range assets {
@@ -224,11 +228,12 @@ func TestCrashWorkloadsMakeEveryKindOfEvent(t *testing.T) {
 		}
 		require.NoError(t, e.Close())
 	}
-	for kind := crossbook.EventAssetCreated; kind <= crossbook.EventClockSetBack; kind++ {
+	for kind := crossbook.EventAssetCreated; kind <= crossbook.EventQuestionUpdated; kind++ {
 		assert.True(t, seen[kind.String()] || kind == crossbook.EventPromoted, kind)
 	}
 	for _, detail := range []string{
 		"transfer", "mint", "merge", "implied", "requested", "expired", "heartbeat", "settled", "requoted", "band", "frozen", "outcome_dropped",
+		"retracted",
 	} {
 		assert.True(t, seen[detail], detail)
 	}

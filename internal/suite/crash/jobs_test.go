@@ -28,6 +28,7 @@ func longJobs() []workload {
 	return []workload{
 		sliced("DropAndDeadHeat", (*script).dropAndDeadHeat),
 		sliced("DelayedVoid", (*script).delayedVoid),
+		sliced("NewOutcomeAndRefund", (*script).newOutcomeAndRefund),
 		sliced("MassCancels", (*script).massCancels),
 		sliced("Expiries", (*script).expiries),
 	}
@@ -117,6 +118,21 @@ func (s *script) delayedVoid() {
 	s.do(func(ctx context.Context, e *crossbook.Engine) error { return e.Void(ctx, "m") })
 	s.snapshot()
 	s.wait(time.Hour)
+	s.job()
+	s.expectProfit(manyHolders, "0", "0")
+}
+
+func (s *script) newOutcomeAndRefund() {
+	s.fundTraders(manyHolders)
+	s.do(func(ctx context.Context, e *crossbook.Engine) error {
+		return e.CreateQuestion(ctx, enginetest.Question("race", "a", "rest"))
+	})
+	s.hold("rest")
+	s.addOutcome("race", "rest", enginetest.Binary("c"))
+	s.job()
+	s.execute(limitOrder("c", trader(0), sell, yes, "1", "0.9"), limitOrder("c", trader(1), buy, yes, "1", "0.9")) // which makes a debtor
+	s.snapshot()
+	s.refund("a")
 	s.job()
 	s.expectProfit(manyHolders, "0", "0")
 }

@@ -34,7 +34,7 @@ type workload struct {
 
 // Between them, the workloads use every kind of command, and make every kind of event that a leader can.
 func workloads() []workload {
-	return append([]workload{trading(), operating(), election()}, longJobs()...)
+	return append([]workload{trading(), operating(), election(), correcting()}, longJobs()...)
 }
 
 // step is one call of an Engine, which a crash leaves done or not done.

@@ -72,11 +72,13 @@ func falseAlarm(w *world, m *market) {
 	} else {
 		w.did(w.Resolve(ctx, m.id, winner), "announce %s in %s", winner, m.id)
 	}
-	for range w.dice.IntN(4) {
+	announced, stoodIn := !w.state(m).Announced.PaysAt.IsZero(), get(w.Position(ctx, operator, m.id)).Yes.Available
+	for range w.dice.IntN(8) {
 		pick(w, buy, limit, limit, swap, sellBack)(w, pick(w, m.live...))
 	}
-	if !w.state(m).Announced.PaysAt.IsZero() {
+	if announced {
 		Tally["retraction"]++
+		w.hold(SamePayout, !get(w.Position(ctx, operator, m.id)).Yes.Available.GreaterThan(stoodIn), "the question's account has got YES in %s for nothing", m.id)
 	}
 	before := w.gains(m.contest)
 	must(w.Retract(ctx, m.id))

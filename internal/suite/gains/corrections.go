@@ -20,7 +20,7 @@ func init() {
 	finale = refund
 }
 
-// refund calls a contest off. That must leave its ring with what they brought, and after the last contest everybody.
+// refund calls a contest off. Its ring must then have just what they brought. After the last contest, everybody must.
 func refund(w *world, m *market) {
 	err := w.Refund(ctx, m.id)
 	if errors.Is(err, cb.ErrInsufficientFunds) && !w.state(m).HoldProfit {
@@ -37,7 +37,7 @@ func refund(w *world, m *market) {
 	wait(w, m)
 
 	brought := w.brought()
-	users := append(m.ring, m.taker)
+	users := append([]string{m.taker}, m.ring...)
 	if len(w.contests) == 0 {
 		users = slices.Sorted(maps.Keys(brought))
 	}

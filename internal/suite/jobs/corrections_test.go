@@ -125,7 +125,9 @@ var corrections = []scenario{
 	{"AddOutcome", func(w *world) func() error {
 		t := terms{hold: true, netting: true}
 		w.resoldInQuestion(t)
-		w.place(buy("b", user(1), cb.No, 1, 50), buy("b", user(0), cb.Yes, 1, 50), buy("b", user(99), cb.No, 1, 50), buy("b", "bob", cb.Yes, 1, 50))
+		for _, i := range []int{0, 98} { // so that some at both ends of the crowd have shares in other markets
+			w.place(buy("b", user(i), cb.Yes, 1, 50), buy("b", user(i+1), cb.No, 1, 50))
+		}
 		w.place(bids("a", 100, 50)...)
 		return w.addOutcome(t)
 	}, stakes, 100},

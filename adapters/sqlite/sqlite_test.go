@@ -9,6 +9,7 @@ import (
 	"os"
 	"path/filepath"
 	"runtime"
+	"slices"
 	"strings"
 	"testing"
 
@@ -22,6 +23,7 @@ import (
 	"github.com/crossbook-go/crossbook/adapters/internal/records"
 	"github.com/crossbook-go/crossbook/adapters/internal/wire/wiretest"
 	"github.com/crossbook-go/crossbook/internal/testkit/enginetest"
+	"github.com/crossbook-go/crossbook/internal/testkit/filetest"
 )
 
 func openAt(t testing.TB, path string) *History {
@@ -156,6 +158,24 @@ func TestAnUpgradeThatWasCutShort(t *testing.T) {
 	ranged := history.Query{User: "ann", From: enginetest.Epoch}
 	assert.ErrorIs(t, enginetest.ErrorOf(newHistory(old).Statement(ctx, ranged)), history.ErrRebuilding)
 	historytest.RequireUpgrade(t, openAt(t, path))
+}
+
+func TestAnUpgradeBeforeTheSplitsOfFormat1(t *testing.T) {
+	t.Parallel()
+	ctx, old := t.Context(), openNew(t)
+	store := filetest.Open(t, filetest.Copy(t, "../../testdata/format1/store"))
+	reader := enginetest.Open(t, crossbook.Options{Store: store, Follow: true})
+	events := enginetest.StoredEvents(t, reader, 0)
+	firstOrder := slices.IndexFunc(events, func(e crossbook.Event) bool { return e.Order != nil })
+	require.NoError(t, old.Publish(ctx, events[:firstOrder]))
+	_, err := old.tables.writer.ExecContext(ctx, `
+		DELETE FROM books;
+		UPDATE progress SET serial = body ->> 'serial', body = json_remove(body, '$.steps', '$.tips')`)
+	require.NoError(t, err, "as the second release would have left it")
+
+	h := openAt(t, old.tables.path)
+	require.NoError(t, h.Publish(ctx, events))
+	historytest.RequireTotals(t, h, reader, "USD")
 }
 
 func TestASettlementThatWasCutShort(t *testing.T) {

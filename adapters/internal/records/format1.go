@@ -24,6 +24,10 @@ func (b *batch) inferPairs(user, id string, yes decimal.Decimal) {
 	}
 	pairs := yes.Sub(held)
 	b.addPairs(user, id, m, pairs)
+	if b.predatesUpgrade(id, "") { // its collateral goes by its lines, and the adjustment named no market
+		s := b.sums(m.Quote)
+		s.Collateral = s.Collateral.Add(pairs.Mul(m.Payout))
+	}
 	if line := b.adjustments[Key{user, m.Quote}]; line != nil && line.Market == "" && line.Amount.Neg().Equal(pairs.Mul(m.Payout)) {
 		if line.Kind, line.Market = history.LineMerge, id; pairs.IsPositive() {
 			line.Kind = history.LineSplit

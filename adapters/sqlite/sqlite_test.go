@@ -12,6 +12,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -176,6 +177,35 @@ func TestAnUpgradeBeforeTheSplitsOfFormat1(t *testing.T) {
 	h := openAt(t, old.tables.path)
 	require.NoError(t, h.Publish(ctx, events))
 	historytest.RequireTotals(t, h, reader, "USD")
+}
+
+// counted is tables that count their reads of a range.
+type counted struct {
+	*tables
+	ranges int
+}
+
+func (c *counted) Range(ctx context.Context, r records.Range) ([]records.Row, error) {
+	c.ranges++
+	return c.tables.Range(ctx, r)
+}
+
+func TestARangePassesOverRunsWithoutItems(t *testing.T) {
+	t.Parallel()
+	ctx, h, rig := t.Context(), openNew(t), enginetest.NewRig(t, crossbook.Options{Store: crossbook.NewMemoryStore()})
+	enginetest.SetUp(t, rig.Engine, "ann")
+	for i := range 100 {
+		rig.Advance(-time.Hour)
+		enginetest.Fund(t, rig.Engine, fmt.Sprint("user", i), "USD", "1")
+	}
+	require.NoError(t, h.Publish(ctx, enginetest.StoredEvents(t, rig.Engine, 0)))
+
+	reader, tables := h.Reader.(records.Reader), &counted{tables: h.tables}
+	reader.Tables = tables
+	page, err := reader.ListTransfers(ctx, history.Query{User: "ann", From: rig.Now()})
+	require.NoError(t, err)
+	assert.Len(t, page.Items, 1)
+	assert.Less(t, tables.ranges, 10)
 }
 
 func TestASettlementThatWasCutShort(t *testing.T) {

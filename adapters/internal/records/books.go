@@ -148,14 +148,15 @@ func (r Reader) sumsBefore(ctx context.Context, asset string, at time.Time, p Pr
 		return []Item[book]{{row.ID, b.Minute, b}}
 	})
 	end := int64(math.MaxInt64)
-	for next, err := range r.runs(ctx, Books, end) {
-		if err == nil && !at.IsZero() {
+	for !at.IsZero() && end > 0 {
+		next, err := r.runBelow(ctx, Books, end)
+		if err == nil {
 			end, err = books.end(ctx, next, at)
 		}
 		if err != nil {
 			return sums{}, err
 		}
-		if at.IsZero() || next.Start.Before(at) {
+		if next.Start.Before(at) {
 			break
 		}
 	}

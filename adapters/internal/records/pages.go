@@ -37,7 +37,7 @@ func Page[T any](ctx context.Context, r Reader, list List, q history.RangeQuery,
 		before := int64(min(cmp.Or(q.Before, math.MaxInt64), math.MaxInt64))
 		var items []Item[T]
 		if Timed(q) {
-			items, err = source.during(ctx, r.runs(ctx, list, before), q.From, q.To, q.Limit+1)
+			items, err = source.during(ctx, r, list, before, q.From, q.To, q.Limit+1)
 		} else {
 			items, err = source(ctx, before, q.Limit+1)
 		}

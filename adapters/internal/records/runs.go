@@ -2,7 +2,6 @@ package records
 
 import (
 	"context"
-	"iter"
 	"time"
 )
 
@@ -56,31 +55,30 @@ func (b *batch) startRun(list List, id int64, r run) {
 	b.add(Row{List: Runs, Key: Key{Owner: string(list)}, ID: id}, r)
 }
 
-// runs yields a list's runs below an ID, the latest first.
-func (r Reader) runs(ctx context.Context, list List, before int64) iter.Seq2[run, error] {
-	const atOnce = 100
-	return func(yield func(run, error) bool) {
-		_, err := r.upgraded(ctx)
-		for more := true; more && err == nil; {
-			var rows []Row
-			rows, err = r.Tables.Range(ctx, Range{List: Runs, Key: Key{Owner: string(list)}, Before: before, Limit: atOnce})
-			for _, row := range rows {
-				next, err := decode[run](Runs, row.Body)
-				next.from, next.before, before = row.ID, before, row.ID
-				if !yield(next, err) {
-					return
-				}
-			}
-			more = len(rows) == atOnce
-		}
-		yield(run{before: before}, err)
+// runBelow returns the latest of a list's runs below an ID.
+func (r Reader) runBelow(ctx context.Context, list List, before int64) (run, error) {
+	rows, err := r.Tables.Range(ctx, Range{List: Runs, Key: Key{Owner: string(list)}, Before: before, Limit: 1})
+	if err != nil || len(rows) == 0 {
+		return run{before: before}, err
 	}
+	found, err := decode[run](Runs, rows[0].Body)
+	found.from, found.before = rows[0].ID, before
+	return found, err
 }
 
-// during returns up to limit of the items from one time up to another, the highest ID first.
-func (s Source[T]) during(ctx context.Context, runs iter.Seq2[run, error], from, to time.Time, limit int) (found []Item[T], _ error) {
-	for r, err := range runs {
-		if err == nil && !to.IsZero() {
+// during returns up to limit of a list's items from one time up to another, the highest ID first. It looks
+// only at the runs in which s has an item.
+func (s Source[T]) during(ctx context.Context, reader Reader, list List, before int64, from, to time.Time, limit int) (found []Item[T], _ error) {
+	if _, err := reader.upgraded(ctx); err != nil {
+		return nil, err
+	}
+	for before > 0 {
+		newest, err := s(ctx, before, 1)
+		if err != nil || len(newest) == 0 {
+			return found, err
+		}
+		r, err := reader.runBelow(ctx, list, newest[0].ID+1)
+		if err == nil && !to.IsZero() && !newest[0].Time.Before(to) {
 			r.before, err = s.end(ctx, r, to)
 		}
 		var items []Item[T]
@@ -98,6 +96,7 @@ func (s Source[T]) during(ctx context.Context, runs iter.Seq2[run, error], from,
 		if len(found) == limit || r.Earlier.Before(from) {
 			break
 		}
+		before = r.from
 	}
 	return found, nil
 }

@@ -84,6 +84,11 @@ func (h *History) PublishFrom(ctx context.Context) (uint64, error) {
 	if _, err := h.record(ctx, 0, nil, false); err != nil { // which makes what was read durable
 		return 0, err
 	}
+	if c.entries.Tasks.Since > 0 { // or they would wait for the next event
+		if _, err := h.recorder.Resume(ctx); err != nil {
+			return 0, err
+		}
+	}
 	if c.needsJournal() {
 		h.rebuild.start(h)
 	}

@@ -155,3 +155,24 @@ func TestHistory(t *testing.T) {
 		requireHistory(t, history, eventsOf(t, engine))
 	})
 }
+
+func TestAPublisherFinishesASettlementThatWasCutShort(t *testing.T) {
+	t.Parallel()
+	ctx, c := t.Context(), postgres.Config{URL: pgserver.Start(t).URL(), Logger: quiet}
+	h, engine := openHistory(t, c), enginetest.Open(t, crossbook.Options{Store: crossbook.NewMemoryStore()})
+	enginetest.SetUp(t, engine, "ann", "bob")
+	enginetest.Place(t, engine, enginetest.Buy("ann", crossbook.Yes, "10", "0.4"))
+	enginetest.Place(t, engine, enginetest.Buy("bob", crossbook.No, "10", "0.6"))
+	require.NoError(t, engine.Resolve(ctx, "m", crossbook.Yes))
+	execute(t, c.URL, `ALTER TABLE crossbook.standing_entries ADD CONSTRAINT stop CHECK (false)`)
+	require.Error(t, h.Publish(ctx, enginetest.StoredEvents(t, engine, 0)))
+	execute(t, c.URL, `ALTER TABLE crossbook.standing_entries DROP CONSTRAINT stop`)
+
+	h = openHistory(t, c)
+	next, err := h.PublishFrom(ctx)
+	require.NoError(t, err)
+	require.Equal(t, engine.Stats().Seq+1, next, "so nothing is published until somebody trades")
+	board, err := h.Leaderboard(ctx, history.LeaderboardQuery{Asset: "USD", User: "ann", Settled: true})
+	require.NoError(t, err)
+	require.Equal(t, "6", board.Own.Net.String())
+}

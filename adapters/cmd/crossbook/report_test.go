@@ -103,6 +103,7 @@ func TestReportsFromADirectory(t *testing.T) {
 	for code, args := range map[exitCode][][]string{
 		exitUsage: {
 			{"statement"}, {"statement", "--user", "ann", "--day", "yesterday"}, {"trial-balance", "--since", "2030-01-01", "--until", "2030-01-01"},
+			{"statement", "--user", "ann", "--user", "bob"},
 			{"trial-balance", "--since", "2030-01-01T00:00:30Z"}, {"trial-balance", "--day", "2030-01-01", "--until", "2030-01-05"},
 		},
 		exitNotFound: {{"statement", "--user", "nan"}, {"trial-balance", "--asset", "usd"}},

@@ -12,7 +12,7 @@ import (
 )
 
 func (a *app) statementCommand() *cobra.Command {
-	var user string
+	var users []string
 	c := &cobra.Command{
 		Use:   "statement [STORE] --user USER",
 		Short: "Print one user's statement",
@@ -20,14 +20,14 @@ func (a *app) statementCommand() *cobra.Command {
 		Example: `  crossbook statement /var/lib/exchange --user alice --day 2026-03-31
   crossbook statement /var/lib/exchange --user alice --since 2026-03-01 --until 2026-04-01 --excel > alice.csv`,
 		PreRunE: func(*cobra.Command, []string) error {
-			if user == "" {
-				return badUsage("name a --user")
+			if len(users) != 1 || users[0] == "" {
+				return badUsage("name one --user")
 			}
 			return nil
 		},
 	}
-	c.Flags().StringVar(&user, "user", "", "the `user` whose statement it is")
-	return a.reportCommand(c, func(ctx context.Context, p past, r *report) error { return printStatement(ctx, p, r, user) })
+	c.Flags().StringArrayVar(&users, "user", nil, "the `user` whose statement it is")
+	return a.reportCommand(c, func(ctx context.Context, p past, r *report) error { return printStatement(ctx, p, r, users[0]) })
 }
 
 // printStatement reads the pages twice, since they come newest first and may not all fit in memory.

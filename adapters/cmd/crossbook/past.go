@@ -8,6 +8,7 @@ import (
 	"os"
 	"os/signal"
 	"path/filepath"
+	"slices"
 	"syscall"
 	"time"
 
@@ -126,6 +127,10 @@ func (s *source) await(ctx context.Context, h auditable) ([]crossbook.Asset, err
 	case reached >= x.last:
 	case s.dir == "" && x.first > 1: // it cannot be copied, and the journal lacks what it has
 		s.logger.Warn("the History is behind the journal, so later events are left out", "history", reached, "journal", x.last)
+		assets = slices.DeleteFunc(assets, func(a crossbook.Asset) bool {
+			_, err := h.TrialBalance(ctx, history.TrialBalanceQuery{Asset: a.ID})
+			return errors.Is(err, crossbook.ErrAssetNotFound)
+		})
 	default:
 		return nil, errStale
 	}

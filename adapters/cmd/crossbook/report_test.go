@@ -167,6 +167,7 @@ func TestReportsFromAPrunedJournal(t *testing.T) {
 		require.NoError(t, err)
 		defer h.Close()
 		require.NoError(t, h.Publish(ctx, events[:len(events)-1]))
+		require.NoError(t, v.CreateAsset(ctx, crossbook.Asset{ID: "later"}))
 		got = v.expect(t, exitOK, "trial-balance", "--csv")
 		assert.Contains(t, got.stdout, "USD,,,0,0,0,3000000,0,")
 		assert.Contains(t, got.stderr, "later events are left out")

@@ -9,6 +9,7 @@ import (
 
 	"github.com/crossbook-go/crossbook"
 	"github.com/crossbook-go/crossbook/adapters/history"
+	"github.com/crossbook-go/crossbook/adapters/internal/opening"
 	"github.com/crossbook-go/crossbook/adapters/internal/paging"
 	"github.com/crossbook-go/crossbook/adapters/postgres"
 	"github.com/crossbook-go/crossbook/adapters/sqlite"
@@ -18,6 +19,7 @@ import (
 type auditable interface {
 	history.Reader
 	history.BackOffice
+	Recording() opening.Recording
 	Audit(ctx context.Context, a crossbook.Account, seq uint64) error
 }
 
@@ -96,6 +98,10 @@ func (s *source) auditHistory(ctx context.Context, h auditable) (finding string,
 	if err != nil {
 		return "", err
 	}
+	recorded, _, err := h.Recording().Fingerprint(ctx) // beyond Accounted while a market's traders are gone through
+	if err != nil {
+		return "", err
+	}
 	x, err := s.extent(ctx)
 	switch {
 	case err != nil:
@@ -104,8 +110,8 @@ func (s *source) auditHistory(ctx context.Context, h auditable) (finding string,
 		return "", fail(errForeign, "the journal ends at event %d, but its history has reached %d", x.last, covered.Last)
 	case covered.Accounted == 0:
 		return "ok: the History has no statements yet", nil
-	case covered.Accounted+1 < before.first:
-		return "", fail(crossbook.ErrCorrupt, "it ends at event %d, and the journal starts at %d, so it cannot go on", covered.Accounted, before.first)
+	case recorded+1 < before.first:
+		return "", fail(crossbook.ErrCorrupt, "it ends at event %d, and the journal starts at %d, so it cannot go on", recorded, before.first)
 	}
 
 	var then state

@@ -174,6 +174,22 @@ func TestReportsFromAPrunedJournal(t *testing.T) {
 	})
 }
 
+func TestCheckAfterASettlementThatWasCutShort(t *testing.T) {
+	t.Parallel()
+	ctx, c := t.Context(), postgres.Config{URL: pgserver.Start(t).URL(), Logger: quiet}
+	store, err := postgres.OpenStore(ctx, c)
+	require.NoError(t, err)
+	v := startVenue(t, store, &venue{location: location{url: c.URL, journal: "main"}})
+	require.NoError(t, errors.Join(v.Resolve(ctx, "rain", crossbook.Yes), v.Halt(ctx, "snow"), v.Resume(ctx, "snow"), v.Snapshot(ctx)))
+	h, err := postgres.OpenHistory(ctx, c)
+	require.NoError(t, err)
+	defer h.Close()
+	require.NoError(t, h.Publish(ctx, eventsOf(t, v.Engine, 0)))
+	v.sql(t, `UPDATE crossbook.progress SET body = jsonb_set(body::jsonb, '{tasks,since}', (seq - 2)::text::jsonb) WHERE journal = $1`)
+	inProcess(t, exitOK, "prune", c.URL, "--through", fmt.Sprint(v.Stats().Seq))
+	inProcess(t, exitOK, "check", c.URL)
+}
+
 func TestReportsFromTheSecondRelease(t *testing.T) {
 	t.Parallel()
 	const folder = "../../internal/historytest/testdata/release2/"

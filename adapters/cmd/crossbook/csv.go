@@ -19,6 +19,7 @@ type table struct {
 	raw      bool
 	excel    bool
 	aligned  bool
+	numeric  func(column int) bool // if aligned
 	rows     int
 }
 
@@ -38,7 +39,7 @@ func (t *table) addFlags(c *cobra.Command) {
 func (a *app) print(t *table, fill func() error) error {
 	t.out, t.progress = csv.NewWriter(a.out), a.progress
 	if t.aligned {
-		t.out = &columns{out: a.out}
+		t.out = &columns{out: a.out, numeric: t.numeric}
 	}
 	if err := fill(); err != nil {
 		return err

@@ -24,7 +24,7 @@ type report struct {
 }
 
 // reportCommand completes c as a command that prints a table of a range of time.
-func (a *app) reportCommand(c *cobra.Command, fill func(context.Context, past, *report) error) *cobra.Command {
+func (a *app) reportCommand(c *cobra.Command, numeric func(column int) bool, fill func(context.Context, past, *report) error) *cobra.Command {
 	var (
 		r                  report
 		csv, ignoreHistory bool
@@ -48,7 +48,7 @@ func (a *app) reportCommand(c *cobra.Command, fill func(context.Context, past, *
 		if r.until.set && !r.since.Before(r.until.Time) {
 			return badUsage("--since must be before --until, which is itself left out: for one day, use --day")
 		}
-		r.aligned = !csv && !r.raw && !r.excel
+		r.aligned, r.numeric = !csv && !r.raw && !r.excel, numeric
 		return a.withPast(ctx, at, ignoreHistory, func(p past) error {
 			covered, err := p.Coverage(ctx)
 			if err = cmp.Or(err, among(p.assets, r.assets...)); err != nil {

@@ -128,6 +128,18 @@ func TestReportsFromADirectory(t *testing.T) {
 	requireReports(t, first, dir, "--ignore-history")
 }
 
+func TestAStatementSetsTextToTheLeftEvenIfItIsDigits(t *testing.T) {
+	t.Parallel()
+	ctx, dir := t.Context(), t.TempDir()
+	engine := enginetest.Open(t, crossbook.Options{Store: filetest.Open(t, dir)})
+	enginetest.SetUp(t, engine)
+	for _, text := range []string{"the first deposit", "42"} {
+		require.NoError(t, engine.Deposit(ctx, crossbook.Transfer{ID: text, User: "ann", Asset: "USD", Amount: dec("1"), Memo: text}))
+	}
+	lines := strings.Split(inProcess(t, exitOK, "statement", dir, "--user", "ann").stdout, "\n")
+	assert.Equal(t, strings.LastIndex(lines[1], "the first"), strings.LastIndex(lines[2], "42"))
+}
+
 func TestReportsFromPostgreSQL(t *testing.T) {
 	t.Parallel()
 	ctx, c := t.Context(), postgres.Config{URL: pgserver.Start(t).URL(), Logger: quiet}

@@ -11,6 +11,8 @@ import (
 	"github.com/crossbook-go/crossbook/adapters/history"
 )
 
+var statementColumns = []string{"time", "kind", "asset", "amount", "fee", "balance", "market", "question", "trade", "reference", "forced", "memo"}
+
 func (a *app) statementCommand() *cobra.Command {
 	var users []string
 	c := &cobra.Command{
@@ -27,7 +29,10 @@ func (a *app) statementCommand() *cobra.Command {
 		},
 	}
 	c.Flags().StringArrayVar(&users, "user", nil, "the `user` whose statement it is")
-	return a.reportCommand(c, func(ctx context.Context, p past, r *report) error { return printStatement(ctx, p, r, users[0]) })
+	numeric := func(column int) bool {
+		return slices.Contains([]string{"amount", "fee", "balance", "trade"}, statementColumns[column])
+	}
+	return a.reportCommand(c, numeric, func(ctx context.Context, p past, r *report) error { return printStatement(ctx, p, r, users[0]) })
 }
 
 // printStatement reads the pages twice, since they come newest first and may not all fit in memory.
@@ -50,7 +55,7 @@ func printStatement(ctx context.Context, p past, r *report, user string) error {
 		}
 		pages, q.Before = append(pages, q), page.Next
 	}
-	err = r.header("time", "kind", "asset", "amount", "fee", "balance", "market", "question", "trade", "reference", "forced", "memo")
+	err = r.header(slices.Clone(statementColumns)...)
 	for i := len(pages) - 1; i >= 0 && err == nil; i-- {
 		err = printLines(ctx, p, r, pages[i])
 	}

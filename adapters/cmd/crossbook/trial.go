@@ -21,7 +21,7 @@ minutes, and what was deposited and withdrawn meanwhile. Without a range it cove
 figures do not add up, the exit code is 4.`,
 		Example: `  crossbook trial-balance /var/lib/exchange --day 2026-03-31
   crossbook trial-balance /var/lib/exchange --asset INR --day 2026-03-31T00:00:00+05:30 --csv`,
-	}, printTrialBalances)
+	}, func(column int) bool { return column > 0 }, printTrialBalances)
 }
 
 func printTrialBalances(ctx context.Context, p past, r *report) error {

@@ -30,10 +30,10 @@ func randomBytes(seed, size int) []byte {
 // goals lists what the trials must reach, since agreement proves little about the rest.
 func goals() []string {
 	names := []string{trial.FromJournal, trial.FromSnapshot, trial.Failover}
-	for kind := crossbook.EventAssetCreated; kind <= crossbook.EventClockSetBack; kind++ {
+	for kind := crossbook.EventAssetCreated; kind <= crossbook.EventQuestionUpdated; kind++ {
 		names = append(names, kind.String())
 	}
-	for reason := crossbook.ReasonRequested; reason <= crossbook.ReasonFillLimit; reason++ {
+	for reason := crossbook.ReasonRequested; reason <= crossbook.ReasonOutcomeAdded; reason++ {
 		names = append(names, reason.String())
 	}
 	for kind := crossbook.FillTransfer; kind <= crossbook.FillImplied; kind++ {

@@ -9,13 +9,16 @@ import (
 	cb "github.com/crossbook-go/crossbook"
 )
 
-// Audit checks what the docs promise of every state: collateral is the same whichever market wins,
-// nothing rests at a price at which something is on offer, each house keeps to its curve and its MaxLoss,
-// and nobody has gained from it for sure.
+// Audit checks what the docs promise of every state: collateral is the same whichever market wins, and is
+// the sum of the stakes, nothing rests at a price at which something is on offer, each house keeps to its curve
+// and its MaxLoss, and nobody has gained from it for sure.
 func (m *Model) Audit() error {
 	for _, in := range unsettled(m.markets) {
 		if pays, held := m.paysIf(in), m.collateral(in); !pays.Equal(held) {
 			return fmt.Errorf("the shares pay %s if %s wins, and %s if another does", pays, in.ID, held)
+		}
+		if staked, held := m.staked(in), m.collateral(in); !staked.Equal(held) {
+			return fmt.Errorf("the stakes in %s add up to %s, and its collateral is %s", in.ID, staked, held)
 		}
 		if err := m.auditHouse(in); err != nil {
 			return err

@@ -84,6 +84,46 @@ const (
 	caseOnCredit         Case = "a fill that the house withdraws quotes for"
 	caseTakeOnCredit     Case = "a take that the house withdraws quotes for"
 	caseOtherMarkets     Case = "a fill that needs what the house's quotes lock in other markets"
+
+	caseRefund             Case = "a lone market's refund"
+	caseRefundQuestion     Case = "a question's refund"
+	caseRefundAfterDrop    Case = "a refund after a drop was paid"
+	caseRefundHouse        Case = "a refund of a house's stake"
+	caseRefundFees         Case = "a refund that takes fees back"
+	caseRefundFrozen       Case = "a refund that a frozen user pays"
+	caseRefundHeld         Case = "a refund that takes held profit back"
+	caseRefundDelayed      Case = "a refund that takes back what its announcement held"
+	caseRefundRefused      Case = "a refund that somebody cannot pay"
+	caseRefundRepeated     Case = "a refund repeated after it was paid"
+	caseRefundReplaced     Case = "an announced refund replaced by a result"
+	caseRepaidFromOrders   Case = "a refund that needs what orders lock"
+	caseSwapInRefund       Case = "a merge or conversion while a refund is announced"
+	caseSwapInVoid         Case = "a merge or conversion refused only for a void"
+	caseHeldBuy            Case = "a buy paid for with held profit"
+	caseHeldSplit          Case = "a split paid for with held profit"
+	caseHeldCannotRest     Case = "a bid that only held profit could pay for"
+	caseHeldHouse          Case = "a house that counts on held profit"
+	caseRetractedDrop      Case = "a retracted drop"
+	caseRetractedRefund    Case = "a retracted refund"
+	caseRetractedClosed    Case = "a retraction that undoes CloseMarket"
+	caseRetractedTimedOut  Case = "a retraction after the closing time"
+	caseRetractedPostponed Case = "a retracted drop that takes a new closing time"
+	caseRetractedLate      Case = "a retraction after the payout"
+	caseTradeInDrop        Case = "a trade while a drop is announced"
+	caseAddedAgain         Case = "an outcome added twice"
+	caseAddedBesideHouse   Case = "an outcome added from a market with a house"
+	caseAddedAfterTrades   Case = "an outcome added from a market whose house has a way back"
+	caseAddedInHalt        Case = "an outcome added in a halt"
+	caseAddedAfterDrop     Case = "an outcome added after a drop"
+	caseAddedInDrop        Case = "an outcome added while a drop is announced"
+	caseAddedOtherTerms    Case = "an outcome added with other terms"
+	caseReissuedBoth       Case = "a reissue of both YES and NO"
+	caseReissuedNetting    Case = "a reissue of NO, with netting"
+	caseReissuedPastLimit  Case = "a reissue past the position limit"
+	caseReissuedFrozen     Case = "a reissue to a frozen user"
+	caseRetitledLate       Case = "a new title after the result"
+	caseForced             Case = "a forced payment by a frozen user"
+	caseBadMemo            Case = "a memo that is not one short line"
 )
 
 // Cases lists those that users with cash to spare meet with.
@@ -99,12 +139,19 @@ var Cases = []Case{
 	caseDropMoves, caseDelayedDropMoves, caseDropUnhoused, caseUncrossed, caseHouseNoLimit, caseNoRebate, caseImpliedTake,
 	caseHouseKeeps, caseBookFirst, caseHandOrder, caseOnCredit, caseTakeOnCredit, caseOtherMarkets, caseEqualShare, caseRepricedAlone,
 	caseRepricedTogether, caseRepricedOthers, caseRepricedHalted, caseRepricedOff, caseRepricedInDrop, caseRepriceRefused,
+	caseRefund, caseRefundQuestion, caseRefundAfterDrop, caseRefundHouse, caseRefundFees, caseRefundFrozen, caseRefundHeld,
+	caseRefundDelayed, caseRefundRefused, caseRefundRepeated, caseRefundReplaced, caseSwapInRefund,
+	caseSwapInVoid, caseHeldBuy, caseHeldSplit, caseHeldCannotRest, caseHeldHouse, caseRetractedDrop, caseRetractedRefund,
+	caseRetractedClosed, caseRetractedTimedOut, caseRetractedPostponed, caseRetractedLate, caseTradeInDrop, caseAddedAgain,
+	caseAddedBesideHouse, caseAddedAfterTrades, caseAddedInHalt, caseAddedAfterDrop, caseAddedInDrop, caseAddedOtherTerms, caseReissuedBoth,
+	caseReissuedNetting, caseReissuedPastLimit, caseReissuedFrozen, caseRetitledLate, caseForced, caseBadMemo,
 }
 
 // LeanCases lists those that users with no cash to spare must meet with.
 var LeanCases = []Case{
 	caseLockSpared, caseRebate, caseRebateCapped, caseOwnRates, caseKeptRates, caseNewRates, caseFreedCash, caseNettedSets, caseNettedNo,
 	caseBudgetSparesOwn, caseImpliedAsk, caseImpliedBid, caseNoBid, caseOwnLeg, caseImpliedSelf, caseHouseFunds,
+	caseRefundRefused, caseRepaidFromOrders, caseRefundHeld, caseRefundDelayed, caseHeldBuy, caseHeldSplit, caseHeldCannotRest,
 }
 
 // met counts a case if it holds, and if the command in hand goes through.

@@ -144,7 +144,7 @@ type curve struct {
 	toRefill []rung           // the fresh rungs that they could add, without Funding
 	limit    *decimal.Decimal // on what the house may lose, from which its budgets follow, or nil
 	thinned  []Case           // the reasons for which its way back was thinned
-	unsure   bool             // whether the docs allow another rounding
+	unsure   bool             // whether the docs allow another curve
 }
 
 // spacing returns in ticks how far rungs lie apart, how far a rung's bid is below its ask, and how far

@@ -7,8 +7,9 @@ import (
 	"github.com/shopspring/decimal"
 )
 
-// ErrUndecided is for a curve whose LMSR comes so close to a whole number of lots that the docs allow two.
-var ErrUndecided = errors.New("the model cannot tell how the curve is rounded")
+// ErrUndecided is for a curve that the docs leave open: its LMSR comes very close to a whole number of lots, or
+// new terms have dropped all of its way back for want of bids.
+var ErrUndecided = errors.New("the model cannot tell how the curve is laid out")
 
 // budget returns what a house with a limit may still lose on one side.
 func (c curve) budget(in *market, s side) decimal.Decimal {

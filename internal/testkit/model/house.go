@@ -65,12 +65,14 @@ func (m *Model) plan(id string, l cb.Liquidity) (map[*market]house, error) {
 	case sameCurve(l, next.terms):
 		next.terms = l
 	default:
-		next.curve, next.atStart = next.kept(in, l, trades).layOut(in), next.atStart && trades.sold == next.home
+		next.curve = next.kept(in, l, trades).layOut(in)
+		next.atStart = next.atStart && next.laidAt.price.near(next.laidAt.centre)
 	}
 	next.maxLoss = next.worstLoss(in, trades)
 	houses[in] = next
 
-	empty := next.on && len(next.rungs[up])+len(next.rungs[down]) == 0 && trades.cash == 0 && trades.sold == 0
+	laidOut := !sameCurve(l, in.house.terms) || !l.StartPrice.Equal(in.house.terms.StartPrice)
+	empty := next.on && laidOut && len(next.rungs[up])+len(next.rungs[down]) == 0 && trades.cash == 0 && trades.sold == 0
 	if next.unsure {
 		err = ErrUndecided
 	} else if empty {

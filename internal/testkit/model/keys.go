@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+	"strings"
 	"time"
 
 	cb "github.com/crossbook-go/crossbook"
@@ -58,18 +59,23 @@ func (m *Model) keyed(k key, command cb.Command, run func() error) error {
 
 // Deposit credits a user.
 func (m *Model) Deposit(t cb.Transfer) error {
-	return m.move(cb.Deposit(t), cb.Payment{ID: t.ID, From: outside, To: t.User, Asset: t.Asset, Amount: t.Amount})
+	return m.move(cb.Deposit(t), cb.Payment{ID: t.ID, From: outside, To: t.User, Asset: t.Asset, Amount: t.Amount, Memo: t.Memo})
 }
 
 // outside is the user from whom deposits come, and to whom withdrawals go.
 const outside = "(outside)"
 
+const longestMemo = 1024
+
 func (m *Model) move(command cb.Command, p cb.Payment) error {
+	badMemo := refuseIf(m.count(caseBadMemo, len(p.Memo) > longestMemo || strings.Contains(p.Memo, "\n")), cb.ErrInvalid)
 	if _, ok := m.decimals[p.Asset]; !ok {
-		return errors.Join(cb.ErrAssetNotFound, refuseIf(p.From == p.To, cb.ErrInvalid))
+		return errors.Join(cb.ErrAssetNotFound, badMemo, refuseIf(p.From == p.To, cb.ErrInvalid))
 	}
 	return m.keyed(key{id: p.ID}, command, func() error {
-		err := errors.Join(refuseIf(!onGrid(p.Amount, m.Unit(p.Asset)) || p.From == p.To, cb.ErrInvalid), m.frozen(p.From))
+		err := refuseIf(!onGrid(p.Amount, m.Unit(p.Asset)) || p.From == p.To, cb.ErrInvalid)
+		m.met(caseForced, p.Forced && m.frozen(p.From) != nil)
+		err = errors.Join(err, badMemo, refuseIf(!p.Forced, m.frozen(p.From)))
 		from, to := holding{user: p.From, of: p.Asset}, holding{user: p.To, of: p.Asset}
 		if p.From != outside {
 			err = errors.Join(err, m.afford(from, p.Amount))

@@ -71,6 +71,7 @@ func (c curve) kept(in *market, l cb.Liquidity, trades record) draft {
 			d.wayBack = append(d.wayBack, rung{bid: r.bid, ask: min(r.bid+width, in.ticks(in.Payout)-1), lots: r.lots})
 		}
 	}
+	d.unsure = len(traded) > 0 && len(d.wayBack) == 0
 	return d
 }
 

@@ -27,6 +27,7 @@ type market struct {
 type question struct {
 	cb.Question
 	markets []*market
+	added   []string // the calls that have added outcomes
 }
 
 // CreateMarket opens a valid market, unless its ID is taken.
@@ -120,6 +121,10 @@ func (in *market) notOpen() error { return refuseIf(in.status() != cb.MarketOpen
 // awaitsDrop reports whether a drop in the market's question is announced and not yet paid.
 func (in *market) awaitsDrop() bool {
 	return slices.ContainsFunc(in.family(), func(other *market) bool { return other.dropped && !other.settled })
+}
+
+func (in *market) awaitsVoid() bool {
+	return in.result != nil && in.result.Void && !in.result.Refund && !in.settled
 }
 
 func (in *market) nets(user string) bool { return in.Netting || in.provides(user) }

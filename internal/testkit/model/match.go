@@ -51,7 +51,7 @@ func (m *Model) nextOffer(in *market, bids bool, taker string, leftCurve bool) (
 	if makers := slices.DeleteFunc(m.makers(in, bids, taker), passed); len(makers) > 0 {
 		best, found = offer{price: makers[0].yesPrice(), makers: makers[:1]}, true
 	}
-	if in.question == nil || in.settled {
+	if in.question == nil || in.settled || in.awaitsDrop() {
 		return best, found
 	}
 
@@ -282,6 +282,7 @@ func (m *Model) trade(taker *order, with offer, quantity decimal.Decimal) cb.Fil
 		forRebates.left = decimal.Zero
 	}
 	if !with.implied {
+		m.met(caseTradeInDrop, taker.market.awaitsDrop())
 		if fill.Maker = m.payMaker(&with.makers[0], fill, forRebates); fill.Maker.Side == taker.Side {
 			fill.Kind = map[cb.Side]cb.FillKind{cb.Buy: cb.FillMint, cb.Sell: cb.FillMerge}[taker.Side]
 		}
@@ -365,12 +366,12 @@ func (m *Model) pay(o *order, fill cb.Fill, rate decimal.Decimal, forRebate reba
 	if o.Side == cb.Buy {
 		value = value.Neg()
 	}
-	m.add(o.cash(), value.Sub(p.Fee))
+	m.credit(o.User, o.market, value.Sub(p.Fee))
 	account := o.feeAccount()
 	if p.Fee.IsNegative() {
 		account = forRebate.account
 	}
-	m.add(holding{user: account, of: o.market.Quote}, p.Fee)
+	m.credit(account, o.market, p.Fee)
 	if o.market.provides(o.User) {
 		m.houseTraded(o.market, o.bids(), fill)
 		m.met(caseHouseNoLimit, o.market.PositionLimit.IsPositive() && m.owned[o.goods()].amount.GreaterThan(o.market.PositionLimit))

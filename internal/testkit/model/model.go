@@ -40,6 +40,7 @@ type Model struct {
 // books is all that an order can change.
 type books struct {
 	owned     map[holding]stock
+	stakes    map[staker]decimal.Decimal
 	orders    []order // in order of arrival in the book
 	trades    []trade
 	records   map[*market]record // of each house
@@ -61,7 +62,8 @@ type stock struct{ amount, cost decimal.Decimal }
 // It counts in tally the Cases that it meets with.
 func New(now time.Time, o cb.Options, assets []cb.Asset, tally map[string]int) *Model {
 	m := &Model{
-		books: books{owned: map[holding]stock{}, records: map[*market]record{}}, limits: o.Limits, retention: o.Retention, now: now, latest: now, tally: tally,
+		books:  books{owned: map[holding]stock{}, stakes: map[staker]decimal.Decimal{}, records: map[*market]record{}},
+		limits: o.Limits, retention: o.Retention, now: now, latest: now, tally: tally,
 		decimals: map[string]int32{}, standings: map[string]cb.Standing{},
 		keys: map[key]use{}, lingers: map[key]time.Time{}, deadlines: map[string]time.Time{},
 	}
@@ -72,8 +74,8 @@ func New(now time.Time, o cb.Options, assets []cb.Asset, tally map[string]int) *
 }
 
 func (b books) clone() books {
-	b.owned, b.records, b.orders = maps.Clone(b.owned), maps.Clone(b.records), slices.Clone(b.orders)
-	b.trades, b.cases = slices.Clip(b.trades), slices.Clip(b.cases)
+	b.owned, b.stakes, b.records = maps.Clone(b.owned), maps.Clone(b.stakes), maps.Clone(b.records)
+	b.orders, b.trades, b.cases = slices.Clone(b.orders), slices.Clip(b.trades), slices.Clip(b.cases)
 	return b
 }
 
@@ -149,6 +151,12 @@ func (m *Model) balance(h holding) cb.Balance {
 			b.Available, b.Locked = b.Available.Sub(lock), b.Locked.Add(lock)
 		}
 	}
+	for s, stake := range m.stakes {
+		if h == (holding{user: s.user, of: s.in.Quote}) {
+			held := s.in.hold(stake)
+			b.Available, b.Locked = b.Available.Sub(held), b.Locked.Add(held)
+		}
+	}
 	return b
 }
 
@@ -215,7 +223,7 @@ func (m *Model) execute(command cb.Command) (result cb.Result, err error) {
 	case cb.Deposit:
 		err = m.Deposit(cb.Transfer(c))
 	case cb.Withdrawal:
-		err = m.move(command, cb.Payment{ID: c.ID, From: c.User, To: outside, Asset: c.Asset, Amount: c.Amount})
+		err = m.move(command, cb.Payment{ID: c.ID, From: c.User, To: outside, Asset: c.Asset, Amount: c.Amount, Memo: c.Memo})
 	case cb.Payment:
 		err = m.move(command, c)
 	case cb.Split:

@@ -67,16 +67,13 @@ func (m *Model) unposted(in *market, bids bool) (order, bool) {
 	return order{}, false
 }
 
-// couldRaise returns the cash that a house's account would have once it had withdrawn its quotes and netted its shares.
-func (m *Model) couldRaise(account, asset string) decimal.Decimal {
-	cash := m.owned[holding{user: account, of: asset}].amount
-	for _, in := range m.markets {
-		if in.Quote == asset && in.provides(account) {
-			pairs := decimal.Min(m.owned[holding{account, in.ID, cb.Yes}].amount, m.owned[holding{account, in.ID, cb.No}].amount)
-			cash = cash.Add(pairs.Mul(in.Payout))
-		}
-	}
-	return cash
+// couldRaise returns the cash that a house's account would have for a trade in a market, once it had withdrawn its
+// quotes and netted its shares.
+func (m *Model) couldRaise(account string, forTrade *market) decimal.Decimal {
+	rest := &Model{books: m.clone(), markets: m.markets, decimals: m.decimals}
+	rest.remove(func(o order) bool { return o.market.provides(o.User) })
+	rest.netAvailable(account)
+	return rest.available(holding{user: account, of: forTrade.Quote}).Add(rest.held(account, forTrade))
 }
 
 // plenty is more cash than any curve needs.
@@ -89,12 +86,13 @@ func (m *Model) withinMeans(buy order) decimal.Decimal {
 	}
 	in, other := buy.market, holding{buy.User, buy.Market, cb.Yes + cb.No - buy.Outcome}
 	toNet := decimal.Max(decimal.Zero, m.owned[other].amount.Sub(m.owned[buy.goods()].amount))
-	funds := m.couldRaise(buy.User, in.Quote).Add(toNet.Mul(in.Payout))
+	funds := m.couldRaise(buy.User, in).Add(toNet.Mul(in.Payout))
 	for _, o := range m.queue(in.ID, buy.bids()) {
 		if o.User == buy.User {
 			funds = funds.Sub(buy.flip(o.yesPrice()).Mul(o.remaining()))
 		}
 	}
+	m.met(caseHeldHouse, m.held(buy.User, in).IsPositive())
 	lots, _ := funds.QuoRem(buy.Price.Mul(in.Lot), 0)
 	return decimal.Min(buy.Quantity, lots.Mul(in.Lot))
 }

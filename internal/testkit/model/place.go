@@ -1,6 +1,7 @@
 package model
 
 import (
+	"cmp"
 	"errors"
 	"slices"
 
@@ -177,10 +178,10 @@ func (m *Model) submit(o order, replaces decimal.Decimal) (result cb.Result, fun
 		refuseIf(o.TimeInForce == cb.FOK && o.Status != cb.Filled, cb.ErrCannotFill))
 	if m.quoting && !o.mayRest() && o.Side == cb.Buy {
 		m.met(caseTakeOnCredit, before.afford(o.source(), o.spent()) != nil)
-		return result, refuseIf(m.couldRaise(o.User, o.market.Quote).IsNegative(), cb.ErrInsufficientFunds), rules
+		return result, refuseIf(m.couldRaise(o.User, o.market).IsNegative(), cb.ErrInsufficientFunds), rules
 	}
-	if funds = before.afford(o.source(), need); o.Side == cb.Sell || o.market.Kind == cb.Spot {
-		return result, funds, rules
+	if o.Side == cb.Sell || o.market.Kind == cb.Spot {
+		return result, before.afford(o.source(), need), rules
 	}
 	if gained.GreaterThan(replaces) {
 		rules = errors.Join(rules, before.room(o.goods(), gained))
@@ -188,11 +189,23 @@ func (m *Model) submit(o order, replaces decimal.Decimal) (result cb.Result, fun
 		m.count(caseNettedLimit, netted != nil && rules == nil)
 		rules = errors.Join(rules, netted)
 	}
+	return result, m.affordBuy(before, o, need, filled), rules
+}
+
+// affordBuy refuses a buy of shares whose user could not pay before it, with what is held and what its fills free.
+func (m *Model) affordBuy(before *Model, o order, need, filled decimal.Decimal) error {
+	if filled.IsZero() {
+		m.count(caseHeldCannotRest, o.Resting && before.afford(o.cash(), need) != nil && before.affordIn(o.market, o.User, need) == nil)
+		return before.afford(o.cash(), need)
+	}
+	funds, toRest := before.affordIn(o.market, o.User, need), before.affordToRest(o)
+	m.met(caseHeldBuy, funds == nil && before.afford(o.cash(), need) != nil)
 	if funds != nil && o.market.nets(o.User) && o.User != "" {
 		m.met(caseFreedCash, true)
 		before.acquire(o.goods(), filled, decimal.Zero)
 		before.netAvailable(o.User)
-		funds = before.afford(o.source(), need)
+		funds = before.affordIn(o.market, o.User, need)
 	}
-	return result, funds, rules
+	m.count(caseHeldCannotRest, funds == nil && toRest != nil)
+	return cmp.Or(funds, toRest)
 }

@@ -98,6 +98,14 @@ func (m *Model) dropPrice(in *market) {
 	m.met(caseDelayedDropMoves, len(houses) > 0 && in.SettlementDelay > 0)
 	m.met(caseDropUnhoused, len(houses) > 0 && len(centres) < len(in.question.live()))
 	m.install(houses)
+	in.question.forgetStartPrices()
+}
+
+// forgetStartPrices keeps those that have been given from counting as named.
+func (q *question) forgetStartPrices() {
+	for _, in := range q.markets {
+		in.house.atStart = false
+	}
 }
 
 // crossed reports whether the curves of a question would buy a set for the payout or more, or sell it for that or less.

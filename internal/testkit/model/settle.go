@@ -19,7 +19,7 @@ func (m *Model) Settle(id string, yesValue decimal.Decimal) error {
 	case yesValue.IsNegative() || yesValue.GreaterThan(in.Payout):
 		return cb.ErrInvalid
 	case in.question == nil || yesValue.Equal(in.Payout):
-		return m.decide(in.family(), map[string]decimal.Decimal{id: yesValue}, false)
+		return m.decide(in.family(), map[string]decimal.Decimal{id: yesValue}, cb.Announcement{})
 	case !yesValue.IsZero():
 		if in.result != nil && in.result.YesValue.Equal(yesValue) {
 			return nil
@@ -30,16 +30,14 @@ func (m *Model) Settle(id string, yesValue decimal.Decimal) error {
 	}
 	others := slices.DeleteFunc(in.question.live(), func(other *market) bool { return other == in || other.dropped })
 	if len(others) == 1 {
-		return m.decide(in.family(), map[string]decimal.Decimal{others[0].ID: in.Payout}, false)
+		return m.decide(in.family(), map[string]decimal.Decimal{others[0].ID: in.Payout}, cb.Announcement{})
 	}
 	if in.result != nil {
 		return cb.ErrConflict
 	}
-	err = m.decide([]*market{in}, nil, false)
+	err = m.decide([]*market{in}, nil, cb.Announcement{})
 	in.dropped, in.rivals = true, len(others)
-	for _, other := range others {
-		other.house.atStart = false
-	}
+	in.question.forgetStartPrices()
 	return err
 }
 
@@ -58,7 +56,7 @@ func (m *Model) SettleQuestion(id string, yesValues map[string]decimal.Decimal) 
 	if invalid || !left.IsZero() {
 		return errors.Join(cb.ErrInvalid, refuseIf(conflict, cb.ErrConflict))
 	}
-	return m.decide(q.markets, yesValues, false)
+	return m.decide(q.markets, yesValues, cb.Announcement{})
 }
 
 // Void calls off a market, and the rest of its question.
@@ -68,15 +66,16 @@ func (m *Model) Void(id string) error {
 		return err
 	}
 	if in.settled {
-		return refuseIf(!in.result.Void, cb.ErrConflict)
+		return refuseIf(!in.result.Void || in.result.Refund, cb.ErrConflict)
 	}
-	return m.decide(unsettled(in.family()), nil, true)
+	return m.decide(unsettled(in.family()), nil, cb.Announcement{Void: true})
 }
 
-// decide announces the results of some markets, and pays them unless there is a delay.
-func (m *Model) decide(markets []*market, yesValues map[string]decimal.Decimal, void bool) error {
+// decide announces the results of some markets, and pays them unless there is a delay. kind says whether
+// they are a void or a refund.
+func (m *Model) decide(markets []*market, yesValues map[string]decimal.Decimal, kind cb.Announcement) error {
 	differs := func(in *market) bool {
-		return in.result == nil || in.result.Void != void || !in.result.YesValue.Equal(yesValues[in.ID])
+		return in.result == nil || in.result.Void != kind.Void || in.result.Refund != kind.Refund || !in.result.YesValue.Equal(yesValues[in.ID])
 	}
 	if slices.ContainsFunc(markets, func(in *market) bool { return in.settled && differs(in) }) {
 		return cb.ErrConflict
@@ -86,8 +85,9 @@ func (m *Model) decide(markets []*market, yesValues map[string]decimal.Decimal, 
 	}
 	for _, in := range unsettled(markets) {
 		m.met(caseCorrected, in.result != nil && differs(in))
+		m.met(caseRefundReplaced, in.result != nil && in.result.Refund)
 		in.announcedAt, in.dropped = m.now, false
-		in.result = &cb.Announcement{YesValue: yesValues[in.ID], Void: void, PaysAt: m.now.Add(in.SettlementDelay)}
+		in.result = &cb.Announcement{YesValue: yesValues[in.ID], Void: kind.Void, Refund: kind.Refund, PaysAt: m.now.Add(in.SettlementDelay)}
 	}
 	m.clear(markets[0])
 	m.payDue()
@@ -125,7 +125,14 @@ func (m *Model) payDue() {
 			due = []*market{slices.MinFunc(due, func(a, b *market) int { return cmp.Or(a.result.PaysAt.Compare(b.result.PaysAt), b.rivals-a.rivals) })}
 			m.dropPrice(due[0])
 		}
-		m.payOut(due)
+		if due[0].result.Refund {
+			m.payRefund(due[0])
+		} else {
+			m.payOut(due)
+		}
+		if len(unsettled(in.family())) == 0 {
+			m.endStakes(in)
+		}
 		m.finish()
 	}
 }
@@ -153,8 +160,7 @@ func (m *Model) payOut(markets []*market) {
 			delete(m.owned, holding{user, in.ID, cb.Yes})
 			delete(m.owned, holding{user, in.ID, cb.No})
 		}
-		in.settled, in.settledAt, in.house = true, m.now, house{}
-		delete(m.records, in)
+		m.end(in)
 	}
 
 	weight := func(c *claim) decimal.Decimal { return c.cost }
@@ -178,8 +184,13 @@ func (m *Model) payOut(markets []*market) {
 			m.met(caseOddUnit, true)
 			c.paid, left = c.paid.Add(m.Unit(terms.Quote)), left.Sub(m.Unit(terms.Quote))
 		}
-		m.add(holding{user: c.user, of: terms.Quote}, c.paid)
+		m.credit(c.user, terms, c.paid)
 	}
+}
+
+func (m *Model) end(in *market) {
+	in.settled, in.settledAt, in.house = true, m.now, house{}
+	delete(m.records, in)
 }
 
 func (m *Model) notePayout(markets []*market) {

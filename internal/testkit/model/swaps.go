@@ -31,7 +31,7 @@ func set(user string, markets []*market, quantity decimal.Decimal) (legs []leg) 
 // swap takes shares from a user, and gives them cash, which may be negative, and other shares. What
 // the cash does not cover of the first shares' cost becomes that of the others, up to the payout for each.
 func (m *Model) swap(user string, terms *market, given, received []leg, cash decimal.Decimal) {
-	m.add(holding{user: user, of: terms.Quote}, cash)
+	m.credit(user, terms, cash)
 	cost := cash.Neg()
 	for _, l := range given {
 		cost = cost.Add(m.giveUp(l.holding, l.quantity))
@@ -60,10 +60,14 @@ func (m *Model) trySwap(user string, in *market, given, received []leg, cash dec
 }
 
 func (m *Model) checkSwap(user string, in *market, given, received []leg, cash decimal.Decimal) error {
-	err := errors.Join(m.frozen(user), m.afford(holding{user: user, of: in.Quote}, cash.Neg()), refuseIf(in.settled, cb.ErrMarketNotOpen))
+	err := errors.Join(m.frozen(user), m.affordIn(in, user, cash.Neg()))
+	m.met(caseHeldSplit, m.available(holding{user: user, of: in.Quote}).LessThan(cash.Neg()))
 	for _, l := range given {
 		err = errors.Join(err, m.afford(l.holding, l.quantity))
 	}
+	m.count(caseSwapInVoid, in.awaitsVoid() && len(given) > 0 && err == nil)
+	m.met(caseSwapInRefund, in.awaitsRefund())
+	err = errors.Join(err, refuseIf(in.settled || in.awaitsVoid(), cb.ErrMarketNotOpen))
 	for _, l := range received {
 		err = errors.Join(err, m.room(l.holding, l.quantity))
 	}
@@ -127,7 +131,7 @@ func (m *Model) convert(c cb.Conversion) error {
 		}
 	}
 	if len(given) == 0 || len(given) != len(c.Markets) || !onGrid(c.Quantity, in.Lot) {
-		return errors.Join(err, cb.ErrInvalid, m.frozen(c.User), refuseIf(in.settled, cb.ErrMarketNotOpen))
+		return errors.Join(err, cb.ErrInvalid, m.frozen(c.User), refuseIf(in.settled || in.awaitsVoid(), cb.ErrMarketNotOpen))
 	}
 	if err = errors.Join(err, m.roomAfterConversion(c, q.live())); err != nil {
 		return errors.Join(err, m.checkSwap(c.User, in, given, received, decimal.Zero))

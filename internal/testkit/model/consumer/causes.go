@@ -10,16 +10,17 @@ import (
 	cb "github.com/crossbook-go/crossbook"
 )
 
-// causes is what fills, transfers, payments, swaps and payouts add up to. No reported balance goes into it.
+// causes is what fills, transfers, payments, swaps, payouts and refunds add up to. No reported balance goes into it.
 type causes struct {
 	owned map[holding]decimal.Decimal // locked or not
 	// worth is what a user has brought in of an asset, spot trades included, plus their realised
 	// profit, less their fees.
-	worth map[holding]decimal.Decimal
+	worth  map[holding]decimal.Decimal
+	stakes map[staker]stake
 }
 
 func newCauses() causes {
-	return causes{owned: map[holding]decimal.Decimal{}, worth: map[holding]decimal.Decimal{}}
+	return causes{owned: map[holding]decimal.Decimal{}, worth: map[holding]decimal.Decimal{}, stakes: map[staker]stake{}}
 }
 
 func (c *causes) add(h holding, amount decimal.Decimal) { c.owned[h] = c.owned[h].Add(amount) }
@@ -50,15 +51,16 @@ func (c *Consumer) applyCause(e cb.Event) {
 		c.applyParty(e.Fill, e.Fill.Taker, accounts.Taker)
 	case e.Swap != nil:
 		s := e.Swap
-		c.move(s.User, s.Asset, s.Cash, decimal.Zero)
+		m := c.markets[s.Legs[0].Market]
+		c.earn(s.User, m, s.Cash, decimal.Zero)
 		for _, leg := range s.Legs {
 			c.add(holding{s.User, leg.Market, cb.Yes}, leg.Yes)
 			c.add(holding{s.User, leg.Market, cb.No}, leg.No)
-			c.move(s.User, s.Asset, decimal.Zero, leg.Profit)
+			c.earn(s.User, m, decimal.Zero, leg.Profit)
 		}
 	case e.Payout != nil:
 		p := e.Payout
-		c.move(p.User, c.markets[p.Market].Quote, p.Amount, p.Profit)
+		c.earn(p.User, c.markets[p.Market], p.Amount, p.Profit)
 		c.add(holding{p.User, p.Market, cb.Yes}, p.Yes.Neg())
 		c.add(holding{p.User, p.Market, cb.No}, p.No.Neg())
 	}
@@ -77,36 +79,42 @@ func (c *Consumer) applyParty(fill *cb.Fill, p cb.Party, feeAccount string) {
 		c.bring(p.User, m.Quote, cash)
 	} else {
 		c.add(holding{p.User, m.ID, p.Outcome}, bought)
-		c.move(p.User, m.Quote, cash, p.Profit)
+		c.earn(p.User, m, cash, p.Profit)
 	}
-	c.bring(p.User, m.Quote, p.Fee.Neg())
-	c.bring(feeAccount, m.Quote, p.Fee)
+	if !p.Fee.IsZero() {
+		c.earn(p.User, m, p.Fee.Neg(), p.Fee.Neg())
+		c.earn(feeAccount, m, p.Fee, p.Fee)
+	}
 }
 
-func (c *Consumer) reported(h holding) decimal.Decimal {
+func (c *Consumer) reported(h holding) cb.Balance {
 	b := c.balances[h]
 	if p := c.positions[holding{user: h.user, of: h.of}]; h.outcome == cb.Yes {
 		b = p.Yes
 	} else if h.outcome == cb.No {
 		b = p.No
 	}
-	return b.Available.Add(b.Locked)
+	return b
 }
 
 func (c *Consumer) explain(h holding) error {
-	if reported := c.reported(h); !reported.Equal(c.owned[h]) {
+	b := c.reported(h)
+	if reported := b.Available.Add(b.Locked); !reported.Equal(c.owned[h]) {
 		return fmt.Errorf("at event %d, %v is reported as %s, but its causes add up to %s", c.Seq, h, reported, c.owned[h])
 	}
 	return nil
 }
 
-// Audit is for the end of a command. It checks that the effect of every cause has been reported, and
-// for every user that cash + the cost of holdings = brought in + realised profit − fees.
+// Audit is for the end of a command. It checks that the effect of every cause has been reported, that every
+// lock has a reason, and for every user that cash + the cost of holdings = brought in + realised profit − fees.
 func (c *Consumer) Audit() error {
 	for h := range c.owned {
 		if err := c.explain(h); err != nil {
 			return err
 		}
+	}
+	if err := cmp.Or(c.explainLocks(), c.auditRefunds()); err != nil {
+		return err
 	}
 	left := maps.Clone(c.worth)
 	for h, p := range c.positions {

@@ -15,13 +15,16 @@ type command struct {
 func (c *Consumer) followCommand(e cb.Event) error {
 	switch {
 	case e.Command == e.Seq:
+		if err := c.explainLocks(); err != nil {
+			return err
+		}
 		c.command = command{first: e.Seq}
 	case e.Command != c.first || e.Command == 0:
 		return errors.New("it neither begins a command nor continues the last")
 	case !e.Time.Equal(c.time):
 		return errors.New("its command began at another time")
 	}
-	total := e.Depth != nil || e.Balance != nil || e.Position != nil
+	total := e.Depth != nil || e.Balance != nil || e.Position != nil || e.Kind == cb.EventHoldChanged
 	if e.Direct && (c.byItself || total || c.enginesOwn(e)) {
 		return errors.New("it cannot be direct")
 	}

@@ -20,6 +20,7 @@ type Consumer struct {
 	Seq uint64
 
 	causes
+	locks
 	command
 	time      time.Time
 	markets   map[string]*cb.MarketState
@@ -46,14 +47,14 @@ type level struct {
 // New returns a Consumer that expects event 1.
 func New() *Consumer {
 	return &Consumer{
-		causes: newCauses(), markets: map[string]*cb.MarketState{}, levels: map[level]cb.Level{}, lastDepth: map[string]uint64{},
+		causes: newCauses(), locks: newLocks(), markets: map[string]*cb.MarketState{}, levels: map[level]cb.Level{}, lastDepth: map[string]uint64{},
 		balances: map[holding]cb.Balance{}, positions: map[holding]cb.Position{}, standings: map[string]cb.Standing{},
 		announced: map[string]time.Time{},
 	}
 }
 
 // Apply takes the next event. It returns an error if that is out of order, does not fit its command,
-// reports a balance that the events before it do not explain, or fills a reduce-only order past flat.
+// reports a balance, lock or stake that the events before it do not explain, or fills a reduce-only order past flat.
 func (c *Consumer) Apply(e cb.Event) error {
 	if e.Seq != c.Seq+1 || e.Time.Before(c.time) && e.SetBack == nil {
 		return fmt.Errorf("event %d at %v follows event %d at %v", e.Seq, e.Time, c.Seq, c.time)
@@ -73,14 +74,22 @@ func (c *Consumer) Apply(e cb.Event) error {
 		for _, m := range e.Question.Markets {
 			c.markets[m.ID].Question = e.Question.ID
 		}
+	case e.Outcome != nil:
+		c.markets[e.Outcome.Market.ID].Question = e.Outcome.Question
+	case e.Kind == cb.EventRefunded:
+		return c.refund(e.Stake)
+	case e.Kind == cb.EventHoldChanged:
+		return c.applyHold(e.Stake)
 	case e.Forgotten != nil:
+		c.forgetStakes(c.markets[e.Forgotten.Market])
 		delete(c.markets, e.Forgotten.Market)
 		delete(c.lastDepth, e.Forgotten.Market)
 	case e.SetBack != nil:
 		c.setBack(e.SetBack.From.Sub(e.Time))
 	case e.Status != nil:
 		m := c.markets[e.Status.Market]
-		m.Status, m.YesValue, m.Voided, m.Announced = e.Status.Status, e.Status.YesValue, e.Status.Voided, e.Status.Announced
+		m.Status, m.YesValue, m.Announced = e.Status.Status, e.Status.YesValue, e.Status.Announced
+		m.Voided, m.Refunded = e.Status.Voided, e.Status.Refunded
 		if m.Announced.PaysAt.Equal(e.Time.Add(m.SettlementDelay)) {
 			c.announced[m.ID] = e.Time
 		}
@@ -98,6 +107,7 @@ func (c *Consumer) Apply(e cb.Event) error {
 		m := c.markets[e.Fill.Market]
 		m.Volume, m.QuoteVolume = m.Volume.Add(e.Fill.Quantity), m.QuoteVolume.Add(e.Fill.Quantity.Mul(e.Fill.Price))
 	case e.Order != nil:
+		c.touch(c.source(*e.Order), true)
 		c.applyOrder(*e.Order, e.Kind == cb.EventOrderAmended)
 		if e.Kind == cb.EventOrderFilled && c.pastFlat(e.Order) {
 			return fmt.Errorf("at event %d, reduce-only order %d has taken %s past flat", e.Seq, e.Order.ID, e.Order.User)
@@ -105,11 +115,15 @@ func (c *Consumer) Apply(e cb.Event) error {
 	case e.Balance != nil:
 		h := holding{user: e.Balance.User, of: e.Balance.Asset}
 		c.balances[h] = e.Balance.Balance
+		c.touch(h, false)
 		return c.explain(h)
 	case e.Position != nil:
 		user, market := e.Position.User, e.Position.Market
 		c.positions[holding{user: user, of: market}] = e.Position.Position
-		return cmp.Or(c.explain(holding{user, market, cb.Yes}), c.explain(holding{user, market, cb.No}))
+		yes, no := holding{user, market, cb.Yes}, holding{user, market, cb.No}
+		c.touch(yes, false)
+		c.touch(no, false)
+		return cmp.Or(c.explain(yes), c.explain(no))
 	case e.Depth != nil:
 		return c.applyDepth(e.Depth)
 	}
@@ -173,14 +187,18 @@ func (c *Consumer) Depth(market string) (d cb.Depth) {
 // ImpliedDepth returns a market's levels and the implied offers, by [cb.Depth.WithImplied].
 func (c *Consumer) ImpliedDepth(market string) cb.Depth {
 	m := c.markets[market]
-	var others []cb.Depth
-	for _, id := range slices.Sorted(maps.Keys(c.markets)) {
-		if other := c.markets[id]; other != m && other.Question == m.Question && other.Status != cb.MarketSettled {
-			others = append(others, c.Depth(id))
-		}
-	}
 	if m.Question == "" || m.Status == cb.MarketSettled {
 		return c.Depth(market)
+	}
+	var others []cb.Depth
+	for _, id := range slices.Sorted(maps.Keys(c.markets)) {
+		switch other := c.markets[id]; {
+		case other.Question != m.Question || other.Status == cb.MarketSettled:
+		case !other.Announced.PaysAt.IsZero():
+			return c.Depth(market)
+		case other != m:
+			others = append(others, c.Depth(id))
+		}
 	}
 	return c.Depth(market).WithImplied(m.Payout, others...)
 }

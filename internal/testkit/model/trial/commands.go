@@ -53,11 +53,11 @@ func (r *trial) command() {
 		weight int
 		run    func()
 	}{
-		{94, r.place}, {24, r.amend}, {9, r.cancel}, {2, r.cancelAll}, {2, r.queuePosition}, {2, r.auditPurchase},
+		{74, r.place}, {24, r.amend}, {9, r.cancel}, {2, r.cancelAll}, {2, r.queuePosition}, {2, r.auditPurchase},
 		{10, r.transfer}, {20, r.swap}, {5, r.batch}, {10, r.moveClock}, {3, r.heartbeat}, {5, r.restart},
 		{16, r.lifecycle}, {8, r.updateMarket}, {6, r.setStanding}, {8, r.setLiquidity},
 		{4, r.betAgainstAll}, {4, r.netAtOnce}, {4, r.hedgeWithoutCash}, {2, func() { r.rush(r.market()) }},
-		{6, r.closeTwice}, {12, r.workHouse},
+		{6, r.closeTwice}, {12, r.workHouse}, {20, r.putRight},
 	} {
 		if n -= c.weight; n < 0 {
 			c.run()

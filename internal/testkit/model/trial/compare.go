@@ -136,6 +136,7 @@ func (r *trial) compareBooks(e *cb.Engine) {
 		for i, v := range views {
 			same(r, names[i]+"portfolio of "+user, v.Portfolio(user), p)
 		}
+		same(r, "the stakes of "+user, r.model.Stakes(user), of(e.Stakes(r.ctx, user)).must(r))
 	}
 	for _, m := range r.markets {
 		state := of(e.Market(r.ctx, m.ID))
@@ -144,6 +145,11 @@ func (r *trial) compareBooks(e *cb.Engine) {
 				state.value.Liquidity.IfYes, state.value.Liquidity.IfNo = decimal.Zero, decimal.Zero
 			}
 			agreeOn(r, names[i]+"state of "+m.ID, of(v.Market(m.ID)), state)
+		}
+		user := everybody[len(r.data)%len(everybody)]
+		stake := of(e.Stake(r.ctx, user, m.ID))
+		if agreeOn(r, "the model's stake", of(r.model.Stake(user, m.ID)), stake) && r.consumer != nil {
+			same(r, "the consumer's stake", r.consumer.Stake(user, m.ID), stake.value)
 		}
 		if state.err != nil {
 			continue

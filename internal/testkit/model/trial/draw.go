@@ -14,11 +14,12 @@ const (
 	poorProvider = "stall" // runs out of cash, and pays no fees
 	feeAccount   = "fees"
 	organiser    = "venue" // the usual Account of a question
+	guest        = "eve"   // trades only in plays, which need somebody who holds little
 )
 
 var (
 	users     = []string{"ann", "bob", "cat", "dan"}
-	everybody = append([]string{provider, poorProvider, feeAccount, organiser}, users...)
+	everybody = append([]string{provider, poorProvider, feeAccount, organiser, guest}, users...)
 	one       = dec("1")
 	assets    = []cb.Asset{{ID: "USD", Decimals: 2}, {ID: "ETH", Decimals: 18}, {ID: "GEM", Decimals: 1}}
 
@@ -133,6 +134,7 @@ func (r *trial) sharedTerms(shapes []cb.Market) cb.Market {
 	}
 	if m.Kind == cb.Binary {
 		m.Netting, m.SettlementDelay = r.roll(5) > 2, pick(r.dice, 0, 0, time.Minute, time.Hour)
+		m.HoldProfit = r.oneIn(2)
 	}
 	return m
 }

@@ -2,6 +2,8 @@ package trial
 
 import (
 	"fmt"
+	"slices"
+	"strings"
 
 	cb "github.com/crossbook-go/crossbook"
 )
@@ -25,7 +27,13 @@ func (r *trial) movement() cb.Command {
 		ID: r.key("", "t"), User: pick(r.dice, r.user(), r.user(), provider),
 		Asset: pick(r.dice, "USD", "USD", "USD", "ETH", "ETH", "GEM", "unknown"), Amount: r.steps(dec("2.5"), 30),
 	}
-	payment := cb.Payment{ID: t.ID, From: t.User, To: pick(r.dice, everybody...), Asset: t.Asset, Amount: t.Amount}
+	if r.oneIn(3) {
+		t.Memo = pick(r.dice, "Prize", "Prize", "Für Ann", strings.Repeat("é", 512), strings.Repeat("é", 512)+".", "Two\nlines")
+	}
+	payment := cb.Payment{ID: t.ID, From: t.User, To: pick(r.dice, everybody...), Asset: t.Asset, Amount: t.Amount, Memo: t.Memo, Forced: r.oneIn(2)}
+	if i := slices.IndexFunc(users, func(u string) bool { return r.model.Standing(u).Frozen }); i >= 0 {
+		payment.From = users[i]
+	}
 	return pick[cb.Command](r.dice, cb.Deposit(t), cb.Deposit(t), cb.Withdrawal(t), payment)
 }
 
@@ -82,13 +90,14 @@ func (r *trial) send(command cb.Command) {
 func (r *trial) sendOnce(command cb.Command) (refusal error) {
 	r.note(fmt.Sprintf("%T", command), command)
 	var got error
+	var transfer string
 	switch c := command.(type) {
 	case cb.Deposit:
-		got = r.engine.Deposit(r.ctx, cb.Transfer(c))
+		transfer, got = c.ID, r.engine.Deposit(r.ctx, cb.Transfer(c))
 	case cb.Withdrawal:
-		got = r.engine.Withdraw(r.ctx, cb.Transfer(c))
+		transfer, got = c.ID, r.engine.Withdraw(r.ctx, cb.Transfer(c))
 	case cb.Payment:
-		got = r.engine.Pay(r.ctx, c)
+		transfer, got = c.ID, r.engine.Pay(r.ctx, c)
 	case cb.Split:
 		got = r.engine.SplitSets(r.ctx, cb.Sets(c))
 	case cb.Merge:
@@ -99,5 +108,8 @@ func (r *trial) sendOnce(command cb.Command) (refusal error) {
 	refusal = r.model.Execute([]cb.Command{command}, false)[0].Err
 	r.agree(refusal, got)
 	r.followEvents()
+	if transfer != "" && got == nil && r.thorough && r.consumer != nil {
+		same(r, "the event of the transfer", fmt.Sprintf("%T%v", command, command), fmt.Sprintf("%T%v", r.moved[transfer], r.moved[transfer]))
+	}
 	return refusal
 }

@@ -25,6 +25,7 @@ func (r *trial) create() {
 	r.note("create question", q)
 	r.must(r.engine.CreateQuestion(r.ctx, q))
 	r.model.CreateQuestion(q)
+	r.questions[q.ID] = q
 	r.bringIntoPlay(q.Markets...)
 }
 
@@ -113,9 +114,11 @@ func (r *trial) retire(m cb.Market) {
 
 func (r *trial) settle(m cb.Market, question string) {
 	value := m.Payout.Mul(dec(pick(r.dice, "0", "1", "0", "0.5", "0.333", "0.0625", "0.77777", "1.1")))
-	switch n := r.roll(8); {
+	switch n := r.roll(9); {
 	case n < 2:
 		r.void(m)
+	case n == 8:
+		r.refund(m)
 	case question != "" && n == 2:
 		r.note("resolve question", question, m.ID)
 		r.agree(r.model.SettleQuestion(question, map[string]decimal.Decimal{m.ID: m.Payout}), r.engine.ResolveQuestion(r.ctx, question, m.ID))
@@ -162,9 +165,11 @@ func (r *trial) rival(m cb.Market) cb.Market {
 // windUp gives results to the markets that are in play, while they have holders, and waits for the payments.
 func (r *trial) windUp() {
 	for _, m := range r.markets {
-		switch question, n := r.model.Terms(m.ID).Question, r.roll(5); {
+		switch question, n := r.model.Terms(m.ID).Question, r.roll(7); {
 		case n == 4:
 			r.void(m)
+		case n > 4:
+			r.refund(m)
 		case question != "" && n < 2:
 			r.resolveAsNo(m)
 		case question != "" && n == 2:
@@ -205,17 +210,23 @@ func (r *trial) setStanding() {
 	user := pick(r.dice, r.user(), r.user(), r.user(), r.user(), provider)
 	switch n := r.roll(8); {
 	case n == 0:
-		r.note("freeze", user)
-		r.model.Freeze(user, true)
-		r.must(r.engine.Freeze(r.ctx, user))
+		r.freeze(user, true)
 	case n < 4 && r.withTerms:
 		r.setFeeRates(user, pick(r.dice, pointer(r.rates()), nil))
 	default:
 		if i := slices.IndexFunc(everybody, func(u string) bool { return r.model.Standing(u).Frozen }); i >= 0 {
 			user = everybody[i]
 		}
-		r.note("unfreeze", user)
-		r.model.Freeze(user, false)
-		r.must(r.engine.Unfreeze(r.ctx, user))
+		r.freeze(user, false)
 	}
+}
+
+func (r *trial) freeze(user string, frozen bool) {
+	set := r.engine.Unfreeze
+	if frozen {
+		set = r.engine.Freeze
+	}
+	r.note("freeze", user, frozen)
+	r.model.Freeze(user, frozen)
+	r.must(set(r.ctx, user))
 }

@@ -87,6 +87,10 @@ func (r *trial) closeTwice() {
 	if !m.Netting {
 		return
 	}
+	if r.oneIn(3) {
+		user = guest
+		r.fundGuest(m)
+	}
 	other := cb.Yes + cb.No - outcome
 	offer := func(o cb.OrderRequest, lots int) {
 		o.Market, o.User, o.Side, o.Price, o.Quantity = m.ID, user, cb.Sell, m.Payout.Sub(r.steps(m.Tick, 3)), times(m.Lot, lots)

@@ -34,14 +34,17 @@ type trial struct {
 	tally    Tally
 
 	// A trial leaves some features out, so that the others meet more often.
-	withQuestions, withHouse, withTerms, withLimits bool
+	withQuestions, withHouse, withTerms, withLimits, withResults bool
 
-	markets  []cb.Market             // in play
-	houses   map[string]cb.Liquidity // by market
-	created  int
-	funded   []string // assets
-	requests []cb.OrderRequest
-	history  []entry
+	markets   []cb.Market             // in play
+	houses    map[string]cb.Liquidity // by market
+	questions map[string]cb.Question  // as they were created
+	added     cb.NewOutcome           // the latest
+	moved     map[string]cb.Command   // transfers and payments as their events show them, by ID
+	created   int
+	funded    []string // assets
+	requests  []cb.OrderRequest
+	history   []entry
 }
 
 // entry is a command or an event, kept to explain a failure.
@@ -63,14 +66,15 @@ const windUpBytes = 20
 
 func run(t *testing.T, data []byte, funds Funds, tally Tally, thorough bool) {
 	d := &dice{data}
-	r := &trial{t: t, ctx: t.Context(), dice: d, funds: funds, tally: tally, thorough: thorough, houses: map[string]cb.Liquidity{}}
+	r := &trial{t: t, ctx: t.Context(), dice: d, funds: funds, tally: tally, thorough: thorough}
+	r.houses, r.questions, r.moved = map[string]cb.Liquidity{}, map[string]cb.Question{}, map[string]cb.Command{}
 	r.options = cb.Options{
 		Logger:    slog.New(slog.DiscardHandler),
 		Limits:    cb.Limits{OpenOrders: pick(d, 1000, 1000, 6), ClientIDWindow: time.Hour, ClientIDs: pick(d, 1000, 4), RecentTrades: 5},
 		Retention: cb.Retention{Markets: pick(d, 0, time.Hour), Transfers: pick(d, 0, time.Hour)},
 	}
 	r.options.Limits.Fills = pick(d, 0, 0, 0, 1, 2, 4)
-	r.withQuestions, r.withTerms, r.withLimits = d.oneIn(2), d.oneIn(2), d.oneIn(2)
+	r.withQuestions, r.withTerms, r.withLimits, r.withResults = d.oneIn(2), d.oneIn(2), d.oneIn(2), d.oneIn(2)
 	if !d.oneIn(4) {
 		r.options.Store, r.consumer, r.withHouse = cb.NewMemoryStore(), consumer.New(), d.oneIn(2)
 	}
@@ -161,6 +165,12 @@ func (r *trial) readEvents() {
 			r.tally[e.Order.Reason.String()]++
 		case cb.EventTraded:
 			r.tally[e.Fill.Kind.String()]++
+		case cb.EventDeposited:
+			r.moved[e.Transfer.ID] = cb.Deposit(*e.Transfer)
+		case cb.EventWithdrawn:
+			r.moved[e.Transfer.ID] = cb.Withdrawal(*e.Transfer)
+		case cb.EventPaid:
+			r.moved[e.Payment.ID] = *e.Payment
 		}
 	}
 	if err := r.model.Follow(events); errors.Is(err, model.ErrUndecided) {

@@ -101,7 +101,8 @@ const (
 	caseSwapInVoid         Case = "a merge or conversion refused only for a void"
 	caseHeldBuy            Case = "a buy paid for with held profit"
 	caseHeldSplit          Case = "a split paid for with held profit"
-	caseHeldCannotRest     Case = "a bid that only held profit could pay for"
+	caseHeldCannotRest     Case = "a buy whose resting part only profit could pay for"
+	caseHeldCannotBid      Case = "a buy that does not trade, and that only held profit could pay for"
 	caseHeldHouse          Case = "a house that counts on held profit"
 	caseRetractedDrop      Case = "a retracted drop"
 	caseRetractedRefund    Case = "a retracted refund"
@@ -141,7 +142,7 @@ var Cases = []Case{
 	caseRepricedTogether, caseRepricedOthers, caseRepricedHalted, caseRepricedOff, caseRepricedInDrop, caseRepriceRefused,
 	caseRefund, caseRefundQuestion, caseRefundAfterDrop, caseRefundHouse, caseRefundFees, caseRefundFrozen, caseRefundHeld,
 	caseRefundDelayed, caseRefundRefused, caseRefundRepeated, caseRefundReplaced, caseSwapInRefund,
-	caseSwapInVoid, caseHeldBuy, caseHeldSplit, caseHeldCannotRest, caseHeldHouse, caseRetractedDrop, caseRetractedRefund,
+	caseSwapInVoid, caseHeldBuy, caseHeldSplit, caseHeldCannotRest, caseHeldCannotBid, caseHeldHouse, caseRetractedDrop, caseRetractedRefund,
 	caseRetractedClosed, caseRetractedTimedOut, caseRetractedPostponed, caseRetractedLate, caseTradeInDrop, caseAddedAgain,
 	caseAddedBesideHouse, caseAddedAfterTrades, caseAddedInHalt, caseAddedAfterDrop, caseAddedInDrop, caseAddedOtherTerms, caseReissuedBoth,
 	caseReissuedNetting, caseReissuedPastLimit, caseReissuedFrozen, caseRetitledLate, caseForced, caseBadMemo,
@@ -151,7 +152,7 @@ var Cases = []Case{
 var LeanCases = []Case{
 	caseLockSpared, caseRebate, caseRebateCapped, caseOwnRates, caseKeptRates, caseNewRates, caseFreedCash, caseNettedSets, caseNettedNo,
 	caseBudgetSparesOwn, caseImpliedAsk, caseImpliedBid, caseNoBid, caseOwnLeg, caseImpliedSelf, caseHouseFunds,
-	caseRefundRefused, caseRepaidFromOrders, caseRefundHeld, caseRefundDelayed, caseHeldBuy, caseHeldSplit, caseHeldCannotRest,
+	caseRefundRefused, caseRepaidFromOrders, caseRefundHeld, caseRefundDelayed, caseHeldBuy, caseHeldSplit,
 }
 
 // met counts a case if it holds, and if the command in hand goes through.

@@ -195,8 +195,9 @@ func (m *Model) submit(o order, replaces decimal.Decimal) (result cb.Result, fun
 // affordBuy refuses a buy of shares whose user could not pay before it, with what is held and what its fills free.
 func (m *Model) affordBuy(before *Model, o order, need, filled decimal.Decimal) error {
 	if filled.IsZero() {
-		m.count(caseHeldCannotRest, o.Resting && before.afford(o.cash(), need) != nil && before.affordIn(o.market, o.User, need) == nil)
-		return before.afford(o.cash(), need)
+		funds := before.afford(o.cash(), need)
+		m.count(caseHeldCannotBid, funds != nil && before.affordIn(o.market, o.User, need) == nil)
+		return funds
 	}
 	funds, toRest := before.affordIn(o.market, o.User, need), before.affordToRest(o)
 	m.met(caseHeldBuy, funds == nil && before.afford(o.cash(), need) != nil)

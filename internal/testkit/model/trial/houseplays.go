@@ -65,12 +65,12 @@ func (r *trial) dropRival(m cb.Market) {
 // bidBeforeNews has a user, or the house's own account, bid high in a rival market. The house's price then rises
 // past the ask that this implies.
 func (r *trial) bidBeforeNews(m cb.Market) {
-	rival := r.rival(m)
-	if r.oneIn(2) && r.houses[rival.ID].Account != "" {
+	rival, user := r.rival(m), pick(r.dice, r.user(), provider)
+	if (user == provider || r.oneIn(2)) && r.houses[rival.ID].Account != "" {
 		r.sendTerms(rival, cb.Liquidity{})
 	}
 	r.play(cb.OrderRequest{
-		Market: rival.ID, User: pick(r.dice, r.user(), provider), Side: cb.Buy, Outcome: cb.Yes,
+		Market: rival.ID, User: user, Side: cb.Buy, Outcome: cb.Yes,
 		Price: r.price(rival, cb.Buy, cb.Yes), Quantity: r.steps(rival.Lot, 12),
 	})
 	r.sendPrices(map[string]decimal.Decimal{m.ID: m.Payout.Sub(r.steps(m.Tick, ticks(m)/4))})
@@ -87,7 +87,19 @@ func (r *trial) stretch(m cb.Market) {
 		r.markets, r.houses[twin.ID] = append(r.markets, twin), r.houses[m.ID]
 		r.sendTerms(twin, r.houses[m.ID])
 	}
+	order := cb.OrderRequest{Market: m.ID, User: r.user(), Side: cb.Buy, Type: cb.MarketOrder, Quantity: m.Lot}
+	for _, order.Outcome = range []cb.Outcome{cb.Yes, cb.No} { // which leaves the house a profit
+		r.play(order)
+	}
 	spare := r.model.Portfolio(poorProvider).Balances[m.Quote].Available
 	r.send(cb.Withdrawal{ID: r.newID("spare"), User: poorProvider, Asset: m.Quote, Amount: spare})
-	pick(r.dice, r.rush, r.reprice)(m)
+	pick(r.dice, r.rush, r.reprice, r.bidBeforeFall)(m)
+}
+
+// bidBeforeFall has a user join the best bid, and the house's price then fall past it.
+func (r *trial) bidBeforeFall(m cb.Market) {
+	if bids := r.model.Depth(m.ID).Bids; len(bids) > 0 {
+		r.play(cb.OrderRequest{Market: m.ID, User: r.user(), Side: cb.Buy, Outcome: cb.Yes, Price: bids[0].Price, Quantity: times(m.Lot, 30)})
+	}
+	r.sendPrices(map[string]decimal.Decimal{m.ID: m.Tick})
 }

@@ -92,10 +92,7 @@ func (r *trial) cashOut(m cb.Market) {
 	}
 	r.send(cb.Withdrawal{ID: r.newID("spare"), User: guest, Asset: m.Quote, Amount: spare})
 	if m.HoldProfit {
-		r.send(cb.Withdrawal{ID: r.newID("spare"), User: guest, Asset: m.Quote, Amount: unit})
-		r.play(o)
-		r.mint(m, guest, o.Outcome, 1)
-		r.send(cb.Split{ID: r.newID("set"), User: guest, Market: m.ID, Quantity: m.Lot})
+		r.spendProfit(m)
 	}
 	if !m.HoldProfit || r.oneIn(4) {
 		r.freeze(guest, r.oneIn(3))
@@ -103,6 +100,22 @@ func (r *trial) cashOut(m cb.Market) {
 		r.refund(m)
 		r.freeze(guest, false)
 	}
+}
+
+// spendProfit has the guest try to withdraw, to bid, to buy more than is on offer, to buy just that, and to split.
+func (r *trial) spendProfit(m cb.Market) {
+	bid := cb.OrderRequest{Market: m.ID, User: guest, Side: cb.Buy, Outcome: pick(r.dice, cb.Yes, cb.No), Quantity: m.Lot}
+	bid.Price = r.price(m, cb.Buy, bid.Outcome)
+	r.send(cb.Withdrawal{ID: r.newID("spare"), User: guest, Asset: m.Quote, Amount: r.model.Unit(m.Quote)})
+	r.play(bid)
+	offer := bid
+	offer.User, offer.Outcome, offer.Price = r.user(), cb.Yes+cb.No-bid.Outcome, m.Payout.Sub(bid.Price)
+	r.play(offer)
+	for _, lots := range []int{2, 1} {
+		bid.Quantity = times(m.Lot, lots)
+		r.play(bid)
+	}
+	r.send(cb.Split{ID: r.newID("set"), User: guest, Market: m.ID, Quantity: m.Lot})
 }
 
 func (r *trial) fundGuest(m cb.Market) {
@@ -113,6 +126,6 @@ func (r *trial) fundGuest(m cb.Market) {
 func (r *trial) sellHigh(m cb.Market, outcome cb.Outcome) {
 	r.fundGuest(m)
 	r.mint(m, guest, outcome, 8)
-	r.play(cb.OrderRequest{Market: m.ID, User: r.user(), Side: cb.Buy, Outcome: outcome, Price: m.Payout.Sub(m.Tick), Quantity: times(m.Lot, 12)})
+	r.play(cb.OrderRequest{Market: m.ID, User: r.user(), Side: cb.Buy, Outcome: outcome, Price: m.Payout.Sub(m.Tick), Quantity: times(m.Lot, 8)})
 	r.play(cb.OrderRequest{Market: m.ID, User: guest, Side: cb.Sell, Outcome: outcome, Type: cb.MarketOrder, ReduceOnly: true})
 }

@@ -72,7 +72,8 @@ func (m *Model) plan(id string, l cb.Liquidity) (map[*market]house, error) {
 	houses[in] = next
 
 	laidOut := !sameCurve(l, in.house.terms) || !l.StartPrice.Equal(in.house.terms.StartPrice)
-	empty := next.on && laidOut && len(next.rungs[up])+len(next.rungs[down]) == 0 && trades.cash == 0 && trades.sold == 0
+	untraded := trades == record{entered: trades.entered}
+	empty := l.Funding.IsPositive() && laidOut && untraded && len(next.rungs[up])+len(next.rungs[down]) == 0
 	if next.unsure {
 		err = ErrUndecided
 	} else if empty {

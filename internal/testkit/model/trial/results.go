@@ -47,8 +47,8 @@ func (r *trial) retract(m cb.Market) {
 
 // thinkAgain announces something, lets a little happen, and retracts it.
 func (r *trial) thinkAgain(m cb.Market) {
-	question := r.model.Terms(m.ID).Question
-	announce, peer := []func(cb.Market){r.refund, r.void, func(m cb.Market) { r.settle(m, question) }}, m
+	settle := func(m cb.Market) { r.settle(m, r.model.Terms(m.ID).Question) }
+	announce, peer := []func(cb.Market){r.refund, r.void, settle}, m
 	if r.model.Outcomes(m.ID) > 2 {
 		announce, peer = append(announce, r.resolveAsNo, r.resolveAsNo, r.resolveAsNo), r.rival(m)
 	}

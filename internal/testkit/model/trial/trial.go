@@ -143,7 +143,17 @@ func (r *trial) followEvents() {
 	}
 }
 
+// awaitHouses waits for what houses do as a long job, past the limit of fills.
+func (r *trial) awaitHouses() {
+	for id := range r.houses {
+		if r.options.Limits.Fills > 0 && r.model.Terms(id).Status != 0 {
+			of(r.engine.Depth(r.ctx, id, 1)).must(r)
+		}
+	}
+}
+
 func (r *trial) readEvents() {
+	r.awaitHouses()
 	if r.consumer == nil || r.consumer.Seq == r.engine.Stats().Seq {
 		return
 	}

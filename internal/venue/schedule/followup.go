@@ -1,6 +1,10 @@
 package schedule
 
-import "github.com/crossbook-go/crossbook/internal/shrink"
+import (
+	"slices"
+
+	"github.com/crossbook-go/crossbook/internal/shrink"
+)
 
 // Stage puts a command's follow-ups in order. The earliest stage that has any goes next, oldest first.
 type Stage uint8
@@ -75,13 +79,16 @@ func (s *Scheduler) nextFollowUp() (stage Stage, f followUp) {
 func (s *Scheduler) Spill(l *Lane, f func()) {
 	l.Defer(f)
 	if l.spill != nil {
+		if !slices.Contains(s.awaited, l.spill) {
+			s.Await(l.spill)
+		}
 		return
 	}
 	const unpacedSlices = 16 // a longer job keeps in step with the Publisher, unless a call waits for the lane
-	slices := 0
+	turns := 0
 	l.spill = s.Start(&Job{Slice: func() bool {
-		slices++
-		l.spill.Paced = slices >= unpacedSlices
+		turns++
+		l.spill.Paced = turns >= unpacedSlices
 		if len(l.deferred) == 0 {
 			l.spill = nil
 		}

@@ -133,3 +133,15 @@ func TestAFollowUpDoesNotPassThoseThatHaveSpilled(t *testing.T) {
 	require.NoError(t, s.Ready(&l))
 	assert.Equal(t, diary{"end", "first", "second", "end"}, *d)
 }
+
+func TestACommandWaitsForWhatItSpillsIntoAnEarlierJob(t *testing.T) {
+	s, d := leading(new(int64))
+	var l Lane
+	s.Spill(&l, d.note("first"))
+	earlier := s.TakeAwaited()
+	require.NoError(t, s.Ready(&l), "which leaves the job nothing to do")
+
+	s.Spill(&l, d.note("second"))
+	s.Spill(&l, d.note("third"))
+	assert.Equal(t, earlier, s.TakeAwaited())
+}

@@ -33,8 +33,8 @@ func (v *Venue) StakesOf(user string) (stakes []journal.Stake, err error) {
 	return stakes, err
 }
 
-// applyStakes adds up the cash that a stored trade, swap or payout has moved. No record states the sums,
-// which would make each trade's records half as long again.
+// applyStakes adds up the cash that a stored trade, swap or payout has moved. Only a snapshot states
+// the sums, so that they cost a trade no bytes.
 func (v *Venue) applyStakes(record journal.Record) {
 	add := func(market uint32, user string, n money.Signed) {
 		v.Ledger.Restorer().AddToStake(v.Markets.ByIndex.Get(market).Stakes(), user, n)

@@ -49,7 +49,7 @@ func checkConvertedLimits(seats []*state.Seat, converted map[*state.Market]bool,
 // exposure is the three markets of a question in which a user holds and bids for the most NO.
 type exposure struct {
 	user    string
-	largest [3]stake
+	largest [3]lotsIn
 
 	// What the user asks for: more NO in one market, or to give some up in each of several.
 	more, given money.Amount
@@ -63,7 +63,7 @@ func (x *exposure) givenIn(m *state.Market) money.Amount {
 	return money.Amount{}
 }
 
-type stake struct {
+type lotsIn struct {
 	market *state.Market
 	lots   money.Amount
 }
@@ -72,7 +72,7 @@ type stake struct {
 func exposureOf(st *state.Seat, x exposure) exposure {
 	x.user = st.Account.User
 	for _, m := range st.Market.Peers() {
-		s := stake{market: m}
+		s := lotsIn{market: m}
 		if m == st.Market {
 			s.lots = x.more
 		}

@@ -47,7 +47,7 @@ func (v *Venue) applyStakes(record journal.Record) {
 	case *journal.Trade:
 		m := v.Markets.ByIndex.Get(r.Market)
 		for _, p := range [...]*journal.Party{&r.Maker, &r.Taker} {
-			if p.User == "" {
+			if p.User == "" || !m.HasShares {
 				continue
 			}
 			paid := m.Value(m.Flip(p.Outcome, r.Price), r.Quantity).Plus()
@@ -116,13 +116,10 @@ func (a *audit) stakes(m *state.Market) error {
 		return nil
 	}
 	var collateral money.Amount
-	inPlay := m
+	inPlay := m.FirstInPlay()
 	for _, member := range m.Family() {
 		if member == member.Peers()[0] {
 			collateral = collateral.Add(member.Shares.Collateral())
-		}
-		if member.InPlay() {
-			inPlay = member
 		}
 	}
 	for s := range m.Stakes().After("") {

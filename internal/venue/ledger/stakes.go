@@ -71,6 +71,14 @@ func (ss *Stakes) After(user string) iter.Seq[*Stake] {
 	}
 }
 
+// Next returns the first of those, or nil.
+func (ss *Stakes) Next(user string) *Stake {
+	for s := range ss.After(user) {
+		return s
+	}
+	return nil
+}
+
 // Record returns the state of a user's stake, which may be zero.
 func (ss *Stakes) Record(user string) journal.Stake {
 	r := journal.Stake{Asset: ss.cash.spec.Index, Market: ss.market, Question: ss.question, User: user}
@@ -151,7 +159,8 @@ func (l *Ledger) Remove(s *Stake) {
 	}
 	ss.byUser.Delete(s.user)
 	ss.sorted.Delete(s)
-	if s.of = nil; ss.Len() == 0 {
+	s.of = nil
+	if ss.Len() == 0 {
 		ss.sorted = nil
 	}
 }

@@ -44,11 +44,7 @@ func (lc *Lifecycle) AddOutcome(question, fromID string, market *MarketRequest) 
 	if !from.Open() {
 		lc.SetStatus(q.Growing, journal.Status{Status: contract.Halted})
 	}
-	if size := from.OpenOrders() + from.Holders.Len()*len(q.InPlay); size <= schedule.SliceEffort {
-		lc.Schedule.AtOnce(size, lc.reissuing(q))
-	} else {
-		lc.Schedule.Occupy(from.Lane, lc.reissuing(q))
-	}
+	lc.Schedule.OccupyUnlessSmall(from.Lane, from.OpenOrders()+from.Holders.Len()*len(q.InPlay), lc.reissuing(q))
 	return nil
 }
 

@@ -36,6 +36,15 @@ func (s *Scheduler) Occupy(l *Lane, slice func() (done bool)) {
 	}})
 }
 
+// OccupyUnlessSmall does a job that takes no more than so much effort: at once if that fits a slice.
+func (s *Scheduler) OccupyUnlessSmall(l *Lane, effort int, slice func() (done bool)) {
+	if effort <= SliceEffort {
+		s.AtOnce(effort, slice)
+	} else {
+		s.Occupy(l, slice)
+	}
+}
+
 // Held reports whether the lane waits for a job.
 func (l *Lane) Held() bool { return l.holds > 0 }
 

@@ -3,7 +3,6 @@ package settlement
 import (
 	"github.com/crossbook-go/crossbook/internal/contract"
 	"github.com/crossbook-go/crossbook/internal/venue/ledger"
-	"github.com/crossbook-go/crossbook/internal/venue/schedule"
 	"github.com/crossbook-go/crossbook/internal/venue/state"
 )
 
@@ -16,11 +15,7 @@ func (rs *Results) AlignHolds(m *state.Market) {
 	for _, peer := range m.Peers() {
 		size += peer.OpenOrders()
 	}
-	if size <= schedule.SliceEffort {
-		rs.Schedule.AtOnce(size, rs.aligning(m))
-	} else {
-		rs.Schedule.Occupy(m.Lane, rs.aligning(m))
-	}
+	rs.Schedule.OccupyUnlessSmall(m.Lane, size, rs.aligning(m))
 }
 
 func mayNeedAligning(m *state.Market) bool {

@@ -154,24 +154,30 @@ func (p *payout) startDividing() {
 
 func (p *payout) payHolders() (done bool) {
 	paid := p.job == nil
-	defer func() {
-		if paid {
-			p.Records.Collateral(p.markets[0])
-		}
-	}()
+	done = p.emptyHolders(func(st *state.Seat) {
+		held, amount := st.Position.Record(), p.division.amount(st)
+		profit := p.Ledger.Redeem(st.Position, amount)
+		p.record = journal.Payout{Market: held.Market, User: held.User, Yes: held.Yes.Available, No: held.No.Available, Amount: amount, Profit: profit}
+		p.Records.PutIn(st.Market, journal.PaidOut, &p.record)
+		paid = true
+	})
+	if paid {
+		p.Records.Collateral(p.markets[0])
+	}
+	return done
+}
+
+// emptyHolders has the shares taken from a slice of the holders, and clears their seats away.
+func (p *payout) emptyHolders(take func(*state.Seat)) (done bool) {
 	for _, m := range p.markets {
 		for ; m.Holders.Len() > 0; p.Schedule.Spend(1) {
 			if p.Schedule.Spent() {
 				return false
 			}
 			st := m.Holders.First()
-			held, amount := st.Position.Record(), p.division.amount(st)
-			profit := p.Ledger.Redeem(st.Position, amount)
-			p.record = journal.Payout{Market: m.Index, User: held.User, Yes: held.Yes.Available, No: held.No.Available, Amount: amount, Profit: profit}
-			p.Records.PutIn(m, journal.PaidOut, &p.record)
+			take(st)
 			st.Relist()
 			p.Accounts.RemoveSeat(st)
-			paid = true
 		}
 	}
 	return true

@@ -14,9 +14,7 @@ import (
 
 // Refund calls off a market, or all of its question, and gives everybody their stake back.
 func (rs *Results) Refund(m *state.Market) error {
-	if m.Question != nil {
-		m = m.Question.InPlay[0]
-	}
+	m = m.FirstInPlay()
 	if !m.Final() && !m.Status.Refund {
 		if err := rs.claimDebts(m); err != nil {
 			return err
@@ -83,41 +81,26 @@ func (rs *Results) walletOf(s *ledger.Stake, m *state.Market) *ledger.Holding {
 
 // eachStake visits a slice of a market's stakes, from after a user, and reports whether it has seen the last. It may remove them.
 func (rs *Results) eachStake(m *state.Market, after *string, visit func(*ledger.Stake)) (done bool) {
-	for {
-		var next []*ledger.Stake
-		for s := range m.Stakes().After(*after) {
-			if next = append(next, s); len(next) == schedule.SliceEffort {
-				break
-			}
+	for s := m.Stakes().Next(*after); s != nil; s = m.Stakes().Next(*after) {
+		if rs.Schedule.Spent() {
+			return false
 		}
-		for _, s := range next {
-			if rs.Schedule.Spent() {
-				return false
-			}
-			*after = s.User()
-			visit(s)
-			rs.Schedule.Spend(1)
-		}
-		if len(next) < schedule.SliceEffort {
-			return true
-		}
+		*after = s.User()
+		visit(s)
+		rs.Schedule.Spend(1)
 	}
+	return true
 }
 
 // refund takes the shares away, collects the debts, and only then returns the other stakes.
 func (p *payout) refund() (done bool) {
 	first := p.markets[0]
-	for _, m := range p.markets {
-		for ; m.Holders.Len() > 0; p.Schedule.Spend(1) {
-			if p.Schedule.Spent() {
-				return false
-			}
-			st := m.Holders.First()
-			p.Records.Mention(m)
-			p.Ledger.Annul(st.Position)
-			st.Relist()
-			p.Accounts.RemoveSeat(st)
-		}
+	annulled := p.emptyHolders(func(st *state.Seat) {
+		p.Records.Mention(st.Market)
+		p.Ledger.Annul(st.Position)
+	})
+	if !annulled {
+		return false
 	}
 	before := first.Shares.Collateral()
 	refund := func(s *ledger.Stake) {

@@ -19,7 +19,15 @@ func (m *Market) Family() []*Market {
 	return m.alone[:]
 }
 
-// Name is what a message calls those markets together.
+// FirstInPlay returns the first of those that has not been dropped, whose status is that of the stakes.
+func (m *Market) FirstInPlay() *Market {
+	if m.Question != nil {
+		return m.Question.InPlay[0]
+	}
+	return m
+}
+
+// Name is what a message calls the family.
 func (m *Market) Name() string {
 	if m.Question != nil {
 		return "question " + m.Question.ID

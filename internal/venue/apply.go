@@ -21,7 +21,7 @@ func (v *Venue) Replay(e *journal.Entry) error {
 	if e.Kind == journal.ClockNote {
 		v.Schedule.FollowUp()
 	}
-	v.format1, v.older, v.uncounted = e.Format == 1, e.Format < 3, e.Format < 3
+	v.format1, v.older = e.Format == 1, e.Format < 3
 	v.Records.Recall(e.Seq)
 	v.Schedule.Recall(e.Time, e.Kind == journal.ClockNote)
 	if v.format1 {

@@ -14,7 +14,7 @@ import (
 
 // Stake returns a user's stake in a market with shares, or in its question.
 func (v *Venue) Stake(user string, m *state.Market) (journal.Stake, error) {
-	if m.Stakes().Mode() == ledger.Unknown || v.uncounted && hasTraded(m) { // a follower may still be in an earlier format
+	if m.Stakes().Mode() == ledger.Unknown || v.older && hasTraded(m) { // a follower may still be in an earlier format
 		return journal.Stake{}, m.StakesUnknown()
 	}
 	_, err := v.Accounts.LookUp("user", user)
@@ -78,10 +78,10 @@ func (v *Venue) applyStake(kind journal.Kind, r *journal.Stake) {
 // beginCounting gives up on the stakes of the markets that have traded in an earlier format, once all its
 // records have been replayed. Its snapshots do not say who has paid what.
 func (v *Venue) beginCounting() {
-	if !v.uncounted {
+	if !v.older {
 		return
 	}
-	v.uncounted = false
+	v.older = false
 	for m := range v.Markets.Unsettled {
 		if m.HasShares && m == m.Peers()[0] && hasTraded(m) {
 			m.Stakes().SetMode(ledger.Unknown)
@@ -132,5 +132,5 @@ func (a *audit) stakes(m *state.Market) error {
 		return fmt.Errorf("it is settled, and has %d stakes", m.Stakes().Len())
 	}
 	changing := inPlay.Final() || !m.Rules.HoldProfit && (m.Lane.Held() || !a.Schedule.Leading)
-	return a.money.Stakes(m.Stakes(), collateral, !a.uncounted, changing)
+	return a.money.Stakes(m.Stakes(), collateral, !a.older, changing)
 }

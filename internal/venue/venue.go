@@ -43,7 +43,6 @@ type Venue struct {
 	keys               *keys.Table
 	format1            bool // all that it has replayed is in format 1
 	older              bool // or in format 1 or 2
-	uncounted          bool // and nothing has been done yet about their lack of stakes
 	commands, refusals uint64
 }
 
@@ -70,7 +69,7 @@ func New(c Config) *Venue {
 // Lead makes the Venue take commands, and go on with whatever the last leader left unfinished. From
 // then on it cannot replay. With recording, it records all that it does.
 func (v *Venue) Lead(recording bool) {
-	fromFormat1 := v.format1
+	fromFormat1, fromOlder := v.format1, v.older
 	v.upgrade()
 	v.beginCounting()
 	v.Schedule.Leading, v.Records.On = true, recording
@@ -82,7 +81,7 @@ func (v *Venue) Lead(recording bool) {
 		v.Books.Clearings.Resume(m)
 		v.Results.Resume(m)
 		v.Lifecycle.Resume(m)
-		v.Houses.Resume(m, fromFormat1, v.older)
+		v.Houses.Resume(m, fromFormat1, fromOlder)
 	}
 	v.Schedule.TakeAwaited() // nobody waits for those
 }

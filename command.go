@@ -64,8 +64,8 @@ func (e *Engine) ExecuteChain(ctx context.Context, commands []Command) ([]Reply,
 }
 
 func (e *Engine) execute(ctx context.Context, commands []Command, chained bool) ([]Reply, error) {
-	if limit := e.limits.Commands; len(commands) > limit {
-		return nil, invalid("commands", "there are %d, and the limit is %d", len(commands), limit)
+	if err := e.checkCount("commands", len(commands)); err != nil {
+		return nil, err
 	}
 	replies := make([]Reply, len(commands))
 	for i, c := range commands {
@@ -120,6 +120,14 @@ func (e *Engine) execute(ctx context.Context, commands []Command, chained bool) 
 		}
 	}
 	return replies, nil
+}
+
+// checkCount refuses a list that is too long for one call.
+func (e *Engine) checkCount(field string, n int) error {
+	if limit := e.limits.Commands; n > limit {
+		return invalid(field, "there are %d, and the limit is %d", n, limit)
+	}
+	return nil
 }
 
 // missing reports whether c is nil, a nil pointer, or a caller's type that embeds one of those.

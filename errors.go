@@ -24,11 +24,11 @@ var (
 	ErrConflict = fault.ErrConflict
 	// ErrInsufficientFunds means that the user has too little cash, base asset or shares available.
 	ErrInsufficientFunds = fault.ErrInsufficientFunds
-	// ErrWouldCross means that a post-only order could not rest without meeting another order.
+	// ErrWouldCross means that a post-only order, or one in a preopen, could not rest without meeting another order.
 	ErrWouldCross = fault.ErrWouldCross
 	// ErrCannotFill means that the book cannot fill all of a fill-or-kill order.
 	ErrCannotFill = fault.ErrCannotFill
-	// ErrMarketNotOpen means that the market is halted, closed or settled.
+	// ErrMarketNotOpen means that the market is halted, closed or settled, or is in a preopen and the order cannot rest.
 	ErrMarketNotOpen = fault.ErrMarketNotOpen
 	// ErrLimit means that the command would pass a limit: a user's open orders, a market's position
 	// limit, or the largest total that a price level or an asset can hold.

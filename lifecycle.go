@@ -16,12 +16,13 @@ import (
 // MarketStatus is a market's stage of life.
 type MarketStatus uint8
 
-// The statuses of a market, written "open", "halted", "closed" and "settled".
+// The statuses of a market, written "open", "halted", "closed", "settled" and "preopen".
 const (
 	MarketOpen    MarketStatus = iota + 1
 	MarketHalted               // takes no orders, until it is resumed
 	MarketClosed               // takes no orders, and has not paid out
 	MarketSettled              // has paid out
+	MarketPreopen              // lets limit orders rest, but not trade
 )
 
 var marketStatusWords = enum.Words[MarketStatus](contract.Statuses)
@@ -35,7 +36,7 @@ func (s MarketStatus) MarshalText() ([]byte, error) { return marketStatusWords.M
 // UnmarshalText accepts a value's word, in any letter case.
 func (s *MarketStatus) UnmarshalText(text []byte) error { return marketStatusWords.Unmarshal(s, text) }
 
-// Halt suspends trading in a market, and in the rest of its question. Its orders stay, and can be
+// Halt stops trading in a market, and in the rest of its question. Its resting orders stay, and can be
 // cancelled or reduced. Halting twice is harmless.
 //
 // It returns [ErrMarketNotFound], or [ErrMarketNotOpen] once the market has closed.
@@ -43,12 +44,31 @@ func (e *Engine) Halt(ctx context.Context, market string) error {
 	return e.changeStatus(ctx, market, contract.Halted)
 }
 
-// Resume ends a halt, and is harmless without one. It returns what [Engine.Halt] does.
+// Suspend halts markets and the rest of their questions, and cancels all their orders, as one command. A market
+// that the clock has closed will be halted if it is reopened. One that is closed for good only loses its orders.
+// Repeating it is harmless.
+//
+// It returns [ErrMarketNotFound], and then changes nothing. It costs what [Engine.CancelAll] does.
+func (e *Engine) Suspend(ctx context.Context, markets ...string) error {
+	if err := e.checkCount("markets", len(markets)); err != nil {
+		return err
+	}
+	return e.command(ctx, func(v *venue.Venue) error { return v.Lifecycle.Suspend(markets) })
+}
+
+// Preopen lets limit orders rest in a market and the rest of its question, while nothing trades. The market opens
+// at until, which becomes its OpensAt, or with the zero Time at [Engine.Resume]. Meanwhile an order that would
+// trade is [ErrWouldCross]. Repeating it is harmless. It returns what [Engine.Halt] does.
+func (e *Engine) Preopen(ctx context.Context, market string, until time.Time) error {
+	return e.onMarket(ctx, market, func(v *venue.Venue, m *state.Market) error { return v.Lifecycle.Preopen(m, nanos(until)) })
+}
+
+// Resume ends a halt or a preopen, and is harmless without one. It returns what [Engine.Halt] does.
 func (e *Engine) Resume(ctx context.Context, market string) error {
 	return e.changeStatus(ctx, market, contract.Open)
 }
 
-// CloseMarket ends trading for good in a market, and in the rest of its question. Its orders stay until
+// CloseMarket ends trading for good in a market, and in the rest of its question. Its resting orders stay until
 // they are cancelled or it has a result. Closing twice, or after settlement, is harmless. It returns
 // [ErrMarketNotFound].
 func (e *Engine) CloseMarket(ctx context.Context, market string) error {

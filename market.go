@@ -79,6 +79,12 @@ type Market struct {
 	// HoldProfit keeps a negative [Stake] locked until it rises again or the market pays out, so that
 	// [Engine.Refund] cannot fail for funds. The user can still spend it on trades in the same market or question. Binary only.
 	HoldProfit bool `json:"hold_profit,omitzero"`
+
+	// OpensAt, if it is in the future, is when the market's preopen ends. See [Engine.Preopen].
+	OpensAt time.Time `json:"opens_at,omitzero"`
+	// TakerDelay is how long an order or an amendment that would trade is Waiting before it does, so that makers have
+	// time to cancel. Its user cannot withdraw it meanwhile.
+	TakerDelay time.Duration `json:"taker_delay_nanos,omitzero"`
 }
 
 // FeeCurve says what a fee rate is applied to.
@@ -143,7 +149,7 @@ type MarketState struct {
 // CreateMarket opens a market. Repeating an identical call is no error, whatever has become of the
 // market or its terms since, until Retention forgets it; different terms under the same ID are [ErrConflict]. It returns [ErrAssetNotFound].
 //
-// ClosesAt is one of the terms, so start-up code must not work it out from the current time.
+// OpensAt and ClosesAt are among the terms, so start-up code must not work them out from the current time.
 func (e *Engine) CreateMarket(ctx context.Context, m Market) error {
 	r := m.request()
 	return e.command(ctx, func(v *venue.Venue) error { return v.Lifecycle.CreateMarket(r) })
@@ -152,7 +158,7 @@ func (e *Engine) CreateMarket(ctx context.Context, m Market) error {
 func (m Market) request() *lifecycle.MarketRequest {
 	r := &lifecycle.MarketRequest{
 		ID: m.ID, Base: m.Base, Quote: m.Quote, Kind: contract.Kind(m.Kind), Tick: money.Finest.Steps(m.Tick), Lot: money.Finest.Steps(m.Lot),
-		Netting: m.Netting, HoldProfit: m.HoldProfit, Delay: m.SettlementDelay,
+		Netting: m.Netting, HoldProfit: m.HoldProfit, Delay: m.SettlementDelay, OpensAt: nanos(m.OpensAt),
 	}
 	tick, badTick := money.GridOf(r.Tick)
 	lot, badLot := money.GridOf(r.Lot)
@@ -160,7 +166,7 @@ func (m Market) request() *lifecycle.MarketRequest {
 		tick, lot = money.Finest, money.Finest
 	}
 	r.Payout = tick.Steps(m.Payout)
-	r.Rules = MarketUpdate{&m.Title, &m.Description, &m.ClosesAt, &m.Fees, &m.MinQuantity, &m.Step, &m.Taper, &m.Band, &m.PositionLimit}.request(tick, lot)
+	r.Rules = MarketUpdate{&m.Title, &m.Description, &m.ClosesAt, &m.Fees, &m.MinQuantity, &m.Step, &m.Taper, &m.Band, &m.PositionLimit, &m.TakerDelay}.request(tick, lot)
 	return r
 }
 
@@ -179,11 +185,13 @@ type MarketUpdate struct {
 	Taper         *decimal.Decimal `json:"taper,omitempty"`
 	Band          *decimal.Decimal `json:"band,omitempty"`
 	PositionLimit *decimal.Decimal `json:"position_limit,omitempty"`
+	// TakerDelay holds for all the markets of a question. Orders that are Waiting keep their times.
+	TakerDelay *time.Duration `json:"taker_delay_nanos,omitempty"`
 }
 
 func (u MarketUpdate) request(tick, lot money.Grid) lifecycle.Rules {
 	return lifecycle.Rules{
-		Title: u.Title, Description: u.Description, ClosesAt: ifSet(u.ClosesAt, nanos), Fees: ifSet(u.Fees, Fees.request),
+		Title: u.Title, Description: u.Description, ClosesAt: ifSet(u.ClosesAt, nanos), TakerDelay: u.TakerDelay, Fees: ifSet(u.Fees, Fees.request),
 		MinQuantity: ifSet(u.MinQuantity, lot.Steps), PositionLimit: ifSet(u.PositionLimit, lot.Steps),
 		Step: ifSet(u.Step, tick.Steps), Taper: ifSet(u.Taper, tick.Steps), Band: ifSet(u.Band, tick.Steps),
 	}
@@ -233,7 +241,7 @@ func (v view) market(r *journal.Market) Market {
 		Payout: v.price(v.Payout), Tick: v.price(1), Lot: v.quantity(1), Fees: showFees(&r.Fees),
 		Title: r.Title, Description: r.Description, ClosesAt: fromNanos(r.ClosesAt), Netting: r.Netting, PositionLimit: v.shares(r.PositionLimit),
 		MinQuantity: v.quantity(r.MinQuantity), Step: v.price(r.Step), Taper: v.price(r.Taper), Band: v.price(r.Band), SettlementDelay: time.Duration(r.DelayNanos),
-		HoldProfit: r.HoldProfit,
+		HoldProfit: r.HoldProfit, OpensAt: fromNanos(r.OpensAt), TakerDelay: time.Duration(r.TakerDelayNanos),
 	}
 	if v.HasBase {
 		m.Base = v.BaseAsset.ID

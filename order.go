@@ -206,6 +206,9 @@ const (
 	ReasonFillLimit                              // the remainder would have passed Limits.Fills
 	ReasonRetracted                              // what was announced in its question has been retracted
 	ReasonOutcomeAdded                           // its market has been split in two
+	ReasonSuspended                              // by Suspend
+	ReasonNotOpen                                // it was Waiting when its market stopped trading
+	ReasonTripped                                // its group has filled as much as its Protection allows
 )
 
 var cancelReasonWords = enum.Words[CancelReason]{
@@ -224,6 +227,9 @@ var cancelReasonWords = enum.Words[CancelReason]{
 	ReasonFillLimit:      "fill_limit",
 	ReasonRetracted:      "retracted",
 	ReasonOutcomeAdded:   "outcome_added",
+	ReasonSuspended:      "suspended",
+	ReasonNotOpen:        "not_open",
+	ReasonTripped:        "tripped",
 }
 
 // String returns the value's word.

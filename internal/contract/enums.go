@@ -102,18 +102,25 @@ const (
 	ReasonFillLimit
 	ReasonRetracted
 	ReasonOutcomeAdded
+	ReasonSuspended
+	ReasonNotOpen
+	ReasonTripped
 )
 
 // Status is a market's stage of life.
 type Status uint8
 
-// The statuses, in the order of life.
+// The statuses.
 const (
 	Open Status = iota + 1
 	Halted
 	Closed
 	Settled
+	Preopen
 )
+
+// Over reports whether trading has ended.
+func (s Status) Over() bool { return s == Closed || s == Settled }
 
 // Shortfall says what keeps automatic liquidity from its targets.
 type Shortfall uint8
@@ -134,7 +141,7 @@ var (
 	OrderTypes   = enum.Words[OrderType]{LimitOrder: "limit", MarketOrder: "market"}
 	TimesInForce = enum.Words[TimeInForce]{GTC: "gtc", IOC: "ioc", FOK: "fok"}
 	SelfTrades   = enum.Words[book.SelfTrade]{book.CancelTaker: "cancel_taker", book.CancelMaker: "cancel_maker", book.CancelBoth: "cancel_both"}
-	Statuses     = enum.Words[Status]{Open: "open", Halted: "halted", Closed: "closed", Settled: "settled"}
+	Statuses     = enum.Words[Status]{Open: "open", Halted: "halted", Closed: "closed", Settled: "settled", Preopen: "preopen"}
 	Kinds        = enum.Words[Kind]{Binary: "binary", Spot: "spot"}
 	FeeCurves    = enum.Words[FeeCurve]{Notional: "notional", Variance: "variance"}
 )

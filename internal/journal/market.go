@@ -21,6 +21,8 @@ type Market struct {
 	Step, Taper, Band book.Ticks
 	DelayNanos        int64
 	HoldProfit        bool
+	OpensAt           int64
+	TakerDelayNanos   int64
 }
 
 func (r *Market) fields(c *codec) {
@@ -43,6 +45,8 @@ func (r *Market) fields(c *codec) {
 	number(c, &r.DelayNanos)
 	if !c.before3 {
 		optional(c, 1, &r.HoldProfit, (*codec).flag)
+		optional(c, 2, &r.OpensAt, number)
+		optional(c, 3, &r.TakerDelayNanos, number)
 		c.endOptional()
 	}
 }

@@ -58,7 +58,9 @@ func (v *Venue) QuestionState(q *state.Question) QuestionState {
 	for _, m := range q.Markets {
 		market := v.MarketState(m)
 		s.Markets, s.Collateral = append(s.Markets, market), s.Collateral.Add(market.Collateral)
-		s.Status = min(s.Status, m.Status.Status)
+		if s.Status == contract.Settled || !m.Status.Status.Over() {
+			s.Status = m.Status.Status
+		}
 	}
 	return s
 }

@@ -47,7 +47,7 @@ func (h *house) switchOn() {
 	h.seat = h.Accounts.Seat(m, h.Accounts.Open(h.Account))
 	h.joinTill()
 	m.House, h.seat.IsHouse = h, true
-	if m.Status.Status < contract.Closed {
+	if !m.Status.Status.Over() {
 		h.sweepAt(h.nextSweep())
 	}
 }
@@ -88,7 +88,7 @@ func (h *house) Best(side book.Side) book.Ticks {
 }
 
 // offering reports whether its curve can be traded with.
-func (h *house) offering() bool { return !h.dormant && h.market.Open() && h.barred() == 0 }
+func (h *house) offering() bool { return !h.dormant && h.market.TakesOrders() && h.barred() == 0 }
 
 // quotes returns what the house's curve has on a side, best first.
 func (h *house) quotes(side book.Side) maker.Quotes {

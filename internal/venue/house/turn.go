@@ -3,6 +3,7 @@ package house
 import (
 	"slices"
 
+	"github.com/crossbook-go/crossbook/internal/book"
 	"github.com/crossbook-go/crossbook/internal/venue/schedule"
 	"github.com/crossbook-go/crossbook/internal/venue/state"
 )
@@ -31,7 +32,8 @@ func (h *house) setDormant(dormant bool) {
 func (h *house) turn() {
 	h.setDormant(false)
 	switch h.lean = false; {
-	case h.seat == nil || !h.market.Open():
+	case h.seat == nil || !h.market.TakesOrders():
+	case h.market.Preopen() && (h.crossed(book.Bid) || h.crossed(book.Ask)): // it can take nothing until the open
 	case h.Schedule.Blocked(h.market.Lane):
 		h.deferRequote()
 	case !h.uncross(), !h.quietly && h.quotesLater():

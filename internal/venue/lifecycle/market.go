@@ -29,6 +29,7 @@ type MarketRequest struct {
 	Payout              money.Steps
 	Netting, HoldProfit bool
 	Delay               time.Duration
+	OpensAt             int64
 	Rules
 }
 
@@ -44,20 +45,21 @@ func (lc *Lifecycle) CreateMarket(m *MarketRequest) error {
 	if err := lc.admitMarket(r); err != nil {
 		return err
 	}
-	lc.createMarket(r)
+	lc.awaitOpening(lc.createMarket(r))
 	return nil
 }
 
 // admitMarket refuses valid terms that a new market cannot have.
 func (lc *Lifecycle) admitMarket(r *journal.Market) error {
 	_, badUnits := contract.NewSpec(0, r.Terms, lc.Assets.Catalog.Assets())
-	return cmp.Or(lc.Limits.ID("id", r.ID), lc.Schedule.CheckFuture("closes_at", r.ClosesAt), badUnits)
+	return cmp.Or(lc.Limits.ID("id", r.ID), lc.Schedule.CheckFuture("closes_at", r.ClosesAt), checkOpening("opens_at", r.OpensAt, r), badUnits)
 }
 
-func (lc *Lifecycle) createMarket(r *journal.Market) {
+func (lc *Lifecycle) createMarket(r *journal.Market) *state.Market {
 	r.Index = lc.Last.Markets
 	must(lc.ApplyMarket(r))
 	lc.Records.Put(journal.MarketCreated, r)
+	return lc.Markets.ByIndex.Get(r.Index)
 }
 
 // ApplyMarket opens a market.
@@ -86,6 +88,7 @@ func difference(a, b *journal.Market) string {
 		"kind": a.Kind == b.Kind, "base": a.Base == b.Base, "quote": a.Quote == b.Quote, "tick": a.Tick == b.Tick, "lot": a.Lot == b.Lot,
 		"title": a.Title == b.Title, "closes_at": a.ClosesAt == b.ClosesAt, "netting": a.Netting == b.Netting, "fees": a.Fees == b.Fees,
 		"description": a.Description == b.Description, "settlement_delay_nanos": a.DelayNanos == b.DelayNanos, "hold_profit": a.HoldProfit == b.HoldProfit,
+		"opens_at": a.OpensAt == b.OpensAt, "taker_delay_nanos": a.TakerDelayNanos == b.TakerDelayNanos,
 		// These are counted in ticks and lots, and so cannot be compared across grids.
 		"payout":         a.Payout == b.Payout || a.Tick != b.Tick,
 		"position_limit": a.PositionLimit == b.PositionLimit || a.Lot != b.Lot,
@@ -110,6 +113,7 @@ func (lc *Lifecycle) validateMarket(m *MarketRequest) (*journal.Market, error) {
 	}
 	r := &journal.Market{
 		Terms: contract.Terms{ID: m.ID, Kind: m.Kind, Quote: quote.Spec().Index}, Netting: m.Netting, HoldProfit: m.HoldProfit, DelayNanos: int64(m.Delay),
+		OpensAt: m.OpensAt,
 	}
 	if r.Tick, err = money.GridOf(m.Tick); err != nil {
 		return nil, fault.Invalid("tick", "%v", err)

@@ -1,6 +1,7 @@
 package lifecycle
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 
@@ -41,8 +42,9 @@ func (lc *Lifecycle) AddOutcome(question, fromID string, market *MarketRequest) 
 	must(lc.ApplyOutcome(r))
 	lc.Records.Put(journal.OutcomeAdded, r)
 	lc.houses.Divide(from, q.Growing)
+	lc.setOpening(q.Growing, from.Rules.OpensAt)
 	if !from.Open() {
-		lc.SetStatus(q.Growing, journal.Status{Status: contract.Halted})
+		lc.SetStatus(q.Growing, journal.Status{Status: from.Status.Status})
 	}
 	lc.Schedule.OccupyUnlessSmall(from.Lane, from.OpenOrders()+from.Holders.Len()*len(q.InPlay), lc.reissuing(q))
 	return nil
@@ -50,9 +52,10 @@ func (lc *Lifecycle) AddOutcome(question, fromID string, market *MarketRequest) 
 
 // admitOutcome refuses valid terms that cannot be added here and now.
 func (lc *Lifecycle) admitOutcome(from *state.Market, terms *journal.Market) error {
-	q := from.Question
-	switch field := state.Unshared(&from.Rules, terms); {
-	case from.Status.Status >= contract.Closed:
+	q, shared := from.Question, *terms
+	shared.OpensAt = cmp.Or(terms.OpensAt, from.Rules.OpensAt)
+	switch field := state.Unshared(&from.Rules, &shared); {
+	case from.Status.Status.Over():
 		return from.NotOpen()
 	case q.DropPending:
 		return fmt.Errorf("%w: an outcome cannot be added to %s while a drop is announced: wait for it, or retract it", fault.ErrConflict, q.ID)

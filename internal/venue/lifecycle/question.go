@@ -43,6 +43,7 @@ func (lc *Lifecycle) CreateQuestion(q *QuestionRequest) error {
 	}
 	must(lc.ApplyQuestion(r))
 	lc.Records.Put(journal.QuestionCreated, r)
+	lc.awaitOpening(lc.Markets.QuestionsByID.Get(r.ID).Markets[0])
 	return nil
 }
 

@@ -3,6 +3,7 @@ package lifecycle
 import (
 	"cmp"
 	"math"
+	"time"
 
 	"github.com/crossbook-go/crossbook/internal/book"
 	"github.com/crossbook-go/crossbook/internal/contract"
@@ -17,12 +18,13 @@ import (
 type Rules struct {
 	Title, Description         *string
 	ClosesAt                   *int64
+	TakerDelay                 *time.Duration
 	Fees                       *FeesRequest
 	MinQuantity, PositionLimit *money.Steps // in lots
 	Step, Taper, Band          *money.Steps // in ticks
 }
 
-// UpdateMarket changes a market's rules. A new closing time holds for the rest of its question too.
+// UpdateMarket changes a market's rules. A new closing time or taker delay holds for the rest of its question too.
 func (lc *Lifecycle) UpdateMarket(m *state.Market, rules *Rules) error {
 	r := m.Rules
 	if err := lc.validateRules(rules, m.Traits, &r); err != nil {
@@ -41,12 +43,12 @@ func (lc *Lifecycle) UpdateMarket(m *state.Market, rules *Rules) error {
 	}
 
 	for _, peer := range m.Peers() {
-		if peer.HasResult() {
-			continue
-		}
 		terms := r
 		if peer != m {
 			terms = peer.Rules
+			terms.TakerDelayNanos = r.TakerDelayNanos
+		}
+		if !peer.HasResult() {
 			terms.ClosesAt = r.ClosesAt
 		}
 		lc.setRules(peer, &terms)
@@ -76,6 +78,12 @@ func (lc *Lifecycle) ApplyRules(m *state.Market, r *journal.Market) error {
 func (lc *Lifecycle) validateRules(rules *Rules, traits contract.Traits, r *journal.Market) (err error) {
 	if rules.ClosesAt != nil {
 		r.ClosesAt = *rules.ClosesAt
+	}
+	if delay := rules.TakerDelay; delay != nil {
+		if *delay < 0 {
+			return fault.Invalid("taker_delay_nanos", "must not be negative")
+		}
+		r.TakerDelayNanos = int64(*delay)
 	}
 	if rules.Title != nil {
 		r.Title = *rules.Title

@@ -3,6 +3,7 @@
 package lifecycle
 
 import (
+	"cmp"
 	"errors"
 	"slices"
 	"time"
@@ -41,18 +42,23 @@ func must(err error) {
 
 // ChangeStatus halts, resumes or closes a market, and the rest of its question with it.
 func (lc *Lifecycle) ChangeStatus(m *state.Market, to contract.Status) error {
-	if m.Status.Dropped {
-		rest := m.Question.InPlay
-		m = rest[slices.IndexFunc(rest, func(peer *state.Market) bool { return !peer.Status.Dropped })]
-	}
-	switch {
+	switch m = notDropped(m); {
 	case to == contract.Closed && m.ClosedForGood(), to != contract.Closed && m.Status.Status == to:
 		return nil
-	case to != contract.Closed && m.Status.Status >= contract.Closed:
+	case to != contract.Closed && m.Status.Status.Over():
 		return m.NotOpen()
 	}
 	lc.setStatusOfPeers(m, journal.Status{Status: to})
 	return nil
+}
+
+// notDropped returns m, or if that has been dropped a market of its question that has not.
+func notDropped(m *state.Market) *state.Market {
+	if !m.Status.Dropped {
+		return m
+	}
+	rest := m.Question.InPlay
+	return rest[slices.IndexFunc(rest, func(peer *state.Market) bool { return !peer.Status.Dropped })]
 }
 
 func (lc *Lifecycle) setStatusOfPeers(m *state.Market, r journal.Status) {
@@ -72,6 +78,9 @@ func (lc *Lifecycle) SetStatus(m *state.Market, r journal.Status) {
 	}
 	lc.Records.PutIn(m, kind, &r)
 	must(lc.ApplyStatus(m, &r))
+	if s := cmp.Or(r.Reopens, r.Status); (s == contract.Open || s == contract.Halted) && lc.opensLater(m) {
+		lc.setOpening(m, 0)
+	}
 	m.Requote()
 }
 
@@ -101,7 +110,9 @@ func (lc *Lifecycle) ApplyStatus(m *state.Market, r *journal.Status) error {
 func (lc *Lifecycle) setAlarm(m *state.Market) {
 	var at int64
 	switch s := &m.Status; {
-	case s.Status < contract.Closed:
+	case opensNext(m):
+		at = m.Rules.OpensAt
+	case !s.Status.Over():
 		at = m.Rules.ClosesAt
 	case s.Stage == journal.Announced:
 		at = s.At
@@ -136,7 +147,9 @@ func announcedAt(m *state.Market) int64 { return m.Status.FirstAt - m.Rules.Dela
 
 func (lc *Lifecycle) ring(m *state.Market) {
 	switch s := m.Status; {
-	case s.Status < contract.Closed:
+	case opensNext(m):
+		lc.setStatusOfPeers(m, journal.Status{Status: contract.Open})
+	case !s.Status.Over():
 		lc.setStatusOfPeers(m, journal.Status{Status: contract.Closed, Reopens: s.Status})
 	case s.Status == contract.Settled:
 		lc.forget(m)

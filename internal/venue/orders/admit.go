@@ -28,7 +28,7 @@ func (t *Ticket) Planned() ([]matching.Step, contract.Totals) { return t.plan.st
 // Admit takes a valid order through all that can refuse it, and plans it. It moves no money and no order.
 // [Desk.PlacePassive] must be sure of each rule of a market or an account that is checked here.
 func (d *Desk) Admit(t *Ticket) (err error) {
-	if m := t.Seat.Market; !m.Open() {
+	if m := t.Seat.Market; !m.Open() && (!m.Preopen() || !t.MayRest()) {
 		return m.NotOpen()
 	}
 	if !t.Unasked {

@@ -73,7 +73,7 @@ func (d *Desk) matchQuantity(o *state.Order, p *plan) error {
 	}
 
 	switch {
-	case o.PostOnly && (p.filled > 0 || end == matching.OwnOrder || end == matching.OutOfFills):
+	case mustRest(o) && (p.filled > 0 || end == matching.OwnOrder || end == matching.OutOfFills):
 		return wouldCross{m.Spec, m.Flip(o.Outcome, d.planner.First)}
 	case left == 0:
 	case o.TimeInForce == contract.FOK && end == matching.OutOfFills:
@@ -96,6 +96,9 @@ func (d *Desk) matchQuantity(o *state.Order, p *plan) error {
 	}
 	return nil
 }
+
+// mustRest reports whether o is refused if it would trade.
+func mustRest(o *state.Order) bool { return o.PostOnly || o.Seat.Market.Preopen() }
 
 // wouldCross puts off its formatting, because market makers meet this refusal all the time.
 type wouldCross struct {
@@ -173,7 +176,7 @@ func (d *Desk) makePlan(o *state.Order, quantity book.Lots, b matching.Budget) *
 	p, t, m, side := &d.planner, &d.planner.taker, o.Seat.Market, o.BookSide().Opposite()
 	d.Houses.BeginPlan(o.Seat, o.BookSide(), quantity)
 	p.seat = o.Seat
-	t.Side, t.Limit, t.Quantity, t.SelfTrade, t.Probe, t.Budget = o.BookSide(), limitOf(o), quantity, o.SelfTrade, o.PostOnly && b == nil, b
+	t.Side, t.Limit, t.Quantity, t.SelfTrade, t.Probe, t.Budget = o.BookSide(), limitOf(o), quantity, o.SelfTrade, mustRest(o) && b == nil, b
 	t.Market, t.Band, t.Fills, t.Question = p.source(m, o.Seat, side), m.Rules.Band, d.Limits.Fills, nil
 	if price, ok := m.ImpliedWithin(side, t.Limit); ok {
 		t.Question, t.Implied = p, price

@@ -141,10 +141,10 @@ func (x *Swaps) convertedMarkets(q *state.Question, r *Request) (map[*state.Mark
 	return converted, nil
 }
 
-// admit takes a split for as long as there is trading. The others only free cash, and carry no
+// admit takes a split for as long as orders are taken. The others only free cash, and carry no
 // risk, so they go on until payment begins. They would change how a void divides the collateral.
 func (x *Swaps) admit(kind journal.Kind, markets []*state.Market) error {
-	if markets[0].Final() || markets[0].BeingVoided() || kind == journal.Split && !slices.ContainsFunc(markets, (*state.Market).Open) {
+	if markets[0].Final() || markets[0].BeingVoided() || kind == journal.Split && !slices.ContainsFunc(markets, (*state.Market).TakesOrders) {
 		return markets[0].NotOpen()
 	}
 	return x.Backlog

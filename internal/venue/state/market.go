@@ -77,10 +77,14 @@ func (m *Market) Requote() {
 // Open reports whether the market trades.
 func (m *Market) Open() bool { return m.Status.Status == contract.Open }
 
+// Preopen reports whether orders can rest in it, but not trade.
+func (m *Market) Preopen() bool { return m.Status.Status == contract.Preopen }
+
+// TakesOrders reports whether it is either of those.
+func (m *Market) TakesOrders() bool { return m.Open() || m.Preopen() }
+
 // ClosedForGood reports whether it can never trade again.
-func (m *Market) ClosedForGood() bool {
-	return m.Status.Status >= contract.Closed && m.Status.Reopens == 0
-}
+func (m *Market) ClosedForGood() bool { return m.Status.Status.Over() && m.Status.Reopens == 0 }
 
 // HasResult reports whether it has a result, paid or not.
 func (m *Market) HasResult() bool { return m.Status.Stage != 0 || m.Status.Status == contract.Settled }

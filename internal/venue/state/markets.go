@@ -18,7 +18,7 @@ import (
 type Markets struct {
 	ByID          shrink.Map[string, *Market]
 	ByIndex       shrink.Map[uint32, *Market]
-	ByStatus      [contract.Settled + 1]Sorted[*Market] // in order of creation; the first has all
+	ByStatus      [contract.Preopen + 1]Sorted[*Market] // in order of creation; the first has all
 	QuestionsByID shrink.Map[string, *Question]
 	Questions     Sorted[*Question]
 	latest        *Market // that was asked for; orders come in runs
@@ -30,7 +30,7 @@ type Markets struct {
 
 // Unsettled yields the markets that are not settled.
 func (x *Markets) Unsettled(yield func(*Market) bool) {
-	for s := contract.Open; s < contract.Settled; s++ {
+	for _, s := range [...]contract.Status{contract.Preopen, contract.Open, contract.Halted, contract.Closed} {
 		for m := range x.ByStatus[s].All {
 			if !yield(m) {
 				return

@@ -96,6 +96,10 @@ func Unshared(a, b *journal.Market) string {
 		return "payout"
 	case a.ClosesAt != b.ClosesAt:
 		return "closes_at"
+	case a.OpensAt != b.OpensAt:
+		return "opens_at"
+	case a.TakerDelayNanos != b.TakerDelayNanos:
+		return "taker_delay_nanos"
 	case a.Netting != b.Netting:
 		return "netting"
 	case a.HoldProfit != b.HoldProfit:

@@ -18,9 +18,10 @@ var (
 	ErrMarketNotFound = fault.ErrMarketNotFound
 	// ErrQuestionNotFound means that no question has the given ID.
 	ErrQuestionNotFound = fault.ErrQuestionNotFound
-	// ErrOrderNotFound means that the order is not resting, or is another user's.
+	// ErrOrderNotFound means that the order is not open, or is another user's.
 	ErrOrderNotFound = fault.ErrOrderNotFound
-	// ErrConflict means that an ID or key is already taken by something different.
+	// ErrConflict means that an ID or key is already taken by something different, or that what the
+	// command would change can no longer be changed, or not yet.
 	ErrConflict = fault.ErrConflict
 	// ErrInsufficientFunds means that the user has too little cash, base asset or shares available.
 	ErrInsufficientFunds = fault.ErrInsufficientFunds

@@ -51,6 +51,8 @@ const (
 	EventOutcomeAdded                           // Outcome, after its market has been created
 	EventReissued                               // Swap, which gives a holder their shares for a new outcome
 	EventQuestionUpdated                        // Question, with its new title and without its markets
+	EventOrderWoken                             // Order, which has stopped Waiting and meets the book
+	EventOrderRestated                          // Order, which is still Waiting, but has become IOC or has another WaitsUntil
 )
 
 var eventKindWords = enum.Words[EventKind]{
@@ -89,6 +91,8 @@ var eventKindWords = enum.Words[EventKind]{
 	EventOutcomeAdded:      "outcome_added",
 	EventReissued:          "reissued",
 	EventQuestionUpdated:   "question_updated",
+	EventOrderWoken:        "order_woken",
+	EventOrderRestated:     "order_restated",
 }
 
 // String returns the value's word.
@@ -184,9 +188,9 @@ type Forgotten struct {
 }
 
 // ClockSetBack says that the Engine's time had been wrong, and has gone back to that of the Event. The
-// deadlines of heartbeats have moved back as far, so they keep the time that they had left, and so
-// have the PaysAt of results that were announced later than the Event's time. ExpiresAt and ClosesAt stay
-// as they are.
+// deadlines of heartbeats and the WaitsUntil of orders have moved back as far, so they keep the time that
+// they had left, and so have the PaysAt of results that were announced later than the Event's time.
+// ExpiresAt, OpensAt and ClosesAt stay as they are.
 type ClockSetBack struct {
 	From time.Time `json:"from"` // the time that was wrong
 }

@@ -8,7 +8,7 @@ import (
 )
 
 // Heartbeat sets a dead man's switch: unless the user's next Heartbeat arrives within timeout, all
-// their open orders are cancelled, once. A timeout of 0 turns it off. It survives a restart, and
+// their open orders are cancelled as by [Engine.CancelAll], once. A timeout of 0 turns it off. It survives a restart, and
 // goes off at once if the deadline has passed by then. It returns [ErrBacklog].
 //
 // A first deadline, or one earlier than the last, costs the number of markets that the user has traded in.

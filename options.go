@@ -65,7 +65,7 @@ type Retention struct {
 // change between runs: what is already stored is not held to them.
 type Limits struct {
 	IDLength   int   // bytes in any ID or user name; default 128
-	OpenOrders int   // resting orders of one user; default 10 million
+	OpenOrders int   // open orders of one user; default 10 million
 	Ticks      int64 // ticks in a price; default 10^18
 	Lots       int64 // lots in a quantity; default 10^18
 	Commands   int   // commands in one Execute; default 100,000

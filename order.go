@@ -36,9 +36,10 @@ type Order struct {
 
 	Status OrderStatus  `json:"status"`
 	Reason CancelReason `json:"reason,omitzero"`
-	// Resting says whether it is in the book. An open order is, except in the events that show an
-	// incoming order before its trades.
+	// Resting says whether it is in the book, and Waiting whether it is held back by its market's TakerDelay.
+	// An open order is one or the other, except in the events that show an incoming order before its trades.
 	Resting bool `json:"resting"`
+	Waiting bool `json:"waiting,omitzero"`
 
 	// Price is in the order's own outcome, and zero for a market order.
 	Price decimal.Decimal `json:"price"`
@@ -51,7 +52,8 @@ type Order struct {
 	Value decimal.Decimal `json:"value"`
 	Fee   decimal.Decimal `json:"fee"`
 
-	ExpiresAt time.Time `json:"expires_at,omitzero"`
+	ExpiresAt  time.Time `json:"expires_at,omitzero"`
+	WaitsUntil time.Time `json:"waits_until,omitzero"` // when it meets the book, if it is Waiting
 }
 
 // Side says whether an order buys or sells. The zero Side is invalid.
@@ -293,7 +295,7 @@ func (e *Engine) ListOrders(ctx context.Context, user, market string, r PageRequ
 	})
 }
 
-// RestingOrders returns everybody's open orders in a market, and the number of the last event that
+// RestingOrders returns everybody's resting orders in a market, and the number of the last event that
 // they reflect. The bids come first and then the asks, each in the order in which they would trade.
 // Its cost follows their number. It returns [ErrMarketNotFound].
 func (e *Engine) RestingOrders(ctx context.Context, market string) (resting []Order, seq uint64, err error) {
@@ -346,6 +348,9 @@ func (v view) restOfOrder(o *Order, r *journal.Order) {
 	}
 	if !r.Budget.IsZero() || r.ExpiresAt != 0 {
 		o.Budget, o.ExpiresAt = v.cash(r.Budget), fromNanos(r.ExpiresAt)
+	}
+	if r.Waiting {
+		o.Waiting, o.WaitsUntil = true, fromNanos(r.DueAt)
 	}
 }
 

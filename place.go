@@ -101,6 +101,8 @@ type Result struct {
 // remainder. The best price trades first. At one price the resting orders do, earliest first, then
 // the rest of automatic liquidity's curve, and then the implied offers of a [Question].
 //
+// If it would trade in a market with a TakerDelay, it is answered as Waiting, and trades later.
+//
 // A limit buy needs price × quantity available, plus its largest possible fee; a market buy needs
 // the cost of what it would fill; a sell needs what it sells. Cash that Netting frees through the
 // order's own fills counts too. Place returns [ErrMarketNotFound], [ErrMarketNotOpen],
@@ -236,7 +238,7 @@ type Amendment struct {
 // An order by budget cannot be amended past its budget. Repeating an amendment changes nothing more.
 //
 // Amend costs what [Engine.Place] does. It returns [ErrOrderNotFound], also for another user's order,
-// or what Place would.
+// [ErrConflict] while the order is Waiting, or what Place would.
 // If it is refused, the order, its place and its lock are as before.
 func (e *Engine) Amend(ctx context.Context, a Amendment) (result Result, err error) {
 	if err = e.command(ctx, func(v *venue.Venue) error { return e.amend(v, &a, &result) }); err != nil {

@@ -183,6 +183,8 @@ type Clearing struct {
 	User   string // empty for everybody
 	Reason contract.Reason
 	Done   bool
+
+	Dismisses bool // orders that wait out a taker delay are not cancelled, but kept from resting
 }
 
 func (r *Clearing) fields(c *codec) {
@@ -190,6 +192,10 @@ func (r *Clearing) fields(c *codec) {
 	c.text(&r.User)
 	number(c, &r.Reason)
 	c.flag(&r.Done)
+	if !c.before3 {
+		optional(c, 1, &r.Dismisses, (*codec).flag)
+		c.endOptional()
+	}
 }
 
 // Division fixes each holder's payout before the first is made. A holder gets Total × their weight

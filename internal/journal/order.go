@@ -27,9 +27,14 @@ type Order struct {
 }
 
 // OrderOptions is the optional fields of an Order, which are stored only if any is set.
-type OrderOptions struct{}
+type OrderOptions struct {
+	DueAt int64 // when it meets the book, while it waits out a taker delay
+}
 
-func (*OrderOptions) optionalFields(c *codec) { c.endOptional() }
+func (r *OrderOptions) optionalFields(c *codec) {
+	optional(c, 1, &r.DueAt, number)
+	c.endOptional()
+}
 
 // The flags of an Order. Most orders have no fills, extras or options, and leave those fields out.
 const (

@@ -51,6 +51,8 @@ const (
 	OutcomeAdded
 	Reissued
 	QuestionUpdated
+	OrderWoken
+	OrderRestated
 )
 
 // Notes, which are not shown.
@@ -94,7 +96,7 @@ func newRecord(kind Kind) Record {
 		return new(Market)
 	case StatusChanged, StatusRestated:
 		return new(Status)
-	case OrderAccepted, OrderAmended, OrderReduced, OrderFilled, OrderCancelled:
+	case OrderAccepted, OrderAmended, OrderReduced, OrderFilled, OrderCancelled, OrderWoken, OrderRestated:
 		return new(Order)
 	case Traded:
 		return new(Trade)

@@ -158,7 +158,7 @@ func (r *Runner) finishInterrupted(ctx context.Context) {
 	}
 }
 
-// retire lets the jobs in flight finish, for as long as ctx lasts, and then stops jobs and timers.
+// retire fires the timers that are due and lets the jobs in flight finish, for as long as ctx lasts, and then stops jobs and timers.
 func (r *Runner) retire(ctx context.Context) {
 	var t turn
 	busy := func(v *venue.Venue) error {
@@ -168,7 +168,7 @@ func (r *Runner) retire(ctx context.Context) {
 		return nil
 	}
 	r.mu.Lock()
-	t.again = r.working
+	t.again = r.working || r.venue.Schedule.HasTimers()
 	r.mu.Unlock()
 	r.repeat(ctx, Read, busy, &t) // the next leader finishes what is left
 

@@ -24,6 +24,9 @@ func (v *Venue) Replay(e *journal.Entry) error {
 	v.format1, v.older = e.Format == 1, e.Format < 3
 	v.Records.Recall(e.Seq)
 	v.Schedule.Recall(e.Time, e.Kind == journal.ClockNote)
+	if e.Kind.IsEvent() && e.Kind != journal.Promoted {
+		v.lastActed = e.Time
+	}
 	if v.format1 {
 		return v.applyFormat1(e.Kind, e.Record)
 	}

@@ -152,6 +152,9 @@ func passesFlat(st *state.Seat, outcome contract.Outcome) bool {
 			last = o.Rank()
 		}
 	}
+	if last == (state.Rank{}) && st.Market.Question != nil { // a conversion does not cut delayed ones
+		return false
+	}
 	var sold money.Amount
 	for _, o := range st.Orders {
 		if o.BookSide() == contract.BookSide(contract.Sell, outcome) && (o.ReduceOnly || !o.Waiting && o.Rank().Compare(last) < 0) {
@@ -178,6 +181,8 @@ func (a *audit) order(o *state.Order) error {
 		return fmt.Errorf("it needs %s, and has locked %s", units.Format(o.Need()), units.Format(o.Locked))
 	case !x.Budget.IsZero() && x.Budget.Less(o.Totals.Cost().Add(o.Locked)):
 		return errors.New("it could cost more than its budget")
+	case o.Delayed():
+		return a.Books.Delays.Check(o)
 	case x.ExpiresAt != 0 && !x.Expiry.Set():
 		return errors.New("it has no timer to expire it")
 	}

@@ -41,8 +41,9 @@ type Venue struct {
 	Results   *settlement.Results
 
 	keys               *keys.Table
-	format1            bool // all that it has replayed is in format 1
-	older              bool // or in format 1 or 2
+	format1            bool  // all that it has replayed is in format 1
+	older              bool  // or in format 1 or 2
+	lastActed          int64 // the time of the last event that it has replayed, but for a promotion
 	commands, refusals uint64
 }
 
@@ -83,6 +84,7 @@ func (v *Venue) Lead(recording bool) {
 		v.Lifecycle.Resume(m)
 		v.Houses.Resume(m, fromFormat1, fromOlder)
 	}
+	v.Books.Delays.Resume(v.lastActed)
 	v.Schedule.TakeAwaited() // nobody waits for those
 }
 
@@ -99,6 +101,7 @@ func (v *Venue) Count(err error) (unfinished bool) {
 func (v *Venue) setBack(from int64) {
 	shift := v.Schedule.StepBack(from)
 	v.Books.Heartbeats.Shift(shift)
+	v.Books.Delays.Shift(shift)
 	for m := range v.Markets.Unsettled {
 		v.Lifecycle.Shift(m, shift)
 		v.Houses.Shift(m, shift)

@@ -89,7 +89,7 @@ func (lc *Lifecycle) Resume(m *state.Market) {
 func (lc *Lifecycle) reissuing(q *state.Question) (slice func() bool) {
 	added, from, last := q.Growing, q.Growing.From, ""
 	return func() bool {
-		if !lc.books.Clearings.CancelSlice(from, "", contract.ReasonOutcomeAdded) {
+		if !lc.books.Clearings.CancelSlice(from, contract.ReasonOutcomeAdded) {
 			return false
 		}
 		for st := from.HolderAfter(last); st != nil; st = from.HolderAfter(last) {

@@ -67,6 +67,7 @@ func (lc *Lifecycle) setStatusOfPeers(m *state.Market, r journal.Status) {
 			lc.SetStatus(peer, r)
 		}
 	}
+	lc.books.Delays.Review(m)
 }
 
 // SetStatus gives a market a status, and records that.

@@ -78,7 +78,7 @@ func (a *allowance) cancel(s *offers, o *offer, all bool) (allowed int, enough b
 	switch {
 	case o.origin == Implied:
 		for i := range s.implied.legs {
-			if s.implied.legs[i].head.origin == Resting {
+			if s.implied.legs[i].ownNext() {
 				allowed++
 			}
 		}

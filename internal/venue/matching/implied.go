@@ -18,6 +18,7 @@ type implied struct {
 	funding
 	question Question  // nil if there are no more offers
 	side     book.Side // of the offers that it makes
+	alone    bool      // as in Taker
 	bound    book.Ticks
 	payout   book.Ticks // 0 until the legs are needed
 	legs     []leg
@@ -38,7 +39,7 @@ type leg struct {
 }
 
 func (m *implied) start(t *Taker) {
-	m.question, m.side, m.bound, m.payout = t.Question, t.Side.Opposite(), t.Implied, 0
+	m.question, m.side, m.alone, m.bound, m.payout = t.Question, t.Side.Opposite(), t.Alone, t.Implied, 0
 	m.funding = funding{bounded: t.Fills > 0}
 }
 
@@ -52,7 +53,10 @@ func (m *implied) offer(o *offer, limit book.Ticks) bool {
 		m.open(legSide)
 	}
 	best := offer{origin: Implied, price: m.payout, quantity: math.MaxInt64}
-	var othersLots book.Lots // how far at least one leg is not the taker's own
+	var othersLots book.Lots // how far it is not the taker's own
+	if m.alone {
+		othersLots = math.MaxInt64
+	}
 	m.curves = m.curves[:0]
 	for i := range m.legs {
 		l := &m.legs[i]
@@ -67,7 +71,9 @@ func (m *implied) offer(o *offer, limit book.Ticks) bool {
 			m.curves = append(m.curves, l.Curve)
 		}
 		best.price, best.quantity = best.price-l.head.price, min(best.quantity, l.head.quantity)
-		if othersLots < best.quantity {
+		if m.alone {
+			othersLots = min(othersLots, l.beforeOwn())
+		} else if othersLots < best.quantity {
 			othersLots = max(othersLots, l.beforeOwn())
 		}
 	}
@@ -103,12 +109,13 @@ func (m *implied) open(side book.Side) {
 func (m *implied) take(lots book.Lots) {
 	for i := range m.legs {
 		switch l := &m.legs[i]; {
+		case lots == 0 && l.ownNext():
+			l.use(l.ownEnd() - l.used)
+		case lots == 0:
 		case l.head.origin == Unposted:
 			l.Curve.Take(lots)
-		case l.head.origin == Resting && lots > 0:
-			l.use(lots)
 		case l.head.origin == Resting:
-			l.use(l.ownEnd() - l.used)
+			l.use(lots)
 		}
 	}
 }
@@ -178,6 +185,9 @@ func (l *leg) beforeOwn() book.Lots {
 	_, before := l.Book.Ahead(l.own)
 	return max(before-l.used, 0)
 }
+
+// ownNext reports whether the head begins with an order of the taker's.
+func (l *leg) ownNext() bool { return l.head.origin == Resting && l.beforeOwn() == 0 }
 
 // ownEnd returns how much of the queue is used once the taker's next order in it is.
 func (l *leg) ownEnd() book.Lots {

@@ -18,7 +18,9 @@ type Taker struct {
 	SelfTrade book.SelfTrade
 	Fills     int // if set, the most trades that it may make, legs included, and the most of its own orders that it may cancel
 	// Probe ends the plan at its first fill, for a caller that only needs to know of one.
-	Probe  bool
+	Probe bool
+	// Alone makes an implied offer the taker's own if any of its legs is, and not only if all are.
+	Alone  bool
 	Budget Budget // or nil
 
 	Market   Source
@@ -56,8 +58,7 @@ type Step struct {
 	Cancels int
 	// Sells says that the house sells shares that it holds, and does not buy the other outcome.
 	Sells bool
-	// Legs is what an Implied step meets in each of the Question's markets. If it fills nothing, it
-	// cancels the first order of each Resting leg.
+	// Legs is what an Implied step meets in each of the Question's markets.
 	Legs []Leg
 }
 
@@ -65,6 +66,7 @@ type Step struct {
 type Leg struct {
 	Origin Origin
 	Sells  bool
+	Cancel bool // its first order is the taker's own, and the step cancels that
 	Price  book.Ticks
 }
 
@@ -204,8 +206,8 @@ func (p *Plan) legsOf(o *offer) []Leg {
 	}
 	from := len(p.legs)
 	for i := range p.offers.implied.legs {
-		head := &p.offers.implied.legs[i].head
-		p.legs = append(p.legs, Leg{head.origin, head.sells, head.price})
+		l := &p.offers.implied.legs[i]
+		p.legs = append(p.legs, Leg{l.head.origin, l.head.sells, o.quantity == 0 && l.ownNext(), l.head.price})
 	}
 	return p.legs[from:]
 }

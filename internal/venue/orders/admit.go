@@ -14,12 +14,13 @@ import (
 )
 
 // Ticket is an order on its way in. One that has an ID is open already, and Replaces only itself.
-// One that is Waiting will be opened without meeting the book.
+// One that Admit leaves Waiting will be opened without meeting the book.
 type Ticket struct {
 	state.Order
 	Replaces []*state.Order // of the same seat; what they have locked counts as available
 	Unasked  bool           // the Engine sends it, so what is checked of a user's request is not
 	plan     plan
+	cap      money.Amount // if set, the most that a buy which has waited may spend
 }
 
 // Planned returns what an order that Admit has passed would do, and what its fills come to.
@@ -35,7 +36,7 @@ func (d *Desk) Admit(t *Ticket) (err error) {
 		err = d.checkRequest(t)
 	}
 	if err == nil {
-		err = d.match(&t.Order, &t.plan)
+		err = d.match(t)
 	}
 	switch {
 	case err != nil, t.Unasked:
@@ -43,6 +44,9 @@ func (d *Desk) Admit(t *Ticket) (err error) {
 		err = checkMinimum(&t.Order) // only now has an order by budget a quantity
 	default:
 		err = checkBudget(&t.Order)
+	}
+	if err == nil && t.plan.filled > 0 && !t.Unasked {
+		d.books.Delays.holdBack(t)
 	}
 	if err == nil {
 		err = d.checkFundsAndLimits(t) // last, since Preview goes on after a lack of funds alone
@@ -171,6 +175,9 @@ func (d *Desk) checkFundsAndLimits(t *Ticket) error {
 // cashNeeded returns what a buy that has been planned must have available.
 func (t *Ticket) cashNeeded() money.Amount {
 	switch {
+	case t.Waiting:
+	case !t.cap.IsZero():
+		return t.cap
 	case t.ID == 0 && !t.Extras.Budget.IsZero():
 		return t.Extras.Budget
 	case t.Seat.IsHouse && !t.MayRest(): // it sees to that itself, and may borrow

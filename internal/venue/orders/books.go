@@ -1,5 +1,5 @@
 // Package orders is the life of an order. [Desk] admits it and lets it trade, and [Books] keeps it for as
-// long as it is open. [Clearings] and [Heartbeats] cancel many at once.
+// long as it is open. [Delays] holds takers back. [Clearings] and [Heartbeats] cancel many at once.
 package orders
 
 import (
@@ -22,6 +22,7 @@ type Books struct {
 	Desk       Desk
 	Clearings  Clearings
 	Heartbeats Heartbeats
+	Delays     Delays
 	swaps      *sets.Swaps
 
 	index    serial.Index[state.Order]
@@ -39,6 +40,7 @@ type Books struct {
 func NewBooks(s *state.State, swaps *sets.Swaps) *Books {
 	b := &Books{State: s, swaps: swaps, receipts: receipts.New(int64(s.Limits.ClientIDWindow), s.Limits.ClientIDs)}
 	b.Desk, b.Clearings, b.Heartbeats = Desk{State: s, books: b}, Clearings{State: s, books: b}, Heartbeats{State: s, clearings: &b.Clearings}
+	b.Delays = Delays{State: s, books: b}
 	swaps.CutDown = b.cutDown
 	return b
 }
@@ -85,8 +87,8 @@ func (b *Books) enter(o *state.Order) {
 	b.index.Put(o.ID, o)
 	st.Orders = append(st.Orders, o)
 	st.Account.OpenOrders++
-	if x := o.Extras; x.ExpiresAt != 0 {
-		x.Expiry = b.Schedule.At(m.Lane, x.ExpiresAt, func() { b.End(contract.ReasonExpired, o) })
+	if o.Extras != state.NoExtras {
+		b.enterExtras(o)
 	}
 	if o.Receipt != 0 {
 		b.receipts.Reopen(o.Receipt)
@@ -95,6 +97,23 @@ func (b *Books) enter(o *state.Order) {
 		b.Heartbeats.guard(st)
 	}
 	b.noteChange(o, 0, o.Remaining())
+}
+
+func (b *Books) enterExtras(o *state.Order) {
+	switch x := o.Extras; {
+	case o.Delayed(): // it cannot expire until it has met the book
+		b.Delays.add(o)
+	case x.ExpiresAt != 0:
+		x.Expiry = b.Schedule.At(o.Seat.Market.Lane, x.ExpiresAt, func() { b.End(contract.ReasonExpired, o) })
+	}
+}
+
+func (b *Books) closeExtras(o *state.Order) {
+	b.Schedule.Unset(o.Extras.Expiry)
+	if o.Delayed() {
+		b.Delays.remove(o)
+		o.Extras.DueAt = 0
+	}
 }
 
 // resize sets the size of an open order, which keeps its place, and closes it if nothing remains.
@@ -125,7 +144,7 @@ func (b *Books) close(o *state.Order) {
 	st.Orders = shrink.Remove(st.Orders, int(o.Slot))
 	st.Account.OpenOrders--
 	if o.Extras != state.NoExtras {
-		b.Schedule.Unset(o.Extras.Expiry)
+		b.closeExtras(o)
 	}
 	if o.Receipt != 0 {
 		b.receipts.End(o.Receipt, b.moment())

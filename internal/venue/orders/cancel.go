@@ -33,6 +33,9 @@ func (b *Books) Cancel(c *Cancellation) (*contract.Spec, *journal.Order, error) 
 	if c.Market != "" && c.Market != m.ID {
 		return nil, nil, orderNotFound(c.Order)
 	}
+	if o.Delayed() {
+		return nil, nil, stillDelayed(o)
+	}
 	b.release(o)
 	o.Reason = contract.ReasonRequested
 	o.Record(&b.result.Order)
@@ -48,6 +51,18 @@ func (b *Books) End(reason contract.Reason, orders ...*state.Order) {
 	for _, o := range orders {
 		b.Withdraw(o, reason)
 		compact(o.Seat.Market)
+	}
+}
+
+// dismiss is End for an order that its user wants to be rid of. A delayed one is only kept from resting.
+func (b *Books) dismiss(reason contract.Reason, o *state.Order) {
+	switch {
+	case !o.Delayed():
+		b.End(reason, o)
+	case o.MayRest():
+		o.TimeInForce = contract.IOC
+		b.Records.Order(journal.OrderRestated, o)
+		b.tellWatches(o)
 	}
 }
 

@@ -1,6 +1,7 @@
 package orders
 
 import (
+	"math"
 	"slices"
 
 	"github.com/crossbook-go/crossbook/internal/book"
@@ -27,16 +28,17 @@ type clearing struct {
 	journal.Clearing
 	market *state.Market
 	job    *schedule.Job
+	left   int // of the user's orders, those that it has yet to look at come before this
 	ended  bool
 }
 
-// CancelAll cancels a user's orders in a market, or in all if it is "", and counts them.
+// CancelAll dismisses a user's orders in a market, or in all if it is "", and counts those that it cancels.
 func (cs *Clearings) CancelAll(user, market string) (int, error) {
 	seats, err := cs.books.seatsOf(user, market)
 	if err != nil {
 		return 0, err
 	}
-	return cs.ClearSeats(contract.ReasonRequested, *seats...), nil
+	return cs.clearSeats(journal.Clearing{Reason: contract.ReasonRequested, Dismisses: true}, *seats, inlineLimit), nil
 }
 
 // CancelMarketOrders cancels everybody's orders in a market, and counts them.
@@ -53,21 +55,39 @@ func leaveEmpty(m *state.Market) {
 	}
 }
 
-// ClearSeats cancels the orders of one user's seats, and counts them.
-func (cs *Clearings) ClearSeats(reason contract.Reason, seats ...*state.Seat) (orders int) {
+// ClearSeats cancels the orders of one user's seats.
+func (cs *Clearings) ClearSeats(reason contract.Reason, seats ...*state.Seat) {
+	cs.clearSeats(journal.Clearing{Reason: reason}, seats, inlineLimit)
+}
+
+// clearSeats does what r says to one user's seats, at once if they have no more than so many orders. It counts
+// those that are not delayed.
+func (cs *Clearings) clearSeats(r journal.Clearing, seats []*state.Seat, atOnce int) int {
+	orders, delayed := 0, 0
 	for _, st := range seats {
-		orders += len(st.Orders)
+		orders, delayed = orders+len(st.Orders), delayed+st.Delayed
 	}
-	if orders <= inlineLimit {
-		cs.books.End(reason, state.OldestFirst(seats...)...)
-		return orders
+	if orders <= atOnce {
+		for _, o := range state.OldestFirst(seats...) {
+			cs.clear(&r, o)
+		}
+		return orders - delayed
 	}
 	for _, st := range seats {
 		if len(st.Orders) > 0 {
-			cs.note(st.Market, journal.Clearing{User: st.Account.User, Reason: reason})
+			r.User = st.Account.User
+			cs.note(st.Market, r)
 		}
 	}
-	return orders
+	return orders - delayed
+}
+
+func (cs *Clearings) clear(r *journal.Clearing, o *state.Order) {
+	if r.Dismisses {
+		cs.books.dismiss(r.Reason, o)
+	} else {
+		cs.books.End(r.Reason, o)
+	}
 }
 
 // ClearMarkets cancels everybody's orders in markets, and counts them.
@@ -94,12 +114,12 @@ func (cs *Clearings) note(m *state.Market, r journal.Clearing) {
 // Apply begins or ends a clearing.
 func (cs *Clearings) Apply(m *state.Market, r *journal.Clearing) {
 	begun := cs.byMarket.Get(m)
-	i := slices.IndexFunc(begun, func(c *clearing) bool { return c.User == r.User })
+	i := slices.IndexFunc(begun, func(c *clearing) bool { return c.User == r.User && c.Dismisses == r.Dismisses })
 	switch {
 	case r.Done:
 		cs.end(begun[i])
 	case i < 0:
-		c := &clearing{Clearing: *r, market: m}
+		c := &clearing{Clearing: *r, market: m, left: math.MaxInt}
 		cs.byMarket.Put(m, append(begun, c))
 		cs.Schedule.Hold(m.Lane, 1)
 		if cs.Schedule.Leading {
@@ -138,10 +158,12 @@ func (cs *Clearings) start(c *clearing) {
 			cs.Schedule.Resume(m.Lane)
 			return true
 		}
-		if !cs.CancelSlice(m, c.User, c.Reason) {
+		if !cs.slice(c) {
 			return false
 		}
-		cs.note(m, journal.Clearing{User: c.User, Reason: c.Reason, Done: true})
+		done := c.Clearing
+		done.Done = true
+		cs.note(m, done)
 		cs.Schedule.Resume(m.Lane)
 		if c.User == "" && c.Reason == contract.ReasonRequested {
 			leaveEmpty(m)
@@ -150,26 +172,36 @@ func (cs *Clearings) start(c *clearing) {
 	}})
 }
 
-// CancelSlice cancels a slice of a user's orders in a market, or with "" of everybody's, and
-// reports whether they are all gone.
-func (cs *Clearings) CancelSlice(m *state.Market, user string, reason contract.Reason) (done bool) {
-	for st := m.Seats.Get(user); ; {
-		var o *state.Order
-		switch {
-		case st != nil && len(st.Orders) > 0:
-			o = st.Orders[len(st.Orders)-1]
-		case user != "" || m.OpenOrders() == 0:
-			return true
-		case m.Book.Front(book.Bid) != 0:
-			o = m.First(book.Bid)
-		case m.Book.Front(book.Ask) != 0:
-			o = m.First(book.Ask)
-		default:
-			o = m.Waiting.First()
-		}
+// slice goes through a user's orders from the end, which misses none when others are removed.
+func (cs *Clearings) slice(c *clearing) (done bool) {
+	if c.User == "" {
+		return cs.CancelSlice(c.market, c.Reason)
+	}
+	for st := c.market.Seats.Get(c.User); st != nil && min(c.left, len(st.Orders)) > 0; {
 		if cs.Schedule.Spent() {
 			return false
 		}
-		cs.books.End(reason, o)
+		c.left = min(c.left, len(st.Orders)) - 1
+		o := st.Orders[c.left]
+		if o.Delayed() {
+			cs.Schedule.Spend(1)
+		}
+		cs.clear(&c.Clearing, o)
 	}
+	return true
+}
+
+// CancelSlice cancels a slice of the orders in a market, and reports whether they are all gone.
+func (cs *Clearings) CancelSlice(m *state.Market, reason contract.Reason) (done bool) {
+	for m.OpenOrders() > 0 && !cs.Schedule.Spent() {
+		switch {
+		case m.Book.Front(book.Bid) != 0:
+			cs.books.End(reason, m.First(book.Bid))
+		case m.Book.Front(book.Ask) != 0:
+			cs.books.End(reason, m.First(book.Ask))
+		default:
+			cs.books.End(reason, m.Waiting.First())
+		}
+	}
+	return m.OpenOrders() == 0
 }

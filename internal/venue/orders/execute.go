@@ -46,9 +46,7 @@ func (d *Desk) carryOut(o *state.Order, p *plan, arrival journal.Kind) {
 	m := o.Seat.Market
 	d.books.result.Trades = d.books.result.Trades[:0]
 	for i := range p.steps {
-		if p.steps[i].Own != 0 {
-			d.cancelOwn(m, &p.steps[i])
-		}
+		d.cancelOwn(m, &p.steps[i])
 	}
 
 	last := arrival
@@ -69,6 +67,8 @@ func (d *Desk) carryOut(o *state.Order, p *plan, arrival journal.Kind) {
 		d.books.lock(o)
 		d.books.open(o)
 		d.books.markLevel(o)
+	}
+	if o.Ref != 0 {
 		alertHouses(o)
 	}
 	d.Records.Order(last, o)
@@ -139,10 +139,10 @@ func (d *Desk) takeImplied(taker *state.Order, step *matching.Step) {
 	others, side := taker.Seat.Market.Others(), taker.BookSide()
 	for i, leg := range step.Legs {
 		switch {
-		case leg.Origin == matching.Unposted:
-			d.reveal(others[i], side, leg.Price, step.Quantity, leg.Sells)
-		case leg.Origin == matching.Resting && step.Quantity == 0:
+		case leg.Cancel:
 			d.books.Withdraw(others[i].First(side), contract.ReasonSelfTrade)
+		case leg.Origin == matching.Unposted && step.Quantity > 0:
+			d.reveal(others[i], side, leg.Price, step.Quantity, leg.Sells)
 		}
 	}
 	for left := step.Quantity; left > 0; {

@@ -129,20 +129,22 @@ func (d *Desk) filledMaker(o *state.Order, p *ledger.Party, quantity book.Lots) 
 	if o.ID <= d.lastPosted { // what is revealed fills at once, and never shows in the depth
 		d.books.markLevel(o)
 	}
-	d.traded(o.Seat)
+	d.traded(o, quantity)
 }
 
 func (d *Desk) filledTaker(o *state.Order, quantity book.Lots) {
 	o.Filled += quantity
-	d.traded(o.Seat)
+	d.traded(o, quantity)
 }
 
-func (d *Desk) traded(st *state.Seat) {
+func (d *Desk) traded(o *state.Order, quantity book.Lots) {
+	st := o.Seat
 	if st.Cash.Available().IsZero() { // the fee can take all that a sale brings
 		d.Accounts.MarkForClosing(st.Account)
 	}
 	if st.Position != nil {
 		st.Relist()
+		noteFill(o, quantity)
 		d.books.swaps.MarkForNetting(st)
 		st.Market.Requote()
 	}

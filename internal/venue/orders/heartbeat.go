@@ -85,7 +85,7 @@ func (hb *Heartbeats) lapseIfDue(user string) {
 
 func (hb *Heartbeats) lapse(user string) {
 	if a := hb.Accounts.ByUser.Get(user); a != nil {
-		hb.clearings.ClearSeats(contract.ReasonHeartbeat, a.Seats...)
+		hb.clearings.clearSeats(journal.Clearing{Reason: contract.ReasonHeartbeat, Dismisses: true}, a.Seats, inlineLimit)
 	}
 	hb.Apply(user, 0)
 	hb.Records.Put(journal.HeartbeatChanged, &journal.Heartbeat{User: user})

@@ -10,7 +10,6 @@ import (
 	"github.com/crossbook-go/crossbook/internal/money"
 	"github.com/crossbook-go/crossbook/internal/venue/ledger"
 	"github.com/crossbook-go/crossbook/internal/venue/receipts"
-	"github.com/crossbook-go/crossbook/internal/venue/schedule"
 	"github.com/crossbook-go/crossbook/internal/venue/state"
 )
 
@@ -105,6 +104,10 @@ func (d *Desk) Preview(m *state.Market, r *Request) (_ Preview, err error) {
 		return Preview{}, err
 	}
 
+	if t.Waiting { // show what it would do if nothing changed meanwhile
+		t.Waiting, t.Extras.DueAt, t.plan = false, 0, plan{}
+		_ = d.matchQuantity(&t.Order, &t.plan) // it has just passed
+	}
 	p := &t.plan
 	preview := Preview{Filled: p.filled, Resting: p.rests, Totals: p.totals, Cash: p.totals.Proceeds(), Affordable: err == nil}
 	if t.Side == contract.Buy {
@@ -118,6 +121,9 @@ func (d *Desk) Amend(old *state.Order, price, quantity money.Steps) (*journal.Re
 	t, result := d.ticketFor(old), &d.books.result
 	if err := d.validateAmendment(&t.Order, price, quantity); err != nil {
 		return nil, err
+	}
+	if old.Delayed() && (t.Price != old.Price || t.Quantity != old.Quantity) {
+		return nil, stillDelayed(old)
 	}
 	if t.Price == old.Price && t.Quantity <= old.Quantity { // this is part of a cancel, and is taken whenever that is
 		if err := checkTrader(t.Seat); err != nil {
@@ -141,28 +147,6 @@ func (d *Desk) Amend(old *state.Order, price, quantity money.Steps) (*journal.Re
 	d.Execute(&t, journal.OrderAmended)
 	t.Record(&result.Order)
 	return result, nil
-}
-
-// Wake has a waiting order meet the book, under an event of a kind. That is a follow-up, and waits while the
-// market has orders that must not trade. If the order is refused then, as in a halt, it is cancelled.
-func (d *Desk) Wake(m *state.Market, id uint64, kind journal.Kind) {
-	d.Schedule.Follow(schedule.Waking, m.Lane, func() {
-		o := d.books.Get(id)
-		if o == nil || !o.Waiting {
-			return
-		}
-		if d.Schedule.Blocked(m.Lane) {
-			d.Schedule.Spill(m.Lane, func() { d.Wake(m, id, kind) })
-			return
-		}
-		t := d.ticketFor(o)
-		t.Waiting, t.Unasked = false, true
-		if d.Admit(&t) == nil {
-			d.Execute(&t, kind)
-		} else {
-			d.books.End(contract.ReasonUnfilled, o)
-		}
-	})
 }
 
 // ticketFor brings an open order back to the Desk. It stays as it is until Execute.

@@ -1,6 +1,7 @@
 package orders
 
 import (
+	"cmp"
 	"fmt"
 
 	"github.com/crossbook-go/crossbook/internal/book"
@@ -25,28 +26,44 @@ func (p *plan) lock(o *state.Order) money.Amount {
 	return o.Seat.Market.Need(o.Side, o.Price, p.rests, o.Fees, p.totals.Credit)
 }
 
-// match works out the plan for o, and refuses an order whose conditions it does not meet.
-func (d *Desk) match(o *state.Order, p *plan) error {
-	switch {
-	case o.Waiting && o.Side == contract.Buy && (o.Price == 0 || o.Quantity == 0):
-		return fault.Invalid("price", "and quantity are required of a buy that waits, since it locks all that it could need")
+// match works out the plan, and refuses an order whose conditions it does not meet.
+func (d *Desk) match(t *Ticket) error {
+	switch o, p := &t.Order, &t.plan; {
 	case o.Quantity == 0:
-		return d.matchBudget(o, p, book.Lots(d.Limits.Lots))
+		return d.matchBudget(o, p, o.Extras.Budget, book.Lots(d.Limits.Lots))
+	case t.cap.IsZero():
+		return d.matchQuantity(o, p)
+	case o.Extras.Budget.IsZero():
+		return d.matchCapped(o, p, t.cap)
+	default:
+		return d.matchBudget(o, p, t.cap, o.Quantity)
 	}
-	return d.matchQuantity(o, p)
 }
 
-// matchBudget is match for what a budget buys of at most so many lots. Houses that share too little cash
+// matchCapped is match for a market buy with only so much cash. What that does not buy stays unfilled.
+func (d *Desk) matchCapped(o *state.Order, p *plan, cash money.Amount) error {
+	asked := o.Quantity
+	if err := d.matchBudget(o, p, cash, asked); err != nil || o.Quantity == asked {
+		return err
+	}
+	if o.TimeInForce == contract.FOK {
+		return fault.ErrCannotFill
+	}
+	o.Quantity, p.reason = asked, cmp.Or(p.reason, contract.ReasonUnfilled)
+	return nil
+}
+
+// matchBudget is match for what some cash buys of at most so many lots. Houses that share too little cash
 // may offer that quantity at worse prices than they offered more, and the budget then buys less of it.
-func (d *Desk) matchBudget(o *state.Order, p *plan, most book.Lots) error {
+func (d *Desk) matchBudget(o *state.Order, p *plan, cash money.Amount, most book.Lots) error {
 	*p = plan{}
-	o.Quantity, p.reason = d.quantityForBudget(o, most)
+	o.Quantity, p.reason = d.quantityForBudget(o, cash, most)
 	if o.Quantity == 0 && o.TimeInForce == contract.FOK {
 		return fmt.Errorf("%w: its budget buys nothing", fault.ErrCannotFill)
 	}
 	err := d.matchQuantity(o, p)
-	if err == nil && o.Extras.Budget.Less(p.totals.Cost().Add(p.lock(o))) {
-		return d.matchBudget(o, p, o.Quantity)
+	if err == nil && cash.Less(p.totals.Cost().Add(p.lock(o))) {
+		return d.matchBudget(o, p, cash, o.Quantity)
 	}
 	return err
 }
@@ -59,10 +76,6 @@ func (d *Desk) matchQuantity(o *state.Order, p *plan) error {
 
 	left, end, banded := o.Remaining(), matching.NoOffer, false
 	p.totals = o.Totals
-	if o.Waiting {
-		p.rests = left
-		return nil
-	}
 	if left > 0 && m.MayCross(o.BookSide(), limitOf(o)) {
 		made := d.makePlan(o, o.Remaining(), nil)
 		left, end, banded = made.Left, made.End, made.Reach != limitOf(o)
@@ -140,11 +153,11 @@ func valueTooLarge(m *state.Market) error {
 	return fmt.Errorf("%w: the order's fills pass a value of %s", fault.ErrLimit, m.FormatCash(money.Max))
 }
 
-// quantityForBudget returns what o's budget buys, or why that is nothing. From then on, o is
+// quantityForBudget returns what cash buys for o, or why that is nothing. From then on, o is
 // matched like any other order.
-func (d *Desk) quantityForBudget(o *state.Order, most book.Lots) (book.Lots, contract.Reason) {
+func (d *Desk) quantityForBudget(o *state.Order, cash money.Amount, most book.Lots) (book.Lots, contract.Reason) {
 	m, b := o.Seat.Market, &d.planner.budget
-	*b = budget{market: m, outcome: o.Outcome, fees: o.Fees, cash: o.Extras.Budget}
+	*b = budget{market: m, outcome: o.Outcome, fees: o.Fees, cash: cash}
 	made := d.makePlan(o, most, b)
 	quantity, price := most-made.Left, o.Price
 	if o.Type == contract.MarketOrder {
@@ -178,6 +191,10 @@ func (d *Desk) makePlan(o *state.Order, quantity book.Lots, b matching.Budget) *
 	p.seat = o.Seat
 	t.Side, t.Limit, t.Quantity, t.SelfTrade, t.Probe, t.Budget = o.BookSide(), limitOf(o), quantity, o.SelfTrade, mustRest(o) && b == nil, b
 	t.Market, t.Band, t.Fills, t.Question = p.source(m, o.Seat, side), m.Rules.Band, d.Limits.Fills, nil
+	t.Alone = o.Delayed()
+	if t.Alone { // or its user could use their own orders to call it off
+		t.SelfTrade = book.CancelMaker
+	}
 	if price, ok := m.ImpliedWithin(side, t.Limit); ok {
 		t.Question, t.Implied = p, price
 	}

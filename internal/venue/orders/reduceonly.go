@@ -104,11 +104,15 @@ func (b *Books) Resume(m *state.Market) {
 // cutDown cuts a seat's reduce-only orders to what its position covers, and reports whether that freed any shares.
 func (b *Books) cutDown(st *state.Seat) (freed bool) {
 	for _, outcome := range state.BothOutcomes {
-		if c := st.Claims[contract.BookSide(contract.Sell, outcome)]; c != nil && !st.Market.Final() && !covered(st, outcome, c) {
-			claimed := c.Lots
-			*c = b.allot(st, outcome)
+		c := st.Claims[contract.BookSide(contract.Sell, outcome)]
+		if c == nil {
+			continue
+		}
+		if claimed := c.Lots; !st.Market.Final() && !covered(st, outcome, c) {
+			*c = b.allot(st, outcome, c.Filled)
 			freed = freed || c.Lots != claimed
 		}
+		c.Filled = money.Amount{}
 	}
 	return freed
 }
@@ -120,7 +124,7 @@ func covered(st *state.Seat, outcome contract.Outcome, c *state.Claim) bool {
 		return true
 	}
 	if c.Stale {
-		*c = state.Claim{Lots: c.Lots, Orders: c.Orders}
+		*c = state.Claim{Lots: c.Lots, Orders: c.Orders, Filled: c.Filled}
 		for _, o := range st.Orders {
 			if o.BookSide() == side && o.ReduceOnly && !o.Waiting && c.Last.Compare(o.Rank()) < 0 {
 				c.Last = o.Rank()
@@ -135,10 +139,28 @@ func covered(st *state.Seat, outcome contract.Outcome, c *state.Claim) bool {
 	return !net.Less(c.Lots.Add(c.Ahead))
 }
 
-// allot shares a position out among the orders that close it, oldest first, and cuts each down to its share.
-func (b *Books) allot(st *state.Seat, outcome contract.Outcome) (c state.Claim) {
+// noteFill counts what a fill of o has taken from a position that reduce-only orders count on.
+func noteFill(o *state.Order, lots book.Lots) {
+	if c := o.Seat.Claims[o.BookSide()]; c != nil && !o.ReduceOnly {
+		c.Filled = c.Filled.Add(money.Of(lots))
+	}
+}
+
+// allot shares a position out among the orders that close it, and cuts each down to its share. Delayed orders lose
+// no more than has just been filled, or their user could withdraw them by a conversion.
+func (b *Books) allot(st *state.Seat, outcome contract.Outcome, filled money.Amount) (c state.Claim) {
+	closers := closersOf(st, outcome)
+	var delayed money.Amount
+	for _, o := range closers {
+		if o.Delayed() {
+			delayed = delayed.Add(money.Of(o.Remaining()))
+		}
+	}
 	net := st.Net(outcome)
-	for _, o := range closersOf(st, outcome) {
+	if spared := delayed.Beyond(filled); net.Less(spared) {
+		net = spared
+	}
+	for _, o := range closers {
 		ahead := c.Ahead
 		if ahead.Less(o.ahead) {
 			ahead = o.ahead
@@ -163,7 +185,7 @@ type closer struct {
 	ahead money.Amount
 }
 
-// closersOf returns a seat's reduce-only sells of an outcome, oldest first.
+// closersOf returns a seat's reduce-only sells of an outcome: those that are delayed and then the rest, each oldest first.
 func closersOf(st *state.Seat, outcome contract.Outcome) (closers []closer) {
 	side := contract.BookSide(contract.Sell, outcome)
 	for _, o := range st.Orders {
@@ -187,6 +209,8 @@ func closersOf(st *state.Seat, outcome contract.Outcome) (closers []closer) {
 			closers[i].ahead = ahead
 		}
 	}
-	slices.SortFunc(closers, func(a, b closer) int { return cmp.Compare(a.ID, b.ID) })
+	slices.SortFunc(closers, func(a, b closer) int {
+		return cmp.Or(cmp.Compare(min(b.Extras.DueAt, 1), min(a.Extras.DueAt, 1)), cmp.Compare(a.ID, b.ID))
+	})
 	return closers
 }

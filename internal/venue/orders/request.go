@@ -82,7 +82,7 @@ func validateOrder(l *valid.Limits, r *Request, o *state.Order) (err error) {
 	if r.ClientID != "" {
 		err = l.ID("client_id", r.ClientID)
 	}
-	o.ClientID, o.Fees, o.Extras = r.ClientID, o.Seat.Fees(), state.NewExtras(budget, r.ExpiresAt)
+	o.ClientID, o.Fees, o.Extras = r.ClientID, o.Seat.Fees(), state.NewExtras(budget, r.ExpiresAt, journal.OrderOptions{})
 	return err
 }
 

@@ -17,11 +17,17 @@ func (b *Books) Apply(kind journal.Kind, m *state.Market, r *journal.Order) erro
 	if open && (r.Filled < 0 || r.Filled >= r.Quantity || m.Status.Status == contract.Settled) || r.Resting && (r.Price <= 0 || r.Waiting) {
 		return fmt.Errorf("order %d is open with nothing to trade", r.ID)
 	}
+	if r.Waiting != (r.DueAt != 0) {
+		return fmt.Errorf("order %d waits for nothing, or is due and does not wait", r.ID)
+	}
 	b.Last.Order = max(b.Last.Order, r.ID)
 
 	if old := b.index.Get(r.ID); old != nil {
 		if open && r.Waiting == old.Waiting && kind != journal.OrderAmended { // it keeps its place
 			old.Totals, old.Locked = r.Totals, r.Locked
+			if old.Waiting {
+				old.TimeInForce, old.Extras.DueAt = r.TimeInForce, r.DueAt
+			}
 			b.resize(old, r.Quantity, r.Filled)
 			return nil
 		}
@@ -37,7 +43,7 @@ func (b *Books) Apply(kind journal.Kind, m *state.Market, r *journal.Order) erro
 	}
 	o := state.Order{
 		ID: r.ID, Seat: st, Instructions: r.Instructions, Price: r.Price, Quantity: r.Quantity, Filled: r.Filled, Locked: r.Locked,
-		Totals: r.Totals, Fees: m.Fees, ClientID: r.ClientID, Waiting: r.Waiting, Extras: state.NewExtras(r.Budget, r.ExpiresAt),
+		Totals: r.Totals, Fees: m.Fees, ClientID: r.ClientID, Waiting: r.Waiting, Extras: state.NewExtras(r.Budget, r.ExpiresAt, r.OrderOptions),
 	}
 	if r.OwnFees {
 		o.Fees = st.ShareFees(r.Fees)
@@ -49,22 +55,27 @@ func (b *Books) Apply(kind journal.Kind, m *state.Market, r *journal.Order) erro
 	return nil
 }
 
-// Describe writes a market's open orders to a snapshot, and how they are being cancelled.
+// Describe writes a market's resting orders to a snapshot, and how they are being cancelled.
 func (b *Books) Describe(m *state.Market, w *journal.SnapshotWriter) {
-	var r journal.Order
-	for _, o := range m.Orders() {
-		w.Put(journal.OrderAccepted, o.Record(&r))
-		if o.Receipt != 0 {
-			w.Put(journal.ReceiptNote, b.receipts.Receipt(o.Receipt))
-		}
-	}
+	b.describeOrders(slices.DeleteFunc(m.Orders(), (*state.Order).Delayed), w)
 	for _, c := range b.Clearings.byMarket.Get(m) {
 		w.Put(journal.ClearingNote, &c.Clearing)
 	}
 }
 
-// DescribeRest writes what belongs to no market: the heartbeats, and the receipts of orders that have ended.
+func (b *Books) describeOrders(orders []*state.Order, w *journal.SnapshotWriter) {
+	var r journal.Order
+	for _, o := range orders {
+		w.Put(journal.OrderAccepted, o.Record(&r))
+		if o.Receipt != 0 {
+			w.Put(journal.ReceiptNote, b.receipts.Receipt(o.Receipt))
+		}
+	}
+}
+
+// DescribeRest writes what spans the markets: the delayed orders, the heartbeats, and the receipts of orders that have ended.
 func (b *Books) DescribeRest(w *journal.SnapshotWriter) {
+	b.describeOrders(b.Delays.inOrderOfArrival(), w)
 	for _, user := range slices.Sorted(b.Heartbeats.byUser.Keys()) {
 		w.Put(journal.HeartbeatChanged, &journal.Heartbeat{User: user, Deadline: b.Heartbeats.byUser.Get(user).At})
 	}

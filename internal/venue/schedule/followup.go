@@ -33,7 +33,7 @@ type queue struct {
 }
 
 // Follow has do called when the command ends. It may add further follow-ups. One that trades names its
-// lane, and so can be put off. One with nil never is, so those must not add each other without end.
+// lane, and so can be put off. One with nil never is, so those must set their own bound.
 func (s *Scheduler) Follow(stage Stage, l *Lane, do func()) {
 	q := &s.followUps[stage]
 	q.items = append(q.items, followUp{l, do})
@@ -50,7 +50,7 @@ func (s *Scheduler) FollowUp() {
 		switch stage, f := s.nextFollowUp(); {
 		case f.lane == nil:
 			f.do()
-		case left > 0 && (!f.lane.Spilling() || len(f.lane.deferred) == 0): // it does not pass those that have spilled
+		case left > 0 && !f.lane.HasSpilled():
 			left--
 			f.do()
 		default:

@@ -51,6 +51,9 @@ func (l *Lane) Held() bool { return l.holds > 0 }
 // Spilling reports whether it has more follow-ups than one command could do.
 func (l *Lane) Spilling() bool { return l.spill != nil }
 
+// HasSpilled reports whether some of those are still waiting, which later ones must not pass.
+func (l *Lane) HasSpilled() bool { return l.Spilling() && len(l.deferred) > 0 }
+
 // Defer has f called before the lane's next command, once it is not blocked.
 func (l *Lane) Defer(f func()) { l.deferred = append(l.deferred, f) }
 
@@ -82,7 +85,7 @@ func (s *Scheduler) Clear(l *Lane) bool { return !s.overdue && l.holds+len(l.def
 
 // Ready does a slice of a lane's outstanding work, and returns ErrBusy if some is left.
 func (s *Scheduler) Ready(l *Lane) error {
-	if !s.Leading || s.Clear(l) {
+	if !s.Leading || !s.Blocked(l) && len(l.deferred) == 0 {
 		return nil
 	}
 	s.Unasked(func() { s.catchUp(l) })

@@ -44,7 +44,7 @@ func (rs *Results) align(s *ledger.Stake, m *state.Market) {
 
 func (rs *Results) cancelOrders(markets []*state.Market) (done bool) {
 	for _, m := range markets {
-		if !rs.clearings.CancelSlice(m, "", contract.ReasonSettled) {
+		if !rs.clearings.CancelSlice(m, contract.ReasonSettled) {
 			return false
 		}
 	}

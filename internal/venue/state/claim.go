@@ -15,7 +15,8 @@ type Claim struct {
 	Ahead  money.Amount // what remains of the seat's other orders that rest before Last
 	Last   Rank         // no reduce-only order rests behind it, unless Stale
 	Stale  bool
-	Orders int // that are reduce-only
+	Orders int          // that are reduce-only
+	Filled money.Amount // by the seat's other orders on that side, since it was last cut down
 }
 
 // Rank is where an order stands on its side of the book. The zero Rank comes before all orders.

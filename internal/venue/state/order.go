@@ -42,18 +42,22 @@ type Extras struct {
 	Budget    money.Amount
 	ExpiresAt int64
 	Expiry    *timers.Timer
+	journal.OrderOptions
 }
 
 // NoExtras is shared by all of those, and so must never be written to.
 var NoExtras = new(Extras)
 
 // NewExtras returns an order's Extras.
-func NewExtras(budget money.Amount, expiresAt int64) *Extras {
-	if budget.IsZero() && expiresAt == 0 {
+func NewExtras(budget money.Amount, expiresAt int64, options journal.OrderOptions) *Extras {
+	if budget.IsZero() && expiresAt == 0 && options == (journal.OrderOptions{}) {
 		return NoExtras
 	}
-	return &Extras{Budget: budget, ExpiresAt: expiresAt}
+	return &Extras{Budget: budget, ExpiresAt: expiresAt, OrderOptions: options}
 }
+
+// Delayed reports whether o waits out a taker delay, or has just done so and is being planned.
+func (o *Order) Delayed() bool { return o.Extras.DueAt != 0 }
 
 // Remaining returns what has not filled.
 func (o *Order) Remaining() book.Lots { return o.Quantity - o.Filled }
@@ -67,6 +71,9 @@ func (o *Order) Source() *ledger.Holding { return o.Seat.Source(&o.Instructions)
 // Need returns how much of its source the remainder of o needs. Format 1 does not store what an order
 // has locked, so for fees that are not negative this must never change.
 func (o *Order) Need() money.Amount {
+	if o.Waiting && o.Side == contract.Buy && (o.Type == contract.MarketOrder || !o.Extras.Budget.IsZero()) {
+		return o.Locked // which is the most that it may spend
+	}
 	return o.Seat.Market.Need(o.Side, o.Price, o.Remaining(), o.Fees, o.Totals.Credit)
 }
 
@@ -102,6 +109,7 @@ func (o *Order) Record(r *journal.Order) *journal.Order {
 	r.Totals = o.Totals
 	r.Locked = o.Locked
 	r.ExpiresAt = o.Extras.ExpiresAt
+	r.OrderOptions = o.Extras.OrderOptions
 	r.OwnFees = o.Fees != o.Seat.Market.Fees
 	if r.OwnFees {
 		r.Fees = *o.Fees

@@ -30,6 +30,7 @@ type Seat struct {
 	// Package orders keeps these.
 	Orders   []*Order        // those that are open, in no order
 	OnSide   [2]int32        // how many of them rest on each side of the book
+	Delayed  int             // how many of them wait out a taker delay
 	Claims   [2]*Claim       // by side of the book; nil without reduce-only orders, or without Netting
 	Buying   [2]money.Amount // lots in open buys, by outcome
 	Reminder *timers.Timer   // of the user's heartbeat

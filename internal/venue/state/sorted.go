@@ -38,6 +38,12 @@ func (s *Sorted[T]) First() T {
 	return first
 }
 
+// Last returns the last item. There must be one.
+func (s *Sorted[T]) Last() T {
+	last, _ := s.tree.Max()
+	return last
+}
+
 // All yields the items.
 func (s *Sorted[T]) All(yield func(T) bool) {
 	if s.tree != nil {

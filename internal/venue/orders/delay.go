@@ -1,0 +1,145 @@
+package orders
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/crossbook-go/crossbook/internal/fault"
+	"github.com/crossbook-go/crossbook/internal/journal"
+	"github.com/crossbook-go/crossbook/internal/shrink"
+	"github.com/crossbook-go/crossbook/internal/venue/schedule"
+	"github.com/crossbook-go/crossbook/internal/venue/state"
+	"github.com/crossbook-go/crossbook/internal/venue/timers"
+)
+
+// Delays is the orders that wait out a taker delay.
+type Delays struct {
+	*state.State
+	books  *Books
+	byLane shrink.Map[*schedule.Lane, *queue]
+
+	// During a command.
+	turns  []turn // the queues whose first order is due, earliest first
+	from   uint64 // the last event before it began to wake orders
+	effort int    // that it has spent on those, beside their events
+}
+
+// queue is the delayed orders of a market or a question, in order of arrival. None is due before the one ahead of it.
+type queue struct {
+	state.Sorted[*state.Order]
+	lane    *schedule.Lane
+	timer   *timers.Timer // which may be early
+	hasTurn bool          // or waits for one in its lane
+}
+
+// holdBack has an order that is about to trade wait instead, if its market asks for that.
+func (ds *Delays) holdBack(t *Ticket) {
+	m := t.Seat.Market
+	delay, q := time.Duration(m.Rules.TakerDelayNanos), ds.byLane.Get(m.Lane)
+	if delay == 0 && q == nil {
+		return
+	}
+	extras := *t.Extras // an amendment shares them with the order as it is
+	extras.DueAt = ds.Schedule.After(delay)
+	if q != nil {
+		extras.DueAt = max(extras.DueAt, q.Last().Extras.DueAt)
+	}
+	t.Locked = t.plan.totals.Cost() // Need goes by this, for a buy that its price does not bound
+	if !extras.Budget.IsZero() {
+		t.Locked = extras.Budget.Sub(t.Totals.Cost())
+	}
+	t.Waiting, t.Extras, t.plan = true, &extras, plan{rests: t.Remaining(), totals: t.Totals}
+}
+
+func stillDelayed(o *state.Order) error {
+	return fmt.Errorf("%w: order %d waits out the taker delay until %s, and cannot be changed or cancelled before that",
+		fault.ErrConflict, o.ID, time.Unix(0, o.Extras.DueAt).UTC().Format(time.RFC3339Nano))
+}
+
+func (ds *Delays) add(o *state.Order) {
+	lane := o.Seat.Market.Lane
+	q := ds.byLane.Get(lane)
+	if q == nil {
+		q = &queue{lane: lane}
+		ds.byLane.Put(lane, q)
+		ds.ringAt(q, o.Extras.DueAt)
+	}
+	q.Put(o)
+	o.Seat.Delayed++
+}
+
+func (ds *Delays) remove(o *state.Order) {
+	q := ds.byLane.Get(o.Seat.Market.Lane)
+	q.Delete(o)
+	o.Seat.Delayed--
+	if q.Len() == 0 {
+		ds.Schedule.Unset(q.timer)
+		ds.byLane.Delete(q.lane)
+	}
+}
+
+func (ds *Delays) ringAt(q *queue, at int64) {
+	ds.Schedule.Unset(q.timer)
+	q.timer = ds.Schedule.At(q.lane, at, func() { ds.review(q) })
+}
+
+// Review has the delayed orders of a market's question cancelled when the command ends, if that has stopped trading.
+func (ds *Delays) Review(m *state.Market) {
+	if q := ds.byLane.Get(m.Lane); q != nil {
+		ds.review(q)
+	}
+}
+
+// Shift moves the times of all delayed orders.
+func (ds *Delays) Shift(shift func(int64) int64) {
+	for _, q := range ds.byLane.All() {
+		for o := range q.All {
+			o.Extras.DueAt = shift(o.Extras.DueAt)
+		}
+		ds.ringAt(q, q.First().Extras.DueAt)
+	}
+}
+
+// Resume is for a new leader, and the time of the last one's last event. No maker could cancel since then, so an
+// order whose time has run out gets back what it had left.
+func (ds *Delays) Resume(stopped int64) {
+	if ds.byLane.Len() == 0 {
+		return
+	}
+	now := ds.Schedule.Read()
+	ds.Schedule.Follow(schedule.Netting, nil, func() {
+		ahead := map[*schedule.Lane]int64{}
+		for _, o := range ds.inOrderOfArrival() {
+			m, due := o.Seat.Market, o.Extras.DueAt
+			if stopped < due && due <= now {
+				due = schedule.Later(now, time.Duration(due-stopped))
+			}
+			due = max(due, ahead[m.Lane])
+			ahead[m.Lane] = due
+			if due != o.Extras.DueAt {
+				o.Extras.DueAt = due
+				ds.Records.Order(journal.OrderRestated, o)
+			}
+			ds.Review(m)
+		}
+	})
+}
+
+func (ds *Delays) inOrderOfArrival() (orders []*state.Order) {
+	for _, q := range ds.byLane.All() {
+		orders = slices.AppendSeq(orders, q.All)
+	}
+	slices.SortFunc(orders, func(a, b *state.Order) int { return cmp.Compare(a.Queued, b.Queued) })
+	return orders
+}
+
+// Check makes sure that a delayed order is in its queue.
+func (ds *Delays) Check(o *state.Order) error {
+	if q := ds.byLane.Get(o.Seat.Market.Lane); q == nil || !q.Has(o) || !q.timer.Set() && !q.hasTurn {
+		return errors.New("nothing will end its delay")
+	}
+	return nil
+}

@@ -1,0 +1,112 @@
+package orders
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/crossbook-go/crossbook/internal/contract"
+	"github.com/crossbook-go/crossbook/internal/journal"
+	"github.com/crossbook-go/crossbook/internal/venue/schedule"
+	"github.com/crossbook-go/crossbook/internal/venue/state"
+)
+
+// One command wakes orders until it has made maxWaking events. Each order counts for wakeEffort more, and for the
+// offers that it looks at. The rest wait in their lanes.
+const (
+	maxWaking  = 2048
+	wakeEffort = 8
+)
+
+// turn is a queue, and where its first order stood among all that are due.
+type turn struct {
+	queue  *queue
+	dueAt  int64
+	queued uint64
+}
+
+func turnOf(q *queue) turn { return turn{q, q.First().Extras.DueAt, q.First().Queued} }
+
+func (t turn) compare(other turn) int {
+	return cmp.Or(cmp.Compare(t.dueAt, other.dueAt), cmp.Compare(t.queued, other.queued))
+}
+
+// review gives a queue a turn when the command ends if its first order is due, and otherwise sets its timer.
+func (ds *Delays) review(q *queue) {
+	if q.Len() == 0 || q.hasTurn {
+		return
+	}
+	t := turnOf(q)
+	if t.dueAt > ds.Schedule.Now() && q.First().Seat.Market.Open() {
+		ds.ringAt(q, t.dueAt)
+		return
+	}
+	i, _ := slices.BinarySearchFunc(ds.turns, t, turn.compare)
+	ds.turns, q.hasTurn = slices.Insert(ds.turns, i, t), true
+	ds.Schedule.Follow(schedule.Waking, nil, ds.takeTurn)
+}
+
+// takeTurn wakes the order that has been due for longest, unless its lane has other work to do first.
+func (ds *Delays) takeTurn() {
+	t, q := ds.turns[0], ds.turns[0].queue
+	ds.turns = ds.turns[1:]
+	again := func() {
+		q.hasTurn = false
+		ds.review(q)
+	}
+	switch {
+	case q.Len() == 0 || t != turnOf(q):
+	case ds.Schedule.Blocked(q.lane), q.lane.HasSpilled(), ds.spent():
+		ds.Schedule.Spill(q.lane, again)
+		return
+	default:
+		ds.effort += wakeEffort + ds.books.Desk.wake(q.First())
+	}
+	again()
+}
+
+func (ds *Delays) spent() bool {
+	if ds.effort == 0 {
+		ds.from = ds.Records.Seq()
+		ds.Schedule.Follow(schedule.Tidying, nil, func() { ds.effort = 0 })
+	}
+	return ds.effort+int(ds.Records.Seq()-ds.from) >= maxWaking
+}
+
+// wake has a delayed order meet the book, or first cancels some of its user's orders that are in its way. It
+// returns how many offers it has looked at.
+func (d *Desk) wake(o *state.Order) (offers int) {
+	m, t := o.Seat.Market, d.ticketFor(o)
+	t.Waiting, t.Unasked = false, true
+	if o.Side == contract.Buy && (o.Type == contract.MarketOrder || o.Locked.Less(t.Need())) {
+		t.cap = o.Locked
+	}
+	switch {
+	case !m.Open():
+		d.books.End(contract.ReasonNotOpen, o)
+	case d.cancelOwnAhead(&t.Order):
+	case d.Admit(&t) != nil:
+		d.books.End(contract.ReasonUnfilled, o)
+	default:
+		if p, at := &t.plan, t.Extras.ExpiresAt; p.rests > 0 && at != 0 && at <= d.Schedule.Now() {
+			p.rests, p.reason = 0, contract.ReasonExpired
+		}
+		d.Execute(&t, journal.OrderWoken)
+	}
+	return (1 + len(t.plan.steps)) * len(m.Peers())
+}
+
+// cancelOwnAhead cancels the first offer that o meets if that is its user's own, and reports whether it was. Left
+// there, such orders could use up its limit of fills or move its band. A house would only post them again.
+func (d *Desk) cancelOwnAhead(o *state.Order) bool {
+	m := o.Seat.Market
+	steps := d.makePlan(o, 1, nil).Steps
+	if len(steps) == 0 || steps[0].Quantity > 0 || slices.ContainsFunc(m.Peers(), func(peer *state.Market) bool {
+		st := peer.Seats.Get(o.Seat.Account.User)
+		return st != nil && st.IsHouse
+	}) {
+		return false
+	}
+	d.cancelOwn(m, &steps[0])
+	d.takeStep(o, &steps[0])
+	return true
+}

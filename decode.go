@@ -197,6 +197,8 @@ func (d *decoder) describeRare(e *Event, record journal.Record) (err error) {
 		e.Liquidity = &LiquidityChange{d.in(r.Market).ID, d.in(r.Market).liquidity(r)}
 	case *journal.Heartbeat:
 		e.Heartbeat = &HeartbeatChange{r.User, fromNanos(r.Deadline)}
+	case *journal.Protection:
+		e.Protection = pointer(showProtection(*r))
 	case *journal.Standing:
 		e.Standing = &StandingChange{r.User, showStanding(r)}
 	case *journal.SetBack:

@@ -36,6 +36,8 @@ var (
 	ErrLimit = fault.ErrLimit
 	// ErrFrozen means that the operator has frozen the user.
 	ErrFrozen = fault.ErrFrozen
+	// ErrTripped means that the order's group has filled as much as its [Protection] allows.
+	ErrTripped = fault.ErrTripped
 	// ErrSkipped means that an earlier command of the same ExecuteChain was refused.
 	ErrSkipped = fault.ErrSkipped
 )

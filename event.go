@@ -53,6 +53,7 @@ const (
 	EventQuestionUpdated                        // Question, with its new title and without its markets
 	EventOrderWoken                             // Order, which has stopped Waiting and meets the book
 	EventOrderRestated                          // Order, which is still Waiting, but has become IOC or has another WaitsUntil
+	EventProtectionChanged                      // Protection, which has been set, removed or tripped
 )
 
 var eventKindWords = enum.Words[EventKind]{
@@ -93,6 +94,7 @@ var eventKindWords = enum.Words[EventKind]{
 	EventQuestionUpdated:   "question_updated",
 	EventOrderWoken:        "order_woken",
 	EventOrderRestated:     "order_restated",
+	EventProtectionChanged: "protection_changed",
 }
 
 // String returns the value's word.
@@ -148,6 +150,7 @@ type Event struct {
 	SetBack    *ClockSetBack     `json:"set_back,omitzero"`
 	Stake      *Stake            `json:"stake,omitzero"`
 	Outcome    *NewOutcome       `json:"outcome,omitzero"`
+	Protection *ProtectionState  `json:"protection,omitzero"`
 
 	// FeeAccounts comes with a Fill in which either party has a Fee.
 	FeeAccounts *FeeAccounts `json:"fee_accounts,omitzero"`

@@ -25,6 +25,7 @@ type Order struct {
 	Market   string  `json:"market"`
 	User     string  `json:"user"`
 	ClientID string  `json:"client_id,omitzero"`
+	Group    string  `json:"group,omitzero"`
 
 	Side        Side        `json:"side"`
 	Outcome     Outcome     `json:"outcome,omitzero"`
@@ -200,7 +201,7 @@ const (
 	ReasonExpired                                // at its ExpiresAt
 	ReasonHeartbeat                              // its user's heartbeat stopped
 	ReasonSettled                                // its market has a result
-	ReasonRequoted                               // automatic liquidity withdrew it
+	ReasonRequoted                               // a Quote or automatic liquidity withdrew it
 	ReasonBand                                   // the remainder would have traded beyond the market's Band
 	ReasonFrozen                                 // its user was frozen
 	ReasonOutcomeDropped                         // another market of its question has lost, which changes every price
@@ -339,7 +340,7 @@ func (v view) order(o *Order, r *journal.Order) {
 
 // restOfOrder fills in all but the price and the quantity.
 func (v view) restOfOrder(o *Order, r *journal.Order) {
-	o.ID, o.Market, o.User, o.ClientID = OrderID(r.ID), v.ID, r.User, r.ClientID
+	o.ID, o.Market, o.User, o.ClientID, o.Group = OrderID(r.ID), v.ID, r.User, r.ClientID, r.Group
 	o.Side, o.Outcome, o.Type, o.TimeInForce = Side(r.Side), Outcome(r.Outcome), OrderType(r.Type), TimeInForce(r.TimeInForce)
 	o.SelfTrade, o.PostOnly, o.ReduceOnly = SelfTrade(r.SelfTrade), r.PostOnly, r.ReduceOnly
 	o.Status, o.Reason, o.Resting = statusOf(r), CancelReason(r.Reason), r.Resting

@@ -25,6 +25,8 @@ type OrderRequest struct {
 	// the same request from the same user returns the first Result again and has no second effect,
 	// and a different request is ErrConflict. A refused order does not use up its ClientID.
 	ClientID string `json:"client_id,omitzero"`
+	// Group is a name of the user's for some of their orders: see [Engine.Quote] and [Engine.Protect].
+	Group string `json:"group,omitzero"`
 
 	Side        Side        `json:"side"`
 	Outcome     Outcome     `json:"outcome,omitzero"` // required in a binary market, and only there
@@ -60,7 +62,7 @@ type OrderRequest struct {
 
 // convert fills in all but the numbers, and so needs no lock.
 func (r *OrderRequest) convert(to *orders.Request) {
-	to.User, to.ClientID, to.SellShort = r.User, r.ClientID, r.SellShort
+	to.User, to.ClientID, to.Group, to.SellShort = r.User, r.ClientID, r.Group, r.SellShort
 	to.Side, to.Outcome, to.Type = contract.Side(r.Side), contract.Outcome(r.Outcome), contract.OrderType(r.Type)
 	to.TimeInForce, to.SelfTrade, to.PostOnly = contract.TimeInForce(r.TimeInForce), book.SelfTrade(r.SelfTrade), r.PostOnly
 	if to.ReduceOnly = r.ReduceOnly; r.ExpiresAt != (time.Time{}) {
@@ -85,7 +87,7 @@ func (r *OrderRequest) count(m *contract.Spec, to *orders.Request) {
 func (r *OrderRequest) passive(o *Order, numbers *echo) {
 	o.ID, o.Market, o.User, o.ClientID, o.Status, o.Resting = OrderID(numbers.order), r.Market, r.User, r.ClientID, Pending, true
 	o.Side, o.Outcome, o.Type, o.TimeInForce, o.SelfTrade, o.PostOnly = r.Side, r.Outcome, r.Type, r.TimeInForce, r.SelfTrade, r.PostOnly
-	o.Price, o.Quantity = numbers.price, numbers.quantity
+	o.Price, o.Quantity, o.Group = numbers.price, numbers.quantity, r.Group
 	if r.TimeInForce == IOC {
 		o.Status, o.Reason, o.Resting = Cancelled, ReasonUnfilled, false
 	}
@@ -106,8 +108,8 @@ type Result struct {
 // A limit buy needs price × quantity available, plus its largest possible fee; a market buy needs
 // the cost of what it would fill; a sell needs what it sells. Cash that Netting frees through the
 // order's own fills counts too. Place returns [ErrMarketNotFound], [ErrMarketNotOpen],
-// [ErrInsufficientFunds], [ErrWouldCross], [ErrCannotFill], [ErrConflict], [ErrFrozen], [ErrLimit] or
-// [ErrBacklog].
+// [ErrInsufficientFunds], [ErrWouldCross], [ErrCannotFill], [ErrConflict], [ErrFrozen], [ErrTripped],
+// [ErrLimit] or [ErrBacklog].
 //
 // Its cost follows its fills, which Limits.Fills can bound. A refusal costs no more than the price levels
 // that the order meets, and with that limit the orders that it would fill.

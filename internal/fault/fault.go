@@ -22,6 +22,7 @@ var (
 	ErrFrozen            = errors.New("user is frozen")
 	ErrSkipped           = errors.New("skipped after an earlier refusal")
 	ErrLimit             = errors.New("limit exceeded")
+	ErrTripped           = errors.New("group's protection has tripped")
 )
 
 // The condition of the Engine.

@@ -184,7 +184,8 @@ type Clearing struct {
 	Reason contract.Reason
 	Done   bool
 
-	Dismisses bool // orders that wait out a taker delay are not cancelled, but kept from resting
+	Dismisses bool   // orders that wait out a taker delay are not cancelled, but kept from resting
+	Group     string // of the User's; empty for all their orders
 }
 
 func (r *Clearing) fields(c *codec) {
@@ -194,6 +195,7 @@ func (r *Clearing) fields(c *codec) {
 	c.flag(&r.Done)
 	if !c.before3 {
 		optional(c, 1, &r.Dismisses, (*codec).flag)
+		optional(c, 2, &r.Group, (*codec).text)
 		c.endOptional()
 	}
 }

@@ -29,10 +29,12 @@ type Order struct {
 // OrderOptions is the optional fields of an Order, which are stored only if any is set.
 type OrderOptions struct {
 	DueAt int64 // when it meets the book, while it waits out a taker delay
+	Group string
 }
 
 func (r *OrderOptions) optionalFields(c *codec) {
 	optional(c, 1, &r.DueAt, number)
+	optional(c, 2, &r.Group, (*codec).text)
 	c.endOptional()
 }
 
@@ -132,4 +134,35 @@ func (r *Order) format1Fields(c *codec) {
 	c.signed(&r.Fee)
 	number(c, &r.Credit)
 	number(c, &r.ExpiresAt)
+}
+
+// Protection is how much a user's group of orders may fill. It begins the count afresh.
+type Protection struct {
+	User, Group string
+	Quantity    money.Amount // in steps of 10^-18; 0 removes it
+	WindowNanos int64
+	Tripped     bool
+}
+
+func (r *Protection) fields(c *codec) {
+	c.text(&r.User)
+	c.text(&r.Group)
+	c.amount(&r.Quantity)
+	number(c, &r.WindowNanos)
+	c.flag(&r.Tripped)
+	c.endOptional()
+}
+
+// GroupFill is what a Protection has counted at one instant. It occurs in snapshots.
+type GroupFill struct {
+	User, Group string
+	Time        int64
+	Quantity    money.Amount
+}
+
+func (r *GroupFill) fields(c *codec) {
+	c.text(&r.User)
+	c.text(&r.Group)
+	c.time(&r.Time)
+	c.amount(&r.Quantity)
 }

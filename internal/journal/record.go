@@ -53,6 +53,7 @@ const (
 	QuestionUpdated
 	OrderWoken
 	OrderRestated
+	ProtectionChanged
 )
 
 // Notes, which are not shown.
@@ -77,6 +78,7 @@ const (
 	StakeNote
 	UnknownStakesNote
 	OutcomeReadyNote
+	GroupFillNote
 )
 
 // IsEvent reports whether a record of kind k takes a sequence number.
@@ -116,6 +118,10 @@ func newRecord(kind Kind) Record {
 		return new(Liquidity)
 	case HeartbeatChanged:
 		return new(Heartbeat)
+	case ProtectionChanged:
+		return new(Protection)
+	case GroupFillNote:
+		return new(GroupFill)
 	case Promoted:
 		return new(Promotion)
 	case Paid:

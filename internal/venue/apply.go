@@ -49,6 +49,9 @@ func (v *Venue) apply(kind journal.Kind, record journal.Record) error {
 	case *journal.Trade:
 		v.Last.Trade = r.ID
 		v.Markets.NoteTrade(market(r.Market), r)
+		if maker := v.Books.Get(r.Maker.Order); maker != nil {
+			v.Books.Protections.Count(maker, r.Quantity)
+		}
 	case *journal.Position:
 		v.applyPosition(market(r.Market), r)
 	case *journal.Collateral:
@@ -68,6 +71,10 @@ func (v *Venue) apply(kind journal.Kind, record journal.Record) error {
 		v.Accounts.SetStanding(r)
 	case *journal.Heartbeat:
 		v.Books.Heartbeats.Apply(r.User, r.Deadline)
+	case *journal.Protection:
+		v.Books.Protections.Apply(r)
+	case *journal.GroupFill:
+		v.Books.Protections.ApplyFill(r)
 	case *journal.SetBack:
 		v.setBack(r.From)
 	case *journal.Asset:

@@ -181,12 +181,8 @@ func (a *audit) order(o *state.Order) error {
 		return fmt.Errorf("it needs %s, and has locked %s", units.Format(o.Need()), units.Format(o.Locked))
 	case !x.Budget.IsZero() && x.Budget.Less(o.Totals.Cost().Add(o.Locked)):
 		return errors.New("it could cost more than its budget")
-	case o.Delayed():
-		return a.Books.Delays.Check(o)
-	case x.ExpiresAt != 0 && !x.Expiry.Set():
-		return errors.New("it has no timer to expire it")
 	}
-	return nil
+	return a.Books.CheckExtras(o)
 }
 
 // missedRebate reports whether o is a bid whose lock lacks the one unit of cash that a rebate would have

@@ -52,7 +52,7 @@ func (v *Venue) upgrade() {
 			r.Cost = assumedCost(st)
 			v.Ledger.Restorer().Position(st.Position, &r)
 		}
-		for _, o := range state.OldestFirst(m.SeatList...) {
+		for _, o := range state.AppendOldestFirst(nil, "", m.SeatList...) {
 			v.Books.AssumeReceipt(o)
 		}
 	}

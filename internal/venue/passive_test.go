@@ -54,6 +54,7 @@ func withEveryRule(t *testing.T) *Venue {
 		do(v.Swaps.Swap(&sets.Request{Kind: journal.Split, ID: user + "S", User: user, Market: "strict", Quantity: steps(10)}))
 	}
 	do(v.SetFrozen("frozen", true))
+	v.Books.Protections.Apply(&journal.Protection{User: "bob", Group: "tripped", Quantity: two.N, WindowNanos: 1, Tripped: true})
 	do(v.Houses.Set(v.Markets.ByID.Get("quoted"), &house.Request{Account: "house"}))
 	return v
 }
@@ -80,6 +81,7 @@ func anyOrder(random *rand.Rand, hasShares bool) orders.Request {
 	if random.IntN(2) == 0 {
 		r.ClientID = fmt.Sprint(random.IntN(999), [...]string{"", "\n", "far too long"}[seldom(3)])
 	}
+	r.Group = [...]string{"", "g", "tripped", "\n", "far too long"}[random.IntN(2)+seldom(4)]
 	return r
 }
 
@@ -118,7 +120,7 @@ func TestTheShortCutKnowsEveryFieldOutsideOptions(t *testing.T) {
 		}
 		fields = append(fields, f.Name)
 	}
-	known := "User ClientID Instructions Side Outcome Type TimeInForce SelfTrade PostOnly ReduceOnly _ Price Quantity"
+	known := "User ClientID Group Instructions Side Outcome Type TimeInForce SelfTrade PostOnly ReduceOnly _ Price Quantity"
 	require.Equal(t, strings.Fields(known), fields, "a new field belongs in Options")
-	require.Equal(t, 6, reflect.TypeFor[orders.Request]().NumField(), "Options comes last")
+	require.Equal(t, 7, reflect.TypeFor[orders.Request]().NumField(), "Options comes last")
 }

@@ -102,6 +102,7 @@ func (v *Venue) setBack(from int64) {
 	shift := v.Schedule.StepBack(from)
 	v.Books.Heartbeats.Shift(shift)
 	v.Books.Delays.Shift(shift)
+	v.Books.Protections.Shift(shift)
 	for m := range v.Markets.Unsettled {
 		v.Lifecycle.Shift(m, shift)
 		v.Houses.Shift(m, shift)

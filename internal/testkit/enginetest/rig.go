@@ -84,6 +84,7 @@ var Refusals = []error{
 	crossbook.ErrInvalid, crossbook.ErrAssetNotFound, crossbook.ErrMarketNotFound, crossbook.ErrOrderNotFound,
 	crossbook.ErrConflict, crossbook.ErrInsufficientFunds, crossbook.ErrWouldCross, crossbook.ErrCannotFill,
 	crossbook.ErrMarketNotOpen, crossbook.ErrLimit, crossbook.ErrFrozen, crossbook.ErrQuestionNotFound, crossbook.ErrSkipped,
+	crossbook.ErrTripped,
 }
 
 // Refusal returns the refusal that err matches, or nil if it is not one.

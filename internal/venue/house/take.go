@@ -42,6 +42,9 @@ func (h *house) uncross() (done bool) {
 			h.noteFailure().lane = h.market.Lane
 		}
 		h.swaps.NetAll()
+		if h.market.Lane.Held() { // a group has tripped, and its orders must go first
+			return false
+		}
 	}
 	return false
 }

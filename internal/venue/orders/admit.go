@@ -59,7 +59,7 @@ func (d *Desk) Admit(t *Ticket) (err error) {
 
 // checkRequest refuses a user's order that is valid, but not here and now.
 func (d *Desk) checkRequest(t *Ticket) error {
-	if err := cmp.Or(d.Backlog, checkTrader(t.Seat)); err != nil {
+	if err := cmp.Or(d.Backlog, checkTrader(t.Seat), d.books.Protections.admit(t.Seat.Account.User, t.Extras.Group)); err != nil {
 		return err
 	}
 	if err := d.Schedule.CheckFuture("expires_at", t.Extras.ExpiresAt); err != nil {

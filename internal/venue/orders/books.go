@@ -1,5 +1,5 @@
 // Package orders is the life of an order. [Desk] admits it and lets it trade, and [Books] keeps it for as
-// long as it is open. [Delays] holds takers back. [Clearings] and [Heartbeats] cancel many at once.
+// long as it is open. [Delays] holds takers back. [Clearings], [Heartbeats] and [Protections] cancel many at once.
 package orders
 
 import (
@@ -19,11 +19,12 @@ import (
 // Books is all the open orders. It alone moves an order between its states.
 type Books struct {
 	*state.State
-	Desk       Desk
-	Clearings  Clearings
-	Heartbeats Heartbeats
-	Delays     Delays
-	swaps      *sets.Swaps
+	Desk        Desk
+	Clearings   Clearings
+	Heartbeats  Heartbeats
+	Delays      Delays
+	Protections Protections
+	swaps       *sets.Swaps
 
 	index    serial.Index[state.Order]
 	queued   uint64 // counts the orders that have begun to rest or wait
@@ -40,7 +41,7 @@ type Books struct {
 func NewBooks(s *state.State, swaps *sets.Swaps) *Books {
 	b := &Books{State: s, swaps: swaps, receipts: receipts.New(int64(s.Limits.ClientIDWindow), s.Limits.ClientIDs)}
 	b.Desk, b.Clearings, b.Heartbeats = Desk{State: s, books: b}, Clearings{State: s, books: b}, Heartbeats{State: s, clearings: &b.Clearings}
-	b.Delays = Delays{State: s, books: b}
+	b.Delays, b.Protections = Delays{State: s, books: b}, Protections{State: s, clearings: &b.Clearings}
 	swaps.CutDown = b.cutDown
 	return b
 }
@@ -97,23 +98,6 @@ func (b *Books) enter(o *state.Order) {
 		b.Heartbeats.guard(st)
 	}
 	b.noteChange(o, 0, o.Remaining())
-}
-
-func (b *Books) enterExtras(o *state.Order) {
-	switch x := o.Extras; {
-	case o.Delayed(): // it cannot expire until it has met the book
-		b.Delays.add(o)
-	case x.ExpiresAt != 0:
-		x.Expiry = b.Schedule.At(o.Seat.Market.Lane, x.ExpiresAt, func() { b.End(contract.ReasonExpired, o) })
-	}
-}
-
-func (b *Books) closeExtras(o *state.Order) {
-	b.Schedule.Unset(o.Extras.Expiry)
-	if o.Delayed() {
-		b.Delays.remove(o)
-		o.Extras.DueAt = 0
-	}
 }
 
 // resize sets the size of an open order, which keeps its place, and closes it if nothing remains.

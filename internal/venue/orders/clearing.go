@@ -38,7 +38,11 @@ func (cs *Clearings) CancelAll(user, market string) (int, error) {
 	if err != nil {
 		return 0, err
 	}
-	return cs.clearSeats(journal.Clearing{Reason: contract.ReasonRequested, Dismisses: true}, *seats, inlineLimit), nil
+	cancelled := cs.clearSeats(journal.Clearing{Reason: contract.ReasonRequested, Dismisses: true}, *seats, inlineLimit)
+	for _, st := range *seats {
+		cancelled -= st.Delayed
+	}
+	return cancelled, nil
 }
 
 // CancelMarketOrders cancels everybody's orders in a market, and counts them.
@@ -60,26 +64,24 @@ func (cs *Clearings) ClearSeats(reason contract.Reason, seats ...*state.Seat) {
 	cs.clearSeats(journal.Clearing{Reason: reason}, seats, inlineLimit)
 }
 
-// clearSeats does what r says to one user's seats, at once if they have no more than so many orders. It counts
-// those that are not delayed.
-func (cs *Clearings) clearSeats(r journal.Clearing, seats []*state.Seat, atOnce int) int {
-	orders, delayed := 0, 0
+// clearSeats does what r says to one user's seats, and counts the orders. More than atOnce of them go in slices.
+func (cs *Clearings) clearSeats(r journal.Clearing, seats []*state.Seat, atOnce int) (orders int) {
 	for _, st := range seats {
-		orders, delayed = orders+len(st.Orders), delayed+st.Delayed
+		orders += len(st.OrdersOf(r.Group))
 	}
 	if orders <= atOnce {
-		for _, o := range state.OldestFirst(seats...) {
+		for _, o := range state.AppendOldestFirst(nil, r.Group, seats...) {
 			cs.clear(&r, o)
 		}
-		return orders - delayed
+		return orders
 	}
 	for _, st := range seats {
-		if len(st.Orders) > 0 {
+		if len(st.OrdersOf(r.Group)) > 0 {
 			r.User = st.Account.User
 			cs.note(st.Market, r)
 		}
 	}
-	return orders - delayed
+	return orders
 }
 
 func (cs *Clearings) clear(r *journal.Clearing, o *state.Order) {
@@ -114,7 +116,7 @@ func (cs *Clearings) note(m *state.Market, r journal.Clearing) {
 // Apply begins or ends a clearing.
 func (cs *Clearings) Apply(m *state.Market, r *journal.Clearing) {
 	begun := cs.byMarket.Get(m)
-	i := slices.IndexFunc(begun, func(c *clearing) bool { return c.User == r.User && c.Dismisses == r.Dismisses })
+	i := slices.IndexFunc(begun, func(c *clearing) bool { return c.User == r.User && c.Group == r.Group && c.Dismisses == r.Dismisses })
 	switch {
 	case r.Done:
 		cs.end(begun[i])
@@ -153,7 +155,7 @@ func (cs *Clearings) end(c *clearing) {
 
 func (cs *Clearings) start(c *clearing) {
 	m := c.market
-	c.job = cs.Schedule.Start(&schedule.Job{Slice: func() bool {
+	c.job = cs.Schedule.Start(&schedule.Job{Holds: m.Lane, Slice: func() bool {
 		if c.ended { // a payout has overtaken it
 			cs.Schedule.Resume(m.Lane)
 			return true
@@ -177,12 +179,13 @@ func (cs *Clearings) slice(c *clearing) (done bool) {
 	if c.User == "" {
 		return cs.CancelSlice(c.market, c.Reason)
 	}
-	for st := c.market.Seats.Get(c.User); st != nil && min(c.left, len(st.Orders)) > 0; {
+	for st := c.market.Seats.Get(c.User); st != nil && min(c.left, len(st.OrdersOf(c.Group))) > 0; {
 		if cs.Schedule.Spent() {
 			return false
 		}
-		c.left = min(c.left, len(st.Orders)) - 1
-		o := st.Orders[c.left]
+		orders := st.OrdersOf(c.Group)
+		c.left = min(c.left, len(orders)) - 1
+		o := orders[c.left]
 		if o.Delayed() {
 			cs.Schedule.Spend(1)
 		}

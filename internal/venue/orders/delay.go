@@ -2,7 +2,6 @@ package orders
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 	"slices"
 	"time"
@@ -136,10 +135,8 @@ func (ds *Delays) inOrderOfArrival() (orders []*state.Order) {
 	return orders
 }
 
-// Check makes sure that a delayed order is in its queue.
-func (ds *Delays) Check(o *state.Order) error {
-	if q := ds.byLane.Get(o.Seat.Market.Lane); q == nil || !q.Has(o) || !q.timer.Set() && !q.hasTurn {
-		return errors.New("nothing will end its delay")
-	}
-	return nil
+// has reports whether o is in a queue that will have a turn.
+func (ds *Delays) has(o *state.Order) bool {
+	q := ds.byLane.Get(o.Seat.Market.Lane)
+	return q != nil && q.Has(o) && (q.timer.Set() || q.hasTurn)
 }

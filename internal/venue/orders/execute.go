@@ -33,6 +33,7 @@ func (d *Desk) Execute(t *Ticket, arrival journal.Kind) {
 		d.Ledger.Repay(t.Seat.Cash, advance)
 	}
 	d.Houses.Repay()
+	d.books.Protections.enforce()
 }
 
 func (d *Desk) nextID() uint64 {

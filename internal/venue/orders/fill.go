@@ -123,6 +123,7 @@ func (d *Desk) feeWallet(o *state.Order) *ledger.Holding {
 
 // filledMaker locks no more than the fill has left of the lock, since the user may have nothing else.
 func (d *Desk) filledMaker(o *state.Order, p *ledger.Party, quantity book.Lots) {
+	d.books.Protections.Count(o, quantity)
 	d.books.resize(o, o.Quantity, o.Filled+quantity)
 	o.Locked = o.Need().Min(o.Locked.Sub(p.Gives()))
 	d.Ledger.Lock(o.Source(), o.Locked)

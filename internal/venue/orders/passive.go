@@ -30,6 +30,13 @@ func (d *Desk) PlacePassive(m *state.Market, r *Request) (id uint64) {
 	if err != nil || !d.mayAddOrder(st) {
 		return 0
 	}
+	extras := state.NoExtras
+	if r.Group != "" {
+		if d.Limits.ID("group", r.Group) != nil || b.Protections.admit(r.User, r.Group) != nil {
+			return 0
+		}
+		extras = &state.Extras{OrderOptions: journal.OrderOptions{Group: r.Group}}
+	}
 	fees, source := st.Fees(), st.Source(&r.Instructions)
 	need := m.Need(r.Side, price, quantity, fees, 0)
 	if source.Available().Less(need) {
@@ -46,7 +53,7 @@ func (d *Desk) PlacePassive(m *state.Market, r *Request) (id uint64) {
 	o := b.newOrder()
 	*o = state.Order{}
 	o.ID, o.Seat, o.Instructions, o.Price, o.Quantity = d.nextID(), st, r.Instructions, price, quantity
-	o.Fees, o.ClientID, o.Extras = fees, r.ClientID, state.NoExtras
+	o.Fees, o.ClientID, o.Extras = fees, r.ClientID, extras
 	last := journal.OrderAccepted
 	if r.TimeInForce == contract.GTC {
 		o.Locked = need

@@ -1,6 +1,7 @@
 package orders
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 
@@ -14,7 +15,7 @@ import (
 
 // Request asks for an order.
 type Request struct {
-	User, ClientID string
+	User, ClientID, Group string
 	contract.Instructions
 	Price, Quantity money.Steps
 	Options
@@ -79,11 +80,8 @@ func validateOrder(l *valid.Limits, r *Request, o *state.Order) (err error) {
 			mirror(o)
 		}
 	}
-	if r.ClientID != "" {
-		err = l.ID("client_id", r.ClientID)
-	}
-	o.ClientID, o.Fees, o.Extras = r.ClientID, o.Seat.Fees(), state.NewExtras(budget, r.ExpiresAt, journal.OrderOptions{})
-	return err
+	o.ClientID, o.Fees, o.Extras = r.ClientID, o.Seat.Fees(), state.NewExtras(budget, r.ExpiresAt, journal.OrderOptions{Group: r.Group})
+	return cmp.Or(valid.Line("client_id", r.ClientID, l.IDLength), valid.Line("group", r.Group, l.IDLength))
 }
 
 // mirror turns o into the other order that has the same place in the book.
@@ -129,7 +127,7 @@ func checkRetry(r *Request, o *state.Order, first *journal.Receipt) error {
 		mirror(o) // the user's shares have changed since, perhaps through this very order
 	}
 	same := was.Market == o.Seat.Market.Index && was.Instructions == o.Instructions && was.Price == o.Price &&
-		was.Budget == o.Extras.Budget && was.ExpiresAt == o.Extras.ExpiresAt &&
+		was.Budget == o.Extras.Budget && was.ExpiresAt == o.Extras.ExpiresAt && was.Group == r.Group &&
 		(was.Quantity == o.Quantity && !was.ReduceOnly || was.ReduceOnly && first.Asked == o.Quantity || !was.Budget.IsZero())
 	if !same {
 		return fmt.Errorf("%w: client ID %s was used for order %d, which differs", fault.ErrConflict, was.ClientID, was.ID)

@@ -73,9 +73,10 @@ func (b *Books) describeOrders(orders []*state.Order, w *journal.SnapshotWriter)
 	}
 }
 
-// DescribeRest writes what spans the markets: the delayed orders, the heartbeats, and the receipts of orders that have ended.
+// DescribeRest writes what spans the markets: the delayed orders, protections and heartbeats, and the receipts of orders that have ended.
 func (b *Books) DescribeRest(w *journal.SnapshotWriter) {
 	b.describeOrders(b.Delays.inOrderOfArrival(), w)
+	b.Protections.describe(w)
 	for _, user := range slices.Sorted(b.Heartbeats.byUser.Keys()) {
 		w.Put(journal.HeartbeatChanged, &journal.Heartbeat{User: user, Deadline: b.Heartbeats.byUser.Get(user).At})
 	}
@@ -86,6 +87,11 @@ func (b *Books) DescribeRest(w *journal.SnapshotWriter) {
 
 func (b *Books) moment() receipts.Moment {
 	return receipts.Moment{Now: b.Schedule.Now(), Date: b.Schedule.DateOfKey(), Sure: b.Schedule.Sure(), Call: uint32(b.Schedule.Calls())}
+}
+
+// receiptOf returns the first answer under a user's client ID, or nil. It is valid until the next is looked up.
+func (b *Books) receiptOf(user, clientID string) *journal.Receipt {
+	return b.receipts.Get(b.receipts.Key(user, clientID), user, clientID, b.Schedule.Now())
 }
 
 // keepResult records the answer to an order that has just been placed, and keeps it for a retry.

@@ -6,6 +6,7 @@ import "math"
 type Job struct {
 	Slice  func() (done bool) // stops once the Scheduler is Spent
 	Paced  bool               // it can wait for the Publisher, since nothing else waits for it
+	Holds  *Lane              // if set, a batch that needs this lane finishes the job at once
 	Events uint64             // that its slices have made; those that follow a slice count for the last job in it
 	done   bool
 }

@@ -2,6 +2,7 @@ package schedule
 
 import (
 	"errors"
+	"slices"
 
 	"github.com/crossbook-go/crossbook/internal/venue/timers"
 )
@@ -77,7 +78,7 @@ func (s *Scheduler) AnyBlocked() bool { return s.overdue || s.holds > 0 }
 // MayWait reports whether the current command can be put off with ErrBusy, and may have cause to be.
 func (s *Scheduler) MayWait() bool { return s.Leading && !s.inBatch && s.AnyBlocked() }
 
-// BeginBatch says that the rest of the call is commands that cannot be put off. Their lanes are not blocked.
+// BeginBatch says that the rest of the call is commands that cannot be put off. Their lanes are not blocked now.
 func (s *Scheduler) BeginBatch() { s.inBatch = true }
 
 // Clear reports whether Ready plainly has nothing to do.
@@ -89,8 +90,8 @@ func (s *Scheduler) Ready(l *Lane) error {
 		return nil
 	}
 	s.Unasked(func() { s.catchUp(l) })
-	for s.inBatch && len(l.deferred) > 0 && !s.Blocked(l) {
-		s.Unasked(func() { s.Resume(l) })
+	if s.inBatch {
+		s.finish(l)
 	}
 	if s.Blocked(l) || len(l.deferred) > 0 {
 		for _, j := range [...]*Job{l.spill, l.occupant} {
@@ -101,6 +102,22 @@ func (s *Scheduler) Ready(l *Lane) error {
 		return ErrBusy
 	}
 	return nil
+}
+
+// finish does all the work that an earlier command of a batch has left in a lane, since the next cannot be put off.
+func (s *Scheduler) finish(l *Lane) {
+	for {
+		switch i := slices.IndexFunc(s.jobs, func(j *Job) bool { return j.Holds == l }); {
+		case i >= 0:
+			j := s.jobs[i]
+			s.jobs, j.done = slices.Delete(s.jobs, i, i+1), true
+			s.Unasked(func() { s.AtOnce(0, j.Slice) })
+		case len(l.deferred) > 0 && !s.Blocked(l):
+			s.Unasked(func() { s.Resume(l) })
+		default:
+			return
+		}
+	}
 }
 
 // catchUp fires a slice of a lane's overdue timers, and leaves the rest to a job.

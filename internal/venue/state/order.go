@@ -43,6 +43,7 @@ type Extras struct {
 	ExpiresAt int64
 	Expiry    *timers.Timer
 	journal.OrderOptions
+	InGroup int // its place in Seat.Groups
 }
 
 // NoExtras is shared by all of those, and so must never be written to.
@@ -117,11 +118,13 @@ func (o *Order) Record(r *journal.Order) *journal.Order {
 	return r
 }
 
-// OldestFirst returns the open orders of seats.
-func OldestFirst(seats ...*Seat) []*Order {
-	var orders []*Order
+// OldestFirst returns the open orders of a seat.
+func OldestFirst(st *Seat) []*Order { return AppendOldestFirst(nil, "", st) }
+
+// AppendOldestFirst appends to an empty list what [Seat.OrdersOf] gives for some seats.
+func AppendOldestFirst(orders []*Order, group string, seats ...*Seat) []*Order {
 	for _, st := range seats {
-		orders = append(orders, st.Orders...)
+		orders = append(orders, st.OrdersOf(group)...)
 	}
 	slices.SortFunc(orders, func(a, b *Order) int { return cmp.Compare(a.ID, b.ID) })
 	return orders

@@ -1,0 +1,63 @@
+package orders
+
+import (
+	"errors"
+
+	"github.com/crossbook-go/crossbook/internal/contract"
+	"github.com/crossbook-go/crossbook/internal/shrink"
+	"github.com/crossbook-go/crossbook/internal/venue/state"
+)
+
+// enterExtras times and indexes an order that has just been opened, as its Extras call for.
+func (b *Books) enterExtras(o *state.Order) {
+	st, x := o.Seat, o.Extras
+	switch {
+	case o.Delayed(): // it cannot expire until it has met the book
+		b.Delays.add(o)
+	case x.ExpiresAt != 0:
+		x.Expiry = b.Schedule.At(st.Market.Lane, x.ExpiresAt, func() { b.End(contract.ReasonExpired, o) })
+	}
+	if x.Group == "" {
+		return
+	}
+	if st.Groups == nil {
+		st.Groups = map[string][]*state.Order{}
+	}
+	group := st.Groups[x.Group]
+	x.InGroup, st.Groups[x.Group] = len(group), append(group, o)
+}
+
+// closeExtras undoes that.
+func (b *Books) closeExtras(o *state.Order) {
+	st, x := o.Seat, o.Extras
+	b.Schedule.Unset(x.Expiry)
+	if o.Delayed() {
+		b.Delays.remove(o)
+		x.DueAt = 0
+	}
+	if x.Group == "" {
+		return
+	}
+	if group := st.Groups[x.Group]; len(group) == 1 {
+		delete(st.Groups, x.Group)
+	} else {
+		group[len(group)-1].Extras.InGroup = x.InGroup
+		st.Groups[x.Group] = shrink.Remove(group, x.InGroup)
+	}
+}
+
+// CheckExtras makes sure that an open order is timed and indexed as its Extras call for.
+func (b *Books) CheckExtras(o *state.Order) error {
+	st, x := o.Seat, o.Extras
+	switch group := st.Groups[x.Group]; {
+	case o.Delayed() && !b.Delays.has(o):
+		return errors.New("nothing will end its delay")
+	case !o.Delayed() && x.ExpiresAt != 0 && !x.Expiry.Set():
+		return errors.New("it has no timer to expire it")
+	case x.Group != "" && (x.InGroup >= len(group) || group[x.InGroup] != o):
+		return errors.New("it is not in its group")
+	case o.MayRest() && !st.Market.Lane.Held():
+		return b.Protections.admit(st.Account.User, x.Group)
+	}
+	return nil
+}

@@ -1,0 +1,133 @@
+package crossbook
+
+import (
+	"cmp"
+	"context"
+	"time"
+
+	"github.com/shopspring/decimal"
+
+	"github.com/crossbook-go/crossbook/internal/journal"
+	"github.com/crossbook-go/crossbook/internal/money"
+	"github.com/crossbook-go/crossbook/internal/runner"
+	"github.com/crossbook-go/crossbook/internal/venue"
+	"github.com/crossbook-go/crossbook/internal/venue/orders"
+)
+
+// Quotes is all the orders that a user's group is to have in some markets.
+type Quotes struct {
+	User    string   `json:"user"`
+	Group   string   `json:"group"`
+	Markets []string `json:"markets"`
+	// Orders are GTC limit orders by quantity, in those markets. They can leave out User, Group and PostOnly.
+	Orders []OrderRequest `json:"orders"`
+}
+
+// order returns one of the Orders with what it has left out, and why it cannot be in a quote.
+func (q *Quotes) order(i int) (r OrderRequest, err error) {
+	r = q.Orders[i]
+	r.User, r.Group, r.PostOnly = cmp.Or(r.User, q.User), cmp.Or(r.Group, q.Group), true
+	switch {
+	case r.User != q.User:
+		err = invalid("user", "differs from that of the quote")
+	case r.Group != q.Group:
+		err = invalid("group", "differs from that of the quote")
+	case r.Type != LimitOrder:
+		err = invalid("type", "must be limit in a quote")
+	case r.TimeInForce != GTC:
+		err = invalid("time_in_force", "must be gtc in a quote")
+	case !r.Budget.IsZero():
+		err = invalid("budget", "must not be set in a quote")
+	}
+	return r, err
+}
+
+// Quote makes a group's orders in some markets become q.Orders, all post-only, at one instant. It has a Reply for
+// each of those. An order that is asked for again keeps its ID and its place: one with the same terms and just that
+// quantity left, or a retry under its ClientID. The other old orders are cancelled first, even if a new one is then
+// refused, so their funds count for the new. Repeating a Quote changes nothing, unless orders without a ClientID
+// have filled meanwhile.
+//
+// If Quote itself returns an error, it has changed nothing: [ErrMarketNotFound], or [ErrLimit] if it would cancel
+// over 10,000 orders more than it gives. It costs what [Engine.Execute] does, or with no Orders what [Engine.CancelAll] does.
+func (e *Engine) Quote(ctx context.Context, q Quotes) ([]Reply, error) {
+	if err := cmp.Or(e.checkCount("markets", len(q.Markets)), e.checkCount("orders", len(q.Orders))); err != nil {
+		return nil, err
+	}
+	replies := make([]Reply, len(q.Orders))
+	return call(ctx, e, runner.Command, func(v *venue.Venue) ([]Reply, error) {
+		old, err := v.Books.BeginQuote(q.User, q.Group, q.Markets, len(q.Orders))
+		if err != nil {
+			return nil, err
+		}
+		for i := range replies {
+			replies[i].Err = e.keepQuote(old, &q, i, &replies[i].Order)
+		}
+		old.Clear()
+		for i := range replies {
+			if reply := &replies[i]; reply.Err == nil && reply.Order.ID == 0 {
+				r, _ := q.order(i)
+				reply.Err = exported(r.execute(e, v, &reply.Result))
+			}
+		}
+		return replies, nil
+	})
+}
+
+// keepQuote fills in kept, if one of q's orders is there already.
+func (e *Engine) keepQuote(old *orders.Quoting, q *Quotes, i int, kept *Order) error {
+	r, err := q.order(i)
+	m := old.Markets[r.Market]
+	if err != nil || m == nil {
+		return cmp.Or(err, invalid("market", "is not among the markets of the quote"))
+	}
+	var request orders.Request
+	r.convert(&request)
+	r.count(m.Spec, &request)
+	if o := old.Keep(m, &request); o != nil {
+		var record journal.Order
+		e.echoes.answer(e.view(m.Spec), kept, o.Record(&record))
+	}
+	return nil
+}
+
+// Protection is how much a user's group of orders may fill, as makers and over all markets.
+type Protection struct {
+	User     string          `json:"user"`
+	Group    string          `json:"group"`
+	Quantity decimal.Decimal `json:"quantity"` // zero removes the protection
+	Window   time.Duration   `json:"window_nanos"`
+}
+
+// ProtectionState is a Protection, and whether its group has filled that much.
+type ProtectionState struct {
+	Protection
+	Tripped bool `json:"tripped,omitzero"`
+}
+
+// Protect has a group's orders cancelled once they have filled p.Quantity within p.Window. That happens when the
+// incoming order that reaches it has been carried out, and before any other is matched. New orders of the group are
+// then [ErrTripped], until Protect is called again.
+//
+// It starts the count afresh, unless the group has these terms and has not tripped. It returns [ErrBacklog], or
+// [ErrLimit] if the user protects 10,000 groups already.
+func (e *Engine) Protect(ctx context.Context, p Protection) error {
+	quantity := money.Finest.Steps(p.Quantity)
+	return e.command(ctx, func(v *venue.Venue) error { return v.Books.Protections.Set(p.User, p.Group, quantity, p.Window) })
+}
+
+// Protections returns a user's protections, in order of group. Its cost follows their number.
+func (e *Engine) Protections(ctx context.Context, user string) ([]ProtectionState, error) {
+	records, err := call(ctx, e, runner.Read, func(v *venue.Venue) ([]journal.Protection, error) {
+		_, err := v.Books.UpToDate("user", user)
+		return v.Books.Protections.Of(user), err
+	})
+	if err != nil {
+		return nil, err
+	}
+	return mapSlice(records, showProtection), nil
+}
+
+func showProtection(r journal.Protection) ProtectionState {
+	return ProtectionState{Protection{r.User, r.Group, money.Finest.Decimal(r.Quantity), time.Duration(r.WindowNanos)}, r.Tripped}
+}

@@ -18,6 +18,17 @@ func (e *Engine) Cancel(ctx context.Context, user string, id OrderID) (cancelled
 	return cancelled, nil
 }
 
+// CancelByClientID is [Engine.Cancel] for the order that has a ClientID.
+func (e *Engine) CancelByClientID(ctx context.Context, user, clientID string) (Order, error) {
+	if clientID == "" {
+		return Order{}, invalid("client_id", "is required")
+	}
+	return call(ctx, e, runner.Command, func(v *venue.Venue) (cancelled Order, err error) {
+		err = e.cancel(v, &orders.Cancellation{User: user, ClientID: clientID}, &cancelled)
+		return cancelled, err
+	})
+}
+
 func (e *Engine) cancel(v *venue.Venue, c *orders.Cancellation, to *Order) error {
 	spec, r, err := v.Books.Cancel(c)
 	if err == nil {
@@ -35,6 +46,8 @@ type Cancellation struct {
 	// AnyUser cancels the order whoever owns it, and ignores User. It is for operators, and so is
 	// never read from JSON.
 	AnyUser bool `json:"-"`
+	// ClientID names one of the User's orders, in place of Order.
+	ClientID string `json:"client_id,omitzero"`
 }
 
 // CancelAll cancels a user's open orders in a market, or in every market if that is empty, and

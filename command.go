@@ -114,7 +114,7 @@ func (e *Engine) execute(ctx context.Context, commands []Command, chained bool) 
 	if retried != nil {
 		fills := retried.fills()
 		for i := range replies {
-			if reply := &replies[i]; reply.Err == nil && reply.Fills == nil && commands[i].subject().Order == 0 { // not its amendment or cancel
+			if reply := &replies[i]; reply.Err == nil && reply.Fills == nil && !commands[i].subject().NamesOrder() {
 				reply.Fills = fills[reply.Order.ID]
 			}
 		}
@@ -139,12 +139,14 @@ func missing(c Command) (found bool) {
 
 func (r OrderRequest) subject() orders.Subject { return orders.Subject{User: r.User, Market: r.Market} }
 func (a Amendment) subject() orders.Subject {
-	return orders.Subject{User: a.User, Order: uint64(a.Order)}
+	return orders.Subject{User: a.User, Order: uint64(a.Order), ClientID: a.ClientID}
 }
-func (c Cancellation) subject() orders.Subject { return orders.Subject{Order: uint64(c.Order)} }
-func (Deposit) subject() orders.Subject        { return orders.Subject{} }
-func (w Withdrawal) subject() orders.Subject   { return orders.Subject{User: w.User} }
-func (p Payment) subject() orders.Subject      { return orders.Subject{User: p.From} }
+func (c Cancellation) subject() orders.Subject {
+	return orders.Subject{User: c.User, Order: uint64(c.Order), ClientID: c.ClientID}
+}
+func (Deposit) subject() orders.Subject      { return orders.Subject{} }
+func (w Withdrawal) subject() orders.Subject { return orders.Subject{User: w.User} }
+func (p Payment) subject() orders.Subject    { return orders.Subject{User: p.From} }
 func (s Split) subject() orders.Subject {
 	return orders.Subject{Market: s.Market, Question: s.Question}
 }
@@ -160,7 +162,7 @@ func (r OrderRequest) execute(e *Engine, v *venue.Venue, to *Result) error {
 func (a Amendment) execute(e *Engine, v *venue.Venue, to *Result) error { return e.amend(v, &a, to) }
 
 func (c Cancellation) execute(e *Engine, v *venue.Venue, to *Result) error {
-	return e.cancel(v, &orders.Cancellation{User: c.User, Order: uint64(c.Order), Market: c.Market, AnyUser: c.AnyUser}, &to.Order)
+	return e.cancel(v, &orders.Cancellation{User: c.User, Order: uint64(c.Order), ClientID: c.ClientID, Market: c.Market, AnyUser: c.AnyUser}, &to.Order)
 }
 
 func (d Deposit) execute(_ *Engine, v *venue.Venue, _ *Result) error {

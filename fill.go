@@ -76,6 +76,8 @@ type Party struct {
 	Fee     decimal.Decimal `json:"fee"` // negative for a rebate
 	// Profit is what a seller of shares realises: their price less their average cost, without fees.
 	Profit decimal.Decimal `json:"profit,omitzero"`
+	// ClientID is that of the order. It is for this party's eyes only.
+	ClientID string `json:"client_id,omitzero"`
 }
 
 // RecentTrades returns a market's latest trades, newest first: at most limit, or for 0 all that
@@ -135,6 +137,6 @@ func (v view) fill(f *Fill, t *journal.Trade) {
 }
 
 func (v view) party(to *Party, p *journal.Party, bookPrice book.Ticks) {
-	to.User, to.Order, to.Side, to.Outcome = p.User, OrderID(p.Order), Side(p.Side), Outcome(p.Outcome)
+	to.User, to.Order, to.ClientID, to.Side, to.Outcome = p.User, OrderID(p.Order), p.ClientID, Side(p.Side), Outcome(p.Outcome)
 	to.Price, to.Fee, to.Profit = v.price(v.Flip(p.Outcome, bookPrice)), v.signedCash(p.Fee), v.signedCash(p.Profit)
 }

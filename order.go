@@ -254,8 +254,20 @@ type QueuePosition struct {
 
 // Order returns one of a user's open orders, or [ErrOrderNotFound].
 func (e *Engine) Order(ctx context.Context, user string, id OrderID) (Order, error) {
+	return e.readOrder(ctx, user, id, "")
+}
+
+// OrderByClientID is [Engine.Order] for the order that has a ClientID.
+func (e *Engine) OrderByClientID(ctx context.Context, user, clientID string) (Order, error) {
+	if clientID == "" {
+		return Order{}, invalid("client_id", "is required")
+	}
+	return e.readOrder(ctx, user, 0, clientID)
+}
+
+func (e *Engine) readOrder(ctx context.Context, user string, id OrderID, clientID string) (Order, error) {
 	return call(ctx, e, runner.Read, func(v *venue.Venue) (o Order, err error) {
-		open, err := v.Books.Find(user, uint64(id))
+		open, err := v.Books.FindNamed(user, uint64(id), clientID)
 		if err == nil {
 			e.view(open.Seat.Market.Spec).order(&o, open.Record(new(journal.Order)))
 		}

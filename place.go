@@ -230,7 +230,8 @@ type Amendment struct {
 	User     string          `json:"user"`
 	Order    OrderID         `json:"order"`
 	Price    decimal.Decimal `json:"price,omitzero"`
-	Quantity decimal.Decimal `json:"quantity,omitzero"` // the new total, fills included
+	Quantity decimal.Decimal `json:"quantity,omitzero"`  // the new total, fills included
+	ClientID string          `json:"client_id,omitzero"` // names the order, in place of Order
 }
 
 // Amend changes an open order, which keeps its ID and its other terms. A smaller quantity at the
@@ -250,7 +251,7 @@ func (e *Engine) Amend(ctx context.Context, a Amendment) (result Result, err err
 }
 
 func (e *Engine) amend(v *venue.Venue, a *Amendment, to *Result) error {
-	o, err := v.Books.Find(a.User, uint64(a.Order))
+	o, err := v.Books.FindNamed(a.User, uint64(a.Order), a.ClientID)
 	if err != nil {
 		return err
 	}

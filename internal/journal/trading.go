@@ -16,6 +16,7 @@ type Party struct {
 	Outcome     contract.Outcome
 	Fee, Profit money.Signed
 	FeeAccount  string // which got the Fee, or paid it if it is negative; stored only with a Fee
+	ClientID    string
 }
 
 func (r *Party) fields(c *codec) {
@@ -31,6 +32,11 @@ func (r *Party) fields(c *codec) {
 		c.text(&r.FeeAccount)
 	} else if c.decoding {
 		r.FeeAccount = ""
+	}
+	if !c.before3 {
+		c.text(&r.ClientID)
+	} else if c.decoding {
+		r.ClientID = ""
 	}
 }
 

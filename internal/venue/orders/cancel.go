@@ -9,29 +9,30 @@ import (
 
 // Cancellation asks for one order to be cancelled.
 type Cancellation struct {
-	User    string
-	Order   uint64
-	Market  string // if set, the order must be in this market
-	AnyUser bool
+	User     string
+	Order    uint64
+	ClientID string // in place of Order
+	Market   string // if set, the order must be in this market
+	AnyUser  bool
 }
 
 // Cancel removes an open order, and returns it and its market.
 func (b *Books) Cancel(c *Cancellation) (*contract.Spec, *journal.Order, error) {
 	user := c.User
-	if c.AnyUser {
+	if c.AnyUser && c.ClientID == "" {
 		o := b.index.Get(c.Order)
 		if o == nil {
 			return nil, nil, orderNotFound(c.Order)
 		}
 		user = o.Seat.Account.User
 	}
-	o, err := b.Find(user, c.Order)
+	o, err := b.FindNamed(user, c.Order, c.ClientID)
 	if err != nil {
 		return nil, nil, err
 	}
 	m := o.Seat.Market
 	if c.Market != "" && c.Market != m.ID {
-		return nil, nil, orderNotFound(c.Order)
+		return nil, nil, orderNotFound(o.ID)
 	}
 	if o.Delayed() {
 		return nil, nil, stillDelayed(o)

@@ -161,7 +161,10 @@ func (d *Desk) takersTrade(o *state.Order, p *ledger.Party, price book.Ticks, qu
 }
 
 func partyRecord(o *state.Order, p *ledger.Party) journal.Party {
-	return journal.Party{User: o.Seat.Account.User, Order: o.ID, Side: o.Side, Outcome: o.Outcome, Fee: p.Fee, Profit: p.Profit, FeeAccount: p.FeeAccount()}
+	return journal.Party{
+		User: o.Seat.Account.User, Order: o.ID, ClientID: o.ClientID, Side: o.Side, Outcome: o.Outcome,
+		Fee: p.Fee, Profit: p.Profit, FeeAccount: p.FeeAccount(),
+	}
 }
 
 func (d *Desk) recordTrade(m *state.Market, t *journal.Trade) {

@@ -25,6 +25,20 @@ func (b *Books) Find(user string, id uint64) (*state.Order, error) {
 	return nil, cmp.Or(b.Limits.ID("user", user), error(orderNotFound(id)))
 }
 
+// FindNamed is Find for a request that may give a client ID in place of the ID.
+func (b *Books) FindNamed(user string, id uint64, clientID string) (*state.Order, error) {
+	if clientID == "" {
+		return b.Find(user, id)
+	}
+	if id != 0 {
+		return nil, fault.Invalid("client_id", "must not be set together with order")
+	}
+	if first := b.receiptOf(user, clientID); first != nil {
+		return b.Find(user, first.Order.ID)
+	}
+	return nil, cmp.Or(b.Limits.ID("user", user), b.Limits.Unknown("client_id", clientID, fault.ErrOrderNotFound))
+}
+
 // orderNotFound puts off its formatting, because cancels that come too late are routine.
 type orderNotFound uint64
 
@@ -80,7 +94,11 @@ func (b *Books) readyFor(a *state.Account) error {
 type Subject struct {
 	User, Market, Question string
 	Order                  uint64
+	ClientID               string // in place of Order
 }
+
+// NamesOrder reports whether it is about an order that is open already.
+func (s Subject) NamesOrder() bool { return s.Order != 0 || s.ClientID != "" }
 
 // BeginBatch makes sure that no command of a batch will meet ErrBusy, or else returns that.
 func (b *Books) BeginBatch(subjects iter.Seq[Subject]) error {
@@ -99,6 +117,9 @@ func (b *Books) BeginBatch(subjects iter.Seq[Subject]) error {
 func (b *Books) readyForSubject(s Subject) error {
 	b.Heartbeats.lapseIfDue(s.User)
 	m := b.Markets.ByID.Get(s.Market)
+	if first := b.receiptOf(s.User, s.ClientID); first != nil {
+		s.Order = first.Order.ID
+	}
 	if o := b.index.Get(s.Order); o != nil {
 		m = o.Seat.Market
 	}
@@ -108,7 +129,7 @@ func (b *Books) readyForSubject(s Subject) error {
 	if m != nil {
 		return b.Schedule.Ready(m.Lane)
 	}
-	if a := b.Accounts.ByUser.Get(s.User); a != nil && s.Order == 0 {
+	if a := b.Accounts.ByUser.Get(s.User); a != nil && !s.NamesOrder() {
 		return b.readyFor(a)
 	}
 	return nil

@@ -17,6 +17,7 @@ import (
 type Command interface {
 	execute(*Engine, *venue.Venue, *Result) error
 	subject() orders.Subject
+	itself() Command // rather than a pointer to it, or a caller's type that embeds it
 }
 
 // Deposit is [Engine.Deposit] as a Command.
@@ -65,6 +66,10 @@ func (e *Engine) ExecuteChain(ctx context.Context, commands []Command) ([]Reply,
 
 func (e *Engine) execute(ctx context.Context, commands []Command, chained bool) ([]Reply, error) {
 	if err := e.checkCount("commands", len(commands)); err != nil {
+		return nil, err
+	}
+	commands, err := e.judgeAll(ctx, commands)
+	if err != nil {
 		return nil, err
 	}
 	replies := make([]Reply, len(commands))
@@ -153,13 +158,25 @@ func (s Split) subject() orders.Subject {
 func (m Merge) subject() orders.Subject      { return Split(m).subject() }
 func (c Conversion) subject() orders.Subject { return orders.Subject{Question: c.Question} }
 
+func (r OrderRequest) itself() Command { return r }
+func (a Amendment) itself() Command    { return a }
+func (c Cancellation) itself() Command { return c }
+func (d Deposit) itself() Command      { return d }
+func (w Withdrawal) itself() Command   { return w }
+func (p Payment) itself() Command      { return p }
+func (s Split) itself() Command        { return s }
+func (m Merge) itself() Command        { return m }
+func (c Conversion) itself() Command   { return c }
+
 func (r OrderRequest) execute(e *Engine, v *venue.Venue, to *Result) error {
 	var request orders.Request
 	r.convert(&request)
 	return e.place(v, &r, &request, to)
 }
 
-func (a Amendment) execute(e *Engine, v *venue.Venue, to *Result) error { return e.amend(v, &a, to) }
+func (a Amendment) execute(e *Engine, v *venue.Venue, to *Result) error {
+	return e.amend(v, &a, nil, to)
+}
 
 func (c Cancellation) execute(e *Engine, v *venue.Venue, to *Result) error {
 	return e.cancel(v, &orders.Cancellation{User: c.User, Order: uint64(c.Order), ClientID: c.ClientID, Market: c.Market, AnyUser: c.AnyUser}, &to.Order)

@@ -21,8 +21,9 @@ import (
 // A method takes about the same time however large the Engine is, unless it says otherwise. Work that
 // grows with a book or a crowd goes in slices, between which other markets go on trading.
 type Engine struct {
-	runner *runner.Runner
-	limits Limits
+	runner     *runner.Runner
+	limits     Limits
+	checkOrder func(context.Context, Proposal) error // or nil
 
 	// For use inside a call only, where the runner's lock guards them.
 	retried  retriedTrades
@@ -52,7 +53,7 @@ func (e *Engine) open(ctx context.Context, o Options) error {
 	if err != nil {
 		return err
 	}
-	e.limits = o.Limits
+	e.limits, e.checkOrder = o.Limits, o.CheckOrder
 	e.runner, err = runner.Open(ctx, o.config())
 	return exported(err)
 }

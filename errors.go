@@ -38,6 +38,9 @@ var (
 	ErrFrozen = fault.ErrFrozen
 	// ErrTripped means that the order's group has filled as much as its [Protection] allows.
 	ErrTripped = fault.ErrTripped
+	// ErrRejected means that Options.CheckOrder has refused the order. It wraps the error that that returned, and
+	// takes precedence over it.
+	ErrRejected = fault.ErrRejected
 	// ErrSkipped means that an earlier command of the same ExecuteChain was refused.
 	ErrSkipped = fault.ErrSkipped
 )

@@ -2,6 +2,7 @@ package crossbook
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"log/slog"
 	"reflect"
@@ -25,6 +26,10 @@ type Options struct {
 	Clock func() time.Time
 	// Logger hears of failures in the background, and defaults to slog.Default().
 	Logger *slog.Logger
+	// CheckOrder, if set, sees each order, amendment and order of a Quote before the Engine does, with the context of
+	// the call. An error or a panic refuses that one with ErrRejected, unless it is the retry of an order that was
+	// accepted. It runs on the caller's goroutine without the Engine's lock, so it may call the Engine.
+	CheckOrder func(context.Context, Proposal) error
 
 	// PublishFrom is the number of the first event for the Publisher: one more than the last that
 	// it has handled. If that lies in the past, the Engine first reads those events back from the

@@ -115,11 +115,18 @@ type Result struct {
 // that the order meets, and with that limit the orders that it would fill.
 // In a question, each implied fill, and each trade under Netting, also costs the number of markets.
 func (e *Engine) Place(ctx context.Context, r OrderRequest) (result Result, err error) {
+	var rejection error
+	if e.checkOrder != nil {
+		rejection = e.judge(ctx, Proposal{OrderRequest: r})
+	}
 	var request orders.Request
 	r.convert(&request)
 	request.Price.N, request.Quantity.N = money.Guess(r.Price), money.Guess(r.Quantity)
 	var retried retriedTrades
 	if err = e.runner.Do(ctx, runner.Command, func(v *venue.Venue) error {
+		if rejection != nil && !v.Books.IsRetry(r.User, r.ClientID) {
+			return rejection
+		}
 		err := e.place(v, &r, &request, &result)
 		if e.retried != nil {
 			retried = e.takeRetried()
@@ -244,14 +251,26 @@ type Amendment struct {
 // [ErrConflict] while the order is Waiting, or what Place would.
 // If it is refused, the order, its place and its lock are as before.
 func (e *Engine) Amend(ctx context.Context, a Amendment) (result Result, err error) {
-	if err = e.command(ctx, func(v *venue.Venue) error { return e.amend(v, &a, &result) }); err != nil {
+	var seen *verdict
+	if e.checkOrder != nil {
+		known, err := e.readAmended(ctx, a)
+		if err != nil {
+			return Result{}, err
+		}
+		seen = e.judgeAmendment(ctx, a, known)
+	}
+	if err = e.command(ctx, func(v *venue.Venue) error { return e.amend(v, &a, seen, &result) }); err != nil {
 		return Result{}, err
 	}
 	return result, nil
 }
 
-func (e *Engine) amend(v *venue.Venue, a *Amendment, to *Result) error {
+// amend takes a verdict if there is a CheckOrder.
+func (e *Engine) amend(v *venue.Venue, a *Amendment, seen *verdict, to *Result) error {
 	o, err := v.Books.FindNamed(a.User, uint64(a.Order), a.ClientID)
+	if err == nil && seen != nil {
+		err = seen.on(e.proposalOf(o), a)
+	}
 	if err != nil {
 		return err
 	}

@@ -55,13 +55,20 @@ func (e *Engine) Quote(ctx context.Context, q Quotes) ([]Reply, error) {
 		return nil, err
 	}
 	replies := make([]Reply, len(q.Orders))
+	for i := 0; i < len(replies) && e.checkOrder != nil; i++ {
+		if r, err := q.order(i); err == nil {
+			replies[i].Err = e.judge(ctx, Proposal{OrderRequest: r})
+		}
+	}
 	return call(ctx, e, runner.Command, func(v *venue.Venue) ([]Reply, error) {
 		old, err := v.Books.BeginQuote(q.User, q.Group, q.Markets, len(q.Orders))
 		if err != nil {
 			return nil, err
 		}
 		for i := range replies {
-			replies[i].Err = e.keepQuote(old, &q, i, &replies[i].Order)
+			if reply := &replies[i]; reply.Err == nil || v.Books.IsRetry(q.User, q.Orders[i].ClientID) {
+				reply.Err = e.keepQuote(old, &q, i, &reply.Order)
+			}
 		}
 		old.Clear()
 		for i := range replies {

@@ -23,6 +23,7 @@ var (
 	ErrSkipped           = errors.New("skipped after an earlier refusal")
 	ErrLimit             = errors.New("limit exceeded")
 	ErrTripped           = errors.New("group's protection has tripped")
+	ErrRejected          = errors.New("rejected by the venue")
 )
 
 // The condition of the Engine.

@@ -89,6 +89,19 @@ var powersOfTen = [...]uint64{
 	1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15, 1e16, 1e17, 1e18,
 }
 
+// Tame returns d for code that has no guard of its own against a number with a billion digits, or why no Grid counts it.
+func Tame(d decimal.Decimal) (decimal.Decimal, error) {
+	switch exponent := d.Exponent(); {
+	case d.IsZero():
+		return decimal.Decimal{}, nil
+	case exponent > maxExponent:
+		return d, ErrTooLarge
+	case exponent < -maxExponent, d.Coefficient().BitLen() > maxBits:
+		return d, ErrTooLong
+	}
+	return d, nil
+}
+
 // Count returns how many steps make d, which is at most Max. It never rounds.
 func (g Grid) Count(d decimal.Decimal) (Amount, error) {
 	sign, exponent := d.Sign(), d.Exponent()

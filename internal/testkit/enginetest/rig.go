@@ -81,6 +81,7 @@ func (r *Rig) RestartFromSnapshot() {
 
 // Refusals are the errors with which an Engine turns a command down.
 var Refusals = []error{
+	crossbook.ErrRejected,
 	crossbook.ErrInvalid, crossbook.ErrAssetNotFound, crossbook.ErrMarketNotFound, crossbook.ErrOrderNotFound,
 	crossbook.ErrConflict, crossbook.ErrInsufficientFunds, crossbook.ErrWouldCross, crossbook.ErrCannotFill,
 	crossbook.ErrMarketNotOpen, crossbook.ErrLimit, crossbook.ErrFrozen, crossbook.ErrQuestionNotFound, crossbook.ErrSkipped,

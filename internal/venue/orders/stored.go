@@ -94,6 +94,9 @@ func (b *Books) receiptOf(user, clientID string) *journal.Receipt {
 	return b.receipts.Get(b.receipts.Key(user, clientID), user, clientID, b.Schedule.Now())
 }
 
+// IsRetry reports whether Place would answer an order under a client ID without placing it.
+func (b *Books) IsRetry(user, clientID string) bool { return b.receiptOf(user, clientID) != nil }
+
 // keepResult records the answer to an order that has just been placed, and keeps it for a retry.
 func (b *Books) keepResult(key receipts.Key, asked book.Lots) {
 	b.result.Time, b.result.Asked = b.Schedule.DateOfKey(), asked

@@ -33,8 +33,8 @@ var commands = map[string]func(*runner) error{
 	"preview":   (*runner).preview,                                                      // the same
 	"take":      (*runner).placeQuietly,                                                 // the same: prints the order's totals, and not its fills
 	"repeat":    (*runner).repeat,                                                       // TIMES, then the same: places orders without printing them
-	"amend":     (*runner).amend,                                                        // USER #ID [QUANTITY] [@ PRICE]
-	"cancel":    (*runner).cancel,                                                       // USER #ID
+	"amend":     (*runner).amend,                                                        // USER #ID|'CLIENT_ID [QUANTITY] [@ PRICE]
+	"cancel":    (*runner).cancel,                                                       // USER #ID|'CLIENT_ID
 	"cancelall": (*runner).cancelAll,                                                    // USER|- MARKET|-
 	"clear":     (*runner).clearMarket,                                                  // MARKET|-: cancels everybody's orders
 	"liquidity": (*runner).setLiquidity,                                                 // ACCOUNT|- [FIELD=VALUE]...
@@ -44,6 +44,10 @@ var commands = map[string]func(*runner) error{
 	"splitsets": func(r *runner) error { return r.engine.SplitSets(r.ctx, r.sets()) },   // USER QUANTITY [question] [id=]
 	"mergesets": func(r *runner) error { return r.engine.MergeSets(r.ctx, r.sets()) },   // the same
 	"convert":   (*runner).convert,                                                      // USER MARKETS QUANTITY [id=]
+	"preopen":   (*runner).preopen,                                                      // [until=]
+	"suspend":   func(r *runner) error { return r.engine.Suspend(r.ctx, r.users()...) }, // MARKETS
+	"protect":   (*runner).protect,                                                      // USER GROUP QUANTITY WINDOW
+	"quote":     (*runner).quote,                                                        // USER GROUP MARKETS [| [MARKET] SIDE [OUTCOME] QUANTITY @ PRICE ['CLIENT_ID] [FIELD]...]...
 	"winner":    func(r *runner) error { return r.engine.ResolveQuestion(r.ctx, question, r.word()) },
 	"values":    func(r *runner) error { return r.engine.SettleQuestion(r.ctx, question, r.byMarket()) }, // MARKET=VALUE...
 
@@ -94,6 +98,7 @@ func (r *runner) terms() (cb.Market, error) {
 		Fees:     cb.Fees{Maker: r.numberOption("maker", "0"), Taker: r.numberOption("taker", "0"), Account: "fees"},
 		ClosesAt: r.timeOption("closes_at"), PositionLimit: r.numberOption("position_limit", "0"),
 		SettlementDelay: must(time.ParseDuration(r.option("delay", "0"))),
+		OpensAt:         r.timeOption("opens_at"), TakerDelay: must(time.ParseDuration(r.option("taker_delay", "0"))),
 	}
 	if r.take("spot") || r.spot {
 		m.Kind, m.Base = cb.Spot, base
@@ -165,8 +170,10 @@ func (r *runner) size() (quantity, price decimal.Decimal, priced bool) {
 }
 
 // request takes an order, which is a market order unless it has a price.
-func (r *runner) request() cb.OrderRequest {
-	o := cb.OrderRequest{Market: r.market.ID, User: r.name(), Budget: r.numberOption("budget", "0"), ExpiresAt: r.timeOption("expires_at")}
+func (r *runner) request() cb.OrderRequest { return r.requestOf(r.name()) }
+
+func (r *runner) requestOf(user string) cb.OrderRequest {
+	o := cb.OrderRequest{Market: r.market.ID, User: user, Budget: r.numberOption("budget", "0"), ExpiresAt: r.timeOption("expires_at")}
 	if r.take("buy") {
 		o.Side = cb.Buy
 	} else if r.take("sell") {
@@ -177,6 +184,7 @@ func (r *runner) request() cb.OrderRequest {
 	if o.Quantity, o.Price, priced = r.size(); !priced {
 		o.Type = cb.MarketOrder
 	}
+	o.ClientID = r.clientID()
 	if r.take("ioc") {
 		o.TimeInForce = cb.IOC
 	} else if r.take("fok") {
@@ -199,13 +207,21 @@ func (r *runner) repeat() error {
 }
 
 func (r *runner) amend() error {
-	a := cb.Amendment{User: r.word(), Order: r.orderID()}
+	a := cb.Amendment{User: r.word()}
+	if a.ClientID = r.clientID(); a.ClientID == "" {
+		a.Order = r.orderID()
+	}
 	a.Quantity, a.Price, _ = r.size()
 	return r.printResult(r.engine.Amend(r.ctx, a))
 }
 
 func (r *runner) cancel() error {
-	o, err := r.engine.Cancel(r.ctx, r.word(), r.orderID())
+	user := r.word()
+	if id := r.clientID(); id != "" {
+		o, err := r.engine.CancelByClientID(r.ctx, user, id)
+		return r.printResult(cb.Result{Order: o}, err)
+	}
+	o, err := r.engine.Cancel(r.ctx, user, r.orderID())
 	return r.printResult(cb.Result{Order: o}, err)
 }
 

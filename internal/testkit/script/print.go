@@ -26,7 +26,8 @@ func (r *runner) fill(f cb.Fill) string {
 }
 
 func progress(o cb.Order) string {
-	return fmt.Sprintf("%s/%s", o.Filled, o.Quantity) + unless(o.Price.IsZero(), " @ %s", o.Price)
+	return fmt.Sprintf("%s/%s", o.Filled, o.Quantity) + unless(o.Price.IsZero(), " @ %s", o.Price) +
+		unless(!o.Waiting, " waits until %v", o.WaitsUntil.Sub(enginetest.Epoch))
 }
 
 func (r *runner) printResult(result cb.Result, err error) error {

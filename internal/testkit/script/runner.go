@@ -49,12 +49,15 @@ func (r *runner) run(line string) {
 	err := command(r)
 	require.Empty(r.t, r.words, "words left over: %s", line)
 	require.Empty(r.t, r.options, "options left over: %s", line)
+	r.printRefusal(err)
+}
+
+func (r *runner) printRefusal(err error) {
 	if err == nil {
 		return
 	}
-
-	require.Error(r.t, enginetest.Refusal(err), "%s: %v", line, err)
-	require.Less(r.t, len(err.Error()), longestRefusal, line)
+	require.Error(r.t, enginetest.Refusal(err), "no refusal: %v", err)
+	require.Less(r.t, len(err.Error()), longestRefusal, err)
 	if field := new(cb.FieldError); errors.As(err, &field) {
 		r.printf("refused: invalid %s", field.Field)
 	} else {
@@ -121,6 +124,14 @@ func (r *runner) timeOption(key string) time.Time {
 
 func (r *runner) orderID() cb.OrderID {
 	return cb.OrderID(must(strconv.ParseUint(strings.TrimPrefix(r.word(), "#"), 10, 64)))
+}
+
+// clientID takes the next word if it begins with an apostrophe.
+func (r *runner) clientID() string {
+	if len(r.words) == 0 || r.words[0][0] != '\'' {
+		return ""
+	}
+	return r.word()[1:]
 }
 
 // fillIn sets the fields of a struct from the remaining options, by their JSON names. A remaining

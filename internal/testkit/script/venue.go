@@ -3,6 +3,7 @@ package script
 import (
 	"errors"
 	"strings"
+	"time"
 
 	"github.com/shopspring/decimal"
 
@@ -36,6 +37,10 @@ func (r *runner) update() error {
 	if _, ok := r.options["closes_at"]; ok {
 		at := r.timeOption("closes_at")
 		u.ClosesAt = &at
+	}
+	if text := r.option("taker_delay", ""); text != "" {
+		delay := must(time.ParseDuration(text))
+		u.TakerDelay = &delay
 	}
 	if _, ok := r.options["taker"]; ok {
 		u.Fees = &cb.Fees{Maker: r.numberOption("maker", "0"), Taker: r.numberOption("taker", "0"), Account: r.option("account", "fees")}
@@ -81,4 +86,29 @@ func (r *runner) byMarket() map[string]decimal.Decimal {
 		values[market] = r.numberOption(market, "")
 	}
 	return values
+}
+
+func (r *runner) preopen() error { return r.engine.Preopen(r.ctx, r.market.ID, r.timeOption("until")) }
+
+func (r *runner) protect() error {
+	return r.engine.Protect(r.ctx, cb.Protection{User: r.word(), Group: r.name(), Quantity: r.number(), Window: r.duration()})
+}
+
+func (r *runner) quote() error {
+	q := cb.Quotes{User: r.word(), Group: r.name(), Markets: r.users()}
+	for _, text := range strings.Split(strings.Join(r.words, " "), "|")[1:] {
+		r.words = strings.Fields(text)
+		market := r.market.ID
+		if r.words[0] != "buy" && r.words[0] != "sell" {
+			market = r.word()
+		}
+		o := r.requestOf("")
+		o.Market = market
+		q.Orders = append(q.Orders, o)
+	}
+	replies, err := r.engine.Quote(r.ctx, q)
+	for _, reply := range replies {
+		r.printRefusal(r.printResult(reply.Result, reply.Err))
+	}
+	return err
 }

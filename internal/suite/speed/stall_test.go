@@ -60,6 +60,26 @@ func BenchmarkWaitDuringJob(b *testing.B) {
 			return []crossbook.Command{r}
 		})
 	}
+	protected := func(b *testing.B, e *crossbook.Engine) {
+		require.NoError(b, e.CreateMarket(b.Context(), enginetest.Binary("big")))
+		require.NoError(b, e.Protect(b.Context(), crossbook.Protection{User: "maker", Group: "all", Quantity: enginetest.D("1"), Window: time.Minute}))
+		load(b, e, 1, func(int) []crossbook.Command {
+			return []crossbook.Command{deposit("maker", 1e6), deposit("taker", 1e6)}
+		})
+		load(b, e, scaled(100_000), func(i int) []crossbook.Command {
+			r := order("big", "maker", crossbook.Yes, 1, 1+i%90)
+			r.Group = "all"
+			return []crossbook.Command{r}
+		})
+	}
+	take := order("big", "taker", crossbook.No, 1, 99)
+	waiting := func(b *testing.B, e *crossbook.Engine) {
+		orders(b, e)
+		delay := time.Second
+		require.NoError(b, e.UpdateMarket(b.Context(), "big", crossbook.MarketUpdate{TakerDelay: &delay}))
+		enginetest.Fund(b, e, "taker", "USD", "1e6")
+		load(b, e, scaled(100_000), func(int) []crossbook.Command { return []crossbook.Command{take} })
+	}
 	for _, job := range []struct {
 		name  string
 		setUp func(*testing.B, *crossbook.Engine)
@@ -79,6 +99,13 @@ func BenchmarkWaitDuringJob(b *testing.B) {
 		}},
 		{"100k-orders-cancelled", orders, func(e *crossbook.Engine, _ *enginetest.Clock) error {
 			return enginetest.ErrorOf(e.CancelMarketOrders(b.Context(), "big"))
+		}},
+		{"100k-orders-tripped", protected, func(e *crossbook.Engine, _ *enginetest.Clock) error {
+			return enginetest.ErrorOf(e.Place(b.Context(), take))
+		}},
+		{"100k-orders-woken", waiting, func(e *crossbook.Engine, clock *enginetest.Clock) error {
+			clock.Advance(time.Second)
+			return enginetest.ErrorOf(e.Depth(b.Context(), "big", 1))
 		}},
 	} {
 		for _, mode := range []string{"memory", "service"} {

@@ -87,7 +87,7 @@ func (d *Desk) matchQuantity(o *state.Order, p *plan) error {
 
 	switch {
 	case mustRest(o) && (p.filled > 0 || end == matching.OwnOrder || end == matching.OutOfFills):
-		return wouldCross{m.Spec, m.Flip(o.Outcome, d.planner.First)}
+		return wouldCross{m.Spec, m.Flip(o.Outcome, d.planner.First), !o.PostOnly}
 	case left == 0:
 	case o.TimeInForce == contract.FOK && end == matching.OutOfFills:
 		return fmt.Errorf("%w: only %s of %s is within the limit of %d fills for one order", fault.ErrCannotFill,
@@ -115,12 +115,17 @@ func mustRest(o *state.Order) bool { return o.PostOnly || o.Seat.Market.Preopen(
 
 // wouldCross puts off its formatting, because market makers meet this refusal all the time.
 type wouldCross struct {
-	spec *contract.Spec
-	best book.Ticks
+	spec    *contract.Spec
+	best    book.Ticks
+	preopen bool
 }
 
 func (e wouldCross) Error() string {
-	return fmt.Sprintf("%v: the best price is %s", fault.ErrWouldCross, e.spec.FormatPrice(e.best))
+	text := fmt.Sprintf("%v: the best price is %s", fault.ErrWouldCross, e.spec.FormatPrice(e.best))
+	if e.preopen {
+		text += ", and in a preopen all orders are post-only"
+	}
+	return text
 }
 
 func (wouldCross) Unwrap() error { return fault.ErrWouldCross }

@@ -60,10 +60,11 @@ func fixtureState(t *testing.T, e *crossbook.Engine) (state map[string]any) {
 	}
 	keep("questions")(e.ListQuestions(ctx, crossbook.PageRequest{}))
 	keep("accounts")(e.ListAccounts(ctx, crossbook.PageRequest{}))
-	for _, user := range []string{"alice", "bob", "carol", "maker", "house"} {
+	for _, user := range []string{"alice", "bob", "carol", "maker", "house", "mia"} {
 		keep("portfolio/" + user)(e.Portfolio(ctx, user))
 		keep("stakes/" + user)(e.Stakes(ctx, user))
 	}
+	keep("protections")(e.Protections(ctx, "mia"))
 	keep("retry")(e.Place(ctx, fixtureRetry()))
 
 	encoded, err := json.Marshal(state)

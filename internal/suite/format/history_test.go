@@ -36,11 +36,12 @@ func TestFixtureHistoryRecovers(t *testing.T) {
 	h.passTime()
 	h.putRight()
 	h.runJobs()
+	h.goLive()
 	require.NoError(t, h.Close())
 
 	h.Engine = enginetest.Open(t, crossbook.Options{Store: filetest.Open(t, dir, crossbook.FollowOnly()), Clock: clock.Now, Follow: true})
+	clock.Advance(fixtureClock(format3).Now().Sub(clock.Now())) // so that the waiting orders wait again
 	require.NoError(t, h.Promote(t.Context()))
-	clock.Advance(fixtureClock(format3).Now().Sub(clock.Now()))
 	execute(t, h.Engine, buy("lmsr", "alice", crossbook.Yes, "5", "0.9"))
 	want := fixtureState(t, h.Engine)
 
@@ -203,11 +204,13 @@ func ofTheCrowd(e crossbook.Event) bool {
 }
 
 func (h history) runJobs() {
-	ctx, bid := h.t.Context(), []crossbook.Command{buy(crowd, crowd, crossbook.Yes, "1", "0.01")}
+	ctx, grouped := h.t.Context(), buy(crowd, crowd, crossbook.Yes, "1", "0.01")
+	grouped.Group = "all"
+	bid := []crossbook.Command{grouped}
 	h.ok(h.CreateMarket(ctx, enginetest.Binary(crowd)))
 	enginetest.Fund(h.t, h.Engine, crowd, "USD", "20")
 	execute(h.t, h.Engine, slices.Repeat(bid, 1025)...)
-	h.ok(enginetest.ErrorOf(h.CancelAll(ctx, crowd, "")))
+	h.ok(enginetest.ErrorOf(h.Quote(ctx, crossbook.Quotes{User: crowd, Group: grouped.Group, Markets: []string{crowd}})))
 	execute(h.t, h.Engine,
 		buy(crowd, "alice", crossbook.Yes, "3", "0.4"), buy(crowd, "bob", crossbook.No, "3", "0.6"),
 		crossbook.OrderRequest{Market: crowd, User: "alice", Side: crossbook.Sell, Outcome: crossbook.Yes, Price: d("0.77"), Quantity: d("1")},

@@ -276,7 +276,7 @@ func (e *Engine) readOrder(ctx context.Context, user string, id OrderID, clientI
 }
 
 // QueuePosition tells how much must trade at an open order's price before it does, or returns
-// [ErrOrderNotFound].
+// [ErrOrderNotFound]. An order that is Waiting has no place yet, and gets zero.
 func (e *Engine) QueuePosition(ctx context.Context, user string, id OrderID) (QueuePosition, error) {
 	return call(ctx, e, runner.Read, func(v *venue.Venue) (QueuePosition, error) {
 		o, err := v.Books.Find(user, uint64(id))

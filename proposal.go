@@ -10,6 +10,7 @@ import (
 
 	"github.com/crossbook-go/crossbook/internal/guard"
 	"github.com/crossbook-go/crossbook/internal/journal"
+	"github.com/crossbook-go/crossbook/internal/meter"
 	"github.com/crossbook-go/crossbook/internal/money"
 	"github.com/crossbook-go/crossbook/internal/runner"
 	"github.com/crossbook-go/crossbook/internal/venue"
@@ -36,6 +37,10 @@ func (e *Engine) judge(ctx context.Context, p Proposal) (err error) {
 			return invalid(fields[i], "%v", err)
 		}
 	}
+	if nanos(p.ExpiresAt) == 1 { // adapters send such an order to learn whether its client ID is taken
+		return invalid("expires_at", "has passed")
+	}
+	ctx = meter.With(ctx, nil) // the host's own calls are no part of this one
 	if err := guard.Call(func() error { return e.checkOrder(ctx, p) }); err != nil {
 		return fmt.Errorf("%w: %w", ErrRejected, err)
 	}

@@ -82,10 +82,10 @@ func (a *allowance) cancel(s *offers, o *offer, all bool) (allowed int, enough b
 				allowed++
 			}
 		}
-		if a.bound > 0 && allowed > a.cancels {
+		if first := s.implied.alone && a.cancels == a.bound; a.bound > 0 && allowed > a.cancels && !first {
 			return 0, false
 		}
-		a.cancels -= allowed
+		a.cancels = max(a.cancels-allowed, 0)
 		return allowed, true
 	case !all:
 		return 1, true

@@ -103,7 +103,7 @@ func (s Subject) NamesOrder() bool { return s.Order != 0 || s.ClientID != "" }
 // BeginBatch makes sure that no command of a batch will meet ErrBusy, or else returns that.
 func (b *Books) BeginBatch(subjects iter.Seq[Subject]) error {
 	// Timers that fire on the first pass can block a lane that it has seen.
-	for pass := 0; pass < 2 && b.Schedule.HasWork(); pass++ {
+	for pass := 0; pass < 2 && b.Schedule.MayWait(); pass++ {
 		for s := range subjects {
 			if err := b.readyForSubject(s); err != nil {
 				return err

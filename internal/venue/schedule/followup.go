@@ -86,11 +86,13 @@ func (s *Scheduler) Spill(l *Lane, f func()) {
 	}
 	const unpacedSlices = 16 // a longer job keeps in step with the Publisher, unless a call waits for the lane
 	turns := 0
+	s.spills++
 	l.spill = s.Start(&Job{Slice: func() bool {
 		turns++
 		l.spill.Paced = turns >= unpacedSlices
 		if len(l.deferred) == 0 {
 			l.spill = nil
+			s.spills--
 		}
 		s.Resume(l) // those run when the slice ends, and may spill again
 		return l.spill == nil

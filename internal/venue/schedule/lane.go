@@ -76,7 +76,9 @@ func (s *Scheduler) Blocked(l *Lane) bool { return l.Held() || s.overdue && l.ti
 func (s *Scheduler) AnyBlocked() bool { return s.overdue || s.holds > 0 }
 
 // MayWait reports whether the current command can be put off with ErrBusy, and may have cause to be.
-func (s *Scheduler) MayWait() bool { return s.Leading && !s.inBatch && s.AnyBlocked() }
+func (s *Scheduler) MayWait() bool {
+	return s.Leading && !s.inBatch && (s.AnyBlocked() || s.spills > 0)
+}
 
 // BeginBatch says that the rest of the call is commands that cannot be put off. Their lanes are not blocked now.
 func (s *Scheduler) BeginBatch() { s.inBatch = true }

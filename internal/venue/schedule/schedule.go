@@ -20,6 +20,7 @@ type Scheduler struct {
 	general Lane // has the timers of no market
 	overdue bool // a timer is due, and has not fired
 	holds   int  // on all lanes
+	spills  int  // lanes that are Spilling
 	inBatch bool
 
 	followUps [stages]queue

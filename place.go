@@ -166,6 +166,11 @@ func (e *Engine) place(v *venue.Venue, r *OrderRequest, request *orders.Request,
 		return err
 	}
 	r.count(m.Spec, request)
+	return e.placeIn(v, m, r, request, to)
+}
+
+// placeIn places an order that has been counted in its market's units.
+func (e *Engine) placeIn(v *venue.Venue, m *state.Market, r *OrderRequest, request *orders.Request, to *Result) error {
 	in := e.view(m.Spec)
 	if id := v.Books.Desk.PlacePassive(m, request); id != 0 {
 		r.passive(&to.Order, e.echoes.keep(in, id, r, request))

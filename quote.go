@@ -10,8 +10,10 @@ import (
 	"github.com/crossbook-go/crossbook/internal/journal"
 	"github.com/crossbook-go/crossbook/internal/money"
 	"github.com/crossbook-go/crossbook/internal/runner"
+	"github.com/crossbook-go/crossbook/internal/shrink"
 	"github.com/crossbook-go/crossbook/internal/venue"
 	"github.com/crossbook-go/crossbook/internal/venue/orders"
+	"github.com/crossbook-go/crossbook/internal/venue/state"
 )
 
 // Quotes is all the orders that a user's group is to have in some markets.
@@ -61,39 +63,45 @@ func (e *Engine) Quote(ctx context.Context, q Quotes) ([]Reply, error) {
 		}
 	}
 	return call(ctx, e, runner.Command, func(v *venue.Venue) ([]Reply, error) {
-		old, err := v.Books.BeginQuote(q.User, q.Group, q.Markets, len(q.Orders))
-		if err != nil {
+		if err := v.Books.Quoting.Begin(q.User, q.Group, q.Markets, len(q.Orders)); err != nil {
 			return nil, err
 		}
 		for i := range replies {
 			if reply := &replies[i]; reply.Err == nil || v.Books.IsRetry(q.User, q.Orders[i].ClientID) {
-				reply.Err = e.keepQuote(old, &q, i, &reply.Order)
+				reply.Err = e.keepQuote(&v.Books.Quoting, &q, i, &reply.Order)
 			}
 		}
-		old.Clear()
-		for i := range replies {
-			if reply := &replies[i]; reply.Err == nil && reply.Order.ID == 0 {
-				r, _ := q.order(i)
-				reply.Err = exported(r.execute(e, v, &reply.Result))
-			}
+		v.Books.Quoting.Clear()
+		for i := range e.quoted {
+			next, reply := &e.quoted[i], &replies[e.quoted[i].reply]
+			reply.Err = exported(e.placeIn(v, next.market, &next.asked, &next.counted, &reply.Result))
 		}
+		shrink.Empty(&e.quoted)
 		return replies, nil
 	})
 }
 
-// keepQuote fills in kept, if one of q's orders is there already.
-func (e *Engine) keepQuote(old *orders.Quoting, q *Quotes, i int, kept *Order) error {
-	r, err := q.order(i)
-	m := old.Markets[r.Market]
-	if err != nil || m == nil {
+// newQuote is an order of a Quote that is yet to be placed.
+type newQuote struct {
+	reply   int
+	market  *state.Market
+	asked   OrderRequest
+	counted orders.Request
+}
+
+// keepQuote fills in kept if one of q's orders is there already, and otherwise adds that to e.quoted.
+func (e *Engine) keepQuote(quoting *orders.Quoting, q *Quotes, i int, kept *Order) (err error) {
+	m := quoting.In(q.Orders[i].Market)
+	next := newQuote{reply: i, market: m.Market}
+	if next.asked, err = q.order(i); err != nil || m.Market == nil {
 		return cmp.Or(err, invalid("market", "is not among the markets of the quote"))
 	}
-	var request orders.Request
-	r.convert(&request)
-	r.count(m.Spec, &request)
-	if o := old.Keep(m, &request); o != nil {
-		var record journal.Order
-		e.echoes.answer(e.view(m.Spec), kept, o.Record(&record))
+	next.asked.convert(&next.counted)
+	next.asked.count(m.Spec, &next.counted)
+	if o := quoting.Keep(m, &next.counted); o != nil {
+		e.echoes.answer(e.view(m.Spec), kept, o.Record(new(journal.Order)))
+	} else {
+		e.quoted = append(e.quoted, next)
 	}
 	return nil
 }

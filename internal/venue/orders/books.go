@@ -1,5 +1,6 @@
 // Package orders is the life of an order. [Desk] admits it and lets it trade, and [Books] keeps it for as
-// long as it is open. [Delays] holds takers back. [Clearings], [Heartbeats] and [Protections] cancel many at once.
+// long as it is open. [Delays] holds takers back, and [Quoting] moves makers.
+// [Clearings], [Heartbeats] and [Protections] cancel many at once.
 package orders
 
 import (
@@ -24,6 +25,7 @@ type Books struct {
 	Heartbeats  Heartbeats
 	Delays      Delays
 	Protections Protections
+	Quoting     Quoting
 	swaps       *sets.Swaps
 
 	index    serial.Index[state.Order]
@@ -42,6 +44,7 @@ func NewBooks(s *state.State, swaps *sets.Swaps) *Books {
 	b := &Books{State: s, swaps: swaps, receipts: receipts.New(int64(s.Limits.ClientIDWindow), s.Limits.ClientIDs)}
 	b.Desk, b.Clearings, b.Heartbeats = Desk{State: s, books: b}, Clearings{State: s, books: b}, Heartbeats{State: s, clearings: &b.Clearings}
 	b.Delays, b.Protections = Delays{State: s, books: b}, Protections{State: s, clearings: &b.Clearings}
+	b.Quoting = Quoting{State: s, books: b}
 	swaps.CutDown = b.cutDown
 	return b
 }

@@ -21,10 +21,14 @@ func (b *Books) enterExtras(o *state.Order) {
 		return
 	}
 	if st.Groups == nil {
-		st.Groups = map[string][]*state.Order{}
+		st.Groups = map[string]*[]*state.Order{}
 	}
 	group := st.Groups[x.Group]
-	x.InGroup, st.Groups[x.Group] = len(group), append(group, o)
+	if group == nil {
+		group = new([]*state.Order)
+		st.Groups[x.Group] = group
+	}
+	x.InGroup, *group = len(*group), append(*group, o)
 }
 
 // closeExtras undoes that.
@@ -38,18 +42,18 @@ func (b *Books) closeExtras(o *state.Order) {
 	if x.Group == "" {
 		return
 	}
-	if group := st.Groups[x.Group]; len(group) == 1 {
+	group := st.Groups[x.Group]
+	(*group)[len(*group)-1].Extras.InGroup = x.InGroup
+	*group = shrink.Remove(*group, x.InGroup)
+	if len(*group) == 0 && len(st.Groups) > 1 { // a seat's only group is likely to be quoted again at once
 		delete(st.Groups, x.Group)
-	} else {
-		group[len(group)-1].Extras.InGroup = x.InGroup
-		st.Groups[x.Group] = shrink.Remove(group, x.InGroup)
 	}
 }
 
 // CheckExtras makes sure that an open order is timed and indexed as its Extras call for.
 func (b *Books) CheckExtras(o *state.Order) error {
 	st, x := o.Seat, o.Extras
-	switch group := st.Groups[x.Group]; {
+	switch group := st.OrdersOf(x.Group); {
 	case o.Delayed() && !b.Delays.has(o):
 		return errors.New("nothing will end its delay")
 	case !o.Delayed() && x.ExpiresAt != 0 && !x.Expiry.Set():

@@ -10,153 +10,169 @@ import (
 	"github.com/crossbook-go/crossbook/internal/contract"
 	"github.com/crossbook-go/crossbook/internal/fault"
 	"github.com/crossbook-go/crossbook/internal/journal"
+	"github.com/crossbook-go/crossbook/internal/shrink"
 	"github.com/crossbook-go/crossbook/internal/venue/state"
 )
 
 // maxSurplus is how many more orders a quote may cancel than it gives, since it cannot go in slices.
 const maxSurplus = 10_000
 
-// Quoting is a mass quote that has begun. Offer each of its orders to Keep, call Clear, and then place the rest.
+// Quoting carries out mass quotes. Call Begin, offer each of the orders to Keep, call Clear, and then place the rest.
 type Quoting struct {
-	Markets map[string]*state.Market
-
+	*state.State
 	books *Books
-	old   []*state.Order // the group's orders in those markets, oldest first
-	kept  []bool
-	first map[quoteTerms]int // the place in old of the oldest with these terms that is not kept, plus 1
-	next  []int              // the same, for the one after each
+
+	// Reused from one quote to the next.
+	markets map[string]Quoted
+	seats   []*state.Seat
+	old     []oldQuote // the group's orders, market by market
 }
 
-// quoteTerms is all in which an order without a client ID must agree with a request, to stay in its place.
-type quoteTerms struct {
-	market *state.Market
-	contract.Instructions
-	price     book.Ticks
-	remaining book.Lots
-	expiresAt int64
+// Quoted is one of the markets of a quote.
+type Quoted struct {
+	*state.Market
+	old []oldQuote // by their terms, and then oldest first
 }
 
-// mirrored returns the terms of the other order that has the same place in the book.
-func (t quoteTerms) mirrored() quoteTerms {
-	t.Side, t.Outcome, t.price = t.Side.Opposite(), t.Outcome.Opposite(), t.market.Payout-t.price
-	return t
+type oldQuote struct {
+	terms quoteTerms
+	order *state.Order
+	kept  bool
+	taken int // in the first of those with the same terms, how many of them have been asked for
 }
 
-// BeginQuote checks a mass quote of so many orders, and makes sure that none of them will meet ErrBusy. One of no
-// orders is carried out at once.
-func (b *Books) BeginQuote(user, group string, markets []string, orders int) (*Quoting, error) {
-	q := &Quoting{books: b, Markets: make(map[string]*state.Market, len(markets))}
-	seats, err := q.findSeats(user, group, markets)
-	if err != nil {
-		return nil, err
+// quoteTerms is all in which an order must agree with a request, to stay in its place. One with a client ID has only its ID.
+type quoteTerms [4]int64
+
+func termsOf(i contract.Instructions, price book.Ticks, remaining book.Lots, expiresAt int64) quoteTerms {
+	instructions := int64(i.Side)<<24 | int64(i.Outcome)<<16 | int64(i.SelfTrade)<<8
+	if i.ReduceOnly {
+		instructions++
+	}
+	return quoteTerms{int64(price), instructions, int64(remaining), expiresAt}
+}
+
+func termsOfOpen(o *state.Order) quoteTerms {
+	if o.ClientID != "" || o.Waiting {
+		return quoteTerms{0, int64(o.ID)}
+	}
+	return termsOf(o.Instructions, o.Price, o.Remaining(), o.Extras.ExpiresAt)
+}
+
+// Begin checks a quote of so many orders, and makes sure that none of them will meet ErrBusy. It carries out one that has none.
+func (q *Quoting) Begin(user, group string, markets []string, orders int) error {
+	if err := q.findSeats(user, group, markets); err != nil {
+		return err
+	}
+	if orders == 0 {
+		q.books.Clearings.clearSeats(journal.Clearing{Group: group, Reason: contract.ReasonRequoted, Dismisses: true}, q.seats, inlineLimit)
+		return nil
 	}
 	old := 0
-	for _, st := range seats {
-		old += len(st.Groups[group])
+	for _, st := range q.seats {
+		old += len(st.OrdersOf(group))
 	}
-	switch {
-	case orders == 0:
-		b.Clearings.clearSeats(journal.Clearing{Group: group, Reason: contract.ReasonRequoted, Dismisses: true}, seats, inlineLimit)
-		return q, nil
-	case old > orders+maxSurplus:
-		return nil, fmt.Errorf("%w: %s has %d orders in those markets, and a quote can cancel only %d more than it gives: first send one with no orders",
+	if old > orders+maxSurplus {
+		return fmt.Errorf("%w: %s has %d orders in those markets, and a quote can cancel only %d more than it gives: first send one with no orders",
 			fault.ErrLimit, group, old, maxSurplus)
 	}
 
-	q.old = state.AppendOldestFirst(make([]*state.Order, 0, old), group, seats...)
-	q.kept, q.first, q.next = make([]bool, old), make(map[quoteTerms]int, old), make([]int, old)
-	for i, o := range slices.Backward(q.old) {
-		if o.ClientID == "" && !o.Waiting {
-			terms := quoteTerms{o.Seat.Market, o.Instructions, o.Price, o.Remaining(), o.Extras.ExpiresAt}
-			terms.PostOnly = true
-			q.next[i], q.first[terms] = q.first[terms], i+1
+	q.old = slices.Grow(q.old, old)
+	for _, st := range q.seats {
+		from := len(q.old)
+		for _, o := range st.OrdersOf(group) {
+			q.old = append(q.old, oldQuote{terms: termsOfOpen(o), order: o})
 		}
+		slices.SortFunc(q.old[from:], func(a, b oldQuote) int {
+			return cmp.Or(slices.Compare(a.terms[:], b.terms[:]), cmp.Compare(a.order.ID, b.order.ID))
+		})
+		q.markets[st.Market.ID] = Quoted{st.Market, q.old[from:]}
 	}
-	return q, nil
+	return nil
 }
 
-func (q *Quoting) findSeats(user, group string, markets []string) (seats []*state.Seat, err error) {
-	b := q.books
-	if _, err := b.Accounts.LookUp("user", user); err != nil {
-		return nil, err
+func (q *Quoting) findSeats(user, group string, markets []string) error {
+	if _, err := q.Accounts.LookUp("user", user); err != nil {
+		return err
 	}
-	if err := b.Limits.ID("group", group); err != nil {
-		return nil, err
+	if err := q.Limits.ID("group", group); err != nil {
+		return err
 	}
 	if len(markets) == 0 {
-		return nil, fault.Invalid("markets", "is required")
+		return fault.Invalid("markets", "is required")
 	}
-	if err := b.BeginBatch(func(yield func(Subject) bool) {
+	if err := q.books.BeginBatch(func(yield func(Subject) bool) {
 		for _, id := range markets {
 			if !yield(Subject{User: user, Market: id}) {
 				return
 			}
 		}
 	}); err != nil {
-		return nil, err
+		return err
 	}
+
+	q.markets = make(map[string]Quoted, len(markets))
+	shrink.Empty(&q.seats)
 	for _, id := range markets {
-		m := b.Markets.ByID.Get(id)
+		m := q.Markets.ByID.Get(id)
 		if m == nil {
-			return nil, b.Limits.Unknown("markets", id, fault.ErrMarketNotFound)
+			return q.Limits.Unknown("markets", id, fault.ErrMarketNotFound)
 		}
-		if st := m.Seats.Get(user); st != nil && q.Markets[id] == nil {
-			seats = append(seats, st)
+		before := len(q.markets)
+		q.markets[id] = Quoted{Market: m}
+		if st := m.Seats.Get(user); st != nil && len(q.markets) > before {
+			q.seats = append(q.seats, st)
 		}
-		q.Markets[id] = m
 	}
-	return seats, nil
+	return nil
 }
+
+// In returns one of the quote's markets, or else a Quoted without a Market.
+func (q *Quoting) In(market string) Quoted { return q.markets[market] }
 
 // Keep returns the old order that a request asks for again, which then stays, or else nil.
-func (q *Quoting) Keep(m *state.Market, r *Request) *state.Order {
-	var i int
+func (q *Quoting) Keep(m Quoted, r *Request) *state.Order {
 	if r.ClientID != "" {
-		i = q.retried(m, r)
-	} else {
-		i = q.unchanged(m, r)
+		first := q.books.receiptOf(r.User, r.ClientID)
+		if first == nil || len(m.old) == 0 || checkRetry(r, &state.Order{Seat: m.old[0].order.Seat}, first) != nil {
+			return nil
+		}
+		return m.take(quoteTerms{0, int64(first.Order.ID)})
 	}
-	if i < 0 {
+	if !within(&r.Price, math.MaxInt64) || !within(&r.Quantity, math.MaxInt64) || r.SellShort && (r.Side != contract.Sell || !m.HasShares) {
 		return nil
 	}
-	q.kept[i] = true
-	return q.old[i]
+	i, price, lots := r.Instructions, book.Ticks(r.Price.N.Lo), book.Lots(r.Quantity.N.Lo)
+	if o := m.take(termsOf(i, price, lots, r.ExpiresAt)); o != nil || !r.SellShort && !r.ReduceOnly || r.ReduceOnly && r.Side == contract.Sell {
+		return o
+	}
+	i.Side, i.Outcome = i.Side.Opposite(), i.Outcome.Opposite() // as it may have become
+	return m.take(termsOf(i, m.Payout-price, lots, r.ExpiresAt))
 }
 
-// retried returns the place in old of the order that r has placed before, or -1.
-func (q *Quoting) retried(m *state.Market, r *Request) int {
-	first := q.books.receiptOf(r.User, r.ClientID)
-	if first == nil {
-		return -1
+// take keeps the oldest order with these terms that has not been kept, and returns it or nil.
+func (m Quoted) take(terms quoteTerms) *state.Order {
+	first, found := slices.BinarySearchFunc(m.old, terms, func(o oldQuote, terms quoteTerms) int { return slices.Compare(o.terms[:], terms[:]) })
+	if !found {
+		return nil
 	}
-	i, found := slices.BinarySearchFunc(q.old, first.Order.ID, func(o *state.Order, id uint64) int { return cmp.Compare(o.ID, id) })
-	if !found || q.old[i].Seat.Market != m || checkRetry(r, &state.Order{Seat: q.old[i].Seat}, first) != nil {
-		return -1
+	next := first + m.old[first].taken
+	if next == len(m.old) || m.old[next].terms != terms {
+		return nil
 	}
-	return i
-}
-
-// unchanged takes the oldest order that is just what r asks for, and returns its place in old, or -1.
-func (q *Quoting) unchanged(m *state.Market, r *Request) int {
-	if !within(&r.Price, math.MaxInt64) || !within(&r.Quantity, math.MaxInt64) || r.SellShort && (r.Side != contract.Sell || !m.HasShares) {
-		return -1
-	}
-	terms := quoteTerms{m, r.Instructions, book.Ticks(r.Price.N.Lo), book.Lots(r.Quantity.N.Lo), r.ExpiresAt}
-	if r.ReduceOnly && r.Side == contract.Buy || r.SellShort && q.first[terms] == 0 {
-		terms = terms.mirrored()
-	}
-	i := q.first[terms] - 1
-	if i >= 0 {
-		q.first[terms] = q.next[i]
-	}
-	return i
+	m.old[first].taken++
+	m.old[next].kept = true
+	return m.old[next].order
 }
 
 // Clear cancels the old orders that have not been kept.
 func (q *Quoting) Clear() {
-	for i, o := range q.old {
-		if !q.kept[i] {
-			q.books.dismiss(contract.ReasonRequoted, o)
+	for i := range q.old {
+		if old := &q.old[i]; !old.kept {
+			q.books.dismiss(contract.ReasonRequoted, old.order)
 		}
 	}
+	shrink.Empty(&q.old)
+	shrink.Empty(&q.seats)
+	q.markets = nil
 }

@@ -28,13 +28,13 @@ type Seat struct {
 	IsHouse  bool               // set by package house, for the seat of the market's automatic liquidity
 
 	// Package orders keeps these.
-	Orders   []*Order            // those that are open, in no order
-	Groups   map[string][]*Order // the same, of those that have a group
-	OnSide   [2]int32            // how many of them rest on each side of the book
-	Delayed  int                 // how many of them wait out a taker delay
-	Claims   [2]*Claim           // by side of the book; nil without reduce-only orders, or without Netting
-	Buying   [2]money.Amount     // lots in open buys, by outcome
-	Reminder *timers.Timer       // of the user's heartbeat
+	Orders   []*Order             // those that are open, in no order
+	Groups   map[string]*[]*Order // the same, of those that have a group
+	OnSide   [2]int32             // how many of them rest on each side of the book
+	Delayed  int                  // how many of them wait out a taker delay
+	Claims   [2]*Claim            // by side of the book; nil without reduce-only orders, or without Netting
+	Buying   [2]money.Amount      // lots in open buys, by outcome
+	Reminder *timers.Timer        // of the user's heartbeat
 
 	listed    bool  // among the market's holders
 	inAccount int32 // its place in Account.Seats, or -1 if it is not kept
@@ -58,7 +58,10 @@ func (st *Seat) OrdersOf(group string) []*Order {
 	if group == "" {
 		return st.Orders
 	}
-	return st.Groups[group]
+	if orders := st.Groups[group]; orders != nil {
+		return *orders
+	}
+	return nil
 }
 
 // HoldsShares reports whether the seat has any, locked or not.

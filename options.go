@@ -73,7 +73,7 @@ type Limits struct {
 	OpenOrders int   // open orders of one user; default 10 million
 	Ticks      int64 // ticks in a price; default 10^18
 	Lots       int64 // lots in a quantity; default 10^18
-	Commands   int   // commands in one Execute; default 100,000
+	Commands   int   // commands in one Execute, or orders or markets in one Quote or Suspend; default 100,000
 	Backlog    int   // events waiting for the Publisher, past which ErrBacklog; default 1 million
 
 	// Fills bounds the trades that one order or amendment makes, in all markets, and so how long it holds

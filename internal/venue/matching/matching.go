@@ -66,7 +66,7 @@ type Step struct {
 type Leg struct {
 	Origin Origin
 	Sells  bool
-	Cancel bool // its first order is the taker's own, and the step cancels that
+	Own    book.Ref // the taker's order that the step cancels, or 0
 	Price  book.Ticks
 }
 
@@ -207,7 +207,11 @@ func (p *Plan) legsOf(o *offer) []Leg {
 	from := len(p.legs)
 	for i := range p.offers.implied.legs {
 		l := &p.offers.implied.legs[i]
-		p.legs = append(p.legs, Leg{l.head.origin, l.head.sells, o.quantity == 0 && l.ownNext(), l.head.price})
+		leg := Leg{Origin: l.head.origin, Sells: l.head.sells, Price: l.head.price}
+		if o.quantity == 0 && l.ownNext() {
+			leg.Own = l.own
+		}
+		p.legs = append(p.legs, leg)
 	}
 	return p.legs[from:]
 }

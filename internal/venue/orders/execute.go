@@ -140,8 +140,8 @@ func (d *Desk) takeImplied(taker *state.Order, step *matching.Step) {
 	others, side := taker.Seat.Market.Others(), taker.BookSide()
 	for i, leg := range step.Legs {
 		switch {
-		case leg.Cancel:
-			d.books.Withdraw(others[i].First(side), contract.ReasonSelfTrade)
+		case leg.Own != 0:
+			d.books.Withdraw(others[i].Resting[leg.Own], contract.ReasonSelfTrade)
 		case leg.Origin == matching.Unposted && step.Quantity > 0:
 			d.reveal(others[i], side, leg.Price, step.Quantity, leg.Sells)
 		}

@@ -6,6 +6,7 @@ import (
 
 	"github.com/crossbook-go/crossbook/internal/contract"
 	"github.com/crossbook-go/crossbook/internal/journal"
+	"github.com/crossbook-go/crossbook/internal/venue/matching"
 	"github.com/crossbook-go/crossbook/internal/venue/schedule"
 	"github.com/crossbook-go/crossbook/internal/venue/state"
 )
@@ -72,19 +73,21 @@ func (ds *Delays) spent() bool {
 	return ds.effort+int(ds.Records.Seq()-ds.from) >= maxWaking
 }
 
-// wake has a delayed order meet the book, or first cancels some of its user's orders that are in its way. It
-// returns how many offers it has looked at.
+// wake has a delayed order meet the book, or else cancels orders of its user's that are in its way. It returns how
+// many offers it has looked at.
 func (d *Desk) wake(o *state.Order) (offers int) {
 	m, t := o.Seat.Market, d.ticketFor(o)
+	if !m.Open() {
+		d.books.End(contract.ReasonNotOpen, o)
+		return 0
+	}
 	t.Waiting, t.Unasked = false, true
 	if o.Side == contract.Buy && (o.Type == contract.MarketOrder || o.Locked.Less(t.Need())) {
 		t.cap = o.Locked
 	}
-	switch {
-	case !m.Open():
-		d.books.End(contract.ReasonNotOpen, o)
-	case d.cancelOwnAhead(&t.Order):
-	case d.Admit(&t) != nil:
+	switch refusal := d.Admit(&t); {
+	case d.clearWay(&t):
+	case refusal != nil:
 		d.books.End(contract.ReasonUnfilled, o)
 	default:
 		if p, at := &t.plan, t.Extras.ExpiresAt; p.rests > 0 && at != 0 && at <= d.Schedule.Now() {
@@ -95,18 +98,28 @@ func (d *Desk) wake(o *state.Order) (offers int) {
 	return (1 + len(t.plan.steps)) * len(m.Peers())
 }
 
-// cancelOwnAhead cancels the first offer that o meets if that is its user's own, and reports whether it was. Left
-// there, such orders could use up its limit of fills or move its band. A house would only post them again.
-func (d *Desk) cancelOwnAhead(o *state.Order) bool {
-	m := o.Seat.Market
-	steps := d.makePlan(o, 1, nil).Steps
-	if len(steps) == 0 || steps[0].Quantity > 0 || slices.ContainsFunc(m.Peers(), func(peer *state.Market) bool {
-		st := peer.Seats.Get(o.Seat.Account.User)
-		return st != nil && st.IsHouse
-	}) {
+// clearWay cancels the orders of its own user that a plan meets, and reports whether there were any. The order is
+// then planned again, since they could have used up its limits or moved its band.
+func (d *Desk) clearWay(t *Ticket) bool {
+	m, meetsOwn := t.Seat.Market, func(step matching.Step) bool { return step.Own != 0 || step.Quantity == 0 }
+	if !slices.ContainsFunc(t.plan.steps, meetsOwn) || runsHouse(t.Seat) { // which would only post them again
 		return false
 	}
-	d.cancelOwn(m, &steps[0])
-	d.takeStep(o, &steps[0])
-	return true
+	open := t.Seat.Account.OpenOrders
+	for i := range t.plan.steps {
+		step := &t.plan.steps[i]
+		d.cancelOwn(m, step)
+		if step.Quantity == 0 {
+			d.takeStep(&t.Order, step)
+		}
+	}
+	return t.Seat.Account.OpenOrders < open
+}
+
+// runsHouse reports whether a seat's account is the house of any market in its question.
+func runsHouse(st *state.Seat) bool {
+	return slices.ContainsFunc(st.Market.Peers(), func(m *state.Market) bool {
+		other := m.Seats.Get(st.Account.User)
+		return other != nil && other.IsHouse
+	})
 }

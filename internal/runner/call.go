@@ -46,7 +46,11 @@ func (r *Runner) Do(ctx context.Context, a Access, f func(*venue.Venue) error) e
 
 // complete does what a call's first turn has left to do.
 func (r *Runner) complete(ctx context.Context, a Access, f func(*venue.Venue) error, t *turn) error {
-	r.repeat(ctx, a, f, t)
+	if a != Read && t.progress != nil {
+		r.repeatAhead(ctx, a, f, t)
+	} else {
+		r.repeat(ctx, a, f, t)
+	}
 	if t.jobs != nil && t.meter != nil && t.meter.LeaveJobs != nil {
 		t.meter.LeaveJobs()
 		t.jobs = nil
@@ -92,6 +96,14 @@ func (r *Runner) repeat(ctx context.Context, a Access, f func(*venue.Venue) erro
 			r.locked(a, f, t)
 		}
 	}
+}
+
+// repeatAhead is repeat for a command, which stays ahead of the delayed orders that fall due meanwhile.
+func (r *Runner) repeatAhead(ctx context.Context, a Access, f func(*venue.Venue) error, t *turn) {
+	served := func() {}
+	r.locked(work, func(v *venue.Venue) error { served = v.Books.Delays.PutOff(); return nil }, new(turn))
+	r.repeat(ctx, a, f, t)
+	r.locked(work, func(v *venue.Venue) error { served(); return nil }, new(turn))
 }
 
 // letOthersIn goes between two turns of one goroutine, which would otherwise take the lock back

@@ -20,6 +20,8 @@ type Delays struct {
 	books  *Books
 	byLane shrink.Map[*schedule.Lane, *queue]
 
+	putOff []int64 // when the commands arrived that wait for a lane, oldest first
+
 	// During a command.
 	turns  []turn // the queues whose first order is due, earliest first
 	from   uint64 // the last event before it began to wake orders

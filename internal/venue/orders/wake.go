@@ -3,6 +3,7 @@ package orders
 import (
 	"cmp"
 	"slices"
+	"time"
 
 	"github.com/crossbook-go/crossbook/internal/contract"
 	"github.com/crossbook-go/crossbook/internal/journal"
@@ -17,6 +18,28 @@ const (
 	maxWaking  = 2048
 	wakeEffort = 8
 )
+
+// patience is for how long a command that has been put off keeps orders waiting.
+const patience = 10 * time.Second
+
+// PutOff is for a command that has met ErrBusy. It may be a maker's cancel, and the work that it waits for may be
+// the taker's doing. So orders that fall due from now on wait, until a later call has called served.
+func (ds *Delays) PutOff() (served func()) {
+	since := ds.Schedule.Now()
+	ds.putOff = append(ds.putOff, since)
+	return func() {
+		i := slices.Index(ds.putOff, since)
+		ds.putOff = slices.Delete(ds.putOff, i, i+1)
+		if i > 0 || len(ds.putOff) > 0 && ds.putOff[0] == since {
+			return
+		}
+		ds.Schedule.Unasked(func() {
+			for _, q := range ds.byLane.All() {
+				ds.review(q)
+			}
+		})
+	}
+}
 
 // turn is a queue, and where its first order stood among all that are due.
 type turn struct {
@@ -37,8 +60,12 @@ func (ds *Delays) review(q *queue) {
 		return
 	}
 	t := turnOf(q)
-	if t.dueAt > ds.Schedule.Now() && q.First().Seat.Market.Open() {
-		ds.ringAt(q, t.dueAt)
+	at := t.dueAt
+	if len(ds.putOff) > 0 && ds.putOff[0] < at {
+		at = max(at, schedule.Later(ds.putOff[0], patience))
+	}
+	if at > ds.Schedule.Now() && q.First().Seat.Market.Open() {
+		ds.ringAt(q, at)
 		return
 	}
 	i, _ := slices.BinarySearchFunc(ds.turns, t, turn.compare)

@@ -4,7 +4,6 @@ import (
 	"errors"
 
 	"github.com/crossbook-go/crossbook/internal/contract"
-	"github.com/crossbook-go/crossbook/internal/shrink"
 	"github.com/crossbook-go/crossbook/internal/venue/state"
 )
 
@@ -17,48 +16,33 @@ func (b *Books) enterExtras(o *state.Order) {
 	case x.ExpiresAt != 0:
 		x.Expiry = b.Schedule.At(st.Market.Lane, x.ExpiresAt, func() { b.End(contract.ReasonExpired, o) })
 	}
-	if x.Group == "" {
-		return
+	if x.Group != "" {
+		o.JoinGroup()
 	}
-	if st.Groups == nil {
-		st.Groups = map[string]*[]*state.Order{}
-	}
-	group := st.Groups[x.Group]
-	if group == nil {
-		group = new([]*state.Order)
-		st.Groups[x.Group] = group
-	}
-	x.InGroup, *group = len(*group), append(*group, o)
 }
 
 // closeExtras undoes that.
 func (b *Books) closeExtras(o *state.Order) {
-	st, x := o.Seat, o.Extras
+	x := o.Extras
 	b.Schedule.Unset(x.Expiry)
 	if o.Delayed() {
 		b.Delays.remove(o)
 		x.DueAt = 0
 	}
-	if x.Group == "" {
-		return
-	}
-	group := st.Groups[x.Group]
-	(*group)[len(*group)-1].Extras.InGroup = x.InGroup
-	*group = shrink.Remove(*group, x.InGroup)
-	if len(*group) == 0 && len(st.Groups) > 1 { // a seat's only group is likely to be quoted again at once
-		delete(st.Groups, x.Group)
+	if x.Group != "" {
+		o.LeaveGroup()
 	}
 }
 
 // CheckExtras makes sure that an open order is timed and indexed as its Extras call for.
 func (b *Books) CheckExtras(o *state.Order) error {
 	st, x := o.Seat, o.Extras
-	switch group := st.OrdersOf(x.Group); {
+	switch {
 	case o.Delayed() && !b.Delays.has(o):
 		return errors.New("nothing will end its delay")
 	case !o.Delayed() && x.ExpiresAt != 0 && !x.Expiry.Set():
 		return errors.New("it has no timer to expire it")
-	case x.Group != "" && (x.InGroup >= len(group) || group[x.InGroup] != o):
+	case x.Group != "" && !o.InGroup():
 		return errors.New("it is not in its group")
 	case o.MayRest() && !st.Market.Lane.Held():
 		return b.Protections.admit(st.Account.User, x.Group)

@@ -139,7 +139,7 @@ func (ps *Protections) enforce() {
 		ps.Records.ByItself()
 		ps.Records.Put(journal.ProtectionChanged, &p.Protection)
 		r := journal.Clearing{Group: p.Group, Reason: contract.ReasonTripped, Dismisses: true}
-		atOnce -= ps.clearings.clearSeats(r, ps.Accounts.ByUser.Get(p.User).Seats, atOnce)
+		atOnce -= ps.clearings.clearSeats(r, ps.Accounts.ByUser.Get(p.User).SeatsOf(p.Group), atOnce)
 	}
 	ps.tripping = nil
 }

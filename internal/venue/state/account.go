@@ -25,6 +25,7 @@ type Account struct {
 	*ledger.Account
 	Seats  []*Seat
 	Netted *Question // for package sets, while it nets
+	groups map[string]map[*Seat]bool
 }
 
 // Accounts is all the accounts, and gives them their seats.

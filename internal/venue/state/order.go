@@ -43,7 +43,7 @@ type Extras struct {
 	ExpiresAt int64
 	Expiry    *timers.Timer
 	journal.OrderOptions
-	InGroup int // its place in Seat.Groups
+	inGroup int // its place there
 }
 
 // NoExtras is shared by all of those, and so must never be written to.

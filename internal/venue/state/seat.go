@@ -28,18 +28,18 @@ type Seat struct {
 	IsHouse  bool               // set by package house, for the seat of the market's automatic liquidity
 
 	// Package orders keeps these.
-	Orders   []*Order             // those that are open, in no order
-	Groups   map[string]*[]*Order // the same, of those that have a group
-	OnSide   [2]int32             // how many of them rest on each side of the book
-	Delayed  int                  // how many of them wait out a taker delay
-	Claims   [2]*Claim            // by side of the book; nil without reduce-only orders, or without Netting
-	Buying   [2]money.Amount      // lots in open buys, by outcome
-	Reminder *timers.Timer        // of the user's heartbeat
+	Orders   []*Order        // those that are open, in no order
+	OnSide   [2]int32        // how many of them rest on each side of the book
+	Delayed  int             // how many of them wait out a taker delay
+	Claims   [2]*Claim       // by side of the book; nil without reduce-only orders, or without Netting
+	Buying   [2]money.Amount // lots in open buys, by outcome
+	Reminder *timers.Timer   // of the user's heartbeat
 
 	listed    bool  // among the market's holders
 	inAccount int32 // its place in Account.Seats, or -1 if it is not kept
 	inMarket  int32 // its place in Market.SeatList
 	ownFees   *contract.Fees
+	groups    map[string]*group
 }
 
 // Traded returns the holding that an order for the outcome buys or sells.
@@ -51,17 +51,6 @@ func (st *Seat) Source(i *contract.Instructions) *ledger.Holding {
 		return st.Traded(i.Outcome)
 	}
 	return st.Cash
-}
-
-// OrdersOf returns the seat's open orders in a group, or with "" all of them.
-func (st *Seat) OrdersOf(group string) []*Order {
-	if group == "" {
-		return st.Orders
-	}
-	if orders := st.Groups[group]; orders != nil {
-		return *orders
-	}
-	return nil
 }
 
 // HoldsShares reports whether the seat has any, locked or not.
@@ -215,6 +204,9 @@ func (x *Accounts) RemoveSeat(st *Seat) {
 	a.Seats[len(a.Seats)-1].inAccount, m.SeatList[len(m.SeatList)-1].inMarket = st.inAccount, st.inMarket
 	a.Seats, m.SeatList = shrink.Remove(a.Seats, int(st.inAccount)), shrink.Remove(m.SeatList, int(st.inMarket))
 	m.Seats.Delete(a.User)
+	for name := range st.groups {
+		st.removeGroup(name)
+	}
 	*x.recentSeat(m, a.User) = recentSeat{}
 	x.schedule.Unset(st.Reminder)
 	x.MarkForClosing(a)

@@ -117,7 +117,7 @@ type Result struct {
 func (e *Engine) Place(ctx context.Context, r OrderRequest) (result Result, err error) {
 	var rejection error
 	if e.checkOrder != nil {
-		rejection = e.judge(ctx, Proposal{OrderRequest: r})
+		rejection = e.judge(ctx, &Proposal{OrderRequest: r})
 	}
 	var request orders.Request
 	r.convert(&request)
@@ -274,7 +274,7 @@ func (e *Engine) Amend(ctx context.Context, a Amendment) (result Result, err err
 func (e *Engine) amend(v *venue.Venue, a *Amendment, seen *verdict, to *Result) error {
 	o, err := v.Books.FindNamed(a.User, uint64(a.Order), a.ClientID)
 	if err == nil && seen != nil {
-		err = seen.on(e.proposalOf(o), a)
+		err = seen.on(e.proposalOf(o).with(a))
 	}
 	if err != nil {
 		return err

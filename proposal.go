@@ -2,7 +2,6 @@ package crossbook
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"slices"
 
@@ -15,33 +14,33 @@ import (
 	"github.com/crossbook-go/crossbook/internal/runner"
 	"github.com/crossbook-go/crossbook/internal/venue"
 	"github.com/crossbook-go/crossbook/internal/venue/orders"
-	"github.com/crossbook-go/crossbook/internal/venue/schedule"
 	"github.com/crossbook-go/crossbook/internal/venue/state"
 )
 
 // Proposal is an order that Options.CheckOrder is asked about. The Engine has yet to validate it, but its numbers
 // are of a size that is safe to work with.
 type Proposal struct {
-	// OrderRequest is the order as it was sent, or for an amendment all of it as it would then be.
+	// OrderRequest is the order as it was sent, or for an amendment all of it as it would then be. Its Quantity is
+	// zero if it has a Budget, or is ReduceOnly and for the whole position.
 	OrderRequest
 	Amendment bool
 	// Order is the one that is amended, unless the same batch has yet to place it.
 	Order OrderID
 }
 
-// judge asks CheckOrder, and returns the refusal if there is one.
-func (e *Engine) judge(ctx context.Context, p Proposal) (err error) {
+// judge makes p safe to work with, asks CheckOrder, and returns the refusal if there is one.
+func (e *Engine) judge(ctx context.Context, p *Proposal) (err error) {
 	fields := [...]string{"price", "quantity", "budget"}
 	for i, n := range [...]*decimal.Decimal{&p.Price, &p.Quantity, &p.Budget} {
 		if *n, err = money.Tame(*n); err != nil {
 			return invalid(fields[i], "%v", err)
 		}
 	}
-	if nanos(p.ExpiresAt) == 1 { // adapters send such an order to learn whether its client ID is taken
+	if !p.ExpiresAt.IsZero() && p.ExpiresAt.Before(earliest) { // it can only show whether its client ID is taken
 		return invalid("expires_at", "has passed")
 	}
 	ctx = meter.With(ctx, nil) // the host's own calls are no part of this one
-	if err := guard.Call(func() error { return e.checkOrder(ctx, p) }); err != nil {
+	if err := guard.Call(func() error { return e.checkOrder(ctx, *p) }); err != nil {
 		return fmt.Errorf("%w: %w", ErrRejected, err)
 	}
 	return nil
@@ -71,11 +70,11 @@ func (e *Engine) judgeAll(ctx context.Context, commands []Command) ([]Command, e
 		case Amendment:
 			commands[i] = judgedAmendment{c, e.judgeAmendment(ctx, c, known)}
 		case OrderRequest:
-			name := orders.Subject{User: c.User, ClientID: c.ClientID}
-			if err := e.judge(ctx, Proposal{OrderRequest: c}); err != nil {
+			name, p := orders.Subject{User: c.User, ClientID: c.ClientID}, &Proposal{OrderRequest: c}
+			if err := e.judge(ctx, p); err != nil {
 				commands[i] = rejectedOrder{c, err}
 			} else if known[name] == nil {
-				known[name] = &Proposal{OrderRequest: c, Amendment: true}
+				known[name] = p
 			}
 		}
 	}
@@ -113,10 +112,7 @@ func (e *Engine) readAmended(ctx context.Context, amendments ...Amendment) (amen
 	return call(ctx, e, runner.Read, func(v *venue.Venue) (amended, error) {
 		known := amended{}
 		for _, a := range amendments {
-			switch o, err := v.Books.FindNamed(a.User, uint64(a.Order), a.ClientID); {
-			case errors.Is(err, schedule.ErrBusy):
-				return nil, err
-			case err == nil:
+			if o := v.Books.Peek(a.subject()); o != nil && o.Seat.Account.User == a.User {
 				p := pointer(e.proposalOf(o))
 				known[orders.Subject{User: a.User, Order: o.ID}], known[orders.Subject{User: a.User, ClientID: o.ClientID}] = p, p
 			}
@@ -128,16 +124,37 @@ func (e *Engine) readAmended(ctx context.Context, amendments ...Amendment) (amen
 func (e *Engine) proposalOf(open *state.Order) Proposal {
 	var o Order
 	e.view(open.Seat.Market.Spec).order(&o, open.Record(new(journal.Order)))
-	return Proposal{Amendment: true, Order: o.ID, OrderRequest: OrderRequest{
+	return Proposal{Order: o.ID, OrderRequest: OrderRequest{
 		Market: o.Market, User: o.User, ClientID: o.ClientID, Group: o.Group, Side: o.Side, Outcome: o.Outcome, Type: o.Type,
 		TimeInForce: o.TimeInForce, SelfTrade: o.SelfTrade, PostOnly: o.PostOnly, ReduceOnly: o.ReduceOnly,
 		Price: o.Price, Quantity: o.Quantity, Budget: o.Budget, ExpiresAt: o.ExpiresAt,
 	}}
 }
 
-// verdict is what CheckOrder has seen of an amendment, and said. It is zero if the order was not open.
+// with returns the order as an amendment would leave it.
+func (p Proposal) with(a *Amendment) Proposal {
+	p.Amendment = true
+	if !a.Price.IsZero() {
+		p.Price = a.Price
+	}
+	if !a.Quantity.IsZero() {
+		p.Quantity = a.Quantity
+	}
+	return p
+}
+
+// covers reports whether an order is the one that p shows, or that with a smaller quantity.
+func (p Proposal) covers(o OrderRequest) bool {
+	if !o.Price.Equal(p.Price) || o.Quantity.GreaterThan(p.Quantity) || !o.Budget.Equal(p.Budget) || !o.ExpiresAt.Equal(p.ExpiresAt) {
+		return false
+	}
+	o.Price, o.Quantity, o.Budget, o.ExpiresAt, o.SellShort = p.Price, p.Quantity, p.Budget, p.ExpiresAt, p.SellShort
+	return o == p.OrderRequest
+}
+
+// verdict is what CheckOrder has seen of an amendment, and said.
 type verdict struct {
-	seen Proposal
+	seen *Proposal // nil if the order was not open
 	err  error
 }
 
@@ -146,28 +163,19 @@ func (e *Engine) judgeAmendment(ctx context.Context, a Amendment, known amended)
 	if before == nil || !a.subject().NamesOrder() {
 		return new(verdict)
 	}
-	after := *before
-	if !a.Price.IsZero() {
-		after.Price = a.Price
-	}
-	if !a.Quantity.IsZero() {
-		after.Quantity = a.Quantity
-	}
-	err := e.judge(ctx, after)
+	after := before.with(&a)
+	err := e.judge(ctx, &after)
 	if err == nil {
 		*before = after
 	}
-	return &verdict{after, err}
+	return &verdict{&after, err}
 }
 
-// on returns the verdict on a, given the order as it is now. One on another order, or a smaller one, does not count.
-func (v *verdict) on(now Proposal, a *Amendment) error {
-	switch seen := &v.seen; {
-	case v.err != nil:
+// on returns the verdict on the order that an amendment would now make.
+func (v *verdict) on(now Proposal) error {
+	if v.err != nil || v.seen != nil && v.seen.covers(now.OrderRequest) {
 		return v.err
-	case now.Market != seen.Market, now.Side != seen.Side, now.Outcome != seen.Outcome,
-		a.Price.IsZero() && !now.Price.Equal(seen.Price), a.Quantity.IsZero() && now.Quantity.GreaterThan(seen.Quantity):
-		return fmt.Errorf("%w: order %d has changed while its amendment was being checked: send that again", ErrConflict, now.Order)
 	}
-	return nil
+	return fmt.Errorf("%w: order %d is not as the venue's check saw it, since it has only just been placed or changed: send the amendment again",
+		ErrConflict, now.Order)
 }

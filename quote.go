@@ -59,7 +59,7 @@ func (e *Engine) Quote(ctx context.Context, q Quotes) ([]Reply, error) {
 	replies := make([]Reply, len(q.Orders))
 	for i := 0; i < len(replies) && e.checkOrder != nil; i++ {
 		if r, err := q.order(i); err == nil {
-			replies[i].Err = e.judge(ctx, Proposal{OrderRequest: r})
+			replies[i].Err = e.judge(ctx, &Proposal{OrderRequest: r})
 		}
 	}
 	return call(ctx, e, runner.Command, func(v *venue.Venue) ([]Reply, error) {

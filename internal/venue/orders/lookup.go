@@ -39,6 +39,16 @@ func (b *Books) FindNamed(user string, id uint64, clientID string) (*state.Order
 	return nil, cmp.Or(b.Limits.ID("user", user), b.Limits.Unknown("client_id", clientID, fault.ErrOrderNotFound))
 }
 
+// Peek returns the open order that s names, or nil. It neither waits for its market nor asks whose it is.
+func (b *Books) Peek(s Subject) *state.Order {
+	if s.ClientID != "" {
+		if first := b.receiptOf(s.User, s.ClientID); first != nil {
+			s.Order = first.Order.ID
+		}
+	}
+	return b.index.Get(s.Order)
+}
+
 // orderNotFound puts off its formatting, because cancels that come too late are routine.
 type orderNotFound uint64
 
@@ -117,10 +127,7 @@ func (b *Books) BeginBatch(subjects iter.Seq[Subject]) error {
 func (b *Books) readyForSubject(s Subject) error {
 	b.Heartbeats.lapseIfDue(s.User)
 	m := b.Markets.ByID.Get(s.Market)
-	if first := b.receiptOf(s.User, s.ClientID); first != nil {
-		s.Order = first.Order.ID
-	}
-	if o := b.index.Get(s.Order); o != nil {
+	if o := b.Peek(s); o != nil {
 		m = o.Seat.Market
 	}
 	if q := b.Markets.QuestionsByID.Get(s.Question); q != nil {

@@ -67,9 +67,7 @@ func (e *Engine) Quote(ctx context.Context, q Quotes) ([]Reply, error) {
 			return nil, err
 		}
 		for i := range replies {
-			if reply := &replies[i]; reply.Err == nil || v.Books.IsRetry(q.User, q.Orders[i].ClientID) {
-				reply.Err = e.keepQuote(&v.Books.Quoting, &q, i, &reply.Order)
-			}
+			replies[i].Err = exported(e.sortQuote(v, &q, i, &replies[i]))
 		}
 		v.Books.Quoting.Clear()
 		for i := range e.quoted {
@@ -89,21 +87,32 @@ type newQuote struct {
 	counted orders.Request
 }
 
-// keepQuote fills in kept if one of q's orders is there already, and otherwise adds that to e.quoted.
-func (e *Engine) keepQuote(quoting *orders.Quoting, q *Quotes, i int, kept *Order) (err error) {
-	m := quoting.In(q.Orders[i].Market)
-	next := newQuote{reply: i, market: m.Market}
-	if next.asked, err = q.order(i); err != nil || m.Market == nil {
-		return cmp.Or(err, invalid("market", "is not among the markets of the quote"))
+// sortQuote answers one of q's orders if that is refused, unchanged or a retry, and otherwise adds it to e.quoted.
+func (e *Engine) sortQuote(v *venue.Venue, q *Quotes, i int, reply *Reply) (err error) {
+	m := v.Books.Quoting.In(q.Orders[i].Market)
+	next, retry := newQuote{reply: i, market: m.Market}, v.Books.IsRetry(q.User, q.Orders[i].ClientID)
+	next.asked, err = q.order(i)
+	switch {
+	case err != nil:
+		return err
+	case m.Market == nil:
+		return invalid("market", "is not among the markets of the quote")
+	case reply.Err != nil && !retry: // CheckOrder has rejected it
+		return reply.Err
 	}
+
 	next.asked.convert(&next.counted)
 	next.asked.count(m.Spec, &next.counted)
-	if o := quoting.Keep(m, &next.counted); o != nil {
-		e.echoes.answer(e.view(m.Spec), kept, o.Record(new(journal.Order)))
-	} else {
+	switch kept := v.Books.Quoting.Keep(m, &next.counted); {
+	case kept != nil:
+		e.echoes.answer(e.view(m.Spec), &reply.Order, kept.Record(new(journal.Order)))
+	case retry:
+		err = e.placeIn(v, m.Market, &next.asked, &next.counted, &reply.Result)
+		reply.Order.Resting = false
+	default:
 		e.quoted = append(e.quoted, next)
 	}
-	return nil
+	return err
 }
 
 // Protection is how much a user's group of orders may fill, as makers and over all markets.

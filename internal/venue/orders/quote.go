@@ -2,9 +2,11 @@ package orders
 
 import (
 	"cmp"
+	"encoding/binary"
 	"fmt"
 	"math"
 	"slices"
+	"sort"
 
 	"github.com/crossbook-go/crossbook/internal/book"
 	"github.com/crossbook-go/crossbook/internal/contract"
@@ -41,20 +43,34 @@ type oldQuote struct {
 	taken int // in the first of those with the same terms, how many of them have been asked for
 }
 
-// quoteTerms is all in which an order must agree with a request, to stay in its place. One with a client ID has only its ID.
-type quoteTerms [4]int64
+// quoteTerms is all in which an order must agree with a request, to stay in its place.
+type quoteTerms struct {
+	price        book.Ticks
+	instructions uint32
+	remaining    book.Lots
+	expiresAt    int64
+	only         uint64 // the ID of an order that nothing but a retry asks for; it then has no other terms
+}
+
+func (t *quoteTerms) compare(u *quoteTerms) int {
+	if t.price != u.price { // as most are
+		return cmp.Compare(t.price, u.price)
+	}
+	return cmp.Or(cmp.Compare(t.instructions, u.instructions), cmp.Compare(t.remaining, u.remaining),
+		cmp.Compare(t.expiresAt, u.expiresAt), cmp.Compare(t.only, u.only))
+}
 
 func termsOf(i contract.Instructions, price book.Ticks, remaining book.Lots, expiresAt int64) quoteTerms {
-	instructions := int64(i.Side)<<24 | int64(i.Outcome)<<16 | int64(i.SelfTrade)<<8
+	instructions := [4]byte{byte(i.Side), byte(i.Outcome), byte(i.SelfTrade)}
 	if i.ReduceOnly {
-		instructions++
+		instructions[3] = 1
 	}
-	return quoteTerms{int64(price), instructions, int64(remaining), expiresAt}
+	return quoteTerms{price: price, instructions: binary.BigEndian.Uint32(instructions[:]), remaining: remaining, expiresAt: expiresAt}
 }
 
 func termsOfOpen(o *state.Order) quoteTerms {
 	if o.ClientID != "" || o.Waiting {
-		return quoteTerms{0, int64(o.ID)}
+		return quoteTerms{only: o.ID}
 	}
 	return termsOf(o.Instructions, o.Price, o.Remaining(), o.Extras.ExpiresAt)
 }
@@ -84,7 +100,7 @@ func (q *Quoting) Begin(user, group string, markets []string, orders int) error 
 			q.old = append(q.old, oldQuote{terms: termsOfOpen(o), order: o})
 		}
 		slices.SortFunc(q.old[from:], func(a, b oldQuote) int {
-			return cmp.Or(slices.Compare(a.terms[:], b.terms[:]), cmp.Compare(a.order.ID, b.order.ID))
+			return cmp.Or(a.terms.compare(&b.terms), cmp.Compare(a.order.ID, b.order.ID))
 		})
 		q.markets[st.Market.ID] = Quoted{st.Market, q.old[from:]}
 	}
@@ -132,27 +148,43 @@ func (q *Quoting) In(market string) Quoted { return q.markets[market] }
 
 // Keep returns the old order that a request asks for again, which then stays, or else nil.
 func (q *Quoting) Keep(m Quoted, r *Request) *state.Order {
-	if r.ClientID != "" {
-		first := q.books.receiptOf(r.User, r.ClientID)
-		if first == nil || len(m.old) == 0 || checkRetry(r, &state.Order{Seat: m.old[0].order.Seat}, first) != nil {
-			return nil
-		}
-		return m.take(quoteTerms{0, int64(first.Order.ID)})
-	}
-	if !within(&r.Price, math.MaxInt64) || !within(&r.Quantity, math.MaxInt64) || r.SellShort && (r.Side != contract.Sell || !m.HasShares) {
+	switch {
+	case len(m.old) == 0:
+		return nil
+	case r.ClientID != "":
+		return q.keepRetried(m, r)
+	case !within(&r.Price, math.MaxInt64), !within(&r.Quantity, math.MaxInt64), r.SellShort && (r.Side != contract.Sell || !m.HasShares):
 		return nil
 	}
 	i, price, lots := r.Instructions, book.Ticks(r.Price.N.Lo), book.Lots(r.Quantity.N.Lo)
-	if o := m.take(termsOf(i, price, lots, r.ExpiresAt)); o != nil || !r.SellShort && !r.ReduceOnly || r.ReduceOnly && r.Side == contract.Sell {
+	mayBeMirrored := r.SellShort && !r.ReduceOnly || r.ReduceOnly && r.Side == contract.Buy
+	if o := m.take(termsOf(i, price, lots, r.ExpiresAt)); o != nil || !mayBeMirrored {
 		return o
 	}
-	i.Side, i.Outcome = i.Side.Opposite(), i.Outcome.Opposite() // as it may have become
+	i.Side, i.Outcome = i.Side.Opposite(), i.Outcome.Opposite()
 	return m.take(termsOf(i, m.Payout-price, lots, r.ExpiresAt))
+}
+
+func (q *Quoting) keepRetried(m Quoted, r *Request) *state.Order {
+	first := q.books.receiptOf(r.User, r.ClientID)
+	if first == nil || checkRetry(r, &state.Order{Seat: m.old[0].order.Seat}, first) != nil {
+		return nil
+	}
+	i, found := m.find(quoteTerms{only: first.Order.ID})
+	if !found {
+		return nil
+	}
+	m.old[i].kept = true
+	return m.old[i].order
+}
+
+func (m Quoted) find(terms quoteTerms) (int, bool) {
+	return sort.Find(len(m.old), func(i int) int { return terms.compare(&m.old[i].terms) })
 }
 
 // take keeps the oldest order with these terms that has not been kept, and returns it or nil.
 func (m Quoted) take(terms quoteTerms) *state.Order {
-	first, found := slices.BinarySearchFunc(m.old, terms, func(o oldQuote, terms quoteTerms) int { return slices.Compare(o.terms[:], terms[:]) })
+	first, found := m.find(terms)
 	if !found {
 		return nil
 	}

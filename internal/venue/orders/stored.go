@@ -95,7 +95,9 @@ func (b *Books) receiptOf(user, clientID string) *journal.Receipt {
 }
 
 // IsRetry reports whether Place would answer an order under a client ID without placing it.
-func (b *Books) IsRetry(user, clientID string) bool { return b.receiptOf(user, clientID) != nil }
+func (b *Books) IsRetry(user, clientID string) bool {
+	return clientID != "" && b.receiptOf(user, clientID) != nil
+}
 
 // keepResult records the answer to an order that has just been placed, and keeps it for a retry.
 func (b *Books) keepResult(key receipts.Key, asked book.Lots) {

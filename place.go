@@ -46,6 +46,7 @@ type OrderRequest struct {
 	// With Netting, the position is the shares held less those of the other outcome, and the order is
 	// held to it for as long as it is open. It is reduced, or cancelled with ReasonReduceOnly, when the
 	// position shrinks, or when the user's own orders ahead of it in the book would close the position first.
+	// While it is Waiting, only the user's fills reduce it.
 	ReduceOnly bool `json:"reduce_only,omitzero"`
 
 	// Price is in the order's own outcome, and strictly between 0 and a binary market's Payout.

@@ -25,7 +25,8 @@ type Question struct {
 	// Account is a user of the operator's. A market with no bid counts as a bid at 0 by this user,
 	// who receives those shares.
 	Account string `json:"account"`
-	// Markets must have the same Quote, Payout, Tick, Lot, ClosesAt, Netting, HoldProfit and SettlementDelay.
+	// Markets must have the same Quote, Payout, Tick, Lot, OpensAt, ClosesAt, Netting, HoldProfit, TakerDelay and
+	// SettlementDelay.
 	Markets []Market `json:"markets"`
 }
 

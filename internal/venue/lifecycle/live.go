@@ -44,7 +44,7 @@ func (lc *Lifecycle) Preopen(m *state.Market, until int64) error {
 	m = notDropped(m)
 	passed := lc.Schedule.CheckFuture("until", until)
 	switch {
-	case passed != nil && until == m.Rules.OpensAt: // a repeat that comes late
+	case passed != nil && until == m.Rules.OpensAt && m.Open(): // a repeat that comes late
 		return nil
 	case m.Status.Status.Over():
 		return m.NotOpen()
@@ -55,7 +55,9 @@ func (lc *Lifecycle) Preopen(m *state.Market, until int64) error {
 		return err
 	}
 	for _, peer := range m.Peers() {
-		lc.setOpening(peer, until)
+		if !peer.HasResult() {
+			lc.setOpening(peer, until)
+		}
 	}
 	if !m.Preopen() {
 		lc.setStatusOfPeers(m, journal.Status{Status: contract.Preopen})

@@ -3,7 +3,6 @@
 package lifecycle
 
 import (
-	"cmp"
 	"errors"
 	"slices"
 	"time"
@@ -72,6 +71,9 @@ func (lc *Lifecycle) setStatusOfPeers(m *state.Market, r journal.Status) {
 
 // SetStatus gives a market a status, and records that.
 func (lc *Lifecycle) SetStatus(m *state.Market, r journal.Status) {
+	if m.Preopen() && (r.Status != contract.Open || lc.opensLater(m)) { // it has not come to its OpensAt
+		lc.setOpening(m, 0)
+	}
 	kind := journal.StatusChanged
 	r.Market = m.Index
 	if r.Status == m.Status.Status {
@@ -79,9 +81,6 @@ func (lc *Lifecycle) SetStatus(m *state.Market, r journal.Status) {
 	}
 	lc.Records.PutIn(m, kind, &r)
 	must(lc.ApplyStatus(m, &r))
-	if s := cmp.Or(r.Reopens, r.Status); (s == contract.Open || s == contract.Halted) && lc.opensLater(m) {
-		lc.setOpening(m, 0)
-	}
 	m.Requote()
 }
 

@@ -28,33 +28,47 @@ func (t *Ticket) Planned() ([]matching.Step, contract.Totals) { return t.plan.st
 
 // Admit takes a valid order through all that can refuse it, and plans it. It moves no money and no order.
 // [Desk.PlacePassive] must be sure of each rule of a market or an account that is checked here.
-func (d *Desk) Admit(t *Ticket) (err error) {
-	if m := t.Seat.Market; !m.Open() && (!m.Preopen() || !t.MayRest()) {
+func (d *Desk) Admit(t *Ticket) error {
+	if err := d.makeOut(t); err != nil {
+		return err
+	}
+	return d.fund(t)
+}
+
+// makeOut is the first half of Admit: it works out what the order would do now.
+func (d *Desk) makeOut(t *Ticket) error {
+	switch m := t.Seat.Market; {
+	case !m.TakesOrders():
 		return m.NotOpen()
+	case m.Preopen() && !t.MayRest():
+		return fmt.Errorf("%w: %s is in its preopen, and takes only GTC limit orders", fault.ErrMarketNotOpen, m.ID)
+	case t.Unasked:
+		return d.match(t)
 	}
-	if !t.Unasked {
-		err = d.checkRequest(t)
-	}
-	if err == nil {
-		err = d.match(t)
-	}
-	switch {
-	case err != nil, t.Unasked:
-	case t.ID == 0:
-		err = checkMinimum(&t.Order) // only now has an order by budget a quantity
-	default:
-		err = checkBudget(&t.Order)
-	}
-	if err == nil && t.plan.filled > 0 && !t.Unasked {
-		d.books.Delays.holdBack(t)
-	}
-	if err == nil {
-		err = d.checkFundsAndLimits(t) // last, since Preview goes on after a lack of funds alone
-	}
-	if err != nil && !t.Unasked {
+	if err := d.checkRequest(t); err != nil {
 		return d.UnlessBusy(t.Seat.Account, err)
 	}
-	return err
+	switch err := d.match(t); {
+	case err != nil:
+		return err
+	case t.ID == 0:
+		return checkMinimum(&t.Order) // only now has an order by budget a quantity
+	}
+	return checkBudget(&t.Order)
+}
+
+// fund is the second half: it has the order wait if it must, and makes sure that its user can pay.
+func (d *Desk) fund(t *Ticket) error {
+	if t.Unasked {
+		return d.checkFundsAndLimits(t)
+	}
+	if t.plan.filled > 0 {
+		d.books.Delays.holdBack(t)
+	}
+	if err := d.checkFundsAndLimits(t); err != nil {
+		return d.UnlessBusy(t.Seat.Account, err)
+	}
+	return nil
 }
 
 // checkRequest refuses a user's order that is valid, but not here and now.

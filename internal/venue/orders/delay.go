@@ -111,7 +111,7 @@ func (ds *Delays) Resume(stopped int64) {
 		return
 	}
 	now := ds.Schedule.Read()
-	ds.Schedule.Follow(schedule.Netting, nil, func() {
+	ds.Schedule.Follow(schedule.Netting, nil, func() { // the first stage of the first call, so before any order wakes
 		ahead := map[*schedule.Lane]int64{}
 		for _, o := range ds.inOrderOfArrival() {
 			m, due := o.Seat.Market, o.Extras.DueAt

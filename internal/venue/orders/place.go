@@ -100,15 +100,15 @@ func (d *Desk) Preview(m *state.Market, r *Request) (_ Preview, err error) {
 	if err := validateOrder(&d.Limits, r, &t.Order); err != nil {
 		return Preview{}, err
 	}
-	if err = d.Admit(&t); err != nil && !errors.Is(err, fault.ErrInsufficientFunds) {
+	err = d.makeOut(&t)
+	p := t.plan // which fund replaces, if the order has to wait
+	if err == nil {
+		err = d.fund(&t)
+	}
+	if err != nil && !errors.Is(err, fault.ErrInsufficientFunds) {
 		return Preview{}, err
 	}
 
-	if t.Waiting { // show what it would do if nothing changed meanwhile
-		t.Waiting, t.Extras.DueAt, t.plan = false, 0, plan{}
-		_ = d.matchQuantity(&t.Order, &t.plan) // it has just passed
-	}
-	p := &t.plan
 	preview := Preview{Filled: p.filled, Resting: p.rests, Totals: p.totals, Cash: p.totals.Proceeds(), Affordable: err == nil}
 	if t.Side == contract.Buy {
 		preview.Cash, preview.Locked = p.totals.Cost(), p.lock(&t.Order)

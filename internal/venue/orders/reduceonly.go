@@ -210,7 +210,13 @@ func closersOf(st *state.Seat, outcome contract.Outcome) (closers []closer) {
 		}
 	}
 	slices.SortFunc(closers, func(a, b closer) int {
-		return cmp.Or(cmp.Compare(min(b.Extras.DueAt, 1), min(a.Extras.DueAt, 1)), cmp.Compare(a.ID, b.ID))
+		switch {
+		case a.Delayed() == b.Delayed():
+			return cmp.Compare(a.ID, b.ID)
+		case a.Delayed():
+			return -1
+		}
+		return 1
 	})
 	return closers
 }

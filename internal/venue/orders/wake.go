@@ -81,23 +81,19 @@ func (ds *Delays) takeTurn() {
 		q.hasTurn = false
 		ds.review(q)
 	}
-	switch {
+	if ds.effort == 0 {
+		ds.from, ds.effort = ds.Records.Seq(), 1
+		ds.Schedule.Follow(schedule.Tidying, nil, func() { ds.effort = 0 })
+	}
+	switch spent := ds.effort + int(ds.Records.Seq()-ds.from); {
 	case q.Len() == 0 || t != turnOf(q):
-	case ds.Schedule.Blocked(q.lane), q.lane.HasSpilled(), ds.spent():
+	case ds.Schedule.Blocked(q.lane), q.lane.HasSpilled(), spent >= maxWaking:
 		ds.Schedule.Spill(q.lane, again)
 		return
 	default:
 		ds.effort += wakeEffort + ds.books.Desk.wake(q.First())
 	}
 	again()
-}
-
-func (ds *Delays) spent() bool {
-	if ds.effort == 0 {
-		ds.from = ds.Records.Seq()
-		ds.Schedule.Follow(schedule.Tidying, nil, func() { ds.effort = 0 })
-	}
-	return ds.effort+int(ds.Records.Seq()-ds.from) >= maxWaking
 }
 
 // wake has a delayed order meet the book, or else cancels orders of its user's that are in its way. It returns how

@@ -49,6 +49,15 @@ func (e *cachedEngine) Preview(ctx context.Context, r crossbook.OrderRequest) (c
 	return e.Engine.Preview(ctx, r)
 }
 
+// RecentTrades is the Engine's, without the client IDs, which are for their own users alone.
+func (e *cachedEngine) RecentTrades(ctx context.Context, market string, limit int) ([]crossbook.Fill, error) {
+	fills, err := e.Engine.RecentTrades(ctx, market, limit)
+	for i := range fills {
+		fills[i].Maker.ClientID, fills[i].Taker.ClientID = "", ""
+	}
+	return fills, err
+}
+
 // keyIsUsed reports whether the Engine remembers an order under r's ClientID.
 func (e *cachedEngine) keyIsUsed(ctx context.Context, r crossbook.OrderRequest) (bool, error) {
 	m, err := e.terms(ctx, r.Market)
@@ -63,7 +72,7 @@ func (e *cachedEngine) keyIsUsed(ctx context.Context, r crossbook.OrderRequest) 
 	if !isAnswer(err) && !errors.Is(err, crossbook.ErrBacklog) {
 		return false, err
 	}
-	return errors.Is(err, crossbook.ErrConflict), nil
+	return wire.Is(err, crossbook.ErrConflict), nil
 }
 
 // grids is a wire.Catalogue that asks the Engine about each market once.

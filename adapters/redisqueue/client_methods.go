@@ -30,7 +30,7 @@ func (c *Client) Depth(ctx context.Context, market string, levels int) (crossboo
 	return send(ctx, c, calls.Depth, calls.DepthArgs{Market: market, Levels: levels})
 }
 
-// RecentTrades is [crossbook.Engine.RecentTrades].
+// RecentTrades is [crossbook.Engine.RecentTrades], without the parties' client IDs.
 func (c *Client) RecentTrades(ctx context.Context, market string, limit int) ([]crossbook.Fill, error) {
 	return send(ctx, c, calls.RecentTrades, calls.TradesArgs{Market: market, Limit: limit})
 }
@@ -51,7 +51,7 @@ func (c *Client) Place(ctx context.Context, r crossbook.OrderRequest) (crossbook
 	return send(ctx, c, calls.Place, r)
 }
 
-// Amend is [crossbook.Engine.Amend].
+// Amend is [crossbook.Engine.Amend], but refuses a ClientID in place of the Order.
 func (c *Client) Amend(ctx context.Context, a crossbook.Amendment) (crossbook.Result, error) {
 	return send(ctx, c, calls.Amend, a)
 }

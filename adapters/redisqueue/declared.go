@@ -7,6 +7,7 @@ import (
 
 	"github.com/crossbook-go/crossbook"
 	"github.com/crossbook-go/crossbook/adapters/internal/calls"
+	"github.com/crossbook-go/crossbook/adapters/internal/wire"
 )
 
 // The types of reply to a declared call.
@@ -25,7 +26,7 @@ func readCall(r *request, declared calls.Declared, args json.RawMessage) error {
 	switch declared.Kind() {
 	case calls.Command:
 		r.setCommand(invocation.Args.(crossbook.Command))
-		return nil
+		return refuseByClientID(r.command)
 	case calls.Repeatable:
 		r.role, r.paysOut = operation, marketPaidBy(declared.Name(), invocation.Args) != ""
 		r.scope = scopeCleared(declared.Name(), invocation.Args)
@@ -41,6 +42,16 @@ func readCall(r *request, declared calls.Declared, args json.RawMessage) error {
 			e.markets.Drop(marketsOf(invocation.Args)...) // their IDs may have been those of forgotten markets
 			return invocation.Run(ctx, e)
 		}
+	}
+	return nil
+}
+
+// refuseByClientID refuses a command that has no trace: after a crash, nobody could tell whether it had run.
+func refuseByClientID(c crossbook.Command) error {
+	amendment, _ := c.(crossbook.Amendment)
+	cancellation, _ := c.(crossbook.Cancellation)
+	if amendment.ClientID != "" || cancellation.ClientID != "" {
+		return wire.Invalid("client_id", "cannot name an order on the queue: give the order's ID")
 	}
 	return nil
 }
@@ -79,6 +90,9 @@ func renderCall(r *request) *reply {
 		return &reply{Type: resultReply, Payload: r.value, Pending: r.pending}
 	case r.result.Order.ID == 0: // it concerns no order
 		return &reply{Type: resultReply, Payload: calls.None{}}
+	}
+	for i := range r.result.Fills {
+		r.result.Fills[i].Maker.ClientID = "" // it is another user's
 	}
 	return &reply{Type: resultReply, Payload: &r.result}
 }

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/crossbook-go/crossbook"
+	"github.com/crossbook-go/crossbook/adapters/internal/wire"
 	"github.com/crossbook-go/crossbook/internal/meter"
 )
 
@@ -67,7 +68,7 @@ func (w *Worker) executeSome(ctx context.Context, s step) error {
 	}
 	room := m.Total().Room
 	for i, r := range s[:ran] {
-		if errors.Is(replies[i].Err, crossbook.ErrBacklog) {
+		if wire.Is(replies[i].Err, crossbook.ErrBacklog) {
 			err = replies[i].Err
 			continue
 		}

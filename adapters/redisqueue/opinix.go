@@ -4,6 +4,7 @@ import (
 	"context"
 	"encoding/json"
 	"strconv"
+	"time"
 
 	"github.com/shopspring/decimal"
 
@@ -32,6 +33,7 @@ type orderPlaced struct {
 	ExecutedQty json.Number           `json:"executedQty"`
 	Fills       []fill                `json:"fills"`
 	Status      crossbook.OrderStatus `json:"status"`
+	WaitsUntil  time.Time             `json:"waitsUntil,omitzero"`
 }
 
 type fill struct {
@@ -58,13 +60,14 @@ type depth struct {
 }
 
 type openOrder struct {
-	Price    json.Number `json:"price"`
-	Quantity json.Number `json:"quantity"`
-	Filled   json.Number `json:"filled"`
-	OrderID  string      `json:"orderId"`
-	Side     string      `json:"side"`
-	UserID   string      `json:"userId"`
-	Market   string      `json:"market"`
+	Price      json.Number `json:"price"`
+	Quantity   json.Number `json:"quantity"`
+	Filled     json.Number `json:"filled"`
+	OrderID    string      `json:"orderId"`
+	Side       string      `json:"side"`
+	UserID     string      `json:"userId"`
+	Market     string      `json:"market"`
+	WaitsUntil time.Time   `json:"waitsUntil,omitzero"`
 }
 
 func number(d decimal.Decimal) json.Number { return json.Number(wire.Digits(d)) }
@@ -86,7 +89,7 @@ func readCreateOrder(r *request, f *wire.Fields) {
 		}
 		o := r.result.Order
 		if r.withheld != nil {
-			return &reply{Type: "ORDER_PLACED", Payload: orderPlaced{idText(o.ID), number(o.Filled), []fill{}, o.Status}, Error: "fills: " + r.withheld.Error()}
+			return &reply{Type: "ORDER_PLACED", Payload: orderPlaced{idText(o.ID), number(o.Filled), []fill{}, o.Status, o.WaitsUntil}, Error: "fills: " + r.withheld.Error()}
 		}
 		fills := make([]fill, len(r.result.Fills))
 		for i, f := range r.result.Fills {
@@ -95,7 +98,7 @@ func readCreateOrder(r *request, f *wire.Fields) {
 				fills[i].MarketOrderID = idText(f.Maker.Order)
 			}
 		}
-		return &reply{Type: "ORDER_PLACED", Payload: orderPlaced{idText(o.ID), number(o.Filled), fills, o.Status}}
+		return &reply{Type: "ORDER_PLACED", Payload: orderPlaced{idText(o.ID), number(o.Filled), fills, o.Status, o.WaitsUntil}}
 	}
 }
 
@@ -149,11 +152,11 @@ func readGetOpenOrders(r *request, f *wire.Fields) {
 	}
 }
 
-// openOrders gives each order's price in YES terms.
+// openOrders gives each order's price in YES terms. A market order that waits has none.
 func openOrders(ctx context.Context, e *cachedEngine, user, market string) ([]crossbook.Order, error) {
 	orders, err := e.OpenOrders(ctx, user, market)
 	for i := range orders {
-		if o := &orders[i]; o.Outcome == crossbook.No {
+		if o := &orders[i]; o.Outcome == crossbook.No && o.Type == crossbook.LimitOrder {
 			m, err := e.terms(ctx, o.Market)
 			if err != nil {
 				return nil, err
@@ -171,7 +174,7 @@ func showOpenOrders(orders []crossbook.Order) []openOrder {
 		if (o.Side == crossbook.Buy) != (o.Outcome == crossbook.No) {
 			side = "yes"
 		}
-		shown[i] = openOrder{number(o.Price), number(o.Quantity), number(o.Filled), idText(o.ID), side, o.User, o.Market}
+		shown[i] = openOrder{number(o.Price), number(o.Quantity), number(o.Filled), idText(o.ID), side, o.User, o.Market, o.WaitsUntil}
 	}
 	return shown
 }

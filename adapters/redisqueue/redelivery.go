@@ -29,12 +29,14 @@ type recovery struct {
 	firstOrder crossbook.OrderID // the first that the step placed
 	cancelled  int               // orders that the cancel-all has cancelled
 
+	waited map[crossbook.OrderID]bool // since the step began, so that a cancel may have been refused for it
+
 	trading *request // the latest that was found and has a Result
 	command uint64   // of its events
 }
 
 func newRecovery(s step) *recovery {
-	q := &recovery{step: s, byTrace: map[trace]int{}}
+	q := &recovery{step: s, byTrace: map[trace]int{}, waited: map[crossbook.OrderID]bool{}}
 	for i, r := range s {
 		if r.role == command {
 			q.byTrace[traceOf(r.command)] = i
@@ -76,6 +78,9 @@ func (q *recovery) read(e crossbook.Event) {
 	requested := e.Kind == crossbook.EventOrderCancelled && e.Order.Reason == crossbook.ReasonRequested
 	if requested && q.cancelAll != nil && covers(q.cancelAll.cancels, e.Order) { // a long one does so as a job
 		q.cancelled++
+	}
+	if e.Kind == crossbook.EventOrderWoken || e.Order != nil && e.Order.Waiting {
+		q.waited[e.Order.ID] = true
 	}
 	if e.Command == 0 {
 		q.readFormat2(e)
@@ -198,7 +203,9 @@ func (q *recovery) skipRefused(ctx context.Context, e *cachedEngine) error {
 		case crossbook.Amendment:
 			r.answer(crossbook.Result{}, errSkipped)
 		case crossbook.Cancellation:
-			if q.firstOrder != 0 && c.Order >= q.firstOrder {
+			if q.waited[c.Order] {
+				r.answer(crossbook.Result{}, errSkipped)
+			} else if q.firstOrder != 0 && c.Order >= q.firstOrder {
 				r.answer(crossbook.Result{}, fmt.Errorf("%w: %d", crossbook.ErrOrderNotFound, c.Order))
 			}
 		}

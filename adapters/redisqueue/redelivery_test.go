@@ -48,6 +48,11 @@ func randomScript(random *rand.Rand, length int) []string {
 		price, quantity := 3+random.IntN(5), 1+random.IntN(5)
 		side := []string{"yes", "no"}[random.IntN(2)]
 		switch n := random.IntN(100); {
+		case n < 2:
+			script[i] = fmt.Sprintf(`{"type":"UPDATE_MARKET","args":{"market":"m","taker_delay_nanos":%d}}`, random.IntN(2)*1e9)
+		case n < 5:
+			script[i] = fmt.Sprintf(`{"type":"CREATE_ORDER","market":"m","order_type":"MO",%q:%d,"side":"yes","userId":%q}`,
+				[]string{"quantity", "budget"}[random.IntN(2)], 2*quantity, user)
 		case n < 35:
 			script[i] = createOrder(user, side, price, quantity)
 		case n < 50:

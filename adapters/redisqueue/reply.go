@@ -113,16 +113,17 @@ func failureOf(err error) *failure {
 func (f *failure) Error() string { return f.Message }
 
 func (f *failure) Unwrap() error {
-	if f.Share != nil {
-		return errors.Join(ErrUnavailable, f.Share)
-	}
-	if f.Field != "" {
-		return &crossbook.FieldError{Field: f.Field, Cause: f.Cause}
-	}
+	var causes []error
 	for _, kind := range wire.Kinds {
 		if kind.Code == f.Code {
-			return kind.Err
+			causes = append(causes, kind.Err)
 		}
 	}
-	return nil
+	if f.Share != nil {
+		causes = append(causes, f.Share)
+	}
+	if f.Field != "" {
+		causes = append(causes, &crossbook.FieldError{Field: f.Field, Cause: f.Cause})
+	}
+	return errors.Join(causes...)
 }

@@ -166,6 +166,7 @@ type Update struct {
 	Taper         *decimal.Decimal `json:"taper,omitempty"`
 	Band          *decimal.Decimal `json:"band,omitempty"`
 	PositionLimit *decimal.Decimal `json:"position_limit,omitempty"`
+	TakerDelay    *time.Duration   `json:"taker_delay_nanos,omitempty"`
 }
 
 // UpdateMarket is [crossbook.Engine.UpdateMarket].

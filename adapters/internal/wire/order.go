@@ -68,7 +68,7 @@ func (f *Fields) terms(quantity string, r *crossbook.OrderRequest) {
 	r.Quantity, r.Budget = f.Positive(quantity), f.Positive("budget")
 	f.Word("time_in_force", &r.TimeInForce, "gtc, ioc or fok")
 	f.Word("self_trade", &r.SelfTrade, "cancel_taker, cancel_maker or cancel_both")
-	r.PostOnly, r.ExpiresAt = f.Bool("post_only"), f.Time("expires_at")
+	r.PostOnly, r.ExpiresAt, r.Group = f.Bool("post_only"), f.Time("expires_at"), f.Text("group")
 }
 
 // protective gives advice on the terms that limit an order, by their names in bare lower case.
@@ -76,7 +76,7 @@ var protective = map[string]string{
 	"postonly": "write post_only", "timeinforce": "write time_in_force", "tif": "write time_in_force",
 	"selftrade": "write self_trade", "expiresat": "write expires_at", "budget": "write budget",
 	"clientid": "write client_id", "clientorderid": "write client_id", "idempotencykey": "write client_id",
-	"reduceonly": "write reduce_only", "outcome": "write outcome", "ordertype": "write order_type",
+	"reduceonly": "write reduce_only", "outcome": "write outcome", "ordertype": "write order_type", "group": "write group",
 	"sellshort": "a sell is short unless it has an outcome",
 }
 

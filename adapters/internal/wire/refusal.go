@@ -24,6 +24,7 @@ type Kind struct {
 
 // Kinds lists them by precedence.
 var Kinds = []Kind{
+	{crossbook.ErrRejected, "rejected", "request"}, // the host's error in it may be any of the others
 	{crossbook.ErrOutcomeUnknown, "outcome_unknown", ""},
 	{crossbook.ErrStopped, "stopped", ""},
 	{crossbook.ErrClosed, "closed", ""},
@@ -42,6 +43,7 @@ var Kinds = []Kind{
 	{crossbook.ErrMarketNotOpen, "market_not_open", "market"},
 	{crossbook.ErrLimit, "limit", "size"},
 	{crossbook.ErrFrozen, "frozen", "user"},
+	{crossbook.ErrTripped, "tripped", "group"},
 	{crossbook.ErrSkipped, "skipped", "request"},
 }
 
@@ -54,6 +56,9 @@ func KindOf(err error) Kind {
 	}
 	return Kind{}
 }
+
+// Is is errors.Is for the answer to an order, in which the error that CheckOrder returned counts for nothing.
+func Is(err, kind error) bool { return errors.Is(KindOf(err).Err, kind) }
 
 // IsRefusal reports whether err is the Engine's last word on a request, which a retry would get again.
 func IsRefusal(err error) bool { return KindOf(err).Field != "" }

@@ -27,8 +27,9 @@ type Trade struct {
 	Outcome  crossbook.Outcome  `json:"outcome,omitzero"`
 	Price    decimal.Decimal    `json:"price"`
 	Quantity decimal.Decimal    `json:"quantity"`
-	Fee      decimal.Decimal    `json:"fee"`             // negative for a rebate
-	Profit   decimal.Decimal    `json:"profit,omitzero"` // as in [crossbook.Party]
+	Fee      decimal.Decimal    `json:"fee"`                // negative for a rebate
+	Profit   decimal.Decimal    `json:"profit,omitzero"`    // as in [crossbook.Party]
+	ClientID string             `json:"client_id,omitzero"` // of the user's order
 }
 
 // Transfer is a deposit, a withdrawal or a payment. Its User is the one whose history it is in.

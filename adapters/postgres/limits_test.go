@@ -182,7 +182,8 @@ func requireLongIDs(t *testing.T, c postgres.Config, length int) {
 	for user, outcome := range map[string]crossbook.Outcome{"a": crossbook.Yes, "b": crossbook.No} {
 		require.NoError(t, engine.Deposit(ctx, crossbook.Transfer{ID: stem + strings.ToUpper(user), User: stem + user, Asset: asset, Amount: dec("9")}))
 		_, err := engine.Place(ctx, crossbook.OrderRequest{
-			Market: market, User: stem + user, ClientID: stem + "c", Side: crossbook.Buy, Outcome: outcome, Price: dec("0.5"), Quantity: dec("1"),
+			Market: market, User: stem + user, ClientID: stem + "c", Group: stem + "g",
+			Side: crossbook.Buy, Outcome: outcome, Price: dec("0.5"), Quantity: dec("1"),
 		})
 		require.NoError(t, err)
 	}

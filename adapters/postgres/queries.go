@@ -30,11 +30,12 @@ func newest(user, position string, q history.Query) string {
 func (h *History) ListOrders(ctx context.Context, q history.Query) (history.Page[history.Order], error) {
 	sql := `
 		SELECT id, json_strip_nulls(to_json(item)) FROM (
-			SELECT *, user_id AS user FROM crossbook.orders WHERE ` + newest("user_id", "id", q) + `
+			SELECT *, user_id AS user, group_id AS group, waits_until IS NOT NULL AS waiting
+			FROM crossbook.orders WHERE ` + newest("user_id", "id", q) + `
 		) AS item ORDER BY id DESC`
 	return page(ctx, h, records.Orders, sql, q, func(o *history.Order) (time.Time, []*string) {
-		inUTC(&o.CreatedAt, &o.UpdatedAt, &o.ExpiresAt)
-		return o.CreatedAt, []*string{&o.Market, &o.User, &o.ClientID}
+		inUTC(&o.CreatedAt, &o.UpdatedAt, &o.ExpiresAt, &o.WaitsUntil)
+		return o.CreatedAt, []*string{&o.Market, &o.User, &o.ClientID, &o.Group}
 	})
 }
 
@@ -48,15 +49,16 @@ func (h *History) ListTrades(ctx context.Context, q history.Query) (history.Page
 	sql := `
 		SELECT id, json_strip_nulls(to_json(item)) FROM ((
 			SELECT id, market, time, kind, quantity, true AS maker, maker_order AS order, maker_side AS side,
-				maker_outcome AS outcome, maker_price AS price, maker_fee AS fee, maker_profit AS profit
+				maker_outcome AS outcome, maker_price AS price, maker_fee AS fee, maker_profit AS profit, maker_client_id AS client_id
 			FROM crossbook.trades WHERE ` + newest("maker_user_id", "id", q) + `
 		) UNION ALL (
-			SELECT id, market, time, kind, quantity, false, taker_order, taker_side, taker_outcome, taker_price, taker_fee, taker_profit
+			SELECT id, market, time, kind, quantity, false, taker_order, taker_side, taker_outcome, taker_price, taker_fee, taker_profit,
+				taker_client_id
 			FROM crossbook.trades WHERE ` + newest("taker_user_id", "id", q) + `
 		)) AS item ORDER BY id DESC LIMIT $5`
 	return page(ctx, h, records.Trades, sql, q, func(t *history.Trade) (time.Time, []*string) {
 		inUTC(&t.Time)
-		return t.Time, []*string{&t.Market}
+		return t.Time, []*string{&t.Market, &t.ClientID}
 	})
 }
 

@@ -55,6 +55,10 @@ func (r *rows) order(created time.Time, e *crossbook.Event) {
 	s.words(o.Side, o.Outcome, o.Type, o.TimeInForce, o.SelfTrade, o.Status, o.Reason)
 	s.flags(o.PostOnly, o.ReduceOnly, o.Resting)
 	s.amounts(o.Price, o.Quantity, o.Filled, o.Value, o.Fee, o.Budget)
+	s.ids(r.long, o.Group)
+	if o.Waiting {
+		s.times(o.WaitsUntil)
+	}
 }
 
 func (r *rows) trade(e *crossbook.Event) {
@@ -69,6 +73,7 @@ func (r *rows) trade(e *crossbook.Event) {
 		s.words(p.Side, p.Outcome)
 		s.amounts(p.Price, p.Fee, p.Profit)
 	}
+	s.ids(r.long, f.Maker.ClientID, f.Taker.ClientID)
 }
 
 func (r *rows) transfer(e *crossbook.Event, t crossbook.Transfer, payee string, forced bool) {
@@ -81,7 +86,7 @@ func (r *rows) transfer(e *crossbook.Event, t crossbook.Transfer, payee string, 
 }
 
 // sheet is rows as text, which the server splits much faster than it parses JSON. Control characters
-// separate rows and fields, since no ID contains one. An empty field is a null.
+// separate rows and fields, since no ID contains one. An empty or missing field is a null.
 type sheet struct {
 	text []byte
 	err  error

@@ -35,7 +35,7 @@ func Run(t *testing.T, open Opener) {
 		"BadQueries": badQueries, "CatchesUp": catchesUp, "BeginsFromASnapshot": beginsFromASnapshot,
 		"Format1": format1, "Format2": format2, "FeeAccounts": feeAccounts, "AnotherJournal": anotherJournal,
 		"RestoredBackup": restoredBackup, "RestoredAndCancelled": restoredAndCancelled, "HalfRebuilt": halfRebuilt,
-		"BooksAreACheck": booksAreACheck, "AWrongClock": aWrongClock, "ACrowd": aCrowd, "AQuestionEnds": aQuestionEnds,
+		"BooksAreACheck": booksAreACheck, "AWrongClock": aWrongClock, "ACrowd": aCrowd, "AQuestionEnds": aQuestionEnds, "LiveEvents": liveEvents,
 	} {
 		t.Run(name, func(t *testing.T) { test(t, open) })
 	}

@@ -70,13 +70,13 @@ func RequireLists(t *testing.T, h history.Reader, events []cb.Event) {
 			if o.Order, o.UpdatedAt = *e.Order, at; !known {
 				o.CreatedAt = at
 			}
-			o.ExpiresAt = o.ExpiresAt.Truncate(time.Microsecond)
+			o.ExpiresAt, o.WaitsUntil = o.ExpiresAt.Truncate(time.Microsecond), o.WaitsUntil.Truncate(time.Microsecond)
 			latest[o.ID] = o
 		case e.Fill != nil:
 			for _, p := range parties(e.Fill) {
 				trades[p.User] = append(trades[p.User], history.Trade{
 					ID: e.Fill.ID, Market: e.Fill.Market, Time: at, Kind: e.Fill.Kind, Maker: p == &e.Fill.Maker, Order: p.Order,
-					Side: p.Side, Outcome: p.Outcome, Price: p.Price, Quantity: e.Fill.Quantity, Fee: p.Fee, Profit: p.Profit,
+					Side: p.Side, Outcome: p.Outcome, Price: p.Price, Quantity: e.Fill.Quantity, Fee: p.Fee, Profit: p.Profit, ClientID: p.ClientID,
 				})
 			}
 		case e.Transfer != nil:

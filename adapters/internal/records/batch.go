@@ -164,7 +164,7 @@ func (b *batch) order(o *crossbook.Order) {
 		b.add(Row{List: Orders, Key: Key{o.User, o.Market}, ID: int64(o.ID), Created: b.time.UnixMicro()}, item)
 	}
 	item.Order, item.UpdatedAt = *o, b.time
-	item.ExpiresAt = o.ExpiresAt.Truncate(time.Microsecond)
+	item.ExpiresAt, item.WaitsUntil = o.ExpiresAt.Truncate(time.Microsecond), o.WaitsUntil.Truncate(time.Microsecond)
 }
 
 func (b *batch) finish() {

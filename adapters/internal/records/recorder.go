@@ -95,9 +95,9 @@ func Part(events []crossbook.Event, most int) []crossbook.Event {
 func textOf(e *crossbook.Event) int {
 	switch {
 	case e.Order != nil:
-		return len(e.Order.User) + len(e.Order.Market) + len(e.Order.ClientID)
+		return len(e.Order.User) + len(e.Order.Market) + len(e.Order.ClientID) + len(e.Order.Group)
 	case e.Fill != nil:
-		return len(e.Fill.Maker.User) + len(e.Fill.Taker.User) + len(e.Fill.Market)
+		return len(e.Fill.Maker.User) + len(e.Fill.Taker.User) + len(e.Fill.Market) + len(e.Fill.Maker.ClientID) + len(e.Fill.Taker.ClientID)
 	case e.Balance != nil:
 		return len(e.Balance.User) + len(e.Balance.Asset)
 	case e.Position != nil:

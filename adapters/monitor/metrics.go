@@ -48,7 +48,7 @@ func (r report) engine(s crossbook.Stats) {
 	r.flag("leader", "1 if this Engine takes commands.", !s.Follower)
 	r.gauge("markets", "Markets, settled ones too.", s.Markets)
 	r.gauge("users", "Users who hold something, or for whom something is set.", s.Users)
-	r.gauge("open_orders", "Resting orders.", s.OpenOrders)
+	r.gauge("open_orders", "Orders that rest or wait.", s.OpenOrders)
 	r.gauge("backlog_events", "Events waiting to be published.", int(s.Backlog))
 	r.add("backlog_age_seconds", "How long the oldest of those events has waited.", prometheus.GaugeValue, s.BacklogAge.Seconds())
 	r.counter("events_total", "Events that are durable.", s.Durable)

@@ -45,7 +45,7 @@ func (p *Publisher) recordsOf(ctx context.Context, events []crossbook.Event) (re
 		switch e.Kind {
 		case crossbook.EventMarketCreated:
 			created[e.Market.ID] = e.Market.Payout
-		case crossbook.EventOrderAccepted, crossbook.EventOrderAmended, crossbook.EventOrderReduced:
+		case crossbook.EventOrderAccepted, crossbook.EventOrderAmended, crossbook.EventOrderReduced, crossbook.EventOrderWoken:
 			update, err := p.describeTaker(ctx, e.Order, fillsOnArrival(&events[i], events[i+1:]), created[e.Order.Market])
 			if err != nil {
 				return nil, err
@@ -70,14 +70,11 @@ func newRecord[Data tradeAdded | takerUpdate | makerUpdate](seq uint64, kind str
 	return message{seq: seq, body: stream.JSON(record[Data]{kind, seq, data})}
 }
 
-// fillsOnArrival returns the trades that an incoming order makes before it rests or ends, or its command
-// leaves it open outside the book. In formats 1 and 2, which name no command, that cannot happen.
+// fillsOnArrival returns the trades that an incoming order makes before it rests, waits or ends.
 func fillsOnArrival(arrival *crossbook.Event, later []crossbook.Event) (fills []*crossbook.Fill) {
 	o := arrival.Order
-	for i := 0; i < len(later) && !o.Resting && o.Status != crossbook.Filled && o.Status != crossbook.Cancelled; i++ {
+	for i := 0; i < len(later) && !o.Resting && !o.Waiting && o.Status != crossbook.Filled && o.Status != crossbook.Cancelled; i++ {
 		switch e := &later[i]; {
-		case e.Command != arrival.Command || e.Direct != arrival.Direct:
-			return fills
 		case e.Fill != nil && e.Fill.Taker.Order == o.ID:
 			fills = append(fills, e.Fill)
 		case e.Order != nil && e.Order.ID == o.ID:

@@ -45,7 +45,7 @@ func (p *Publisher) tick(ctx context.Context, engine *crossbook.Engine) error {
 		return err
 	}
 	publish := func(markets []crossbook.MarketState) error { return p.publishTickers(ctx, engine, markets) }
-	for _, status := range [...]crossbook.MarketStatus{crossbook.MarketOpen, crossbook.MarketHalted, crossbook.MarketClosed} {
+	for _, status := range [...]crossbook.MarketStatus{crossbook.MarketPreopen, crossbook.MarketOpen, crossbook.MarketHalted, crossbook.MarketClosed} {
 		if err := eachPage(ctx, engine, status, publish); err != nil {
 			return err
 		}

@@ -66,7 +66,7 @@ func (v *accountView) apply(m stream.Message) bool {
 
 func (v *accountView) update(a *stream.Account) {
 	for _, o := range a.Orders {
-		if o.Resting {
+		if o.Resting || o.Waiting {
 			v.orders[o.ID] = o
 		} else {
 			delete(v.orders, o.ID)

@@ -28,7 +28,7 @@ func (v *statusView) load(ctx context.Context, s Source) error {
 	return nil
 }
 
-// apply has no number to tell an old change by, since a MarketState has none. An old halt or
+// apply has no number to tell an old change by, since a MarketState has none. An old halt, preopen or
 // resumption is put right by the changes that follow. A change that would reopen a closed market, or
 // correct its result, is taken only from the Source. A refund is the last word, even on a settled market.
 func (v *statusView) apply(m stream.Message) bool {
@@ -38,12 +38,16 @@ func (v *statusView) apply(m stream.Message) bool {
 	s, isStatus := m.(*stream.Status)
 	switch {
 	case !isStatus:
-	case s.Status > v.status, s.Refunded, s.Status == crossbook.MarketOpen && v.status == crossbook.MarketHalted:
+	case !hasClosed(v.status), s.Refunded, s.Status == crossbook.MarketSettled && v.status == crossbook.MarketClosed:
 		v.set(s)
 	case v.status == crossbook.MarketClosed:
 		return bytes.Equal(stream.Encode(s), v.latest)
 	}
 	return true
+}
+
+func hasClosed(s crossbook.MarketStatus) bool {
+	return s == crossbook.MarketClosed || s == crossbook.MarketSettled
 }
 
 func (v *statusView) set(s *stream.Status) {

@@ -34,6 +34,7 @@ type Terms struct {
 	Market        string          `json:"s"`
 	Title         string          `json:"title"`
 	Description   string          `json:"description,omitzero"`
+	OpensAt       time.Time       `json:"opens_at,omitzero"`
 	ClosesAt      time.Time       `json:"closes_at,omitzero"`
 	Fees          wire.Fees       `json:"fees"`
 	MinQuantity   decimal.Decimal `json:"min_quantity,omitzero"`
@@ -41,11 +42,15 @@ type Terms struct {
 	Taper         decimal.Decimal `json:"taper,omitzero"`
 	Band          decimal.Decimal `json:"band,omitzero"`
 	PositionLimit decimal.Decimal `json:"position_limit,omitzero"`
+	TakerMillis   int64           `json:"taker_delay_ms,omitzero"`
 }
 
 // NewTerms returns m's terms as a message.
 func NewTerms(m *crossbook.Market) *Terms {
-	return &Terms{m.ID, m.Title, m.Description, m.ClosesAt, wire.PublicFees(m.Fees), m.MinQuantity, m.Step, m.Taper, m.Band, m.PositionLimit}
+	return &Terms{
+		m.ID, m.Title, m.Description, m.OpensAt, m.ClosesAt, wire.PublicFees(m.Fees),
+		m.MinQuantity, m.Step, m.Taper, m.Band, m.PositionLimit, m.TakerDelay.Milliseconds(),
+	}
 }
 
 // Notice says that a market has come or gone.

@@ -50,7 +50,7 @@ func (x *Exchange) Live(clock *Clock, look func()) {
 	x.t.Helper()
 	for _, stage := range []func(*Clock){
 		x.tradeWithTheHouse, x.tradeAcrossTheQuestion, x.moveFunds, x.correctAResult,
-		x.HoldProfits, x.growAndRetract, x.refundTheQuestion, x.forget,
+		x.HoldProfits, x.growAndRetract, x.refundTheQuestion, x.delayATaker, x.forget,
 	} {
 		stage(clock)
 		look()
@@ -109,6 +109,20 @@ func (x *Exchange) correctAResult(clock *Clock) {
 		return m.Voided
 	})
 	x.must(x.ResolveQuestion(ctx, "q", "c"))
+}
+
+// delayATaker leaves an order waiting, which trips a group once the clock has moved. Each key and group names its user.
+func (x *Exchange) delayATaker(*Clock) {
+	ctx := x.t.Context()
+	x.must(x.UpdateMarket(ctx, "other", crossbook.MarketUpdate{TakerDelay: new(time.Minute)}))
+	x.must(x.Protect(ctx, crossbook.Protection{User: "carol", Group: "carol", Quantity: whole(1), Window: time.Hour}))
+	for _, r := range []crossbook.OrderRequest{Bid("carol", crossbook.No, "2", "5"), Bid("alice", crossbook.Yes, "1", "5")} {
+		r.Market, r.ClientID, r.Group = "other", r.User, r.User
+		_, err := x.Place(ctx, r)
+		x.must(err)
+	}
+	_, err := x.CancelAll(ctx, "alice", "other")
+	x.must(err)
 }
 
 func (x *Exchange) forget(clock *Clock) {

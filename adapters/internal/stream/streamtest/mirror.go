@@ -128,7 +128,7 @@ func putPortfolio(state map[string]string, p crossbook.Portfolio) {
 		put(state, "account "+key, fmt.Sprint(b), !b.Available.IsZero() || !b.Locked.IsZero())
 	}
 	for _, o := range p.Orders {
-		put(state, fmt.Sprint("account order ", o.ID), fmt.Sprint(o), o.Resting)
+		put(state, fmt.Sprint("account order ", o.ID), fmt.Sprint(o), o.Resting || o.Waiting)
 	}
 	for asset, b := range p.Balances {
 		putBalance(asset, b)

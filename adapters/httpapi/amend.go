@@ -55,7 +55,7 @@ func readAmendment(r *http.Request, who access.Identity, readMore func(*wire.Fie
 func (h *Handler) submitAmendment(ctx context.Context, a crossbook.Amendment) (any, error) {
 	amended, err := h.backend.Amend(ctx, a)
 	if a.Quantity.IsZero() {
-		err = wire.Names{"user": "userId", "quantity": "price"}.Blame(err, "id", "price")
+		err = wire.Names{"user": "userId", "quantity": "price"}.Blame(err, "order", "price")
 	}
 	return HideCounterparties(amended), err
 }

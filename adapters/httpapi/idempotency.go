@@ -2,7 +2,6 @@ package httpapi
 
 import (
 	"crypto/rand"
-	"errors"
 	"net/http"
 	"regexp"
 	"strings"
@@ -57,7 +56,7 @@ func storedKey(r *http.Request, field, inBody string, probe func(key string) err
 		return key, err
 	}
 	switch err := probe(asWritten); {
-	case errors.Is(err, crossbook.ErrConflict):
+	case wire.Is(err, crossbook.ErrConflict):
 		return asWritten, nil
 	case wire.IsRefusal(err):
 		return key, nil

@@ -34,6 +34,7 @@ type market struct {
 	Tick          decimal.Decimal        `json:"tick"`
 	Lot           decimal.Decimal        `json:"lot"`
 	Fees          wire.Fees              `json:"fees"`
+	OpensAt       time.Time              `json:"opens_at,omitzero"`
 	ClosesAt      time.Time              `json:"closes_at,omitzero"`
 	Netting       bool                   `json:"netting,omitzero"`
 	PositionLimit decimal.Decimal        `json:"position_limit,omitzero"`
@@ -42,6 +43,7 @@ type market struct {
 	Taper         decimal.Decimal        `json:"taper,omitzero"`
 	Band          decimal.Decimal        `json:"band,omitzero"`
 	DelayMillis   int64                  `json:"settlement_delay_ms,omitzero"`
+	TakerMillis   int64                  `json:"taker_delay_ms,omitzero"`
 	HoldProfit    bool                   `json:"hold_profit,omitzero"`
 	Announced     crossbook.Announcement `json:"announced,omitzero"`
 	Voided        bool                   `json:"voided,omitzero"`
@@ -173,8 +175,8 @@ func describe(s crossbook.MarketState, summary crossbook.Summary) market {
 	m := market{
 		ID: s.ID, Title: s.Title, Question: s.Question, Kind: s.Kind, Status: s.Status, Base: s.Base, Quote: s.Quote,
 		Payout: s.Payout, Tick: s.Tick, Lot: s.Lot, Fees: wire.PublicFees(s.Fees),
-		ClosesAt: s.ClosesAt, Netting: s.Netting, PositionLimit: s.PositionLimit,
-		MinQuantity: s.MinQuantity, Step: s.Step, Taper: s.Taper, Band: s.Band,
+		OpensAt: s.OpensAt, ClosesAt: s.ClosesAt, Netting: s.Netting, PositionLimit: s.PositionLimit,
+		MinQuantity: s.MinQuantity, Step: s.Step, Taper: s.Taper, Band: s.Band, TakerMillis: s.TakerDelay.Milliseconds(),
 		DelayMillis: s.SettlementDelay.Milliseconds(), HoldProfit: s.HoldProfit, Announced: s.Announced, Voided: s.Voided, Refunded: s.Refunded,
 		Description: s.Description, Volume: s.Volume, QuoteVolume: s.QuoteVolume,
 		Ticker: summary.Ticker, BestBid: summary.Bid, BestAsk: summary.Ask,

@@ -92,6 +92,7 @@ paths:
       operationId: cancelOrders
       tags: [orders]
       summary: Cancel your open orders
+      description: Orders that are waiting are not cancelled or counted. They still meet the book, but cannot rest.
       parameters:
         - {$ref: "#/components/parameters/userId"}
         - {$ref: "#/components/parameters/inMarket"}
@@ -156,6 +157,7 @@ paths:
       operationId: getQueuePosition
       tags: [orders]
       summary: Tell what stands before an order at its price
+      description: An order that is waiting has no place yet, and gets zeros.
       parameters:
         - {$ref: "#/components/parameters/order"}
         - {$ref: "#/components/parameters/userId"}
@@ -1345,7 +1347,7 @@ components:
     TimeInForce: {type: string, enum: [gtc, ioc, fok]}
     SelfTrade: {type: string, enum: [cancel_taker, cancel_maker, cancel_both]}
     MarketKind: {type: string, enum: [binary, spot]}
-    MarketStatus: {type: string, enum: [open, halted, closed, settled]}
+    MarketStatus: {type: string, enum: [open, halted, closed, settled, preopen], description: "In a preopen, limit orders rest and nothing trades."}
     FeeCurve: {type: string, enum: [notional, variance]}
     Balances: {type: object, additionalProperties: {$ref: "#/components/schemas/Balance"}}
     Positions: {type: object, additionalProperties: {$ref: "#/components/schemas/Position"}}
@@ -1371,7 +1373,8 @@ components:
           enum: [invalid, asset_not_found, market_not_found, order_not_found, conflict, insufficient_funds,
             would_cross, cannot_fill, market_not_open, limit, unauthenticated, forbidden, rate_limited,
             too_large, backlog, follower, stopped, closed, unavailable, outcome_unknown, internal, no_route,
-            unsupported, question_not_found, frozen, skipped]
+            unsupported, question_not_found, frozen, skipped, tripped, rejected]
+          description: tripped means that the protection of the order's group has tripped, and rejected that a rule of the host's refuses the order.
         field: {type: string}
         limit: {type: string, enum: [rate, cancels, work, busy], description: "With rate_limited, the limit that was met"}
         retry_after_ms: {type: integer, format: int64, description: "With rate_limited, when to come back. The header Retry-After has it in seconds."}
@@ -1398,6 +1401,7 @@ components:
         kind: {type: string, enum: [transfer, mint, merge, implied]}
         maker: {type: boolean}
         order: {type: integer, format: int64}
+        client_id: {type: string}
         side: {$ref: "#/components/schemas/Side"}
         outcome: {$ref: "#/components/schemas/Outcome"}
         price: {$ref: "#/components/schemas/Decimal"}
@@ -1529,6 +1533,7 @@ components:
         expires_at: {$ref: "#/components/schemas/Time"}
         client_id: {$ref: "#/components/schemas/ID"}
         reduce_only: {type: boolean}
+        group: {$ref: "#/components/schemas/Group"}
     InitiateRequest:
       type: object
       allOf: [{$ref: "#/components/schemas/OrderTerms"}]
@@ -1570,6 +1575,10 @@ components:
         budget: {$ref: "#/components/schemas/Number"}
         expires_at: {$ref: "#/components/schemas/Time"}
         reduce_only: {type: boolean}
+        group: {$ref: "#/components/schemas/Group"}
+    Group:
+      description: A name of your own for some of your orders, which the host can have cancelled together when too many fill.
+      allOf: [{$ref: "#/components/schemas/ID"}]
     OrderChange:
       type: object
       description: The price is in the order's own outcome, as replies show it. The quantity includes its fills.
@@ -1643,6 +1652,8 @@ components:
         band: {$ref: "#/components/schemas/Number"}
         settlement_delay_ms: {$ref: "#/components/schemas/Number"}
         hold_profit: {$ref: "#/components/schemas/HoldProfit"}
+        opens_at: {$ref: "#/components/schemas/Time"}
+        taker_delay_ms: {$ref: "#/components/schemas/Number"}
     FeesRequest:
       type: object
       additionalProperties: false
@@ -1703,8 +1714,16 @@ components:
           type: string
           description: >-
             Why the order was cancelled: requested, unfilled, self_trade, budget, expired, heartbeat, settled,
-            requoted, band, frozen, outcome_dropped, reduce_only, fill_limit, retracted or outcome_added. More may be added.
+            requoted, band, frozen, outcome_dropped, reduce_only, fill_limit, retracted, outcome_added, suspended,
+            not_open or tripped. More may be added.
         resting: {type: boolean}
+        waiting:
+          type: boolean
+          description: >-
+            The order is open, and outside the book until waits_until, because of the market's taker delay.
+            Cancelling or changing it meanwhile is a 409.
+        waits_until: {$ref: "#/components/schemas/Time"}
+        group: {type: string}
         price: {$ref: "#/components/schemas/Decimal"}
         quantity: {$ref: "#/components/schemas/Decimal"}
         filled: {$ref: "#/components/schemas/Decimal"}
@@ -1728,6 +1747,7 @@ components:
         fee: {$ref: "#/components/schemas/Decimal"}
         profit: {$ref: "#/components/schemas/Decimal"}
         implied: {type: integer, format: int64}
+        client_id: {type: string}
     Preview:
       type: object
       description: A buyer puts cash plus locked, and gets payout if the outcome wins.
@@ -1831,6 +1851,8 @@ components:
         taper: {$ref: "#/components/schemas/Decimal"}
         band: {$ref: "#/components/schemas/Decimal"}
         settlement_delay_ms: {type: integer, format: int64}
+        opens_at: {$ref: "#/components/schemas/Time"}
+        taker_delay_ms: {type: integer, format: int64, description: How long an order that would trade waits before it meets the book}
         announced: {$ref: "#/components/schemas/Announcement"}
         voided: {type: boolean, description: "It was called off, by a refund or by a void."}
         refunded: {type: boolean, description: Every stake was returned.}
@@ -1871,6 +1893,8 @@ components:
         taper: {$ref: "#/components/schemas/Decimal"}
         band: {$ref: "#/components/schemas/Decimal"}
         settlement_delay_ms: {type: integer, format: int64}
+        opens_at: {$ref: "#/components/schemas/Time"}
+        taker_delay_ms: {type: integer, format: int64, description: How long an order that would trade waits before it meets the book}
         announced: {$ref: "#/components/schemas/Announcement"}
         voided: {type: boolean, description: "It was called off, by a refund or by a void."}
         refunded: {type: boolean, description: Every stake was returned.}
@@ -2008,6 +2032,7 @@ components:
         taper: {nullable: true, allOf: [{$ref: "#/components/schemas/Number"}]}
         band: {nullable: true, allOf: [{$ref: "#/components/schemas/Number"}]}
         position_limit: {nullable: true, allOf: [{$ref: "#/components/schemas/Number"}]}
+        taker_delay_ms: {nullable: true, allOf: [{$ref: "#/components/schemas/Number"}]}
     QuestionRequest:
       type: object
       description: The account is a user of the operator's, who receives shares for which nobody bids.

@@ -42,12 +42,16 @@ func readMarket(f *wire.Fields) crossbook.Market {
 		ClosesAt: f.Time("closes_at"), Netting: f.Bool("netting"), PositionLimit: f.Positive("position_limit"),
 		Description: f.Text("description"), MinQuantity: f.Positive("min_quantity"),
 		Step: f.Positive("step"), Taper: f.Positive("taper"), Band: f.Positive("band"),
-		SettlementDelay: time.Duration(f.Count("settlement_delay_ms", maxDelayMillis)) * time.Millisecond,
-		HoldProfit:      f.Bool("hold_profit"),
+		SettlementDelay: readDelay(f, "settlement_delay_ms"), HoldProfit: f.Bool("hold_profit"),
+		OpensAt: f.Time("opens_at"), TakerDelay: readDelay(f, "taker_delay_ms"),
 	}
 	f.Word("kind", &m.Kind, "binary or spot")
 	m.Fees = readFees(f, "fees")
 	return m
+}
+
+func readDelay(f *wire.Fields, name string) time.Duration {
+	return time.Duration(f.Count(name, maxDelayMillis)) * time.Millisecond
 }
 
 func readFees(f *wire.Fields, name string) crossbook.Fees {
@@ -65,6 +69,7 @@ func readUpdate(r *http.Request, f *wire.Fields) calls.UpdateArgs {
 		ClosesAt: ifSent(f, "closes_at", (*wire.Fields).Time), Fees: ifSent(f, "fees", readFees),
 		MinQuantity: ifSent(f, "min_quantity", number), PositionLimit: ifSent(f, "position_limit", number),
 		Step: ifSent(f, "step", number), Taper: ifSent(f, "taper", number), Band: ifSent(f, "band", number),
+		TakerDelay: ifSent(f, "taker_delay_ms", readDelay),
 	}}
 }
 
@@ -119,6 +124,7 @@ type marketState struct {
 	crossbook.MarketState
 	Liquidity   liquidityState `json:"liquidity,omitzero"`
 	DelayMillis int64          `json:"settlement_delay_ms,omitzero"`
+	TakerMillis int64          `json:"taker_delay_ms,omitzero"`
 }
 
 type liquidityState struct {
@@ -127,8 +133,8 @@ type liquidityState struct {
 }
 
 func showMarketState(s crossbook.MarketState) marketState {
-	shown := marketState{MarketState: s, DelayMillis: s.SettlementDelay.Milliseconds()}
-	shown.SettlementDelay = 0
+	shown := marketState{MarketState: s, DelayMillis: s.SettlementDelay.Milliseconds(), TakerMillis: s.TakerDelay.Milliseconds()}
+	shown.SettlementDelay, shown.TakerDelay = 0, 0
 	if s.Liquidity.Account != "" {
 		shown.Liquidity = showLiquidity(s.Liquidity)
 	}

@@ -30,17 +30,20 @@ func (h *Handler) placeOpinix(names wire.Names) Route {
 	}
 }
 
-// placeWithFloats looks the grid up only after a refusal, so that an order can be queued while no
-// engine answers. The queue's worker then removes the noise.
+// placeWithFloats removes the noise before an Engine's CheckOrder can see it. Any other backend is asked for the grid only
+// after a refusal, so that an order can be queued while no engine answers. The queue's worker then removes the noise.
 func (h *Handler) placeWithFloats(ctx context.Context, order crossbook.OrderRequest, floats wire.Floats) (crossbook.Result, error) {
 	place := inAnyMarket(h, h.backend.Place)
-	placed, err := place(wire.WithFloats(ctx, floats), order)
-	// A retry conflicts with its first attempt, which was placed without the noise.
-	if floats == (wire.Floats{}) || !errors.Is(err, crossbook.ErrInvalid) && !errors.Is(err, crossbook.ErrConflict) {
-		return placed, err
+	if _, isEngine := h.backend.(*crossbook.Engine); !isEngine {
+		placed, err := place(wire.WithFloats(ctx, floats), order)
+		// A retry conflicts with its first attempt, which was placed without the noise.
+		if floats == (wire.Floats{}) || !wire.Is(err, crossbook.ErrInvalid) && !wire.Is(err, crossbook.ErrConflict) {
+			return placed, err
+		}
 	}
-	if order, err = floats.SnapOrder(ctx, h.backend, order); err != nil {
-		return placed, err
+	order, err := floats.SnapOrder(ctx, h.backend, order)
+	if err != nil {
+		return crossbook.Result{}, err
 	}
 	return place(ctx, order)
 }
@@ -53,7 +56,7 @@ func inAnyMarket[T any](h *Handler, submit submitOrder[T]) submitOrder[T] {
 	return func(ctx context.Context, order crossbook.OrderRequest) (T, error) {
 		if _, spot := h.spot.Load(order.Market); !spot {
 			answer, err := submit(ctx, order)
-			if invalid, ok := errors.AsType[*crossbook.FieldError](err); !ok || invalid.Field != "outcome" {
+			if invalid, ok := errors.AsType[*crossbook.FieldError](err); !ok || invalid.Field != "outcome" || wire.Is(err, crossbook.ErrRejected) {
 				return answer, err
 			}
 			h.spot.Store(order.Market, true)

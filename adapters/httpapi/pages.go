@@ -49,7 +49,7 @@ func marketsInQuery(r *http.Request, who access.Identity) (a calls.MarketsArgs, 
 		return a, err
 	}
 	if word := r.URL.Query().Get("status"); word != "" && a.Status.UnmarshalText([]byte(word)) != nil {
-		return a, wire.Invalid("status", "must be open, halted, closed or settled")
+		return a, wire.Invalid("status", "must be preopen, open, halted, closed or settled")
 	}
 	return a, nil
 }

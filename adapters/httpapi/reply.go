@@ -57,6 +57,8 @@ func (rt route) explain(err error) reply {
 	tooLarge, isTooLarge := errors.AsType[*http.MaxBytesError](err)
 	overLimit, isOverLimit := errors.AsType[*fair.Refusal](err)
 	switch {
+	case errors.Is(err, crossbook.ErrRejected): // whatever the host's error in it is
+		return rt.refusal(kind, err)
 	case isOverLimit:
 		return tooMany(overLimit)
 	case errors.Is(err, wire.ErrQueued) && rt.opinix:
@@ -96,9 +98,9 @@ func (rt route) refusal(kind wire.Kind, err error) reply {
 	status := http.StatusUnprocessableEntity
 	switch {
 	case rt.opinix:
-	case errors.Is(err, crossbook.ErrMarketNotFound), errors.Is(err, crossbook.ErrQuestionNotFound), errors.Is(err, crossbook.ErrOrderNotFound):
+	case wire.Is(err, crossbook.ErrMarketNotFound), wire.Is(err, crossbook.ErrQuestionNotFound), wire.Is(err, crossbook.ErrOrderNotFound):
 		status = http.StatusNotFound
-	case errors.Is(err, crossbook.ErrConflict):
+	case wire.Is(err, crossbook.ErrConflict):
 		status = http.StatusConflict
 	}
 	refusal, _ := errors.AsType[*wire.Refusal](rt.names.Blame(err, "id", "quantity"))

@@ -23,14 +23,15 @@ type OwnFill struct {
 	Fee      decimal.Decimal   `json:"fee"`
 	Profit   decimal.Decimal   `json:"profit,omitzero"`  // that a seller of shares realises
 	Implied  crossbook.TradeID `json:"implied,omitzero"` // set if it traded with the other markets of a question
+	ClientID string            `json:"client_id,omitzero"`
 }
 
 // HideCounterparties returns what an order's user may see of its Result, as the built-in routes
-// show it. The Result itself names the user, the order and the fee on the other side of each fill.
+// show it. The Result itself names the user, the order, its client ID and the fee on the other side of each fill.
 func HideCounterparties(r crossbook.Result) OwnResult {
 	fills := make([]OwnFill, len(r.Fills))
 	for i, f := range r.Fills {
-		fills[i] = OwnFill{f.ID, f.Time, f.Taker.Price, f.Quantity, f.Taker.Fee, f.Taker.Profit, f.Implied}
+		fills[i] = OwnFill{f.ID, f.Time, f.Taker.Price, f.Quantity, f.Taker.Fee, f.Taker.Profit, f.Implied, f.Taker.ClientID}
 	}
 	return OwnResult{r.Order, fills}
 }

@@ -28,7 +28,9 @@ type route struct {
 
 func (h *Handler) routes() []route {
 	b, account := h.backend, wire.Names{"user": "userId"}
+	order := wire.Names{"user": "userId", "id": "order"}
 	transfer := wire.Names{"user": "userId", "quantity": "amount"}
+	terms := wire.Names{"asset": "quote", "settlement_delay_nanos": "settlement_delay_ms", "taker_delay_nanos": "taker_delay_ms"}
 	return []route{
 		{pattern: "POST /order/initiate", answer: h.placeOpinix(wire.InitiateNames), placesOrder: true, opinix: true},
 		{pattern: "POST /api/placeorder", answer: h.placeOpinix(wire.OrderNames), placesOrder: true, opinix: true},
@@ -48,9 +50,9 @@ func (h *Handler) routes() []route {
 		{pattern: "GET /api/v1/orders", kind: fair.List, answer: h.openOrders, names: account},
 		{pattern: "DELETE /api/v1/orders", kind: fair.Stop, answer: answer(b, calls.CancelAll, readCancelAll, showCancelled), names: account},
 		{pattern: "GET /api/v1/orders/{order}", answer: h.order, names: account},
-		{pattern: "DELETE /api/v1/orders/{order}", kind: fair.Cancel, answer: answer(b, calls.Cancel, readCancel, showOrder), names: account},
-		{pattern: "PATCH /api/v1/orders/{order}", answer: h.amendAtYesPrice, names: account},
-		{pattern: "POST /api/v1/orders/{order}/amend", answer: h.amend, names: account},
+		{pattern: "DELETE /api/v1/orders/{order}", kind: fair.Cancel, answer: answer(b, calls.Cancel, readCancel, showOrder), names: order},
+		{pattern: "PATCH /api/v1/orders/{order}", answer: h.amendAtYesPrice, names: order},
+		{pattern: "POST /api/v1/orders/{order}/amend", answer: h.amend, names: order},
 		{pattern: "GET /api/v1/orders/{order}/queue", answer: answer(b, calls.QueuePosition, orderInPath, whole), names: account},
 		{pattern: "POST /api/v1/heartbeat", kind: fair.Stop, answer: answer(b, calls.Heartbeat, readHeartbeat, nothing), names: account},
 		{pattern: "GET /api/v1/balances", answer: answer(b, calls.Balances, userInQuery, table), names: account},
@@ -68,7 +70,7 @@ func (h *Handler) routes() []route {
 			answer: asOperator(answer(b, calls.Deposit, readTransfer[crossbook.Deposit](h), nothing)), names: transfer},
 		{pattern: "POST /api/v1/operator/withdrawals",
 			answer: asOperator(answer(b, calls.Withdraw, readTransfer[crossbook.Withdrawal](h), nothing)), names: transfer},
-		{pattern: "POST /api/v1/operator/markets", answer: asOperator(h.createMarket), names: wire.Names{"asset": "quote", "settlement_delay_nanos": "settlement_delay_ms"}, holdsTerms: true},
+		{pattern: "POST /api/v1/operator/markets", answer: asOperator(h.createMarket), names: terms, holdsTerms: true},
 		{pattern: "GET /api/v1/operator/markets/{market}",
 			answer: asOperator(answer(b, calls.Market, marketInPath, showMarketState))},
 		{pattern: "POST /api/v1/operator/markets/{market}/halt", kind: fair.Stop,
@@ -90,7 +92,7 @@ func (h *Handler) routes() []route {
 		{pattern: "GET /api/v1/operator/markets", kind: fair.List,
 			answer: asOperator(answer(b, calls.ListMarkets, marketsInQuery, paged(showMarketState)))},
 		{pattern: "PATCH /api/v1/operator/markets/{market}",
-			answer: asOperator(answer(b, calls.UpdateMarket, fromBody(readUpdate), nothing)), holdsTerms: true},
+			answer: asOperator(answer(b, calls.UpdateMarket, fromBody(readUpdate), nothing)), names: terms, holdsTerms: true},
 		{pattern: "POST /api/v1/operator/markets/{market}/void",
 			answer: asOperator(answer(b, calls.Void, marketInPath, nothing)), names: wire.Names{"id": "market"}},
 		{pattern: "POST /api/v1/operator/markets/{market}/liquidity/preview",

@@ -128,7 +128,7 @@ func TestFollowing(t *testing.T) {
 
 // A string that is added to Event must name a user or a market in the way that roleOf knows, or be listed here.
 func TestFiltersKnowEveryString(t *testing.T) {
-	neither := []string{"ID", "ClientID", "Asset", "Base", "Quote", "Title", "Description", "Memo"}
+	neither := []string{"ID", "ClientID", "Group", "Asset", "Base", "Quote", "Title", "Description", "Memo"}
 	var visit func(owner, of reflect.Type, name string)
 	visit = func(owner, of reflect.Type, name string) {
 		switch of.Kind() {

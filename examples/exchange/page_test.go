@@ -42,6 +42,7 @@ func TestThePage(t *testing.T) {
 		"pages through a long list":       pagesThroughALongList,
 		"shows a forgotten market's past": outlastsAForgottenMarket,
 		"shows what the host puts right":  showsWhatTheHostPutsRight,
+		"shows a preopen and a delay":     showsAPreopenAndAWaitingOrder,
 		"keeps traders from operating":    keepsTradersFromOperating,
 	} {
 		t.Run(name, func(t *testing.T) { test(browser, t) })

@@ -18,7 +18,7 @@ export class Account {
     if (snapshot || standing) this.frozen = Boolean(standing?.frozen);
     if (snapshot) [this.orders, this.balances, this.positions].forEach((map) => map.clear());
     for (const order of orders) {
-      if (order.resting) this.orders.set(order.id, order);
+      if (order.resting || order.waiting) this.orders.set(order.id, order);
       else this.orders.delete(order.id);
     }
     for (const [asset, balance] of Object.entries(balances)) this.balances.set(asset, balance);

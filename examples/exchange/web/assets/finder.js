@@ -14,7 +14,7 @@ const pagesPolled = 6; // a longer search is not repeated unasked
 const pollMillis = 4000;
 const titleMillis = 60_000; // a question is seldom renamed
 
-const statuses = { all: ["open", "halted", "closed", "settled"], open: ["open"], waiting: ["halted", "closed"], settled: ["settled"] };
+const statuses = { all: ["open", "preopen", "halted", "closed", "settled"], open: ["open", "preopen"], waiting: ["halted", "closed"], settled: ["settled"] };
 const form = byId("finder");
 const search = byId("search");
 const pages = new Map(); // by path, until the next poll

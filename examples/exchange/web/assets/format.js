@@ -19,6 +19,7 @@ export function money(value, asset, places = 2) {
 
 export const change = (value, asset) => (compare(value, "0") > 0 ? "+" : "") + money(value, asset);
 export const price = (value, market) => money(value, market.quote, placesOf(market.tick));
+export const limit = (order, market) => (order.type === "limit" ? price(order.price, market) : "Market");
 
 // average is the price of each of some shares, to one place more than the market's prices have.
 export function average(value, quantity, market) {

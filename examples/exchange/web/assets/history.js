@@ -19,6 +19,7 @@ const sharesPaid = (payout) => ["yes", "no"].filter((outcome) => !isZero(payout[
 
 function ending(order) {
   if (order.resting) return "Open";
+  if (order.waiting) return "Waiting";
   if (order.reason === "expired") return "Expired";
   return [format.capital(order.status), whyCancelled(order, "")].filter(Boolean).join(": ");
 }
@@ -29,7 +30,7 @@ const tables = {
     [orderTag(trade), " ", linkTo(market)], format.number(trade.quantity), format.price(trade.price, market),
     format.money(trade.fee, market.quote), trade.profit ? gainOrLoss(trade.profit, market.quote) : "–", time(trade.time)]],
   orders: [["Market", "Price", "Filled", "Status", "Time"], (order, market) => [
-    [orderTag(order), " ", linkTo(market)], order.type === "limit" ? format.price(order.price, market) : "Market",
+    [orderTag(order), " ", linkTo(market)], format.limit(order, market),
     order.budget ? format.number(order.filled) : `${format.number(order.filled)} of ${format.number(order.quantity)}`,
     ending(order), time(order.created_at)]],
   payouts: [["Market", "Paid", "Profit", "Time"], (payout, market) => [

@@ -73,7 +73,11 @@ export function statusWord(market) {
   return market.voided ? "void" : "resolved";
 }
 
-// closing says when a market closes, unless it has closed or has no time for that.
-export function closing(market, write = format.when) {
-  return market.closes_at && ["open", "halted"].includes(market.status) ? `Closes ${write(market.closes_at)}` : "";
+export const takesOrders = ({ status }) => status === "open" || status === "preopen";
+export const hasClosed = ({ status }) => status === "closed" || status === "settled";
+
+// schedule says when a market opens or else closes, unless it has closed or has no time for that.
+export function schedule(market, write = format.when) {
+  if (market.status === "preopen" && market.opens_at) return `Opens ${write(market.opens_at)}`;
+  return market.closes_at && !hasClosed(market) ? `Closes ${write(market.closes_at)}` : "";
 }

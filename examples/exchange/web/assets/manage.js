@@ -6,7 +6,7 @@ import { ask, byId, el, figure, fill, show } from "./dom.js";
 import * as format from "./format.js";
 import { instant, localTime, number, onSubmit, optional, percentage, rate, reported, text } from "./forms.js";
 import { load, showProblem } from "./header.js";
-import { alone, leadOf, pathOf, resultOf } from "./listing.js";
+import { alone, hasClosed, leadOf, pathOf, resultOf } from "./listing.js";
 import { write } from "./numbers.js";
 import { poll } from "./pacing.js";
 import { drawSettle, runSettle } from "./settle.js";
@@ -49,7 +49,7 @@ function exposure({ liquidity, quote }) {
 
 function draw() {
   const { market, listing } = view;
-  const { status } = leadOf(listing);
+  const lead = leadOf(listing);
   const binary = market.kind === "binary";
   drawHeading(listing);
   nameOutcome(market);
@@ -58,11 +58,11 @@ function draw() {
   fill(byId("exposure"), exposure(market));
   if (binary) drawSettle(listing);
   byId("view").href = pathOf(listing);
-  byId("halt").value = status === "halted" ? "resume" : "halt";
+  byId("halt").value = lead.status === "halted" ? "resume" : "halt";
   show("halt", format.capital(byId("halt").value));
   const visible = {
     view: binary, settle: binary, everywhere: market.question, change: !resultOf(market), final: resultOf(market),
-    liquidity: binary && !resultOf(market), trading: status === "open" || status === "halted", manage: true,
+    liquidity: binary && !resultOf(market), trading: !hasClosed(lead), manage: true,
   };
   for (const [id, shown] of Object.entries(visible)) byId(id).hidden = !shown;
 }

@@ -6,10 +6,11 @@ import { byId, el, fill, withShare } from "./dom.js";
 import { runFinder } from "./finder.js";
 import * as format from "./format.js";
 import { goLive } from "./header.js";
-import { byChance, chanceOf, chanceText, closing, isQuestion, leadOf, pathOf, verdictOf, winnerOf } from "./listing.js";
+import { byChance, chanceOf, chanceText, isQuestion, leadOf, pathOf, schedule, verdictOf, winnerOf } from "./listing.js";
 import { statusTag } from "./tags.js";
 
 const runnersShown = 3;
+const idle = { preopen: "Taking orders, but not trading yet", halted: "Trading is paused" };
 
 function quotes(market) {
   const book = Book.top(market);
@@ -37,7 +38,7 @@ function card(listing) {
   const body = () => {
     if (verdict) return el("p", { class: `verdict ${winnerOf(lead)}` }, verdict);
     if (question) return runners(listing);
-    return lead.status === "open" ? quotes(lead) : el("p", { class: "verdict" }, lead.status === "halted" ? "Trading is paused" : "Waiting for the result");
+    return lead.status === "open" ? quotes(lead) : el("p", { class: "verdict" }, idle[lead.status] ?? "Waiting for the result");
   };
   return el("li", {}, el("div", { class: "card" },
     el("header", {}, el("h2", {}, link), question || verdict ? "" : odds(lead)),
@@ -46,7 +47,7 @@ function card(listing) {
     el("footer", {},
       lead.status === "open" ? "" : statusTag(lead),
       el("span", {}, format.traded({ volume: sum(listing.markets.map((market) => market.volume)) })),
-      el("span", {}, closing(lead)))));
+      el("span", {}, schedule(lead)))));
 }
 
 await runFinder((listings) => fill(byId("markets"), listings.map(card)), (market) => market.kind === "binary");

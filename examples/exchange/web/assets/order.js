@@ -26,6 +26,7 @@ export async function preview(market, order, best) {
   }
   const money = (value) => format.money(value, market.quote);
   const notes = [timing(p, market)];
+  if (market.taker_delay_ms && !isZero(p.filled)) notes.push(`It first waits ${market.taker_delay_ms / 1000} s, in which the offers may change.`);
   if (best && isFar(p, best, market)) notes.push(`That is much worse than the best price, ${format.price(best, market)}.`);
   if (!isZero(p.fee)) notes.push(`Includes a fee of ${money(p.fee)}.`);
   if (!p.affordable && credential()) notes.push(lacking(order));
@@ -54,6 +55,7 @@ export async function place(market, order) {
 }
 
 function describe(market, order) {
+  if (order.waiting) return ["done", `Your order is waiting until ${format.when(order.waits_until)}, and cannot be cancelled meanwhile.`];
   const money = (value) => format.money(value, market.quote);
   const traded = !isZero(order.filled);
   const rest = format.held(subtract(order.quantity, order.filled), order.outcome);

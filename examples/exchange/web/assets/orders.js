@@ -3,7 +3,7 @@
 import { call, route } from "./api.js";
 import { byId, el, fillTable, notify, onKey, row } from "./dom.js";
 import * as format from "./format.js";
-import { orderTag } from "./tags.js";
+import { orderTag, tag } from "./tags.js";
 import { explain } from "./words.js";
 
 const section = byId("orders");
@@ -36,9 +36,9 @@ export function drawOrders(orders, marketOf, nameOf) {
   drawn = new Set(orders.map((order) => order.id));
   fillTable(section, orders.map((order) => {
     const market = marketOf(order.market);
-    const price = format.price(order.price, market);
+    const price = format.limit(order, market);
     const label = `Cancel the order to ${order.side} ${format.held(order.quantity, order.outcome ?? market.base)} at ${price}`;
     return row([orderTag(order), " ", ...nameOf(market)], price, `${format.number(order.filled)} of ${format.number(order.quantity)}`,
-      el("button", { type: "button", class: "quiet", "data-key": order.id, "aria-label": label }, "Cancel"));
+      order.waiting ? tag("", "Waiting") : el("button", { type: "button", class: "quiet", "data-key": order.id, "aria-label": label }, "Cancel"));
   }));
 }

@@ -52,7 +52,7 @@ export function onSell(section, marketOf) {
 // sellAll returns a notice as place does, or nothing if the user thinks better of it.
 async function sellAll({ outcome, quantity, cost }, market) {
   const order = { market: market.id, side: "sell", outcome, type: "market", quantity };
-  const locking = [...account.orders.values()].filter((o) => o.market === market.id && o.side === "sell" && o.outcome === outcome);
+  const locking = [...account.orders.values()].filter((o) => o.resting && o.market === market.id && o.side === "sell" && o.outcome === outcome);
   try {
     for (let agreed; ; ) {
       const sale = await quote(order);

@@ -3,7 +3,7 @@
 import { isZero, multiply, subtract, sum } from "./decimal.js";
 import { byId, figure, fill, show } from "./dom.js";
 import * as format from "./format.js";
-import { chanceOf, chanceText, closing, isQuestion, leadOf, resultOf, verdictOf, winnerOf } from "./listing.js";
+import { chanceOf, chanceText, isQuestion, leadOf, resultOf, schedule, verdictOf, winnerOf } from "./listing.js";
 import { statusTag } from "./tags.js";
 
 export function drawHeading(listing) {
@@ -12,7 +12,7 @@ export function drawHeading(listing) {
   document.title = `${format.title(listing)} · crossbook`;
   show("title", format.title(listing));
   fill(byId("status"), [statusTag(lead)]);
-  show("terms", [format.traded({ volume }), closing(lead, format.exactly)].filter(Boolean).join(" · "));
+  show("terms", [format.traded({ volume }), schedule(lead, format.exactly)].filter(Boolean).join(" · "));
 }
 
 // nameOutcome says in the headings which of a question's markets they are about.

@@ -4,7 +4,7 @@ import { add, compare, isZero, subtract } from "./decimal.js";
 import { byId, notify, show } from "./dom.js";
 import * as format from "./format.js";
 import { account } from "./header.js";
-import { statusWord } from "./listing.js";
+import { statusWord, takesOrders } from "./listing.js";
 import { faultIn, typed, write } from "./numbers.js";
 import { place, preview } from "./order.js";
 import { coalesce } from "./pacing.js";
@@ -95,7 +95,7 @@ export class Ticket {
     for (const [id, shown] of Object.entries(visible)) byId(id).hidden = !shown;
 
     const limit = typed(price);
-    byId("controls").disabled = market.status !== "open";
+    byId("controls").disabled = !takesOrders(market);
     show("subject", format.title(market));
     show("spendable", account.user ? `You have ${format.money(this.#cash(), market.quote)}` : "");
     show("on-offer", `${format.number(book.onOffer(side.value, outcome.value, limit))} on offer${limit ? " at this price" : ""}`);
@@ -103,7 +103,7 @@ export class Ticket {
     show("put-label", buying ? "You pay" : "You sell");
     show("get-label", buying ? `You get if ${name}` : "You get");
     submit.className = outcome.value;
-    show("submit", market.status === "open" ? `${format.capital(side.value)} ${name}` : `The market is ${statusWord(market)}`);
+    show("submit", takesOrders(market) ? `${format.capital(side.value)} ${name}` : `The market is ${statusWord(market)}`);
     this.#preview();
   }
 
@@ -136,7 +136,7 @@ export class Ticket {
     const { market, book } = this.#view;
     const asked = this.#read();
     let shown = { outlook: asked.missing };
-    if (market.status !== "open") shown = {};
+    if (!takesOrders(market)) shown = {};
     else if (asked.order) shown = await preview(market, asked.order, book.best(side.value, outcome.value));
     if (JSON.stringify(asked) !== JSON.stringify(this.#read())) return; // edited meanwhile, so another run follows
     show("put", shown.put ?? "–");

@@ -92,7 +92,7 @@ func (e *Engine) execute(ctx context.Context, commands []Command, chained bool) 
 		m, watch := meter.From(ctx), meter.Watch{}
 		itemised := m != nil && m.Itemise != nil
 		if itemised {
-			watch = meter.Start(v.Records.Seq())
+			watch = meter.Start(v.Charged())
 		}
 		for i, c := range commands {
 			reply := &replies[i]
@@ -104,7 +104,7 @@ func (e *Engine) execute(ctx context.Context, commands []Command, chained bool) 
 			if v.Count(reply.Err) {
 				v.Schedule.FollowUp()
 			}
-			if itemised && !m.Itemise(watch.Lap(v.Records.Seq())) {
+			if itemised && !m.Itemise(watch.Lap(v.Charged())) {
 				for rest := i + 1; rest < len(replies); rest++ {
 					replies[rest].Err = ErrSkipped
 				}

@@ -6,7 +6,8 @@
 // rounded. An Engine is safe for concurrent use.
 //
 // A [Question] joins binary markets of which exactly one wins, and matches orders across them.
-// [Liquidity] has an account of the operator's quote prices where users do not.
+// [Liquidity] has an account of the operator's quote prices where users do not. Makers of your own use
+// [Engine.Quote] and [Engine.Protect], and a live event needs a TakerDelay and [Engine.Suspend].
 //
 // A [Store] makes an Engine durable. With one, no reply, read or event shows anything that a crash
 // could undo. [OpenFileStore] keeps it in a directory. Without one, the Engine lives in memory.
@@ -20,7 +21,7 @@
 // The host is the program that imports this package, and the operator is whoever runs the venue.
 // Users need no registration: a user is a name that holds something.
 //
-// An order rests while it waits in the book. It is then a maker, and an order that arrives and trades
+// An order rests while it is in the book. It is then a maker, and an order that arrives and trades
 // with it is a taker. A binary market has one book, in YES terms: a bid for NO at p stands there as an
 // offer of YES at Payout − p. The house is the account that runs a market's [Liquidity].
 // docs/guide.md has a longer glossary.

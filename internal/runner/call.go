@@ -140,7 +140,7 @@ func (r *Runner) locked(a Access, f func(*venue.Venue) error, t *turn) {
 	}
 	var watch meter.Watch
 	if t.meter != nil { // the timers that were due are not this call's doing
-		watch = meter.Start(v.Records.Seq())
+		watch = meter.Start(v.Charged())
 	}
 	t.err = f(v)
 	if t.err == nil || !r.mustRepeat(backlog, t) {
@@ -170,10 +170,9 @@ func (r *Runner) locked(a Access, f func(*venue.Venue) error, t *turn) {
 
 // costOf returns what a turn has cost, and where it has left things. The caller holds r.mu.
 func (r *Runner) costOf(watch *meter.Watch) meter.Cost {
-	seq := r.venue.Records.Seq()
-	cost := watch.Lap(seq)
+	cost := watch.Lap(r.venue.Charged())
 	if r.config.Store != nil || r.outbox != nil {
-		cost.Seq, cost.Room = seq, 1+uint64(max(r.config.Backlog-int(r.unpublished()), 0))
+		cost.Seq, cost.Room = r.venue.Records.Seq(), 1+uint64(max(r.config.Backlog-int(r.unpublished()), 0))
 	}
 	return cost
 }

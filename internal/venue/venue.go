@@ -97,6 +97,9 @@ func (v *Venue) Count(err error) (unfinished bool) {
 	return v.Records.On || v.Schedule.Pending()
 }
 
+// Charged counts the events that callers are charged for. Nobody is there when a delayed order trades, so it pays ahead.
+func (v *Venue) Charged() uint64 { return v.Records.Seq() + v.Books.Delays.Foreseen }
+
 // setBack moves whatever was to wait for a while, so that it keeps the time that it had left.
 func (v *Venue) setBack(from int64) {
 	shift := v.Schedule.StepBack(from)

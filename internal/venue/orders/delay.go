@@ -20,7 +20,9 @@ type Delays struct {
 	books  *Books
 	byLane shrink.Map[*schedule.Lane, *queue]
 
-	putOff []int64 // when the commands arrived that wait for a lane, oldest first
+	// Foreseen counts the events that orders would have made, had they not been held back.
+	Foreseen uint64
+	putOff   []int64 // when the commands arrived that wait for a lane, oldest first
 
 	// During a command.
 	turns  []turn // the queues whose first order is due, earliest first
@@ -35,6 +37,8 @@ type queue struct {
 	timer   *timers.Timer // which may be early
 	hasTurn bool          // or waits for one in its lane
 }
+
+const eventsPerFill = 5 // about
 
 // holdBack has an order that is about to trade wait instead, if its market asks for that.
 func (ds *Delays) holdBack(t *Ticket) {
@@ -52,7 +56,11 @@ func (ds *Delays) holdBack(t *Ticket) {
 	if !extras.Budget.IsZero() {
 		t.Locked = extras.Budget.Sub(t.Totals.Cost())
 	}
-	t.Waiting, t.Extras, t.plan = true, &extras, plan{rests: t.Remaining(), totals: t.Totals}
+	waits := plan{rests: t.Remaining(), totals: t.Totals}
+	for _, step := range t.plan.steps {
+		waits.foreseen += eventsPerFill * uint64(1+len(step.Legs))
+	}
+	t.Waiting, t.Extras, t.plan = true, &extras, waits
 }
 
 func stillDelayed(o *state.Order) error {

@@ -19,6 +19,7 @@ func (d *Desk) Execute(t *Ticket, arrival journal.Kind) {
 		d.books.release(t.Replaces[0])
 	}
 	if t.plan.filled == 0 {
+		d.books.Delays.Foreseen += t.plan.foreseen
 		d.carryOut(&t.Order, &t.plan, arrival)
 		return
 	}

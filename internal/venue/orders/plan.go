@@ -19,6 +19,7 @@ type plan struct {
 	totals        contract.Totals // the order's, after the fills
 	reason        contract.Reason // why the remainder is cancelled, if it is
 	advance       money.Amount    // cash that it needs before its fills and netting free it
+	foreseen      uint64          // for Delays.Foreseen
 }
 
 // lock returns what o would lock for the part that rests.

@@ -103,7 +103,7 @@ func (r *Runner) repeatAhead(ctx context.Context, a Access, f func(*venue.Venue)
 	served := func() {}
 	r.locked(work, func(v *venue.Venue) error { served = v.Books.Delays.PutOff(); return nil }, new(turn))
 	r.repeat(ctx, a, f, t)
-	r.locked(work, func(v *venue.Venue) error { served(); return nil }, new(turn))
+	r.locked(work, func(*venue.Venue) error { served(); return nil }, new(turn))
 }
 
 // letOthersIn goes between two turns of one goroutine, which would otherwise take the lock back

@@ -30,7 +30,7 @@ func (ds *Delays) PutOff() (served func()) {
 	return func() {
 		i := slices.Index(ds.putOff, since)
 		ds.putOff = slices.Delete(ds.putOff, i, i+1)
-		if i > 0 || len(ds.putOff) > 0 && ds.putOff[0] == since {
+		if i > 0 || !ds.Schedule.Leading { // they wait for an earlier one, or for the next leader
 			return
 		}
 		ds.Schedule.Unasked(func() {

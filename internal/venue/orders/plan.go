@@ -162,8 +162,7 @@ func valueTooLarge(m *state.Market) error {
 // quantityForBudget returns what cash buys for o, or why that is nothing. From then on, o is
 // matched like any other order.
 func (d *Desk) quantityForBudget(o *state.Order, cash money.Amount, most book.Lots) (book.Lots, contract.Reason) {
-	m, b := o.Seat.Market, &d.planner.budget
-	*b = budget{market: m, outcome: o.Outcome, fees: o.Fees, cash: cash}
+	m, b := o.Seat.Market, d.budgetOf(o, cash)
 	made := d.makePlan(o, most, b)
 	quantity, price := most-made.Left, o.Price
 	if o.Type == contract.MarketOrder {
@@ -250,6 +249,11 @@ type budget struct {
 	fees    *contract.Fees
 	cash    money.Amount
 	spent   contract.Totals
+}
+
+func (d *Desk) budgetOf(o *state.Order, cash money.Amount) *budget {
+	d.planner.budget = budget{market: o.Seat.Market, outcome: o.Outcome, fees: o.Fees, cash: cash}
+	return &d.planner.budget
 }
 
 func (b *budget) Affordable(bookPrice book.Ticks, lots book.Lots) book.Lots {

@@ -108,9 +108,9 @@ func (d *Desk) wake(o *state.Order) (offers int) {
 	if o.Side == contract.Buy && (o.Type == contract.MarketOrder || o.Locked.Less(t.Need())) {
 		t.cap = o.Locked
 	}
-	switch refusal := d.Admit(&t); {
+	switch {
 	case d.clearWay(&t):
-	case refusal != nil:
+	case d.Admit(&t) != nil:
 		d.books.End(contract.ReasonUnfilled, o)
 	default:
 		if p, at := &t.plan, t.Extras.ExpiresAt; p.rests > 0 && at != 0 && at <= d.Schedule.Now() {
@@ -118,22 +118,25 @@ func (d *Desk) wake(o *state.Order) (offers int) {
 		}
 		d.Execute(&t, journal.OrderWoken)
 	}
-	return (1 + len(t.plan.steps)) * len(m.Peers())
+	return (1 + len(d.planner.Steps)) * len(m.Peers())
 }
 
-// clearWay cancels the orders of its own user that a plan meets, and reports whether there were any. The order is
-// then planned again, since they could have used up its limits or moved its band.
+// clearWay cancels the orders of its own user that an order would meet, and reports whether there were any. It must
+// then look again, since those could have used up its limits or moved its band.
 func (d *Desk) clearWay(t *Ticket) bool {
-	m, meetsOwn := t.Seat.Market, func(step matching.Step) bool { return step.Own != 0 || step.Quantity == 0 }
-	if !slices.ContainsFunc(t.plan.steps, meetsOwn) || runsHouse(t.Seat) { // which would only post them again
+	open := t.Seat.Account.OpenOrders
+	if open == 1 || runsHouse(t.Seat) { // which would only post them again
 		return false
 	}
-	open := t.Seat.Account.OpenOrders
-	for i := range t.plan.steps {
-		step := &t.plan.steps[i]
-		d.cancelOwn(m, step)
-		if step.Quantity == 0 {
-			d.takeStep(&t.Order, step)
+	var cash matching.Budget
+	if !t.cap.IsZero() {
+		cash = d.budgetOf(&t.Order, t.cap)
+	}
+	steps := d.makePlan(&t.Order, t.Remaining(), cash).Steps
+	for i := range steps {
+		d.cancelOwn(t.Seat.Market, &steps[i])
+		if steps[i].Quantity == 0 {
+			d.takeStep(&t.Order, &steps[i])
 		}
 	}
 	return t.Seat.Account.OpenOrders < open

@@ -47,6 +47,10 @@ type engineSystem struct {
 func (m *reference) open(ctx context.Context, store crossbook.Store, steps int) (e *engineSystem, err error) {
 	e = &engineSystem{ctx: ctx, model: m}
 	e.elapsed.Store(int64(m.elapsed[steps]))
+	if m.delayed {
+		e.elapsed.Store(int64(m.elapsed[max(steps-1, 0)]))
+		defer e.elapsed.Store(int64(m.elapsed[steps]))
+	}
 	if m.sliced {
 		store = sliceBySlice{store}
 	}
@@ -189,6 +193,10 @@ func (e *engineSystem) state() (view, error) {
 	show(accounts.Items, err)
 	for _, a := range accounts.Items {
 		show(e.Stakes(e.ctx, a.User))
+		if e.model.delayed {
+			show(e.OpenOrders(e.ctx, a.User, ""))
+			show(e.Protections(e.ctx, a.User))
+		}
 	}
 	show(e.Stakes(e.ctx, "dave")) // who has one without an account
 	assets, err := e.Assets(e.ctx)
@@ -228,12 +236,12 @@ func TestCrashWorkloadsMakeEveryKindOfEvent(t *testing.T) {
 		}
 		require.NoError(t, e.Close())
 	}
-	for kind := crossbook.EventAssetCreated; kind <= crossbook.EventQuestionUpdated; kind++ {
+	for kind := crossbook.EventAssetCreated; kind <= crossbook.EventProtectionChanged; kind++ {
 		assert.True(t, seen[kind.String()] || kind == crossbook.EventPromoted, kind)
 	}
 	for _, detail := range []string{
 		"transfer", "mint", "merge", "implied", "requested", "expired", "heartbeat", "settled", "requoted", "band", "frozen", "outcome_dropped",
-		"retracted",
+		"retracted", "suspended", "not_open", "tripped",
 	} {
 		assert.True(t, seen[detail], detail)
 	}

@@ -28,13 +28,16 @@ type workload struct {
 	// sliced says that it has long jobs. Where their slices end, and so how many events they make,
 	// depends on the restarts.
 	sliced bool
+	// delayed says that orders wait. They would wait again if their time ran out in a crash, so an Engine
+	// recovers before the clock moves. No step may move it by more than a minute.
+	delayed bool
 	// failover has every Engine start as a follower, and be promoted.
 	failover bool
 }
 
 // Between them, the workloads use every kind of command, and make every kind of event that a leader can.
 func workloads() []workload {
-	return append([]workload{trading(), operating(), election(), correcting()}, longJobs()...)
+	return append([]workload{trading(), operating(), election(), correcting(), live()}, longJobs()...)
 }
 
 // step is one call of an Engine, which a crash leaves done or not done.
@@ -82,15 +85,17 @@ func (s *script) prune() {
 }
 
 func (s *script) execute(commands ...crossbook.Command) {
-	s.ask(func(ctx context.Context, e *crossbook.Engine) (any, error) {
-		replies, err := e.Execute(ctx, commands)
-		for _, reply := range replies {
-			if reply.Err != nil {
-				return nil, reply.Err
-			}
+	s.ask(func(ctx context.Context, e *crossbook.Engine) (any, error) { return allTaken(e.Execute(ctx, commands)) })
+}
+
+// allTaken makes the first refusal among replies the error of their call.
+func allTaken(replies []crossbook.Reply, err error) (any, error) {
+	for _, reply := range replies {
+		if reply.Err != nil {
+			return nil, reply.Err
 		}
-		return replies, err
-	})
+	}
+	return replies, err
 }
 
 func (s *script) place(r crossbook.OrderRequest) crossbook.OrderID {

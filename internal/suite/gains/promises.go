@@ -116,7 +116,7 @@ func (w *world) checkFunds() {
 func (w *world) checkLimits() {
 	limited := slices.DeleteFunc(slices.Clone(w.markets), func(m *market) bool {
 		s := w.state(m)
-		return s.Status >= cb.MarketClosed || s.PositionLimit.IsZero()
+		return s.Status == cb.MarketClosed || s.Status == cb.MarketSettled || s.PositionLimit.IsZero()
 	})
 	if w.cover >= advised && len(limited) > 0 {
 		w.checkUnhindered(NoLimit, cb.ShortfallLimit, func(twin *cb.Engine) {

@@ -83,9 +83,10 @@ func newWorld(g game) *world {
 
 func (w *world) start(store *cb.MemoryStore) { w.store, w.Engine = store, w.engineOn(store) }
 
+func (w *world) now() time.Time { return time.Unix(1_800_000_000+w.elapsed.Load(), 0) }
+
 func (w *world) engineOn(store cb.Store) *cb.Engine {
-	clock := func() time.Time { return time.Unix(1_800_000_000+w.elapsed.Load(), 0) }
-	return get(cb.Open(ctx, cb.Options{Store: store, Clock: clock, Logger: slog.New(slog.DiscardHandler)}))
+	return get(cb.Open(ctx, cb.Options{Store: store, Clock: w.now, Logger: slog.New(slog.DiscardHandler)}))
 }
 
 // copyOfJournal returns what a crash would leave.

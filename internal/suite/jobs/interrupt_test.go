@@ -61,7 +61,7 @@ var successions = map[string]func(*world, crossbook.Store) *crossbook.Engine{
 	},
 }
 
-// effects lists the payouts, the refunds, the holds, the swaps and the cancels that follow an event, in no particular order.
+// effects lists the payouts, the refunds, the holds, the swaps, the trades and the changes to orders that follow an event, in no particular order.
 func (w *world) effects(e *crossbook.Engine, after uint64) (lines []string, paid, cancelled int) {
 	for event, err := range e.Events(w.ctx, after) {
 		switch {
@@ -75,6 +75,10 @@ func (w *world) effects(e *crossbook.Engine, after uint64) (lines []string, paid
 			lines, paid = append(lines, fmt.Sprint(*event.Swap)), paid+1
 		case event.Swap != nil:
 			lines = append(lines, fmt.Sprint(*event.Swap))
+		case event.Fill != nil:
+			lines = append(lines, fmt.Sprint(*event.Fill))
+		case event.Kind == crossbook.EventOrderRestated:
+			lines = append(lines, fmt.Sprint(event.Order.ID, event.Order.TimeInForce, event.Order.WaitsUntil))
 		case event.Kind == crossbook.EventOrderCancelled:
 			lines, cancelled = append(lines, fmt.Sprint(event.Order.ID, event.Order.Reason)), cancelled+1
 		}
@@ -91,7 +95,7 @@ func (w *world) finished(e *crossbook.Engine, store crossbook.Store) *crossbook.
 }
 
 func TestJobEndsTheSameWhereverItIsInterrupted(t *testing.T) {
-	for _, s := range slices.Concat(payouts, cancels, corrections, []scenario{crowdedHolds}) {
+	for _, s := range slices.Concat(payouts, cancels, corrections, live, []scenario{crowdedHolds}) {
 		t.Run(s.name, func(t *testing.T) {
 			t.Parallel()
 			w := newWorld(t, crossbook.Options{})

@@ -19,8 +19,43 @@ func (m *Model) remove(doomed func(order) bool) int {
 	return before - len(m.orders)
 }
 
+// cancelFor is remove for orders whose events must give a reason.
+func (m *Model) cancelFor(reason cb.CancelReason, doomed func(order) bool) int {
+	return m.remove(func(o order) bool {
+		if !doomed(o) {
+			return false
+		}
+		o.cancel(reason)
+		m.ended = append(m.ended, o.Order)
+		return true
+	})
+}
+
+// OrderByClientID returns an open order.
+func (m *Model) OrderByClientID(user, clientID string) (cb.Order, error) {
+	for _, o := range m.orders {
+		if o.User == user && o.ClientID == clientID && clientID != "" {
+			return o.Order, nil
+		}
+	}
+	return cb.Order{}, errors.Join(cb.ErrOrderNotFound, refuseIf(clientID == "", cb.ErrInvalid))
+}
+
+// named returns the order that a command names by its ID or by its client ID, or 0 if that is not open.
+func (m *Model) named(user string, id cb.OrderID, clientID string, found Case) (cb.OrderID, error) {
+	if clientID == "" {
+		return id, nil
+	}
+	o, err := m.OrderByClientID(user, clientID)
+	m.count(found, err == nil && id == 0)
+	return o.ID, refuseIf(m.count(caseNamedTwice, id != 0), cb.ErrInvalid)
+}
+
 // Amend changes an open order.
 func (m *Model) Amend(a cb.Amendment) (result cb.Result, err error) {
+	if a.Order, err = m.named(a.User, a.Order, a.ClientID, caseAmendedByClientID); err != nil {
+		return result, err
+	}
 	nothing := a.Price.IsZero() && a.Quantity.IsZero()
 	i := m.index(a.User, a.Order)
 	if i < 0 {
@@ -34,15 +69,20 @@ func (m *Model) Amend(a cb.Amendment) (result cb.Result, err error) {
 		o.Quantity = a.Quantity
 	}
 	in, moved := o.market, !o.Price.Equal(old.Price)
-	if nothing || !in.validPrice(o.Price) || !onGrid(o.remaining(), in.Lot) {
+	changed := moved || !o.Quantity.Equal(old.Quantity)
+	invalid := nothing || moved && (o.Type == cb.MarketOrder || !in.validPrice(o.Price)) || !onGrid(o.remaining(), in.Lot)
+	tooSmall := !m.quoting && !o.Quantity.Equal(old.Quantity) && o.Quantity.LessThan(in.MinQuantity)
+	if m.count(caseWaitingAmended, o.Waiting && changed) {
+		return result, errors.Join(cb.ErrConflict, refuseIf(invalid || tooSmall || moved && !in.keepsToStep(o.Price), cb.ErrInvalid))
+	}
+	if invalid {
 		return result, errors.Join(cb.ErrInvalid, in.notOpen())
 	}
-	if moved || !o.Quantity.Equal(old.Quantity) {
+	if changed {
 		o.spared = decimal.Zero
 	}
 	err = m.atomically(func() error {
 		m.orders = slices.Delete(m.orders, i, i+1)
-		tooSmall := !m.quoting && !o.Quantity.Equal(old.Quantity) && o.Quantity.LessThan(in.MinQuantity)
 		terms := refuseIf(moved && m.offStep(o) || m.count(caseBelowMinimum, tooSmall), cb.ErrInvalid)
 		if !moved && o.Quantity.LessThanOrEqual(old.Quantity) {
 			m.orders, result.Order = slices.Insert(m.orders, i, o), o.Order
@@ -68,9 +108,19 @@ func (m *Model) Amend(a cb.Amendment) (result cb.Result, err error) {
 }
 
 func (m *Model) cancellation(c cb.Cancellation) (cb.Order, error) {
-	for _, o := range m.orders {
-		if o.ID == c.Order && (c.AnyUser || o.User == c.User) && o.of("", c.Market) {
-			return m.Cancel(o.User, o.ID)
+	id, err := m.named(c.User, c.Order, c.ClientID, caseCancelledByClientID)
+	if err != nil {
+		return cb.Order{}, err
+	}
+	for i, o := range m.orders {
+		if o.ID == id && (c.AnyUser || o.User == c.User) && o.of("", c.Market) {
+			if m.count(caseWaitingCancelled, o.Waiting) {
+				return cb.Order{}, cb.ErrConflict
+			}
+			o.cancel(cb.ReasonRequested)
+			m.orders = slices.Delete(m.orders, i, i+1)
+			m.finish()
+			return o.Order, nil
 		}
 	}
 	return cb.Order{}, cb.ErrOrderNotFound
@@ -78,15 +128,15 @@ func (m *Model) cancellation(c cb.Cancellation) (cb.Order, error) {
 
 // Cancel removes an open order.
 func (m *Model) Cancel(user string, id cb.OrderID) (cb.Order, error) {
-	i := m.index(user, id)
-	if i < 0 {
-		return cb.Order{}, cb.ErrOrderNotFound
+	return m.cancellation(cb.Cancellation{User: user, Order: id})
+}
+
+// CancelByClientID removes an open order.
+func (m *Model) CancelByClientID(user, clientID string) (cb.Order, error) {
+	if clientID == "" {
+		return cb.Order{}, cb.ErrInvalid
 	}
-	o := m.orders[i]
-	o.cancel(cb.ReasonRequested)
-	m.orders = slices.Delete(m.orders, i, i+1)
-	m.finish()
-	return o.Order, nil
+	return m.cancellation(cb.Cancellation{User: user, ClientID: clientID})
 }
 
 // CancelAll removes a user's open orders, in one market or in all.
@@ -110,7 +160,11 @@ func (m *Model) cancelEach(user, market string) (int, error) {
 		return 0, cb.ErrMarketNotFound
 	}
 	defer m.finish()
-	return m.remove(func(o order) bool { return o.of(user, market) }), nil
+	chosen := func(o order) bool { return o.of(user, market) }
+	if user == "" {
+		return m.remove(chosen), nil
+	}
+	return m.withdraw(chosen, cb.ReasonRequested, caseRestatedByCancelAll), nil
 }
 
 // of reports whether the order is a user's in a market. Either may be empty, for any.

@@ -13,6 +13,9 @@ import (
 // the sum of the stakes, nothing rests at a price at which something is on offer, each house keeps to its curve
 // and its MaxLoss, and nobody has gained from it for sure.
 func (m *Model) Audit() error {
+	if waiting := m.Waiting(); len(waiting) > 0 && m.due(waiting[0].WaitsUntil) {
+		return fmt.Errorf("order %d waits past its time", waiting[0].ID)
+	}
 	for _, in := range unsettled(m.markets) {
 		if pays, held := m.paysIf(in), m.collateral(in); !pays.Equal(held) {
 			return fmt.Errorf("the shares pay %s if %s wins, and %s if another does", pays, in.ID, held)
@@ -88,7 +91,7 @@ func (o order) holdsBackRung() bool {
 // what the pieces do, unless the house runs out of cash, and no user's resting order makes it cost more.
 func (m *Model) AuditPurchase(id string, outcome cb.Outcome, pieces []decimal.Decimal) error {
 	in := m.market(id)
-	if in == nil || in.notOpen() != nil {
+	if in == nil || in.status() != cb.MarketOpen {
 		return nil
 	}
 	defer func(limit int) { m.limits.Fills = limit }(m.limits.Fills)
@@ -100,7 +103,7 @@ func (m *Model) AuditPurchase(id string, outcome cb.Outcome, pieces []decimal.De
 	m.count(casePieces, whole.filled.GreaterThan(pieces[0]))
 
 	for _, o := range slices.Clone(m.orders) {
-		if o.market.provides(o.User) || !slices.Contains(in.family(), o.market) || o.holdsBackRung() {
+		if o.Waiting || o.market.provides(o.User) || !slices.Contains(in.family(), o.market) || o.holdsBackRung() {
 			continue
 		}
 		without := m.buy(in, outcome, o.ID, decimal.Sum(decimal.Zero, pieces...))
@@ -120,15 +123,20 @@ func (m *Model) auditSide(in *market, bids bool) error {
 		}
 	}
 	queue := m.queue(in.ID, bids)
-	if len(queue) == 0 || in.status() != cb.MarketOpen {
+	if len(queue) == 0 || in.notOpen() != nil {
 		return nil
 	}
 	o := queue[0]
 	if next := in.house.ahead(m.records[in].sold, sideOf(!bids)); len(next) > 0 && !in.provides(o.User) {
 		m.count(caseRungHeldBack, !next[0].partlyUsed && next[0].bid == next[0].ask && next[0].bid == in.ticks(o.yesPrice()))
 	}
-	if best, found := m.bestOffer(in, !bids, o.User); found && o.accepts(o.flip(best.price)) {
-		return fmt.Errorf("order %d rests in %s at %s, against an offer at %s", o.ID, in.ID, o.yesPrice(), best.price)
+	best, found := m.bestOffer(in, !bids, o.User)
+	if !found || !o.accepts(o.flip(best.price)) {
+		return nil
 	}
-	return nil
+	housed := slices.ContainsFunc(best.makers, func(maker order) bool { return maker.market.provides(maker.User) })
+	if m.count(caseAcrossInPreopen, in.preopen && housed) {
+		return nil
+	}
+	return fmt.Errorf("order %d rests in %s at %s, against an offer at %s", o.ID, in.ID, o.yesPrice(), best.price)
 }

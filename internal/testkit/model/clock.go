@@ -29,19 +29,34 @@ func (m *Model) SetClock(clock time.Time) {
 		m.latest = m.now
 	}
 
-	m.remove(func(o order) bool { return m.due(o.ExpiresAt) || m.due(m.deadlines[o.User]) })
+	m.ageFills()
+	m.remove(func(o order) bool { return !o.Waiting && (m.due(o.ExpiresAt) || m.due(m.deadlines[o.User])) })
+	m.withdraw(func(o order) bool { return m.due(m.deadlines[o.User]) }, cb.ReasonHeartbeat, caseRestatedByHeartbeat)
 	maps.DeleteFunc(m.deadlines, func(_ string, t time.Time) bool { return m.due(t) })
 	m.finish()
 	for _, in := range m.markets {
-		in.timedOut = in.timedOut || m.due(in.ClosesAt)
+		m.openAndClose(in)
 	}
 	m.payDue()
+	m.finish()
+	if !m.WakeByEvents {
+		m.wakeDue()
+	}
 	m.forget()
 }
 
 func (m *Model) setBack(step time.Duration) {
 	m.now = m.now.Add(step)
 	m.redateTrades()
+	for i, o := range m.orders {
+		if m.count(caseWaitSetBack, o.Waiting) {
+			m.orders[i].WaitsUntil = o.WaitsUntil.Add(step)
+		}
+	}
+	for i, fill := range m.made {
+		m.count(caseWindowSetBack, true)
+		m.made[i].time = fill.time.Add(step)
+	}
 	for user, deadline := range m.deadlines {
 		m.deadlines[user] = deadline.Add(step)
 	}

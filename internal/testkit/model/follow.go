@@ -3,29 +3,53 @@ package model
 import (
 	"errors"
 	"fmt"
+	"slices"
 
 	cb "github.com/crossbook-go/crossbook"
 )
 
 // Follow does what the events of a command say that automatic liquidity did, by the rules for anybody's
-// orders, and returns an error if those rules forbid it. It ignores other events.
+// orders, and returns an error if those rules forbid it, or if an order ends otherwise than it should. It ignores other events.
 func (m *Model) Follow(events []cb.Event) error {
 	for _, e := range events {
 		var err error
+		if e.Order != nil && m.WakeByEvents {
+			m.followClearing(e.Order)
+			err = m.followWake(e.Kind, e.Order)
+		}
 		switch {
+		case err != nil:
 		case e.Kind == cb.EventNetted:
 			m.followNetting(e.Swap)
 		case e.Liquidity != nil:
 			err = m.followCurve(e.Liquidity)
 		case e.Order != nil:
-			err = m.followOrder(e.Kind, e.Order)
+			err = errors.Join(m.followEnd(e.Order), m.followOrder(e.Kind, e.Order))
 		}
 		if err != nil {
 			return fmt.Errorf("at event %d, %v: %w", e.Seq, e.Kind, err)
 		}
 	}
 	m.finish()
+	if len(m.ended) > 0 {
+		return fmt.Errorf("no event shows %+v", m.ended[0])
+	}
 	return nil
+}
+
+// followEnd compares an order that an event shows as ended with what the Model has made of it.
+func (m *Model) followEnd(got *cb.Order) error {
+	if got.Status != cb.Filled && got.Status != cb.Cancelled {
+		return nil
+	}
+	i := slices.IndexFunc(m.ended, func(o cb.Order) bool { return o.ID == got.ID })
+	if i < 0 {
+		alwaysNoted := got.Reason == cb.ReasonSuspended || got.Reason == cb.ReasonNotOpen || got.Reason == cb.ReasonTripped
+		return refuseIf(alwaysNoted, fmt.Errorf("order %d has no cause to end as %v", got.ID, got.Reason))
+	}
+	want := m.ended[i]
+	m.ended = slices.Delete(m.ended, i, i+1)
+	return refuseIf(fmt.Sprint(want) != fmt.Sprint(*got), fmt.Errorf("the order ends as\n%+v, not\n%+v", *got, want))
 }
 
 func (m *Model) followNetting(s *cb.Swap) {
@@ -102,6 +126,7 @@ func (m *Model) followOrder(kind cb.EventKind, o *cb.Order) (err error) {
 			TimeInForce: o.TimeInForce, PostOnly: o.PostOnly,
 		})
 		m.count(caseHouseTakes, len(placed.Fills) > 0)
+		m.count(caseHouseDoesNotWait, len(placed.Fills) > 0 && in.TakerDelay > 0)
 		err = errors.Join(err, refuseIf(placed.Order.ID != o.ID, fmt.Errorf("quote %d is out of turn", o.ID)))
 	}
 	return err

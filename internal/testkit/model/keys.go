@@ -102,6 +102,12 @@ func (m *Model) receipt(r cb.OrderRequest) (receipt, bool) {
 	return m.receipts[i], true
 }
 
+// retry returns the receipt of a request that has been accepted before.
+func (m *Model) retry(r cb.OrderRequest) (receipt, bool) {
+	first, taken := m.receipt(r)
+	return first, taken && describe(first.request) == describe(r)
+}
+
 func (m *Model) noteEndedOrders() {
 	for i, c := range m.receipts {
 		if !c.ended.IsZero() || m.index(c.request.User, c.result.Order.ID) >= 0 {

@@ -1,7 +1,6 @@
 package model
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -18,10 +17,10 @@ type market struct {
 	house    house
 	decimals int32 // of its cash
 
-	halted, timedOut, closed, dropped, settled bool
-	result                                     *cb.Announcement // announced or paid
-	rivals                                     int              // that were left when it was dropped
-	announcedAt, settledAt                     time.Time
+	preopen, halted, timedOut, closed, dropped, settled bool
+	result                                              *cb.Announcement // announced or paid
+	rivals                                              int              // that were left when it was dropped
+	announcedAt, settledAt                              time.Time
 }
 
 type question struct {
@@ -35,18 +34,22 @@ func (m *Model) CreateMarket(terms cb.Market) error {
 	if m.market(terms.ID) != nil {
 		return nil
 	}
-	if m.due(terms.ClosesAt) {
+	if m.due(terms.ClosesAt) || !opensFirst(terms.OpensAt, terms.ClosesAt) || terms.TakerDelay < 0 {
 		return cb.ErrInvalid
 	}
-	m.markets = append(m.markets, &market{Market: terms, decimals: m.decimals[terms.Quote]})
+	m.markets = append(m.markets, m.newMarket(terms, nil))
 	return nil
+}
+
+func (m *Model) newMarket(terms cb.Market, q *question) *market {
+	return &market{Market: terms, question: q, decimals: m.decimals[terms.Quote], preopen: m.count(caseCreatedInPreopen, terms.OpensAt.After(m.now))}
 }
 
 // CreateQuestion opens a valid question, under IDs that are not taken.
 func (m *Model) CreateQuestion(terms cb.Question) {
 	q := &question{Question: terms}
 	for _, t := range terms.Markets {
-		q.markets = append(q.markets, &market{Market: t, question: q, decimals: m.decimals[t.Quote]})
+		q.markets = append(q.markets, m.newMarket(t, q))
 	}
 	m.markets = append(m.markets, q.markets...)
 }
@@ -86,14 +89,26 @@ func (q *question) live() []*market { return unsettled(q.markets) }
 
 // lead returns the market whose status is the question's.
 func (q *question) lead() *market {
-	return slices.MinFunc(q.markets, func(a, b *market) int { return cmp.Or(cmp.Compare(a.status(), b.status()), hasResult(a)-hasResult(b)) })
+	return slices.MinFunc(q.markets, func(a, b *market) int { return a.stage() - b.stage() })
 }
 
-func hasResult(in *market) int {
-	if in.result == nil {
-		return 0
+// stage counts how far a market has come towards its end.
+func (in *market) stage() int {
+	switch {
+	case in.settled:
+		return 2
+	case in.result != nil:
+		return 1
 	}
-	return 1
+	return 0
+}
+
+// speaker returns the market that answers for this one: itself, unless it has been dropped.
+func (m *Model) speaker(in *market) *market {
+	if m.count(caseDroppedStatus, in.dropped) {
+		return in.family()[slices.IndexFunc(in.family(), func(other *market) bool { return !other.dropped })]
+	}
+	return in
 }
 
 // family returns the markets that halt, close and settle with this one, itself included.
@@ -112,11 +127,16 @@ func (in *market) status() cb.MarketStatus {
 		return cb.MarketClosed
 	case in.halted:
 		return cb.MarketHalted
+	case in.preopen:
+		return cb.MarketPreopen
 	}
 	return cb.MarketOpen
 }
 
-func (in *market) notOpen() error { return refuseIf(in.status() != cb.MarketOpen, cb.ErrMarketNotOpen) }
+func (in *market) over() bool { return in.status() == cb.MarketClosed || in.settled }
+
+// notOpen refuses unless the market is open or in its preopen.
+func (in *market) notOpen() error { return refuseIf(in.halted || in.over(), cb.ErrMarketNotOpen) }
 
 // awaitsDrop reports whether a drop in the market's question is announced and not yet paid.
 func (in *market) awaitsDrop() bool {
@@ -144,18 +164,18 @@ func (m *Model) SetStatus(id string, status cb.MarketStatus) error {
 	if in == nil {
 		return cb.ErrMarketNotFound
 	}
-	if m.count(caseDroppedStatus, in.dropped) {
-		in = in.family()[slices.IndexFunc(in.family(), func(other *market) bool { return !other.dropped })]
-	}
-	if in.status() >= cb.MarketClosed && status != cb.MarketClosed {
+	in = m.speaker(in)
+	if in.over() && status != cb.MarketClosed {
 		return cb.ErrMarketNotOpen
 	}
 	if in.result != nil {
 		return nil
 	}
 	for _, other := range in.family() {
-		other.halted, other.closed = status == cb.MarketHalted, status == cb.MarketClosed
+		m.setHalted(other, status == cb.MarketHalted)
+		other.closed = status == cb.MarketClosed
 	}
+	m.finish()
 	return nil
 }
 
@@ -180,6 +200,7 @@ func (m *Model) UpdateMarket(id string, u cb.MarketUpdate) error {
 	change(&t.Step, u.Step)
 	change(&t.Taper, u.Taper)
 	change(&t.Band, u.Band)
+	change(&t.TakerDelay, u.TakerDelay)
 	change(&t.PositionLimit, u.PositionLimit)
 
 	if fmt.Sprint(t) == fmt.Sprint(in.Market) && (u.ClosesAt == nil || !in.timedOut || in.closed || in.result != nil) {
@@ -193,8 +214,12 @@ func (m *Model) UpdateMarket(id string, u cb.MarketUpdate) error {
 		return err
 	}
 	in.Market = t
+	for _, other := range unsettled(in.family()) {
+		other.TakerDelay = t.TakerDelay
+	}
 	if u.ClosesAt != nil && !m.due(t.ClosesAt) {
 		m.count(caseReopened, in.timedOut && !in.closed)
+		m.count(caseReopenedInPreopen, in.timedOut && !in.closed && in.preopen)
 		for _, other := range unsettled(in.family()) {
 			if other.result == nil {
 				other.ClosesAt, other.timedOut = t.ClosesAt, false
@@ -206,7 +231,7 @@ func (m *Model) UpdateMarket(id string, u cb.MarketUpdate) error {
 
 func validTerms(t cb.Market) bool {
 	valid := noneOrOnGrid(t.MinQuantity, t.Lot) && noneOrOnGrid(t.PositionLimit, t.Lot) &&
-		noneOrOnGrid(t.Step, t.Tick) && noneOrOnGrid(t.Taper, t.Tick) && noneOrOnGrid(t.Band, t.Tick)
+		noneOrOnGrid(t.Step, t.Tick) && noneOrOnGrid(t.Taper, t.Tick) && noneOrOnGrid(t.Band, t.Tick) && t.TakerDelay >= 0
 	if t.Kind == cb.Spot {
 		return valid && t.PositionLimit.IsZero() && t.Fees.Curve == cb.Notional
 	}

@@ -70,12 +70,23 @@ func (m *Model) nextOffer(in *market, bids bool, taker string, leftCurve bool) (
 		}
 		choices = append(choices, makers)
 	}
+	if in.preopen && !bids && !leftByBest(choices, in.Payout).IsPositive() { // orders lie across a curve
+		return best, found
+	}
 	combine(choices, nil, in.Payout, func(makers []order, price decimal.Decimal) {
 		if better(price) && price.IsPositive() && price.LessThan(in.Payout) {
 			best, found = offer{price, slices.Clone(makers), true}, true
 		}
 	})
 	return best, found
+}
+
+// leftByBest returns what the first maker of each list leaves of the payout.
+func leftByBest(choices [][]order, payout decimal.Decimal) decimal.Decimal {
+	for _, makers := range choices {
+		payout = payout.Sub(makers[0].yesPrice())
+	}
+	return payout
 }
 
 // combine visits every way to choose one maker from each list, the earliest first, with what their
@@ -128,7 +139,7 @@ func (w *walk) beyondBand(yesPrice decimal.Decimal) bool {
 
 func (m *Model) walk(o *order, byBudget bool) *walk {
 	w := &walk{order: o, byBudget: byBudget}
-	for w.stoppedBy == 0 && (byBudget || o.remaining().IsPositive()) {
+	for w.stoppedBy == 0 && (byBudget && !o.looking || o.remaining().IsPositive()) {
 		best, found := m.nextOffer(o.market, !o.bids(), o.User, w.leftCurve)
 		if m.quoting && !o.mayRest() {
 			best, found = m.offerToTake(w, best)
@@ -202,7 +213,8 @@ func (m *Model) meet(w *walk, best offer) {
 	}
 	price, quantity := w.flip(best.price), w.remaining()
 	own := !m.quoting && !slices.ContainsFunc(best.makers, func(maker order) bool { return stands(maker) && maker.User != w.User })
-	if w.lastMet = price; w.firstMet.IsZero() {
+	passes := w.looking && len(w.ownIn(best)) > 0
+	if w.lastMet = price; w.firstMet.IsZero() && !passes {
 		w.firstMet = best.price
 	}
 	if w.byBudget {
@@ -211,6 +223,13 @@ func (m *Model) meet(w *walk, best offer) {
 			w.stoppedBy = cb.ReasonBudget
 			return
 		}
+		if w.looking {
+			quantity = decimal.Min(quantity, w.remaining())
+		}
+	}
+	if passes && (m.limits.Fills == 0 || w.trades < m.limits.Fills) {
+		m.passOwn(w, best)
+		return
 	}
 	if !m.withinFills(w, best, own) {
 		w.stoppedBy = cb.ReasonFillLimit
@@ -248,7 +267,7 @@ func (m *Model) withinFills(w *walk, best offer, own bool) bool {
 	case own && w.SelfTrade == cb.CancelTaker:
 		return true
 	case own:
-		w.cancels += len(slices.DeleteFunc(slices.Clone(best.makers), func(maker order) bool { return !stands(maker) }))
+		w.cancels += len(w.ownIn(best))
 		return w.cancels <= limit
 	case best.implied:
 		w.trades += 1 + len(best.makers)
@@ -336,6 +355,7 @@ func (m *Model) payMaker(maker *order, fill cb.Fill, forRebate rebates) cb.Party
 		maker.spared = decimal.Max(decimal.Zero, maker.spared.Add(maker.spent()).Add(maker.lock()).Sub(committed))
 	}
 	maker.Status = cb.Partial
+	m.countFill(*maker, fill)
 	m.orders[m.index(maker.User, maker.ID)] = *maker
 	m.met(caseLockSpared, maker.spared.GreaterThan(spared) && m.available(maker.cash()).IsZero())
 	m.remove(func(o order) bool { return o.ID == maker.ID && o.remaining().IsZero() })
@@ -344,7 +364,10 @@ func (m *Model) payMaker(maker *order, fill cb.Fill, forRebate rebates) cb.Party
 
 // pay settles one party to a fill. Collateral needs no entry: it is worked out from the shares.
 func (m *Model) pay(o *order, fill cb.Fill, rate decimal.Decimal, forRebate rebates) cb.Party {
-	p := cb.Party{User: o.User, Order: o.ID, Side: o.Side, Outcome: o.Outcome, Price: o.flip(fill.Price)}
+	p := cb.Party{User: o.User, Order: o.ID, ClientID: o.ClientID, Side: o.Side, Outcome: o.Outcome, Price: o.flip(fill.Price)}
+	if !o.ReduceOnly {
+		m.filled = append(m.filled, filled{o.User, o.Market, o.bids(), fill.Quantity})
+	}
 	value, feeBefore := p.Price.Mul(fill.Quantity), o.Fee
 	*o = o.after(p.Price, fill.Quantity, rate)
 	p.Fee = decimal.Max(o.Fee.Sub(feeBefore), forRebate.left.Neg())

@@ -19,29 +19,37 @@ import (
 
 // Model is an exchange. Its methods mean what the Engine's do.
 type Model struct {
+	// WakeByEvents leaves it to Follow to wake waiting orders, since houses may act between those.
+	WakeByEvents bool
+
 	books
-	limits     cb.Limits
-	retention  cb.Retention
-	now        time.Time
-	latest     time.Time        // that the clock has ever said
-	decimals   map[string]int32 // by asset
-	markets    []*market        // in order of creation
-	standings  map[string]cb.Standing
-	keys       map[key]use
-	receipts   []receipt
-	lingers    map[key]time.Time    // until when the Engine may remember each key, at the most
-	deadlines  map[string]time.Time // by user
-	quoting    bool                 // whether automatic liquidity is the one that places orders
-	postedOnly bool                 // whether the houses offer only what is in the book
-	amending   []order              // the order that is being amended, as it was
-	tally      map[string]int
+	protections map[group]cb.ProtectionState
+	limits      cb.Limits
+	retention   cb.Retention
+	now         time.Time
+	latest      time.Time        // that the clock has ever said
+	decimals    map[string]int32 // by asset
+	markets     []*market        // in order of creation
+	standings   map[string]cb.Standing
+	keys        map[key]use
+	receipts    []receipt
+	lingers     map[key]time.Time    // until when the Engine may remember each key, at the most
+	deadlines   map[string]time.Time // by user
+	quoting     bool                 // whether automatic liquidity is the one that places orders
+	postedOnly  bool                 // whether the houses offer only what is in the book
+	amending    []order              // the order that is being amended, as it was
+	clearing    []cb.OrderID         // the orders that have been in the way of the next to be woken
+	tally       map[string]int
 }
 
 // books is all that an order can change.
 type books struct {
 	owned     map[holding]stock
 	stakes    map[staker]decimal.Decimal
-	orders    []order // in order of arrival in the book
+	orders    []order    // in order of arrival in the book, or among those that wait
+	ended     []cb.Order // that have ended without an answer to show it, until an event does
+	made      []made     // the fills that count towards protections
+	filled    []filled   // by the command in hand
 	trades    []trade
 	records   map[*market]record // of each house
 	lastOrder cb.OrderID
@@ -64,7 +72,7 @@ func New(now time.Time, o cb.Options, assets []cb.Asset, tally map[string]int) *
 	m := &Model{
 		books:  books{owned: map[holding]stock{}, stakes: map[staker]decimal.Decimal{}, records: map[*market]record{}},
 		limits: o.Limits, retention: o.Retention, now: now, latest: now, tally: tally,
-		decimals: map[string]int32{}, standings: map[string]cb.Standing{},
+		decimals: map[string]int32{}, standings: map[string]cb.Standing{}, protections: map[group]cb.ProtectionState{},
 		keys: map[key]use{}, lingers: map[key]time.Time{}, deadlines: map[string]time.Time{},
 	}
 	for _, a := range assets {
@@ -76,22 +84,33 @@ func New(now time.Time, o cb.Options, assets []cb.Asset, tally map[string]int) *
 func (b books) clone() books {
 	b.owned, b.stakes, b.records = maps.Clone(b.owned), maps.Clone(b.stakes), maps.Clone(b.records)
 	b.orders, b.trades, b.cases = slices.Clone(b.orders), slices.Clip(b.trades), slices.Clip(b.cases)
+	b.ended, b.made, b.filled = slices.Clip(b.ended), slices.Clip(b.made), slices.Clip(b.filled)
 	return b
 }
 
 // atomically undoes a command that fails, and finishes one that does not.
 func (m *Model) atomically(command func() error) error {
-	before := m.clone()
-	if err := command(); err != nil {
-		m.books = before
-		return err
+	err := m.attempt(command)
+	if err == nil {
+		m.finish()
 	}
-	m.finish()
-	return nil
+	return err
+}
+
+// attempt undoes a step that fails.
+func (m *Model) attempt(step func() error) error {
+	before := m.clone()
+	err := step()
+	if err != nil {
+		m.books = before
+	}
+	return err
 }
 
 // finish does what follows every command.
 func (m *Model) finish() {
+	m.trip()
+	m.turnAway()
 	if !m.quoting {
 		m.net("")
 	}

@@ -36,7 +36,7 @@ posted:
 func (m *Model) bestPrice(in *market, bids bool) (best decimal.Decimal) {
 	for _, orders := range [][]order{m.orders, m.amending} {
 		for i := range orders {
-			if o := &orders[i]; o.market == in && o.bids() == bids && (best.IsZero() || o.yesPrice().GreaterThan(best) == bids) {
+			if o := &orders[i]; o.market == in && !o.Waiting && o.bids() == bids && (best.IsZero() || o.yesPrice().GreaterThan(best) == bids) {
 				best = o.yesPrice()
 			}
 		}

@@ -3,6 +3,7 @@ package model
 import (
 	"cmp"
 	"sort"
+	"time"
 
 	"github.com/shopspring/decimal"
 
@@ -11,11 +12,13 @@ import (
 
 type order struct {
 	cb.Order
-	market   *market
-	fees     cb.Fees         // under which it was placed
-	exactFee decimal.Decimal // before rounding, and before dividing by feeDivisor
-	spared   decimal.Decimal // what a fill would have added to its lock
-	unposted bool            // whether it is a part of a house's curve that is not in the book
+	market    *market
+	fees      cb.Fees         // under which it was placed
+	exactFee  decimal.Decimal // before rounding, and before dividing by feeDivisor
+	spared    decimal.Decimal // what a fill would have added to its lock
+	unposted  bool            // whether it is a part of a house's curve that is not in the book
+	looking   bool            // whether it has waited, and is only looking for its user's orders in its way
+	allowance decimal.Decimal // the most that a market buy which has waited may spend
 }
 
 func (o order) remaining() decimal.Decimal { return o.Quantity.Sub(o.Filled) }
@@ -101,18 +104,25 @@ func (o order) lock() decimal.Decimal {
 	if o.Side == cb.Sell {
 		return o.remaining()
 	}
+	if o.Waiting && o.spendsAtMost().IsPositive() {
+		return o.spendsAtMost().Sub(o.spent())
+	}
 	return o.after(o.Price, o.remaining(), o.worstRate()).spent().Sub(o.spent()).Sub(o.spared)
 }
 
+// spendsAtMost returns the order's budget or its allowance, or zero if it has neither.
+func (o order) spendsAtMost() decimal.Decimal { return decimal.Max(o.Budget, o.allowance) }
+
 // canPayFor returns the most that the rest of the order's budget buys at a price.
 func (o order) canPayFor(price, rate decimal.Decimal) decimal.Decimal {
-	withoutFees, _ := o.Budget.Sub(o.spent()).QuoRem(price.Mul(o.market.Lot), 0)
+	withoutFees, _ := o.spendsAtMost().Sub(o.spent()).QuoRem(price.Mul(o.market.Lot), 0)
 	quantity := func(lots int) decimal.Decimal { return o.market.Lot.Mul(count(lots)) }
 	return quantity(sort.Search(int(withoutFees.IntPart()), func(lots int) bool {
-		return o.after(price, quantity(lots+1), rate).spent().GreaterThan(o.Budget)
+		return o.after(price, quantity(lots+1), rate).spent().GreaterThan(o.spendsAtMost())
 	}))
 }
 
 func (o *order) cancel(reason cb.CancelReason) {
 	o.Status, o.Reason, o.Resting = cb.Cancelled, reason, false
+	o.Waiting, o.WaitsUntil = false, time.Time{}
 }

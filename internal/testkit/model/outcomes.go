@@ -26,7 +26,8 @@ func (m *Model) AddOutcome(o cb.NewOutcome) error {
 		return err
 	}
 	others := slices.DeleteFunc(q.live(), func(in *market) bool { return in == from })
-	added := &market{Market: o.Market, question: q, decimals: from.decimals, halted: from.halted}
+	added := &market{Market: o.Market, question: q, decimals: from.decimals, halted: from.halted, preopen: from.preopen}
+	added.OpensAt = from.OpensAt
 	m.markets, q.markets, q.added = append(m.markets, added), append(q.markets, added), append(q.added, fmt.Sprint(o))
 
 	m.remove(func(o order) bool { return o.market == from })
@@ -36,6 +37,7 @@ func (m *Model) AddOutcome(o cb.NewOutcome) error {
 	for _, holder := range m.Holders(from.ID) {
 		m.reissue(holder.User, from, added, others)
 	}
+	m.met(caseAddedInPreopen, added.preopen)
 	m.met(caseAddedInHalt, added.halted)
 	m.met(caseAddedAfterDrop, len(q.live()) < len(q.markets))
 	m.finish()
@@ -44,9 +46,12 @@ func (m *Model) AddOutcome(o cb.NewOutcome) error {
 
 func (m *Model) admitOutcome(q *question, from *market, terms cb.Market) error {
 	lead := q.lead()
+	if terms.OpensAt.IsZero() {
+		terms.OpensAt = lead.OpensAt
+	}
 	err := errors.Join(
 		refuseIf(m.count(caseAddedOtherTerms, shared(terms) != shared(lead.Market)), cb.ErrInvalid),
-		refuseIf(lead.status() >= cb.MarketClosed, cb.ErrMarketNotOpen),
+		refuseIf(lead.over(), cb.ErrMarketNotOpen),
 		refuseIf(m.market(terms.ID) != nil, cb.ErrConflict),
 		refuseIf(len(q.markets) == mostOutcomes, cb.ErrLimit),
 		refuseIf(from == nil, cb.ErrMarketNotFound),
@@ -60,7 +65,8 @@ func (m *Model) admitOutcome(q *question, from *market, terms cb.Market) error {
 
 // shared describes the terms that a question's markets have in common.
 func shared(t cb.Market) string {
-	return fmt.Sprintln(t.Kind, t.Quote, t.Payout, t.Tick, t.Lot, t.ClosesAt.UTC(), t.Netting, t.HoldProfit, t.SettlementDelay)
+	return fmt.Sprintln(t.Kind, t.Quote, t.Payout, t.Tick, t.Lot, t.OpensAt.UTC(), t.ClosesAt.UTC(),
+		t.Netting, t.HoldProfit, t.TakerDelay, t.SettlementDelay)
 }
 
 // splitHouse leaves both markets a curve that is switched off, with no results and half of what the old one had.

@@ -11,13 +11,22 @@ import (
 )
 
 // Place places an order.
-func (m *Model) Place(r cb.OrderRequest) (result cb.Result, err error) {
-	first, taken := m.receipt(r)
-	if m.count(caseRetry, taken && describe(first.request) == describe(r) && m.market(r.Market) != nil) {
+func (m *Model) Place(r cb.OrderRequest) (cb.Result, error) {
+	result, err := m.place(r)
+	if err == nil {
+		m.finish()
+	}
+	return result, err
+}
+
+func (m *Model) place(r cb.OrderRequest) (result cb.Result, err error) {
+	_, taken := m.receipt(r)
+	if first, retried := m.retry(r); m.count(caseRetry, retried && m.market(r.Market) != nil) {
 		m.count(caseLateRetry, m.outlived(first.placed, m.limits.ClientIDWindow))
+		m.count(caseWaitRetried, first.result.Order.Waiting)
 		return first.result, nil
 	}
-	err = m.atomically(func() error {
+	err = m.attempt(func() error {
 		o, invalid := m.newOrder(r)
 		var funds, rules error
 		if invalid == nil {
@@ -27,19 +36,23 @@ func (m *Model) Place(r cb.OrderRequest) (result cb.Result, err error) {
 	})
 	if err == nil && r.ClientID != "" {
 		m.receipts = append(m.receipts, receipt{request: r, result: result, placed: m.now})
-		m.noteEndedOrders()
 	}
 	return result, err
 }
 
-// Preview places an order and undoes it.
+// Preview places an order and undoes it. Its figures are those of an order that does not wait.
 func (m *Model) Preview(r cb.OrderRequest) (cb.Preview, error) {
-	defer func(before books) { m.books = before }(m.clone())
+	before := m.clone()
+	defer func() { m.books = before }()
 	o, err := m.newOrder(r)
 	if err != nil {
 		return cb.Preview{}, err
 	}
 	result, funds, rules := m.submit(o, decimal.Zero)
+	if result.Order.Waiting {
+		m.books = before.clone()
+		result, _, _ = m.enter(o, decimal.Zero)
+	}
 
 	after := result.Order
 	p := cb.Preview{Filled: after.Filled, Value: after.Value, Fee: after.Fee, Cash: after.Value.Sub(after.Fee), Affordable: funds == nil}
@@ -58,7 +71,7 @@ func (m *Model) Preview(r cb.OrderRequest) (cb.Preview, error) {
 
 func (m *Model) blankOrder(r cb.OrderRequest, in *market) order {
 	return order{market: in, fees: m.fees(r.User, in), Order: cb.Order{
-		ID: m.lastOrder + 1, Market: in.ID, User: r.User, ClientID: r.ClientID, Side: r.Side, Outcome: r.Outcome,
+		ID: m.lastOrder + 1, Market: in.ID, User: r.User, ClientID: r.ClientID, Group: r.Group, Side: r.Side, Outcome: r.Outcome,
 		Type: r.Type, TimeInForce: r.TimeInForce, SelfTrade: r.SelfTrade, PostOnly: r.PostOnly, ReduceOnly: r.ReduceOnly,
 		Price: r.Price, Quantity: r.Quantity, Budget: r.Budget, ExpiresAt: r.ExpiresAt,
 	}}
@@ -140,13 +153,15 @@ func (m *Model) belowMinimum(o order) bool {
 
 // admit refuses an order that is valid, but not here and now.
 func (m *Model) admit(o order) error {
-	return errors.Join(o.market.notOpen(), m.frozen(o.User),
+	takesOnly := m.count(caseTakerInPreopen, o.market.status() == cb.MarketPreopen && !o.mayRest())
+	return errors.Join(o.market.notOpen(), refuseIf(takesOnly, cb.ErrMarketNotOpen), m.frozen(o.User),
+		refuseIf(m.protections[o.group()].Tripped, cb.ErrTripped),
 		refuseIf(m.due(o.ExpiresAt) || o.market.provides(o.User) && !m.quoting, cb.ErrInvalid))
 }
 
-// submit trades an order and rests its remainder, and then says what was wrong with that: with the
+// enter trades an order and rests its remainder, and then says what was wrong with that: with the
 // user's funds, and with anything else. An amended order replaces the quantity that was left of it.
-func (m *Model) submit(o order, replaces decimal.Decimal) (result cb.Result, funds, rules error) {
+func (m *Model) enter(o order, replaces decimal.Decimal) (result cb.Result, funds, rules error) {
 	if o.ReduceOnly && o.Quantity.IsZero() {
 		return result, cb.ErrInsufficientFunds, m.admit(o)
 	}
@@ -172,9 +187,14 @@ func (m *Model) submit(o order, replaces decimal.Decimal) (result cb.Result, fun
 		m.orders, gained = append(m.orders, o), gained.Add(o.remaining())
 	}
 
+	preopen := o.market.status() == cb.MarketPreopen
+	crosses := len(result.Fills) > 0 || o.Reason == cb.ReasonSelfTrade || o.Reason == cb.ReasonFillLimit
+	m.count(caseCrossesInPreopen, preopen && crosses && o.mayRest() && !o.PostOnly)
+	m.met(caseRestsInPreopen, preopen && !m.quoting)
+	m.met(caseHouseInPreopen, preopen && m.quoting)
 	rules = errors.Join(m.admit(o), refuseIf(tooSmall, cb.ErrInvalid),
 		refuseIf(o.Resting && o.User != "" && len(before.OpenOrders(o.User, "")) >= m.limits.OpenOrders, cb.ErrLimit),
-		refuseIf(o.PostOnly && (len(result.Fills) > 0 || o.Reason == cb.ReasonSelfTrade || o.Reason == cb.ReasonFillLimit), cb.ErrWouldCross),
+		refuseIf((o.PostOnly || preopen) && crosses, cb.ErrWouldCross),
 		refuseIf(o.TimeInForce == cb.FOK && o.Status != cb.Filled, cb.ErrCannotFill))
 	if m.quoting && !o.mayRest() && o.Side == cb.Buy {
 		m.met(caseTakeOnCredit, before.afford(o.source(), o.spent()) != nil)

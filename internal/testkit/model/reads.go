@@ -13,7 +13,7 @@ import (
 // queue returns one side of a market in the order in which it would trade.
 func (m *Model) queue(market string, bids bool) (side []order) {
 	for i := range m.orders {
-		if o := &m.orders[i]; o.Market == market && o.bids() == bids {
+		if o := &m.orders[i]; o.Market == market && !o.Waiting && o.bids() == bids {
 			side = append(side, *o)
 		}
 	}
@@ -95,11 +95,11 @@ func (m *Model) OpenOrders(user, market string) (orders []cb.Order) {
 // QueuePosition returns what stands before an open order at its price.
 func (m *Model) QueuePosition(user string, id cb.OrderID) (p cb.QueuePosition, err error) {
 	i := m.index(user, id)
-	if i < 0 {
-		return p, cb.ErrOrderNotFound
+	if i < 0 || m.orders[i].Waiting {
+		return p, refuseIf(i < 0, cb.ErrOrderNotFound)
 	}
 	for _, o := range m.orders[:i] {
-		if o.Market == m.orders[i].Market && o.yesPrice().Equal(m.orders[i].yesPrice()) {
+		if !o.Waiting && o.Market == m.orders[i].Market && o.yesPrice().Equal(m.orders[i].yesPrice()) {
 			p.Orders, p.Quantity = p.Orders+1, p.Quantity.Add(o.remaining())
 		}
 	}

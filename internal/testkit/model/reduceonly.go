@@ -30,7 +30,7 @@ func (m *Model) leftToClose(o order) decimal.Decimal {
 // overshoot returns how far past flat a taker could take o's user, by trading up to the last of o and
 // their older reduce-only orders. It leaves the newer ones out.
 func (m *Model) overshoot(o order) (past decimal.Decimal) {
-	left := m.netPosition(o)
+	left := m.netPosition(o).Sub(m.waitingToClose(o, m.lastOrder))
 	for _, own := range m.queue(o.Market, o.bids()) {
 		if own.User != o.User || own.ReduceOnly && own.ID > o.ID {
 			continue
@@ -42,16 +42,69 @@ func (m *Model) overshoot(o order) (past decimal.Decimal) {
 	return past
 }
 
+// waitingToClose returns what the waiting reduce-only orders up to an ID sell of the same shares as o.
+func (m *Model) waitingToClose(o order, upTo cb.OrderID) (total decimal.Decimal) {
+	for i := range m.orders {
+		if own := &m.orders[i]; own.Waiting && own.ReduceOnly && own.ID <= upTo && own.goods() == o.goods() {
+			total = total.Add(own.remaining())
+		}
+	}
+	return total
+}
+
+// filled is a user's part in a fill.
+type filled struct {
+	user, market string
+	bids         bool
+	quantity     decimal.Decimal
+}
+
+// cutWaiting cuts the waiting reduce-only orders down to their position, the newest first, but by no more
+// than their user has just filled on the same side.
+func (m *Model) cutWaiting(user string) {
+	for _, fill := range m.filled {
+		for _, open := range slices.Backward(m.closers(user)) {
+			i := m.index(open.User, open.ID)
+			o := &m.orders[i]
+			if !o.Waiting || o.User != fill.user || o.Market != fill.market || o.bids() != fill.bids {
+				continue
+			}
+			past := m.waitingToClose(*o, o.ID).Sub(m.netPosition(*o))
+			if cut := decimal.Min(past, fill.quantity, o.remaining()); cut.IsPositive() {
+				m.met(caseWaitingCut, true)
+				o.Quantity, fill.quantity = o.Quantity.Sub(cut), fill.quantity.Sub(cut)
+			}
+		}
+		m.remove(func(o order) bool { return o.Waiting && o.remaining().IsZero() })
+	}
+	m.filled = slices.DeleteFunc(slices.Clone(m.filled), func(fill filled) bool { return user == "" || fill.user == user })
+}
+
+// closers returns the orders that are held to the net position, oldest first.
+func (m *Model) closers(user string) (closers []order) {
+	for i := range m.orders {
+		if o := &m.orders[i]; o.closesNet() && o.of(user, "") {
+			closers = append(closers, *o)
+		}
+	}
+	slices.SortFunc(closers, func(a, b order) int { return cmp.Compare(a.ID, b.ID) })
+	return closers
+}
+
 // cutDown keeps reduce-only orders from taking a user past flat, or for "" anybody, and reports whether it cut any.
 func (m *Model) cutDown(user string) (cut bool) {
-	closers := slices.DeleteFunc(slices.Clone(m.orders), func(o order) bool { return !o.closesNet() || !o.of(user, "") })
-	slices.SortFunc(closers, func(a, b order) int { return cmp.Compare(a.ID, b.ID) })
+	closers := m.closers(user)
 	for n, o := range closers {
+		if o.Waiting {
+			m.met(caseWaitingSpared, m.netPosition(o).LessThan(o.remaining()))
+			continue
+		}
 		past := m.overshoot(o)
 		if !past.IsPositive() {
 			continue
 		}
 		cut = true
+		m.met(caseCutForWaiting, m.waitingToClose(o, m.lastOrder).GreaterThan(m.waitingToClose(o, o.ID)))
 		m.met(caseCutToPosition, m.netPosition(o).LessThan(o.remaining()))
 		m.met(caseCutBehindOwn, m.leftToClose(o).IsPositive())
 		m.met(caseCutNewest, slices.ContainsFunc(closers[:n], func(older order) bool { return older.goods() == o.goods() && m.index(o.User, older.ID) >= 0 }))

@@ -26,8 +26,9 @@ func (m *Model) Retract(id string) error {
 	closesAt := earliestClose(live)
 	for _, other := range live {
 		m.met(caseRetractedPostponed, !other.ClosesAt.Equal(closesAt))
+		m.setHalted(other, true)
 		other.result, other.dropped, other.ClosesAt = nil, false, closesAt
-		other.halted, other.closed, other.timedOut = true, false, m.due(other.ClosesAt)
+		other.closed, other.timedOut = false, m.due(other.ClosesAt)
 	}
 	m.met(caseRetractedTimedOut, in.timedOut)
 	m.clear(in)

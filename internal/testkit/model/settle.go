@@ -86,6 +86,7 @@ func (m *Model) decide(markets []*market, yesValues map[string]decimal.Decimal, 
 	for _, in := range unsettled(markets) {
 		m.met(caseCorrected, in.result != nil && differs(in))
 		m.met(caseRefundReplaced, in.result != nil && in.result.Refund)
+		m.cutShort(in)
 		in.announcedAt, in.dropped = m.now, false
 		in.result = &cb.Announcement{YesValue: yesValues[in.ID], Void: kind.Void, Refund: kind.Refund, PaysAt: m.now.Add(in.SettlementDelay)}
 	}

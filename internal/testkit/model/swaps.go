@@ -141,6 +141,7 @@ func (m *Model) convert(c cb.Conversion) error {
 
 // net cuts reduce-only orders down and nets shares, until neither has more to do: one user's, or for "" everybody's.
 func (m *Model) net(user string) {
+	m.cutWaiting(user)
 	m.cutDown(user)
 	m.netAvailable(user)
 	for m.cutDown(user) {

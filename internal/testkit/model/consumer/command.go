@@ -9,7 +9,8 @@ import (
 // command is the one that the latest event belongs to.
 type command struct {
 	first    uint64
-	byItself bool // the Engine has begun to act by itself
+	byItself bool       // the Engine has begun to act by itself
+	woken    cb.OrderID // the latest to have met the book after a delay
 }
 
 func (c *Consumer) followCommand(e cb.Event) error {
@@ -35,6 +36,8 @@ func (c *Consumer) followCommand(e cb.Event) error {
 // enginesOwn reports whether an event is one that no command can ask for.
 func (c *Consumer) enginesOwn(e cb.Event) bool {
 	switch {
+	case e.Kind == cb.EventOrderWoken:
+		return true
 	case e.Order != nil:
 		return e.Order.Reason == cb.ReasonExpired || e.Order.Reason == cb.ReasonHeartbeat || e.Order.Reason == cb.ReasonReduceOnly
 	case e.Fill != nil:

@@ -22,15 +22,16 @@ type Consumer struct {
 	causes
 	locks
 	command
-	time      time.Time
-	markets   map[string]*cb.MarketState
-	orders    []cb.Order // in order of arrival in the book
-	levels    map[level]cb.Level
-	lastDepth map[string]uint64    // by market
-	announced map[string]time.Time // by market
-	balances  map[holding]cb.Balance
-	positions map[holding]cb.Position
-	standings map[string]cb.Standing
+	time        time.Time
+	markets     map[string]*cb.MarketState
+	orders      []cb.Order // in order of arrival in the book, or among those that wait
+	levels      map[level]cb.Level
+	lastDepth   map[string]uint64    // by market
+	announced   map[string]time.Time // by market
+	balances    map[holding]cb.Balance
+	positions   map[holding]cb.Position
+	standings   map[string]cb.Standing
+	protections map[group]cb.ProtectionState
 }
 
 // holding is a user's asset or position, or with an outcome their shares in a market.
@@ -49,7 +50,7 @@ func New() *Consumer {
 	return &Consumer{
 		causes: newCauses(), locks: newLocks(), markets: map[string]*cb.MarketState{}, levels: map[level]cb.Level{}, lastDepth: map[string]uint64{},
 		balances: map[holding]cb.Balance{}, positions: map[holding]cb.Position{}, standings: map[string]cb.Standing{},
-		announced: map[string]time.Time{},
+		announced: map[string]time.Time{}, protections: map[group]cb.ProtectionState{},
 	}
 }
 
@@ -64,6 +65,9 @@ func (c *Consumer) Apply(e cb.Event) error {
 	}
 	c.Seq, c.time = e.Seq, e.Time
 	c.applyCause(e)
+	if err := c.followDelay(e); err != nil {
+		return fmt.Errorf("event %d, %v: %w", e.Seq, e.Kind, err)
+	}
 
 	switch {
 	case e.Kind == cb.EventMarketCreated:
@@ -101,6 +105,8 @@ func (c *Consumer) Apply(e cb.Event) error {
 	case e.Liquidity != nil:
 		l := e.Liquidity
 		c.markets[l.Market].Liquidity = cb.LiquidityState{Liquidity: l.Liquidity, MaxLoss: l.MaxLoss, Shortfall: l.Shortfall}
+	case e.Protection != nil:
+		c.applyProtection(*e.Protection)
 	case e.Standing != nil:
 		c.standings[e.Standing.User] = e.Standing.Standing
 	case e.Fill != nil && e.Fill.Price.IsPositive():
@@ -108,8 +114,8 @@ func (c *Consumer) Apply(e cb.Event) error {
 		m.Volume, m.QuoteVolume = m.Volume.Add(e.Fill.Quantity), m.QuoteVolume.Add(e.Fill.Quantity.Mul(e.Fill.Price))
 	case e.Order != nil:
 		c.touch(c.source(*e.Order), true)
-		c.applyOrder(*e.Order, e.Kind == cb.EventOrderAmended)
-		if e.Kind == cb.EventOrderFilled && c.pastFlat(e.Order) {
+		c.applyOrder(*e.Order, e.Kind == cb.EventOrderAmended || e.Kind == cb.EventOrderWoken)
+		if e.Kind == cb.EventOrderFilled && e.Order.ID != c.woken && c.pastFlat(e.Order) {
 			return fmt.Errorf("at event %d, reduce-only order %d has taken %s past flat", e.Seq, e.Order.ID, e.Order.User)
 		}
 	case e.Balance != nil:
@@ -131,6 +137,11 @@ func (c *Consumer) Apply(e cb.Event) error {
 }
 
 func (c *Consumer) setBack(by time.Duration) {
+	for i, o := range c.orders {
+		if o.Waiting {
+			c.orders[i].WaitsUntil = o.WaitsUntil.Add(-by)
+		}
+	}
 	for _, m := range c.markets {
 		if !m.Announced.PaysAt.IsZero() && c.announced[m.ID].After(c.time) {
 			m.Announced.PaysAt = m.Announced.PaysAt.Add(-by)
@@ -140,14 +151,15 @@ func (c *Consumer) setBack(by time.Duration) {
 
 func (c *Consumer) applyOrder(o cb.Order, amended bool) {
 	i := slices.IndexFunc(c.orders, func(other cb.Order) bool { return other.ID == o.ID })
-	if i >= 0 && o.Resting && !amended {
+	open := o.Resting || o.Waiting
+	if i >= 0 && open && !amended {
 		c.orders[i] = o
 		return
 	}
 	if i >= 0 {
 		c.orders = slices.Delete(c.orders, i, i+1)
 	}
-	if o.Resting {
+	if open {
 		c.orders = append(c.orders, o)
 	}
 }
@@ -217,7 +229,7 @@ func (c *Consumer) RestingOrders(market string) []cb.Order {
 		}
 		return price
 	}
-	orders := slices.DeleteFunc(slices.Clone(c.orders), func(o cb.Order) bool { return o.Market != market })
+	orders := slices.DeleteFunc(slices.Clone(c.orders), func(o cb.Order) bool { return o.Market != market || o.Waiting })
 	slices.SortStableFunc(orders, func(a, b cb.Order) int { return rank(a).Cmp(rank(b)) })
 	return orders
 }

@@ -2,13 +2,14 @@ package consumer
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/shopspring/decimal"
 
 	cb "github.com/crossbook-go/crossbook"
 )
 
-// locks explains the locked part of balances and positions, by resting orders and held stakes.
+// locks explains the locked part of balances and positions, by open orders and held stakes.
 type locks struct {
 	holds   map[staker]cb.Stake
 	forFees map[holding]decimal.Decimal // what was locked beyond those, after the last command
@@ -42,18 +43,25 @@ func (c *Consumer) applyHold(now *cb.Stake) error {
 	return nil
 }
 
-// explainLocks is for the end of a command. No event says what a bid locks for its fee, so that part is only
-// bounded, and may change only when an order does.
+// explainLocks is for the end of a command. No event says what a bid locks for its fee, or a waiting market buy
+// for its fills, so that part is only bounded, and may change only when an order does.
 func (c *Consumer) explainLocks() error {
 	defer clear(c.touched)
 	for h, byOrder := range c.touched {
 		forFees, bids := c.unexplained(h)
-		if forFees.IsNegative() || forFees.GreaterThan(bids) || !byOrder && !forFees.Equal(c.forFees[h]) {
+		if forFees.IsNegative() || forFees.GreaterThan(bids) && !c.buysAtAnyPrice(h) || !byOrder && !forFees.Equal(c.forFees[h]) {
 			return fmt.Errorf("after event %d, %v locks %s beyond its orders and holds, and before that %s", c.Seq, h, forFees, c.forFees[h])
 		}
 		c.forFees[h] = forFees
 	}
 	return nil
+}
+
+// buysAtAnyPrice reports whether a market buy by quantity waits with a lock on a holding.
+func (c *Consumer) buysAtAnyPrice(h holding) bool {
+	return slices.ContainsFunc(c.orders, func(o cb.Order) bool {
+		return o.Side == cb.Buy && o.Type == cb.MarketOrder && o.Budget.IsZero() && c.source(o) == h
+	})
 }
 
 // unexplained returns what is locked beyond the holds and what orders offer, and the value of the bids among those.
@@ -67,6 +75,8 @@ func (c *Consumer) unexplained(h holding) (locked, bids decimal.Decimal) {
 	for _, o := range c.orders {
 		switch {
 		case o.User != h.user || c.source(o) != h:
+		case o.Waiting && o.Budget.IsPositive():
+			locked = locked.Sub(o.Budget.Sub(o.Value).Sub(o.Fee))
 		case o.Side == cb.Buy:
 			bids = bids.Add(o.Quantity.Sub(o.Filled).Mul(o.Price))
 		default:

@@ -1,6 +1,7 @@
 package rules_test
 
 import (
+	"errors"
 	"flag"
 	"fmt"
 	"math/rand/v2"
@@ -40,7 +41,9 @@ func goals() []string {
 		names = append(names, kind.String())
 	}
 	for _, refusal := range enginetest.Refusals {
-		names = append(names, refusal.Error())
+		if !errors.Is(refusal, crossbook.ErrTripped) && !errors.Is(refusal, crossbook.ErrRejected) {
+			names = append(names, refusal.Error())
+		}
 	}
 	for _, c := range model.Cases {
 		names = append(names, string(c))
@@ -52,28 +55,45 @@ func goals() []string {
 // changes what the seeds draw, and some goals are met in only one trial out of twenty.
 const spareSeeds = 120
 
-func TestEngineAgreesWithModel(t *testing.T) { runTrials(t, trial.Ample, 4000, goals()) }
+func TestEngineAgreesWithModel(t *testing.T) {
+	runTrials(t, *seeds, 4000, goals(), trial.Setting{Funds: trial.Ample})
+}
 
 func TestEngineAgreesWithModelWhenNobodyHasSpareFunds(t *testing.T) {
 	names := []string{trial.JustEnough, trial.OneUnitShort, trial.FromJournal, trial.FromSnapshot, trial.Failover}
 	for _, c := range model.LeanCases {
 		names = append(names, string(c))
 	}
-	runTrials(t, trial.Lean, 2000, names)
+	runTrials(t, *seeds, 2000, names, trial.Setting{Funds: trial.Lean})
 }
 
-func runTrials(t *testing.T, funds trial.Funds, bytes int, goals []string) {
+func TestEngineAgreesWithModelInLiveEvents(t *testing.T) {
+	names := []string{
+		trial.JustEnough, trial.OneUnitShort, trial.FromJournal, trial.FromSnapshot, trial.Failover, crossbook.ErrTripped.Error(),
+		crossbook.EventOrderWoken.String(), crossbook.EventOrderRestated.String(), crossbook.EventProtectionChanged.String(),
+		crossbook.ReasonSuspended.String(), crossbook.ReasonNotOpen.String(), crossbook.ReasonTripped.String(),
+	}
+	for _, c := range model.LiveCases {
+		names = append(names, string(c))
+	}
+	ample, lean := trial.Setting{Funds: trial.Ample, Live: true}, trial.Setting{Funds: trial.Lean, Live: true}
+	runTrials(t, *seeds/3, 3000, names, ample, ample, ample, lean)
+}
+
+// runTrials has the seeds take turns at the settings.
+func runTrials(t *testing.T, seeds, bytes int, goals []string, settings ...trial.Setting) {
+	defer debug.SetGCPercent(debug.SetGCPercent(400)) // the heap is small, and would be collected all the time
 	tally, tried, ran := trial.Tally{}, 0, 0
 	missing := func() []string {
 		return slices.DeleteFunc(slices.Clone(goals), func(name string) bool { return tally[name] > 0 })
 	}
-	for ; tried < *seeds || tried < *seeds+spareSeeds && !t.Failed() && len(missing()) > 0; tried++ {
-		if tried == *seeds {
+	for ; tried < seeds || tried < seeds+spareSeeds && !t.Failed() && len(missing()) > 0; tried++ {
+		if tried == seeds {
 			t.Log("going on to reach", missing())
 		}
 		t.Run(fmt.Sprint("seed=", tried), func(t *testing.T) {
 			ran++
-			trial.Run(t, randomBytes(tried, bytes), funds, tally)
+			trial.Run(t, randomBytes(tried, bytes), settings[tried%len(settings)], tally)
 		})
 	}
 	if t.Failed() || ran < tried { // -run has left some out
@@ -99,10 +119,11 @@ func FuzzEngine(f *testing.F) {
 		defer debug.SetGCPercent(debug.SetGCPercent(1000))
 	}
 	for seed := range 32 {
-		f.Add(randomBytes(-seed-1, fuzzBytes), false)
-		f.Add(randomBytes(-seed-1, fuzzBytes), true)
+		f.Add(randomBytes(-seed-1, fuzzBytes), false, false)
+		f.Add(randomBytes(-seed-1, fuzzBytes), true, false)
+		f.Add(randomBytes(-seed-1, fuzzBytes), seed%4 == 0, true)
 	}
-	f.Fuzz(func(t *testing.T, data []byte, lean bool) {
-		trial.RunQuickly(t, data[:min(len(data), fuzzBytes)], trial.Funds(lean))
+	f.Fuzz(func(t *testing.T, data []byte, lean, live bool) {
+		trial.RunQuickly(t, data[:min(len(data), fuzzBytes)], trial.Setting{Funds: trial.Funds(lean), Live: live})
 	})
 }

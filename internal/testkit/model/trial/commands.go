@@ -44,6 +44,10 @@ func (r *trial) fund(asset string) {
 
 // command runs one command on both sides. The weights add up to 256, the sides of a die.
 func (r *trial) command() {
+	if r.live && r.oneIn(3) {
+		r.liveCommand()
+		return
+	}
 	if r.funds == Lean && r.oneIn(16) {
 		r.nibble()
 		return
@@ -133,13 +137,18 @@ func (r *trial) cancel() {
 }
 
 func (r *trial) cancelAll() {
-	user, market := pick(r.dice, r.user(), r.user(), provider, ""), pick(r.dice, r.market().ID, "")
+	r.withdrawAll(pick(r.dice, r.user(), r.user(), provider, ""), pick(r.dice, r.market().ID, ""))
+}
+
+// withdrawAll cancels a user's orders, or for "" a market's.
+func (r *trial) withdrawAll(user, market string) {
 	r.note("cancel all", user, market)
 	if user == "" && market != "" {
 		agreeOn(r, "the count", of(r.model.CancelMarketOrders(market)), of(r.engine.CancelMarketOrders(r.ctx, market)))
-		return
+	} else {
+		agreeOn(r, "the count", of(r.model.CancelAll(user, market)), of(r.engine.CancelAll(r.ctx, user, market)))
 	}
-	agreeOn(r, "the count", of(r.model.CancelAll(user, market)), of(r.engine.CancelAll(r.ctx, user, market)))
+	r.followEvents()
 }
 
 func (r *trial) queuePosition() {
@@ -176,8 +185,12 @@ func (r *trial) execute(commands []cb.Command, chain bool) {
 		execute = r.engine.ExecuteChain
 	}
 	got := of(execute(r.ctx, commands)).must(r)
-	same(r, "the number of replies", len(commands), len(got))
-	for i, want := range r.model.Execute(commands, chain) {
+	r.agreeOnReplies(r.model.Execute(commands, chain), got)
+}
+
+func (r *trial) agreeOnReplies(wanted, got []cb.Reply) {
+	same(r, "the number of replies", len(wanted), len(got))
+	for i, want := range wanted {
 		agreeOn(r, "a reply", of(want.Result, want.Err), of(got[i].Result, got[i].Err))
 	}
 }
@@ -186,20 +199,40 @@ func (r *trial) execute(commands []cb.Command, chain bool) {
 func (r *trial) moveClock() {
 	d := r.duration() * pick[time.Duration](r.dice, 1, 1, 1, -1)
 	r.advance(d)
-	if last := len(r.requests) - 1; d >= time.Hour && last >= 0 && !r.model.MayForget(r.requests[last], 0) {
+	if d >= time.Hour {
+		r.retryLatest()
+	}
+}
+
+func (r *trial) retryLatest() {
+	if last := len(r.requests) - 1; last >= 0 && !r.model.MayForget(r.requests[last], 0) {
 		r.submit(r.requests[last])
 	}
 }
 
 func (r *trial) advance(d time.Duration) {
 	r.note("clock", d.String())
+	waiting := r.model.Waiting()
 	r.engine.Advance(d)
 	r.model.SetClock(r.engine.Now())
+	r.awaitWakes(waiting)
 	r.showClock()
 }
 
+// awaitWakes waits for the orders that are due, which may meet the book as a long job.
+func (r *trial) awaitWakes(waiting []cb.Order) {
+	for _, o := range waiting {
+		if r.model.Terms(o.Market).Status != 0 {
+			of(r.engine.Depth(r.ctx, o.Market, 1)).must(r)
+		}
+	}
+}
+
 func (r *trial) heartbeat() {
-	user, timeout := r.user(), r.duration()*pick[time.Duration](r.dice, 1, 1, 1, 1, 0, -1)
+	r.sendHeartbeat(r.user(), r.duration()*pick[time.Duration](r.dice, 1, 1, 1, 1, 0, -1))
+}
+
+func (r *trial) sendHeartbeat(user string, timeout time.Duration) {
 	r.note("heartbeat", user, timeout.String())
 	r.agree(r.model.Heartbeat(user, timeout), r.engine.Heartbeat(r.ctx, user, timeout))
 }

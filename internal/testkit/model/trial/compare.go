@@ -115,6 +115,7 @@ func (a answer[T]) must(r *trial) T {
 // view is what the model and the consumer can both show.
 type view interface {
 	Portfolio(user string) cb.Portfolio
+	Protections(user string) []cb.ProtectionState
 	Market(id string) (cb.MarketState, error)
 	Depth(market string) cb.Depth
 	ImpliedDepth(market string) cb.Depth
@@ -133,8 +134,10 @@ func (r *trial) compareBooks(e *cb.Engine) {
 	for _, user := range everybody {
 		p := of(e.Portfolio(r.ctx, user)).must(r)
 		p.Seq = 0
+		protections := of(e.Protections(r.ctx, user)).must(r)
 		for i, v := range views {
 			same(r, names[i]+"portfolio of "+user, v.Portfolio(user), p)
+			same(r, names[i]+"protections of "+user, v.Protections(user), protections)
 		}
 		same(r, "the stakes of "+user, r.model.Stakes(user), of(e.Stakes(r.ctx, user)).must(r))
 	}
@@ -189,7 +192,7 @@ func (r *trial) compareAll(e *cb.Engine) {
 	comparePages(r, "all orders", p.Orders, func(p cb.PageRequest) (cb.Page[cb.Order], error) {
 		return e.ListOrders(r.ctx, users[1], "", p)
 	})
-	for status := range cb.MarketSettled + 1 {
+	for status := range cb.MarketPreopen + 1 {
 		comparePages(r, "markets", r.model.Markets(status), func(p cb.PageRequest) (cb.Page[cb.MarketState], error) {
 			return e.ListMarkets(r.ctx, status, p)
 		})

@@ -136,6 +136,9 @@ func (r *trial) sharedTerms(shapes []cb.Market) cb.Market {
 		m.Netting, m.SettlementDelay = r.roll(5) > 2, pick(r.dice, 0, 0, time.Minute, time.Hour)
 		m.HoldProfit = r.oneIn(2)
 	}
+	if r.live {
+		r.liveTerms(&m)
+	}
 	return m
 }
 
@@ -194,10 +197,11 @@ func (r *trial) market() cb.Market { return pick(r.dice, r.markets...) }
 
 func (r *trial) user() string { return pick(r.dice, users...) }
 
-// request draws an order that runs after so many other commands. It leaves out a client ID that the
-// Engine is free to have forgotten by then.
-func (r *trial) request(after int) cb.OrderRequest {
-	o := r.anyRequest()
+// request draws an order that runs after so many other commands.
+func (r *trial) request(after int) cb.OrderRequest { return r.recallable(r.anyRequest(), after) }
+
+// recallable leaves out a client ID that the Engine is free to have forgotten after so many other commands.
+func (r *trial) recallable(o cb.OrderRequest, after int) cb.OrderRequest {
 	if r.model.MayForget(o, 4*after) {
 		o.ClientID = ""
 	}
@@ -231,6 +235,9 @@ func (r *trial) anyRequest() cb.OrderRequest {
 		o.PostOnly = true
 	case 7, 8:
 		o.ExpiresAt = r.model.Now().Add(r.duration())
+	}
+	if r.live && r.oneIn(2) {
+		o.Group = pick(r.dice, groups...)
 	}
 	if r.oneIn(20) {
 		r.spoil(&o)

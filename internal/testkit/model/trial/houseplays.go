@@ -82,7 +82,7 @@ func (r *trial) stretch(m cb.Market) {
 		return other.ID != m.ID && other.Quote == m.Quote && r.houses[other.ID].Account == poorProvider
 	}) {
 		twin := m
-		twin.ID, twin.ClosesAt = r.newID("m"), time.Time{}
+		twin.ID, twin.OpensAt, twin.ClosesAt = r.newID("m"), time.Time{}, time.Time{}
 		r.createMarket(twin)
 		r.markets, r.houses[twin.ID] = append(r.markets, twin), r.houses[m.ID]
 		r.sendTerms(twin, r.houses[m.ID])

@@ -93,19 +93,23 @@ func (r *trial) setStatus(m cb.Market, status cb.MarketStatus) {
 
 // postpone lets the clock close a market, and then gives it a new closing time.
 func (r *trial) postpone(m cb.Market) {
-	r.change(m, cb.MarketUpdate{ClosesAt: pointer(r.model.Now().Add(time.Second))})
-	r.followEvents()
-	r.advance(time.Second)
+	r.closeByClock(m)
 	r.resize(m, m.Lot.Neg())
 	r.followEvents()
 	r.change(m, cb.MarketUpdate{ClosesAt: r.closingTime()})
+}
+
+func (r *trial) closeByClock(m cb.Market) {
+	r.change(m, cb.MarketUpdate{ClosesAt: pointer(r.model.Now().Add(time.Second))})
+	r.followEvents()
+	r.advance(time.Second)
 }
 
 // retire takes a market out of play, with any others that are closed or over.
 func (r *trial) retire(m cb.Market) {
 	r.markets = slices.DeleteFunc(r.markets, func(other cb.Market) bool {
 		status := r.model.Terms(other.ID).Status
-		return other.ID == m.ID || status == 0 || status >= cb.MarketClosed
+		return other.ID == m.ID || status == 0 || status == cb.MarketClosed || status == cb.MarketSettled
 	})
 	if len(r.markets) < 2 {
 		r.create()

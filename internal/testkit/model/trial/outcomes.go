@@ -17,7 +17,11 @@ func (r *trial) addOutcome(from cb.Market) {
 	o := cb.NewOutcome{Question: state.Question, From: from.ID, Market: r.ownTerms(cb.Market{
 		Kind: from.Kind, Quote: from.Quote, Payout: from.Payout, Tick: from.Tick, Lot: from.Lot,
 		ClosesAt: state.ClosesAt, Netting: from.Netting, HoldProfit: from.HoldProfit, SettlementDelay: from.SettlementDelay,
+		TakerDelay: state.TakerDelay,
 	})}
+	if r.live && r.oneIn(2) {
+		o.Market.OpensAt = state.OpensAt
+	}
 	if r.withLimits && r.oneIn(2) {
 		o.Market.PositionLimit = times(from.Lot, 2)
 	}

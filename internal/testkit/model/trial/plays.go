@@ -77,8 +77,7 @@ func (r *trial) netAtOnce() {
 		o.Side = cb.Sell
 		r.play(o)
 	}
-	r.note("cancel all", user)
-	agreeOn(r, "the count", of(r.model.CancelAll(user, "")), of(r.engine.CancelAll(r.ctx, user, "")))
+	r.withdrawAll(user, "")
 }
 
 // closeTwice has a user buy shares, offer some in a reduce-only order, and then bet against them in other ways too.
@@ -151,9 +150,11 @@ func (r *trial) family(m cb.Market) []cb.Market {
 	})
 }
 
-// play places one of several orders.
+// play places one of several orders, and mostly waits out its delay.
 func (r *trial) play(o cb.OrderRequest) {
-	r.submit(o)
-	r.followEvents()
+	r.rest(o)
+	if r.live && !r.oneIn(4) {
+		r.waitOut()
+	}
 	r.drain()
 }

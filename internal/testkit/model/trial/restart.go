@@ -1,6 +1,8 @@
 package trial
 
 import (
+	"time"
+
 	cb "github.com/crossbook-go/crossbook"
 	"github.com/crossbook-go/crossbook/internal/testkit/enginetest"
 )
@@ -33,7 +35,18 @@ func (r *trial) compareFollower() {
 	r.compareAll(r.follower)
 }
 
-func (r *trial) restart() {
+func (r *trial) restart() { r.restartAfter(0) }
+
+// outage leaves the venue without a leader for a while, mostly until the first waiting order is due.
+func (r *trial) outage() {
+	down := r.duration()
+	if waiting := r.model.Waiting(); len(waiting) > 0 && !r.oneIn(4) {
+		down = waiting[0].WaitsUntil.Sub(r.engine.Now()) - pick(r.dice, 0, 0, time.Nanosecond)
+	}
+	r.restartAfter(down)
+}
+
+func (r *trial) restartAfter(down time.Duration) {
 	if r.consumer == nil {
 		return
 	}
@@ -45,23 +58,31 @@ func (r *trial) restart() {
 		r.compareFollower()
 	}
 	r.readEvents()
-	r.note(how)
+	r.note(how, down.String())
 	r.tally[how]++
-	switch how {
-	case FromJournal:
-		r.engine.RestartFromJournal()
-	case FromSnapshot:
+	if how == FromSnapshot {
 		r.engine.RestartFromSnapshot()
-	case Failover:
-		r.must(r.engine.Close())
-		r.must(r.follower.Promote(r.ctx))
-		r.engine.Engine = r.follower
-		r.openFollower()
+	}
+	if how != FromSnapshot || down > 0 {
+		r.replaceLeader(how == Failover, down)
 	}
 	r.showClock() // a restart may bring a sweep forward
 	if r.thorough {
 		r.compareAll(r.engine.Engine)
 	}
+}
+
+func (r *trial) replaceLeader(byFollower bool, down time.Duration) {
+	r.must(r.engine.Close())
+	r.engine.Advance(down)
+	r.model.Restart(r.engine.Now())
+	if !byFollower {
+		r.engine.RestartFromJournal()
+		return
+	}
+	r.must(r.follower.Promote(r.ctx))
+	r.engine.Engine = r.follower
+	r.openFollower()
 }
 
 // showClock has the Engine learn the time, and do what has fallen due. It knows only the times that it

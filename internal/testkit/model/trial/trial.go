@@ -25,6 +25,7 @@ type trial struct {
 	ctx context.Context
 	*dice
 	funds    Funds
+	live     bool
 	thorough bool
 	options  cb.Options
 	engine   *enginetest.Rig
@@ -53,20 +54,27 @@ type entry struct {
 	values []any
 }
 
+// Setting is the kind of a trial.
+type Setting struct {
+	Funds Funds
+	// Live spends a third of the commands on live events and market makers.
+	Live bool
+}
+
 // Run draws markets and then commands from data, until it is used up. It audits the Engine after
 // each command, compares often, and has a follower.
-func Run(t *testing.T, data []byte, funds Funds, tally Tally) { run(t, data, funds, tally, true) }
+func Run(t *testing.T, data []byte, s Setting, tally Tally) { run(t, data, s, tally, true) }
 
 // RunQuickly is Run for a fuzzer, whose inputs are short. It compares each answer, but audits and
 // compares the state only at the end, and has no follower.
-func RunQuickly(t *testing.T, data []byte, funds Funds) { run(t, data, funds, Tally{}, false) }
+func RunQuickly(t *testing.T, data []byte, s Setting) { run(t, data, s, Tally{}, false) }
 
 // windUpBytes is how much of the data is kept for the markets' results.
 const windUpBytes = 20
 
-func run(t *testing.T, data []byte, funds Funds, tally Tally, thorough bool) {
+func run(t *testing.T, data []byte, s Setting, tally Tally, thorough bool) {
 	d := &dice{data}
-	r := &trial{t: t, ctx: t.Context(), dice: d, funds: funds, tally: tally, thorough: thorough}
+	r := &trial{t: t, ctx: t.Context(), dice: d, funds: s.Funds, live: s.Live, tally: tally, thorough: thorough}
 	r.houses, r.questions, r.moved = map[string]cb.Liquidity{}, map[string]cb.Question{}, map[string]cb.Command{}
 	r.options = cb.Options{
 		Logger:    slog.New(slog.DiscardHandler),
@@ -80,6 +88,8 @@ func run(t *testing.T, data []byte, funds Funds, tally Tally, thorough bool) {
 	}
 	r.engine = enginetest.NewRig(t, r.options)
 	r.model = model.New(enginetest.Epoch, r.options, assets, tally)
+	r.model.WakeByEvents = r.withHouse
+	r.note("limits", r.options.Limits)
 	r.openFollower()
 	defer r.explain()
 
@@ -186,7 +196,7 @@ func (r *trial) readEvents() {
 	if err := r.model.Follow(events); errors.Is(err, model.ErrUndecided) {
 		r.t.Skip(err)
 	} else if err != nil {
-		r.t.Fatalf("automatic liquidity broke a rule %v", err)
+		r.t.Fatalf("the engine broke a rule %v", err)
 	}
 }
 

@@ -91,41 +91,44 @@ func (ds *Delays) takeTurn() {
 		ds.Schedule.Spill(q.lane, again)
 		return
 	default:
-		ds.effort += wakeEffort + ds.books.Desk.wake(q.First())
+		d, legs := &ds.books.Desk, len(q.First().Seat.Market.Peers())
+		d.wake(q.First())
+		ds.effort += wakeEffort + (1+len(d.planner.Steps))*legs
 	}
 	again()
 }
 
-// wake has a delayed order meet the book, or else cancels orders of its user's that are in its way. It returns how
-// many offers it has looked at.
-func (d *Desk) wake(o *state.Order) (offers int) {
+// wake has a delayed order meet the book, or else cancels orders of its user's that are in its way.
+func (d *Desk) wake(o *state.Order) {
 	m, t := o.Seat.Market, d.ticketFor(o)
 	if !m.Open() {
 		d.books.End(contract.ReasonNotOpen, o)
-		return 0
+		return
 	}
 	t.Waiting, t.Unasked = false, true
 	if o.Side == contract.Buy && (o.Type == contract.MarketOrder || o.Locked.Less(t.Need())) {
 		t.cap = o.Locked
 	}
-	switch {
-	case d.clearWay(&t):
-	case d.Admit(&t) != nil:
-		d.books.End(contract.ReasonUnfilled, o)
-	default:
-		if p, at := &t.plan, t.Extras.ExpiresAt; p.rests > 0 && at != 0 && at <= d.Schedule.Now() {
-			p.rests, p.reason = 0, contract.ReasonExpired
+	for d.clearWay(&t) {
+		if !runsHouse(t.Seat) { // which would post its quotes again before the next turn
+			return
 		}
-		d.Execute(&t, journal.OrderWoken)
 	}
-	return (1 + len(d.planner.Steps)) * len(m.Peers())
+	if d.Admit(&t) != nil {
+		d.books.End(contract.ReasonUnfilled, o)
+		return
+	}
+	if p, at := &t.plan, t.Extras.ExpiresAt; p.rests > 0 && at != 0 && at <= d.Schedule.Now() {
+		p.rests, p.reason = 0, contract.ReasonExpired
+	}
+	d.Execute(&t, journal.OrderWoken)
 }
 
 // clearWay cancels the orders of its own user that an order would meet, and reports whether there were any. It must
 // then look again, since those could have used up its limits or moved its band.
 func (d *Desk) clearWay(t *Ticket) bool {
 	open := t.Seat.Account.OpenOrders
-	if open == 1 || runsHouse(t.Seat) { // which would only post them again
+	if open == 1 {
 		return false
 	}
 	var cash matching.Budget

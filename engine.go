@@ -27,7 +27,7 @@ type Engine struct {
 
 	// For use inside a call only, where the runner's lock guards them.
 	retried  retriedTrades
-	quoted   []newQuote
+	quoted   []quotedOrder
 	echoes   echoes
 	decimals money.Cache
 }

@@ -3,6 +3,7 @@ package crossbook
 import (
 	"cmp"
 	"context"
+	"slices"
 	"time"
 
 	"github.com/shopspring/decimal"
@@ -25,23 +26,22 @@ type Quotes struct {
 	Orders []OrderRequest `json:"orders"`
 }
 
-// order returns one of the Orders with what it has left out, and why it cannot be in a quote.
-func (q *Quotes) order(i int) (r OrderRequest, err error) {
-	r = q.Orders[i]
+// complete fills in what one of the Orders has left out, and returns why it cannot be in a quote.
+func (q *Quotes) complete(r *OrderRequest) error {
 	r.User, r.Group, r.PostOnly = cmp.Or(r.User, q.User), cmp.Or(r.Group, q.Group), true
 	switch {
 	case r.User != q.User:
-		err = invalid("user", "differs from that of the quote")
+		return invalid("user", "differs from that of the quote")
 	case r.Group != q.Group:
-		err = invalid("group", "differs from that of the quote")
+		return invalid("group", "differs from that of the quote")
 	case r.Type != LimitOrder:
-		err = invalid("type", "must be limit in a quote")
+		return invalid("type", "must be limit in a quote")
 	case r.TimeInForce != GTC:
-		err = invalid("time_in_force", "must be gtc in a quote")
+		return invalid("time_in_force", "must be gtc in a quote")
 	case !r.Budget.IsZero():
-		err = invalid("budget", "must not be set in a quote")
+		return invalid("budget", "must not be set in a quote")
 	}
-	return r, err
+	return nil
 }
 
 // Quote makes a group's orders in some markets become q.Orders, all post-only, at one instant. It has a Reply for
@@ -58,41 +58,41 @@ func (e *Engine) Quote(ctx context.Context, q Quotes) ([]Reply, error) {
 	}
 	replies := make([]Reply, len(q.Orders))
 	for i := 0; i < len(replies) && e.checkOrder != nil; i++ {
-		if r, err := q.order(i); err == nil {
-			replies[i].Err = e.judge(ctx, &Proposal{OrderRequest: r})
+		if p := (Proposal{OrderRequest: q.Orders[i]}); q.complete(&p.OrderRequest) == nil {
+			replies[i].Err = e.judge(ctx, &p)
 		}
 	}
 	return call(ctx, e, runner.Command, func(v *venue.Venue) ([]Reply, error) {
 		if err := v.Books.Quoting.Begin(q.User, q.Group, q.Markets, len(q.Orders)); err != nil {
 			return nil, err
 		}
+		e.quoted = slices.Grow(e.quoted, len(replies))[:len(replies)]
 		for i := range replies {
-			replies[i].Err = exported(e.sortQuote(v, &q, i, &replies[i]))
+			e.quoted[i].asked = q.Orders[i]
+			replies[i].Err = exported(e.sortQuote(v, &q, &e.quoted[i], &replies[i]))
 		}
 		v.Books.Quoting.Clear()
-		for i := range e.quoted {
-			next, reply := &e.quoted[i], &replies[e.quoted[i].reply]
-			reply.Err = exported(e.placeIn(v, next.market, &next.asked, &next.counted, &reply.Result))
+		for i := range replies {
+			if o := &e.quoted[i]; o.placeIn != nil {
+				replies[i].Err = exported(e.placeIn(v, o.placeIn, &o.asked, &o.counted, &replies[i].Result))
+			}
 		}
 		shrink.Empty(&e.quoted)
 		return replies, nil
 	})
 }
 
-// newQuote is an order of a Quote that is yet to be placed.
-type newQuote struct {
-	reply   int
-	market  *state.Market
+// quotedOrder is one of the Orders of the Quote in hand.
+type quotedOrder struct {
 	asked   OrderRequest
 	counted orders.Request
+	placeIn *state.Market // nil if it has been answered
 }
 
-// sortQuote answers one of q's orders if that is refused, unchanged or a retry, and otherwise adds it to e.quoted.
-func (e *Engine) sortQuote(v *venue.Venue, q *Quotes, i int, reply *Reply) (err error) {
-	m := v.Books.Quoting.In(q.Orders[i].Market)
-	next, retry := newQuote{reply: i, market: m.Market}, v.Books.IsRetry(q.User, q.Orders[i].ClientID)
-	next.asked, err = q.order(i)
-	switch {
+// sortQuote answers an order if that is refused, unchanged or a retry, and otherwise sets its placeIn.
+func (e *Engine) sortQuote(v *venue.Venue, q *Quotes, o *quotedOrder, reply *Reply) (err error) {
+	m, retry := v.Books.Quoting.In(o.asked.Market), v.Books.IsRetry(q.User, o.asked.ClientID)
+	switch err := q.complete(&o.asked); {
 	case err != nil:
 		return err
 	case m.Market == nil:
@@ -101,16 +101,16 @@ func (e *Engine) sortQuote(v *venue.Venue, q *Quotes, i int, reply *Reply) (err 
 		return reply.Err
 	}
 
-	next.asked.convert(&next.counted)
-	next.asked.count(m.Spec, &next.counted)
-	switch kept := v.Books.Quoting.Keep(m, &next.counted); {
+	o.asked.convert(&o.counted)
+	o.asked.count(m.Spec, &o.counted)
+	switch kept := v.Books.Quoting.Keep(m, &o.counted); {
 	case kept != nil:
 		e.echoes.answer(e.view(m.Spec), &reply.Order, kept.Record(new(journal.Order)))
 	case retry:
-		err = e.placeIn(v, m.Market, &next.asked, &next.counted, &reply.Result)
+		err = e.placeIn(v, m.Market, &o.asked, &o.counted, &reply.Result)
 		reply.Order.Resting = false
 	default:
-		e.quoted = append(e.quoted, next)
+		o.placeIn = m.Market
 	}
 	return err
 }

@@ -169,7 +169,10 @@ func (w *Recorder) recordLevels() {
 		w.recordLevel(keys[0])
 	} else {
 		slices.SortFunc(keys, func(a, b levelKey) int {
-			return cmp.Or(cmp.Compare(a.market.Index, b.market.Index), cmp.Compare(a.side, b.side), cmp.Compare(a.price, b.price))
+			if a.market != b.market {
+				return cmp.Compare(a.market.Index, b.market.Index)
+			}
+			return cmp.Or(cmp.Compare(a.side, b.side), cmp.Compare(a.price, b.price))
 		})
 		remaining := keys[:0]
 		for _, key := range slices.Compact(keys) {

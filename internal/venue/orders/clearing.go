@@ -40,7 +40,7 @@ func (cs *Clearings) CancelAll(user, market string) (int, error) {
 	}
 	cancelled := cs.clearSeats(journal.Clearing{Reason: contract.ReasonRequested, Dismisses: true}, *seats, inlineLimit)
 	for _, st := range *seats {
-		cancelled -= st.Delayed
+		cancelled -= int(st.Delayed)
 	}
 	return cancelled, nil
 }

@@ -26,6 +26,7 @@ type Account struct {
 	Seats  []*Seat
 	Netted *Question // for package sets, while it nets
 	groups map[string]map[*Seat]bool
+	_      [24]byte // at 128 bytes, each begins on a cache line
 }
 
 // Accounts is all the accounts, and gives them their seats.

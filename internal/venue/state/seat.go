@@ -30,16 +30,17 @@ type Seat struct {
 	// Package orders keeps these.
 	Orders   []*Order        // those that are open, in no order
 	OnSide   [2]int32        // how many of them rest on each side of the book
-	Delayed  int             // how many of them wait out a taker delay
 	Claims   [2]*Claim       // by side of the book; nil without reduce-only orders, or without Netting
 	Buying   [2]money.Amount // lots in open buys, by outcome
 	Reminder *timers.Timer   // of the user's heartbeat
+	Delayed  int32           // how many of the orders wait out a taker delay
 
 	listed    bool  // among the market's holders
 	inAccount int32 // its place in Account.Seats, or -1 if it is not kept
 	inMarket  int32 // its place in Market.SeatList
 	ownFees   *contract.Fees
 	groups    map[string]*group
+	_         [16]byte // at 192 bytes, each begins on a cache line
 }
 
 // Traded returns the holding that an order for the outcome buys or sells.

@@ -24,7 +24,7 @@ type Quoting struct {
 	*state.State
 	books *Books
 
-	// Reused from one quote to the next.
+	// During a quote.
 	markets map[string]Quoted
 	seats   []*state.Seat
 	old     []oldQuote // the group's orders, market by market

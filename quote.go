@@ -50,8 +50,9 @@ func (q *Quotes) complete(r *OrderRequest) error {
 // refused, so their funds count for the new. Repeating a Quote changes nothing, unless orders without a ClientID
 // have filled meanwhile.
 //
-// If Quote itself returns an error, it has changed nothing: [ErrMarketNotFound], or [ErrLimit] if it would cancel
-// over 10,000 orders more than it gives. It costs what [Engine.Execute] does, or with no Orders what [Engine.CancelAll] does.
+// If Quote itself returns an error there are no replies, and unless that is [ErrOutcomeUnknown], it has changed
+// nothing. It returns [ErrMarketNotFound], or [ErrLimit] if the group has over 10,000 orders more in those markets than
+// it gives. It costs what [Engine.Execute] does. With no Orders it has no such limit, and costs what [Engine.CancelAll] does.
 func (e *Engine) Quote(ctx context.Context, q Quotes) ([]Reply, error) {
 	if err := cmp.Or(e.checkCount("markets", len(q.Markets)), e.checkCount("orders", len(q.Orders))); err != nil {
 		return nil, err

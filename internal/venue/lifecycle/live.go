@@ -1,11 +1,10 @@
 package lifecycle
 
 import (
-	"time"
-
 	"github.com/crossbook-go/crossbook/internal/contract"
 	"github.com/crossbook-go/crossbook/internal/fault"
 	"github.com/crossbook-go/crossbook/internal/journal"
+	"github.com/crossbook-go/crossbook/internal/venue/schedule"
 	"github.com/crossbook-go/crossbook/internal/venue/state"
 )
 
@@ -68,7 +67,7 @@ func (lc *Lifecycle) Preopen(m *state.Market, until int64) error {
 // checkOpening refuses a preopen that would last until the market closes.
 func checkOpening(field string, at int64, r *journal.Market) error {
 	if r.ClosesAt != 0 && at >= r.ClosesAt {
-		return fault.Invalid(field, "must be before closes_at, which is %s", time.Unix(0, r.ClosesAt).UTC().Format(time.RFC3339Nano))
+		return fault.Invalid(field, "must be before closes_at, which is %s", schedule.FormatTime(r.ClosesAt))
 	}
 	return nil
 }

@@ -65,7 +65,7 @@ func (ds *Delays) holdBack(t *Ticket) {
 
 func stillDelayed(o *state.Order) error {
 	return fmt.Errorf("%w: order %d waits out the taker delay until %s, and cannot be changed or cancelled before that",
-		fault.ErrConflict, o.ID, time.Unix(0, o.Extras.DueAt).UTC().Format(time.RFC3339Nano))
+		fault.ErrConflict, o.ID, schedule.FormatTime(o.Extras.DueAt))
 }
 
 func (ds *Delays) add(o *state.Order) {

@@ -41,10 +41,8 @@ func (b *Books) FindNamed(user string, id uint64, clientID string) (*state.Order
 
 // Peek returns the open order that s names, or nil. It neither waits for its market nor asks whose it is.
 func (b *Books) Peek(s Subject) *state.Order {
-	if s.ClientID != "" {
-		if first := b.receiptOf(s.User, s.ClientID); first != nil {
-			s.Order = first.Order.ID
-		}
+	if first := b.receiptOf(s.User, s.ClientID); first != nil {
+		s.Order = first.Order.ID
 	}
 	return b.index.Get(s.Order)
 }

@@ -35,7 +35,7 @@ func (d *Desk) PlacePassive(m *state.Market, r *Request) (id uint64) {
 		if d.Limits.ID("group", r.Group) != nil || b.Protections.admit(r.User, r.Group) != nil {
 			return 0
 		}
-		extras = &state.Extras{OrderOptions: journal.OrderOptions{Group: r.Group}}
+		extras = state.NewExtras(money.Amount{}, 0, journal.OrderOptions{Group: r.Group})
 	}
 	fees, source := st.Fees(), st.Source(&r.Instructions)
 	need := m.Need(r.Side, price, quantity, fees, 0)

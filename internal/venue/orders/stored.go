@@ -91,12 +91,15 @@ func (b *Books) moment() receipts.Moment {
 
 // receiptOf returns the first answer under a user's client ID, or nil. It is valid until the next is looked up.
 func (b *Books) receiptOf(user, clientID string) *journal.Receipt {
+	if clientID == "" {
+		return nil
+	}
 	return b.receipts.Get(b.receipts.Key(user, clientID), user, clientID, b.Schedule.Now())
 }
 
 // IsRetry reports whether Place would answer an order under a client ID without placing it.
 func (b *Books) IsRetry(user, clientID string) bool {
-	return clientID != "" && b.receiptOf(user, clientID) != nil
+	return b.receiptOf(user, clientID) != nil
 }
 
 // keepResult records the answer to an order that has just been placed, and keeps it for a retry.

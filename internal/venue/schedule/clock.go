@@ -93,7 +93,10 @@ func Later(t int64, d time.Duration) int64 { return t + min(int64(d), math.MaxIn
 // CheckFuture refuses a time that is set and has passed.
 func (c *Clock) CheckFuture(field string, t int64) error {
 	if t != 0 && t <= c.Now() {
-		return fault.Invalid(field, "has passed: it is now %s", time.Unix(0, c.Now()).UTC().Format(time.RFC3339Nano))
+		return fault.Invalid(field, "has passed: it is now %s", FormatTime(c.Now()))
 	}
 	return nil
 }
+
+// FormatTime returns a time for a message.
+func FormatTime(t int64) string { return time.Unix(0, t).UTC().Format(time.RFC3339Nano) }

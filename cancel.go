@@ -9,7 +9,7 @@ import (
 )
 
 // Cancel removes a user's open order and releases its funds, whatever the market's status. It
-// returns [ErrOrderNotFound] if the order is not open or is another user's, and [ErrConflict] while it is Waiting.
+// returns [ErrOrderNotFound] if the order is not open or is another user's, and [ErrConflict] while it waits out a TakerDelay.
 func (e *Engine) Cancel(ctx context.Context, user string, id OrderID) (cancelled Order, err error) {
 	c := orders.Cancellation{User: user, Order: uint64(id)}
 	if err = e.runner.Do(ctx, runner.Command, func(v *venue.Venue) error { return e.cancel(v, &c, &cancelled) }); err != nil {
@@ -52,7 +52,7 @@ type Cancellation struct {
 
 // CancelAll cancels a user's open orders in a market, or in every market if that is empty, and
 // returns how many there were. The user is required. It returns [ErrMarketNotFound].
-// Orders that are Waiting are not cancelled or counted, but become IOC.
+// Orders that wait out a TakerDelay are not cancelled or counted, but become IOC.
 //
 // Its cost follows the orders. If they are many, their own markets wait for it, and others do not.
 func (e *Engine) CancelAll(ctx context.Context, user, market string) (int, error) {

@@ -51,9 +51,10 @@ const (
 	EventOutcomeAdded                           // Outcome, after its market has been created
 	EventReissued                               // Swap, which gives a holder their shares for a new outcome
 	EventQuestionUpdated                        // Question, with its new title and without its markets
-	EventOrderWoken                             // Order, which has stopped Waiting and meets the book
+	EventOrderWoken                             // Order, which has waited out a TakerDelay and meets the book
 	EventOrderRestated                          // Order, which is still Waiting, but has become IOC or has another WaitsUntil
 	EventProtectionChanged                      // Protection, which has been set, removed or tripped
+	EventOrderTriggered                         // Order, whose stop has been triggered, and which arrives as a new order does
 )
 
 var eventKindWords = enum.Words[EventKind]{
@@ -95,6 +96,7 @@ var eventKindWords = enum.Words[EventKind]{
 	EventOrderWoken:        "order_woken",
 	EventOrderRestated:     "order_restated",
 	EventProtectionChanged: "protection_changed",
+	EventOrderTriggered:    "order_triggered",
 }
 
 // String returns the value's word.
@@ -109,7 +111,8 @@ func (k *EventKind) UnmarshalText(text []byte) error { return eventKindWords.Unm
 // Event is one change. Kind says which of the pointers is set. Its figures are the new values,
 // not differences, so the events alone give the depth, every balance and the book itself: after
 // an event with an Order, that order is in the book if and only if it is Resting, and it joins
-// the back of its queue if it was not in the book or has been amended.
+// the back of its queue if it was not in the book or has been amended, or if it is an iceberg
+// and a fill has brought Filled to a multiple of Display. [Order.Shown] is its part of the depth.
 //
 // Every change of a balance has a cause among the events before it: a Fill, a Transfer, a Payment, a
 // Swap, a Payout or a refunded Stake. What is locked is what open orders have locked, and what is Held of stakes.

@@ -57,8 +57,10 @@ type Fill struct {
 	Time   time.Time `json:"time"`
 	Kind   FillKind  `json:"kind"`
 	// Side is the taker's side in YES terms: Buy if it met an ask, Sell if it met a bid.
-	Side     Side            `json:"side"`
-	Price    decimal.Decimal `json:"price"` // the maker's, in YES terms
+	Side Side `json:"side"`
+	// Auction marks a fill of an auction. Both orders were resting, and the Taker is the one with the higher ID.
+	Auction  bool            `json:"auction,omitzero"`
+	Price    decimal.Decimal `json:"price"` // the maker's or the auction's, in YES terms
 	Quantity decimal.Decimal `json:"quantity"`
 	Maker    Party           `json:"maker"`
 	Taker    Party           `json:"taker"`
@@ -125,7 +127,7 @@ func (v view) fillsIfAny(trades []journal.Trade) []Fill {
 
 func (v view) fill(f *Fill, t *journal.Trade) {
 	f.ID, f.Market, f.Time, f.Kind, f.Implied = TradeID(t.ID), v.ID, fromNanos(t.Time), fillKind(t), TradeID(t.Implied)
-	f.Price, f.Quantity = v.price(t.Price), v.quantity(t.Quantity)
+	f.Price, f.Quantity, f.Auction = v.price(t.Price), v.quantity(t.Quantity), t.Auction
 	if t.Maker.User != "" {
 		v.party(&f.Maker, &t.Maker, t.Price)
 		f.Side = sideOf(contract.BookSide(t.Maker.Side, t.Maker.Outcome).Opposite())

@@ -57,8 +57,9 @@ func (e *Engine) Suspend(ctx context.Context, markets ...string) error {
 }
 
 // Preopen lets limit orders rest in a market and the rest of its question, while nothing trades. The market opens
-// at until, which becomes its OpensAt, or with the zero Time at [Engine.Resume]. Meanwhile an order that would
-// trade is [ErrWouldCross]. Repeating it is harmless. It returns what [Engine.Halt] does.
+// at until, which becomes its OpensAt, or with the zero Time at [Engine.Resume]. Orders that cross then trade at one
+// price, in an [Auction]. In a question or beside automatic liquidity there is none, and such an order is [ErrWouldCross].
+// Repeating it is harmless. It returns what [Engine.Halt] does.
 func (e *Engine) Preopen(ctx context.Context, market string, until time.Time) error {
 	return e.onMarket(ctx, market, func(v *venue.Venue, m *state.Market) error { return v.Lifecycle.Preopen(m, nanos(until)) })
 }

@@ -70,8 +70,8 @@ type Market struct {
 	// of the Payout. It must divide the Payout.
 	Step  decimal.Decimal `json:"step,omitzero"`
 	Taper decimal.Decimal `json:"taper,omitzero"`
-	// Band, if set, is how far an order may trade from the best price that it meets on arrival. What would trade
-	// or rest further away is cancelled with ReasonBand.
+	// Band, if set, is how far an order may trade from the best price that it meets on arrival, or a stop from its
+	// stop price. What would trade or rest further away is cancelled with ReasonBand.
 	Band decimal.Decimal `json:"band,omitzero"`
 	// SettlementDelay is how long a result is announced, and can be corrected, before it is paid.
 	// Binary only.
@@ -144,6 +144,13 @@ type MarketState struct {
 	Volume      decimal.Decimal `json:"volume"`
 	QuoteVolume decimal.Decimal `json:"quote_volume"`
 	Liquidity   LiquidityState  `json:"liquidity,omitzero"`
+	Auction     Auction         `json:"auction,omitzero"` // zero unless the book is crossed
+}
+
+// Auction is what would trade if a market with a crossed book opened now. It leaves out what icebergs hide.
+type Auction struct {
+	Price  decimal.Decimal `json:"price"` // in YES terms
+	Volume decimal.Decimal `json:"volume"`
 }
 
 // CreateMarket opens a market. Repeating an identical call is no error, whatever has become of the
@@ -185,7 +192,7 @@ type MarketUpdate struct {
 	Taper         *decimal.Decimal `json:"taper,omitempty"`
 	Band          *decimal.Decimal `json:"band,omitempty"`
 	PositionLimit *decimal.Decimal `json:"position_limit,omitempty"`
-	// TakerDelay holds for all the markets of a question. Orders that are Waiting keep their times.
+	// TakerDelay holds for all the markets of a question. Orders that wait it out keep their times.
 	TakerDelay *time.Duration `json:"taker_delay_nanos,omitempty"`
 }
 
@@ -255,6 +262,7 @@ func showMarket(decimals *money.Cache, s venue.MarketState) MarketState {
 	return MarketState{
 		Market: v.market(&s.Terms), Status: status.Status, YesValue: status.YesValue, Voided: status.Voided, Refunded: status.Refunded, Announced: status.Announced,
 		Question: s.Question, Collateral: v.cash(s.Collateral), Volume: v.shares(s.Lots), QuoteVolume: v.cash(s.Value), Liquidity: v.liquidity(&s.Liquidity),
+		Auction: Auction{v.price(s.Auction.Price), v.shares(s.Auction.Volume)},
 	}
 }
 

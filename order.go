@@ -37,15 +37,18 @@ type Order struct {
 
 	Status OrderStatus  `json:"status"`
 	Reason CancelReason `json:"reason,omitzero"`
-	// Resting says whether it is in the book, and Waiting whether it is held back by its market's TakerDelay.
-	// An open order is one or the other, except in the events that show an incoming order before its trades.
-	Resting bool `json:"resting"`
-	Waiting bool `json:"waiting,omitzero"`
+	// Resting says whether it is in the book, and Waiting whether it is a stop that has not been Triggered, or
+	// is held back by its market's TakerDelay. An open order is one or the other, except in the events that show an
+	// incoming order before its trades.
+	Resting   bool `json:"resting"`
+	Waiting   bool `json:"waiting,omitzero"`
+	Triggered bool `json:"triggered,omitzero"`
 
 	// Price is in the order's own outcome, and zero for a market order.
 	Price decimal.Decimal `json:"price"`
 	// Quantity is the total, fills included. For an order by budget it is what the budget buys:
 	// the fills, and what the rest would buy at the order's price or else at the last price met.
+	// That is zero while it is a stop that waits.
 	Quantity decimal.Decimal `json:"quantity"`
 	Filled   decimal.Decimal `json:"filled"`
 	Budget   decimal.Decimal `json:"budget,omitzero"`
@@ -53,8 +56,26 @@ type Order struct {
 	Value decimal.Decimal `json:"value"`
 	Fee   decimal.Decimal `json:"fee"`
 
+	// StopPrice is also set beside a Trail, to where that stands.
+	StopPrice decimal.Decimal `json:"stop_price,omitzero"`
+	Trail     decimal.Decimal `json:"trail,omitzero"`
+	StopLoss  decimal.Decimal `json:"stop_loss,omitzero"`
+	Display   decimal.Decimal `json:"display,omitzero"`
+
 	ExpiresAt  time.Time `json:"expires_at,omitzero"`
-	WaitsUntil time.Time `json:"waits_until,omitzero"` // when it meets the book, if it is Waiting
+	WaitsUntil time.Time `json:"waits_until,omitzero"` // when it meets the book, if it waits out a TakerDelay
+}
+
+// Shown returns how much of the order is in the depth: what remains of it, or of an iceberg's current part.
+func (o Order) Shown() decimal.Decimal {
+	switch remaining := o.Quantity.Sub(o.Filled); {
+	case !o.Resting:
+		return decimal.Decimal{}
+	case o.Display.IsZero():
+		return remaining
+	default:
+		return decimal.Min(remaining, o.Display.Sub(o.Filled.Mod(o.Display)))
+	}
 }
 
 // Side says whether an order buys or sells. The zero Side is invalid.
@@ -210,7 +231,7 @@ const (
 	ReasonRetracted                              // what was announced in its question has been retracted
 	ReasonOutcomeAdded                           // its market has been split in two
 	ReasonSuspended                              // by Suspend
-	ReasonNotOpen                                // it was Waiting when its market stopped trading
+	ReasonNotOpen                                // its market stopped trading while it waited out a delay, or before its stop could run
 	ReasonTripped                                // its group has filled as much as its Protection allows
 )
 
@@ -276,7 +297,7 @@ func (e *Engine) readOrder(ctx context.Context, user string, id OrderID, clientI
 }
 
 // QueuePosition tells how much must trade at an open order's price before it does, or returns
-// [ErrOrderNotFound]. An order that is Waiting has no place yet, and gets zero.
+// [ErrOrderNotFound]. It leaves out what icebergs hide. An order that is Waiting has no place yet, and gets zero.
 func (e *Engine) QueuePosition(ctx context.Context, user string, id OrderID) (QueuePosition, error) {
 	return call(ctx, e, runner.Read, func(v *venue.Venue) (QueuePosition, error) {
 		o, err := v.Books.Find(user, uint64(id))
@@ -310,7 +331,7 @@ func (e *Engine) ListOrders(ctx context.Context, user, market string, r PageRequ
 
 // RestingOrders returns everybody's resting orders in a market, and the number of the last event that
 // they reflect. The bids come first and then the asks, each in the order in which they would trade.
-// Its cost follows their number. It returns [ErrMarketNotFound].
+// It names users and shows what they hide, so it is not for the public. Its cost follows their number. It returns [ErrMarketNotFound].
 func (e *Engine) RestingOrders(ctx context.Context, market string) (resting []Order, seq uint64, err error) {
 	resting, err = e.listOrders(ctx, &orders.Listing{Market: market, Everybody: true}, func(v *venue.Venue) error {
 		seq = v.Records.Seq()
@@ -364,6 +385,24 @@ func (v view) restOfOrder(o *Order, r *journal.Order) {
 	}
 	if r.Waiting {
 		o.Waiting, o.WaitsUntil = true, fromNanos(r.DueAt)
+	}
+	if r.Display != 0 {
+		o.Display = v.quantity(r.Display)
+	}
+	if r.Stop.Kind != 0 {
+		v.stop(o, r)
+	}
+}
+
+func (v view) stop(o *Order, r *journal.Order) {
+	o.Triggered = !r.Stop.Armed()
+	switch price := v.price(v.StopPrice(r.Side, &r.Stop)); r.Stop.Kind {
+	case contract.StopLoss:
+		o.StopLoss = price
+	case contract.TrailingStop:
+		o.StopPrice, o.Trail = price, v.price(r.Stop.Ticks)
+	default:
+		o.StopPrice = price
 	}
 }
 

@@ -46,7 +46,7 @@ type OrderRequest struct {
 	// With Netting, the position is the shares held less those of the other outcome, and the order is
 	// held to it for as long as it is open. It is reduced, or cancelled with ReasonReduceOnly, when the
 	// position shrinks, or when the user's own orders ahead of it in the book would close the position first.
-	// While it is Waiting, only the user's fills reduce it.
+	// While it waits out a TakerDelay, only the user's fills reduce it.
 	ReduceOnly bool `json:"reduce_only,omitzero"`
 
 	// Price is in the order's own outcome, and strictly between 0 and a binary market's Payout.
@@ -57,7 +57,20 @@ type OrderRequest struct {
 	// all be available. What a limit order does not spend at once rests as a bid.
 	Budget decimal.Decimal `json:"budget,omitzero"`
 
-	// ExpiresAt makes a GTC limit order good till that time, from which it no longer trades.
+	// StopPrice makes the order wait, unseen, until a trade at or above it for a buy, or at or below it for a
+	// sell. It is ErrWouldCross if the last trade is there already. The order locks all that it could need at
+	// once, so a market buy in a spot market needs a Budget.
+	StopPrice decimal.Decimal `json:"stop_price,omitzero"`
+	// Trail, in place of StopPrice, keeps the stop at that distance from the best price traded since the order
+	// arrived, beginning with the last trade.
+	Trail decimal.Decimal `json:"trail,omitzero"`
+	// StopLoss is for a GTC limit sell. After a trade at or below it, what still rests is sold at the market.
+	StopLoss decimal.Decimal `json:"stop_loss,omitzero"`
+	// Display makes a GTC limit order an iceberg, which shows this much at a time. Each next part joins the
+	// back of the queue. It is at least a hundredth of Quantity, and cannot be set in a [Question].
+	Display decimal.Decimal `json:"display,omitzero"`
+
+	// ExpiresAt makes a GTC limit order or a stop good till that time, from which it no longer trades.
 	ExpiresAt time.Time `json:"expires_at,omitzero"`
 }
 
@@ -82,6 +95,26 @@ func (r *OrderRequest) count(m *contract.Spec, to *orders.Request) {
 	if !r.Budget.IsZero() {
 		to.Budget = pointer(m.Cash.Grid.Steps(r.Budget))
 	}
+	if r.stopField() != "" || !r.Display.IsZero() {
+		to.Unseen = &orders.Unseen{Stops: countStops(m, r.StopPrice, r.Trail, r.StopLoss), Display: m.Lot.Steps(r.Display)}
+	}
+}
+
+// stopField names a stop that the request has, or is "".
+func (r *OrderRequest) stopField() string {
+	switch {
+	case !r.StopPrice.IsZero():
+		return "stop_price"
+	case !r.Trail.IsZero():
+		return "trail"
+	case !r.StopLoss.IsZero():
+		return "stop_loss"
+	}
+	return ""
+}
+
+func countStops(m *contract.Spec, price, trail, loss decimal.Decimal) orders.Stops {
+	return orders.Stops{contract.FixedStop: m.Tick.Steps(price), contract.TrailingStop: m.Tick.Steps(trail), contract.StopLoss: m.Tick.Steps(loss)}
 }
 
 // passive fills in o, which is zero, for an order that has met no offer.
@@ -104,7 +137,8 @@ type Result struct {
 // remainder. The best price trades first. At one price the resting orders do, earliest first, then
 // the rest of automatic liquidity's curve, and then the implied offers of a [Question].
 //
-// If it would trade in a market with a TakerDelay, it is answered as Waiting, and trades later.
+// A stop is answered as Waiting, and so is an order that would trade in a market with a TakerDelay. The stops that
+// the order sets off have run when Place returns, but are no part of its Result.
 //
 // A limit buy needs price × quantity available, plus its largest possible fee; a market buy needs
 // the cost of what it would fill; a sell needs what it sells. Cash that Netting frees through the
@@ -113,7 +147,7 @@ type Result struct {
 // [ErrLimit] or [ErrBacklog].
 //
 // Its cost follows its fills, which Limits.Fills can bound. A refusal costs no more than the price levels
-// that the order meets, and with that limit the orders that it would fill.
+// that the order meets, and with that limit, or at a price with icebergs, the orders that it would fill.
 // In a question, each implied fill, and each trade under Netting, also costs the number of markets.
 func (e *Engine) Place(ctx context.Context, r OrderRequest) (result Result, err error) {
 	var rejection error
@@ -213,7 +247,7 @@ type Preview struct {
 
 // Preview tells what an order would fill, cost and pay out, and changes nothing. It refuses what
 // [Engine.Place] would, except that it reports missing funds in Affordable, takes an empty User
-// as one who has nothing, and does not look the ClientID up. It costs what a refusal does.
+// as one who has nothing, does not look the ClientID up, and leaves out what icebergs hide. It costs what a refusal does.
 func (e *Engine) Preview(ctx context.Context, r OrderRequest) (Preview, error) {
 	return call(ctx, e, runner.Read, func(v *venue.Venue) (Preview, error) {
 		m, err := v.Markets.Find(r.Market)
@@ -233,58 +267,4 @@ func (v view) preview(p *orders.Preview) Preview {
 		Filled: v.quantity(p.Filled), Value: v.cash(p.Totals.Value), Fee: v.signedCash(p.Totals.Fee), Cash: v.cash(p.Cash),
 		Resting: v.quantity(p.Resting), Locked: v.cash(p.Locked), Payout: v.cash(v.Value(v.Payout, p.Filled+p.Resting)), Affordable: p.Affordable,
 	}
-}
-
-// Amendment changes an open order. A zero Price or Quantity stays as it is, and one of them is required.
-//
-// Price is in the order's own outcome, which is Order.Outcome. For an order that SellShort turned
-// into a buy, or ReduceOnly into a sell, that is the opposite of the outcome in its request.
-type Amendment struct {
-	User     string          `json:"user"`
-	Order    OrderID         `json:"order"`
-	Price    decimal.Decimal `json:"price,omitzero"`
-	Quantity decimal.Decimal `json:"quantity,omitzero"`  // the new total, fills included
-	ClientID string          `json:"client_id,omitzero"` // names the order, in place of Order
-}
-
-// Amend changes an open order, which keeps its ID and its other terms. A smaller quantity at the
-// same price keeps its place in the queue, and is taken whenever a cancel is. Any other change sends
-// it to the back, and may trade.
-// A larger quantity is charged the fee rates now in force, and not those of when it was placed.
-// An order by budget cannot be amended past its budget. Repeating an amendment changes nothing more.
-//
-// Amend costs what [Engine.Place] does. It returns [ErrOrderNotFound], also for another user's order,
-// [ErrConflict] while the order is Waiting, or what Place would.
-// If it is refused, the order, its place and its lock are as before.
-func (e *Engine) Amend(ctx context.Context, a Amendment) (result Result, err error) {
-	var seen *verdict
-	if e.checkOrder != nil {
-		known, err := e.readAmended(ctx, a)
-		if err != nil {
-			return Result{}, err
-		}
-		seen = e.judgeAmendment(ctx, a, known)
-	}
-	if err = e.command(ctx, func(v *venue.Venue) error { return e.amend(v, &a, seen, &result) }); err != nil {
-		return Result{}, err
-	}
-	return result, nil
-}
-
-// amend takes a verdict if there is a CheckOrder.
-func (e *Engine) amend(v *venue.Venue, a *Amendment, seen *verdict, to *Result) error {
-	o, err := v.Books.FindNamed(a.User, uint64(a.Order), a.ClientID)
-	if err == nil && seen != nil {
-		err = seen.on(e.proposalOf(o).with(a))
-	}
-	if err != nil {
-		return err
-	}
-	spec := o.Seat.Market.Spec
-	receipt, err := v.Books.Desk.Amend(o, spec.Tick.Steps(a.Price), spec.Lot.Steps(a.Quantity))
-	if err == nil {
-		e.view(spec).order(&to.Order, &receipt.Order)
-		to.Fills = e.view(spec).fillsIfAny(receipt.Trades)
-	}
-	return err
 }

@@ -28,12 +28,17 @@ type Proposal struct {
 	Order OrderID
 }
 
+var numberFields = [...]string{"price", "quantity", "budget", "stop_price", "trail", "stop_loss", "display"}
+
+func (r *OrderRequest) numbers() [len(numberFields)]*decimal.Decimal {
+	return [...]*decimal.Decimal{&r.Price, &r.Quantity, &r.Budget, &r.StopPrice, &r.Trail, &r.StopLoss, &r.Display}
+}
+
 // judge makes p safe to work with, asks CheckOrder, and returns the refusal if there is one.
 func (e *Engine) judge(ctx context.Context, p *Proposal) (err error) {
-	fields := [...]string{"price", "quantity", "budget"}
-	for i, n := range [...]*decimal.Decimal{&p.Price, &p.Quantity, &p.Budget} {
+	for i, n := range p.numbers() {
 		if *n, err = money.Tame(*n); err != nil {
-			return invalid(fields[i], "%v", err)
+			return invalid(numberFields[i], "%v", err)
 		}
 	}
 	if !p.ExpiresAt.IsZero() && p.ExpiresAt.Before(earliest) { // it can only show whether its client ID is taken
@@ -124,31 +129,41 @@ func (e *Engine) readAmended(ctx context.Context, amendments ...Amendment) (amen
 func (e *Engine) proposalOf(open *state.Order) Proposal {
 	var o Order
 	e.view(open.Seat.Market.Spec).order(&o, open.Record(new(journal.Order)))
+	if !o.Trail.IsZero() {
+		o.StopPrice = decimal.Decimal{}
+	}
 	return Proposal{Order: o.ID, OrderRequest: OrderRequest{
 		Market: o.Market, User: o.User, ClientID: o.ClientID, Group: o.Group, Side: o.Side, Outcome: o.Outcome, Type: o.Type,
 		TimeInForce: o.TimeInForce, SelfTrade: o.SelfTrade, PostOnly: o.PostOnly, ReduceOnly: o.ReduceOnly,
 		Price: o.Price, Quantity: o.Quantity, Budget: o.Budget, ExpiresAt: o.ExpiresAt,
+		StopPrice: o.StopPrice, Trail: o.Trail, StopLoss: o.StopLoss, Display: o.Display,
 	}}
 }
 
 // with returns the order as an amendment would leave it.
 func (p Proposal) with(a *Amendment) Proposal {
 	p.Amendment = true
-	if !a.Price.IsZero() {
-		p.Price = a.Price
-	}
-	if !a.Quantity.IsZero() {
-		p.Quantity = a.Quantity
+	asked, numbers := OrderRequest{Price: a.Price, Quantity: a.Quantity, StopPrice: a.StopPrice, Trail: a.Trail, StopLoss: a.StopLoss}, p.numbers()
+	for i, n := range asked.numbers() {
+		if !n.IsZero() {
+			*numbers[i] = *n
+		}
 	}
 	return p
 }
 
 // covers reports whether an order is the one that p shows, or that with a smaller quantity.
 func (p Proposal) covers(o OrderRequest) bool {
-	if !o.Price.Equal(p.Price) || o.Quantity.GreaterThan(p.Quantity) || !o.Budget.Equal(p.Budget) || !o.ExpiresAt.Equal(p.ExpiresAt) {
+	if o.Quantity.GreaterThan(p.Quantity) || !o.ExpiresAt.Equal(p.ExpiresAt) {
 		return false
 	}
-	o.Price, o.Quantity, o.Budget, o.ExpiresAt, o.SellShort = p.Price, p.Quantity, p.Budget, p.ExpiresAt, p.SellShort
+	o.Quantity, o.ExpiresAt, o.SellShort = p.Quantity, p.ExpiresAt, p.SellShort
+	seen := p.numbers()
+	for i, n := range o.numbers() {
+		if n.Equal(*seen[i]) { // which == does not tell of decimals
+			*n = *seen[i]
+		}
+	}
 	return o == p.OrderRequest
 }
 

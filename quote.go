@@ -22,7 +22,7 @@ type Quotes struct {
 	User    string   `json:"user"`
 	Group   string   `json:"group"`
 	Markets []string `json:"markets"`
-	// Orders are GTC limit orders by quantity, in those markets. They can leave out User, Group and PostOnly.
+	// Orders are GTC limit orders by quantity, without stops, in those markets. They can leave out User, Group and PostOnly.
 	Orders []OrderRequest `json:"orders"`
 }
 
@@ -40,6 +40,8 @@ func (q *Quotes) complete(r *OrderRequest) error {
 		return invalid("time_in_force", "must be gtc in a quote")
 	case !r.Budget.IsZero():
 		return invalid("budget", "must not be set in a quote")
+	case r.stopField() != "":
+		return invalid(r.stopField(), "must not be set in a quote")
 	}
 	return nil
 }

@@ -58,13 +58,14 @@ type Level struct {
 // Book holds the resting orders of one market. Methods that only read may run concurrently with
 // each other, except for those in tally.go. A Book must not change while one of its iterators runs.
 type Book struct {
-	orders  slab[Ref, node]
-	spare   Ref // the first unused node, which leads to the others
-	queues  slab[Queue, queue]
-	ladders [2]ladder // by Side
-	resting int
-	peak    Lots // no level holds more
-	tallies tallies
+	orders   slab[Ref, node]
+	spare    Ref // the first unused node, which leads to the others
+	queues   slab[Queue, queue]
+	ladders  [2]ladder // by Side
+	resting  int
+	peak     Lots // no level holds more
+	tallies  tallies
+	reserves reserves
 }
 
 // node is a resting order, linked into its queue.
@@ -179,14 +180,16 @@ func (b *Book) Resize(r Ref, quantity Lots) {
 	b.peak = max(b.peak, q.quantity)
 }
 
-// Room returns how much more a level can hold before its total overflows.
-func (b *Book) Room(s Side, p Ticks) Lots { return math.MaxInt64 - b.Level(s, p).Quantity }
+// Room returns how much more a level can hold before its total overflows, with what it hides.
+func (b *Book) Room(s Side, p Ticks) Lots {
+	return math.MaxInt64 - b.Level(s, p).Quantity - b.Hidden(b.Find(s, p))
+}
 
 // Fits reports whether q is within the level's [Book.Room].
 func (b *Book) Fits(s Side, p Ticks, q Lots) bool { return b.PlainlyFits(q) || q <= b.Room(s, p) }
 
 // PlainlyFits reports whether q is sure to fit at any price, as nearly all are.
-func (b *Book) PlainlyFits(q Lots) bool { return q <= math.MaxInt64-b.peak }
+func (b *Book) PlainlyFits(q Lots) bool { return q <= math.MaxInt64-b.peak-b.reserves.peak }
 
 // Order returns a resting order.
 func (b *Book) Order(r Ref) (o Order) {
@@ -307,7 +310,11 @@ func (b *Book) Compact(moved func(o Order, from, to Ref)) {
 	var fresh Book
 	for _, s := range [...]Side{Bid, Ask} {
 		for r, o := range b.Orders(s) {
-			moved(o, r, fresh.Add(o))
+			to := fresh.Add(o)
+			if reserve := b.Reserve(r); reserve.Lots > 0 {
+				fresh.Hide(to, reserve)
+			}
+			moved(o, r, to)
 		}
 	}
 	*b = fresh

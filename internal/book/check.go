@@ -7,9 +7,17 @@ import (
 	"math/bits"
 )
 
-// Check audits the structure, every level's totals, and that the book is not crossed. It takes time
-// proportional to the number of resting orders.
+// Check is CheckOrders for a book that must not be crossed.
 func (b *Book) Check() error {
+	err := b.CheckOrders()
+	if err == nil && b.Crossed() {
+		return fmt.Errorf("the book is crossed: bid %d, ask %d", b.Sum(b.Front(Bid)).Price, b.Sum(b.Front(Ask)).Price)
+	}
+	return err
+}
+
+// CheckOrders audits the structure, and every level's totals. It takes time proportional to the number of resting orders.
+func (b *Book) CheckOrders() error {
 	var queues, orders int
 	for side, name := range [...]string{Bid: "bids", Ask: "asks"} {
 		if err := b.ladders[side].check(); err != nil {
@@ -31,12 +39,7 @@ func (b *Book) Check() error {
 	if orders != b.resting || orders != allocated {
 		return fmt.Errorf("%d orders are in the book, but %d are counted and %d allocated", orders, b.resting, allocated)
 	}
-	bid, hasBid := b.Best(Bid)
-	ask, hasAsk := b.Best(Ask)
-	if hasBid && hasAsk && bid.Price >= ask.Price {
-		return fmt.Errorf("the book is crossed: bid %d, ask %d", bid.Price, ask.Price)
-	}
-	return nil
+	return b.checkReserves()
 }
 
 // checkSide audits and counts the queues of a side whose pages are sound.

@@ -33,6 +33,12 @@ func (b *Book) Crosses(s Side, limit Ticks) bool {
 	return other.rank <= rankOf(s.Opposite(), limit) && other.queue != 0
 }
 
+// Crossed reports whether the best bid is at or above the best ask.
+func (b *Book) Crossed() bool {
+	bid, found := b.Best(Bid)
+	return found && b.Crosses(Bid, bid.Price)
+}
+
 // Match plans what t would do, appending the steps to dst, and changes nothing. It returns how much
 // of t is left unfilled, and whether self-trade prevention cancels that remainder.
 func (b *Book) Match(dst []Step, t Taker) (steps []Step, left Lots, stopped bool) {

@@ -77,7 +77,7 @@ func TestEveryFieldOfEveryRecordIsStored(t *testing.T) {
 	var r Reader
 	for range 50 {
 		want, i := everyRecord(t, random), 0
-		require.NoError(t, r.Batch(Seal(nil, 5, 4+uint64(ProtectionChanged), encode(want)), func(e *Entry) error {
+		require.NoError(t, r.Batch(Seal(nil, 5, 4+uint64(OrderTriggered), encode(want)), func(e *Entry) error {
 			assert.Equal(t, want[i].Kind, e.Kind, "seed %d", seed)
 			assert.Equal(t, printed(want[i].Record), printed(e.Record), "seed %d", seed)
 			i++

@@ -28,14 +28,25 @@ type Order struct {
 
 // OrderOptions is the optional fields of an Order, which are stored only if any is set.
 type OrderOptions struct {
-	DueAt int64 // when it meets the book, while it waits out a taker delay
-	Group string
+	DueAt   int64 // when it meets the book, while it waits out a taker delay
+	Group   string
+	Display book.Lots
+	Stop    contract.Stop
 }
 
 func (r *OrderOptions) optionalFields(c *codec) {
 	optional(c, 1, &r.DueAt, number)
 	optional(c, 2, &r.Group, (*codec).text)
+	optional(c, 3, &r.Display, number)
+	optional(c, 4, &r.Stop, (*codec).stop)
 	c.endOptional()
+}
+
+func (c *codec) stop(s *contract.Stop) {
+	number(c, &s.Kind)
+	number(c, &s.Stage)
+	number(c, &s.Ticks)
+	number(c, &s.Followed)
 }
 
 // The flags of an Order. Most orders have no fills, extras or options, and leave those fields out.

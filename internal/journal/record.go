@@ -54,6 +54,7 @@ const (
 	OrderWoken
 	OrderRestated
 	ProtectionChanged
+	OrderTriggered
 )
 
 // Notes, which are not shown.
@@ -79,6 +80,8 @@ const (
 	UnknownStakesNote
 	OutcomeReadyNote
 	GroupFillNote
+	AuctionNote
+	TriggerNote
 )
 
 // IsEvent reports whether a record of kind k takes a sequence number.
@@ -98,10 +101,14 @@ func newRecord(kind Kind) Record {
 		return new(Market)
 	case StatusChanged, StatusRestated:
 		return new(Status)
-	case OrderAccepted, OrderAmended, OrderReduced, OrderFilled, OrderCancelled, OrderWoken, OrderRestated:
+	case OrderAccepted, OrderAmended, OrderReduced, OrderFilled, OrderCancelled, OrderWoken, OrderRestated, OrderTriggered:
 		return new(Order)
 	case Traded:
 		return new(Trade)
+	case AuctionNote:
+		return new(Auction)
+	case TriggerNote:
+		return new(Trigger)
 	case DepthChanged:
 		return new(Depth)
 	case BalanceChanged:

@@ -49,6 +49,7 @@ type Trade struct {
 	Quantity     book.Lots
 	Maker, Taker Party
 	Implied      uint64 // in a leg of an implied trade, the ID of its first leg
+	Auction      bool   // the Taker was resting too
 }
 
 func (r *Trade) fields(c *codec) {
@@ -62,6 +63,35 @@ func (r *Trade) fields(c *codec) {
 	if !c.format1 {
 		number(c, &r.Implied)
 	}
+	if !c.before3 {
+		c.flag(&r.Auction)
+	} else if c.decoding {
+		r.Auction = false
+	}
+}
+
+// Auction is the price of the auction whose trades follow.
+type Auction struct {
+	Market uint32
+	Price  book.Ticks
+}
+
+func (r *Auction) fields(c *codec) {
+	number(c, &r.Market)
+	number(c, &r.Price)
+}
+
+// Trigger is a trade whose stops have yet to run, or one that has come since. It occurs in snapshots.
+type Trigger struct {
+	Market uint32
+	Trade  uint64
+	Price  book.Ticks
+}
+
+func (r *Trigger) fields(c *codec) {
+	number(c, &r.Market)
+	number(c, &r.Trade)
+	number(c, &r.Price)
 }
 
 // Depth is the new size of a price level.

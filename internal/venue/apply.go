@@ -4,6 +4,7 @@ import (
 	"github.com/crossbook-go/crossbook/internal/contract"
 	"github.com/crossbook-go/crossbook/internal/journal"
 	"github.com/crossbook-go/crossbook/internal/venue/state"
+	"github.com/crossbook-go/crossbook/internal/venue/stops"
 	"github.com/crossbook-go/crossbook/internal/venue/tape"
 )
 
@@ -49,9 +50,15 @@ func (v *Venue) apply(kind journal.Kind, record journal.Record) error {
 	case *journal.Trade:
 		v.Last.Trade = r.ID
 		v.Markets.NoteTrade(market(r.Market), r)
-		if maker := v.Books.Get(r.Maker.Order); maker != nil {
-			v.Books.Protections.Count(maker, r.Quantity)
+		for _, id := range [...]uint64{r.Maker.Order, r.Taker.Order} { // only in an auction does the taker rest
+			if o := v.Books.Get(id); o != nil {
+				v.Books.Protections.Count(o, r.Quantity)
+			}
 		}
+	case *journal.Auction:
+		market(r.Market).AuctionPrice = r.Price
+	case *journal.Trigger:
+		market(r.Market).Stops.Note(stops.Trade{ID: r.Trade, Price: r.Price})
 	case *journal.Position:
 		v.applyPosition(market(r.Market), r)
 	case *journal.Collateral:

@@ -49,7 +49,7 @@ func (v *Venue) Check() error {
 }
 
 func (a *audit) market(m *state.Market) error {
-	if err := m.Book.Check(); err != nil {
+	if err := a.Books.CheckMarket(m); err != nil {
 		return err
 	}
 	orders, holders := 0, 0
@@ -166,7 +166,7 @@ func passesFlat(st *state.Seat, outcome contract.Outcome) bool {
 
 func (a *audit) order(o *state.Order) error {
 	m := o.Seat.Market
-	want := book.Order{ID: o.ID, Owner: o.Seat.Account.Number, Side: o.BookSide(), Price: o.BookPrice(), Quantity: o.Remaining()}
+	want := book.Order{ID: o.ID, Owner: o.Seat.Account.Number, Side: o.BookSide(), Price: o.BookPrice(), Quantity: o.Shown()}
 	switch x := o.Extras; {
 	case a.Books.Get(o.ID) != o || o.ID > a.Last.Order:
 		return errors.New("it is not indexed under its ID")

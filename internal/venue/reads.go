@@ -10,6 +10,7 @@ import (
 	"github.com/crossbook-go/crossbook/internal/fault"
 	"github.com/crossbook-go/crossbook/internal/journal"
 	"github.com/crossbook-go/crossbook/internal/money"
+	"github.com/crossbook-go/crossbook/internal/venue/matching"
 	"github.com/crossbook-go/crossbook/internal/venue/orders"
 	"github.com/crossbook-go/crossbook/internal/venue/state"
 )
@@ -33,11 +34,13 @@ type MarketState struct {
 	Question                string
 	Collateral, Lots, Value money.Amount
 	Liquidity               journal.Liquidity
+	Auction                 matching.Auction
 }
 
 // MarketState returns a copy of a market's terms and where it stands.
 func (v *Venue) MarketState(m *state.Market) MarketState {
 	s := MarketState{Spec: m.Spec, Terms: m.Rules, Status: m.Status, Question: m.QuestionID(), Lots: m.Tape.Lots, Value: m.Tape.Value, Liquidity: v.Houses.Of(m)}
+	s.Auction = matching.Uncross(m.Book, m.Tape.Last, true)
 	if m == m.Peers()[0] {
 		s.Collateral = m.Shares.Collateral()
 	}

@@ -79,6 +79,7 @@ func (v *Venue) Lead(recording bool) {
 	}
 	for m := range v.Markets.Unsettled {
 		v.Books.Resume(m)
+		v.Books.Review(m)
 		v.Books.Clearings.Resume(m)
 		v.Results.Resume(m)
 		v.Lifecycle.Resume(m)
@@ -97,8 +98,8 @@ func (v *Venue) Count(err error) (unfinished bool) {
 	return v.Records.On || v.Schedule.Pending()
 }
 
-// Charged counts the events that callers are charged for. Nobody is there when a delayed order trades, so it pays ahead.
-func (v *Venue) Charged() uint64 { return v.Records.Seq() + v.Books.Delays.Foreseen }
+// Charged counts the events that callers are charged for. Nobody is there when a waiting order trades, so it pays ahead.
+func (v *Venue) Charged() uint64 { return v.Schedule.Billed() + v.Books.Desk.Foreseen }
 
 // setBack moves whatever was to wait for a while, so that it keeps the time that it had left.
 func (v *Venue) setBack(from int64) {

@@ -33,7 +33,7 @@ var commands = map[string]func(*runner) error{
 	"preview":   (*runner).preview,                                                      // the same
 	"take":      (*runner).placeQuietly,                                                 // the same: prints the order's totals, and not its fills
 	"repeat":    (*runner).repeat,                                                       // TIMES, then the same: places orders without printing them
-	"amend":     (*runner).amend,                                                        // USER #ID|'CLIENT_ID [QUANTITY] [@ PRICE]
+	"amend":     (*runner).amend,                                                        // USER #ID|'CLIENT_ID [QUANTITY] [@ PRICE] [FIELD=VALUE]...
 	"cancel":    (*runner).cancel,                                                       // USER #ID|'CLIENT_ID
 	"cancelall": (*runner).cancelAll,                                                    // USER|- MARKET|-
 	"clear":     (*runner).clearMarket,                                                  // MARKET|-: cancels everybody's orders
@@ -212,6 +212,7 @@ func (r *runner) amend() error {
 		a.Order = r.orderID()
 	}
 	a.Quantity, a.Price, _ = r.size()
+	fillIn(r, &a)
 	return r.printResult(r.engine.Amend(r.ctx, a))
 }
 

@@ -22,12 +22,14 @@ func unless(omit bool, format string, args ...any) string {
 
 func (r *runner) fill(f cb.Fill) string {
 	return fmt.Sprintf("%s %s @ %s maker=%s taker=%s", f.Kind, f.Quantity, r.flip(f.Price), cmp.Or(f.Maker.User, "-"), cmp.Or(f.Taker.User, "-")) +
-		unless(f.Maker.Fee.IsZero() && f.Taker.Fee.IsZero(), " fees=%s,%s", f.Maker.Fee, f.Taker.Fee)
+		unless(f.Maker.Fee.IsZero() && f.Taker.Fee.IsZero(), " fees=%s,%s", f.Maker.Fee, f.Taker.Fee) + unless(!f.Auction, " auction")
 }
 
 func progress(o cb.Order) string {
 	return fmt.Sprintf("%s/%s", o.Filled, o.Quantity) + unless(o.Price.IsZero(), " @ %s", o.Price) +
-		unless(!o.Waiting, " waits until %v", o.WaitsUntil.Sub(enginetest.Epoch))
+		unless(o.Display.IsZero() || !o.Resting, " shows %s", o.Shown()) + unless(o.Trail.IsZero(), " trail=%s", o.Trail) +
+		unless(o.StopPrice.IsZero(), " stop=%s", o.StopPrice) + unless(o.StopLoss.IsZero(), " stop_loss=%s", o.StopLoss) +
+		unless(!o.Triggered, " triggered") + unless(o.WaitsUntil.IsZero(), " waits until %v", o.WaitsUntil.Sub(enginetest.Epoch))
 }
 
 func (r *runner) printResult(result cb.Result, err error) error {
@@ -217,7 +219,7 @@ func (r *runner) printProfit() error {
 func (r *runner) printStatus() error {
 	m, err := r.engine.Market(r.ctx, r.market.ID)
 	l := m.Liquidity
-	r.printf("%s%s%s%s%s", m.Status, r.result(m),
+	r.printf("%s%s%s%s%s%s", m.Status, r.result(m), unless(m.Auction.Volume.IsZero(), " auction=%s@%s", m.Auction.Volume, r.flip(m.Auction.Price)),
 		unless(m.Collateral.IsZero(), " collateral=%s", m.Collateral),
 		unless(l.Account == "", " max_loss=%s", l.MaxLoss), unless(l.Shortfall == 0, " shortfall=%s", l.Shortfall))
 	return err

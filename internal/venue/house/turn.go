@@ -33,6 +33,7 @@ func (h *house) turn() {
 	h.setDormant(false)
 	switch h.lean = false; {
 	case h.seat == nil || !h.market.TakesOrders():
+	case h.market.Book.Crossed(): // the auction comes first
 	case h.market.Preopen() && (h.crossed(book.Bid) || h.crossed(book.Ask)): // it can take nothing until the open
 	case h.Schedule.Blocked(h.market.Lane):
 		h.deferRequote()

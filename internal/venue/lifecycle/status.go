@@ -66,7 +66,6 @@ func (lc *Lifecycle) setStatusOfPeers(m *state.Market, r journal.Status) {
 			lc.SetStatus(peer, r)
 		}
 	}
-	lc.books.Delays.Review(m)
 }
 
 // SetStatus gives a market a status, and records that.
@@ -82,6 +81,7 @@ func (lc *Lifecycle) SetStatus(m *state.Market, r journal.Status) {
 	lc.Records.PutIn(m, kind, &r)
 	must(lc.ApplyStatus(m, &r))
 	m.Requote()
+	lc.books.Review(m)
 }
 
 // ApplyStatus moves a market to another stage of its life.

@@ -34,6 +34,8 @@ func (a *allowance) fill(s *offers, o *offer, lots book.Lots) book.Lots {
 		return lots
 	case o.origin == Resting:
 		return a.fillResting(s, lots)
+	case o.origin == Hidden:
+		return a.fillHidden(s.reserves, lots)
 	case o.origin == Implied:
 		return a.fillImplied(&s.implied, lots)
 	}
@@ -53,6 +55,18 @@ func (a *allowance) fillResting(s *offers, lots book.Lots) (allowed book.Lots) {
 		default:
 			a.cancels--
 			a.passed++
+		}
+	}
+	return allowed
+}
+
+// fillHidden uses up the reserves, a part of each in turn.
+func (a *allowance) fillHidden(reserves []book.Reserve, lots book.Lots) (allowed book.Lots) {
+	for i := 0; allowed < lots && a.fills > 0; i = (i + 1) % len(reserves) {
+		if part := min(reserves[i].Part, reserves[i].Lots, lots-allowed); part > 0 {
+			reserves[i].Lots -= part
+			allowed += part
+			a.fills--
 		}
 	}
 	return allowed

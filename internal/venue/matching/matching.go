@@ -1,6 +1,6 @@
 // Package matching plans what an incoming order would do against a stream of offers, best price
 // first. It changes nothing. Its cost follows the price levels that it meets, and their orders only as
-// far as the taker's Fills go.
+// far as the taker's Fills go, or where it gets to what icebergs hide.
 package matching
 
 import (
@@ -13,15 +13,18 @@ import (
 type Taker struct {
 	Side      book.Side
 	Limit     book.Ticks
-	Band      book.Ticks // if set, how far from the first offer that it meets it may trade
+	Band      book.Ticks // if set, how far from BandFrom it may trade
+	BandFrom  book.Ticks // or 0, for the first offer that it meets
 	Quantity  book.Lots
 	SelfTrade book.SelfTrade
 	Fills     int // if set, the most trades that it may make, legs included, and the most of its own orders that it may cancel
 	// Probe ends the plan at its first fill, for a caller that only needs to know of one.
 	Probe bool
 	// Alone makes an implied offer the taker's own if any of its legs is, and not only if all are.
-	Alone  bool
-	Budget Budget // or nil
+	Alone bool
+	// ShownOnly plans as if no order hid anything.
+	ShownOnly bool
+	Budget    Budget // or nil
 
 	Market   Source
 	Question Question   // nil if there are no implied offers
@@ -41,6 +44,7 @@ type Origin uint8
 // The origins, in the order in which they trade at one price.
 const (
 	Resting  Origin = iota // the first orders in the book, apart from the taker's own
+	Hidden                 // the next parts of the icebergs among those
 	Unposted               // the house's curve
 	Implied                // offers in all the other markets of the question
 	Nobody                 // in a Leg: the market has no bid, which counts as a bid at 0
@@ -108,10 +112,13 @@ func (p *Plan) Make(t *Taker) {
 	p.allowance = allowance{bound: t.Fills, fills: t.Fills, cancels: t.Fills}
 	for entangled := 0; p.Left > 0; {
 		o := p.offers.best(p.Left, t.Limit)
-		switch {
-		case o == nil:
+		if o == nil {
 			return
-		case side.Better(p.Reach, o.price):
+		}
+		if p.First == 0 && t.Band > 0 {
+			p.Reach = bandEdge(t, cmp.Or(t.BandFrom, o.price))
+		}
+		if side.Better(p.Reach, o.price) {
 			p.End = BeyondBand
 			return
 		}
@@ -121,9 +128,6 @@ func (p *Plan) Make(t *Taker) {
 				p.End = OwnOrder
 				return
 			}
-		}
-		if p.First == 0 && t.Band > 0 {
-			p.Reach = bandEdge(t, o.price)
 		}
 		p.First, p.Last = cmp.Or(p.First, o.price), o.price
 
@@ -147,11 +151,11 @@ func (p *Plan) Make(t *Taker) {
 	}
 }
 
-func bandEdge(t *Taker, first book.Ticks) book.Ticks {
+func bandEdge(t *Taker, from book.Ticks) book.Ticks {
 	if t.Side == book.Bid {
-		return first + min(t.Band, t.Limit-first)
+		return from + min(t.Band, t.Limit-from)
 	}
-	return max(first-t.Band, t.Limit)
+	return max(from-t.Band, t.Limit)
 }
 
 // meet fills so many lots of an offer, as far as the taker's Fills go.

@@ -50,13 +50,16 @@ type offers struct {
 	queue     book.Queue
 	usedUp    bool // all of the queue has been taken; finding the next can wait until more is wanted
 	ownNext   bool // the others' orders in the queue have been taken, and the taker's own remain
+	shownOnly bool
+	dug       bool           // what the queue hides has been taken too
+	reserves  []book.Reserve // that make up a Hidden offer, in the order of the queue
 	implied   implied
 	next      offer
 }
 
 func (s *offers) start(t *Taker) {
 	s.Source, s.side, s.selfTrade, s.usedUp, s.ownNext = t.Market, t.Side.Opposite(), t.SelfTrade, false, false
-	s.queue = s.Book.Front(s.side)
+	s.queue, s.shownOnly, s.dug = s.Book.Front(s.side), t.ShownOnly, false
 	s.implied.start(t)
 }
 
@@ -78,7 +81,7 @@ func (s *offers) best(wanted book.Lots, limit book.Ticks) *offer {
 		}
 
 		o.quantity = min(o.quantity, wanted)
-		if o.quantity == 0 || o.origin == Resting {
+		if o.quantity == 0 || o.origin == Resting || o.origin == Hidden {
 			return o
 		}
 		curves := s.implied.curves
@@ -101,10 +104,13 @@ func ahead(side book.Side, price book.Ticks) book.Ticks {
 }
 
 // resting sets o to what rests at the best price, if that is within the limit: first other users'
-// orders, as far as the taker can reach them, and then the taker's own.
+// orders, as far as the taker can reach them, then the taker's own, and then what the others hide.
 func (s *offers) resting(o *offer, wanted book.Lots, limit book.Ticks) bool {
 	if s.usedUp {
-		s.queue, s.usedUp = s.Book.Behind(s.queue, limit), false
+		if s.hidden(o) {
+			return true
+		}
+		s.queue, s.usedUp, s.dug = s.Book.Behind(s.queue, limit), false, false
 	}
 	if s.queue == 0 {
 		return false
@@ -134,11 +140,27 @@ func (s *offers) resting(o *offer, wanted book.Lots, limit book.Ticks) bool {
 	return true
 }
 
+// hidden sets o to what other users hide in a queue whose shown orders have all gone, if there is any.
+func (s *offers) hidden(o *offer) bool {
+	if s.dug || s.shownOnly || s.Book.Hidden(s.queue) == 0 {
+		return false
+	}
+	*o, s.reserves = offer{origin: Hidden, price: s.Book.Sum(s.queue).Price}, s.reserves[:0]
+	for ref := s.Book.First(s.queue); ref != 0; ref = s.Book.Next(ref) {
+		if reserve := s.Book.Reserve(ref); reserve.Lots > 0 && s.Book.Order(ref).Owner != s.Owner {
+			o.quantity, s.reserves = o.quantity+reserve.Lots, append(s.reserves, reserve)
+		}
+	}
+	return o.quantity > 0
+}
+
 // take uses up so much of the best offer. Less than all that rests is the last that a taker takes.
 func (s *offers) take(o *offer, lots book.Lots) {
 	switch o.origin {
 	case Unposted:
 		s.Curve.Take(lots)
+	case Hidden:
+		s.dug = true
 	case Implied:
 		s.implied.take(lots)
 	default:

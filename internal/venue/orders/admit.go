@@ -17,10 +17,11 @@ import (
 // One that Admit leaves Waiting will be opened without meeting the book.
 type Ticket struct {
 	state.Order
-	Replaces []*state.Order // of the same seat; what they have locked counts as available
-	Unasked  bool           // the Engine sends it, so what is checked of a user's request is not
-	plan     plan
-	cap      money.Amount // if set, the most that a buy which has waited may spend
+	Replaces  []*state.Order // of the same seat; what they have locked counts as available
+	Unasked   bool           // the Engine sends it, so what is checked of a user's request is not
+	plan      plan
+	cap       money.Amount // if set, the most that a buy which has waited may spend
+	shownOnly bool         // it is planned as if no order hid anything, and so cannot be executed
 }
 
 // Planned returns what an order that Admit has passed would do, and what its fills come to.
@@ -29,6 +30,13 @@ func (t *Ticket) Planned() ([]matching.Step, contract.Totals) { return t.plan.st
 // Admit takes a valid order through all that can refuse it, and plans it. It moves no money and no order.
 // [Desk.PlacePassive] must be sure of each rule of a market or an account that is checked here.
 func (d *Desk) Admit(t *Ticket) error {
+	if t.Seat.Market.Book.Hides() && !t.Unasked {
+		return d.admitDiscreetly(t)
+	}
+	return d.admit(t)
+}
+
+func (d *Desk) admit(t *Ticket) error {
 	if err := d.makeOut(t); err != nil {
 		return err
 	}
@@ -40,8 +48,8 @@ func (d *Desk) makeOut(t *Ticket) error {
 	switch m := t.Seat.Market; {
 	case !m.TakesOrders():
 		return m.NotOpen()
-	case m.Preopen() && !t.MayRest():
-		return fmt.Errorf("%w: %s is in its preopen, and takes only GTC limit orders", fault.ErrMarketNotOpen, m.ID)
+	case m.Preopen() && !t.MayRest() && !t.Waiting:
+		return fmt.Errorf("%w: %s is in its preopen, and takes only GTC limit orders and stops", fault.ErrMarketNotOpen, m.ID)
 	case t.Unasked:
 		return d.match(t)
 	}
@@ -62,9 +70,7 @@ func (d *Desk) fund(t *Ticket) error {
 	if t.Unasked {
 		return d.checkFundsAndLimits(t)
 	}
-	if t.plan.filled > 0 {
-		d.books.Delays.holdBack(t)
-	}
+	d.books.Delays.holdBack(t)
 	if err := d.checkFundsAndLimits(t); err != nil {
 		return d.UnlessBusy(t.Seat.Account, err)
 	}
@@ -84,9 +90,11 @@ func (d *Desk) checkRequest(t *Ticket) error {
 	case !m.Prices().Allow(t.Price) && (isNew || t.Price != t.Replaces[0].Price):
 		return fault.Invalid("price", "%s is not a multiple of %s, which is the step at that price", m.FormatPrice(t.Price), m.FormatPrice(m.Rules.Step))
 	case t.ReduceOnly && isNew:
-		return d.reduceToHolding(&t.Order)
+		return cmp.Or(d.reduceToHolding(&t.Order), checkStop(t))
+	case isNew && t.Extras.Display != 0 && t.Extras.Display < m.Rules.MinQuantity:
+		return fault.Invalid("display", "is %s, and the min_quantity of %s is %s", m.FormatLots(t.Extras.Display), m.ID, m.FormatLots(m.Rules.MinQuantity))
 	}
-	return nil
+	return checkStop(t)
 }
 
 func checkTrader(st *state.Seat) error {
@@ -157,13 +165,14 @@ func (d *Desk) checkFundsAndLimits(t *Ticket) error {
 		}
 	}
 
-	if t.ID == 0 && p.rests > 0 {
+	adds := t.ID == 0 && p.opens(&t.Order)
+	if adds {
 		if err := checkClosers(&t.Order, d.Limits.Fills); err != nil {
 			return err
 		}
 	}
 	switch {
-	case t.ID == 0 && p.rests > 0 && int(st.Account.OpenOrders) >= d.Limits.OpenOrders:
+	case adds && int(st.Account.OpenOrders) >= d.Limits.OpenOrders:
 		return fmt.Errorf("%w: %s already has %d open orders", fault.ErrLimit, st.Account.User, st.Account.OpenOrders)
 	case moreAtLevel > 0 && !t.Waiting && !m.Book.Fits(t.BookSide(), t.BookPrice(), moreAtLevel):
 		return fmt.Errorf("%w: the total quantity at %s would overflow", fault.ErrLimit, m.FormatPrice(t.Price))

@@ -1,5 +1,5 @@
 // Package orders is the life of an order. [Desk] admits it and lets it trade, and [Books] keeps it for as
-// long as it is open. [Delays] holds takers back, and [Quoting] moves makers.
+// long as it is open. [Delays] holds takers back, and [Quoting] moves makers. Delayed orders, stops and auctions take turns.
 // [Clearings], [Heartbeats] and [Protections] cancel many at once.
 package orders
 
@@ -26,6 +26,7 @@ type Books struct {
 	Delays      Delays
 	Protections Protections
 	Quoting     Quoting
+	turns       turns
 	swaps       *sets.Swaps
 
 	index    serial.Index[state.Order]
@@ -44,7 +45,7 @@ func NewBooks(s *state.State, swaps *sets.Swaps) *Books {
 	b := &Books{State: s, swaps: swaps, receipts: receipts.New(int64(s.Limits.ClientIDWindow), s.Limits.ClientIDs)}
 	b.Desk, b.Clearings, b.Heartbeats = Desk{State: s, books: b}, Clearings{State: s, books: b}, Heartbeats{State: s, clearings: &b.Clearings}
 	b.Delays, b.Protections = Delays{State: s, books: b}, Protections{State: s, clearings: &b.Clearings}
-	b.Quoting = Quoting{State: s, books: b}
+	b.Quoting, b.turns = Quoting{State: s, books: b}, turns{State: s, lined: map[line]bool{}}
 	swaps.CutDown = b.cutDown
 	return b
 }
@@ -75,18 +76,13 @@ func (b *Books) open(o *state.Order) {
 
 // enter is open for an order from newOrder, which needs no copy.
 func (b *Books) enter(o *state.Order) {
-	st, m, side := o.Seat, o.Seat.Market, o.BookSide()
+	st, m := o.Seat, o.Seat.Market
 	b.queued++
 	o.Slot, o.Queued = uint32(len(st.Orders)), b.queued
 	if o.Waiting {
 		m.Waiting.Put(o)
 	} else {
-		o.Ref = m.Book.Add(book.Order{ID: o.ID, Owner: st.Account.Number, Side: side, Price: o.BookPrice(), Quantity: o.Remaining()})
-		for int(o.Ref) >= len(m.Resting) {
-			m.Resting = append(m.Resting, nil)
-		}
-		m.Resting[o.Ref] = o
-		st.OnSide[side]++
+		joinBook(o)
 	}
 	b.index.Put(o.ID, o)
 	st.Orders = append(st.Orders, o)
@@ -103,11 +99,32 @@ func (b *Books) enter(o *state.Order) {
 	b.noteChange(o, 0, o.Remaining())
 }
 
+func joinBook(o *state.Order) {
+	st, m, side, price := o.Seat, o.Seat.Market, o.BookSide(), o.BookPrice()
+	o.Ref = m.Book.Add(book.Order{ID: o.ID, Owner: st.Account.Number, Side: side, Price: price, Quantity: o.Remaining()})
+	for int(o.Ref) >= len(m.Resting) {
+		m.Resting = append(m.Resting, nil)
+	}
+	m.Resting[o.Ref] = o
+	st.OnSide[side]++
+	st.Keenest[side] = max(st.Keenest[side], keenness(side, price))
+}
+
+func leaveBook(o *state.Order) {
+	m := o.Seat.Market
+	m.Book.Remove(o.Ref)
+	m.Resting[o.Ref], o.Ref = nil, 0
+	o.Seat.OnSide[o.BookSide()]--
+}
+
 // resize sets the size of an open order, which keeps its place, and closes it if nothing remains.
 func (b *Books) resize(o *state.Order, quantity, filled book.Lots) {
-	if quantity == filled {
+	switch {
+	case quantity == filled:
 		b.close(o)
-	} else {
+	case hides(o):
+		b.resizeIceberg(o, quantity, filled)
+	default:
 		if !o.Waiting {
 			o.Seat.Market.Book.Resize(o.Ref, quantity-filled)
 		}
@@ -119,20 +136,18 @@ func (b *Books) resize(o *state.Order, quantity, filled book.Lots) {
 // close undoes open. The order stays readable until the next one is opened.
 func (b *Books) close(o *state.Order) {
 	st, m := o.Seat, o.Seat.Market
+	if o.Extras != state.NoExtras {
+		b.closeExtras(o)
+	}
 	if o.Waiting {
 		m.Waiting.Delete(o)
 	} else {
-		m.Book.Remove(o.Ref)
-		m.Resting[o.Ref], o.Ref = nil, 0
-		st.OnSide[o.BookSide()]--
+		leaveBook(o)
 	}
 	b.index.Delete(o.ID)
 	st.Orders[len(st.Orders)-1].Slot = o.Slot
 	st.Orders = shrink.Remove(st.Orders, int(o.Slot))
 	st.Account.OpenOrders--
-	if o.Extras != state.NoExtras {
-		b.closeExtras(o)
-	}
 	if o.Receipt != 0 {
 		b.receipts.End(o.Receipt, b.moment())
 	}

@@ -20,28 +20,24 @@ type Delays struct {
 	books  *Books
 	byLane shrink.Map[*schedule.Lane, *queue]
 
-	// Foreseen counts the events that orders would have made, had they not been held back.
-	Foreseen uint64
-	putOff   []int64 // when the commands arrived that wait for a lane, oldest first
-
-	// During a command.
-	turns  []turn // the queues whose first order is due, earliest first
-	from   uint64 // the last event before it began to wake orders
-	effort int    // that it has spent on those, beside their events
+	putOff []int64 // when the commands arrived that wait for a lane, oldest first
 }
 
 // queue is the delayed orders of a market or a question, in order of arrival. None is due before the one ahead of it.
 type queue struct {
 	state.Sorted[*state.Order]
-	lane    *schedule.Lane
-	timer   *timers.Timer // which may be early
-	hasTurn bool          // or waits for one in its lane
+	delays *Delays
+	in     *schedule.Lane
+	timer  *timers.Timer // which may be early
 }
 
 const eventsPerFill = 5 // about
 
-// holdBack has an order that is about to trade wait instead, if its market asks for that.
+// holdBack has an order wait, if it is about to trade and its market asks for that.
 func (ds *Delays) holdBack(t *Ticket) {
+	if t.plan.filled == 0 {
+		return
+	}
 	m := t.Seat.Market
 	delay, q := time.Duration(m.Rules.TakerDelayNanos), ds.byLane.Get(m.Lane)
 	if delay == 0 && q == nil {
@@ -52,10 +48,7 @@ func (ds *Delays) holdBack(t *Ticket) {
 	if q != nil {
 		extras.DueAt = max(extras.DueAt, q.Last().Extras.DueAt)
 	}
-	t.Locked = t.plan.totals.Cost() // Need goes by this, for a buy that its price does not bound
-	if !extras.Budget.IsZero() {
-		t.Locked = extras.Budget.Sub(t.Totals.Cost())
-	}
+	t.Locked = t.plan.totals.Cost() // Need goes by this, for a buy that nothing else bounds
 	waits := plan{rests: t.Remaining(), totals: t.Totals}
 	for _, step := range t.plan.steps {
 		waits.foreseen += eventsPerFill * uint64(1+len(step.Legs))
@@ -72,7 +65,7 @@ func (ds *Delays) add(o *state.Order) {
 	lane := o.Seat.Market.Lane
 	q := ds.byLane.Get(lane)
 	if q == nil {
-		q = &queue{lane: lane}
+		q = &queue{delays: ds, in: lane}
 		ds.byLane.Put(lane, q)
 		ds.ringAt(q, o.Extras.DueAt)
 	}
@@ -86,20 +79,13 @@ func (ds *Delays) remove(o *state.Order) {
 	o.Seat.Delayed--
 	if q.Len() == 0 {
 		ds.Schedule.Unset(q.timer)
-		ds.byLane.Delete(q.lane)
+		ds.byLane.Delete(q.in)
 	}
 }
 
 func (ds *Delays) ringAt(q *queue, at int64) {
 	ds.Schedule.Unset(q.timer)
-	q.timer = ds.Schedule.At(q.lane, at, func() { ds.review(q) })
-}
-
-// Review has the delayed orders of a market's question cancelled when the command ends, if that has stopped trading.
-func (ds *Delays) Review(m *state.Market) {
-	if q := ds.byLane.Get(m.Lane); q != nil {
-		ds.review(q)
-	}
+	q.timer = ds.Schedule.At(q.in, at, func() { ds.books.turns.review(q) })
 }
 
 // Shift moves the times of all delayed orders.
@@ -132,7 +118,7 @@ func (ds *Delays) Resume(stopped int64) {
 				o.Extras.DueAt = due
 				ds.Records.Order(journal.OrderRestated, o)
 			}
-			ds.Review(m)
+			ds.books.Review(m)
 		}
 	})
 }
@@ -141,12 +127,14 @@ func (ds *Delays) inOrderOfArrival() (orders []*state.Order) {
 	for _, q := range ds.byLane.All() {
 		orders = slices.AppendSeq(orders, q.All)
 	}
-	slices.SortFunc(orders, func(a, b *state.Order) int { return cmp.Compare(a.Queued, b.Queued) })
+	slices.SortFunc(orders, byArrival)
 	return orders
 }
+
+func byArrival(a, b *state.Order) int { return cmp.Compare(a.Queued, b.Queued) }
 
 // has reports whether o is in a queue that will have a turn.
 func (ds *Delays) has(o *state.Order) bool {
 	q := ds.byLane.Get(o.Seat.Market.Lane)
-	return q != nil && q.Has(o) && (q.timer.Set() || q.hasTurn)
+	return q != nil && q.Has(o) && (q.timer.Set() || ds.books.turns.lined[q])
 }

@@ -19,7 +19,7 @@ func (d *Desk) Execute(t *Ticket, arrival journal.Kind) {
 		d.books.release(t.Replaces[0])
 	}
 	if t.plan.filled == 0 {
-		d.books.Delays.Foreseen += t.plan.foreseen
+		d.Foreseen += t.plan.foreseen
 		d.carryOut(&t.Order, &t.plan, arrival)
 		return
 	}
@@ -65,7 +65,7 @@ func (d *Desk) carryOut(o *state.Order, p *plan, arrival journal.Kind) {
 		d.Records.Collateral(m)
 	}
 
-	if p.rests > 0 {
+	if p.opens(o) {
 		d.books.lock(o)
 		d.books.open(o)
 		d.books.markLevel(o)
@@ -105,7 +105,7 @@ func (d *Desk) takeStep(o *state.Order, step *matching.Step) {
 	}
 	for left := step.Quantity; left > 0; {
 		maker := m.First(side)
-		quantity := min(left, maker.Remaining())
+		quantity := min(left, maker.Shown())
 		d.fill(maker, o, quantity)
 		left -= quantity
 	}

@@ -88,10 +88,7 @@ func (d *Desk) takerParty(p *ledger.Party, o *state.Order, bookPrice book.Ticks,
 	m := o.Seat.Market
 	price := m.Flip(o.Outcome, bookPrice)
 	describeParty(o, p, price, quantity)
-	fee := o.Totals.AddFill(p.Value, m.TakerFee(o.Fees, price))
-	if !fee.IsZero() {
-		p.Fee, p.FeeWallet = fee.Plus(), d.feeWallet(o)
-	}
+	fee := d.chargeFee(o, p, m.TakerFee(o.Fees, price))
 	if o.Seat.IsHouse {
 		return money.Amount{}
 	}
@@ -107,9 +104,18 @@ func (d *Desk) makerParty(p *ledger.Party, o *state.Order, quantity book.Lots, t
 	if o.Fees.Maker < 0 {
 		rebate := o.Totals.AddRebatedFill(p.Value, rate, *takersFee)
 		p.Fee, p.FeeWallet, *takersFee = rebate.Minus(), paidInto, takersFee.Sub(rebate)
-	} else if fee := o.Totals.AddFill(p.Value, rate); !fee.IsZero() {
+	} else {
+		d.chargeFee(o, p, rate)
+	}
+}
+
+// chargeFee adds a fill to the order's totals, and its fee to its side of the trade.
+func (d *Desk) chargeFee(o *state.Order, p *ledger.Party, rate money.Rate) money.Amount {
+	fee := o.Totals.AddFill(p.Value, rate)
+	if !fee.IsZero() {
 		p.Fee, p.FeeWallet = fee.Plus(), d.feeWallet(o)
 	}
+	return fee
 }
 
 // feeWallet returns where an order's fees go: to the market's fee account, or if it no longer has
@@ -170,4 +176,7 @@ func partyRecord(o *state.Order, p *ledger.Party) journal.Party {
 func (d *Desk) recordTrade(m *state.Market, t *journal.Trade) {
 	d.Markets.NoteTrade(m, t)
 	d.Records.PutIn(m, journal.Traded, t)
+	if m.Stops != nil && len(m.Stops.Pending()) > 0 {
+		d.books.turns.review(triggered{d.books, m})
+	}
 }

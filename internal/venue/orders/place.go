@@ -19,6 +19,9 @@ type Desk struct {
 	Houses Houses
 	books  *Books
 
+	// Foreseen counts the events that orders would have made, had they not been left to wait.
+	Foreseen uint64
+
 	// Reused from one command to the next, so that trading does not allocate.
 	planner  planner
 	parties  []ledger.Party
@@ -90,7 +93,7 @@ type Preview struct {
 
 // Preview is Place without Execute. An empty user is one who has nothing.
 func (d *Desk) Preview(m *state.Market, r *Request) (_ Preview, err error) {
-	var t Ticket
+	t := Ticket{shownOnly: true}
 	if r.User == "" {
 		t.Seat = d.Accounts.Seat(m, state.NewAccount(""))
 	} else if t.Seat, err = d.Accounts.SeatOf(m, r.User); err != nil {
@@ -114,72 +117,4 @@ func (d *Desk) Preview(m *state.Market, r *Request) (_ Preview, err error) {
 		preview.Cash, preview.Locked = p.totals.Cost(), p.lock(&t.Order)
 	}
 	return preview, nil
-}
-
-// Amend changes an open order. A zero price or quantity stays as it is.
-func (d *Desk) Amend(old *state.Order, price, quantity money.Steps) (*journal.Receipt, error) {
-	t, result := d.ticketFor(old), &d.books.result
-	if err := d.validateAmendment(&t.Order, price, quantity); err != nil {
-		return nil, err
-	}
-	if old.Delayed() && (t.Price != old.Price || t.Quantity != old.Quantity) {
-		return nil, stillDelayed(old)
-	}
-	if t.Price == old.Price && t.Quantity <= old.Quantity { // this is part of a cancel, and is taken whenever that is
-		if err := checkTrader(t.Seat); err != nil {
-			return nil, err
-		}
-		d.books.Reduce(old, t.Quantity)
-		result.Trades = result.Trades[:0]
-		old.Record(&result.Order)
-		return result, nil
-	}
-
-	if t.Quantity > old.Quantity { // or one small order could keep an old rate for any volume
-		t.Fees = t.Seat.Fees()
-	}
-	if t.Fees.Curve != old.Fees.Curve {
-		t.Totals.Credit = 0 // it is counted in the old curve's fractions
-	}
-	if err := d.Admit(&t); err != nil {
-		return nil, err
-	}
-	d.Execute(&t, journal.OrderAmended)
-	t.Record(&result.Order)
-	return result, nil
-}
-
-// ticketFor brings an open order back to the Desk. It stays as it is until Execute.
-func (d *Desk) ticketFor(open *state.Order) Ticket {
-	t := Ticket{Order: *open, Replaces: append(d.replaced[:0], open)}
-	t.Ref, t.Locked = 0, money.Amount{}
-	return t
-}
-
-func (d *Desk) validateAmendment(o *state.Order, price, quantity money.Steps) (err error) {
-	m, before := o.Seat.Market, o.Quantity
-	if price.IsZero() && quantity.IsZero() {
-		return fault.Invalid("quantity", "or price is required: to remove an order, use Cancel")
-	}
-	if !price.IsZero() {
-		if o.Price, err = d.Limits.Price(m.Spec, "price", price); err != nil {
-			return err
-		}
-	}
-	if !quantity.IsZero() {
-		if o.Quantity, err = d.Limits.Quantity(m.Spec, quantity); err != nil {
-			return err
-		}
-	}
-	switch {
-	case o.Type == contract.MarketOrder && o.Price != 0:
-		return fault.Invalid("price", "must not be set on a market order")
-	case o.Quantity <= o.Filled:
-		return fault.Invalid("quantity", "must be above the %s already filled", m.FormatLots(o.Filled))
-	case money.Max.Less(o.Totals.Value):
-		return valueTooLarge(m)
-	case o.Quantity != before:
-		return checkMinimum(o)
-	}
-	return nil
 }

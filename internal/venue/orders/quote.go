@@ -48,6 +48,7 @@ type quoteTerms struct {
 	price        book.Ticks
 	instructions uint32
 	remaining    book.Lots
+	display      book.Lots
 	expiresAt    int64
 	only         uint64 // the ID of an order that nothing but a retry asks for; it then has no other terms
 }
@@ -57,22 +58,22 @@ func (t *quoteTerms) compare(u *quoteTerms) int {
 		return cmp.Compare(t.price, u.price)
 	}
 	return cmp.Or(cmp.Compare(t.instructions, u.instructions), cmp.Compare(t.remaining, u.remaining),
-		cmp.Compare(t.expiresAt, u.expiresAt), cmp.Compare(t.only, u.only))
+		cmp.Compare(t.display, u.display), cmp.Compare(t.expiresAt, u.expiresAt), cmp.Compare(t.only, u.only))
 }
 
-func termsOf(i contract.Instructions, price book.Ticks, remaining book.Lots, expiresAt int64) quoteTerms {
+func termsOf(i contract.Instructions, price book.Ticks, remaining, display book.Lots, expiresAt int64) quoteTerms {
 	instructions := [4]byte{byte(i.Side), byte(i.Outcome), byte(i.SelfTrade)}
 	if i.ReduceOnly {
 		instructions[3] = 1
 	}
-	return quoteTerms{price: price, instructions: binary.BigEndian.Uint32(instructions[:]), remaining: remaining, expiresAt: expiresAt}
+	return quoteTerms{price: price, instructions: binary.BigEndian.Uint32(instructions[:]), remaining: remaining, display: display, expiresAt: expiresAt}
 }
 
 func termsOfOpen(o *state.Order) quoteTerms {
-	if o.ClientID != "" || o.Waiting {
+	if o.ClientID != "" || o.Waiting || o.Extras.Stop.Kind != 0 {
 		return quoteTerms{only: o.ID}
 	}
-	return termsOf(o.Instructions, o.Price, o.Remaining(), o.Extras.ExpiresAt)
+	return termsOf(o.Instructions, o.Price, o.Remaining(), o.Extras.Display, o.Extras.ExpiresAt)
 }
 
 // Begin checks a quote of so many orders, and makes sure that none of them will meet ErrBusy. It carries out one that has none.
@@ -155,14 +156,20 @@ func (q *Quoting) Keep(m Quoted, r *Request) *state.Order {
 		return q.keepRetried(m, r)
 	case !within(&r.Price, math.MaxInt64), !within(&r.Quantity, math.MaxInt64), r.SellShort && (r.Side != contract.Sell || !m.HasShares):
 		return nil
+	case r.Unseen != nil && !within(&r.Unseen.Display, math.MaxInt64):
+		return nil
+	}
+	var display book.Lots
+	if r.Unseen != nil {
+		display = book.Lots(r.Unseen.Display.N.Lo)
 	}
 	i, price, lots := r.Instructions, book.Ticks(r.Price.N.Lo), book.Lots(r.Quantity.N.Lo)
 	mayBeMirrored := r.SellShort && !r.ReduceOnly || r.ReduceOnly && r.Side == contract.Buy
-	if o := m.take(termsOf(i, price, lots, r.ExpiresAt)); o != nil || !mayBeMirrored {
+	if o := m.take(termsOf(i, price, lots, display, r.ExpiresAt)); o != nil || !mayBeMirrored {
 		return o
 	}
 	i.Side, i.Outcome = i.Side.Opposite(), i.Outcome.Opposite()
-	return m.take(termsOf(i, m.Payout-price, lots, r.ExpiresAt))
+	return m.take(termsOf(i, m.Payout-price, lots, display, r.ExpiresAt))
 }
 
 func (q *Quoting) keepRetried(m Quoted, r *Request) *state.Order {

@@ -26,6 +26,7 @@ type Options struct {
 	SellShort bool
 	Budget    *money.Steps // nil for none
 	ExpiresAt int64
+	Unseen    *Unseen // nil for none
 }
 
 // validateOrder fills in o, which has its seat, from r. An order by budget gets no quantity yet.
@@ -63,8 +64,15 @@ func validateOrder(l *valid.Limits, r *Request, o *state.Order) (err error) {
 		return err
 	}
 
-	if r.ExpiresAt != 0 && !o.MayRest() {
-		return fault.Invalid("expires_at", "is for GTC limit orders only")
+	options := journal.OrderOptions{Group: r.Group}
+	if r.Unseen != nil {
+		if err := validateUnseen(l, r, o, &options); err != nil {
+			return err
+		}
+	}
+	o.ClientID, o.Fees, o.Waiting, o.Extras = r.ClientID, o.Seat.Fees(), options.Stop.Waits(), state.NewExtras(budget, r.ExpiresAt, options)
+	if r.ExpiresAt != 0 && !o.MayRest() && !o.Waiting {
+		return fault.Invalid("expires_at", "is for GTC limit orders and stops only")
 	}
 	if r.ReduceOnly && r.Side == contract.Buy {
 		if !m.HasShares {
@@ -80,7 +88,6 @@ func validateOrder(l *valid.Limits, r *Request, o *state.Order) (err error) {
 			mirror(o)
 		}
 	}
-	o.ClientID, o.Fees, o.Extras = r.ClientID, o.Seat.Fees(), state.NewExtras(budget, r.ExpiresAt, journal.OrderOptions{Group: r.Group})
 	return cmp.Or(valid.Line("client_id", r.ClientID, l.IDLength), valid.Line("group", r.Group, l.IDLength))
 }
 
@@ -89,6 +96,9 @@ func mirror(o *state.Order) {
 	o.Side, o.Outcome = o.Side.Opposite(), o.Outcome.Opposite()
 	if o.Type == contract.LimitOrder {
 		o.Price = o.Seat.Market.Payout - o.Price
+	}
+	if stop := &o.Extras.Stop; stop.Kind == contract.FixedStop {
+		stop.Ticks = o.Seat.Market.Payout - stop.Ticks
 	}
 }
 
@@ -128,6 +138,7 @@ func checkRetry(r *Request, o *state.Order, first *journal.Receipt) error {
 	}
 	same := was.Market == o.Seat.Market.Index && was.Instructions == o.Instructions && was.Price == o.Price &&
 		was.Budget == o.Extras.Budget && was.ExpiresAt == o.Extras.ExpiresAt && was.Group == r.Group &&
+		was.Display == o.Extras.Display && was.Stop.Kind == o.Extras.Stop.Kind && was.Stop.Ticks == o.Extras.Stop.Ticks &&
 		(was.Quantity == o.Quantity && !was.ReduceOnly || was.ReduceOnly && first.Asked == o.Quantity || !was.Budget.IsZero())
 	if !same {
 		return fmt.Errorf("%w: client ID %s was used for order %d, which differs", fault.ErrConflict, was.ClientID, was.ID)

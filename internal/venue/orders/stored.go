@@ -14,16 +14,20 @@ import (
 // Apply puts an order in the state that a record gives.
 func (b *Books) Apply(kind journal.Kind, m *state.Market, r *journal.Order) error {
 	open := r.Resting || r.Waiting
-	if open && (r.Filled < 0 || r.Filled >= r.Quantity || m.Status.Status == contract.Settled) || r.Resting && (r.Price <= 0 || r.Waiting) {
+	unsized := r.Stop.Waits() && !r.Budget.IsZero()
+	if open && (r.Filled < 0 || r.Filled >= r.Quantity && !unsized || m.Status.Status == contract.Settled) || r.Resting && (r.Price <= 0 || r.Waiting) {
 		return fmt.Errorf("order %d is open with nothing to trade", r.ID)
 	}
-	if r.Waiting != (r.DueAt != 0) {
-		return fmt.Errorf("order %d waits for nothing, or is due and does not wait", r.ID)
+	if r.Waiting != (r.DueAt != 0 || open && r.Stop.Waits()) {
+		return fmt.Errorf("order %d waits for nothing, or should wait and does not", r.ID)
+	}
+	if r.Display < 0 || r.Stop.Kind > contract.StopLoss || r.Stop.Stage > contract.Outlived {
+		return fmt.Errorf("order %d has a malformed stop or display", r.ID)
 	}
 	b.Last.Order = max(b.Last.Order, r.ID)
 
 	if old := b.index.Get(r.ID); old != nil {
-		if open && r.Waiting == old.Waiting && kind != journal.OrderAmended { // it keeps its place
+		if open && r.Waiting == old.Waiting && kind != journal.OrderAmended && kind != journal.OrderTriggered { // it keeps its place
 			old.Totals, old.Locked = r.Totals, r.Locked
 			if old.Waiting {
 				old.TimeInForce, old.Extras.DueAt = r.TimeInForce, r.DueAt
@@ -55,9 +59,21 @@ func (b *Books) Apply(kind journal.Kind, m *state.Market, r *journal.Order) erro
 	return nil
 }
 
-// Describe writes a market's resting orders to a snapshot, and how they are being cancelled.
+// Describe writes a market's orders to a snapshot, but for the delayed ones, and what is being done with them.
 func (b *Books) Describe(m *state.Market, w *journal.SnapshotWriter) {
-	b.describeOrders(slices.DeleteFunc(m.Orders(), (*state.Order).Delayed), w)
+	orders := slices.DeleteFunc(m.Orders(), (*state.Order).Delayed)
+	if m.Stops == nil {
+		b.describeOrders(orders, w)
+	} else {
+		slices.SortFunc(orders, byArrival) // stop-losses in the book take turns with the stops outside it
+		b.describeOrders(orders, w)
+		for _, t := range m.Stops.Pending() {
+			w.Put(journal.TriggerNote, &journal.Trigger{Market: m.Index, Trade: t.ID, Price: t.Price})
+		}
+	}
+	if m.AuctionPrice != 0 {
+		w.Put(journal.AuctionNote, &journal.Auction{Market: m.Index, Price: m.AuctionPrice})
+	}
 	for _, c := range b.Clearings.byMarket.Get(m) {
 		w.Put(journal.ClearingNote, &c.Clearing)
 	}

@@ -1,7 +1,6 @@
 package orders
 
 import (
-	"cmp"
 	"slices"
 	"time"
 
@@ -10,13 +9,6 @@ import (
 	"github.com/crossbook-go/crossbook/internal/venue/matching"
 	"github.com/crossbook-go/crossbook/internal/venue/schedule"
 	"github.com/crossbook-go/crossbook/internal/venue/state"
-)
-
-// One command wakes orders until it has made maxWaking events. Each order counts for wakeEffort more, and for the
-// offers that it looks at. The rest wait in their lanes.
-const (
-	maxWaking  = 2048
-	wakeEffort = 8
 )
 
 // patience is for how long a command that has been put off keeps orders waiting.
@@ -35,67 +27,35 @@ func (ds *Delays) PutOff() (served func()) {
 		}
 		ds.Schedule.Unasked(func() {
 			for _, q := range ds.byLane.All() {
-				ds.review(q)
+				ds.books.turns.review(q)
 			}
 		})
 	}
 }
 
-// turn is a queue, and where its first order stood among all that are due.
-type turn struct {
-	queue  *queue
-	dueAt  int64
-	queued uint64
-}
+func (q *queue) lane() *schedule.Lane { return q.in }
 
-func turnOf(q *queue) turn { return turn{q, q.First().Extras.DueAt, q.First().Queued} }
-
-func (t turn) compare(other turn) int {
-	return cmp.Or(cmp.Compare(t.dueAt, other.dueAt), cmp.Compare(t.queued, other.queued))
-}
-
-// review gives a queue a turn when the command ends if its first order is due, and otherwise sets its timer.
-func (ds *Delays) review(q *queue) {
-	if q.Len() == 0 || q.hasTurn {
-		return
+// next sets the queue's timer if its first order is not due. All are once their market has stopped trading.
+func (q *queue) next() (place, bool) {
+	if q.Len() == 0 {
+		return place{}, false
 	}
-	t := turnOf(q)
-	at := t.dueAt
+	ds, o := q.delays, q.First()
+	at := o.Extras.DueAt
 	if len(ds.putOff) > 0 && ds.putOff[0] < at {
 		at = max(at, schedule.Later(ds.putOff[0], patience))
 	}
-	if at > ds.Schedule.Now() && q.First().Seat.Market.Open() {
+	if at > ds.Schedule.Now() && o.Seat.Market.Open() {
 		ds.ringAt(q, at)
-		return
+		return place{}, false
 	}
-	i, _ := slices.BinarySearchFunc(ds.turns, t, turn.compare)
-	ds.turns, q.hasTurn = slices.Insert(ds.turns, i, t), true
-	ds.Schedule.Follow(schedule.Waking, nil, ds.takeTurn)
+	return place{delayLine, o.Extras.DueAt, o.Queued}, true
 }
 
-// takeTurn wakes the order that has been due for longest, unless its lane has other work to do first.
-func (ds *Delays) takeTurn() {
-	t, q := ds.turns[0], ds.turns[0].queue
-	ds.turns = ds.turns[1:]
-	again := func() {
-		q.hasTurn = false
-		ds.review(q)
-	}
-	if ds.effort == 0 {
-		ds.from, ds.effort = ds.Records.Seq(), 1
-		ds.Schedule.Follow(schedule.Tidying, nil, func() { ds.effort = 0 })
-	}
-	switch spent := ds.effort + int(ds.Records.Seq()-ds.from); {
-	case q.Len() == 0 || t != turnOf(q):
-	case ds.Schedule.Blocked(q.lane), q.lane.HasSpilled(), spent >= maxWaking:
-		ds.Schedule.Spill(q.lane, again)
-		return
-	default:
-		d, legs := &ds.books.Desk, len(q.First().Seat.Market.Peers())
-		d.wake(q.First())
-		ds.effort += wakeEffort + (1+len(d.planner.Steps))*legs
-	}
-	again()
+func (q *queue) step() (offers int) {
+	d, m := &q.delays.books.Desk, q.First().Seat.Market
+	d.wake(q.First())
+	return d.offersMet(m)
 }
 
 // wake has a delayed order meet the book, or else cancels orders of its user's that are in its way.
@@ -135,7 +95,7 @@ func (d *Desk) clearWay(t *Ticket) bool {
 	if !t.cap.IsZero() {
 		cash = d.budgetOf(&t.Order, t.cap)
 	}
-	steps := d.makePlan(&t.Order, t.Remaining(), cash).Steps
+	steps := d.makePlan(t, t.Remaining(), cash).Steps
 	for i := range steps {
 		d.cancelOwn(t.Seat.Market, &steps[i])
 		if steps[i].Quantity == 0 {

@@ -60,10 +60,10 @@ func (s *Scheduler) Work(events int) (progress bool) {
 	var before uint64
 	s.Unasked(func() {
 		last, progress = s.work(min(events/eventsPerHolder, SliceEffort))
-		before = s.Witness.Seq()
+		before = s.Billed()
 	})
 	if last != nil {
-		last.Events += s.Witness.Seq() - before
+		last.Events += s.Billed() - before
 	}
 	return progress
 }
@@ -81,9 +81,9 @@ func (s *Scheduler) work(pace int) (last *Job, progress bool) {
 			s.effort = min(s.effort, pace)
 		}
 		if !j.Paced || pace > 0 {
-			before := s.Witness.Seq()
+			before := s.Billed()
 			j.done, last, progress = j.Slice(), j, true
-			j.Events += s.Witness.Seq() - before
+			j.Events += s.Billed() - before
 			s.effort--
 		}
 		if !j.done {

@@ -26,6 +26,10 @@ type Scheduler struct {
 	followUps [stages]queue
 	pending   int // in all of those
 
+	excused  uint64 // events that nobody is charged for
+	excusing bool   // those of the current command are, since so many were
+	billed   uint64
+
 	jobs    []*Job // which take turns
 	awaited []*Job // by the current command
 	effort  int    // what is left of the current slice

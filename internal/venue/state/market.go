@@ -13,6 +13,7 @@ import (
 	"github.com/crossbook-go/crossbook/internal/venue/ledger"
 	"github.com/crossbook-go/crossbook/internal/venue/matching"
 	"github.com/crossbook-go/crossbook/internal/venue/schedule"
+	"github.com/crossbook-go/crossbook/internal/venue/stops"
 	"github.com/crossbook-go/crossbook/internal/venue/tape"
 	"github.com/crossbook-go/crossbook/internal/venue/timers"
 )
@@ -35,9 +36,11 @@ type Market struct {
 	House           House // set by package house; nil while it is off
 
 	// Package orders keeps these.
-	Book    *book.Book
-	Resting []*Order       // by their handle in the Book
-	Waiting Sorted[*Order] // in order of arrival
+	Book         *book.Book
+	Resting      []*Order       // by their handle in the Book
+	Waiting      Sorted[*Order] // in order of arrival
+	Stops        *stops.Set     // nil while none is armed
+	AuctionPrice book.Ticks     // of the latest auction since its status changed, or 0
 
 	// Package venue restores these.
 	Tape      tape.Tape
@@ -129,10 +132,13 @@ func (m *Market) Orders() []*Order {
 func (m *Market) First(side book.Side) *Order { return m.Resting[m.Book.First(m.Book.Front(side))] }
 
 // NoteTrade updates what a market derives from its trades. Shares that go to the question's account
-// for nothing are no price that anybody has paid, so the tape leaves them out.
+// for nothing are no price that anybody has paid, so the tape and the stops leave them out.
 func (x *Markets) NoteTrade(m *Market, t *journal.Trade) {
 	if t.Price > 0 {
 		m.Tape.Add(t, m.Value(t.Price, t.Quantity), x.limits.RecentTrades)
+		if m.Stops != nil {
+			m.Stops.Note(stops.Trade{ID: t.ID, Price: t.Price})
+		}
 	}
 	if m.House != nil {
 		m.House.Traded(t)

@@ -108,7 +108,7 @@ func (x *Markets) Add(r *journal.Market) (*Market, error) {
 func (x *Markets) SetStatus(m *Market, r *journal.Status) {
 	x.ByStatus[m.Status.Status].Delete(m)
 	x.ByStatus[r.Status].Put(m)
-	m.Status = *r
+	m.Status, m.AuctionPrice = *r, 0
 	if r.Dropped && m.Final() && m.InPlay() {
 		m.Question.drop(m)
 	}

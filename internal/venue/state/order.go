@@ -63,6 +63,25 @@ func (o *Order) Delayed() bool { return o.Extras.DueAt != 0 }
 // Remaining returns what has not filled.
 func (o *Order) Remaining() book.Lots { return o.Quantity - o.Filled }
 
+// Shown returns what remains of it, or if it is an iceberg of its current part.
+func (o *Order) Shown() book.Lots {
+	if part := o.Extras.Display; part != 0 {
+		return min(o.Remaining(), part-o.Filled%part)
+	}
+	return o.Remaining()
+}
+
+// Stop returns its stop. While that trails, only the market knows what it has followed.
+func (o *Order) Stop() contract.Stop {
+	stop, m := o.Extras.Stop, o.Seat.Market
+	if o.Waiting && stop.Kind == contract.TrailingStop && stop.Armed() {
+		if best := m.Stops.Followed(o.BookSide(), o.ID); best != 0 {
+			stop.Followed = m.Flip(o.Outcome, best)
+		}
+	}
+	return stop
+}
+
 // BookPrice returns its price in YES terms.
 func (o *Order) BookPrice() book.Ticks { return o.Seat.Market.Flip(o.Outcome, o.Price) }
 
@@ -72,10 +91,18 @@ func (o *Order) Source() *ledger.Holding { return o.Seat.Source(&o.Instructions)
 // Need returns how much of its source the remainder of o needs. Format 1 does not store what an order
 // has locked, so for fees that are not negative this must never change.
 func (o *Order) Need() money.Amount {
-	if o.Waiting && o.Side == contract.Buy && (o.Type == contract.MarketOrder || !o.Extras.Budget.IsZero()) {
+	m, price := o.Seat.Market, o.Price
+	switch x := o.Extras; {
+	case !o.Waiting || o.Side == contract.Sell:
+	case !x.Budget.IsZero():
+		return x.Budget.Sub(o.Totals.Cost())
+	case o.Type == contract.LimitOrder:
+	case x.Stop.Kind != 0:
+		price = m.Payout - 1
+	default:
 		return o.Locked // which is the most that it may spend
 	}
-	return o.Seat.Market.Need(o.Side, o.Price, o.Remaining(), o.Fees, o.Totals.Credit)
+	return m.Need(o.Side, price, o.Remaining(), o.Fees, o.Totals.Credit)
 }
 
 // Need is that of an order which has yet to be made.
@@ -111,6 +138,9 @@ func (o *Order) Record(r *journal.Order) *journal.Order {
 	r.Locked = o.Locked
 	r.ExpiresAt = o.Extras.ExpiresAt
 	r.OrderOptions = o.Extras.OrderOptions
+	if o.Waiting {
+		r.Stop = o.Stop()
+	}
 	r.OwnFees = o.Fees != o.Seat.Market.Fees
 	if r.OwnFees {
 		r.Fees = *o.Fees

@@ -18,7 +18,8 @@ import (
 // BothOutcomes is in the order of Seat.Holdings.
 var BothOutcomes = [...]contract.Outcome{contract.Yes, contract.No}
 
-// Seat is one account's place in one market: all that an order needs, one lookup away.
+// Seat is one account's place in one market: all that an order needs, one lookup away. At 192 bytes, each
+// begins on a cache line.
 type Seat struct {
 	Account  *Account
 	Market   *Market
@@ -30,6 +31,7 @@ type Seat struct {
 	// Package orders keeps these.
 	Orders   []*Order        // those that are open, in no order
 	OnSide   [2]int32        // how many of them rest on each side of the book
+	Keenest  [2]uint64       // by side; none of those is keener, as orders.keenness has it
 	Claims   [2]*Claim       // by side of the book; nil without reduce-only orders, or without Netting
 	Buying   [2]money.Amount // lots in open buys, by outcome
 	Reminder *timers.Timer   // of the user's heartbeat
@@ -40,7 +42,6 @@ type Seat struct {
 	inMarket  int32 // its place in Market.SeatList
 	ownFees   *contract.Fees
 	groups    map[string]*group
-	_         [16]byte // at 192 bytes, each begins on a cache line
 }
 
 // Traded returns the holding that an order for the outcome buys or sells.

@@ -100,7 +100,12 @@ func (l *Limits) Price(m *contract.Spec, field string, price money.Steps) (book.
 
 // Quantity returns a quantity in a market.
 func (l *Limits) Quantity(m *contract.Spec, quantity money.Steps) (book.Lots, error) {
-	lots, err := positiveUpTo("quantity", m.Lot, quantity, l.Lots)
+	return l.LotsIn(m, "quantity", quantity)
+}
+
+// LotsIn is Quantity for a field of another name.
+func (l *Limits) LotsIn(m *contract.Spec, field string, quantity money.Steps) (book.Lots, error) {
+	lots, err := positiveUpTo(field, m.Lot, quantity, l.Lots)
 	return book.Lots(lots), err
 }
 

@@ -16,6 +16,7 @@ import (
 	"github.com/crossbook-go/crossbook/internal/venue/orders"
 	"github.com/crossbook-go/crossbook/internal/venue/sets"
 	"github.com/crossbook-go/crossbook/internal/venue/state"
+	"github.com/crossbook-go/crossbook/internal/venue/stops"
 	"github.com/crossbook-go/crossbook/internal/venue/valid"
 )
 
@@ -54,6 +55,14 @@ func audited(t *testing.T) *Venue {
 // Most other tests end in Check, so it must be able to fail.
 func TestCheckNoticesEachBrokenInvariant(t *testing.T) {
 	one := money.Amount{Lo: 1}
+	stop := func(v *Venue) *state.Order {
+		placed, err := v.Books.Desk.Place(v.Markets.ByID.Get("m"), &orders.Request{
+			User: "alice", Instructions: contract.Instructions{Side: contract.Buy, Outcome: contract.Yes, Type: contract.MarketOrder},
+			Quantity: steps(1), Options: orders.Options{Unseen: &orders.Unseen{Stops: orders.Stops{contract.FixedStop: steps(60)}}},
+		})
+		require.NoError(t, err)
+		return v.Books.Get(placed.Order.ID)
+	}
 	for want, damage := range map[string]func(*Venue, *state.Order){
 		"not what transfers brought in": func(v *Venue, o *state.Order) {
 			v.Ledger.Restorer().Wallet(o.Seat.Cash, journal.Holding{Available: one, Locked: o.Seat.Cash.Locked()})
@@ -103,7 +112,16 @@ func TestCheckNoticesEachBrokenInvariant(t *testing.T) {
 			v.Ledger.Lock(o.Seat.Cash, one)
 			v.Ledger.Restorer().Held(o.Seat.Market.Stakes(), &journal.Stake{User: "alice", Held: one})
 		},
-		"neither rests nor waits": func(_ *Venue, o *state.Order) { o.Waiting = true },
+		"neither rests nor waits":         func(_ *Venue, o *state.Order) { o.Waiting = true },
+		"rests before its time":           func(_ *Venue, o *state.Order) { o.Extras.Stop.Kind = contract.FixedStop },
+		"no trade would trigger its stop": func(v *Venue, _ *state.Order) { stop(v).Extras.Stop.Ticks++ },
+		"it needs 0.99, and has locked 0": func(v *Venue, _ *state.Order) { stop(v).Locked = money.Amount{} },
+		"2 stops are armed":               func(v *Venue, _ *state.Order) { stop(v).Seat.Market.Stops.Add(stops.Stop{ID: 999, Price: 1}) },
+		"triggered, and will not run":     func(v *Venue, _ *state.Order) { stop(v).Seat.Market.Stops.Note(stops.Trade{Price: 60}) },
+		"does not have what it hides":     func(_ *Venue, o *state.Order) { o.Seat.Market.Book.Hide(o.Ref, book.Reserve{Lots: 1}) },
+		"the book is crossed": func(_ *Venue, o *state.Order) {
+			o.Seat.Market.Book.Add(book.Order{Side: book.Ask, Price: 10, Quantity: 1})
+		},
 	} {
 		v := audited(t)
 		damage(v, v.Books.Get(1))

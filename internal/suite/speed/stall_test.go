@@ -80,6 +80,24 @@ func BenchmarkWaitDuringJob(b *testing.B) {
 		enginetest.Fund(b, e, "taker", "USD", "1e6")
 		load(b, e, scaled(100_000), func(int) []crossbook.Command { return []crossbook.Command{take} })
 	}
+	stops := func(b *testing.B, e *crossbook.Engine) {
+		orders(b, e)
+		enginetest.Fund(b, e, "taker", "USD", "1e6")
+		load(b, e, scaled(100_000)-1, func(i int) []crossbook.Command {
+			stop := take
+			stop.StopPrice = decimal.New(int64(10+i*80/scaled(100_000)), -2) // each price sets off about a thousand
+			return []crossbook.Command{stop}
+		})
+	}
+	crossed := func(b *testing.B, e *crossbook.Engine) {
+		orders(b, e)
+		require.NoError(b, e.Preopen(b.Context(), "big", time.Time{}))
+		enginetest.Fund(b, e, "taker", "USD", "1e6")
+		load(b, e, scaled(100_000), func(int) []crossbook.Command { return []crossbook.Command{take} })
+	}
+	taking := func(e *crossbook.Engine, _ *enginetest.Clock) error {
+		return enginetest.ErrorOf(e.Place(b.Context(), take))
+	}
 	for _, job := range []struct {
 		name  string
 		setUp func(*testing.B, *crossbook.Engine)
@@ -100,9 +118,9 @@ func BenchmarkWaitDuringJob(b *testing.B) {
 		{"100k-orders-cancelled", orders, func(e *crossbook.Engine, _ *enginetest.Clock) error {
 			return enginetest.ErrorOf(e.CancelMarketOrders(b.Context(), "big"))
 		}},
-		{"100k-orders-tripped", protected, func(e *crossbook.Engine, _ *enginetest.Clock) error {
-			return enginetest.ErrorOf(e.Place(b.Context(), take))
-		}},
+		{"100k-orders-tripped", protected, taking},
+		{"100k-stops-cascade", stops, taking},
+		{"100k-fills-at-auction", crossed, func(e *crossbook.Engine, _ *enginetest.Clock) error { return e.Resume(b.Context(), "big") }},
 		{"100k-orders-woken", waiting, func(e *crossbook.Engine, clock *enginetest.Clock) error {
 			clock.Advance(time.Second)
 			return enginetest.ErrorOf(e.Depth(b.Context(), "big", 1))

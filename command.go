@@ -52,8 +52,8 @@ func (r Reply) MarshalJSON() ([]byte, error) {
 // Execute itself returns an error there are no replies, and unless that is [ErrOutcomeUnknown],
 // none of the commands took effect.
 //
-// It costs what its commands do. All markets wait while it runs,
-// so a host that takes batches from users should bound their size.
+// It costs what its commands do, with all the stops that they set off if a later one is in the same market.
+// All markets wait while it runs, so a host that takes batches from users should bound their size.
 func (e *Engine) Execute(ctx context.Context, commands []Command) ([]Reply, error) {
 	return e.execute(ctx, commands, false)
 }
@@ -104,7 +104,8 @@ func (e *Engine) execute(ctx context.Context, commands []Command, chained bool) 
 			if v.Count(reply.Err) {
 				v.Schedule.FollowUp()
 			}
-			if itemised && !m.Itemise(watch.Lap(v.Charged())) {
+			// The next command might have to finish a long job under the lock, so a batch that can end early does.
+			if itemised && (!m.Itemise(watch.Lap(v.Charged())) || v.Schedule.Awaits()) {
 				for rest := i + 1; rest < len(replies); rest++ {
 					replies[rest].Err = ErrSkipped
 				}

@@ -25,7 +25,8 @@ var (
 	ErrConflict = fault.ErrConflict
 	// ErrInsufficientFunds means that the user has too little cash, base asset or shares available.
 	ErrInsufficientFunds = fault.ErrInsufficientFunds
-	// ErrWouldCross means that a post-only order, or one in a preopen, could not rest without meeting another order.
+	// ErrWouldCross means that a post-only order, or one in a preopen without an auction, could not rest without
+	// meeting another order, or that the last trade has already reached a stop.
 	ErrWouldCross = fault.ErrWouldCross
 	// ErrCannotFill means that the book cannot fill all of a fill-or-kill order.
 	ErrCannotFill = fault.ErrCannotFill

@@ -23,7 +23,8 @@ type Cost struct {
 // Meter adds up the Cost of the calls that are made with its context. It is safe for concurrent use.
 type Meter struct {
 	// Itemise, if set, is also given the Cost of each command of an Execute, in order. It is called
-	// under the Engine's lock. Once it returns false, the rest are skipped, and cost nothing.
+	// under the Engine's lock. Once it returns false, or a command has started a long job, the rest are
+	// skipped, and cost nothing.
 	Itemise func(Cost) (more bool)
 	// LeaveJobs, if set, is called by a call that would wait for long jobs. That then returns as soon as
 	// they are durable, and they go on without it.

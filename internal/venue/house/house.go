@@ -88,7 +88,9 @@ func (h *house) Best(side book.Side) book.Ticks {
 }
 
 // offering reports whether its curve can be traded with.
-func (h *house) offering() bool { return !h.dormant && h.market.TakesOrders() && h.barred() == 0 }
+func (h *house) offering() bool {
+	return !h.dormant && h.market.TakesOrders() && h.barred() == 0 && !h.market.Book.Crossed()
+}
 
 // quotes returns what the house's curve has on a side, best first.
 func (h *house) quotes(side book.Side) maker.Quotes {

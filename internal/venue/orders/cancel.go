@@ -90,10 +90,13 @@ func (b *Books) Reduce(o *state.Order, quantity book.Lots) {
 	if quantity == o.Quantity {
 		return
 	}
+	shown := o.Shown()
 	b.unlock(o)
 	b.resize(o, quantity, o.Filled)
 	b.lock(o)
-	b.markLevel(o)
+	if o.Shown() != shown { // or the change of depth would give an iceberg away
+		b.markLevel(o)
+	}
 	b.swaps.MarkForNetting(o.Seat)
 	b.Records.Order(journal.OrderReduced, o)
 }

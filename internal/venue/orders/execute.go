@@ -69,6 +69,9 @@ func (d *Desk) carryOut(o *state.Order, p *plan, arrival journal.Kind) {
 		d.books.lock(o)
 		d.books.open(o)
 		d.books.markLevel(o)
+		if hides(o) { // its parts can make as much work as so many orders, for which their sender would have paid
+			d.Foreseen += eventsPerFill * uint64((p.rests-1)/o.Extras.Display)
+		}
 	}
 	if o.Ref != 0 {
 		alertHouses(o)

@@ -19,7 +19,7 @@ type Desk struct {
 	Houses Houses
 	books  *Books
 
-	// Foreseen counts the events that orders would have made, had they not been left to wait.
+	// Foreseen counts the events that orders are yet to make, when their senders are no longer there to be charged.
 	Foreseen uint64
 
 	// Reused from one command to the next, so that trading does not allocate.

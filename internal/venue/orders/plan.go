@@ -35,15 +35,15 @@ func (p *plan) lock(o *state.Order) money.Amount {
 
 // match works out the plan, and refuses an order whose conditions it does not meet.
 func (d *Desk) match(t *Ticket) error {
-	switch most := book.Lots(d.Limits.Lots); {
+	switch {
 	case t.Waiting:
 		return planToWait(t)
 	case joinsAuction(&t.Order):
 		return d.planToJoin(t)
 	case t.Quantity == 0 && t.ID == 0:
-		return d.matchBudget(t, t.Extras.Budget, most)
-	case t.Quantity == 0: // a stop, which is not to be refused for a limit that it could not count towards
-		return d.matchBudget(t, t.cap, min(most, book.Lots(t.Seat.PositionRoom(t.Outcome).Int64())))
+		return d.matchBudget(t, t.Extras.Budget, book.Lots(d.Limits.Lots))
+	case t.Quantity == 0:
+		return d.matchStopByBudget(t)
 	case t.cap.IsZero():
 		return d.matchQuantity(t)
 	case t.Extras.Budget.IsZero():

@@ -3,10 +3,12 @@ package orders
 import (
 	"fmt"
 
+	"github.com/crossbook-go/crossbook/internal/book"
 	"github.com/crossbook-go/crossbook/internal/contract"
 	"github.com/crossbook-go/crossbook/internal/fault"
 	"github.com/crossbook-go/crossbook/internal/journal"
 	"github.com/crossbook-go/crossbook/internal/venue/schedule"
+	"github.com/crossbook-go/crossbook/internal/venue/sets"
 	"github.com/crossbook-go/crossbook/internal/venue/state"
 	"github.com/crossbook-go/crossbook/internal/venue/stops"
 )
@@ -25,10 +27,16 @@ func checkStop(t *Ticket) error {
 	case at == 0, t.Side == contract.Buy && last < at, t.Side == contract.Sell && last > at:
 		return nil
 	default:
-		return fmt.Errorf("%w: %s puts the stop at %s, and the last trade was at %s", fault.ErrWouldCross,
-			contract.StopFields.String(stop.Kind), m.FormatPrice(at), m.FormatPrice(last))
+		return reached(fmt.Sprintf("%s puts the stop at %s, which the last trade has reached: that was at %s",
+			contract.StopFields.String(stop.Kind), m.FormatPrice(at), m.FormatPrice(last)))
 	}
 }
+
+// reached is an ErrWouldCross without its text, which speaks of post-only orders.
+type reached string
+
+func (r reached) Error() string { return string(r) }
+func (reached) Unwrap() error   { return fault.ErrWouldCross }
 
 // planToWait is match for a stop. Nobody is there when that trades, so its sender pays ahead.
 func planToWait(t *Ticket) error {
@@ -116,4 +124,17 @@ func (d *Desk) trigger(o *state.Order) {
 	}
 	t.plan.foreseen = 0 // it has paid
 	d.Execute(&t, journal.OrderTriggered)
+}
+
+// matchStopByBudget is match for one that has just been triggered. It could not count towards position limits
+// while it had no quantity, so it is cut down to them, and not refused.
+func (d *Desk) matchStopByBudget(t *Ticket) error {
+	room := contract.MostLots(book.Lots(d.Limits.Lots), func(lots book.Lots) bool {
+		return t.Seat.CheckPositionLimit(t.Outcome, lots) == nil && sets.CheckNettedLimits(t.Seat, t.Outcome, lots, 0) == nil
+	})
+	if room == 0 {
+		t.plan.reason = contract.ReasonBudget
+		return nil
+	}
+	return d.matchBudget(t, t.cap, room)
 }

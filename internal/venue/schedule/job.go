@@ -38,6 +38,9 @@ func (s *Scheduler) AtOnce(effort int, slice func() bool) {
 // Await has the current command wait for a job.
 func (s *Scheduler) Await(j *Job) { s.awaited = append(s.awaited, j) }
 
+// Awaits reports whether the current call has any to wait for.
+func (s *Scheduler) Awaits() bool { return len(s.awaited) > 0 }
+
 // TakeAwaited returns the jobs that must be done before the last command is answered.
 func (s *Scheduler) TakeAwaited() (jobs []*Job) {
 	if s.awaited != nil {

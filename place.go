@@ -150,30 +150,37 @@ type Result struct {
 // that the order meets, and with that limit, or at a price with icebergs, the orders that it would fill.
 // In a question, each implied fill, and each trade under Netting, also costs the number of markets.
 func (e *Engine) Place(ctx context.Context, r OrderRequest) (result Result, err error) {
+	err = e.submit(ctx, &r, &result)
+	return
+}
+
+// submit leaves Place small enough to be inlined, which spares its callers from copying two large structs.
+func (e *Engine) submit(ctx context.Context, r *OrderRequest, result *Result) error {
 	var rejection error
 	if e.checkOrder != nil {
-		rejection = e.judge(ctx, &Proposal{OrderRequest: r})
+		rejection = e.judge(ctx, &Proposal{OrderRequest: *r})
 	}
 	var request orders.Request
 	r.convert(&request)
 	request.Price.N, request.Quantity.N = money.Guess(r.Price), money.Guess(r.Quantity)
 	var retried retriedTrades
-	if err = e.runner.Do(ctx, runner.Command, func(v *venue.Venue) error {
+	if err := e.runner.Do(ctx, runner.Command, func(v *venue.Venue) error {
 		if rejection != nil && !v.Books.IsRetry(r.User, r.ClientID) {
 			return rejection
 		}
-		err := e.place(v, &r, &request, &result)
+		err := e.place(v, r, &request, result)
 		if e.retried != nil {
 			retried = e.takeRetried()
 		}
 		return err
 	}); err != nil {
-		return Result{}, exported(err)
+		*result = Result{}
+		return exported(err)
 	}
 	if retried != nil {
 		result.Fills = retried.fills()[result.Order.ID]
 	}
-	return result, nil
+	return nil
 }
 
 // retriedTrades holds the trades of retried orders that have many. A retry is free, so those are turned

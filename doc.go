@@ -8,6 +8,7 @@
 // A [Question] joins binary markets of which exactly one wins, and matches orders across them.
 // [Liquidity] has an account of the operator's quote prices where users do not. Makers of your own use
 // [Engine.Quote] and [Engine.Protect], and a live event needs a TakerDelay and [Engine.Suspend].
+// An [OrderRequest] can be a stop or an iceberg, and [Engine.Preopen] ends in an [Auction].
 //
 // A [Store] makes an Engine durable. With one, no reply, read or event shows anything that a crash
 // could undo. [OpenFileStore] keeps it in a directory. Without one, the Engine lives in memory.

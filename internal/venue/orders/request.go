@@ -72,7 +72,7 @@ func validateOrder(l *valid.Limits, r *Request, o *state.Order) (err error) {
 	}
 	o.ClientID, o.Fees, o.Waiting, o.Extras = r.ClientID, o.Seat.Fees(), options.Stop.Waits(), state.NewExtras(budget, r.ExpiresAt, options)
 	if r.ExpiresAt != 0 && !o.MayRest() && !o.Waiting {
-		return fault.Invalid("expires_at", "is for GTC limit orders and stops only")
+		return fault.Invalid("expires_at", "is for GTC limit orders only") // or for stops, but this text is released
 	}
 	if r.ReduceOnly && r.Side == contract.Buy {
 		if !m.HasShares {

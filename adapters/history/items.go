@@ -8,7 +8,8 @@ import (
 	"github.com/crossbook-go/crossbook"
 )
 
-// Order is the latest recorded state of an order, open or not.
+// Order is the latest recorded state of an order, open or not. A trailing stop moves without an event,
+// so its StopPrice is that of UpdatedAt.
 type Order struct {
 	crossbook.Order
 	CreatedAt time.Time `json:"created_at"`
@@ -21,7 +22,7 @@ type Trade struct {
 	Market   string             `json:"market"`
 	Time     time.Time          `json:"time"`
 	Kind     crossbook.FillKind `json:"kind"`
-	Maker    bool               `json:"maker"` // whether the user's order was the resting one
+	Maker    bool               `json:"maker"` // whether the user's order was the resting one, or in an auction the older
 	Order    crossbook.OrderID  `json:"order"`
 	Side     crossbook.Side     `json:"side"`
 	Outcome  crossbook.Outcome  `json:"outcome,omitzero"`
@@ -30,6 +31,7 @@ type Trade struct {
 	Fee      decimal.Decimal    `json:"fee"`                // negative for a rebate
 	Profit   decimal.Decimal    `json:"profit,omitzero"`    // as in [crossbook.Party]
 	ClientID string             `json:"client_id,omitzero"` // of the user's order
+	Auction  bool               `json:"auction,omitzero"`   // as in [crossbook.Fill]
 }
 
 // Transfer is a deposit, a withdrawal or a payment. Its User is the one whose history it is in.

@@ -30,7 +30,7 @@ func newest(user, position string, q history.Query) string {
 func (h *History) ListOrders(ctx context.Context, q history.Query) (history.Page[history.Order], error) {
 	sql := `
 		SELECT id, json_strip_nulls(to_json(item)) FROM (
-			SELECT *, user_id AS user, group_id AS group, waits_until IS NOT NULL AS waiting
+			SELECT *, user_id AS user, group_id AS group
 			FROM crossbook.orders WHERE ` + newest("user_id", "id", q) + `
 		) AS item ORDER BY id DESC`
 	return page(ctx, h, records.Orders, sql, q, func(o *history.Order) (time.Time, []*string) {
@@ -48,11 +48,11 @@ func (h *History) Order(ctx context.Context, user string, id crossbook.OrderID) 
 func (h *History) ListTrades(ctx context.Context, q history.Query) (history.Page[history.Trade], error) {
 	sql := `
 		SELECT id, json_strip_nulls(to_json(item)) FROM ((
-			SELECT id, market, time, kind, quantity, true AS maker, maker_order AS order, maker_side AS side,
+			SELECT id, market, time, kind, quantity, auction, true AS maker, maker_order AS order, maker_side AS side,
 				maker_outcome AS outcome, maker_price AS price, maker_fee AS fee, maker_profit AS profit, maker_client_id AS client_id
 			FROM crossbook.trades WHERE ` + newest("maker_user_id", "id", q) + `
 		) UNION ALL (
-			SELECT id, market, time, kind, quantity, false, taker_order, taker_side, taker_outcome, taker_price, taker_fee, taker_profit,
+			SELECT id, market, time, kind, quantity, auction, false, taker_order, taker_side, taker_outcome, taker_price, taker_fee, taker_profit,
 				taker_client_id
 			FROM crossbook.trades WHERE ` + newest("taker_user_id", "id", q) + `
 		)) AS item ORDER BY id DESC LIMIT $5`

@@ -56,7 +56,9 @@ func (r *rows) order(created time.Time, e *crossbook.Event) {
 	s.flags(o.PostOnly, o.ReduceOnly, o.Resting)
 	s.amounts(o.Price, o.Quantity, o.Filled, o.Value, o.Fee, o.Budget)
 	s.ids(r.long, o.Group)
-	if o.Waiting {
+	s.flags(o.Waiting, o.Triggered)
+	s.amounts(o.StopPrice, o.Trail, o.StopLoss, o.Display)
+	if !o.WaitsUntil.IsZero() {
 		s.times(o.WaitsUntil)
 	}
 }
@@ -74,6 +76,7 @@ func (r *rows) trade(e *crossbook.Event) {
 		s.amounts(p.Price, p.Fee, p.Profit)
 	}
 	s.ids(r.long, f.Maker.ClientID, f.Taker.ClientID)
+	s.flags(f.Auction)
 }
 
 func (r *rows) transfer(e *crossbook.Event, t crossbook.Transfer, payee string, forced bool) {

@@ -36,6 +36,7 @@ func Run(t *testing.T, open Opener) {
 		"Format1": format1, "Format2": format2, "FeeAccounts": feeAccounts, "AnotherJournal": anotherJournal,
 		"RestoredBackup": restoredBackup, "RestoredAndCancelled": restoredAndCancelled, "HalfRebuilt": halfRebuilt,
 		"BooksAreACheck": booksAreACheck, "AWrongClock": aWrongClock, "ACrowd": aCrowd, "AQuestionEnds": aQuestionEnds, "LiveEvents": liveEvents,
+		"StopsAndAuctions": stopsAndAuctions,
 	} {
 		t.Run(name, func(t *testing.T) { test(t, open) })
 	}

@@ -77,6 +77,7 @@ func RequireLists(t *testing.T, h history.Reader, events []cb.Event) {
 				trades[p.User] = append(trades[p.User], history.Trade{
 					ID: e.Fill.ID, Market: e.Fill.Market, Time: at, Kind: e.Fill.Kind, Maker: p == &e.Fill.Maker, Order: p.Order,
 					Side: p.Side, Outcome: p.Outcome, Price: p.Price, Quantity: e.Fill.Quantity, Fee: p.Fee, Profit: p.Profit, ClientID: p.ClientID,
+					Auction: e.Fill.Auction,
 				})
 			}
 		case e.Transfer != nil:

@@ -39,6 +39,7 @@ type venue struct {
 	random *rand.Rand
 	keys   int
 	final  bool // it refunds nothing
+	hiding bool // it places stops and icebergs too
 }
 
 func newVenue(t *testing.T, seed uint64) *venue {
@@ -159,6 +160,9 @@ func (v *venue) place(user string) {
 	}
 	if v.oneIn(5) {
 		r.ClientID = v.key()
+	}
+	if v.hiding && v.oneIn(3) {
+		v.hide(&r, cents)
 	}
 	v.execute(r)
 }

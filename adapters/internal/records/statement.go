@@ -127,7 +127,7 @@ func (b *batch) trade(f *crossbook.Fill, m *market, p *crossbook.Party) {
 	if b.withOrders {
 		b.add(Row{List: Trades, Key: Key{p.User, f.Market}, ID: int64(f.ID)}, &history.Trade{
 			ID: f.ID, Market: f.Market, Time: b.time, Kind: f.Kind, Maker: p == &f.Maker, Order: p.Order, Side: p.Side,
-			Outcome: p.Outcome, Price: p.Price, Quantity: f.Quantity, Fee: p.Fee, Profit: p.Profit, ClientID: p.ClientID,
+			Outcome: p.Outcome, Price: p.Price, Quantity: f.Quantity, Fee: p.Fee, Profit: p.Profit, ClientID: p.ClientID, Auction: f.Auction,
 		})
 	}
 }

@@ -41,11 +41,12 @@ type takerUpdate struct {
 // recordsOf returns the db_processor entries for the events of whole commands.
 func (p *Publisher) recordsOf(ctx context.Context, events []crossbook.Event) (records []message, err error) {
 	created := map[string]decimal.Decimal{} // the payouts of the markets that these events have opened so far
+	var auctioned *crossbook.Fill           // until its taker has a record
 	for i, e := range events {
 		switch e.Kind {
 		case crossbook.EventMarketCreated:
 			created[e.Market.ID] = e.Market.Payout
-		case crossbook.EventOrderAccepted, crossbook.EventOrderAmended, crossbook.EventOrderReduced, crossbook.EventOrderWoken:
+		case crossbook.EventOrderAccepted, crossbook.EventOrderAmended, crossbook.EventOrderReduced, crossbook.EventOrderWoken, crossbook.EventOrderTriggered:
 			update, err := p.describeTaker(ctx, e.Order, fillsOnArrival(&events[i], events[i+1:]), created[e.Order.Market])
 			if err != nil {
 				return nil, err
@@ -60,6 +61,15 @@ func (p *Publisher) recordsOf(ctx context.Context, events []crossbook.Event) (re
 			records = append(records, newRecord(e.Seq, "TRADE_ADDED", tradeAdded{t.ID, t.Market, t.BuyerIsMaker, t.Price, quantity, t.TimeMillis}))
 			if maker := e.Fill.Maker.Order; maker != 0 { // the taker's leg of an implied trade has none
 				records = append(records, newRecord(e.Seq, "ORDER_UPDATE", makerUpdate{maker, quantity}))
+			}
+			if e.Fill.Auction {
+				auctioned = e.Fill
+			}
+		case crossbook.EventOrderFilled:
+			// An auction's taker was resting too. The trade's number is already the key of the maker's record.
+			if auctioned != nil && auctioned.Taker.Order == e.Order.ID {
+				records = append(records, newRecord(e.Seq, "ORDER_UPDATE", makerUpdate{e.Order.ID, stream.Number{Decimal: auctioned.Quantity}}))
+				auctioned = nil
 			}
 		}
 	}

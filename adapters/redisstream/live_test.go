@@ -6,6 +6,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/shopspring/decimal"
 	"github.com/stretchr/testify/require"
 
 	"github.com/crossbook-go/crossbook"
@@ -26,11 +27,31 @@ func TestAnOrderThatWaitedHasItsFillsRecordedOnce(t *testing.T) {
 	require.NoError(t, x.Halt(ctx, "other")) // any command fires the timers
 	x.AwaitPublished()
 
-	var executed []string
-	for _, update := range regexp.MustCompile(`"orderId":"(\d+)","executedQty":(\d+)`).FindAllStringSubmatch(strings.Join(records(t, client), ""), -1) {
-		executed = append(executed, update[1]+"+"+update[2])
+	require.Equal(t, []string{"1+0", "2+0", "3+0", "2+2", "1+2", "3+3", "1+3"}, executed(t, records(t, client)))
+}
+
+// executed returns each ORDER_UPDATE as its order's ID, a plus and its quantity. No two may have the same key.
+func executed(t *testing.T, records []string) (updates []string) {
+	keys := map[string]bool{}
+	for _, u := range regexp.MustCompile(`"seq":(\d+),"data":{"orderId":"(\d+)","executedQty":(\d+)`).FindAllStringSubmatch(strings.Join(records, ""), -1) {
+		require.False(t, keys[u[1]], u[0])
+		keys[u[1]], updates = true, append(updates, u[2]+"+"+u[3])
 	}
-	require.Equal(t, []string{"1+0", "2+0", "3+0", "2+2", "1+2", "3+3", "1+3"}, executed)
+	return updates
+}
+
+func TestAnAuctionAndAStopHaveTheirFillsRecordedOnce(t *testing.T) {
+	t.Parallel()
+	ctx, client := t.Context(), connect(t, redistest.Start(t).Addr())
+	x := startNode(t, client, crossbook.Options{}, withDatabase, true)
+	require.NoError(t, x.Preopen(ctx, "m", time.Time{}))
+	iceberg, stop := streamtest.Bid("bob", no, "9", "4"), streamtest.Bid("carol", yes, "1", "6")
+	iceberg.Display, stop.StopPrice = decimal.New(2, 0), stop.Price
+	_, err := x.Execute(ctx, []crossbook.Command{iceberg, streamtest.Bid("alice", yes, "3", "6"), stop})
+	require.NoError(t, err)
+	require.NoError(t, x.Resume(ctx, "m"))
+	x.AwaitPublished()
+	require.Equal(t, []string{"1+0", "2+0", "3+0", "1+2", "2+2", "1+1", "2+1", "3+1", "1+1"}, executed(t, records(t, client)))
 }
 
 func TestAMarketInItsPreopenHasATicker(t *testing.T) {

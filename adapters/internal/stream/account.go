@@ -62,6 +62,7 @@ type Fill struct {
 	Quantity decimal.Decimal   `json:"quantity"`
 	Maker    bool              `json:"maker"`
 	Implied  crossbook.TradeID `json:"implied,omitzero"`
+	Auction  bool              `json:"auction,omitzero"`
 	crossbook.Party
 }
 

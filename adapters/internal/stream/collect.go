@@ -165,7 +165,7 @@ func (c *collector) addFill(seq uint64, f *crossbook.Fill) {
 	}
 	for i, party := range [...]crossbook.Party{f.Maker, f.Taker} {
 		if a := c.account(seq, party.User); a != nil {
-			a.Fills = append(a.Fills, Fill{f.ID, f.Market, f.Time, f.Quantity, i == 0, f.Implied, party})
+			a.Fills = append(a.Fills, Fill{f.ID, f.Market, f.Time, f.Quantity, i == 0, f.Implied, f.Auction, party})
 		}
 	}
 }

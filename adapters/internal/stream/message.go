@@ -48,6 +48,7 @@ type Trade struct {
 	Market       string            `json:"s"`
 	TimeMillis   int64             `json:"time"`
 	Implied      crossbook.TradeID `json:"implied,string,omitzero"`
+	Auction      bool              `json:"auction,omitzero"`
 }
 
 // IsPublic reports whether f belongs in a feed of trades. The leg of an implied trade that stands in
@@ -56,7 +57,7 @@ func IsPublic(f *crossbook.Fill) bool { return f.Kind != crossbook.FillImplied |
 
 // NewTrade returns what everybody may know of f.
 func NewTrade(f *crossbook.Fill) *Trade {
-	return &Trade{f.ID, f.Side == crossbook.Sell, Number{f.Price}, f.Quantity, f.Market, f.Time.UnixMilli(), f.Implied}
+	return &Trade{f.ID, f.Side == crossbook.Sell, Number{f.Price}, f.Quantity, f.Market, f.Time.UnixMilli(), f.Implied, f.Auction}
 }
 
 // Ticker sums up a market's last 24 hours.

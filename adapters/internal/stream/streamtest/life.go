@@ -50,7 +50,7 @@ func (x *Exchange) Live(clock *Clock, look func()) {
 	x.t.Helper()
 	for _, stage := range []func(*Clock){
 		x.tradeWithTheHouse, x.tradeAcrossTheQuestion, x.moveFunds, x.correctAResult,
-		x.HoldProfits, x.growAndRetract, x.refundTheQuestion, x.delayATaker, x.forget,
+		x.HoldProfits, x.growAndRetract, x.refundTheQuestion, x.auctionAndTrigger, x.delayATaker, x.forget,
 	} {
 		stage(clock)
 		look()
@@ -109,6 +109,20 @@ func (x *Exchange) correctAResult(clock *Clock) {
 		return m.Voided
 	})
 	x.must(x.ResolveQuestion(ctx, "q", "c"))
+}
+
+// auctionAndTrigger opens a crossed book with an iceberg in it, and the auction triggers a stop.
+func (x *Exchange) auctionAndTrigger(*Clock) {
+	ctx := x.t.Context()
+	x.must(x.Preopen(ctx, "other", time.Time{}))
+	iceberg, stop := Bid("bob", crossbook.No, "3", "5"), Bid("alice", crossbook.Yes, "1", "6")
+	iceberg.Display, stop.StopPrice = whole(1), whole(5)
+	for _, r := range []crossbook.OrderRequest{iceberg, stop, Bid("carol", crossbook.Yes, "2", "5")} {
+		r.Market = "other"
+		_, err := x.Place(ctx, r)
+		x.must(err)
+	}
+	x.must(x.Resume(ctx, "other"))
 }
 
 // delayATaker leaves an order waiting, which trips a group once the clock has moved. Each key and group names its user.

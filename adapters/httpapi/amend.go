@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"net/http"
+	"slices"
 
 	"github.com/shopspring/decimal"
 
@@ -12,9 +13,11 @@ import (
 	"github.com/crossbook-go/crossbook/adapters/internal/wire"
 )
 
-// amend takes a price in the order's own outcome, as replies show it.
+// amend takes prices in the order's own outcome, as replies show them.
 func (h *Handler) amend(r *http.Request, who access.Identity) (any, error) {
-	a, err := readAmendment(r, who, func(*wire.Fields) {})
+	a, err := readAmendment(r, who, func(f *wire.Fields, a *crossbook.Amendment) {
+		a.StopPrice, a.Trail, a.StopLoss = f.Positive("stop_price"), f.Positive("trail"), f.Positive("stop_loss")
+	})
 	if err != nil {
 		return nil, err
 	}
@@ -24,7 +27,7 @@ func (h *Handler) amend(r *http.Request, who access.Identity) (any, error) {
 // amendAtYesPrice serves the deprecated PATCH, whose price is a YES price unless it names an outcome.
 func (h *Handler) amendAtYesPrice(r *http.Request, who access.Identity) (any, error) {
 	var pricedIn crossbook.Outcome
-	a, err := readAmendment(r, who, func(f *wire.Fields) { f.Word("outcome", &pricedIn, "yes or no") })
+	a, err := readAmendment(r, who, func(f *wire.Fields, _ *crossbook.Amendment) { f.Word("outcome", &pricedIn, "yes or no") })
 	if err == nil && !a.Price.IsZero() {
 		a.Price, err = h.ownPrice(r.Context(), a, pricedIn)
 	}
@@ -34,13 +37,13 @@ func (h *Handler) amendAtYesPrice(r *http.Request, who access.Identity) (any, er
 	return h.submitAmendment(r.Context(), a)
 }
 
-func readAmendment(r *http.Request, who access.Identity, readMore func(*wire.Fields)) (a crossbook.Amendment, err error) {
+func readAmendment(r *http.Request, who access.Identity, readMore func(*wire.Fields, *crossbook.Amendment)) (a crossbook.Amendment, err error) {
 	err = readBody(r, func(f *wire.Fields) {
-		if !f.Has("price") && !f.Has("quantity") {
-			f.Fail("price", "is required, unless there is a quantity")
+		if !slices.ContainsFunc([]string{"price", "quantity", "stop_price", "trail", "stop_loss"}, f.Has) {
+			f.Fail("price", "is required, unless there is a quantity or a stop")
 		}
 		a = crossbook.Amendment{User: f.Text("userId"), Price: f.Positive("price"), Quantity: f.Positive("quantity")}
-		readMore(f)
+		readMore(f, &a)
 	})
 	if err != nil {
 		return a, err
@@ -54,6 +57,7 @@ func readAmendment(r *http.Request, who access.Identity, readMore func(*wire.Fie
 
 func (h *Handler) submitAmendment(ctx context.Context, a crossbook.Amendment) (any, error) {
 	amended, err := h.backend.Amend(ctx, a)
+	err = wire.BlameStop(err, a.StopPrice, a.Trail, a.StopLoss)
 	if a.Quantity.IsZero() {
 		err = wire.Names{"user": "userId", "quantity": "price"}.Blame(err, "order", "price")
 	}

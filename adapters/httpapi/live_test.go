@@ -31,7 +31,7 @@ func TestALiveMarketFromItsPreopenToATrip(t *testing.T) {
 			const offer = `{"market":"live","side":"no","price":5,"quantity":2,"group":"mine"`
 			const take = `{"market":"live","side":"buy","outcome":"yes","price":5,"quantity":1,"group":"hers","client_id":`
 			a.call("bob", "POST /api/placeorder", offer+`,"client_id":"bobs-key"}`).data(`{"order":{"group":"mine"}}`)
-			a.call("alice", "POST /api/v1/orders", take+`"k0"}`).is(422).has(`{"error":"would_cross"}`)
+			a.call("alice", "POST /api/v1/orders", take+`"k0","post_only":true}`).is(422).has(`{"error":"would_cross"}`)
 
 			a.clock.Move(time.Hour)
 			const waiting = `{"id":2,"group":"hers","resting":false,"waiting":true,"waits_until":"2026-01-01T01:00:02Z"}`

@@ -54,6 +54,7 @@ type market struct {
 	Ticker        crossbook.Ticker       `json:"ticker"`
 	BestBid       crossbook.Level        `json:"best_bid,omitzero"`
 	BestAsk       crossbook.Level        `json:"best_ask,omitzero"`
+	Auction       crossbook.Auction      `json:"auction,omitzero"`
 }
 
 // trade is a crossbook.Fill without its parties.
@@ -64,6 +65,7 @@ type trade struct {
 	Price    decimal.Decimal   `json:"price"`
 	Quantity decimal.Decimal   `json:"quantity"`
 	Implied  crossbook.TradeID `json:"implied,omitzero"`
+	Auction  bool              `json:"auction,omitzero"`
 }
 
 func (h *Handler) markets(r *http.Request, who access.Identity) (any, error) {
@@ -179,7 +181,7 @@ func describe(s crossbook.MarketState, summary crossbook.Summary) market {
 		MinQuantity: s.MinQuantity, Step: s.Step, Taper: s.Taper, Band: s.Band, TakerMillis: s.TakerDelay.Milliseconds(),
 		DelayMillis: s.SettlementDelay.Milliseconds(), HoldProfit: s.HoldProfit, Announced: s.Announced, Voided: s.Voided, Refunded: s.Refunded,
 		Description: s.Description, Volume: s.Volume, QuoteVolume: s.QuoteVolume,
-		Ticker: summary.Ticker, BestBid: summary.Bid, BestAsk: summary.Ask,
+		Ticker: summary.Ticker, BestBid: summary.Bid, BestAsk: summary.Ask, Auction: s.Auction,
 	}
 	if s.Status == crossbook.MarketSettled {
 		m.YesValue = &s.YesValue
@@ -204,6 +206,6 @@ func readTrades(r *http.Request, _ access.Identity) (calls.TradesArgs, error) {
 
 func showTrades(fills []crossbook.Fill) []trade {
 	return each(fills, func(f crossbook.Fill) trade {
-		return trade{f.ID, f.Time, f.Side, f.Price, f.Quantity, f.Implied}
+		return trade{f.ID, f.Time, f.Side, f.Price, f.Quantity, f.Implied, f.Auction}
 	})
 }

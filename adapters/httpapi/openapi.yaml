@@ -142,7 +142,7 @@ paths:
     post:
       operationId: changeOrder
       tags: [orders]
-      summary: Change the price or total quantity of an open order
+      summary: Change the price, the total quantity or the stop of an open order
       parameters:
         - {$ref: "#/components/parameters/order"}
       requestBody:
@@ -1347,7 +1347,7 @@ components:
     TimeInForce: {type: string, enum: [gtc, ioc, fok]}
     SelfTrade: {type: string, enum: [cancel_taker, cancel_maker, cancel_both]}
     MarketKind: {type: string, enum: [binary, spot]}
-    MarketStatus: {type: string, enum: [open, halted, closed, settled, preopen], description: "In a preopen, limit orders rest and nothing trades."}
+    MarketStatus: {type: string, enum: [open, halted, closed, settled, preopen], description: "In a preopen, limit orders rest, even if they cross, and nothing trades."}
     FeeCurve: {type: string, enum: [notional, variance]}
     Balances: {type: object, additionalProperties: {$ref: "#/components/schemas/Balance"}}
     Positions: {type: object, additionalProperties: {$ref: "#/components/schemas/Position"}}
@@ -1400,6 +1400,7 @@ components:
         time: {$ref: "#/components/schemas/Time"}
         kind: {type: string, enum: [transfer, mint, merge, implied]}
         maker: {type: boolean}
+        auction: {type: boolean, description: "It was made by an auction, in which the maker is the order with the lower ID."}
         order: {type: integer, format: int64}
         client_id: {type: string}
         side: {$ref: "#/components/schemas/Side"}
@@ -1522,7 +1523,7 @@ components:
         trades: {type: integer, format: int64}
     OrderTerms:
       type: object
-      description: A budget is the most that a buy may spend, in place of a quantity. client_id is the idempotency key.
+      description: A budget is the most that a buy may spend, in place of a quantity. client_id is the idempotency key. stop_price, trail, stop_loss and display are refused here.
       properties:
         order_type: {$ref: "#/components/schemas/WireType"}
         outcome: {$ref: "#/components/schemas/Outcome"}
@@ -1556,7 +1557,11 @@ components:
         userId: {$ref: "#/components/schemas/ID"}
     NewOrder:
       type: object
-      description: A binary market needs an outcome, in which the price is given. A market order has no price.
+      description: >-
+        A binary market needs an outcome, in which prices are given. A market order has no price.
+        With a stop_price, the order waits unseen for a trade at that price or past it. With a trail, its stop follows
+        the market at that distance. A resting sell with a stop_loss sells at the market after a trade at that price or below.
+        With a display, the book shows only that much of the order at a time.
       additionalProperties: false
       required: [market, side]
       properties:
@@ -1576,14 +1581,23 @@ components:
         expires_at: {$ref: "#/components/schemas/Time"}
         reduce_only: {type: boolean}
         group: {$ref: "#/components/schemas/Group"}
+        stop_price: {$ref: "#/components/schemas/Number"}
+        trail: {$ref: "#/components/schemas/Number"}
+        stop_loss: {$ref: "#/components/schemas/Number"}
+        display: {$ref: "#/components/schemas/Number"}
     Group:
       description: A name of your own for some of your orders, which the host can have cancelled together when too many fill.
       allOf: [{$ref: "#/components/schemas/ID"}]
     OrderChange:
       type: object
-      description: The price is in the order's own outcome, as replies show it. The quantity includes its fills.
+      description: >-
+        Prices are in the order's own outcome, as replies show them. The quantity includes its fills. Of stop_price, trail and
+        stop_loss, only the one that the order was placed with can change, and that is a 409 once it is triggered.
       additionalProperties: false
       properties:
+        stop_price: {$ref: "#/components/schemas/Number"}
+        trail: {$ref: "#/components/schemas/Number"}
+        stop_loss: {$ref: "#/components/schemas/Number"}
         price: {$ref: "#/components/schemas/Number"}
         quantity: {$ref: "#/components/schemas/Number"}
         userId: {$ref: "#/components/schemas/ID"}
@@ -1695,7 +1709,9 @@ components:
         fills: {type: array, items: {$ref: "#/components/schemas/Fill"}}
     Order:
       type: object
-      description: Prices are in the order's own outcome.
+      description: >-
+        Prices are in the order's own outcome. A stop by budget has a quantity of 0 until it is triggered.
+        The stop_price of an order with a trail is where its stop stands, or in the History where it stood at updated_at.
       additionalProperties: false
       required: [id, market, user, side, type, time_in_force, self_trade, status, resting, price, quantity, filled, value, fee]
       properties:
@@ -1720,10 +1736,15 @@ components:
         waiting:
           type: boolean
           description: >-
-            The order is open, and outside the book until waits_until, because of the market's taker delay.
-            Cancelling or changing it meanwhile is a 409.
+            The order is open, and outside the book. With waits_until, the market's taker delay holds it until then, and
+            cancelling or changing it is a 409. Without, it is a stop that has not been triggered.
         waits_until: {$ref: "#/components/schemas/Time"}
         group: {type: string}
+        stop_price: {$ref: "#/components/schemas/Decimal"}
+        trail: {$ref: "#/components/schemas/Decimal"}
+        stop_loss: {$ref: "#/components/schemas/Decimal"}
+        display: {$ref: "#/components/schemas/Decimal"}
+        triggered: {type: boolean, description: A trade has reached its stop. An order with a stop_loss is a market order from then on.}
         price: {$ref: "#/components/schemas/Decimal"}
         quantity: {$ref: "#/components/schemas/Decimal"}
         filled: {$ref: "#/components/schemas/Decimal"}
@@ -1844,6 +1865,7 @@ components:
         quote_volume: {$ref: "#/components/schemas/Decimal"}
         best_bid: {$ref: "#/components/schemas/Level"}
         best_ask: {$ref: "#/components/schemas/Level"}
+        auction: {$ref: "#/components/schemas/Auction"}
         description: {type: string}
         question: {type: string}
         min_quantity: {$ref: "#/components/schemas/Decimal"}
@@ -1857,6 +1879,14 @@ components:
         voided: {type: boolean, description: "It was called off, by a refund or by a void."}
         refunded: {type: boolean, description: Every stake was returned.}
         hold_profit: {$ref: "#/components/schemas/HoldProfit"}
+    Auction:
+      type: object
+      description: What would trade if the market opened now, without hidden quantity. It is there only while the book is crossed.
+      additionalProperties: false
+      required: [price, volume]
+      properties:
+        price: {$ref: "#/components/schemas/Decimal"}
+        volume: {$ref: "#/components/schemas/Decimal"}
     Fees:
       type: object
       additionalProperties: false
@@ -1886,6 +1916,7 @@ components:
         yes_value: {$ref: "#/components/schemas/Decimal"}
         collateral: {$ref: "#/components/schemas/Decimal"}
         liquidity: {$ref: "#/components/schemas/Liquidity"}
+        auction: {$ref: "#/components/schemas/Auction"}
         description: {type: string}
         question: {type: string}
         min_quantity: {$ref: "#/components/schemas/Decimal"}
@@ -1945,6 +1976,7 @@ components:
         price: {$ref: "#/components/schemas/Decimal"}
         quantity: {$ref: "#/components/schemas/Decimal"}
         implied: {type: integer, format: int64}
+        auction: {type: boolean, description: "It was made by an auction, and side is that of the order with the higher ID."}
     Ticker:
       type: object
       additionalProperties: false

@@ -44,7 +44,7 @@ func (h *Handler) preview(r *http.Request, who access.Identity) (any, error) {
 	var names wire.Names
 	preview := h.backend.Preview
 	err := readBody(r, func(f *wire.Fields) {
-		if f.Has("type") || f.Has("user") || f.Has("sell_short") {
+		if f.IsOrderRequest() {
 			order = f.OrderRequest()
 		} else {
 			order, names, preview = f.Order(wire.OrderNames), wire.OrderNames, inAnyMarket(h, preview)

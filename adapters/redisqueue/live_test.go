@@ -28,7 +28,7 @@ func TestOpinixsRequestsShowAWaitingOrderAndCannotCancelIt(t *testing.T) {
 	p.next()
 	const order = `"orderId":"2","waitsUntil":"2026-01-01T00:01:00Z"`
 	p.expect("r2", `{"type":"ORDER_PLACED","payload":{`+order+`,"executedQty":0,"fills":[],"status":"pending"}}`)
-	p.expect("r3", `{"type":"OPEN_ORDERS","payload":[{`+order+`,"price":0,"quantity":1,"filled":0,"side":"no","userId":"alice","market":"m"}]}`)
+	p.expect("r3", `{"type":"OPEN_ORDERS","payload":[{`+order+`,"price":0,"quantity":1,"filled":0,"side":"no","userId":"alice","market":"m","waiting":true}]}`)
 	require.Contains(t, p.next().Payload, `"code":"conflict"`)
 }
 

@@ -67,6 +67,7 @@ type openOrder struct {
 	Side       string      `json:"side"`
 	UserID     string      `json:"userId"`
 	Market     string      `json:"market"`
+	Waiting    bool        `json:"waiting,omitzero"`
 	WaitsUntil time.Time   `json:"waitsUntil,omitzero"`
 }
 
@@ -174,7 +175,7 @@ func showOpenOrders(orders []crossbook.Order) []openOrder {
 		if (o.Side == crossbook.Buy) != (o.Outcome == crossbook.No) {
 			side = "yes"
 		}
-		shown[i] = openOrder{number(o.Price), number(o.Quantity), number(o.Filled), idText(o.ID), side, o.User, o.Market, o.WaitsUntil}
+		shown[i] = openOrder{number(o.Price), number(o.Quantity), number(o.Filled), idText(o.ID), side, o.User, o.Market, o.Waiting, o.WaitsUntil}
 	}
 	return shown
 }

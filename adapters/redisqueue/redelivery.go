@@ -29,7 +29,7 @@ type recovery struct {
 	firstOrder crossbook.OrderID // the first that the step placed
 	cancelled  int               // orders that the cancel-all has cancelled
 
-	waited map[crossbook.OrderID]bool // since the step began, so that a cancel may have been refused for it
+	waited map[crossbook.OrderID]bool // out a taker delay since the step began, so that a cancel may have been refused
 
 	trading *request // the latest that was found and has a Result
 	command uint64   // of its events
@@ -79,7 +79,7 @@ func (q *recovery) read(e crossbook.Event) {
 	if requested && q.cancelAll != nil && covers(q.cancelAll.cancels, e.Order) { // a long one does so as a job
 		q.cancelled++
 	}
-	if e.Kind == crossbook.EventOrderWoken || e.Order != nil && e.Order.Waiting {
+	if e.Kind == crossbook.EventOrderWoken || e.Order != nil && !e.Order.WaitsUntil.IsZero() {
 		q.waited[e.Order.ID] = true
 	}
 	if e.Command == 0 {
@@ -146,12 +146,14 @@ func (q *recovery) follow(e crossbook.Event) {
 // explains tells a command's own effect from that of a call made on the Engine directly.
 func explains(c crossbook.Command, e crossbook.Event) bool {
 	o := e.Order
-	sized := func(asked decimal.Decimal) bool { return asked.IsZero() || asked.Equal(o.Quantity) || o.ReduceOnly }
+	met := func(asked, got decimal.Decimal) bool { return asked.IsZero() || asked.Equal(got) }
+	sized := func(asked decimal.Decimal) bool { return met(asked, o.Quantity) || o.ReduceOnly }
 	switch c := c.(type) {
 	case crossbook.OrderRequest:
 		return c.Market == o.Market && c.Budget.Equal(o.Budget) && sized(c.Quantity)
 	case crossbook.Amendment:
-		return c.User == o.User && (c.Price.IsZero() || c.Price.Equal(o.Price)) && sized(c.Quantity)
+		moved := met(c.StopPrice, o.StopPrice) && met(c.Trail, o.Trail) && met(c.StopLoss, o.StopLoss)
+		return c.User == o.User && met(c.Price, o.Price) && sized(c.Quantity) && moved
 	case crossbook.Cancellation:
 		return (c.AnyUser || c.User == o.User) && (c.Market == "" || c.Market == o.Market)
 	case crossbook.Deposit:

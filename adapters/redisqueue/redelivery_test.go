@@ -53,6 +53,9 @@ func randomScript(random *rand.Rand, length int) []string {
 		case n < 5:
 			script[i] = fmt.Sprintf(`{"type":"CREATE_ORDER","market":"m","order_type":"MO",%q:%d,"side":"yes","userId":%q}`,
 				[]string{"quantity", "budget"}[random.IntN(2)], 2*quantity, user)
+		case n < 13:
+			script[i] = fmt.Sprintf(`{"type":"PLACE","args":{"market":"m","user":%q,"side":"buy","outcome":%q,"price":6,"quantity":%d,%q:%d}}`,
+				user, side, quantity, []string{"stop_price", "trail", "display"}[random.IntN(3)], 1+random.IntN(6))
 		case n < 35:
 			script[i] = createOrder(user, side, price, quantity)
 		case n < 50:
@@ -60,6 +63,8 @@ func randomScript(random *rand.Rand, length int) []string {
 				side, user, random.IntN(3), []string{"gtc", "ioc", "fok"}[random.IntN(3)])
 		case n < 62:
 			script[i] = fmt.Sprintf(`{"type":"CANCEL_ORDER","orderId":%d}`, order)
+		case n < 66:
+			script[i] = fmt.Sprintf(`{"type":"AMEND","args":{"user":%q,"order":%d,"stop_price":%d}}`, user, order, price)
 		case n < 75:
 			script[i] = fmt.Sprintf(`{"type":"AMEND","args":{"user":%q,"order":%d,"price":%d}}`, user, order, price)
 		case n < 82:

@@ -52,12 +52,18 @@ func (f *Fields) OrderRequest() crossbook.OrderRequest {
 	r := crossbook.OrderRequest{
 		Market: f.Text("market"), User: f.Text("user"), ClientID: f.Text("client_id"),
 		Price: f.Number("price"), SellShort: f.Bool("sell_short"),
+		StopPrice: f.Positive("stop_price"), Trail: f.Positive("trail"), StopLoss: f.Positive("stop_loss"), Display: f.Positive("display"),
 	}
 	f.Word("side", &r.Side, "buy or sell")
 	f.Word("outcome", &r.Outcome, "yes or no")
 	f.Word("type", &r.Type, "limit or market")
 	f.terms("quantity", &r)
 	return r
+}
+
+// IsOrderRequest reports whether an order has a field that only [Fields.OrderRequest] reads.
+func (f *Fields) IsOrderRequest() bool {
+	return slices.ContainsFunc([]string{"type", "user", "sell_short", "stop_price", "trail", "stop_loss", "display"}, f.Has)
 }
 
 // terms reads what all spellings of an order have in common.
@@ -71,6 +77,10 @@ func (f *Fields) terms(quantity string, r *crossbook.OrderRequest) {
 	r.PostOnly, r.ExpiresAt, r.Group = f.Bool("post_only"), f.Time("expires_at"), f.Text("group")
 }
 
+// Opinix's spellings take no stop and no iceberg. An older process would ignore the term there, and
+// trade at once or show all. The strict spelling has always refused what it does not know.
+const sendStrictly = "send a stop or an iceberg to /api/v1/orders, or on the queue as PLACE"
+
 // protective gives advice on the terms that limit an order, by their names in bare lower case.
 var protective = map[string]string{
 	"postonly": "write post_only", "timeinforce": "write time_in_force", "tif": "write time_in_force",
@@ -78,6 +88,7 @@ var protective = map[string]string{
 	"clientid": "write client_id", "clientorderid": "write client_id", "idempotencykey": "write client_id",
 	"reduceonly": "write reduce_only", "outcome": "write outcome", "ordertype": "write order_type", "group": "write group",
 	"sellshort": "a sell is short unless it has an outcome",
+	"stopprice": sendStrictly, "trail": sendStrictly, "stoploss": sendStrictly, "display": sendStrictly,
 }
 
 func (f *Fields) orderType(name string) crossbook.OrderType {
@@ -132,7 +143,7 @@ func (f *Fields) refuseContradictions(n Names, side string, r crossbook.OrderReq
 		case "ioc", "fok", "gtc":
 			agrees, advice = word == r.TimeInForce.String(), "write time_in_force"
 		case "stop", "stoplimit", "stopmarket", "stoploss":
-			agrees, advice = false, "there are no stop orders"
+			agrees, advice = false, sendStrictly
 		case "buy", "sell", "yes", "no":
 			// Elsewhere "sell" and "no" together sell NO, which is the opposite of what either means here.
 			agrees = word == side || word == r.Outcome.String() && !r.SellShort || word == "buy" && side == "yes"

@@ -4,6 +4,8 @@ import (
 	"errors"
 	"fmt"
 
+	"github.com/shopspring/decimal"
+
 	"github.com/crossbook-go/crossbook"
 )
 
@@ -95,11 +97,28 @@ func (n Names) Blame(err error, key, size string) error {
 
 // BlameOrder is Blame for the answer to an order.
 func (n Names) BlameOrder(err error, r crossbook.OrderRequest) error {
-	switch {
-	case err == nil:
+	if err == nil {
 		return nil
-	case r.Budget.IsZero():
+	}
+	if !r.PostOnly {
+		err = BlameStop(err, r.StopPrice, r.Trail, r.StopLoss)
+	}
+	if r.Budget.IsZero() {
 		return n.Blame(err, "client_id", "quantity")
 	}
 	return n.Blame(err, "client_id", "budget")
+}
+
+// BlameStop blames ErrWouldCross on a request's stop, if it has one. It returns any other error as it is.
+func BlameStop(err error, stopPrice, trail, stopLoss decimal.Decimal) error {
+	switch {
+	case !Is(err, crossbook.ErrWouldCross):
+	case !stopPrice.IsZero():
+		return &Refusal{"stop_price", err.Error(), err}
+	case !trail.IsZero():
+		return &Refusal{"trail", err.Error(), err}
+	case !stopLoss.IsZero():
+		return &Refusal{"stop_loss", err.Error(), err}
+	}
+	return err
 }

@@ -52,11 +52,17 @@ export class Book {
       .reduce((sum, level) => add(sum, level.quantity), "0");
   }
 
+  // crossed says that orders are waiting for an auction. The best prices are then none that anybody will get.
+  crossed() {
+    const [bid, ask] = [this.best("sell", "yes"), this.best("buy", "yes")];
+    return Boolean(bid && ask) && compare(bid, ask) >= 0;
+  }
+
   // chance is the implied probability of YES in percent: from the middle of the spread, or from
-  // the last trade while a side is empty. It is undefined if there is neither.
+  // the last trade while a side is empty or the book is crossed. It is undefined if there is neither.
   chance(last) {
     const [bid, ask] = [this.best("sell", "yes"), this.best("buy", "yes")];
-    if (bid && ask) return percent(add(bid, ask), add(this.#payout, this.#payout));
+    if (bid && ask && !this.crossed()) return percent(add(bid, ask), add(this.#payout, this.#payout));
     return last && !isZero(last) ? percent(last, this.#payout) : undefined;
   }
 }

@@ -19,7 +19,12 @@ export function money(value, asset, places = 2) {
 
 export const change = (value, asset) => (compare(value, "0") > 0 ? "+" : "") + money(value, asset);
 export const price = (value, market) => money(value, market.quote, placesOf(market.tick));
-export const limit = (order, market) => (order.type === "limit" ? price(order.price, market) : "Market");
+
+// limit is an order's price, and its stop if it has one. No message says when a trailing stop moves, so that shows its distance.
+export function limit(order, market) {
+  const [name, at] = [["trailing by", order.trail], ["stop", order.stop_price], ["stop-loss", order.stop_loss]].find(([, value]) => value) ?? [];
+  return (order.type === "limit" ? price(order.price, market) : "Market") + (at ? `, ${name} ${price(at, market)}` : "");
+}
 
 // average is the price of each of some shares, to one place more than the market's prices have.
 export function average(value, quantity, market) {

@@ -19,7 +19,7 @@ const sharesPaid = (payout) => ["yes", "no"].filter((outcome) => !isZero(payout[
 
 function ending(order) {
   if (order.resting) return "Open";
-  if (order.waiting) return "Waiting";
+  if (order.waiting) return order.waits_until ? "Waiting" : "Waiting for its stop";
   if (order.reason === "expired") return "Expired";
   return [format.capital(order.status), whyCancelled(order, "")].filter(Boolean).join(": ");
 }

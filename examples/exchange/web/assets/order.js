@@ -38,6 +38,7 @@ export async function preview(market, order, best) {
 }
 
 function timing({ filled, value, resting }, market) {
+  if (market.status === "preopen" && !isZero(resting)) return "Waits in the book until the market opens.";
   if (isZero(filled)) return isZero(resting) ? "Nothing can trade now." : "Waits in the book for a match.";
   const now = `${format.shares(filled)} can trade now, at ${format.average(value, filled, market)} on average.`;
   return isZero(resting) ? now : `${now} ${format.number(resting)} would wait in the book.`;

@@ -1,6 +1,7 @@
 // The table of the user's open orders.
 
 import { call, route } from "./api.js";
+import { isZero } from "./decimal.js";
 import { byId, el, fillTable, notify, onKey, row } from "./dom.js";
 import * as format from "./format.js";
 import { orderTag, tag } from "./tags.js";
@@ -37,8 +38,10 @@ export function drawOrders(orders, marketOf, nameOf) {
   fillTable(section, orders.map((order) => {
     const market = marketOf(order.market);
     const price = format.limit(order, market);
-    const label = `Cancel the order to ${order.side} ${format.held(order.quantity, order.outcome ?? market.base)} at ${price}`;
-    return row([orderTag(order), " ", ...nameOf(market)], price, `${format.number(order.filled)} of ${format.number(order.quantity)}`,
-      order.waiting ? tag("", "Waiting") : el("button", { type: "button", class: "quiet", "data-key": order.id, "aria-label": label }, "Cancel"));
+    const budget = isZero(order.quantity) && format.money(order.budget, market.quote); // a stop by budget has no quantity yet
+    const size = budget ? `for ${budget}` : format.held(order.quantity, order.outcome ?? market.base);
+    const label = `Cancel the order to ${order.side} ${size} at ${price}`;
+    return row([orderTag(order), " ", ...nameOf(market)], price, `${format.number(order.filled)} of ${budget || format.number(order.quantity)}`,
+      order.waits_until ? tag("", "Waiting") : el("button", { type: "button", class: "quiet", "data-key": order.id, "aria-label": label }, "Cancel"));
   }));
 }

@@ -17,7 +17,8 @@ function priceNow(market, outcome, book) {
   const result = resultOf(market);
   const inOutcome = (yesPrice) => (outcome === "yes" ? yesPrice : subtract(market.payout, yesPrice));
   if (result) return result.void ? undefined : inOutcome(result.value);
-  return book.best("sell", outcome) ?? (isZero(market.ticker.last) ? undefined : inOutcome(market.ticker.last));
+  const bid = book.crossed() ? undefined : book.best("sell", outcome);
+  return bid ?? (isZero(market.ticker.last) ? undefined : inOutcome(market.ticker.last));
 }
 
 // valued adds a price, a value and a profit to one of Account.holdings. Without a price, it is worth its cost.
@@ -52,7 +53,7 @@ export function onSell(section, marketOf) {
 // sellAll returns a notice as place does, or nothing if the user thinks better of it.
 async function sellAll({ outcome, quantity, cost }, market) {
   const order = { market: market.id, side: "sell", outcome, type: "market", quantity };
-  const locking = [...account.orders.values()].filter((o) => o.resting && o.market === market.id && o.side === "sell" && o.outcome === outcome);
+  const locking = [...account.orders.values()].filter((o) => !o.waits_until && o.market === market.id && o.side === "sell" && o.outcome === outcome);
   try {
     for (let agreed; ; ) {
       const sale = await quote(order);

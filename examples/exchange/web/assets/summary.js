@@ -30,7 +30,8 @@ export function drawFigures(market, book, { last, high, low, volume }) {
   show("high", price(high));
   show("low", price(low));
   show("volume", format.number(volume));
-  show("spread", bid && ask ? `Spread ${price(subtract(ask, bid))}` : "");
+  if (book.crossed()) show("spread", "Opens with an auction");
+  else show("spread", bid && ask ? `Spread ${price(subtract(ask, bid))}` : "");
 }
 
 function feesOf({ maker, taker, curve }) {

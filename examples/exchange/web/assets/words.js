@@ -7,7 +7,7 @@ const busy = "The exchange cannot take that right now, and nothing has changed. 
 const sentences = new Map([
   ["market_not_found", "There is no such market."],
   ["market_not_open", "This market is not open for trading."],
-  ["would_cross", "Until the market opens, an order must be at a price that would not trade."],
+  ["would_cross", "Until this market opens, an order must be at a price that would not trade."],
   ["order_not_found", "That order has already been filled or cancelled."],
   ["limit", "That order would take you over a limit of this market."],
   ["frozen", "Your account is frozen, so you cannot trade."],

@@ -14,24 +14,24 @@ import (
 type Kind uint8
 
 // The kinds. Only the first three are charged for their work: an order has been paid for when it was
-// placed, and an operator is trusted. Cancel and Stop each have a rate of their own.
+// placed, and an operator is trusted. Cancel and Brake each have a rate of their own.
 const (
 	Write   Kind = iota
 	Read         // of something small
 	List         // a read whose reply may be long
 	Cancel       // of one order
-	Stop         // a cancel of many orders, a heartbeat or a halt
+	Brake        // a cancel of many orders, a heartbeat or a halt
 	Operate      // any other write of an operator's
 )
 
 // Share is what one sender may still ask for. The nil Share allows everything.
 type Share struct {
-	limiter                  *Limiter
-	work                     float64
-	requests, cancels, stops *rate.Limiter
-	refusals                 *rate.Limiter
-	running                  [len(gates)]Gate
-	dearWrites               Gate
+	limiter                   *Limiter
+	work                      float64
+	requests, cancels, brakes *rate.Limiter
+	refusals                  *rate.Limiter
+	running                   [len(gates)]Gate
+	dearWrites                Gate
 
 	writes, reads load // as parts of the most that they may be
 	events        load
@@ -44,7 +44,7 @@ func newShare(l *Limiter, limits access.Limits) *Share {
 		limiter: l, work: limits.Work,
 		requests: bucket(limits.Rate, limits.Burst),
 		cancels:  bucket(2*exits, max(whole(4*exits), limits.Burst)), // every order that can be placed can be cancelled
-		stops:    bucket(exits, max(whole(2*exits), limits.Burst)),
+		brakes:   bucket(exits, max(whole(2*exits), limits.Burst)),
 		refusals: bucket(floodRate, floodRate),
 	}
 	for k, g := range gates {
@@ -67,8 +67,8 @@ func (s *Share) Allow(k Kind) error {
 	switch k {
 	case Cancel:
 		tokens, limit = s.cancels, LimitCancels
-	case Stop:
-		tokens, limit = s.stops, LimitCancels
+	case Brake:
+		tokens, limit = s.brakes, LimitCancels
 	}
 	if !tokens.AllowN(now, 1) {
 		perSecond := float64(tokens.Limit())

@@ -133,7 +133,7 @@ func TestARefusalSaysWhenToComeBack(t *testing.T) {
 			refusal := refusalOf(t, share.Allow(c.kind), c.limit)
 			require.InDelta(t, c.after, refusal.After, float64(time.Millisecond))
 			require.NoError(t, share.Allow(Cancel))
-			require.NoError(t, share.Allow(Stop))
+			require.NoError(t, share.Allow(Brake))
 
 			time.Sleep(refusal.After + time.Microsecond)
 			require.NoError(t, share.Allow(c.kind))
@@ -148,7 +148,7 @@ func TestCancelsCannotUseUpHeartbeats(t *testing.T) {
 			require.NoError(t, share.Allow(Cancel))
 		}
 		require.EqualError(t, share.Allow(Cancel), "too many cancels, heartbeats or halts: the limit is 200 a second: try again in 5ms")
-		require.NoError(t, share.Allow(Stop))
+		require.NoError(t, share.Allow(Brake))
 		require.NoError(t, share.Allow(Write))
 	})
 }

@@ -29,7 +29,7 @@ var gates = [Operate]struct {
 	Read:   {4, 4 * time.Second / defaultRate},
 	List:   {1, time.Second / 2},
 	Cancel: {8, 4 * time.Second / defaultRate},
-	Stop:   {2, 2 * time.Second / defaultRate},
+	Brake:  {2, 2 * time.Second / defaultRate},
 }
 
 // Gate lets as many in at a time as its capacity, in the order in which they came.

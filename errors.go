@@ -49,8 +49,8 @@ var (
 // The condition of the Engine. Any method that takes a context can return ErrClosed and ErrStopped.
 // Only Close returns ErrUndelivered, and the rest are for commands.
 var (
-	// ErrBacklog means that the Publisher or the Store has fallen too far behind. The command
-	// changed nothing, and may be sent again later. Cancels and reads never return it.
+	// ErrBacklog means that the Publisher or the Store has fallen too far behind, or that a batch has set off
+	// too many stops. The command changed nothing, and may be sent again later. Cancels and reads never return it.
 	ErrBacklog = fault.ErrBacklog
 	// ErrFollower means that a command was sent to a follower. It changed nothing.
 	ErrFollower = fault.ErrFollower

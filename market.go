@@ -148,6 +148,7 @@ type MarketState struct {
 }
 
 // Auction is what would trade if a market with a crossed book opened now. It leaves out what icebergs hide.
+// Working it out costs the levels that are crossed, so past 4,096 of those it can be up to a second old.
 type Auction struct {
 	Price  decimal.Decimal `json:"price"` // in YES terms
 	Volume decimal.Decimal `json:"volume"`

@@ -104,6 +104,7 @@ func (e *Engine) sortQuote(v *venue.Venue, q *Quotes, o *quotedOrder, reply *Rep
 		return reply.Err
 	}
 
+	o.counted.Quoted = true
 	o.asked.convert(&o.counted)
 	o.asked.count(m.Spec, &o.counted)
 	switch kept := v.Books.Quoting.Keep(m, &o.counted); {

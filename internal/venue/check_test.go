@@ -112,13 +112,14 @@ func TestCheckNoticesEachBrokenInvariant(t *testing.T) {
 			v.Ledger.Lock(o.Seat.Cash, one)
 			v.Ledger.Restorer().Held(o.Seat.Market.Stakes(), &journal.Stake{User: "alice", Held: one})
 		},
-		"neither rests nor waits":         func(_ *Venue, o *state.Order) { o.Waiting = true },
-		"rests before its time":           func(_ *Venue, o *state.Order) { o.Extras.Stop.Kind = contract.FixedStop },
-		"no trade would trigger its stop": func(v *Venue, _ *state.Order) { stop(v).Extras.Stop.Ticks++ },
-		"it needs 0.99, and has locked 0": func(v *Venue, _ *state.Order) { stop(v).Locked = money.Amount{} },
-		"2 stops are armed":               func(v *Venue, _ *state.Order) { stop(v).Seat.Market.Stops.Add(stops.Stop{ID: 999, Price: 1}) },
-		"triggered, and will not run":     func(v *Venue, _ *state.Order) { stop(v).Seat.Market.Stops.Note(stops.Trade{Price: 60}) },
-		"does not have what it hides":     func(_ *Venue, o *state.Order) { o.Seat.Market.Book.Hide(o.Ref, book.Reserve{Lots: 1}) },
+		"neither rests nor waits":           func(_ *Venue, o *state.Order) { o.Waiting = true },
+		"rests before its time":             func(_ *Venue, o *state.Order) { o.Extras.Stop.Kind = contract.FixedStop },
+		"no trade would trigger its stop":   func(v *Venue, _ *state.Order) { stop(v).Extras.Stop.Ticks++ },
+		"it needs 0.99, and has locked 0":   func(v *Venue, _ *state.Order) { stop(v).Locked = money.Amount{} },
+		"2 stops are armed":                 func(v *Venue, _ *state.Order) { stop(v).Seat.Market.Stops.Add(stops.Stop{ID: 999, Price: 1}) },
+		"triggered, and will not run":       func(v *Venue, _ *state.Order) { stop(v).Seat.Market.Stops.Note(stops.Trade{Price: 60}) },
+		"does not have what it hides":       func(_ *Venue, o *state.Order) { o.Seat.Market.Book.Hide(o.Ref, book.Reserve{Lots: 1}) },
+		"could trade with it in an auction": func(_ *Venue, o *state.Order) { o.Seat.Keenest[book.Bid]-- },
 		"the book is crossed": func(_ *Venue, o *state.Order) {
 			o.Seat.Market.Book.Add(book.Order{Side: book.Ask, Price: 10, Quantity: 1})
 		},

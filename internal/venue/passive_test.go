@@ -120,7 +120,7 @@ func TestTheShortCutKnowsEveryFieldOutsideOptions(t *testing.T) {
 		}
 		fields = append(fields, f.Name)
 	}
-	known := "User ClientID Group Instructions Side Outcome Type TimeInForce SelfTrade PostOnly ReduceOnly _ Price Quantity"
+	known := "User ClientID Group Instructions Side Outcome Type TimeInForce SelfTrade PostOnly ReduceOnly _ Price Quantity Quoted"
 	require.Equal(t, strings.Fields(known), fields, "a new field belongs in Options")
-	require.Equal(t, 7, reflect.TypeFor[orders.Request]().NumField(), "Options comes last")
+	require.Equal(t, 8, reflect.TypeFor[orders.Request]().NumField(), "Options comes last")
 }

@@ -40,7 +40,7 @@ type MarketState struct {
 // MarketState returns a copy of a market's terms and where it stands.
 func (v *Venue) MarketState(m *state.Market) MarketState {
 	s := MarketState{Spec: m.Spec, Terms: m.Rules, Status: m.Status, Question: m.QuestionID(), Lots: m.Tape.Lots, Value: m.Tape.Value, Liquidity: v.Houses.Of(m)}
-	s.Auction = matching.Uncross(m.Book, m.Tape.Last, true)
+	s.Auction = v.Markets.Outlook(m)
 	if m == m.Peers()[0] {
 		s.Collateral = m.Shares.Collateral()
 	}

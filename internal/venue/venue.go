@@ -98,8 +98,9 @@ func (v *Venue) Count(err error) (unfinished bool) {
 	return v.Records.On || v.Schedule.Pending()
 }
 
-// Charged counts the events that callers are charged for. Nobody is there when a waiting order trades, so it pays ahead.
-func (v *Venue) Charged() uint64 { return v.Schedule.Billed() + v.Books.Desk.Foreseen }
+// Charged counts the events that callers are charged for. Nobody is there when a delayed order trades, so it pays ahead,
+// and a stop's user pays with their next.
+func (v *Venue) Charged() uint64 { return v.Records.Billed() + v.Books.Desk.Foreseen }
 
 // setBack moves whatever was to wait for a while, so that it keeps the time that it had left.
 func (v *Venue) setBack(from int64) {

@@ -11,6 +11,7 @@ import (
 type Auction struct {
 	Price  book.Ticks
 	Volume money.Amount
+	Levels int // that are crossed
 }
 
 // span is a range of prices that are all as good for an auction.
@@ -21,16 +22,14 @@ type span struct {
 	sellersLeft     bool
 }
 
-// Uncross returns the Auction of a book, or none unless that is crossed. last is the price of the last trade, or 0.
+// Uncross returns the Auction of a book that is crossed. last is the price of the last trade, or 0.
 // Its cost follows the levels that are crossed.
 func Uncross(b *book.Book, last book.Ticks, shownOnly bool) Auction {
-	if !b.Crossed() {
-		return Auction{}
-	}
 	lowest, highest := b.Sum(b.Front(book.Ask)).Price, b.Sum(b.Front(book.Bid)).Price
 	bids, demand := levelsUpTo(b, book.Bid, lowest, shownOnly)
 	asks, _ := levelsUpTo(b, book.Ask, highest, shownOnly)
 
+	levels := len(bids) + len(asks)
 	var best span
 	var supply money.Amount
 	for low := lowest; len(bids) > 0; { // upwards, from one change in supply or demand to the next
@@ -49,7 +48,7 @@ func Uncross(b *book.Book, last book.Ticks, shownOnly bool) Auction {
 		}
 		low = high + 1
 	}
-	return Auction{best.price(last), best.volume}
+	return Auction{best.price(last), best.volume, levels}
 }
 
 // levelsUpTo returns the levels of a side, best first, as far as a limit that the first is within, and their total.

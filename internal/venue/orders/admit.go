@@ -21,6 +21,7 @@ type Ticket struct {
 	Unasked   bool           // the Engine sends it, so what is checked of a user's request is not
 	plan      plan
 	cap       money.Amount // if set, the most that a buy which has waited may spend
+	quoted    bool         // it is one of a quote's
 	shownOnly bool         // it is planned as if no order hid anything, and so cannot be executed
 }
 
@@ -130,10 +131,14 @@ func checkMinimum(o *state.Order) error {
 	case o.Quantity >= least || o.Quantity == 0 || o.Side == contract.Sell && o.ID == 0 && sellable(o) == money.Of(o.Quantity):
 		return nil
 	case o.ID == 0 && !o.Extras.Budget.IsZero():
-		return fault.Invalid("budget", "buys %s, and the least quantity in %s is %s", m.FormatLots(o.Quantity), m.ID, m.FormatLots(least))
+		return budgetTooSmall(m, o.Quantity)
 	default:
 		return fault.Invalid("quantity", "is %s, and the least in %s is %s", m.FormatLots(o.Quantity), m.ID, m.FormatLots(least))
 	}
+}
+
+func budgetTooSmall(m *state.Market, buys book.Lots) error {
+	return fault.Invalid("budget", "buys %s, and the least quantity in %s is %s", m.FormatLots(buys), m.ID, m.FormatLots(m.Rules.MinQuantity))
 }
 
 // checkBudget refuses an order by budget that could cost more than that.
@@ -165,6 +170,9 @@ func (d *Desk) checkFundsAndLimits(t *Ticket) error {
 		}
 	}
 
+	if t.shownOnly {
+		moreAtLevel -= m.Book.Hidden(m.Book.Find(t.BookSide(), t.BookPrice()))
+	}
 	adds := t.ID == 0 && p.opens(&t.Order)
 	if adds {
 		if err := checkClosers(&t.Order, d.Limits.Fills); err != nil {

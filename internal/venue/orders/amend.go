@@ -18,7 +18,7 @@ type Amendment struct {
 
 // Amend changes an open order.
 func (d *Desk) Amend(old *state.Order, a *Amendment) (*journal.Receipt, error) {
-	t, result := d.ticketForStop(old), &d.books.result
+	t, result := d.ticketToChange(old), &d.books.result
 	if err := d.validateAmendment(&t.Order, a); err != nil {
 		return nil, err
 	}
@@ -60,8 +60,8 @@ func (d *Desk) ticketFor(open *state.Order) Ticket {
 	return t
 }
 
-// ticketForStop is ticketFor, with a stop that can be changed if the order has one.
-func (d *Desk) ticketForStop(open *state.Order) Ticket {
+// ticketToChange is ticketFor, with its own copy of the order's stop, if that has one.
+func (d *Desk) ticketToChange(open *state.Order) Ticket {
 	t := d.ticketFor(open)
 	if open.Extras.Stop.Kind != 0 {
 		extras := *open.Extras

@@ -3,6 +3,7 @@ package orders
 import (
 	"iter"
 	"math"
+	"time"
 
 	"github.com/crossbook-go/crossbook/internal/book"
 	"github.com/crossbook-go/crossbook/internal/contract"
@@ -13,10 +14,14 @@ import (
 	"github.com/crossbook-go/crossbook/internal/venue/state"
 )
 
-// joinsAuction reports whether o rests even if it crosses the book.
-func joinsAuction(o *state.Order) bool {
-	m := o.Seat.Market
-	return m.Preopen() && !o.PostOnly && m.Question == nil && m.House == nil
+// joinsAuction reports whether an order rests even if it crosses the book. A quote's does although it is post-only, or one
+// lot at a wild price would keep all makers out. None does once a maker would have less than the taker delay to cancel.
+func (d *Desk) joinsAuction(t *Ticket) bool {
+	m := t.Seat.Market
+	if !m.Preopen() || m.Question != nil || m.House != nil || t.PostOnly && !t.quoted {
+		return false
+	}
+	return m.Rules.OpensAt == 0 || d.Schedule.After(time.Duration(m.Rules.TakerDelayNanos)) <= m.Rules.OpensAt
 }
 
 // planToJoin is match for such an order. It prevents self-trades now, so that the auction has none to look for.
@@ -89,23 +94,24 @@ func (a auction) next() (place, bool) {
 // step makes a slice of the fills. What is left of the book could give another price, so the first is stored.
 func (a auction) step() (offers int) {
 	m := a.market
-	if !a.goesOn() {
+	if !inAuction(m) {
 		m.AuctionPrice = matching.Uncross(m.Book, m.Tape.Last, false).Price
 		a.Records.Put(journal.AuctionNote, &journal.Auction{Market: m.Index, Price: m.AuctionPrice})
 	}
 	a.Desk.lastPosted = a.Last.Order
-	for fills := 0; fills < schedule.SliceEffort && a.goesOn(); fills++ {
+	for fills := 0; fills < schedule.SliceEffort && inAuction(m); fills++ {
 		a.Desk.fillAtAuction(m.First(book.Bid), m.First(book.Ask))
 	}
 	compact(m)
+	a.Schedule.Pause(m.Lane, inAuction(m))
 	a.Protections.enforce()
 	return 0
 }
 
-// goesOn reports whether both sides have orders that trade at the auction's price.
-func (a auction) goesOn() bool {
-	b, price := a.market.Book, a.market.AuctionPrice
-	return b.Crosses(book.Bid, price) && b.Crosses(book.Ask, price)
+// inAuction reports whether a market's auction has begun, and has more to trade. No order may leave meanwhile, or its
+// user could set the price with it and not pay. So the market's timers are paused, and a mass cancel finishes the auction first.
+func inAuction(m *state.Market) bool {
+	return m.AuctionPrice != 0 && m.Book.Crosses(book.Bid, m.AuctionPrice) && m.Book.Crosses(book.Ask, m.AuctionPrice)
 }
 
 // fillAtAuction settles one trade between two resting orders.

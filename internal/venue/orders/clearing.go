@@ -68,6 +68,9 @@ func (cs *Clearings) ClearSeats(reason contract.Reason, seats ...*state.Seat) {
 func (cs *Clearings) clearSeats(r journal.Clearing, seats []*state.Seat, atOnce int) (orders int) {
 	for _, st := range seats {
 		orders += len(st.OrdersOf(r.Group))
+		if inAuction(st.Market) {
+			atOnce = 0
+		}
 	}
 	if orders <= atOnce {
 		for _, o := range state.AppendOldestFirst(nil, r.Group, seats...) {
@@ -160,7 +163,11 @@ func (cs *Clearings) start(c *clearing) {
 			cs.Schedule.Resume(m.Lane)
 			return true
 		}
-		if !cs.slice(c) {
+		for inAuction(m) && !cs.Schedule.Spent() { // which the hold keeps from its turn
+			auction{cs.books, m}.step()
+			cs.Schedule.Spend(schedule.SliceEffort)
+		}
+		if inAuction(m) || !cs.slice(c) {
 			return false
 		}
 		done := c.Clearing

@@ -18,8 +18,10 @@ func (d *Desk) Execute(t *Ticket, arrival journal.Kind) {
 	} else {
 		d.books.release(t.Replaces[0])
 	}
+	if t.Extras != state.NoExtras {
+		d.foresee(t)
+	}
 	if t.plan.filled == 0 {
-		d.Foreseen += t.plan.foreseen
 		d.carryOut(&t.Order, &t.plan, arrival)
 		return
 	}
@@ -35,6 +37,22 @@ func (d *Desk) Execute(t *Ticket, arrival journal.Kind) {
 	}
 	d.Houses.Repay()
 	d.books.Protections.enforce()
+}
+
+// foresee charges an order's user for work that is done when they are not there. A stop brings in what their earlier ones have done.
+func (d *Desk) foresee(t *Ticket) {
+	a, events := t.Seat.Account, t.plan.foreseen
+	if part := t.Extras.Display; part != 0 && t.plan.rests > 0 && !t.Waiting { // it can make as much as so many orders
+		events += eventsPerFill * uint64((t.plan.rests-1)/part)
+	}
+	switch {
+	case t.Unasked:
+		a.Tab += events
+	case t.Extras.Stop.Armed():
+		d.Foreseen, a.Tab = d.Foreseen+events+a.Tab, 0
+	default:
+		d.Foreseen += events
+	}
 }
 
 func (d *Desk) nextID() uint64 {
@@ -69,9 +87,6 @@ func (d *Desk) carryOut(o *state.Order, p *plan, arrival journal.Kind) {
 		d.books.lock(o)
 		d.books.open(o)
 		d.books.markLevel(o)
-		if hides(o) { // its parts can make as much work as so many orders, for which their sender would have paid
-			d.Foreseen += eventsPerFill * uint64((p.rests-1)/o.Extras.Display)
-		}
 	}
 	if o.Ref != 0 {
 		alertHouses(o)

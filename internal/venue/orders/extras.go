@@ -62,6 +62,8 @@ func (b *Books) CheckExtras(o *state.Order) error {
 		return errors.New("no trade would trigger its stop")
 	case !o.Waiting && st.Market.Book.Reserve(o.Ref) != reserveOf(o):
 		return errors.New("the book does not have what it hides")
+	case !o.Waiting && st.Keenest[o.BookSide()] < keenness(o.BookSide(), o.BookPrice()):
+		return errors.New("its user could trade with it in an auction")
 	case x.Group != "" && !o.InGroup():
 		return errors.New("it is not in its group")
 	case o.MayRest() && !st.Market.Lane.Held():
@@ -90,7 +92,7 @@ func (b *Books) CheckMarket(m *state.Market) error {
 		return fmt.Errorf("%d stops are armed, but its orders have %d", m.Stops.Len(), armed)
 	case forgotten(triggered{b, m}):
 		return errors.New("a stop has been triggered, and will not run")
-	case m.Question != nil, forgotten(auction{b, m}):
+	case m.Question != nil, forgotten(auction{b, m}): // no auction will uncross it
 		return m.Book.Check()
 	}
 	return m.Book.CheckOrders()

@@ -1,11 +1,12 @@
 package orders
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 
 	"github.com/crossbook-go/crossbook/internal/book"
+	"github.com/crossbook-go/crossbook/internal/fault"
+	"github.com/crossbook-go/crossbook/internal/venue/schedule"
 	"github.com/crossbook-go/crossbook/internal/venue/state"
 )
 
@@ -49,8 +50,16 @@ func (d *Desk) admitDiscreetly(t *Ticket) error {
 	blind := *t
 	blind.shownOnly = true
 	err := d.admit(t)
-	if err == nil {
-		return nil
+	if err == nil || errors.Is(err, schedule.ErrBusy) {
+		return err
 	}
-	return cmp.Or(d.admit(&blind), fmt.Errorf("%w: the order would meet more than the book shows", errors.Unwrap(err)))
+	if asShown := d.admit(&blind); asShown != nil {
+		return asShown
+	}
+	for _, kind := range [...]error{fault.ErrInsufficientFunds, fault.ErrCannotFill, fault.ErrLimit} {
+		if errors.Is(err, kind) {
+			return fmt.Errorf("%w: the order would meet more than the book shows", kind)
+		}
+	}
+	return err
 }

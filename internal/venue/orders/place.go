@@ -19,7 +19,7 @@ type Desk struct {
 	Houses Houses
 	books  *Books
 
-	// Foreseen counts the events that orders are yet to make, when their senders are no longer there to be charged.
+	// Foreseen counts the events that senders have been charged for, although their commands did not make them.
 	Foreseen uint64
 
 	// Reused from one command to the next, so that trading does not allocate.
@@ -45,7 +45,7 @@ type Houses interface {
 
 // Place trades an order and rests or cancels the remainder, or answers a retry of it.
 func (d *Desk) Place(m *state.Market, r *Request) (_ *journal.Receipt, err error) {
-	var t Ticket
+	t := Ticket{quoted: r.Quoted}
 	if t.Seat, err = d.seatForOrder(m, r.User); err != nil {
 		return nil, err
 	}

@@ -38,7 +38,7 @@ func (d *Desk) match(t *Ticket) error {
 	switch {
 	case t.Waiting:
 		return planToWait(t)
-	case joinsAuction(&t.Order):
+	case d.joinsAuction(t):
 		return d.planToJoin(t)
 	case t.Quantity == 0 && t.ID == 0:
 		return d.matchBudget(t, t.Extras.Budget, book.Lots(d.Limits.Lots))
@@ -137,7 +137,7 @@ type wouldCross struct {
 func (e wouldCross) Error() string {
 	text := fmt.Sprintf("%v: the best price is %s", fault.ErrWouldCross, e.spec.FormatPrice(e.best))
 	if e.preopen {
-		text += ", and there is no auction in a question or beside automatic liquidity"
+		text += ", and no order joins an auction in a question, beside automatic liquidity, or within the taker delay of the opening"
 	}
 	return text
 }

@@ -76,7 +76,7 @@ func (b *Books) noteClaimed(o *state.Order, before, after book.Lots) {
 	switch {
 	case o.ReduceOnly:
 		c.Lots = c.Lots.Add(money.Of(after)).Sub(money.Of(before))
-		c.Stale = c.Stale || opened && c.Last.Compare(o.Rank()) < 0
+		c.Stale = c.Stale || opened && !o.Waiting && c.Last.Compare(o.Rank()) < 0
 		c.Orders += int(min(after, 1) - min(before, 1))
 	case !o.Waiting && o.Rank().Compare(c.Last) < 0:
 		c.Ahead = c.Ahead.Add(money.Of(after)).Sub(money.Of(before))
@@ -108,7 +108,7 @@ func (b *Books) cutDown(st *state.Seat) (freed bool) {
 		if c == nil {
 			continue
 		}
-		if claimed := c.Lots; !st.Market.Final() && !covered(st, outcome, c) {
+		if claimed := c.Lots; !st.Market.Final() && !b.covered(st, outcome, c) {
 			*c = b.allot(st, outcome, c.Filled)
 			freed = freed || c.Lots != claimed
 		}
@@ -118,12 +118,13 @@ func (b *Books) cutDown(st *state.Seat) (freed bool) {
 }
 
 // covered reports whether the position covers a Claim. It looks at the seat's orders only if it must.
-func covered(st *state.Seat, outcome contract.Outcome, c *state.Claim) bool {
+func (b *Books) covered(st *state.Seat, outcome contract.Outcome, c *state.Claim) bool {
 	net, side := st.Net(outcome), contract.BookSide(contract.Sell, outcome)
 	if onSide := st.Traded(outcome).Locked().Add(st.Buying[outcome.Opposite().Index()]); !net.Less(onSide) {
 		return true
 	}
 	if c.Stale {
+		b.turns.walked(len(st.Orders))
 		*c = state.Claim{Lots: c.Lots, Orders: c.Orders, Filled: c.Filled}
 		for _, o := range st.Orders {
 			if o.BookSide() == side && o.ReduceOnly && !o.Waiting && c.Last.Compare(o.Rank()) < 0 {
@@ -149,6 +150,7 @@ func noteFill(o *state.Order, lots book.Lots) {
 // allot shares a position out among the orders that close it, and cuts each down to its share. Delayed orders lose
 // no more than has just been filled, or their user could withdraw them by a conversion.
 func (b *Books) allot(st *state.Seat, outcome contract.Outcome, filled money.Amount) (c state.Claim) {
+	b.turns.walked(len(st.Orders))
 	closers := closersOf(st, outcome)
 	var delayed money.Amount
 	for _, o := range closers {

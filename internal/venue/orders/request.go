@@ -18,6 +18,7 @@ type Request struct {
 	User, ClientID, Group string
 	contract.Instructions
 	Price, Quantity money.Steps
+	Quoted          bool // it is one of a quote's, which matters only in a preopen
 	Options
 }
 

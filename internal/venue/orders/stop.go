@@ -1,6 +1,7 @@
 package orders
 
 import (
+	"cmp"
 	"fmt"
 
 	"github.com/crossbook-go/crossbook/internal/book"
@@ -38,10 +39,15 @@ type reached string
 func (r reached) Error() string { return string(r) }
 func (reached) Unwrap() error   { return fault.ErrWouldCross }
 
-// planToWait is match for a stop. Nobody is there when that trades, so its sender pays ahead.
+// planToWait is match for a stop. One by budget has no quantity yet, and so is held to the minimum at its limit or its stop.
 func planToWait(t *Ticket) error {
-	m := t.Seat.Market
-	t.plan = plan{rests: t.Remaining(), totals: t.Totals, foreseen: eventsPerFill}
+	m, least := t.Seat.Market, t.Seat.Market.Rules.MinQuantity
+	if price := cmp.Or(t.Price, m.StopPrice(t.Side, &t.Extras.Stop)); t.Quantity == 0 && price != 0 {
+		if lots := m.Affordable(t.Totals, t.Extras.Budget, price, m.WorstFee(t.Fees, price), least); lots < least {
+			return budgetTooSmall(m, lots)
+		}
+	}
+	t.plan = plan{rests: t.Remaining(), totals: t.Totals}
 	return m.CheckSize(max(t.Price, m.Payout), t.Quantity)
 }
 
@@ -94,8 +100,9 @@ func (s triggered) next() (place, bool) {
 }
 
 func (s triggered) step() (offers int) {
-	s.Schedule.Excuse() // or one user could use up another's fair share, by leaving stops for them to set off
-	s.Desk.trigger(s.Get(s.market.Stops.Next()))
+	o := s.Get(s.market.Stops.Next())
+	s.Records.PutOnTab(&o.Seat.Account.Tab) // or one user could use up another's fair share, by leaving stops for them to set off
+	s.Desk.trigger(o)
 	return s.Desk.offersMet(s.market)
 }
 
@@ -105,7 +112,7 @@ func (d *Desk) trigger(o *state.Order) {
 		d.books.End(contract.ReasonNotOpen, o)
 		return
 	}
-	t := d.ticketForStop(o)
+	t := d.ticketToChange(o)
 	t.Waiting, t.Unasked, t.Extras.Stop.Stage = false, true, contract.Triggered
 	if t.Extras.Stop.Kind == contract.StopLoss {
 		t.Type, t.Price, t.PostOnly = contract.MarketOrder, 0, false
@@ -122,7 +129,6 @@ func (d *Desk) trigger(o *state.Order) {
 		d.books.End(contract.ReasonUnfilled, o)
 		return
 	}
-	t.plan.foreseen = 0 // it has paid
 	d.Execute(&t, journal.OrderTriggered)
 }
 

@@ -97,8 +97,17 @@ func (ts *turns) takeTurn() {
 	again()
 }
 
+// walked counts a look at so many orders against the command's turns, if those have begun.
+func (ts *turns) walked(orders int) {
+	const ordersPerEvent = 16 // about, in time
+	if ts.effort > 0 {
+		ts.effort += orders / ordersPerEvent
+	}
+}
+
 // Review has a market's auction, triggered stops and delayed orders looked at when the command ends.
 func (b *Books) Review(m *state.Market) {
+	b.Schedule.Pause(m.Lane, inAuction(m))
 	b.turns.review(auction{b, m})
 	b.turns.review(triggered{b, m})
 	if q := b.Delays.byLane.Get(m.Lane); q != nil {

@@ -58,20 +58,7 @@ func (s *Scheduler) FollowUp() {
 		}
 	}
 	s.Witness.Conclude()
-	if s.excusing {
-		s.excused, s.excusing = s.Witness.Seq()-s.billed, false
-	}
 }
-
-// Excuse says that nobody is to be charged for the rest of the command.
-func (s *Scheduler) Excuse() {
-	if !s.excusing {
-		s.billed, s.excusing = s.Billed(), true
-	}
-}
-
-// Billed counts the events of the commands that have ended, less those that were excused.
-func (s *Scheduler) Billed() uint64 { return s.Witness.Seq() - s.excused }
 
 func (s *Scheduler) nextFollowUp() (stage Stage, f followUp) {
 	for len(s.followUps[stage].items) == 0 {

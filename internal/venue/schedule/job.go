@@ -63,10 +63,10 @@ func (s *Scheduler) Work(events int) (progress bool) {
 	var before uint64
 	s.Unasked(func() {
 		last, progress = s.work(min(events/eventsPerHolder, SliceEffort))
-		before = s.Billed()
+		before = s.Witness.Billed()
 	})
 	if last != nil {
-		last.Events += s.Billed() - before
+		last.Events += s.Witness.Billed() - before
 	}
 	return progress
 }
@@ -84,9 +84,9 @@ func (s *Scheduler) work(pace int) (last *Job, progress bool) {
 			s.effort = min(s.effort, pace)
 		}
 		if !j.Paced || pace > 0 {
-			before := s.Billed()
+			before := s.Witness.Billed()
 			j.done, last, progress = j.Slice(), j, true
-			j.Events += s.Billed() - before
+			j.Events += s.Witness.Billed() - before
 			s.effort--
 		}
 		if !j.done {

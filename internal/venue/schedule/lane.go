@@ -46,6 +46,14 @@ func (s *Scheduler) OccupyUnlessSmall(l *Lane, effort int, slice func() (done bo
 	}
 }
 
+// Pause stops a lane's timers, or with false lets them go on. Those that have fallen due meanwhile then block it.
+func (s *Scheduler) Pause(l *Lane, paused bool) {
+	if l.timers.Paused() != paused {
+		s.timers.Pause(&l.timers, paused)
+		s.overdue = s.overdue || !paused && l.timers.Due(s.Now())
+	}
+}
+
 // Held reports whether the lane waits for a job.
 func (l *Lane) Held() bool { return l.holds > 0 }
 
@@ -81,7 +89,13 @@ func (s *Scheduler) MayWait() bool {
 }
 
 // BeginBatch says that the rest of the call is commands that cannot be put off. Their lanes are not blocked now.
-func (s *Scheduler) BeginBatch() { s.inBatch = true }
+func (s *Scheduler) BeginBatch() { s.inBatch, s.onTabs = true, s.Witness.OnTabs() }
+
+// overrun reports whether a batch has run as many stops as it may. Others' stops can make any amount of work.
+func (s *Scheduler) overrun() bool {
+	const maxEvents = 50_000
+	return s.inBatch && s.Witness.OnTabs()-s.onTabs >= maxEvents
+}
 
 // Clear reports whether Ready plainly has nothing to do.
 func (s *Scheduler) Clear(l *Lane) bool { return !s.overdue && l.holds+len(l.deferred) == 0 }
@@ -91,9 +105,12 @@ func (s *Scheduler) Ready(l *Lane) error {
 	if !s.Leading || !s.Blocked(l) && len(l.deferred) == 0 {
 		return nil
 	}
-	s.Unasked(func() { s.catchUp(l) })
-	if s.inBatch {
-		s.finish(l)
+	if !s.overrun() {
+		s.Unasked(func() { s.catchUp(l) })
+	}
+	if s.inBatch && !s.finish(l) {
+		s.Overrun()
+		return nil
 	}
 	if s.Blocked(l) || len(l.deferred) > 0 {
 		for _, j := range [...]*Job{l.spill, l.occupant} {
@@ -107,9 +124,12 @@ func (s *Scheduler) Ready(l *Lane) error {
 }
 
 // finish does all the work that an earlier command of a batch has left in a lane, since the next cannot be put off.
-func (s *Scheduler) finish(l *Lane) {
+// It reports false if the batch overruns instead.
+func (s *Scheduler) finish(l *Lane) bool {
 	for {
 		switch i := slices.IndexFunc(s.jobs, func(j *Job) bool { return j.Holds == l }); {
+		case len(l.deferred) > 0 && s.overrun():
+			return false
 		case i >= 0:
 			j := s.jobs[i]
 			s.jobs, j.done = slices.Delete(s.jobs, i, i+1), true
@@ -117,7 +137,7 @@ func (s *Scheduler) finish(l *Lane) {
 		case len(l.deferred) > 0 && !s.Blocked(l):
 			s.Unasked(func() { s.Resume(l) })
 		default:
-			return
+			return true
 		}
 	}
 }

@@ -15,6 +15,7 @@ const SliceEffort = 256
 type Scheduler struct {
 	Clock
 	Witness Witness
+	Overrun func() // must have the rest of the batch refused, but for cancels
 
 	timers  timers.Set
 	general Lane // has the timers of no market
@@ -22,13 +23,10 @@ type Scheduler struct {
 	holds   int  // on all lanes
 	spills  int  // lanes that are Spilling
 	inBatch bool
+	onTabs  uint64 // when the batch began
 
 	followUps [stages]queue
 	pending   int // in all of those
-
-	excused  uint64 // events that nobody is charged for
-	excusing bool   // those of the current command are, since so many were
-	billed   uint64
 
 	jobs    []*Job // which take turns
 	awaited []*Job // by the current command
@@ -41,8 +39,9 @@ type Witness interface {
 	ByItself()
 	// Conclude ends the command, whose follow-ups are done.
 	Conclude()
-	// Seq returns the number of the last event.
-	Seq() uint64
+	// Billed counts the events that the senders of commands are charged for, and OnTabs those of triggered stops.
+	Billed() uint64
+	OnTabs() uint64
 }
 
 // Begin starts a call, and reports whether CatchUp must come next. It leaves that out so as to be inlined.

@@ -11,9 +11,10 @@ import (
 // diary is a Witness that notes the end of each command, among whatever a test notes.
 type diary []string
 
-func (d *diary) ByItself()   {}
-func (d *diary) Conclude()   { *d = append(*d, "end") }
-func (d *diary) Seq() uint64 { return uint64(len(*d)) }
+func (d *diary) ByItself()      {}
+func (d *diary) Conclude()      { *d = append(*d, "end") }
+func (d *diary) Billed() uint64 { return uint64(len(*d)) }
+func (d *diary) OnTabs() uint64 { return 0 }
 
 func (d *diary) note(what string) func() { return func() { *d = append(*d, what) } }
 

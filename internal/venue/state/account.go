@@ -25,8 +25,9 @@ type Account struct {
 	*ledger.Account
 	Seats  []*Seat
 	Netted *Question // for package sets, while it nets
+	Tab    uint64    // the events that their stops have made, and that they have yet to be charged for
 	groups map[string]map[*Seat]bool
-	_      [24]byte // at 128 bytes, each begins on a cache line
+	_      [16]byte // at 128 bytes, each begins on a cache line
 }
 
 // Accounts is all the accounts, and gives them their seats.

@@ -46,7 +46,8 @@ type Market struct {
 	Tape      tape.Tape
 	LastDepth uint64
 
-	best bestPrices
+	best    bestPrices
+	outlook outlook
 	seating
 
 	listing   journal.Listing

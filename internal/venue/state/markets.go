@@ -108,7 +108,7 @@ func (x *Markets) Add(r *journal.Market) (*Market, error) {
 func (x *Markets) SetStatus(m *Market, r *journal.Status) {
 	x.ByStatus[m.Status.Status].Delete(m)
 	x.ByStatus[r.Status].Put(m)
-	m.Status, m.AuctionPrice = *r, 0
+	m.Status, m.AuctionPrice, m.outlook = *r, 0, outlook{}
 	if r.Dropped && m.Final() && m.InPlay() {
 		m.Question.drop(m)
 	}

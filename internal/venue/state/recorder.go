@@ -21,6 +21,10 @@ type Recorder struct {
 	command journal.Command
 	levels  []levelKey // that the current command has changed
 
+	tab     *uint64 // that the rest of the command is put on, or nil
+	tabFrom uint64
+	onTabs  uint64 // all the events that have been
+
 	clock  *schedule.Clock
 	ledger *ledger.Ledger
 
@@ -99,7 +103,22 @@ func (w *Recorder) ByItself() { w.command.ByItself() }
 func (w *Recorder) Conclude() {
 	w.Changes()
 	w.command.End()
+	w.PutOnTab(nil)
 }
+
+// PutOnTab has the rest of the command's events added to a tab, and not billed to its sender.
+func (w *Recorder) PutOnTab(tab *uint64) {
+	if w.tab != nil {
+		*w.tab, w.onTabs = *w.tab+w.seq-w.tabFrom, w.onTabs+w.seq-w.tabFrom
+	}
+	w.tab, w.tabFrom = tab, w.seq
+}
+
+// OnTabs counts those events, between commands.
+func (w *Recorder) OnTabs() uint64 { return w.onTabs }
+
+// Billed counts all the others.
+func (w *Recorder) Billed() uint64 { return w.seq - w.onTabs }
 
 // Mention must come before an event that names m, and is recorded once for all that is taken together.
 // Changes of depth and of positions need none, since they follow the event that caused them.

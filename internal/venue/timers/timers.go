@@ -26,13 +26,23 @@ func (t *Timer) moved(to int)         { t.index = to }
 type Queue struct {
 	timers earliest[*Timer]
 	index  int
+	paused bool
 }
 
 // Due reports whether one of the timers is due at now.
-func (q *Queue) Due(now int64) bool { return len(q.timers) > 0 && q.timers[0].At <= now }
+func (q *Queue) Due(now int64) bool { return len(q.timers) > 0 && q.timers[0].At <= now && !q.paused }
 
-func (q *Queue) before(r *Queue) bool { return q.timers[0].before(r.timers[0]) }
-func (q *Queue) moved(to int)         { q.index = to }
+// Paused reports whether Pause keeps them from that.
+func (q *Queue) Paused() bool { return q.paused }
+
+func (q *Queue) before(r *Queue) bool {
+	if q.paused != r.paused {
+		return r.paused
+	}
+	return q.timers[0].before(r.timers[0])
+}
+
+func (q *Queue) moved(to int) { q.index = to }
 
 // Set holds timers, earliest first and then in the order added. The zero Set is empty.
 type Set struct {
@@ -77,6 +87,14 @@ func (s *Set) Remove(t *Timer) {
 	}
 	heap.Remove(&q.timers, t.index)
 	if first && len(q.timers) > 0 {
+		heap.Fix(&s.queues, q.index)
+	}
+}
+
+// Pause keeps the timers of q from being due, or with false lets them be again.
+func (s *Set) Pause(q *Queue, paused bool) {
+	q.paused = paused
+	if len(q.timers) > 0 {
 		heap.Fix(&s.queues, q.index)
 	}
 }

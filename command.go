@@ -52,9 +52,9 @@ func (r Reply) MarshalJSON() ([]byte, error) {
 // Execute itself returns an error there are no replies, and unless that is [ErrOutcomeUnknown],
 // none of the commands took effect.
 //
-// It costs what its commands do, and the stops that they set off. Once those have made 50,000 events, a command
-// that would have to wait for more gets [ErrBacklog], and so does the rest of the batch, but for cancels.
-// All markets wait while it runs, so a host that takes batches from users should bound their size.
+// It costs what its commands do, and the stops that they set off. With Limits.Fills, once those have made 20,000
+// events, a command that would have to wait for more gets [ErrBacklog], and so does the rest of the batch, but for
+// cancels. All markets wait while it runs, so a host that takes batches from users should bound their size.
 func (e *Engine) Execute(ctx context.Context, commands []Command) ([]Reply, error) {
 	return e.execute(ctx, commands, false)
 }

@@ -93,8 +93,8 @@ func (s *Scheduler) BeginBatch() { s.inBatch, s.onTabs = true, s.Witness.OnTabs(
 
 // overrun reports whether a batch has run as many stops as it may. Others' stops can make any amount of work.
 func (s *Scheduler) overrun() bool {
-	const maxEvents = 50_000
-	return s.inBatch && s.Witness.OnTabs()-s.onTabs >= maxEvents
+	const maxEvents = 20_000
+	return s.inBatch && s.Overrun != nil && s.Witness.OnTabs()-s.onTabs >= maxEvents
 }
 
 // Clear reports whether Ready plainly has nothing to do.

@@ -15,7 +15,7 @@ const SliceEffort = 256
 type Scheduler struct {
 	Clock
 	Witness Witness
-	Overrun func() // must have the rest of the batch refused, but for cancels
+	Overrun func() // has the rest of a batch refused, but for cancels; nil if batches have no bound
 
 	timers  timers.Set
 	general Lane // has the timers of no market

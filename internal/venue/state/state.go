@@ -33,8 +33,10 @@ type State struct {
 // Init readies a zero State, which must not be copied afterwards.
 func (s *State) Init(limits valid.Limits) {
 	s.Limits, s.Schedule.Witness = limits, &s.Records
-	s.Schedule.Overrun = func() {
-		s.Backlog = fmt.Errorf("%w: the batch has set off more stops than can run within it", fault.ErrBacklog)
+	if limits.Fills > 0 {
+		s.Schedule.Overrun = func() {
+			s.Backlog = fmt.Errorf("%w: the batch has set off more stops than can run within it", fault.ErrBacklog)
+		}
 	}
 	s.Records = Recorder{clock: &s.Schedule.Clock, ledger: &s.Ledger}
 	s.Assets = Assets{limits: &s.Limits, byID: map[string]*ledger.Asset{}}

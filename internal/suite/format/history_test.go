@@ -37,7 +37,9 @@ func TestFixtureHistoryRecovers(t *testing.T) {
 	h.putRight()
 	h.runJobs()
 	h.goLive()
+	h.leaveStops()
 	require.NoError(t, h.Close())
+	h.interruptCascade(dir)
 
 	h.Engine = enginetest.Open(t, crossbook.Options{Store: filetest.Open(t, dir, crossbook.FollowOnly()), Clock: clock.Now, Follow: true})
 	clock.Advance(fixtureClock(format3).Now().Sub(clock.Now())) // so that the waiting orders wait again

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"hash/crc32"
 	"io"
+	"reflect"
 	"strings"
 	"testing"
 
@@ -14,6 +15,7 @@ import (
 
 	"github.com/crossbook-go/crossbook"
 	"github.com/crossbook-go/crossbook/internal/journal"
+	"github.com/crossbook-go/crossbook/internal/money"
 	"github.com/crossbook-go/crossbook/internal/testkit/filetest"
 )
 
@@ -73,6 +75,21 @@ func TestFormat3HoldsEveryKindOfRecord(t *testing.T) {
 	}
 }
 
+func TestFormat3HoldsEveryOptionalFieldOfAnOrder(t *testing.T) {
+	fields, seen := reflect.VisibleFields(reflect.TypeFor[journal.OrderOptions]()), map[string]bool{}
+	visitNewestSnapshot(t, format3, func(e *journal.Entry) error {
+		if o, ok := e.Record.(*journal.Order); ok {
+			for _, f := range fields {
+				seen[f.Name] = seen[f.Name] || !reflect.ValueOf(o.OrderOptions).FieldByIndex(f.Index).IsZero()
+			}
+		}
+		return nil
+	})
+	for _, f := range fields {
+		assert.True(t, seen[f.Name], f.Name)
+	}
+}
+
 // The places that FuzzRecovery gives to its records.
 const (
 	inFormat1 uint8 = iota
@@ -94,7 +111,12 @@ func recoverySeeds(tb testing.TB) (seeds [places][]byte) {
 		}
 		return nil
 	}
-	visitNewestSnapshot(tb, format3, put)
+	visitNewestSnapshot(tb, format3, func(e *journal.Entry) error {
+		if b, ok := e.Record.(*journal.Balance); ok && b.User == crowd { // whose stops are left out
+			b.Available, b.Locked = b.Available.Add(b.Locked), money.Amount{}
+		}
+		return put(e)
+	})
 	seeds[inFormat3] = bytes.Clone(w.Take())
 	var previous journal.Depth
 	visitJournal(tb, format3, func(e *journal.Entry) error {

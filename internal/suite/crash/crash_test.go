@@ -114,6 +114,15 @@ func TestCrashAtEveryOperation(t *testing.T) {
 	})
 }
 
+// A sample of the crashes can miss the one step that depends on something in a snapshot.
+func TestRestartFromASnapshotAfterEveryStep(t *testing.T) {
+	s := newReference(t, stopping()).simulator(t.Context(), firstSeed(t))
+	r := s.fresh()
+	for range s.steps + 1 {
+		require.NoError(t, s.live(r, 1, nil))
+	}
+}
+
 func TestCrashAfterAFaultAtEveryOperation(t *testing.T) {
 	references := references(t)
 	for name, fault := range diskFaults {

@@ -174,8 +174,9 @@ func (e *engineSystem) state() (view, error) {
 	show := func(value any, err error) { shown, failure = append(shown, value), errors.Join(failure, err) }
 
 	markets, err := e.Markets(e.ctx)
-	show(markets, err)
+	failure = errors.Join(failure, err)
 	for _, market := range markets {
+		show(e.Market(e.ctx, market.ID)) // which, unlike the list, waits for a cascade or an auction
 		queue, _, err := e.RestingOrders(e.ctx, market.ID)
 		show(queue, err)
 		depth, err := e.ImpliedDepth(e.ctx, market.ID, 0)
@@ -193,8 +194,8 @@ func (e *engineSystem) state() (view, error) {
 	show(accounts.Items, err)
 	for _, a := range accounts.Items {
 		show(e.Stakes(e.ctx, a.User))
+		show(e.OpenOrders(e.ctx, a.User, ""))
 		if e.model.delayed {
-			show(e.OpenOrders(e.ctx, a.User, ""))
 			show(e.Protections(e.ctx, a.User))
 		}
 	}
@@ -233,10 +234,13 @@ func TestCrashWorkloadsMakeEveryKindOfEvent(t *testing.T) {
 			if event.Order != nil {
 				seen[event.Order.Reason.String()] = true
 			}
+			for feature, shown := range stopFeatures(event) {
+				seen[feature] = seen[feature] || shown
+			}
 		}
 		require.NoError(t, e.Close())
 	}
-	for kind := crossbook.EventAssetCreated; kind <= crossbook.EventProtectionChanged; kind++ {
+	for kind := crossbook.EventAssetCreated; kind <= crossbook.EventOrderTriggered; kind++ {
 		assert.True(t, seen[kind.String()] || kind == crossbook.EventPromoted, kind)
 	}
 	for _, detail := range []string{
@@ -244,6 +248,9 @@ func TestCrashWorkloadsMakeEveryKindOfEvent(t *testing.T) {
 		"retracted", "suspended", "not_open", "tripped",
 	} {
 		assert.True(t, seen[detail], detail)
+	}
+	for feature := range stopFeatures(crossbook.Event{}) {
+		assert.True(t, seen[feature], feature)
 	}
 }
 

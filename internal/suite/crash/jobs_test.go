@@ -18,9 +18,11 @@ import (
 
 // These are just enough for a job to go in slices.
 const (
-	manyHolders  = 270
-	manyOrders   = 1030
-	manyExpiries = 530
+	manyHolders      = 270
+	manyOrders       = 1030
+	manyExpiries     = 530
+	manyStops        = 560
+	manyAuctionFills = 1100
 )
 
 // longJobs returns a workload for each kind of job. Each forgets all that it can.
@@ -31,6 +33,8 @@ func longJobs() []workload {
 		sliced("NewOutcomeAndRefund", (*script).newOutcomeAndRefund),
 		sliced("MassCancels", (*script).massCancels),
 		sliced("Expiries", (*script).expiries),
+		sliced("Cascade", (*script).cascade),
+		sliced("LargeAuction", (*script).largeAuction),
 	}
 }
 

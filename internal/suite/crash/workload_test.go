@@ -37,7 +37,7 @@ type workload struct {
 
 // Between them, the workloads use every kind of command, and make every kind of event that a leader can.
 func workloads() []workload {
-	return append([]workload{trading(), operating(), election(), correcting(), live()}, longJobs()...)
+	return append([]workload{trading(), operating(), election(), correcting(), live(), stopping()}, longJobs()...)
 }
 
 // step is one call of an Engine, which a crash leaves done or not done.

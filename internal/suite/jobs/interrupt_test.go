@@ -77,6 +77,8 @@ func (w *world) effects(e *crossbook.Engine, after uint64) (lines []string, paid
 			lines = append(lines, fmt.Sprint(*event.Swap))
 		case event.Fill != nil:
 			lines = append(lines, fmt.Sprint(*event.Fill))
+		case event.Kind == crossbook.EventOrderTriggered:
+			lines = append(lines, fmt.Sprint(event.Order.ID, event.Kind, event.Order.StopPrice))
 		case event.Kind == crossbook.EventOrderRestated:
 			lines = append(lines, fmt.Sprint(event.Order.ID, event.Order.TimeInForce, event.Order.WaitsUntil))
 		case event.Kind == crossbook.EventOrderCancelled:
@@ -95,7 +97,7 @@ func (w *world) finished(e *crossbook.Engine, store crossbook.Store) *crossbook.
 }
 
 func TestJobEndsTheSameWhereverItIsInterrupted(t *testing.T) {
-	for _, s := range slices.Concat(payouts, cancels, corrections, live, []scenario{crowdedHolds}) {
+	for _, s := range slices.Concat(payouts, cancels, corrections, live, rushes, []scenario{crowdedHolds}) {
 		t.Run(s.name, func(t *testing.T) {
 			t.Parallel()
 			w := newWorld(t, crossbook.Options{})

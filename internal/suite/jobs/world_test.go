@@ -5,6 +5,7 @@ import (
 	"context"
 	"encoding/json"
 	"fmt"
+	"slices"
 	"sync/atomic"
 	"testing"
 	"time"
@@ -39,12 +40,13 @@ type world struct {
 type clock struct {
 	enginetest.Clock
 	slow atomic.Bool
+	lag  atomic.Int64 // makes it slower still
 	once atomic.Int64 // added to the next reading
 }
 
 func (c *clock) Now() time.Time {
 	if c.slow.Load() {
-		time.Sleep(2 * time.Millisecond)
+		time.Sleep(2*time.Millisecond + time.Duration(c.lag.Load()))
 	}
 	return c.Clock.Now().Add(time.Duration(c.once.Swap(0)))
 }
@@ -211,7 +213,10 @@ func (w *world) state(e *crossbook.Engine) (lines []string) {
 	for _, a := range accounts.Items {
 		stakes, err := e.Stakes(w.ctx, a.User)
 		w.ok(err)
-		lines = append(lines, asLines(w.t, stakes)...)
+		open, err := e.OpenOrders(w.ctx, a.User, "")
+		w.ok(err)
+		waiting := slices.DeleteFunc(open, func(o crossbook.Order) bool { return o.Resting })
+		lines = append(append(lines, asLines(w.t, stakes)...), asLines(w.t, waiting)...)
 	}
 	return append(lines, asLines(w.t, accounts.Items)...)
 }

@@ -28,7 +28,10 @@ func TestSearchFindsNothing(t *testing.T) {
 			}
 		})
 	}
-	for _, effect := range []string{"refund", "retraction", "new outcome", "refunded", "reissued", "hold_changed", "order_woken", "preopen", "trip"} {
+	for _, effect := range []string{
+		"refund", "retraction", "new outcome", "refunded", "reissued", "hold_changed", "order_woken", "preopen", "trip",
+		"stop", "trailing stop", "stop-loss", "iceberg", "auction",
+	} {
 		t.Logf("%s: %d", effect, gains.Tally[effect])
 		require.GreaterOrEqual(t, gains.Tally[effect], games/40, effect)
 	}

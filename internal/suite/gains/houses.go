@@ -51,6 +51,7 @@ func (w *world) readEvents() {
 		must(err)
 		w.seq = event.Seq
 		Tally[event.Kind.String()]++
+		tallyLater(event)
 		if l := event.Liquidity; l != nil && l.Account != "" {
 			w.market(l.Market).maxLoss = l.MaxLoss.IntPart()
 		}

@@ -19,7 +19,7 @@ const group = "quotes"
 // meanwhile makes moves that leave the contest in play, and its status as it is.
 func meanwhile(w *world, c *contest) {
 	for range 1 + w.dice.IntN(5) {
-		moves := []move{buy, buy, limit, limit, quote, cancel, swap, sellBack, buyCheapSet, ambush}
+		moves := []move{buy, buy, limit, limit, quote, cancel, swap, sellBack, buyCheapSet, ambush, stop, iceberg}
 		if w.oneIn(3) {
 			moves = []move{changeFunding, changeAccount, changeShape, changeFees, changeStep, toggleHouse, toggleFreeze, toggleCash, restart, drop}
 		}

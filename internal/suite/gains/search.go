@@ -27,6 +27,7 @@ type move func(*world, *market)
 var (
 	drawLaterTerms      = func(*world, *cb.Market) {}
 	finale         move = func(*world, *market) {} // ends each contest
+	tallyLater          = func(cb.Event) {}
 )
 
 // Tally counts the events of all games by their kind, and the corrections that have taken effect.

@@ -80,6 +80,18 @@ func TestEngineAgreesWithModelInLiveEvents(t *testing.T) {
 	runTrials(t, *seeds/3, 3000, names, ample, ample, ample, lean)
 }
 
+func TestEngineAgreesWithModelOnStopsIcebergsAndAuctions(t *testing.T) {
+	names := []string{
+		trial.JustEnough, trial.OneUnitShort, trial.FromJournal, trial.FromSnapshot, trial.Failover, crossbook.EventOrderTriggered.String(),
+	}
+	for _, c := range model.StopCases {
+		names = append(names, string(c))
+	}
+	runTrials(t, *seeds/2, 3000, names,
+		trial.Setting{Stops: true}, trial.Setting{Stops: true, Live: true}, trial.Setting{Stops: true, Funds: trial.Lean},
+		trial.Setting{Stops: true}, trial.Setting{Stops: true, Live: true, Funds: trial.Lean})
+}
+
 // runTrials has the seeds take turns at the settings.
 func runTrials(t *testing.T, seeds, bytes int, goals []string, settings ...trial.Setting) {
 	defer debug.SetGCPercent(debug.SetGCPercent(400)) // the heap is small, and would be collected all the time
@@ -119,11 +131,12 @@ func FuzzEngine(f *testing.F) {
 		defer debug.SetGCPercent(debug.SetGCPercent(1000))
 	}
 	for seed := range 32 {
-		f.Add(randomBytes(-seed-1, fuzzBytes), false, false)
-		f.Add(randomBytes(-seed-1, fuzzBytes), true, false)
-		f.Add(randomBytes(-seed-1, fuzzBytes), seed%4 == 0, true)
+		f.Add(randomBytes(-seed-1, fuzzBytes), false, false, false)
+		f.Add(randomBytes(-seed-1, fuzzBytes), true, false, false)
+		f.Add(randomBytes(-seed-1, fuzzBytes), seed%4 == 0, true, false)
+		f.Add(randomBytes(-seed-1, fuzzBytes), seed%4 == 0, seed%3 == 0, true)
 	}
-	f.Fuzz(func(t *testing.T, data []byte, lean, live bool) {
-		trial.RunQuickly(t, data[:min(len(data), fuzzBytes)], trial.Setting{Funds: trial.Funds(lean), Live: live})
+	f.Fuzz(func(t *testing.T, data []byte, lean, live, stops bool) {
+		trial.RunQuickly(t, data[:min(len(data), fuzzBytes)], trial.Setting{Funds: trial.Funds(lean), Live: live, Stops: stops})
 	})
 }

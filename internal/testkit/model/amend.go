@@ -56,7 +56,7 @@ func (m *Model) Amend(a cb.Amendment) (result cb.Result, err error) {
 	if a.Order, err = m.named(a.User, a.Order, a.ClientID, caseAmendedByClientID); err != nil {
 		return result, err
 	}
-	nothing := a.Price.IsZero() && a.Quantity.IsZero()
+	nothing := a.Price.IsZero() && a.Quantity.IsZero() && a.StopPrice.IsZero() && a.Trail.IsZero() && a.StopLoss.IsZero()
 	i := m.index(a.User, a.Order)
 	if i < 0 {
 		return result, errors.Join(cb.ErrOrderNotFound, refuseIf(nothing, cb.ErrInvalid), m.frozen(a.User))
@@ -69,23 +69,26 @@ func (m *Model) Amend(a cb.Amendment) (result cb.Result, err error) {
 		o.Quantity = a.Quantity
 	}
 	in, moved := o.market, !o.Price.Equal(old.Price)
-	changed := moved || !o.Quantity.Equal(old.Quantity)
-	invalid := nothing || moved && (o.Type == cb.MarketOrder || !in.validPrice(o.Price)) || !onGrid(o.remaining(), in.Lot)
+	stopMoved, badStop := m.amendStop(&o, a)
+	changed := moved || stopMoved || !o.Quantity.Equal(old.Quantity)
+	badQuantity := !a.Quantity.IsZero() && (old.Quantity.IsZero() || !onGrid(o.remaining(), in.Lot) || m.count(caseRaisedPastParts, o.tooManyParts()))
+	invalid := nothing || moved && (o.Type == cb.MarketOrder || !in.validPrice(o.Price)) || badQuantity
 	tooSmall := !m.quoting && !o.Quantity.Equal(old.Quantity) && o.Quantity.LessThan(in.MinQuantity)
-	if m.count(caseWaitingAmended, o.Waiting && changed) {
-		return result, errors.Join(cb.ErrConflict, refuseIf(invalid || tooSmall || moved && !in.keepsToStep(o.Price), cb.ErrInvalid))
+	if m.count(caseWaitingAmended, o.delayed() && changed) {
+		return result, errors.Join(cb.ErrConflict, badStop, refuseIf(invalid || tooSmall || moved && !in.keepsToStep(o.Price), cb.ErrInvalid))
 	}
 	if invalid {
-		return result, errors.Join(cb.ErrInvalid, in.notOpen())
+		return result, errors.Join(cb.ErrInvalid, badStop, in.notOpen())
 	}
 	if changed {
-		o.spared = decimal.Zero
+		o.spared, o.bandFrom = decimal.Zero, decimal.Zero
 	}
-	err = m.atomically(func() error {
+	err = m.discreetly(func() error {
 		m.orders = slices.Delete(m.orders, i, i+1)
-		terms := refuseIf(moved && m.offStep(o) || m.count(caseBelowMinimum, tooSmall), cb.ErrInvalid)
-		if !moved && o.Quantity.LessThanOrEqual(old.Quantity) {
+		terms := errors.Join(badStop, refuseIf(moved && m.offStep(o) || m.count(caseBelowMinimum, tooSmall), cb.ErrInvalid))
+		if !moved && !stopMoved && o.Quantity.LessThanOrEqual(old.Quantity) {
 			m.orders, result.Order = slices.Insert(m.orders, i, o), o.Order
+			m.met(caseIcebergReduced, old.hides() && changed)
 			m.met(caseReducedInHalt, in.notOpen() != nil)
 			return errors.Join(terms, refuseIf(in.provides(o.User) && !m.quoting, cb.ErrInvalid))
 		}
@@ -95,6 +98,8 @@ func (m *Model) Amend(a cb.Amendment) (result cb.Result, err error) {
 			}
 			m.met(caseNewRates, !o.fees.Maker.Equal(old.fees.Maker))
 		}
+		m.met(caseTrailAmended, stopMoved && o.followed.IsPositive())
+		m.met(caseStopLossMoved, stopMoved && o.Resting)
 		m.amending = []order{old}
 		defer func() { m.amending = nil }()
 		overBudget := o.Budget.IsPositive() && o.spent().Add(o.lock()).GreaterThan(o.Budget)
@@ -104,6 +109,9 @@ func (m *Model) Amend(a cb.Amendment) (result cb.Result, err error) {
 		result, funds, rules = m.submit(o, old.remaining())
 		return errors.Join(terms, funds, rules, refuseIf(overBudget, cb.ErrInvalid), refuseIf(pastFlat, cb.ErrInsufficientFunds))
 	})
+	if err == nil {
+		m.finish()
+	}
 	return result, err
 }
 
@@ -114,7 +122,7 @@ func (m *Model) cancellation(c cb.Cancellation) (cb.Order, error) {
 	}
 	for i, o := range m.orders {
 		if o.ID == id && (c.AnyUser || o.User == c.User) && o.of("", c.Market) {
-			if m.count(caseWaitingCancelled, o.Waiting) {
+			if m.count(caseWaitingCancelled, o.delayed()) {
 				return cb.Order{}, cb.ErrConflict
 			}
 			o.cancel(cb.ReasonRequested)

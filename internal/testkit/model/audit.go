@@ -16,6 +16,9 @@ func (m *Model) Audit() error {
 	if waiting := m.Waiting(); len(waiting) > 0 && m.due(waiting[0].WaitsUntil) {
 		return fmt.Errorf("order %d waits past its time", waiting[0].ID)
 	}
+	if due := m.reachedIn(m.markets); len(due) > 0 {
+		return fmt.Errorf("order %d has not been triggered by trade %d", due[0].ID, due[0].reached.trade)
+	}
 	for _, in := range unsettled(m.markets) {
 		if pays, held := m.paysIf(in), m.collateral(in); !pays.Equal(held) {
 			return fmt.Errorf("the shares pay %s if %s wins, and %s if another does", pays, in.ID, held)
@@ -123,7 +126,7 @@ func (m *Model) auditSide(in *market, bids bool) error {
 		}
 	}
 	queue := m.queue(in.ID, bids)
-	if len(queue) == 0 || in.notOpen() != nil {
+	if len(queue) == 0 || in.notOpen() != nil || in.preopen && in.question == nil && m.bookCrossed(in) {
 		return nil
 	}
 	o := queue[0]

@@ -30,7 +30,8 @@ func (m *Model) SetClock(clock time.Time) {
 	}
 
 	m.ageFills()
-	m.remove(func(o order) bool { return !o.Waiting && (m.due(o.ExpiresAt) || m.due(m.deadlines[o.User])) })
+	m.count(caseStopExpired, slices.ContainsFunc(m.orders, func(o order) bool { return o.isStop() && !o.mayRest() && m.due(o.ExpiresAt) }))
+	m.remove(func(o order) bool { return !o.delayed() && (m.due(o.ExpiresAt) || m.due(m.deadlines[o.User])) })
 	m.withdraw(func(o order) bool { return m.due(m.deadlines[o.User]) }, cb.ReasonHeartbeat, caseRestatedByHeartbeat)
 	maps.DeleteFunc(m.deadlines, func(_ string, t time.Time) bool { return m.due(t) })
 	m.finish()
@@ -39,7 +40,7 @@ func (m *Model) SetClock(clock time.Time) {
 	}
 	m.payDue()
 	m.finish()
-	if !m.WakeByEvents {
+	if !m.ByEvents {
 		m.wakeDue()
 	}
 	m.forget()
@@ -49,7 +50,7 @@ func (m *Model) setBack(step time.Duration) {
 	m.now = m.now.Add(step)
 	m.redateTrades()
 	for i, o := range m.orders {
-		if m.count(caseWaitSetBack, o.Waiting) {
+		if m.count(caseWaitSetBack, o.delayed()) {
 			m.orders[i].WaitsUntil = o.WaitsUntil.Add(step)
 		}
 	}

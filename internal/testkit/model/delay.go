@@ -13,7 +13,7 @@ import (
 // Waiting returns the orders that wait out a taker delay, in the order in which they will meet the book.
 func (m *Model) Waiting() (orders []cb.Order) {
 	for i := range m.orders {
-		if m.orders[i].Waiting {
+		if m.orders[i].delayed() {
 			orders = append(orders, m.orders[i].Order)
 		}
 	}
@@ -24,17 +24,22 @@ func (m *Model) Waiting() (orders []cb.Order) {
 // behind returns a time, or that of the last of some orders to wait in a market's queue if that is later.
 func behind(orders []order, in *market, t time.Time) time.Time {
 	for i := range orders {
-		if o := &orders[i]; o.Waiting && o.WaitsUntil.After(t) && slices.Contains(in.family(), o.market) {
+		if o := &orders[i]; o.WaitsUntil.After(t) && slices.Contains(in.family(), o.market) {
 			t = o.WaitsUntil
 		}
 	}
 	return t
 }
 
-// submit is enter, except that an order which would trade waits if there is a delay or a queue.
+// turnIn returns when an order that would trade now may meet a market's book.
+func (m *Model) turnIn(in *market) time.Time { return behind(m.orders, in, m.now.Add(in.TakerDelay)) }
+
+// submit is enter, except that a stop waits, and so does an order which would trade if there is a delay or a queue.
 func (m *Model) submit(o order, replaces decimal.Decimal) (result cb.Result, funds, rules error) {
-	in := o.market
-	until := behind(m.orders, in, m.now.Add(in.TakerDelay))
+	if o.isStop() {
+		return m.park(o, replaces)
+	}
+	until := m.turnIn(o.market)
 	if m.quoting || m.due(until) {
 		return m.enter(o, replaces)
 	}
@@ -66,11 +71,15 @@ func (m *Model) submit(o order, replaces decimal.Decimal) (result cb.Result, fun
 
 // roomToWait refuses an order if a limit has no room for all that remains of it.
 func (m *Model) roomToWait(o order, replaces decimal.Decimal) error {
-	err := refuseIf(o.User != "" && len(m.OpenOrders(o.User, "")) >= m.limits.OpenOrders, cb.ErrLimit)
+	return errors.Join(refuseIf(o.User != "" && len(m.OpenOrders(o.User, "")) >= m.limits.OpenOrders, cb.ErrLimit), m.roomToBuy(o, replaces))
+}
+
+// roomToBuy is the part of roomToWait that is about positions.
+func (m *Model) roomToBuy(o order, replaces decimal.Decimal) error {
 	if o.Side == cb.Sell || o.market.Kind == cb.Spot || o.remaining().LessThanOrEqual(replaces) {
-		return err
+		return nil
 	}
-	return errors.Join(err, m.room(o.goods(), o.remaining()), m.roomForNetting(o, replaces, o.remaining(), decimal.Zero))
+	return errors.Join(m.room(o.goods(), o.remaining()), m.roomForNetting(o, replaces, o.remaining(), decimal.Zero))
 }
 
 // noteWait counts the kind of an order that waits, from what it would have done at once.
@@ -84,22 +93,22 @@ func (m *Model) noteWait(o order, atOnce cb.Result, met []Case, until time.Time)
 	m.met(caseWaitsWithoutDelay, o.market.TakerDelay == 0)
 }
 
-// withdraw cancels the chosen orders that rest, and returns how many there were. Those that wait only lose their right to rest.
+// withdraw cancels the chosen orders, and returns how many there were. Those in a delay only lose their right to rest.
 func (m *Model) withdraw(chosen func(order) bool, reason cb.CancelReason, restated Case) int {
 	for i, o := range m.orders {
-		if o.Waiting && o.mayRest() && chosen(o) {
+		if o.delayed() && o.mayRest() && chosen(o) {
 			m.met(restated, true)
 			m.orders[i].TimeInForce = cb.IOC
 		}
 	}
-	return m.cancelFor(reason, func(o order) bool { return !o.Waiting && chosen(o) })
+	return m.cancelFor(reason, func(o order) bool { return !o.delayed() && chosen(o) })
 }
 
 // Restart is SetClock for a time at which an Engine begins to lead. None has led since the Model's own time.
 func (m *Model) Restart(clock time.Time) {
 	for i := range m.orders {
 		o := &m.orders[i]
-		if !o.Waiting {
+		if !o.delayed() {
 			continue
 		}
 		ranOut := !o.WaitsUntil.After(clock)

@@ -1,6 +1,7 @@
 package model
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -9,18 +10,20 @@ import (
 )
 
 // Follow does what the events of a command say that automatic liquidity did, by the rules for anybody's
-// orders, and returns an error if those rules forbid it, or if an order ends otherwise than it should. It ignores other events.
+// orders, and returns an error if those rules forbid it, or if an order fills or ends otherwise than it should. It ignores other events.
 func (m *Model) Follow(events []cb.Event) error {
 	for _, e := range events {
 		var err error
-		if e.Order != nil && m.WakeByEvents {
+		if e.Order != nil && m.ByEvents {
 			m.followClearing(e.Order)
-			err = m.followWake(e.Kind, e.Order)
+			err = errors.Join(m.followWake(e.Kind, e.Order), m.followTrigger(e.Kind, e.Order))
 		}
 		switch {
 		case err != nil:
 		case e.Kind == cb.EventNetted:
 			m.followNetting(e.Swap)
+		case e.Fill != nil && !e.Direct:
+			err = errors.Join(m.followAuction(e.Fill), m.followFill(e.Fill))
 		case e.Liquidity != nil:
 			err = m.followCurve(e.Liquidity)
 		case e.Order != nil:
@@ -50,6 +53,18 @@ func (m *Model) followEnd(got *cb.Order) error {
 	want := m.ended[i]
 	m.ended = slices.Delete(m.ended, i, i+1)
 	return refuseIf(fmt.Sprint(want) != fmt.Sprint(*got), fmt.Errorf("the order ends as\n%+v, not\n%+v", *got, want))
+}
+
+// followFill compares a fill that no Result has shown.
+func (m *Model) followFill(got *cb.Fill) error {
+	i, found := slices.BinarySearchFunc(m.trades, got.ID, func(t trade, id cb.TradeID) int { return cmp.Compare(t.ID, id) })
+	if !found {
+		return refuseIf(got.Price.IsPositive(), fmt.Errorf("nothing causes %+v", *got))
+	}
+	if want := m.trades[i].Fill; fmt.Sprint(want) != fmt.Sprint(*got) {
+		return fmt.Errorf("the fill is\n%+v, not\n%+v", *got, want)
+	}
+	return nil
 }
 
 func (m *Model) followNetting(s *cb.Swap) {

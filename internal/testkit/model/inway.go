@@ -51,7 +51,7 @@ func (m *Model) followClearing(cancelled *cb.Order) {
 		return
 	}
 	family := m.market(cancelled.Market).family()
-	i := slices.IndexFunc(m.orders, func(o order) bool { return o.Waiting && slices.Contains(family, o.market) })
+	i := slices.IndexFunc(m.orders, func(o order) bool { return o.delayed() && slices.Contains(family, o.market) })
 	if i >= 0 && m.due(m.orders[i].WaitsUntil) {
 		m.clearing = append(m.clearing, m.ownInTheWay(m.orders[i])...)
 		m.cancelFor(cb.ReasonSelfTrade, func(o order) bool { return o.ID == cancelled.ID && slices.Contains(m.clearing, o.ID) })

@@ -84,7 +84,7 @@ func (m *Model) Totals(asset string) (t cb.Totals) {
 }
 
 func (m *Model) state(in *market) cb.MarketState {
-	s := cb.MarketState{Market: in.Market, Status: in.status(), Liquidity: m.liquidity(in, in.house)}
+	s := cb.MarketState{Market: in.Market, Status: in.status(), Liquidity: m.liquidity(in, in.house), Auction: m.indication(in)}
 	if in.settled {
 		s.YesValue, s.Voided, s.Refunded = in.result.YesValue, in.result.Void, in.result.Refund
 	} else if in.result != nil {

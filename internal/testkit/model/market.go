@@ -226,6 +226,7 @@ func (m *Model) UpdateMarket(id string, u cb.MarketUpdate) error {
 			}
 		}
 	}
+	m.finish()
 	return nil
 }
 

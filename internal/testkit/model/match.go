@@ -134,11 +134,23 @@ func (w *walk) continueQuotes(makers []order) {
 
 func (w *walk) beyondBand(yesPrice decimal.Decimal) bool {
 	band := w.market.Band
-	return band.IsPositive() && w.firstMet.IsPositive() && yesPrice.Sub(w.firstMet).Abs().GreaterThan(band)
+	switch {
+	case band.IsZero():
+		return false
+	case w.bandFrom.IsPositive():
+		return w.beyond(w.flip(yesPrice), w.bandFrom).GreaterThan(band)
+	}
+	return w.firstMet.IsPositive() && yesPrice.Sub(w.firstMet).Abs().GreaterThan(band)
 }
 
 func (m *Model) walk(o *order, byBudget bool) *walk {
 	w := &walk{order: o, byBudget: byBudget}
+	if o.joinsAuction() {
+		if o.Quantity.IsPositive() {
+			m.join(w)
+		}
+		return w
+	}
 	for w.stoppedBy == 0 && (byBudget && !o.looking || o.remaining().IsPositive()) {
 		best, found := m.nextOffer(o.market, !o.bids(), o.User, w.leftCurve)
 		if m.quoting && !o.mayRest() {
@@ -194,7 +206,7 @@ func (m *Model) match(o *order, ifNothing cb.CancelReason) []cb.Fill {
 		o.cancel(ifNothing)
 	case o.Filled.IsPositive() && o.remaining().IsZero():
 		o.Status, o.Resting = cb.Filled, false
-	case w.stoppedBy == cb.ReasonBand || o.mayRest() && w.beyondBand(o.yesPrice()):
+	case w.stoppedBy == cb.ReasonBand || o.mayRest() && w.firstMet.IsPositive() && w.beyondBand(o.yesPrice()):
 		o.cancel(cb.ReasonBand)
 	case !o.mayRest():
 		o.cancel(cb.ReasonUnfilled)
@@ -249,7 +261,7 @@ func (m *Model) meet(w *walk, best offer) {
 	}
 	for _, maker := range best.makers {
 		if stands(maker) {
-			quantity = decimal.Min(quantity, maker.remaining())
+			quantity = decimal.Min(quantity, maker.shown())
 		}
 	}
 	w.continueQuotes(best.makers)
@@ -279,11 +291,21 @@ func (m *Model) withinFills(w *walk, best offer, own bool) bool {
 
 func (m *Model) newFill(in *market, metBid bool, price, quantity decimal.Decimal) cb.Fill {
 	m.lastTrade++
-	fill := cb.Fill{ID: m.lastTrade, Market: in.ID, Time: m.now, Kind: cb.FillTransfer, Side: cb.Buy, Price: price, Quantity: quantity}
+	fill := cb.Fill{ID: m.lastTrade, Market: in.ID, Time: m.now, Side: cb.Buy, Price: price, Quantity: quantity}
 	if metBid {
 		fill.Side = cb.Sell
 	}
 	return fill
+}
+
+func kindOf(maker, taker cb.Side) cb.FillKind {
+	switch {
+	case maker != taker:
+		return cb.FillTransfer
+	case taker == cb.Buy:
+		return cb.FillMint
+	}
+	return cb.FillMerge
 }
 
 // rebates is what is left of a taker's fee, and who has received it.
@@ -302,10 +324,9 @@ func (m *Model) trade(taker *order, with offer, quantity decimal.Decimal) cb.Fil
 	}
 	if !with.implied {
 		m.met(caseTradeInDrop, taker.market.awaitsDrop())
-		if fill.Maker = m.payMaker(&with.makers[0], fill, forRebates); fill.Maker.Side == taker.Side {
-			fill.Kind = map[cb.Side]cb.FillKind{cb.Buy: cb.FillMint, cb.Sell: cb.FillMerge}[taker.Side]
-		}
-		m.trades = append(m.trades, trade{fill, taker.market, m.now})
+		fill.Maker = m.payMaker(&with.makers[0], fill, forRebates)
+		fill.Kind = kindOf(fill.Maker.Side, taker.Side)
+		m.record(fill, taker.market)
 		return fill
 	}
 
@@ -313,7 +334,7 @@ func (m *Model) trade(taker *order, with offer, quantity decimal.Decimal) cb.Fil
 	m.met(caseImpliedBid, !taker.bids())
 	m.met(caseImpliedTake, m.quoting)
 	fill.Kind, fill.Implied = cb.FillImplied, fill.ID
-	m.trades = append(m.trades, trade{fill, taker.market, m.now})
+	m.record(fill, taker.market)
 	for i, maker := range with.makers {
 		leg := m.newFill(maker.market, maker.bids(), maker.yesPrice(), quantity)
 		if !stands(maker) {
@@ -331,7 +352,7 @@ func (m *Model) trade(taker *order, with offer, quantity decimal.Decimal) cb.Fil
 		leg.Kind, leg.Implied = cb.FillImplied, fill.ID
 		leg.Maker = m.payMaker(&with.makers[i], leg, forRebates)
 		forRebates.left = forRebates.left.Add(decimal.Min(leg.Maker.Fee, decimal.Zero))
-		m.trades = append(m.trades, trade{leg, maker.market, m.now})
+		m.record(leg, maker.market)
 	}
 	return fill
 }
@@ -348,17 +369,21 @@ func (m *Model) payMaker(maker *order, fill cb.Fill, forRebate rebates) cb.Party
 		m.noteCredit(*maker)
 		return party
 	}
+	return m.payResting(maker, fill, maker.fees.Maker, forRebate)
+}
+
+// payResting is pay for an order in the book.
+func (m *Model) payResting(maker *order, fill cb.Fill, rate decimal.Decimal, forRebate rebates) cb.Party {
 	m.met(caseKeptRates, !maker.fees.Maker.Equal(m.fees(maker.User, maker.market).Maker))
 	committed, spared := maker.spent().Add(maker.lock()), maker.spared
-	party := m.pay(maker, fill, maker.fees.Maker, forRebate)
+	party := m.pay(maker, fill, rate, forRebate)
 	if maker.Side == cb.Buy {
 		maker.spared = decimal.Max(decimal.Zero, maker.spared.Add(maker.spent()).Add(maker.lock()).Sub(committed))
 	}
 	maker.Status = cb.Partial
 	m.countFill(*maker, fill)
-	m.orders[m.index(maker.User, maker.ID)] = *maker
+	m.putBack(*maker)
 	m.met(caseLockSpared, maker.spared.GreaterThan(spared) && m.available(maker.cash()).IsZero())
-	m.remove(func(o order) bool { return o.ID == maker.ID && o.remaining().IsZero() })
 	return party
 }
 

@@ -19,8 +19,8 @@ import (
 
 // Model is an exchange. Its methods mean what the Engine's do.
 type Model struct {
-	// WakeByEvents leaves it to Follow to wake waiting orders, since houses may act between those.
-	WakeByEvents bool
+	// ByEvents leaves it to Follow to hold auctions, run stops and wake waiting orders, since houses may act between those.
+	ByEvents bool
 
 	books
 	protections map[group]cb.ProtectionState
@@ -37,6 +37,7 @@ type Model struct {
 	deadlines   map[string]time.Time // by user
 	quoting     bool                 // whether automatic liquidity is the one that places orders
 	postedOnly  bool                 // whether the houses offer only what is in the book
+	blind       bool                 // whether icebergs have only what they show
 	amending    []order              // the order that is being amended, as it was
 	clearing    []cb.OrderID         // the orders that have been in the way of the next to be woken
 	tally       map[string]int
@@ -109,6 +110,28 @@ func (m *Model) attempt(step func() error) error {
 
 // finish does what follows every command.
 func (m *Model) finish() {
+	m.tidy()
+	for !m.ByEvents && m.runNext() {
+		m.tidy()
+	}
+}
+
+// runNext holds the next auction that is due, or else runs the next stop, and reports whether there was either.
+func (m *Model) runNext() bool {
+	if i := slices.IndexFunc(m.markets, m.auctionDue); i >= 0 {
+		m.met(caseSeveralAuctions, slices.ContainsFunc(m.markets[i+1:], m.auctionDue))
+		m.auction(m.markets[i])
+		return true
+	}
+	due := m.reachedIn(m.markets)
+	if len(due) > 0 {
+		m.triggerFirst(due)
+	}
+	return len(due) > 0
+}
+
+// tidy does what has its turn before any other order.
+func (m *Model) tidy() {
 	m.trip()
 	m.turnAway()
 	if !m.quoting {

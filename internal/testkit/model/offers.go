@@ -12,7 +12,7 @@ import (
 // where too much is posted.
 func (m *Model) offered(in *market, bids bool) []cb.Level {
 	account := in.house.terms.Account
-	if !in.house.on || m.postedOnly || in.notOpen() != nil || m.frozen(account) != nil || in.awaitsDrop() {
+	if !in.house.on || m.postedOnly || in.notOpen() != nil || m.frozen(account) != nil || in.awaitsDrop() || in.preopen && m.bookCrossed(in) {
 		return nil
 	}
 	levels := quotes(in, m.records[in], bids, m.bestPrice(in, !bids))

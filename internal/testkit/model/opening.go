@@ -18,7 +18,7 @@ func (m *Model) Suspend(ids ...string) error {
 		m.met(caseSuspendedDropped, named.dropped)
 		m.met(caseSuspendedSettled, named.settled && !named.dropped && len(ids) > 1)
 		for _, in := range unsettled(named.family()) {
-			m.met(caseSuspendedWaiting, slices.ContainsFunc(m.orders, func(o order) bool { return o.market == in && o.Waiting }))
+			m.met(caseSuspendedWaiting, slices.ContainsFunc(m.orders, func(o order) bool { return o.market == in && o.delayed() }))
 			cancelled := m.cancelFor(cb.ReasonSuspended, func(o order) bool { return o.market == in })
 			m.met(caseSuspendedRival, cancelled > 0 && in != named)
 			m.met(caseSuspendedTimedOut, cancelled > 0 && in.timedOut && !in.closed)
@@ -70,6 +70,7 @@ func (m *Model) cutShort(in *market) {
 }
 
 func (m *Model) setHalted(in *market, halted bool) {
+	m.met(caseAuctionAfterHalt, in.halted && !halted && m.bookCrossed(in))
 	m.cutShort(in)
 	in.preopen, in.halted = false, halted
 }
@@ -77,6 +78,7 @@ func (m *Model) setHalted(in *market, halted bool) {
 // openAndClose does to a market what its opening and closing times have made due, the earlier first.
 func (m *Model) openAndClose(in *market) {
 	if m.count(caseOpened, in.preopen && m.due(in.OpensAt) && opensFirst(in.OpensAt, in.ClosesAt)) {
+		m.met(caseAuctionByClock, m.bookCrossed(in))
 		in.preopen = false
 	}
 	if m.due(in.ClosesAt) {
@@ -85,10 +87,10 @@ func (m *Model) openAndClose(in *market) {
 	}
 }
 
-// turnAway cancels the waiting orders of the markets that are not open.
+// turnAway cancels the delayed orders of the markets that are not open.
 func (m *Model) turnAway() {
 	m.cancelFor(cb.ReasonNotOpen, func(o order) bool {
-		if !o.Waiting {
+		if !o.delayed() {
 			return false
 		}
 		status := o.market.status()

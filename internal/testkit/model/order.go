@@ -19,6 +19,9 @@ type order struct {
 	unposted  bool            // whether it is a part of a house's curve that is not in the book
 	looking   bool            // whether it has waited, and is only looking for its user's orders in its way
 	allowance decimal.Decimal // the most that a market buy which has waited may spend
+	followed  decimal.Decimal // the best price that a trailing stop has seen, in its own outcome
+	reached   reach           // zero unless it is about to be triggered
+	bandFrom  decimal.Decimal // the stop that it was triggered at, until it is amended
 }
 
 func (o order) remaining() decimal.Decimal { return o.Quantity.Sub(o.Filled) }
@@ -107,7 +110,11 @@ func (o order) lock() decimal.Decimal {
 	if o.Waiting && o.spendsAtMost().IsPositive() {
 		return o.spendsAtMost().Sub(o.spent())
 	}
-	return o.after(o.Price, o.remaining(), o.worstRate()).spent().Sub(o.spent()).Sub(o.spared)
+	price := o.Price
+	if o.Waiting && o.Type == cb.MarketOrder { // a stop, which keeps this lock through a delay
+		price = o.market.Payout.Sub(o.market.Tick)
+	}
+	return o.after(price, o.remaining(), o.worstRate()).spent().Sub(o.spent()).Sub(o.spared)
 }
 
 // spendsAtMost returns the order's budget or its allowance, or zero if it has neither.

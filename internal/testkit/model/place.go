@@ -26,11 +26,11 @@ func (m *Model) place(r cb.OrderRequest) (result cb.Result, err error) {
 		m.count(caseWaitRetried, first.result.Order.Waiting)
 		return first.result, nil
 	}
-	err = m.attempt(func() error {
+	err = m.discreetly(func() error {
 		o, invalid := m.newOrder(r)
 		var funds, rules error
 		if invalid == nil {
-			result, funds, rules = m.submit(o, decimal.Zero)
+			result, funds, rules = m.arrive(o)
 		}
 		return errors.Join(invalid, funds, rules, refuseIf(taken, cb.ErrConflict))
 	})
@@ -40,28 +40,36 @@ func (m *Model) place(r cb.OrderRequest) (result cb.Result, err error) {
 	return result, err
 }
 
-// Preview places an order and undoes it. Its figures are those of an order that does not wait.
-func (m *Model) Preview(r cb.OrderRequest) (cb.Preview, error) {
+// Preview places an order and undoes it. Its figures are those of an order that is not delayed, and meets nothing hidden.
+func (m *Model) Preview(r cb.OrderRequest) (p cb.Preview, err error) {
+	err = m.blindly(func() error {
+		p, err = m.preview(r)
+		return err
+	})
+	return p, err
+}
+
+func (m *Model) preview(r cb.OrderRequest) (cb.Preview, error) {
 	before := m.clone()
-	defer func() { m.books = before }()
 	o, err := m.newOrder(r)
 	if err != nil {
 		return cb.Preview{}, err
 	}
-	result, funds, rules := m.submit(o, decimal.Zero)
-	if result.Order.Waiting {
-		m.books = before.clone()
+	result, funds, rules := m.arrive(o)
+	if !result.Order.WaitsUntil.IsZero() {
+		m.books = before
 		result, _, _ = m.enter(o, decimal.Zero)
 	}
 
 	after := result.Order
 	p := cb.Preview{Filled: after.Filled, Value: after.Value, Fee: after.Fee, Cash: after.Value.Sub(after.Fee), Affordable: funds == nil}
-	if after.Resting {
+	open := after.Resting || after.Waiting
+	if open {
 		p.Resting = after.Quantity.Sub(after.Filled)
 	}
 	if after.Side == cb.Buy {
 		p.Cash = after.Value.Add(after.Fee)
-		if after.Resting {
+		if open {
 			p.Locked = m.orders[len(m.orders)-1].lock()
 		}
 	}
@@ -74,6 +82,7 @@ func (m *Model) blankOrder(r cb.OrderRequest, in *market) order {
 		ID: m.lastOrder + 1, Market: in.ID, User: r.User, ClientID: r.ClientID, Group: r.Group, Side: r.Side, Outcome: r.Outcome,
 		Type: r.Type, TimeInForce: r.TimeInForce, SelfTrade: r.SelfTrade, PostOnly: r.PostOnly, ReduceOnly: r.ReduceOnly,
 		Price: r.Price, Quantity: r.Quantity, Budget: r.Budget, ExpiresAt: r.ExpiresAt,
+		StopPrice: r.StopPrice, Trail: r.Trail, StopLoss: r.StopLoss, Display: r.Display, Waiting: asksForStop(r),
 	}}
 }
 
@@ -93,7 +102,9 @@ func (m *Model) newOrder(r cb.OrderRequest) (order, error) {
 		r.PostOnly && !o.mayRest(),
 		r.SellShort && (r.Side != cb.Sell || in.Kind != cb.Binary),
 		r.ReduceOnly && r.Side == cb.Buy && in.Kind == cb.Spot,
-		!r.ExpiresAt.IsZero() && !o.mayRest(),
+		!r.ExpiresAt.IsZero() && !o.mayRest() && !o.isStop(),
+		m.count(caseBadDisplay, !o.validDisplay()),
+		m.count(caseBadStop, slices.Contains(stopFaults(r, o), true)),
 	}
 	if slices.Contains(faults, true) {
 		return o, errors.Join(cb.ErrInvalid, m.admit(o))
@@ -110,6 +121,7 @@ func (m *Model) newOrder(r cb.OrderRequest) (order, error) {
 	} else if r.SellShort && m.afford(o.goods(), o.Quantity) != nil {
 		o.turn()
 	}
+	m.met(caseStopTurned, o.Side != r.Side && o.StopPrice.IsPositive())
 	m.met(caseOwnRates, m.standings[r.User].Rates != nil && in.Fees.Account != "")
 	if m.offStep(o) {
 		return o, errors.Join(cb.ErrInvalid, m.admit(o))
@@ -132,6 +144,9 @@ func (o *order) turn() {
 	if o.Type == cb.LimitOrder {
 		o.Price = o.market.Payout.Sub(o.Price)
 	}
+	if o.StopPrice.IsPositive() {
+		o.StopPrice = o.market.Payout.Sub(o.StopPrice)
+	}
 }
 
 func (m *Model) offStep(o order) bool {
@@ -153,7 +168,7 @@ func (m *Model) belowMinimum(o order) bool {
 
 // admit refuses an order that is valid, but not here and now.
 func (m *Model) admit(o order) error {
-	takesOnly := m.count(caseTakerInPreopen, o.market.status() == cb.MarketPreopen && !o.mayRest())
+	takesOnly := m.count(caseTakerInPreopen, o.market.status() == cb.MarketPreopen && !o.mayRest() && !o.isStop())
 	return errors.Join(o.market.notOpen(), refuseIf(takesOnly, cb.ErrMarketNotOpen), m.frozen(o.User),
 		refuseIf(m.protections[o.group()].Tripped, cb.ErrTripped),
 		refuseIf(m.due(o.ExpiresAt) || o.market.provides(o.User) && !m.quoting, cb.ErrInvalid))
@@ -176,6 +191,7 @@ func (m *Model) enter(o order, replaces decimal.Decimal) (result cb.Result, fund
 	tooSmall := replaces.IsZero() && o.Quantity.IsPositive() && m.belowMinimum(o)
 	result.Fills = m.match(&o, ifNothing)
 	result.Order = o.Order
+	m.noteHidden(before.books, o, result.Fills)
 	if byBudget {
 		need = o.Budget
 	} else if o.Side == cb.Buy && o.Type == cb.MarketOrder {
@@ -188,7 +204,7 @@ func (m *Model) enter(o order, replaces decimal.Decimal) (result cb.Result, fund
 	}
 
 	preopen := o.market.status() == cb.MarketPreopen
-	crosses := len(result.Fills) > 0 || o.Reason == cb.ReasonSelfTrade || o.Reason == cb.ReasonFillLimit
+	crosses := !o.joinsAuction() && (len(result.Fills) > 0 || o.Reason == cb.ReasonSelfTrade || o.Reason == cb.ReasonFillLimit)
 	m.count(caseCrossesInPreopen, preopen && crosses && o.mayRest() && !o.PostOnly)
 	m.met(caseRestsInPreopen, preopen && !m.quoting)
 	m.met(caseHouseInPreopen, preopen && m.quoting)

@@ -55,7 +55,7 @@ func (m *Model) placeQuoted(r cb.OrderRequest) (cb.Result, error) {
 func (m *Model) quoted(q cb.Quotes, r cb.OrderRequest) (cb.OrderRequest, error) {
 	r.User, r.Group, r.PostOnly = cmp.Or(r.User, q.User), cmp.Or(r.Group, q.Group), true
 	valid := r.User == q.User && r.Group == q.Group && slices.Contains(q.Markets, r.Market) &&
-		r.Type == cb.LimitOrder && r.TimeInForce == cb.GTC && r.Budget.IsZero()
+		r.Type == cb.LimitOrder && r.TimeInForce == cb.GTC && r.Budget.IsZero() && !asksForStop(r) && r.StopLoss.IsZero()
 	return r, refuseIf(m.count(caseNotAQuote, !valid), cb.ErrInvalid)
 }
 
@@ -77,6 +77,7 @@ func (m *Model) askedAgain(r cb.OrderRequest, kept []cb.OrderID) cb.Order {
 		if len(alike) > 0 {
 			m.met(caseKeptPartial, alike[0].Filled.IsPositive())
 			m.met(caseKeptShort, turned && r.SellShort)
+			m.met(caseKeptIceberg, alike[0].hides())
 			m.met(caseKeptOldest, len(alike) > 1)
 			return alike[0].Order
 		}
@@ -97,5 +98,6 @@ func (o order) sameAs(r cb.OrderRequest, turned bool) bool {
 	}
 	return r.ClientID == "" && o.ClientID == "" && o.Side == r.Side && o.Outcome == r.Outcome &&
 		o.Price.Equal(r.Price) && o.remaining().Equal(r.Quantity) &&
-		o.SelfTrade == r.SelfTrade && o.ReduceOnly == r.ReduceOnly && o.ExpiresAt.Equal(r.ExpiresAt)
+		o.SelfTrade == r.SelfTrade && o.ReduceOnly == r.ReduceOnly && o.ExpiresAt.Equal(r.ExpiresAt) &&
+		o.Display.Equal(r.Display) && o.stopsAt().IsZero()
 }

@@ -76,7 +76,7 @@ func levels(queue []order) (levels []cb.Level) {
 			levels = append(levels, cb.Level{Price: o.yesPrice()})
 		}
 		last := &levels[len(levels)-1]
-		last.Quantity, last.Orders = last.Quantity.Add(o.remaining()), last.Orders+1
+		last.Quantity, last.Orders = last.Quantity.Add(o.shown()), last.Orders+1
 	}
 	return levels
 }
@@ -99,8 +99,9 @@ func (m *Model) QueuePosition(user string, id cb.OrderID) (p cb.QueuePosition, e
 		return p, refuseIf(i < 0, cb.ErrOrderNotFound)
 	}
 	for _, o := range m.orders[:i] {
-		if !o.Waiting && o.Market == m.orders[i].Market && o.yesPrice().Equal(m.orders[i].yesPrice()) {
-			p.Orders, p.Quantity = p.Orders+1, p.Quantity.Add(o.remaining())
+		if m.orders[i].sharesLevel(o) {
+			m.count(caseBehindIceberg, o.hides())
+			p.Orders, p.Quantity = p.Orders+1, p.Quantity.Add(o.shown())
 		}
 	}
 	return p, nil

@@ -31,6 +31,12 @@ func (m *Model) leftToClose(o order) decimal.Decimal {
 // their older reduce-only orders. It leaves the newer ones out.
 func (m *Model) overshoot(o order) (past decimal.Decimal) {
 	left := m.netPosition(o).Sub(m.waitingToClose(o, m.lastOrder))
+	for i := range m.orders {
+		if own := &m.orders[i]; own.isStop() && own.ReduceOnly && own.ID <= o.ID && own.goods() == o.goods() {
+			left = left.Sub(own.remaining())
+		}
+	}
+	past = left.Neg()
 	for _, own := range m.queue(o.Market, o.bids()) {
 		if own.User != o.User || own.ReduceOnly && own.ID > o.ID {
 			continue
@@ -42,10 +48,10 @@ func (m *Model) overshoot(o order) (past decimal.Decimal) {
 	return past
 }
 
-// waitingToClose returns what the waiting reduce-only orders up to an ID sell of the same shares as o.
+// waitingToClose returns what the delayed reduce-only orders up to an ID sell of the same shares as o.
 func (m *Model) waitingToClose(o order, upTo cb.OrderID) (total decimal.Decimal) {
 	for i := range m.orders {
-		if own := &m.orders[i]; own.Waiting && own.ReduceOnly && own.ID <= upTo && own.goods() == o.goods() {
+		if own := &m.orders[i]; own.delayed() && own.ReduceOnly && own.ID <= upTo && own.goods() == o.goods() {
 			total = total.Add(own.remaining())
 		}
 	}
@@ -59,14 +65,14 @@ type filled struct {
 	quantity     decimal.Decimal
 }
 
-// cutWaiting cuts the waiting reduce-only orders down to their position, the newest first, but by no more
+// cutWaiting cuts the delayed reduce-only orders down to their position, the newest first, but by no more
 // than their user has just filled on the same side.
 func (m *Model) cutWaiting(user string) {
 	for _, fill := range m.filled {
 		for _, open := range slices.Backward(m.closers(user)) {
 			i := m.index(open.User, open.ID)
 			o := &m.orders[i]
-			if !o.Waiting || o.User != fill.user || o.Market != fill.market || o.bids() != fill.bids {
+			if !o.delayed() || o.User != fill.user || o.Market != fill.market || o.bids() != fill.bids {
 				continue
 			}
 			past := m.waitingToClose(*o, o.ID).Sub(m.netPosition(*o))
@@ -75,7 +81,7 @@ func (m *Model) cutWaiting(user string) {
 				o.Quantity, fill.quantity = o.Quantity.Sub(cut), fill.quantity.Sub(cut)
 			}
 		}
-		m.remove(func(o order) bool { return o.Waiting && o.remaining().IsZero() })
+		m.remove(func(o order) bool { return o.delayed() && o.remaining().IsZero() })
 	}
 	m.filled = slices.DeleteFunc(slices.Clone(m.filled), func(fill filled) bool { return user == "" || fill.user == user })
 }
@@ -95,7 +101,7 @@ func (m *Model) closers(user string) (closers []order) {
 func (m *Model) cutDown(user string) (cut bool) {
 	closers := m.closers(user)
 	for n, o := range closers {
-		if o.Waiting {
+		if o.delayed() {
 			m.met(caseWaitingSpared, m.netPosition(o).LessThan(o.remaining()))
 			continue
 		}
@@ -104,6 +110,7 @@ func (m *Model) cutDown(user string) (cut bool) {
 			continue
 		}
 		cut = true
+		m.met(caseStopCut, o.isStop())
 		m.met(caseCutForWaiting, m.waitingToClose(o, m.lastOrder).GreaterThan(m.waitingToClose(o, o.ID)))
 		m.met(caseCutToPosition, m.netPosition(o).LessThan(o.remaining()))
 		m.met(caseCutBehindOwn, m.leftToClose(o).IsPositive())

@@ -20,7 +20,7 @@ func (m *Model) wakeDue() {
 // followWake has an order meet the book if an event says so, and checks that it is its turn. An FOK that fails is only cancelled.
 func (m *Model) followWake(kind cb.EventKind, woken *cb.Order) error {
 	i := m.index(woken.User, woken.ID)
-	if i < 0 || !m.orders[i].Waiting || kind != cb.EventOrderWoken && woken.Reason != cb.ReasonUnfilled {
+	if i < 0 || !m.orders[i].delayed() || kind != cb.EventOrderWoken && woken.Reason != cb.ReasonUnfilled {
 		return nil
 	}
 	m.finish()
@@ -28,7 +28,7 @@ func (m *Model) followWake(kind cb.EventKind, woken *cb.Order) error {
 		return errors.New("the order is not due")
 	}
 	family := m.orders[i].market.family()
-	if slices.ContainsFunc(m.orders[:i], func(o order) bool { return o.Waiting && slices.Contains(family, o.market) }) {
+	if slices.ContainsFunc(m.orders[:i], func(o order) bool { return o.delayed() && slices.Contains(family, o.market) }) {
 		return errors.New("the order passes one that came earlier")
 	}
 	m.wake(i)

@@ -36,12 +36,12 @@ func (c *Consumer) followCommand(e cb.Event) error {
 // enginesOwn reports whether an event is one that no command can ask for.
 func (c *Consumer) enginesOwn(e cb.Event) bool {
 	switch {
-	case e.Kind == cb.EventOrderWoken:
+	case e.Kind == cb.EventOrderWoken, e.Kind == cb.EventOrderTriggered:
 		return true
 	case e.Order != nil:
 		return e.Order.Reason == cb.ReasonExpired || e.Order.Reason == cb.ReasonHeartbeat || e.Order.Reason == cb.ReasonReduceOnly
 	case e.Fill != nil:
-		return e.Fill.Taker.User != "" && e.Fill.Taker.User == c.markets[e.Fill.Market].Liquidity.Account
+		return e.Fill.Auction || e.Fill.Taker.User != "" && e.Fill.Taker.User == c.markets[e.Fill.Market].Liquidity.Account
 	}
 	return e.SetBack != nil || e.Forgotten != nil
 }

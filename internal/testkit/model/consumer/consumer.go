@@ -114,7 +114,7 @@ func (c *Consumer) Apply(e cb.Event) error {
 		m.Volume, m.QuoteVolume = m.Volume.Add(e.Fill.Quantity), m.QuoteVolume.Add(e.Fill.Quantity.Mul(e.Fill.Price))
 	case e.Order != nil:
 		c.touch(c.source(*e.Order), true)
-		c.applyOrder(*e.Order, e.Kind == cb.EventOrderAmended || e.Kind == cb.EventOrderWoken)
+		c.applyOrder(*e.Order, goesToTheBack(e))
 		if e.Kind == cb.EventOrderFilled && e.Order.ID != c.woken && c.pastFlat(e.Order) {
 			return fmt.Errorf("at event %d, reduce-only order %d has taken %s past flat", e.Seq, e.Order.ID, e.Order.User)
 		}
@@ -138,7 +138,7 @@ func (c *Consumer) Apply(e cb.Event) error {
 
 func (c *Consumer) setBack(by time.Duration) {
 	for i, o := range c.orders {
-		if o.Waiting {
+		if !o.WaitsUntil.IsZero() {
 			c.orders[i].WaitsUntil = o.WaitsUntil.Add(-by)
 		}
 	}
@@ -149,10 +149,16 @@ func (c *Consumer) setBack(by time.Duration) {
 	}
 }
 
-func (c *Consumer) applyOrder(o cb.Order, amended bool) {
+// goesToTheBack reports whether an order's event costs it its place in the queue.
+func goesToTheBack(e cb.Event) bool {
+	nextPart := e.Kind == cb.EventOrderFilled && e.Order.Display.IsPositive() && e.Order.Filled.Mod(e.Order.Display).IsZero()
+	return nextPart || e.Kind == cb.EventOrderAmended || e.Kind == cb.EventOrderWoken || e.Kind == cb.EventOrderTriggered
+}
+
+func (c *Consumer) applyOrder(o cb.Order, toTheBack bool) {
 	i := slices.IndexFunc(c.orders, func(other cb.Order) bool { return other.ID == o.ID })
 	open := o.Resting || o.Waiting
-	if i >= 0 && open && !amended {
+	if i >= 0 && open && !toTheBack {
 		c.orders[i] = o
 		return
 	}
@@ -234,7 +240,7 @@ func (c *Consumer) RestingOrders(market string) []cb.Order {
 	return orders
 }
 
-// Market returns where a market stands, without its house's results.
+// Market returns where a market stands, without its house's results or its auction.
 func (c *Consumer) Market(id string) (cb.MarketState, error) {
 	if c.markets[id] == nil {
 		return cb.MarketState{}, cb.ErrMarketNotFound
@@ -244,7 +250,7 @@ func (c *Consumer) Market(id string) (cb.MarketState, error) {
 
 func empty(b cb.Balance) bool { return b.Available.IsZero() && b.Locked.IsZero() }
 
-// Portfolio returns all that a user has, with no Seq.
+// Portfolio returns all that a user has, with no Seq. A trailing stop stands where its last event showed it.
 func (c *Consumer) Portfolio(user string) cb.Portfolio {
 	p := cb.Portfolio{Balances: map[string]cb.Balance{}, Positions: map[string]cb.Position{}, Standing: c.standings[user]}
 	for h, b := range c.balances {

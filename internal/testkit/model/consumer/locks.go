@@ -57,10 +57,12 @@ func (c *Consumer) explainLocks() error {
 	return nil
 }
 
-// buysAtAnyPrice reports whether a market buy by quantity waits with a lock on a holding.
+func isStop(o cb.Order) bool { return o.StopPrice.IsPositive() || o.Trail.IsPositive() }
+
+// buysAtAnyPrice reports whether a market buy by quantity, other than a stop, waits with a lock on a holding.
 func (c *Consumer) buysAtAnyPrice(h holding) bool {
 	return slices.ContainsFunc(c.orders, func(o cb.Order) bool {
-		return o.Side == cb.Buy && o.Type == cb.MarketOrder && o.Budget.IsZero() && c.source(o) == h
+		return o.Side == cb.Buy && o.Type == cb.MarketOrder && o.Budget.IsZero() && !isStop(o) && c.source(o) == h
 	})
 }
 
@@ -77,6 +79,9 @@ func (c *Consumer) unexplained(h holding) (locked, bids decimal.Decimal) {
 		case o.User != h.user || c.source(o) != h:
 		case o.Waiting && o.Budget.IsPositive():
 			locked = locked.Sub(o.Budget.Sub(o.Value).Sub(o.Fee))
+		case o.Side == cb.Buy && o.Type == cb.MarketOrder && isStop(o):
+			m := c.markets[o.Market]
+			bids = bids.Add(o.Quantity.Mul(m.Payout.Sub(m.Tick)))
 		case o.Side == cb.Buy:
 			bids = bids.Add(o.Quantity.Sub(o.Filled).Mul(o.Price))
 		default:

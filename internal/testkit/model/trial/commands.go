@@ -44,6 +44,10 @@ func (r *trial) fund(asset string) {
 
 // command runs one command on both sides. The weights add up to 256, the sides of a die.
 func (r *trial) command() {
+	if r.stops && r.oneIn(4) {
+		r.stopCommand()
+		return
+	}
 	if r.live && r.oneIn(3) {
 		r.liveCommand()
 		return
@@ -107,6 +111,9 @@ func (r *trial) amendment() cb.Amendment {
 	}
 	if 5 <= fields && fields < 15 {
 		a.Quantity = r.steps(m.Lot, 15)
+	}
+	if r.stops && (hasStop(o) && r.oneIn(2) || r.oneIn(16)) {
+		r.moveStop(m, o, &a)
 	}
 	return a
 }

@@ -4,6 +4,8 @@ import (
 	"encoding/json"
 	"errors"
 	"reflect"
+	"regexp"
+	"slices"
 	"strings"
 	"time"
 
@@ -12,6 +14,7 @@ import (
 
 	cb "github.com/crossbook-go/crossbook"
 	"github.com/crossbook-go/crossbook/internal/testkit/enginetest"
+	"github.com/crossbook-go/crossbook/internal/testkit/model"
 )
 
 var decimalType, timeType = reflect.TypeFor[decimal.Decimal](), reflect.TypeFor[time.Time]()
@@ -77,6 +80,9 @@ func (r *trial) must(err error) {
 	}
 }
 
+// figure matches a number that is not part of an ID.
+var figure = regexp.MustCompile(`\b\d`)
+
 // agree checks that the Engine refused for one of the model's reasons, or that neither refused.
 func (r *trial) agree(want, got error) (accepted bool) {
 	refusal := enginetest.Refusal(got)
@@ -87,6 +93,8 @@ func (r *trial) agree(want, got error) (accepted bool) {
 		r.t.Fatalf("the engine accepted what the model refuses: %v", want)
 	case refusal == nil || !errors.Is(want, refusal):
 		r.t.Fatalf("the engine refused: %v\nthe model says: %v", got, want)
+	case errors.Is(want, model.ErrSecret) && figure.MatchString(got.Error()):
+		r.t.Fatalf("the refusal tells what is hidden: %v", got)
 	}
 	r.tally[refusal.Error()]++
 	return false
@@ -124,6 +132,15 @@ type view interface {
 
 func withoutSeq(d cb.Depth) cb.Depth { return cb.Depth{Bids: d.Bids, Asks: d.Asks} }
 
+// forgetTrails leaves out where trailing stops stand, since they move without an event.
+func forgetTrails(orders []cb.Order) {
+	for i, o := range orders {
+		if o.Trail.IsPositive() && !o.Triggered {
+			orders[i].StopPrice = decimal.Zero
+		}
+	}
+}
+
 // compareBooks compares the accounts and the markets in play.
 func (r *trial) compareBooks(e *cb.Engine) {
 	views := []view{r.model}
@@ -136,7 +153,12 @@ func (r *trial) compareBooks(e *cb.Engine) {
 		p.Seq = 0
 		protections := of(e.Protections(r.ctx, user)).must(r)
 		for i, v := range views {
-			same(r, names[i]+"portfolio of "+user, v.Portfolio(user), p)
+			want := v.Portfolio(user)
+			if i > 0 {
+				forgetTrails(want.Orders)
+				forgetTrails(p.Orders)
+			}
+			same(r, names[i]+"portfolio of "+user, want, p)
 			same(r, names[i]+"protections of "+user, v.Protections(user), protections)
 		}
 		same(r, "the stakes of "+user, r.model.Stakes(user), of(e.Stakes(r.ctx, user)).must(r))
@@ -146,6 +168,7 @@ func (r *trial) compareBooks(e *cb.Engine) {
 		for i, v := range views {
 			if i > 0 { // no event reports these after a fill
 				state.value.Liquidity.IfYes, state.value.Liquidity.IfNo = decimal.Zero, decimal.Zero
+				state.value.Auction = cb.Auction{}
 			}
 			agreeOn(r, names[i]+"state of "+m.ID, of(v.Market(m.ID)), state)
 		}
@@ -165,7 +188,20 @@ func (r *trial) compareBooks(e *cb.Engine) {
 			same(r, names[i]+"depth of "+m.ID, v.Depth(m.ID), withoutSeq(depth))
 			same(r, names[i]+"implied depth of "+m.ID, v.ImpliedDepth(m.ID), withoutSeq(implied))
 		}
+		r.compareShown(orders, depth)
 	}
+}
+
+// compareShown checks that what a market's orders say they show adds up to its depth.
+func (r *trial) compareShown(orders []cb.Order, depth cb.Depth) {
+	var shown, inDepth decimal.Decimal
+	for _, o := range orders {
+		shown = shown.Add(o.Shown())
+	}
+	for _, level := range slices.Concat(depth.Bids, depth.Asks) {
+		inDepth = inDepth.Add(level.Quantity)
+	}
+	same(r, "what the orders show", inDepth, shown)
 }
 
 // compareAll compares every read.

@@ -239,6 +239,9 @@ func (r *trial) anyRequest() cb.OrderRequest {
 	if r.live && r.oneIn(2) {
 		o.Group = pick(r.dice, groups...)
 	}
+	if r.stops && r.oneIn(3) {
+		r.addStopOrDisplay(m, &o)
+	}
 	if r.oneIn(20) {
 		r.spoil(&o)
 	}

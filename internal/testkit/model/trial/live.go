@@ -75,8 +75,9 @@ func (r *trial) suspend(m cb.Market) {
 	r.followEvents()
 }
 
-func (r *trial) preopen(m cb.Market) {
-	until := *r.closingTime()
+func (r *trial) preopen(m cb.Market) { r.preopenUntil(m, *r.closingTime()) }
+
+func (r *trial) preopenUntil(m cb.Market, until time.Time) {
 	r.note("preopen", m.ID, until)
 	r.agree(r.model.Preopen(m.ID, until), r.engine.Preopen(r.ctx, m.ID, until))
 	r.followEvents()

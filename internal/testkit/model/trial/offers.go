@@ -50,7 +50,11 @@ func (r *trial) offer(m cb.Market, user string, bids bool) cb.OrderRequest {
 			price = across[0].Price
 		}
 	}
-	return r.at(m, user, bids, further(m, bids, price, -1-r.roll(3)/2))
+	o := r.at(m, user, bids, further(m, bids, price, -1-r.roll(3)/2))
+	if r.stops && r.model.Terms(m.ID).Question == "" && r.oneIn(4) {
+		o.Quantity, o.Display = times(o.Quantity, 3), o.Quantity
+	}
+	return o
 }
 
 // taker returns an order of any kind that would trade with an offer.

@@ -35,11 +35,8 @@ func (r *trial) amendTo(m cb.Market, user string, offer cb.OrderRequest) {
 
 // goLive opens a market, and gives it a delay if it has none.
 func (r *trial) goLive(m cb.Market) {
-	state := r.model.Terms(m.ID)
-	if state.Status != cb.MarketOpen {
-		r.turnTo(m, cb.MarketOpen)
-	}
-	if state.TakerDelay == 0 {
+	r.open(m)
+	if r.model.Terms(m.ID).TakerDelay == 0 {
 		r.changeDelay(m, r.delay())
 	}
 }

@@ -26,6 +26,7 @@ type trial struct {
 	*dice
 	funds    Funds
 	live     bool
+	stops    bool
 	thorough bool
 	options  cb.Options
 	engine   *enginetest.Rig
@@ -59,6 +60,8 @@ type Setting struct {
 	Funds Funds
 	// Live spends a third of the commands on live events and market makers.
 	Live bool
+	// Stops spends a quarter of the commands on stops, icebergs and auctions, and draws them in other orders too.
+	Stops bool
 }
 
 // Run draws markets and then commands from data, until it is used up. It audits the Engine after
@@ -74,7 +77,7 @@ const windUpBytes = 20
 
 func run(t *testing.T, data []byte, s Setting, tally Tally, thorough bool) {
 	d := &dice{data}
-	r := &trial{t: t, ctx: t.Context(), dice: d, funds: s.Funds, live: s.Live, tally: tally, thorough: thorough}
+	r := &trial{t: t, ctx: t.Context(), dice: d, funds: s.Funds, live: s.Live, stops: s.Stops, tally: tally, thorough: thorough}
 	r.houses, r.questions, r.moved = map[string]cb.Liquidity{}, map[string]cb.Question{}, map[string]cb.Command{}
 	r.options = cb.Options{
 		Logger:    slog.New(slog.DiscardHandler),
@@ -88,12 +91,15 @@ func run(t *testing.T, data []byte, s Setting, tally Tally, thorough bool) {
 	}
 	r.engine = enginetest.NewRig(t, r.options)
 	r.model = model.New(enginetest.Epoch, r.options, assets, tally)
-	r.model.WakeByEvents = r.withHouse
+	r.model.ByEvents = r.withHouse
 	r.note("limits", r.options.Limits)
 	r.openFollower()
 	defer r.explain()
 
 	r.setUp()
+	if s.Stops && thorough && r.options.Limits.Fills == 0 && r.options.Limits.OpenOrders > 100 && d.oneIn(8) {
+		r.crowd()
+	}
 	for len(d.data) > windUpBytes {
 		r.drain()
 		r.command()

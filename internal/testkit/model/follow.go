@@ -12,7 +12,7 @@ import (
 // Follow does what the events of a command say that automatic liquidity did, by the rules for anybody's
 // orders, and returns an error if those rules forbid it, or if an order fills or ends otherwise than it should. It ignores other events.
 func (m *Model) Follow(events []cb.Event) error {
-	for _, e := range events {
+	for _, e := range triggersFirst(events) {
 		var err error
 		if e.Order != nil && m.ByEvents {
 			m.followClearing(e.Order)

@@ -1,6 +1,7 @@
 package model
 
 import (
+	"cmp"
 	"slices"
 	"time"
 
@@ -183,7 +184,7 @@ func (m *Model) budgetBuys(o order) (decimal.Decimal, cb.CancelReason) {
 	}
 	switch {
 	case w.lastMet.IsZero():
-		return decimal.Zero, cb.ReasonUnfilled
+		return decimal.Zero, cmp.Or(w.stoppedBy, cb.ReasonUnfilled)
 	case w.stoppedBy == cb.ReasonBudget:
 		return o.Filled, cb.ReasonBudget
 	}

@@ -177,9 +177,6 @@ func (m *Model) admit(o order) error {
 // enter trades an order and rests its remainder, and then says what was wrong with that: with the
 // user's funds, and with anything else. An amended order replaces the quantity that was left of it.
 func (m *Model) enter(o order, replaces decimal.Decimal) (result cb.Result, funds, rules error) {
-	if o.ReduceOnly && o.Quantity.IsZero() {
-		return result, cb.ErrInsufficientFunds, m.admit(o)
-	}
 	before := &Model{books: m.clone(), markets: m.markets, decimals: m.decimals}
 	m.lastOrder = max(m.lastOrder, o.ID)
 

@@ -84,6 +84,9 @@ func stopFaults(r cb.OrderRequest, o order) []bool {
 
 // arrive is submit for a new order.
 func (m *Model) arrive(o order) (result cb.Result, funds, rules error) {
+	if o.ReduceOnly && o.Quantity.IsZero() {
+		return result, cb.ErrInsufficientFunds, m.admit(o)
+	}
 	last := m.LastPrice(o.Market)
 	o.follow(last)
 	tooSmall := o.isStop() && o.Quantity.IsPositive() && m.belowMinimum(o)
@@ -93,9 +96,6 @@ func (m *Model) arrive(o order) (result cb.Result, funds, rules error) {
 
 // park is enter for a stop.
 func (m *Model) park(o order, replaces decimal.Decimal) (result cb.Result, funds, rules error) {
-	if o.ReduceOnly && o.Quantity.IsZero() {
-		return result, cb.ErrInsufficientFunds, m.admit(o)
-	}
 	o.Status = cb.Pending
 	funds, rules = m.afford(o.source(), o.lock()), m.roomToWait(o, replaces)
 	m.count(caseStopOverLimit, rules != nil)

@@ -21,6 +21,20 @@ func (m *Model) reachedIn(markets []*market) (due []order) {
 	return due
 }
 
+// triggersFirst moves each order_triggered ahead of the self-trades that its order prevents, whose events come before it.
+func triggersFirst(events []cb.Event) []cb.Event {
+	events = slices.Clone(events)
+	for i := range events {
+		for ; i > 0 && events[i].Kind == cb.EventOrderTriggered; i-- {
+			if before := events[i-1].Order; before == nil || before.Reason != cb.ReasonSelfTrade || before.User != events[i].Order.User {
+				break
+			}
+			events[i-1], events[i] = events[i], events[i-1]
+		}
+	}
+	return events
+}
+
 // followTrigger runs a stop if an event says so, and checks that it is its turn. One that is refused is only cancelled.
 func (m *Model) followTrigger(kind cb.EventKind, shown *cb.Order) error {
 	i := m.index(shown.User, shown.ID)

@@ -114,11 +114,9 @@ func (m *Model) amendStop(o *order, a cb.Amendment) (moved bool, err error) {
 			*field, moved = to, true
 		}
 	}
-	if o.Triggered {
-		return moved, errors.Join(refuseIf(m.count(caseTriggeredAmended, moved), cb.ErrConflict), refuseIf(moved && (lacks || !o.validStop()), cb.ErrInvalid))
-	}
-	if m.count(caseStopMisamended, lacks || !o.validStop()) {
-		return moved, cb.ErrInvalid
+	err = refuseIf(m.count(caseStopMisamended, lacks || !o.validStop()), cb.ErrInvalid)
+	if err != nil || o.Triggered {
+		return moved, errors.Join(err, refuseIf(m.count(caseTriggeredAmended, o.Triggered && moved), cb.ErrConflict))
 	}
 	last := m.LastPrice(o.Market)
 	o.follow(last)

@@ -86,8 +86,12 @@ func (m *Model) run(o order) (order, error) {
 	if o.Budget.IsPositive() {
 		o.Quantity, ifNothing = m.budgetBuys(o)
 		room := m.roomFor(o)
-		m.met(caseStopBudgetCapped, room.LessThan(o.Quantity))
+		capped := m.count(caseStopBudgetCapped, room.LessThan(o.Quantity))
 		o.Quantity = room
+		if capped && room.IsZero() {
+			o.cancel(cb.ReasonBudget)
+			return o, nil
+		}
 	}
 	before, waiting := m.clone(), o
 	fills := m.match(&o, ifNothing)

@@ -206,24 +206,25 @@ func (r *trial) getShares(m cb.Market, user string, outcome cb.Outcome, quantity
 // crowd has an auction, and the stops that it sets off, trade so many parts of icebergs that both are long jobs.
 func (r *trial) crowd() {
 	m := r.ownTerms(shapes[0])
-	m.PositionLimit, m.MinQuantity, m.OpensAt = decimal.Zero, decimal.Zero, r.model.Now().Add(time.Second)
+	m.PositionLimit, m.MinQuantity, m.OpensAt = decimal.Zero, decimal.Zero, r.model.Now().Add(time.Hour)
 	r.createMarket(m)
 	r.fund(m.Quote)
 	order := func(user string, outcome cb.Outcome) cb.OrderRequest {
 		r.send(cb.Deposit{ID: r.newID("stake"), User: user, Asset: m.Quote, Amount: dec("100")})
 		return cb.OrderRequest{Market: m.ID, User: user, Side: cb.Buy, Outcome: outcome, Price: dec("0.5"), Quantity: dec("100")}
 	}
-	for i := range 11 {
+	for i := range 13 {
 		iceberg, bid := order(users[i%2], cb.No), order(users[2+i%2], cb.Yes)
 		iceberg.Display = one
-		if i >= 3 {
+		if i >= 6 {
 			bid.StopPrice = bid.Price
 		}
 		r.rest(iceberg)
 		r.rest(bid)
 	}
-	r.advance(time.Second)
+	r.setStatus(m, cb.MarketOpen)
 	of(r.engine.Depth(r.ctx, m.ID, 1)).must(r) // waits for the jobs
+	r.followEvents()
 	r.void(m)
 	r.followEvents()
 }

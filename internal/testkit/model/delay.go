@@ -31,16 +31,20 @@ func behind(orders []order, in *market, t time.Time) time.Time {
 	return t
 }
 
-// turnIn returns when an order that would trade now may meet a market's book.
-func (m *Model) turnIn(in *market) time.Time { return behind(m.orders, in, m.now.Add(in.TakerDelay)) }
+// turnIn returns when an order that would trade now may meet a market's book, and whether it has to wait.
+// A stop can come between two orders that are due at once, and then waits behind the second for no time.
+func (m *Model) turnIn(in *market) (until time.Time, waits bool) {
+	last := behind(m.orders, in, time.Time{})
+	return behind(m.orders, in, m.now.Add(in.TakerDelay)), in.TakerDelay > 0 || !last.IsZero()
+}
 
 // submit is enter, except that a stop waits, and so does an order which would trade if there is a delay or a queue.
 func (m *Model) submit(o order, replaces decimal.Decimal) (result cb.Result, funds, rules error) {
 	if o.isStop() {
 		return m.park(o, replaces)
 	}
-	until := m.turnIn(o.market)
-	if m.quoting || m.due(until) {
+	until, waits := m.turnIn(o.market)
+	if m.quoting || !waits {
 		return m.enter(o, replaces)
 	}
 	before := m.clone()

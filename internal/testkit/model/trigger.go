@@ -98,7 +98,7 @@ func (m *Model) run(o order) (order, error) {
 	if o.TimeInForce == cb.FOK && o.Status != cb.Filled {
 		return o, cb.ErrCannotFill
 	}
-	if until := m.turnIn(o.market); len(fills) > 0 && !m.due(until) {
+	if until, waits := m.turnIn(o.market); waits && len(fills) > 0 {
 		m.books, waiting.Waiting, waiting.WaitsUntil = before, true, until
 		return waiting, nil
 	}

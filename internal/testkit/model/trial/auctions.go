@@ -47,6 +47,7 @@ func (r *trial) callAuction(m cb.Market) {
 		func() { r.turnTo(m, cb.MarketHalted) },
 		func() { // it opens and closes in one step of the clock
 			r.change(m, cb.MarketUpdate{ClosesAt: pointer(opensAt.Add(time.Second))})
+			r.followEvents()
 			r.advance(2 * time.Minute)
 			r.change(m, cb.MarketUpdate{ClosesAt: new(time.Time)})
 			r.followEvents()

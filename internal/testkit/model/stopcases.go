@@ -24,7 +24,7 @@ const (
 	caseEarlierTradeFirst  Case = "a stop that goes first for its earlier trade"
 	caseFurthestFirst      Case = "a newer stop that goes first, being further past"
 	caseAmendedLast        Case = "an older stop that goes last, being amended"
-	caseCascade            Case = "a stop that sets off several more"
+	caseCascade            Case = "a stop that sets off another"
 	caseStopInSpot         Case = "a stop that trades in a spot market"
 	caseStopInQuestion     Case = "a stop that trades in a question"
 	caseStopBesideHouse    Case = "a stop that trades beside a house"

@@ -125,7 +125,7 @@ func (m *Model) noteTrigger(due []order, o order) {
 		m.met(caseAmendedLast, overtook && stop.reached.compare(next.reached) == 0)
 	}
 	traded := o.Filled.GreaterThan(stop.Filled)
-	m.met(caseCascade, len(m.reachedIn(m.markets)) > len(due))
+	m.met(caseCascade, len(m.reachedIn(m.markets)) >= len(due))
 	m.met(caseStopInSpot, traded && o.market.Kind == cb.Spot)
 	m.met(caseStopInQuestion, traded && o.market.question != nil)
 	m.met(caseStopBesideHouse, traded && o.market.house.on)

@@ -8,11 +8,25 @@ import (
 	cb "github.com/crossbook-go/crossbook"
 )
 
-// callAuction has orders cross in the preopens of one market or two, lets a little happen, and opens them in some way.
-func (r *trial) callAuction(m cb.Market) {
-	markets, opensAt := []cb.Market{m, r.market()}[:pick(r.dice, 1, 1, 2)], r.model.Now().Add(time.Minute)
+// launch has two markets that have never traded open by auction, and then leaves them.
+func (r *trial) launch() {
+	markets := []cb.Market{r.ownTerms(r.sharedTerms(shapes)), r.ownTerms(r.sharedTerms(shapes))}
+	for _, m := range markets {
+		r.createMarket(m)
+		r.fund(m.Quote)
+		r.fund(m.Base)
+	}
+	r.holdAuctions(markets...)
+	for _, m := range markets {
+		r.withdrawAll("", m.ID)
+	}
+}
+
+// holdAuctions has orders cross in the preopens of some markets, lets a little happen in the first, and opens them in some way.
+func (r *trial) holdAuctions(markets ...cb.Market) {
+	m, opensAt := markets[0], r.model.Now().Add(time.Minute)
 	for _, in := range markets {
-		if r.withHouse && r.houses[in.ID].Account != "" && !r.oneIn(4) {
+		if r.houses[in.ID].Account != "" && !r.oneIn(4) {
 			r.sendTerms(in, cb.Liquidity{})
 		}
 		if r.oneIn(2) {
@@ -25,6 +39,7 @@ func (r *trial) callAuction(m cb.Market) {
 		pick(r.dice,
 			func() { r.resize(m, times(m.Lot, pick(r.dice, -1, 1))) },
 			func() { r.amendTo(m, r.user(), r.at(m, "", r.oneIn(2), r.price(m, cb.Buy, cb.Yes))) },
+			func() { r.crossOwn(m) },
 			func() { r.crossOwn(m) },
 			func() {
 				r.sendProtection(cb.Protection{User: r.user(), Group: groups[0], Quantity: times(m.Lot, 3), Window: time.Minute})

@@ -9,27 +9,35 @@ import (
 // chipAway has an iceberg share its price with other orders, while takers of every kind use up its parts.
 func (r *trial) chipAway(m cb.Market) {
 	r.open(m)
+	if r.oneIn(2) {
+		r.withdrawAll("", m.ID)
+	}
 	iceberg := r.offer(m, r.user(), r.oneIn(2))
 	bids, price := position(m, iceberg)
 	iceberg.Display = times(m.Lot, 1+r.roll(3))
 	iceberg.Quantity = times(iceberg.Display, pick(r.dice, 3, 5, 8, 8, 100, 101)).Sub(times(m.Lot, r.roll(2)))
-	if r.oneIn(4) {
+	if r.oneIn(2) {
 		r.rest(r.at(m, r.user(), !bids, price))
 	}
 	quotes := cb.Quotes{User: iceberg.User, Group: groups[0], Markets: []string{m.ID}, Orders: []cb.OrderRequest{iceberg}}
 	iceberg.Group = quotes.Group
 	r.play(iceberg)
+	take := func() {
+		o := r.taker(m, r.user(), iceberg)
+		o.Quantity, o.Budget = times(o.Quantity, 2), times(o.Budget, 2)
+		r.play(o)
+	}
 	for range 2 + r.roll(4) {
-		take := func() { r.play(r.taker(m, r.user(), iceberg)) }
 		pick(r.dice,
 			take, take, take,
 			func() { r.rest(r.at(m, r.user(), bids, price)); r.compareQueue(m) },
 			func() { r.rest(r.at(m, r.user(), bids, price)); take(); r.compareQueue(m) },
 			func() { r.buyAll(m, iceberg) },
 			func() {
-				r.amendOwn(m, iceberg.User, func(o cb.Order) bool { return o.Display.IsPositive() }, pick(r.dice, 2, 5, 9, 100, 201))
+				r.amendOwn(m, iceberg.User, func(o cb.Order) bool { return o.Display.IsPositive() }, pick(r.dice, 2, 5, 100, 201, 301))
 			},
-			func() { pick(r.dice, func() { r.sendQuotes(quotes) }, func() { r.moveHouse(m) }, r.restart)() },
+			func() { r.moveHouse(m) },
+			func() { pick(r.dice, func() { r.sendQuotes(quotes) }, r.restart)() },
 		)()
 		r.followEvents()
 	}

@@ -51,6 +51,12 @@ func (r *trial) turnTo(m cb.Market, status cb.MarketStatus) {
 	r.followEvents()
 }
 
+func (r *trial) open(m cb.Market) {
+	if r.model.Terms(m.ID).Status != cb.MarketOpen {
+		r.turnTo(m, cb.MarketOpen)
+	}
+}
+
 // waitOut moves the clock to the turn of each waiting order, or past several.
 func (r *trial) waitOut() {
 	for waiting := r.model.Waiting(); len(waiting) > 0; waiting = r.model.Waiting() {

@@ -84,14 +84,14 @@ func (o order) triggered() order {
 func (m *Model) run(o order) (order, error) {
 	ifNothing := cb.ReasonUnfilled
 	if o.Budget.IsPositive() {
-		o.Quantity, ifNothing = m.budgetBuys(o)
-		room := m.roomFor(o)
-		capped := m.count(caseStopBudgetCapped, room.LessThan(o.Quantity))
-		o.Quantity = room
-		if capped && room.IsZero() {
+		if m.count(caseStopBudgetCapped, m.roomFor(o, o.market.Lot).IsZero()) {
 			o.cancel(cb.ReasonBudget)
 			return o, nil
 		}
+		var buys decimal.Decimal
+		buys, ifNothing = m.budgetBuys(o)
+		o.Quantity = m.roomFor(o, buys)
+		m.met(caseStopBudgetCapped, o.Quantity.LessThan(buys))
 	}
 	before, waiting := m.clone(), o
 	fills := m.match(&o, ifNothing)
@@ -105,10 +105,10 @@ func (m *Model) run(o order) (order, error) {
 	return o, nil
 }
 
-// roomFor returns how much of a buy that is not open the position limit has room for.
-func (m *Model) roomFor(o order) decimal.Decimal {
+// roomFor returns how much of a quantity the position limits have room for, in a buy that is not open.
+func (m *Model) roomFor(o order, wanted decimal.Decimal) decimal.Decimal {
 	quantity := func(lots int) decimal.Decimal { return o.market.Lot.Mul(count(lots)) }
-	return quantity(sort.Search(o.market.lots(o.Quantity), func(lots int) bool {
+	return quantity(sort.Search(o.market.lots(wanted), func(lots int) bool {
 		o.Quantity = quantity(lots + 1)
 		return m.roomToBuy(o, decimal.Zero) != nil
 	}))

@@ -11,6 +11,7 @@ type command struct {
 	first    uint64
 	byItself bool       // the Engine has begun to act by itself
 	woken    cb.OrderID // the latest to have met the book after a delay
+	public   bool       // it has changed what some order shows, or where
 }
 
 func (c *Consumer) followCommand(e cb.Event) error {
@@ -24,6 +25,9 @@ func (c *Consumer) followCommand(e cb.Event) error {
 		return errors.New("it neither begins a command nor continues the last")
 	case !e.Time.Equal(c.time):
 		return errors.New("its command began at another time")
+	}
+	if e.Depth != nil && !c.public {
+		return errors.New("it tells of a stop or of hidden quantity")
 	}
 	total := e.Depth != nil || e.Balance != nil || e.Position != nil || e.Kind == cb.EventHoldChanged
 	if e.Direct && (c.byItself || total || c.enginesOwn(e)) {

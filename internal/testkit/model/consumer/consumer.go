@@ -157,6 +157,11 @@ func goesToTheBack(e cb.Event) bool {
 
 func (c *Consumer) applyOrder(o cb.Order, toTheBack bool) {
 	i := slices.IndexFunc(c.orders, func(other cb.Order) bool { return other.ID == o.ID })
+	var was cb.Order
+	if i >= 0 {
+		was = c.orders[i]
+	}
+	c.public = c.public || !was.Shown().Equal(o.Shown()) || toTheBack && o.Resting
 	open := o.Resting || o.Waiting
 	if i >= 0 && open && !toTheBack {
 		c.orders[i] = o

@@ -108,6 +108,11 @@ func (r *trial) spendProfit(m cb.Market) {
 	bid.Price = r.price(m, cb.Buy, bid.Outcome)
 	r.send(cb.Withdrawal{ID: r.newID("spare"), User: guest, Asset: m.Quote, Amount: r.model.Unit(m.Quote)})
 	r.play(bid)
+	if r.stops {
+		stop := bid
+		stop.Trail = m.Tick
+		r.rest(stop)
+	}
 	offer := bid
 	offer.User, offer.Outcome, offer.Price = r.user(), cb.Yes+cb.No-bid.Outcome, m.Payout.Sub(bid.Price)
 	r.play(offer)

@@ -15,8 +15,10 @@ func (r *trial) stopCommand() {
 		r.retire(m)
 		return
 	}
-	switch n := r.roll(12); {
-	case n < 6:
+	switch n := r.roll(13); {
+	case n == 12 && m.HoldProfit:
+		r.cashOut(m)
+	case n < 6 || n == 12:
 		r.cascade(m)
 	case n < 9:
 		r.chipAway(r.loneMarket())

@@ -10,9 +10,15 @@ import (
 )
 
 // joinsAuction reports whether an order rests even if it crosses the book.
-func (o order) joinsAuction() bool {
+func (m *Model) joinsAuction(o order) bool {
 	in := o.market
-	return in.status() == cb.MarketPreopen && in.question == nil && !in.house.on && o.mayRest() && !o.PostOnly
+	takesOrders := in.status() == cb.MarketPreopen && in.question == nil && !in.house.on && !m.tooLateToJoin(in)
+	return takesOrders && o.mayRest() && (!o.PostOnly || m.inQuote)
+}
+
+// tooLateToJoin reports whether makers would have less than the taker delay to cancel before a market opens.
+func (m *Model) tooLateToJoin(in *market) bool {
+	return !in.OpensAt.IsZero() && m.now.Add(in.TakerDelay).After(in.OpensAt)
 }
 
 // join is walk for an order that joins an auction. It meets only its user's orders.
@@ -22,6 +28,7 @@ func (m *Model) join(w *walk) {
 			return
 		}
 		m.met(caseJoinsByBudget, w.Budget.IsPositive())
+		m.met(caseJoinsByQuote, m.inQuote)
 		m.met(caseJoinsByAmendment, m.amending != nil)
 		if other.User != w.User {
 			continue

@@ -146,7 +146,7 @@ func (w *walk) beyondBand(yesPrice decimal.Decimal) bool {
 
 func (m *Model) walk(o *order, byBudget bool) *walk {
 	w := &walk{order: o, byBudget: byBudget}
-	if o.joinsAuction() {
+	if m.joinsAuction(*o) {
 		if o.Quantity.IsPositive() {
 			m.join(w)
 		}

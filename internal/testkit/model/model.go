@@ -37,6 +37,7 @@ type Model struct {
 	deadlines   map[string]time.Time // by user
 	quoting     bool                 // whether automatic liquidity is the one that places orders
 	postedOnly  bool                 // whether the houses offer only what is in the book
+	inQuote     bool                 // whether the order in hand is one of a Quote's
 	blind       bool                 // whether icebergs have only what they show
 	amending    []order              // the order that is being amended, as it was
 	clearing    []cb.OrderID         // the orders that have been in the way of the next to be woken

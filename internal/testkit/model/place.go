@@ -201,8 +201,9 @@ func (m *Model) enter(o order, replaces decimal.Decimal) (result cb.Result, fund
 	}
 
 	preopen := o.market.status() == cb.MarketPreopen
-	crosses := !o.joinsAuction() && (len(result.Fills) > 0 || o.Reason == cb.ReasonSelfTrade || o.Reason == cb.ReasonFillLimit)
+	crosses := !m.joinsAuction(o) && (len(result.Fills) > 0 || o.Reason == cb.ReasonSelfTrade || o.Reason == cb.ReasonFillLimit)
 	m.count(caseCrossesInPreopen, preopen && crosses && o.mayRest() && !o.PostOnly)
+	m.count(caseJoinsTooLate, preopen && crosses && o.market.question == nil && m.tooLateToJoin(o.market))
 	m.met(caseRestsInPreopen, preopen && !m.quoting)
 	m.met(caseHouseInPreopen, preopen && m.quoting)
 	rules = errors.Join(m.admit(o), refuseIf(tooSmall, cb.ErrInvalid),

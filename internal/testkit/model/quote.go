@@ -26,6 +26,7 @@ func (m *Model) Quote(q cb.Quotes) ([]cb.Reply, error) {
 	}
 	gone := m.withdraw(func(o order) bool { return old(o) && !slices.Contains(kept, o.ID) }, cb.ReasonRequoted, caseRestatedByQuote)
 
+	m.inQuote = true
 	for i, r := range requests {
 		if reply := &replies[i]; reply.Err == nil && kept[i] == 0 {
 			reply.Result, reply.Err = m.placeQuoted(r)
@@ -33,6 +34,7 @@ func (m *Model) Quote(q cb.Quotes) ([]cb.Reply, error) {
 			m.met(caseRequoted, gone > 0 && reply.Err == nil)
 		}
 	}
+	m.inQuote = false
 	m.finish()
 	return replies, nil
 }

@@ -1,22 +1,23 @@
 package model
 
 const (
-	caseBadStop          Case = "a stop that is not valid"
-	caseStopTooLate      Case = "a stop that the last trade has reached already"
-	caseStopTurned       Case = "a stop that SellShort or ReduceOnly turns round"
-	caseStopOverLimit    Case = "a stop that a limit has no room for"
-	caseStopOnHeld       Case = "a stop that only held profit could pay for"
-	caseStopInPreopen    Case = "a stop that cannot rest, in a preopen"
-	caseStopExpired      Case = "a stop that cannot rest, and expires"
-	caseStopCut          Case = "a reduce-only stop cut down while it waits"
-	caseStopMisamended   Case = "an amendment to a stop that is not valid"
-	caseStopMovedTooFar  Case = "a stop moved to the last trade"
-	caseTriggeredAmended Case = "a stop moved after it was triggered"
-	caseStopLossMoved    Case = "a stop-loss that is moved"
-	caseTrailAmended     Case = "a new trail from the price that was followed"
-	caseTrailMoves       Case = "a trailing stop that moves"
-	caseTrailBegins      Case = "a trailing stop that a trade gives a price"
-	caseTrailOffTheScale Case = "a trailing stop that stands at no price"
+	caseBadStop            Case = "a stop that is not valid"
+	caseStopTooLate        Case = "a stop that the last trade has reached already"
+	caseStopBudgetTooSmall Case = "a stop whose budget buys less than the minimum"
+	caseStopTurned         Case = "a stop that SellShort or ReduceOnly turns round"
+	caseStopOverLimit      Case = "a stop that a limit has no room for"
+	caseStopOnHeld         Case = "a stop that only held profit could pay for"
+	caseStopInPreopen      Case = "a stop that cannot rest, in a preopen"
+	caseStopExpired        Case = "a stop that cannot rest, and expires"
+	caseStopCut            Case = "a reduce-only stop cut down while it waits"
+	caseStopMisamended     Case = "an amendment to a stop that is not valid"
+	caseStopMovedTooFar    Case = "a stop moved to the last trade"
+	caseTriggeredAmended   Case = "a stop moved after it was triggered"
+	caseStopLossMoved      Case = "a stop-loss that is moved"
+	caseTrailAmended       Case = "a new trail from the price that was followed"
+	caseTrailMoves         Case = "a trailing stop that moves"
+	caseTrailBegins        Case = "a trailing stop that a trade gives a price"
+	caseTrailOffTheScale   Case = "a trailing stop that stands at no price"
 
 	caseReachedByLeg       Case = "a stop reached by a leg of an implied trade"
 	caseReachedByHouse     Case = "a stop reached by a house's take"
@@ -62,6 +63,8 @@ const (
 
 	caseJoinsByBudget      Case = "an order by budget that joins an auction"
 	caseJoinsByAmendment   Case = "an amendment that joins an auction"
+	caseJoinsByQuote       Case = "a Quote that joins an auction"
+	caseJoinsTooLate       Case = "an order that would join an auction within the taker delay"
 	caseJoinCancelsTaker   Case = "an order that joins with CancelTaker, across its own"
 	caseJoinCancelsBoth    Case = "an order that joins with CancelBoth, across its own"
 	caseJoinCancelsMakers  Case = "an order that joins, and cancels several of its own"
@@ -87,9 +90,9 @@ const (
 
 // StopCases lists those that stops, icebergs and auctions must meet with.
 var StopCases = []Case{
-	caseBadStop, caseStopTooLate, caseStopTurned, caseStopOverLimit, caseStopOnHeld, caseStopInPreopen, caseStopExpired, caseStopCut,
-	caseStopMisamended, caseStopMovedTooFar, caseTriggeredAmended, caseStopLossMoved, caseTrailAmended, caseTrailMoves, caseTrailBegins,
-	caseTrailOffTheScale,
+	caseBadStop, caseStopTooLate, caseStopBudgetTooSmall, caseStopTurned, caseStopOverLimit, caseStopOnHeld, caseStopInPreopen,
+	caseStopExpired, caseStopCut, caseStopMisamended, caseStopMovedTooFar, caseTriggeredAmended, caseStopLossMoved, caseTrailAmended,
+	caseTrailMoves, caseTrailBegins, caseTrailOffTheScale,
 	caseReachedByLeg, caseReachedByHouse, caseReachedByAuction, caseEarlierTradeFirst, caseFurthestFirst, caseAmendedLast, caseCascade,
 	caseStopInSpot, caseStopInQuestion, caseStopBesideHouse, caseStopSellsNo, caseStopByBudget, caseStopBudgetCapped, caseStopReduces,
 	caseStopKeepsRates, caseTrailTrades, caseStopLossTrades, caseStopLossAfterFills, caseStopRests, caseStopIceberg, caseStopKilled,
@@ -97,8 +100,8 @@ var StopCases = []Case{
 	caseBadDisplay, caseRaisedPastParts, caseIcebergReduced, caseIcebergTakes, caseNextPartBehind, caseNextPartForHouse,
 	caseNextPartBeforeCurve, caseBehindIceberg, caseHiddenFillsFOK, caseHiddenFillsBudget, casePartsReachLimit, caseRefusedAsShown,
 	caseRefusedForHidden, caseKeptIceberg,
-	caseJoinsByBudget, caseJoinsByAmendment, caseJoinCancelsTaker, caseJoinCancelsBoth, caseJoinCancelsMakers, caseJoinsPastLimit,
-	caseMostVolume, caseLeastSurplus, caseBuyersLeft, caseSellersLeft, caseNearestToLast, caseMiddle, caseHiddenMovesAuction,
-	caseAuctionByClock, caseAuctionAfterHalt, caseSeveralAuctions, caseAuctionInSpot, caseAuctionBesideHouse, caseAuctionWithDelay,
-	caseAuctionPastFills, caseAuctionInSlices, caseAuctionNoRebate, caseAuctionProtected,
+	caseJoinsByBudget, caseJoinsByAmendment, caseJoinsByQuote, caseJoinsTooLate, caseJoinCancelsTaker, caseJoinCancelsBoth,
+	caseJoinCancelsMakers, caseJoinsPastLimit, caseMostVolume, caseLeastSurplus, caseBuyersLeft, caseSellersLeft, caseNearestToLast,
+	caseMiddle, caseHiddenMovesAuction, caseAuctionByClock, caseAuctionAfterHalt, caseSeveralAuctions, caseAuctionInSpot,
+	caseAuctionBesideHouse, caseAuctionWithDelay, caseAuctionPastFills, caseAuctionInSlices, caseAuctionNoRebate, caseAuctionProtected,
 }

@@ -102,7 +102,16 @@ func (m *Model) park(o order, replaces decimal.Decimal) (result cb.Result, funds
 	m.count(caseStopOnHeld, funds != nil && o.Side == cb.Buy && m.affordIn(o.market, o.User, o.lock()) == nil)
 	m.met(caseStopInPreopen, o.market.preopen && !o.mayRest())
 	m.orders, m.lastOrder = append(m.orders, o), max(m.lastOrder, o.ID)
-	return cb.Result{Order: o.Order}, funds, errors.Join(rules, m.admit(o))
+	return cb.Result{Order: o.Order}, funds, errors.Join(rules, m.admit(o), refuseIf(m.count(caseStopBudgetTooSmall, o.buysTooLittle()), cb.ErrInvalid))
+}
+
+// buysTooLittle reports whether a stop's budget buys less than the minimum at its limit, or else at its stop.
+func (o order) buysTooLittle() bool {
+	price := o.Price
+	if o.Type == cb.MarketOrder {
+		price = o.StopPrice
+	}
+	return o.Budget.IsPositive() && price.IsPositive() && o.canPayFor(price, o.worstRate()).LessThan(o.market.MinQuantity)
 }
 
 // amendStop gives an order the stop that an amendment names, and reports whether that is another.

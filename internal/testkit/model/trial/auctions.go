@@ -42,9 +42,15 @@ func (r *trial) holdAuctions(markets ...cb.Market) {
 			func() { r.crossOwn(m) },
 			func() { r.crossOwn(m) },
 			func() {
+				q := r.ladder(m)
+				q.Orders = append(q.Orders, r.at(m, "", r.oneIn(2), times(m.Tick, ticks(m)/2)))
+				r.sendQuotes(q)
+			},
+			func() { r.changeDelay(m, time.Minute+time.Duration(r.roll(2))); r.crossBook(m) },
+			func() {
 				r.sendProtection(cb.Protection{User: r.user(), Group: groups[0], Quantity: times(m.Lot, 3), Window: time.Minute})
 			},
-			func() { pick(r.dice, r.quote, r.postpone, r.compareQueue)(m) },
+			func() { pick(r.dice, r.postpone, r.compareQueue)(m) },
 			func() { pick(r.dice, r.restart, r.command)() },
 		)()
 		r.followEvents()

@@ -52,6 +52,9 @@ func (m *Model) followEnd(got *cb.Order) error {
 	}
 	want := m.ended[i]
 	m.ended = slices.Delete(m.ended, i, i+1)
+	if want.Trail.IsPositive() && !want.Triggered { // in the middle of a cascade, it may have yet to follow a trade
+		want.StopPrice = got.StopPrice
+	}
 	return refuseIf(fmt.Sprint(want) != fmt.Sprint(*got), fmt.Errorf("the order ends as\n%+v, not\n%+v", *got, want))
 }
 

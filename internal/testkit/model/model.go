@@ -39,7 +39,7 @@ type Model struct {
 	postedOnly  bool                 // whether the houses offer only what is in the book
 	inQuote     bool                 // whether the order in hand is one of a Quote's
 	blind       bool                 // whether icebergs have only what they show
-	amending    []order              // the order that is being amended, as it was
+	amending    []order              // the order that is being amended or triggered, as it was
 	clearing    []cb.OrderID         // the orders that have been in the way of the next to be woken
 	tally       map[string]int
 }

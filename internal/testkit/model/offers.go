@@ -32,7 +32,7 @@ posted:
 	return levels
 }
 
-// bestPrice returns the best price on one side of a book, or zero. An order counts until its amendment is done.
+// bestPrice returns the best price on one side of a book, or zero. An order counts until its amendment is done, or as a stop-loss has traded.
 func (m *Model) bestPrice(in *market, bids bool) (best decimal.Decimal) {
 	for _, orders := range [][]order{m.orders, m.amending} {
 		for i := range orders {

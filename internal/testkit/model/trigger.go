@@ -57,7 +57,9 @@ func (m *Model) triggerFirst(due []order) {
 	stop := due[0]
 	m.remove(func(o order) bool { return o.ID == stop.ID })
 	before := m.clone()
+	m.amending = []order{stop}
 	o, err := m.run(stop.triggered())
+	m.amending = nil
 	if m.count(caseStopKilled, err != nil) {
 		m.books, o = before, stop
 		o.cancel(cb.ReasonUnfilled)

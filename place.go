@@ -95,7 +95,7 @@ func (r *OrderRequest) count(m *contract.Spec, to *orders.Request) {
 	if !r.Budget.IsZero() {
 		to.Budget = pointer(m.Cash.Grid.Steps(r.Budget))
 	}
-	if r.stopField() != "" || !r.Display.IsZero() {
+	if none := (decimal.Decimal{}); r.StopPrice != none || r.Trail != none || r.StopLoss != none || r.Display != none {
 		to.Unseen = &orders.Unseen{Stops: countStops(m, r.StopPrice, r.Trail, r.StopLoss), Display: m.Lot.Steps(r.Display)}
 	}
 }

@@ -5,7 +5,7 @@ go 1.26.0
 require (
 	github.com/anishathalye/porcupine v1.3.1
 	github.com/coder/websocket v1.8.15
-	github.com/crossbook-go/crossbook v0.0.0-20270102132808-0b292071173a
+	github.com/crossbook-go/crossbook v0.0.0-20270102164407-6478f6992806
 	github.com/getkin/kin-openapi v0.154.0
 	github.com/hashicorp/golang-lru/v2 v2.0.7
 	github.com/jackc/pgx/v5 v5.13.0

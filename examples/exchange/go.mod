@@ -6,7 +6,7 @@ require (
 	github.com/chromedp/cdproto v0.160.1
 	github.com/chromedp/chromedp v0.24.0
 	github.com/coder/websocket v1.8.15
-	github.com/crossbook-go/crossbook v0.0.0-20270102132808-0b292071173a
+	github.com/crossbook-go/crossbook v0.0.0-20270102164407-6478f6992806
 	github.com/crossbook-go/crossbook/adapters v0.0.0-00010101000000-000000000000
 	github.com/golang-jwt/jwt/v5 v5.3.1
 	github.com/jackc/pgx/v5 v5.13.0

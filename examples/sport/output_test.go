@@ -4,7 +4,7 @@ func Example() {
 	main()
 	// Output:
 	// The maker bids 0.48 for home and 0.48 for away
-	// The fan is refused: post-only order would cross the book: the best price is 0.52, and in a preopen all orders are post-only
+	// The fan is refused: post-only order would cross the book: the best price is 0.52, and no order joins an auction in a question, beside automatic liquidity, or within the taker delay of the opening
 	// The fan's order waits until 20:00:05
 	// The maker bids 0.48 for home and 0.48 for away
 	// Goal! The venue's feed is two seconds behind

@@ -31,7 +31,7 @@ func (b *Books) FindNamed(user string, id uint64, clientID string) (*state.Order
 		return b.Find(user, id)
 	}
 	if id != 0 {
-		return nil, fault.Invalid("client_id", "must not be set together with order")
+		return nil, together("client_id", "order")
 	}
 	if first := b.receiptOf(user, clientID); first != nil {
 		return b.Find(user, first.Order.ID)

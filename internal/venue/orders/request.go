@@ -57,7 +57,7 @@ func validateOrder(l *valid.Limits, r *Request, o *state.Order) (err error) {
 	case r.Side == contract.Sell:
 		err = fault.Invalid("budget", "is for buy orders only")
 	case !r.Quantity.IsZero():
-		err = fault.Invalid("budget", "must not be set together with quantity")
+		err = together("budget", "quantity")
 	default:
 		budget, err = valid.Optional("budget", *r.Budget)
 	}
@@ -90,6 +90,11 @@ func validateOrder(l *valid.Limits, r *Request, o *state.Order) (err error) {
 		}
 	}
 	return cmp.Or(valid.Line("client_id", r.ClientID, l.IDLength), valid.Line("group", r.Group, l.IDLength))
+}
+
+// together refuses a field that cannot go with another.
+func together(field, other string) error {
+	return fault.Invalid(field, "must not be set together with %s", other)
 }
 
 // mirror turns o into the other order that has the same place in the book.

@@ -40,10 +40,6 @@ func (s *Stops) stop(l *valid.Limits, m *state.Market) (stop contract.Stop, err 
 	return stop, err
 }
 
-func together(field, other string) error {
-	return fault.Invalid(field, "must not be set together with %s", other)
-}
-
 // validateUnseen fills in x from a request whose other fields are valid, and are in o.
 func validateUnseen(l *valid.Limits, r *Request, o *state.Order, x *journal.OrderOptions) (err error) {
 	m := o.Seat.Market
